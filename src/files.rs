@@ -1,0 +1,64 @@
+//! Reading inputs with a useful error, and writing outputs whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, ErrorKind};
+use std::path::Path;
+
+use crate::{Error, Result};
+
+pub fn read(path: &Path) -> Result<Vec<u8>> {
+    fs::read(path).map_err(|cause| unreadable(path, &cause))
+}
+
+pub fn open(path: &Path) -> Result<File> {
+    File::open(path).map_err(|cause| unreadable(path, &cause))
+}
+
+fn unreadable(path: &Path, cause: &io::Error) -> Error {
+    match cause.kind() {
+        ErrorKind::NotFound => Error::file(path, "no such file; check the path"),
+        _ => Error::file(path, format_args!("cannot read it: {cause}")),
+    }
+}
+
+pub fn unwritable(path: &Path, cause: &io::Error) -> Error {
+    match cause.kind() {
+        ErrorKind::NotFound => Error::file(path, "its folder does not exist; create it first"),
+        ErrorKind::StorageFull => Error::file(path, "the disk is full; free some space"),
+        _ => Error::file(path, format_args!("cannot write it: {cause}")),
+    }
+}
+
+/// The extension of `path` in lower case, or an empty string.
+pub fn extension(path: &Path) -> String {
+    let extension = path.extension().unwrap_or_default();
+    extension.to_string_lossy().to_ascii_lowercase()
+}
+
+/// Runs `fill` on a temporary file beside `path`, which replaces `path` only on success.
+pub fn write_atomically<T>(
+    path: &Path,
+    fill: impl FnOnce(&mut BufWriter<&File>) -> Result<T>,
+) -> Result<T> {
+    let failed = |cause: io::Error| unwritable(path, &cause);
+    let folder = path
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty());
+    let temporary = tempfile::Builder::new()
+        .prefix(".selvage-")
+        .suffix(".part")
+        // Created like any other file, so that the user's umask decides who may read it.
+        .make_in(folder.unwrap_or(Path::new(".")), |name| {
+            File::create_new(name)
+        })
+        .map_err(failed)?;
+
+    let mut writer = BufWriter::new(temporary.as_file());
+    let value = fill(&mut writer)?;
+    let file = writer
+        .into_inner()
+        .map_err(|full| failed(full.into_error()))?;
+    file.sync_data().map_err(failed)?;
+    temporary.persist(path).map_err(|kept| failed(kept.error))?;
+    Ok(value)
+}

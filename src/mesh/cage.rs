@@ -1,0 +1,117 @@
+//! A polygon mesh as importers deliver it.
+
+use std::ops::Range;
+
+use glam::{Vec2, Vec3, Vec4};
+
+/// Polygons as runs of corners. Corners are numbered across the whole mesh.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Faces {
+    starts: Vec<u32>,
+    vertices: Vec<u32>,
+}
+
+impl Default for Faces {
+    fn default() -> Self {
+        Self {
+            starts: vec![0],
+            vertices: Vec::new(),
+        }
+    }
+}
+
+impl Faces {
+    /// Adds a face whose vertices run counter-clockwise as seen from its front.
+    pub fn push(&mut self, vertices: impl IntoIterator<Item = u32>) {
+        self.vertices.extend(vertices);
+        self.starts.push(self.vertices.len() as u32);
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    pub fn corners(&self, face: usize) -> Range<usize> {
+        self.starts[face] as usize..self.starts[face + 1] as usize
+    }
+
+    pub fn vertices(&self, face: usize) -> &[u32] {
+        &self.vertices[self.corners(face)]
+    }
+
+    /// The vertex at every corner of the mesh.
+    pub fn corner_vertices(&self) -> &[u32] {
+        &self.vertices
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[u32]> {
+        (0..self.len()).map(|face| self.vertices(face))
+    }
+}
+
+/// What subdivision does at the cage's open edges, as in OpenSubdiv.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum BoundaryRule {
+    /// Faces that touch a boundary shape their neighbours but are not drawn.
+    None,
+    /// Boundaries are smooth curves.
+    EdgeOnly,
+    /// Boundaries are smooth curves, and a vertex with one face stays where it is.
+    #[default]
+    EdgeAndCorner,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Crease {
+    pub ends: [u32; 2],
+    /// 0 is smooth; 10 and above is infinitely sharp.
+    pub sharpness: f32,
+}
+
+/// OpenSubdiv's annotations of a cage.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct SubdivisionTags {
+    pub creases: Vec<Crease>,
+    /// Vertices and their sharpness.
+    pub corners: Vec<(u32, f32)>,
+    /// Faces that shape their neighbours but are not drawn.
+    pub holes: Vec<u32>,
+    pub boundary: Option<BoundaryRule>,
+    /// Sharpness is blended along a crease as it decays.
+    pub chaikin: bool,
+    /// Catmull-Clark weights that round triangles better.
+    pub smooth_triangles: bool,
+    /// The file asks for smooth (`true`) or linear (`false`) texture coordinates.
+    pub smooth_uvs: Option<bool>,
+}
+
+/// A polygon mesh. Indices are in range, numbers are finite and faces have three corners or more;
+/// it may be split at seams, non-manifold, inconsistently wound or degenerate.
+///
+/// Each attribute is either empty or holds one value for every corner of `faces`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Cage {
+    pub positions: Vec<Vec3>,
+    pub faces: Faces,
+    /// For every face, an index into its model's materials.
+    pub face_materials: Vec<u32>,
+    /// (0, 0) is the bottom left of an image, as in OBJ and UDIM.
+    pub uvs: Vec<Vec2>,
+    pub second_uvs: Vec<Vec2>,
+    /// Unit length, or zero where the file gives none.
+    pub normals: Vec<Vec3>,
+    /// Along increasing u, with `bitangent = w * cross(normal, tangent)` along increasing v.
+    pub tangents: Vec<Vec4>,
+    /// Linear RGBA.
+    pub colors: Vec<Vec4>,
+    /// Empty, or for every face its smoothing group; group 0 is flat.
+    pub smoothing_groups: Vec<u32>,
+    /// Faces that came without texture coordinates. Their entries in `uvs`, if any, are zero.
+    pub faces_without_uvs: Vec<u32>,
+    pub tags: SubdivisionTags,
+}

@@ -1,0 +1,32 @@
+//! Where a texture's texels come from.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+pub enum TextureSource {
+    /// An image, a page file or a UDIM pattern.
+    Path(PathBuf),
+    /// An image file held in memory, as glTF embeds them.
+    Encoded { name: String, bytes: Arc<[u8]> },
+    /// Texels made by code.
+    Generated { name: String, pixels: Arc<Pixels> },
+}
+
+/// A decoded image: rows from the top, channels interleaved.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Pixels {
+    pub width: u32,
+    pub height: u32,
+    /// 1 grey, 2 grey and alpha, 3 RGB, 4 RGBA.
+    pub channels: u32,
+    pub samples: Samples,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Samples {
+    U8(Vec<u8>),
+    U16(Vec<u16>),
+    F16(Vec<half::f16>),
+    F32(Vec<f32>),
+}

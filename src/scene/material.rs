@@ -1,0 +1,147 @@
+//! Metallic-roughness materials, with displacement.
+
+use glam::{Affine2, Vec3, Vec4};
+
+use crate::pages::TextureSource;
+
+#[derive(Clone, Debug)]
+pub struct Material {
+    pub name: String,
+    /// Linear RGBA.
+    pub base_color: Vec4,
+    pub color_map: Option<Map>,
+    /// Multiplies alpha.
+    pub opacity_map: Option<Map>,
+    pub metallic: f32,
+    pub metallic_map: Option<Map>,
+    pub roughness: f32,
+    pub roughness_map: Option<Map>,
+    pub normal_scale: f32,
+    pub normal_map: Option<Map>,
+    pub occlusion_strength: f32,
+    pub occlusion_map: Option<Map>,
+    pub emission: Vec3,
+    pub emission_map: Option<Map>,
+    pub alpha_mode: AlphaMode,
+    pub double_sided: bool,
+    pub unlit: bool,
+    pub displacement: Option<Displacement>,
+}
+
+impl Default for Material {
+    /// Grey clay.
+    fn default() -> Self {
+        Self {
+            name: "default".to_owned(),
+            base_color: Vec4::new(0.6, 0.6, 0.6, 1.0),
+            color_map: None,
+            opacity_map: None,
+            metallic: 0.0,
+            metallic_map: None,
+            roughness: 0.55,
+            roughness_map: None,
+            normal_scale: 1.0,
+            normal_map: None,
+            occlusion_strength: 1.0,
+            occlusion_map: None,
+            emission: Vec3::ZERO,
+            emission_map: None,
+            alpha_mode: AlphaMode::Opaque,
+            double_sided: true,
+            unlit: false,
+            displacement: None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum AlphaMode {
+    Opaque,
+    Mask { cutoff: f32 },
+    Blend,
+}
+
+/// One use of a texture.
+#[derive(Clone, Debug)]
+pub struct Map {
+    pub source: TextureSource,
+    /// The channel that a scalar property reads: 0 red to 3 alpha.
+    pub channel: u32,
+    /// 0 or 1. Displacement always reads set 0.
+    pub uv_set: u32,
+    /// Applied to the cage's coordinates, whose v points up.
+    pub transform: Affine2,
+    pub wrap: [Wrap; 2],
+    /// The file asks for unfiltered texels.
+    pub nearest: bool,
+}
+
+impl Map {
+    pub fn new(source: TextureSource) -> Self {
+        Self {
+            source,
+            channel: 0,
+            uv_set: 0,
+            transform: Affine2::IDENTITY,
+            wrap: [Wrap::Repeat; 2],
+            nearest: false,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Wrap {
+    Repeat,
+    Clamp,
+    Mirror,
+}
+
+/// Offset = (sample − mid) × scale, in model units.
+#[derive(Clone, Debug)]
+pub struct Displacement {
+    pub map: Map,
+    /// `None` is 1, or for unsigned samples a modest share of the model's size.
+    pub scale: Option<f32>,
+    /// `None` is 0.5 for unsigned samples and otherwise 0.
+    pub mid: Option<f32>,
+    /// A distance added along the normal, as MTL's `-mm` base is.
+    pub base: f32,
+    pub space: DisplacementSpace,
+    pub axes: AxisOrder,
+}
+
+impl Displacement {
+    pub fn new(map: Map) -> Self {
+        Self {
+            map,
+            scale: None,
+            mid: None,
+            base: 0.0,
+            space: DisplacementSpace::Scalar,
+            axes: AxisOrder::default(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum DisplacementSpace {
+    /// A height along the normal.
+    Scalar,
+    /// A vector whose x is the tangent, y the normal and z the bitangent.
+    Tangent,
+    /// A vector in the model's axes.
+    Object,
+    /// A vector in the world's axes.
+    World,
+}
+
+/// The signed axis that each of a vector map's red, green and blue channels holds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct AxisOrder(pub [Vec3; 3]);
+
+impl Default for AxisOrder {
+    fn default() -> Self {
+        Self(Vec3::AXES)
+    }
+}

@@ -1,0 +1,68 @@
+//! What to draw: the description of a scene, its importers and the demos.
+
+mod camera;
+mod material;
+mod settings;
+
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec3, Vec3};
+
+pub use camera::Camera;
+pub use material::{AlphaMode, AxisOrder, Displacement, DisplacementSpace, Map, Material, Wrap};
+pub use settings::{Filter, Settings, Shading, Tessellation, TextureBackend, Transparency};
+
+use crate::mesh::Cage;
+use crate::surface::SurfaceOptions;
+
+/// Models, their materials and the lights, ready to render.
+#[derive(Clone, Debug, Default)]
+pub struct Scene {
+    pub(crate) models: Vec<Model>,
+    pub(crate) materials: Vec<Material>,
+    pub(crate) instances: Vec<Instance>,
+    pub(crate) settings: Settings,
+}
+
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub name: String,
+    pub cage: Arc<Cage>,
+    /// The index in `Scene::materials` of each material that the cage's faces name.
+    pub materials: Vec<usize>,
+    pub surface: SurfaceOptions,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Instance {
+    pub model: usize,
+    pub transform: DAffine3,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Light {
+    pub kind: LightKind,
+    /// Linear colour times intensity, in glTF's units.
+    pub intensity: Vec3,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum LightKind {
+    /// `direction` is the way the light travels.
+    Directional {
+        direction: Vec3,
+    },
+    Point {
+        position: DVec3,
+        range: Option<f32>,
+    },
+}
+
+/// Everything that moves, at one moment. A scene's instances keep their number and order.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Pose {
+    pub camera: Camera,
+    pub instances: Vec<Instance>,
+    /// The first is the main light, which casts the shadow.
+    pub lights: Vec<Light>,
+}

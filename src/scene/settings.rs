@@ -1,0 +1,101 @@
+//! How a scene is drawn.
+
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings {
+    pub size: [u32; 2],
+    pub tessellation: Tessellation,
+    pub shading: Shading,
+    /// Exact sRGB bytes, in place of the sky.
+    pub background: Option<[u8; 3]>,
+    pub transparent_background: bool,
+    /// In stops.
+    pub exposure: f32,
+    pub msaa: u32,
+    pub shadows: bool,
+    pub transparency: Transparency,
+    pub textures: TextureBackend,
+    pub texture_budget_mib: u32,
+    pub filter: Filter,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            size: [1280, 720],
+            tessellation: Tessellation::Adaptive { error_pixels: 0.5 },
+            shading: Shading::Lit,
+            background: None,
+            transparent_background: false,
+            exposure: 0.0,
+            msaa: 4,
+            shadows: true,
+            transparency: Transparency::ABuffer,
+            textures: TextureBackend::Auto,
+            texture_budget_mib: 512,
+            filter: Filter::Trilinear,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Tessellation {
+    /// This many equal segments on every cage edge.
+    Uniform { level: u32 },
+    /// As few segments as keep the picture within this distance of the true surface.
+    Adaptive { error_pixels: f32 },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Shading {
+    /// Materials under the lights.
+    Lit,
+    /// The base colour, unchanged.
+    Unlit,
+    /// World-space shading normals.
+    Normals,
+    /// Each hardware patch in its own colour.
+    Patches,
+    /// UV seams, coloured by how far the displacement map's two sides disagree.
+    Seams,
+    /// The texture page under each pixel.
+    Pages,
+    /// The mip level that each pixel asks for.
+    Mips,
+    /// How far each pixel's texture is from the level that it asks for.
+    Residency,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Transparency {
+    /// Exact, whatever the order of drawing.
+    ABuffer,
+    /// Objects back to front, back faces first: cheap, and wrong where they cross.
+    Sorted,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum TextureBackend {
+    /// Sparse where the device and the texture allow, otherwise atlas.
+    Auto,
+    /// Pages bound into sparse images.
+    Sparse,
+    /// Pages copied into an atlas.
+    Atlas,
+    /// Ordinary, fully loaded images.
+    Resident,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Filter {
+    Nearest,
+    Bilinear,
+    Trilinear,
+    Anisotropic,
+}
