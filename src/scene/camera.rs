@@ -11,3 +11,35 @@ pub struct Camera {
     /// The vertical field of view, in degrees.
     pub fov: f64,
 }
+
+/// The camera that a scene asks for. What it leaves open is chosen to show the whole scene.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct CameraRig {
+    pub eye: Option<DVec3>,
+    pub target: Option<DVec3>,
+    pub fov: Option<f64>,
+}
+
+impl Camera {
+    /// An upright camera; one that looks straight down has -Z at the top of its picture.
+    pub fn looking(eye: DVec3, target: DVec3, fov: f64) -> Self {
+        let forward = (target - eye).normalize_or_zero();
+        let up = match forward.cross(DVec3::Y).length() {
+            ..1e-6 => DVec3::Z * forward.y.signum(),
+            _ => DVec3::Y,
+        };
+        Self {
+            eye,
+            target,
+            up,
+            fov,
+        }
+    }
+
+    /// Unit vectors to the right, up and backwards.
+    pub fn axes(&self) -> [DVec3; 3] {
+        let back = (self.eye - self.target).normalize_or(DVec3::Z);
+        let right = self.up.cross(back).normalize_or(DVec3::X);
+        [right, back.cross(right), back]
+    }
+}

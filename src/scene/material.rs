@@ -1,7 +1,10 @@
 //! Metallic-roughness materials, with displacement.
 
+use std::path::Path;
+
 use glam::{Affine2, Vec3, Vec4};
 
+use crate::mesh::Cage;
 use crate::pages::TextureSource;
 
 #[derive(Clone, Debug)]
@@ -54,6 +57,36 @@ impl Default for Material {
     }
 }
 
+impl Material {
+    /// For faces that the file gives no material: clay, or white under vertex colours.
+    pub(super) fn plain(name: &str, cage: &Cage) -> Self {
+        let mut material = Self::default();
+        if !name.is_empty() {
+            material.name = name.to_owned();
+        }
+        if !cage.colors.is_empty() {
+            material.base_color = Vec4::ONE;
+        }
+        material
+    }
+
+    pub fn maps_mut(&mut self) -> impl Iterator<Item = &mut Map> {
+        let displacement = self.displacement.as_mut();
+        [
+            self.color_map.as_mut(),
+            self.opacity_map.as_mut(),
+            self.metallic_map.as_mut(),
+            self.roughness_map.as_mut(),
+            self.normal_map.as_mut(),
+            self.occlusion_map.as_mut(),
+            self.emission_map.as_mut(),
+            displacement.map(|displacement| &mut displacement.map),
+        ]
+        .into_iter()
+        .flatten()
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum AlphaMode {
     Opaque,
@@ -87,9 +120,17 @@ impl Map {
             nearest: false,
         }
     }
+
+    pub fn path(&self) -> Option<&Path> {
+        match &self.source {
+            TextureSource::Path(path) => Some(path),
+            _ => None,
+        }
+    }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
 pub enum Wrap {
     Repeat,
     Clamp,

@@ -1,15 +1,23 @@
 //! What to draw: the description of a scene, its importers and the demos.
 
+mod bounds;
 mod camera;
+mod import;
+mod load;
 mod material;
+pub mod options;
+mod pose;
 mod settings;
 
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec3, Vec3};
 
-pub use camera::Camera;
+pub use bounds::{Bounds, UvRange};
+pub use camera::{Camera, CameraRig};
+pub use load::load;
 pub use material::{AlphaMode, AxisOrder, Displacement, DisplacementSpace, Map, Material, Wrap};
+pub use options::Overrides;
 pub use settings::{Filter, Settings, Shading, Tessellation, TextureBackend, Transparency};
 
 use crate::mesh::Cage;
@@ -21,6 +29,9 @@ pub struct Scene {
     pub(crate) models: Vec<Model>,
     pub(crate) materials: Vec<Material>,
     pub(crate) instances: Vec<Instance>,
+    /// With none, studio lights follow the camera.
+    pub(crate) lights: Vec<Light>,
+    pub(crate) camera: CameraRig,
     pub(crate) settings: Settings,
 }
 

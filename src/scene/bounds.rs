@@ -1,0 +1,143 @@
+//! How far a scene, or its texture coordinates, reach.
+
+use glam::{Affine2, DAffine3, DVec3, Vec2};
+
+use super::{Displacement, DisplacementSpace, Instance, Model, Scene, Wrap};
+use crate::mesh::Cage;
+
+/// An axis-aligned box.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    pub min: DVec3,
+    pub max: DVec3,
+}
+
+impl Bounds {
+    /// The box around `points`, or the origin if there are none.
+    pub fn around(points: impl IntoIterator<Item = DVec3>) -> Self {
+        let mut points = points.into_iter();
+        let first = points.next().unwrap_or_default();
+        let extend = |(min, max): (DVec3, DVec3), point| (min.min(point), max.max(point));
+        let (min, max) = points.fold((first, first), extend);
+        Self { min, max }
+    }
+
+    pub fn center(&self) -> DVec3 {
+        self.min.midpoint(self.max)
+    }
+
+    pub fn size(&self) -> DVec3 {
+        self.max - self.min
+    }
+
+    pub fn diagonal(&self) -> f64 {
+        self.size().length()
+    }
+
+    pub fn corners(&self) -> [DVec3; 8] {
+        let high = |corner: usize| [1, 2, 4].map(|bit| corner & bit != 0).into();
+        std::array::from_fn(|corner| DVec3::select(high(corner), self.max, self.min))
+    }
+}
+
+/// Points whose convex hull, once grown by `reach`, holds a model's displaced surface.
+struct Hull {
+    points: Vec<DVec3>,
+    reach: f64,
+}
+
+/// Past this many points in all, models are stood in for by their boxes.
+const MOST_HULL_POINTS: usize = 4 << 20;
+
+impl Scene {
+    /// The box that holds the displaced scene throughout its animation.
+    pub(crate) fn bounds(&self) -> Bounds {
+        let spheres = self.covering_spheres();
+        Bounds::around(spheres.flat_map(|(center, radius)| [center - radius, center + radius]))
+    }
+
+    /// World-space centres and radii of spheres whose convex hull holds the displaced scene.
+    pub(super) fn covering_spheres(&self) -> impl Iterator<Item = (DVec3, f64)> {
+        let placements: Vec<Instance> = self.instances.clone();
+        let vertices = |instance: &Instance| self.models[instance.model].cage.positions.len();
+        let exact = placements.iter().map(vertices).sum::<usize>() <= MOST_HULL_POINTS;
+        let hulls: Vec<_> = self
+            .models
+            .iter()
+            .map(|model| self.hull(model, exact))
+            .collect();
+        placements.into_iter().flat_map(move |instance| {
+            let hull = &hulls[instance.model];
+            let radius = hull.reach * largest_scale(instance.transform);
+            let place = |&point| (instance.transform.transform_point3(point), radius);
+            hull.points.iter().map(place).collect::<Vec<_>>()
+        })
+    }
+
+    fn hull(&self, model: &Model, exact: bool) -> Hull {
+        // Files hold stray vertices that no face uses.
+        let cage = &model.cage;
+        let mut used = vec![false; cage.positions.len()];
+        for &vertex in cage.faces.corner_vertices() {
+            used[vertex as usize] = true;
+        }
+        let points = cage.positions.iter().zip(used).filter(|(_, used)| *used);
+        let points: Vec<_> = points.map(|(point, _)| point.as_dvec3()).collect();
+        let bounds = Bounds::around(points.iter().copied());
+        let reach = (model.materials.iter())
+            .filter_map(|&material| self.materials[material].displacement.as_ref())
+            .map(|displacement| reach(displacement, bounds.diagonal()))
+            .fold(0.0, f64::max);
+        let points = if exact {
+            points
+        } else {
+            bounds.corners().into()
+        };
+        Hull { points, reach }
+    }
+}
+
+fn largest_scale(transform: DAffine3) -> f64 {
+    let axes = DVec3::AXES.map(|axis| transform.transform_vector3(axis).length());
+    DVec3::from(axes).max_element()
+}
+
+/// The farthest that samples from 0 to 1 move a point.
+fn reach(displacement: &Displacement, model_size: f64) -> f64 {
+    let scale = displacement.scale.map_or(0.02 * model_size, f64::from);
+    let mid = f64::from(displacement.mid.unwrap_or(0.5));
+    let offset = |sample: f64| ((sample - mid) * scale + f64::from(displacement.base)).abs();
+    offset(0.0).max(offset(1.0))
+}
+
+/// The rectangle that texture coordinates lie in.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct UvRange {
+    pub min: Vec2,
+    pub max: Vec2,
+}
+
+impl UvRange {
+    pub fn of<'a>(cages: impl IntoIterator<Item = &'a Cage>) -> Self {
+        let uvs = cages.into_iter().flat_map(|cage| &cage.uvs);
+        let bounds = Bounds::around(uvs.map(|uv| uv.as_dvec2().extend(0.0)));
+        Self {
+            min: bounds.min.truncate().as_vec2(),
+            max: bounds.max.truncate().as_vec2(),
+        }
+    }
+
+    /// The wrap mode for a map whose user chose none. A map that is not meant to tile is clamped,
+    /// or its far side would bleed into islands that touch its border.
+    pub fn wrap(&self, transform: Affine2) -> Wrap {
+        let inside = |uv| {
+            let from_middle = (transform.transform_point2(uv) - 0.5).abs();
+            from_middle.max_element() <= 0.5 + 1e-5
+        };
+        if inside(self.min) && inside(self.max) {
+            Wrap::Clamp
+        } else {
+            Wrap::Repeat
+        }
+    }
+}

@@ -1,0 +1,286 @@
+//! Wavefront MTL, with the PBR extension.
+
+use std::path::{Path, PathBuf};
+
+use glam::{Vec3, Vec4};
+use rustc_hash::FxHashMap;
+
+use super::bump;
+use super::locate::{folder_of, locate};
+use super::mtl_map::MapStatement;
+use super::text::{self, Warnings, quote};
+use crate::mesh::Cage;
+use crate::pages::TextureSource;
+use crate::scene::{AlphaMode, Displacement, Map, Material, UvRange};
+use crate::{Result, files};
+
+/// The material for each of `names`. What cannot be found warns and is left plain.
+pub fn resolve(
+    model: &Path,
+    libraries: &[String],
+    names: &[String],
+    cage: &Cage,
+) -> Result<Vec<Material>> {
+    let mut paths = Vec::new();
+    for library in libraries
+        .iter()
+        .flat_map(|line| find_libraries(line, model))
+    {
+        if !paths.contains(&library) {
+            paths.push(library);
+        }
+    }
+    let texts: Vec<_> = paths
+        .iter()
+        .map(|path| text::read(path))
+        .collect::<Result<_>>()?;
+    let mut definitions = FxHashMap::default();
+    for (path, text) in paths.iter().zip(&texts) {
+        for (name, statements) in split_materials(text) {
+            definitions.entry(name).or_insert((path, statements));
+        }
+    }
+
+    let uvs = UvRange::of([cage]);
+    let mut undefined = Vec::new();
+    let material = |name: &String| {
+        let Some((library, statements)) = definitions.get(name) else {
+            undefined.extend((!name.is_empty()).then(|| quote(name)));
+            return Material::plain(name, cage);
+        };
+        let mut builder = Builder::new(Material::plain(name, cage), library, model, uvs);
+        for (line, statement) in statements {
+            if let Err(cause) = builder.statement(statement) {
+                builder.warnings.add(*line, cause);
+            }
+        }
+        builder.finish()
+    };
+    let materials = names.iter().map(material).collect();
+    if !undefined.is_empty() {
+        let (model, names) = (model.display(), undefined.join(", "));
+        log::warn!("{model}: no MTL file defines {names}; drawn in plain grey");
+    }
+    Ok(materials)
+}
+
+/// One `mtllib` holds one name with spaces in it, or several names.
+fn find_libraries(line: &str, model: &Path) -> Vec<PathBuf> {
+    let folders = [folder_of(model)];
+    if let Some(path) = locate(line, &folders) {
+        return vec![path];
+    }
+    let mut found = Vec::new();
+    let mut missing = Vec::new();
+    let mut name = String::new();
+    let mut words = text::words(line).peekable();
+    while let Some(word) = words.next() {
+        name.push_str(word.trim_end_matches('\\'));
+        if files::extension(Path::new(name.trim_matches('"'))) != "mtl" && words.peek().is_some() {
+            name.push(' ');
+            continue;
+        }
+        match locate(&name, &folders) {
+            Some(path) => found.push(path),
+            None => missing.push(quote(&name)),
+        }
+        name.clear();
+    }
+    // People rename both files, and the name inside goes stale.
+    let namesake = model.with_extension("mtl");
+    if found.is_empty() && namesake.is_file() {
+        found.push(namesake);
+    }
+    for name in missing {
+        let model = model.display();
+        log::warn!("{model}: cannot find the material library {name}; put it beside the model");
+    }
+    found
+}
+
+/// Each material's name and numbered statements.
+fn split_materials(text: &str) -> Vec<(String, Vec<(usize, String)>)> {
+    let mut materials = Vec::new();
+    for (line, statement) in text::statements(text) {
+        let (keyword, name) = text::keyword(&statement);
+        if keyword.eq_ignore_ascii_case("newmtl") {
+            materials.push((name.to_owned(), Vec::new()));
+        } else if let Some((_, statements)) = materials.last_mut() {
+            statements.push((line, statement.into_owned()));
+        }
+    }
+    materials
+}
+
+/// A material being read. The options are the keys whose meaning depends on other keys.
+struct Builder<'a> {
+    material: Material,
+    library: &'a Path,
+    model: &'a Path,
+    uvs: UvRange,
+    warnings: Warnings,
+    diffuse: Option<Vec3>,
+    emission: Option<Vec3>,
+    dissolve: Option<f32>,
+    transparency: Option<f32>,
+    shininess: Option<f32>,
+    roughness: Option<f32>,
+    metallic: Option<f32>,
+}
+
+impl<'a> Builder<'a> {
+    fn new(material: Material, library: &'a Path, model: &'a Path, uvs: UvRange) -> Self {
+        Self {
+            material,
+            library,
+            model,
+            uvs,
+            warnings: Warnings::default(),
+            diffuse: None,
+            emission: None,
+            dissolve: None,
+            transparency: None,
+            shininess: None,
+            roughness: None,
+            metallic: None,
+        }
+    }
+
+    fn statement(&mut self, statement: &str) -> Result<(), String> {
+        let (keyword, rest) = text::keyword(statement);
+        let scalar = || text::finite(text::words(rest).last().unwrap_or(""));
+        let share = || scalar().map(|value| Some(value.clamp(0.0, 1.0)));
+        match keyword.to_ascii_lowercase().as_str() {
+            "kd" => self.diffuse = Some(color(rest)?),
+            "ke" => self.emission = Some(color(rest)?),
+            "d" => self.dissolve = share()?,
+            "tr" => self.transparency = share()?,
+            "ns" => self.shininess = Some(scalar()?.max(0.0)),
+            "pr" => self.roughness = share()?,
+            "pm" => self.metallic = share()?,
+            "map_kd" => self.material.color_map = Some(self.map(rest)?.0),
+            "map_ke" => self.material.emission_map = Some(self.map(rest)?.0),
+            "map_pr" => self.material.roughness_map = Some(self.map(rest)?.0),
+            "map_pm" => self.material.metallic_map = Some(self.map(rest)?.0),
+            "map_ao" => self.material.occlusion_map = Some(self.map(rest)?.0),
+            "map_d" => {
+                let (mut map, statement) = self.map(rest)?;
+                if statement.channel.is_none() && has_alpha(&map.source) {
+                    map.channel = 3;
+                }
+                self.material.opacity_map = Some(map);
+            }
+            "norm" | "map_norm" | "map_kn" => {
+                let (map, statement) = self.map(rest)?;
+                self.material.normal_map = Some(map);
+                self.material.normal_scale = statement.bump_multiplier;
+            }
+            "bump" | "map_bump" if self.material.normal_map.is_none() => {
+                let (map, statement) = self.map(rest)?;
+                self.material.normal_map = Some(bump::as_normal_map(map));
+                self.material.normal_scale = statement.bump_multiplier;
+            }
+            "disp" | "map_disp" => {
+                let (map, statement) = self.map(rest)?;
+                let mut displacement = Displacement::new(map);
+                if let Some((base, gain)) = statement.range {
+                    displacement.base = base;
+                    displacement.scale = Some(gain);
+                    displacement.mid = Some(0.0);
+                }
+                self.material.displacement = Some(displacement);
+            }
+            "ps" | "pc" | "aniso" if scalar() == Ok(0.0) => {}
+            "ps" | "pc" | "aniso" | "map_ps" | "map_pc" | "map_ks" | "map_ns" | "map_tr"
+            | "decal" | "refl" | "map_refl" => {
+                return Err(format!(
+                    "{} is not supported and is ignored",
+                    quote(keyword)
+                ));
+            }
+            // Every exporter writes these, and they have no place in a metallic-roughness material.
+            "ka" | "ks" | "kt" | "tf" | "ni" | "illum" | "sharpness" | "pcr" | "anisor"
+            | "map_ka" | "bump" | "map_bump" => {}
+            _ if keyword.starts_with('#') => {}
+            _ => return Err(format!("the unknown key {} is ignored", quote(keyword))),
+        }
+        Ok(())
+    }
+
+    fn map<'s>(&self, text: &'s str) -> Result<(Map, MapStatement<'s>), String> {
+        let statement = MapStatement::parse(text)?;
+        let folders = [folder_of(self.library), folder_of(self.model)];
+        let path = locate(statement.file, &folders).ok_or_else(|| {
+            let name = statement.file;
+            format!("cannot find the map `{name}`; put it beside the model")
+        })?;
+        let wrap = statement.wrap.unwrap_or(self.uvs.wrap(statement.transform));
+        let map = Map {
+            channel: statement.channel.unwrap_or(0),
+            transform: statement.transform,
+            wrap: [wrap; 2],
+            ..Map::new(TextureSource::Path(path))
+        };
+        Ok((map, statement))
+    }
+
+    fn finish(self) -> Material {
+        self.warnings.report(self.library);
+        let mut material = self.material;
+        // Maya writes black for a colour that a map replaces.
+        let factor = |color: Option<Vec3>, map: &Option<Map>| match map {
+            Some(_) => color
+                .filter(|&color| color != Vec3::ZERO)
+                .or(Some(Vec3::ONE)),
+            None => color,
+        };
+        let color = factor(self.diffuse, &material.color_map);
+        let alpha = self.dissolve.or(self.transparency.map(|share| 1.0 - share));
+        material.base_color = Vec4::from((
+            color.unwrap_or(material.base_color.truncate()),
+            alpha.unwrap_or(1.0),
+        ));
+        material.emission = factor(self.emission, &material.emission_map).unwrap_or_default();
+
+        // The GGX lobe as wide as a Blinn-Phong lobe of this exponent.
+        let from_shininess = self.shininess.map(|power| (2.0 / (power + 2.0)).powf(0.25));
+        let roughness = material.roughness_map.as_ref().map(|_| 1.0);
+        let roughness = roughness.or(self.roughness).or(from_shininess);
+        material.roughness = roughness.unwrap_or(material.roughness);
+        let metallic = material.metallic_map.as_ref().map(|_| 1.0);
+        material.metallic = metallic.or(self.metallic).unwrap_or(0.0);
+
+        if material.base_color.w < 1.0 || material.opacity_map.is_some() {
+            material.alpha_mode = AlphaMode::Blend;
+        }
+        // Blender names the colour image twice to say that its alpha counts; count it once.
+        if let (Some(color), Some(opacity)) = (&material.color_map, &material.opacity_map)
+            && opacity.channel == 3
+            && color.path() == opacity.path()
+        {
+            material.opacity_map = None;
+        }
+        material
+    }
+}
+
+fn color(text: &str) -> Result<Vec3, String> {
+    let values: Vec<_> = text::words(text)
+        .map(text::finite)
+        .collect::<Result<_, _>>()?;
+    match values[..] {
+        [grey] => Ok(Vec3::splat(grey.max(0.0))),
+        [r, g, b, ..] => Ok(Vec3::new(r, g, b).max(Vec3::ZERO)),
+        _ => Err("a colour is one number or three; this one is ignored".into()),
+    }
+}
+
+fn has_alpha(source: &TextureSource) -> bool {
+    use image::ImageDecoder;
+    let TextureSource::Path(path) = source else {
+        return false;
+    };
+    let reader = image::ImageReader::open(path).and_then(|reader| reader.with_guessed_format());
+    let decoder = reader.ok().and_then(|reader| reader.into_decoder().ok());
+    decoder.is_some_and(|decoder| decoder.color_type().has_alpha())
+}

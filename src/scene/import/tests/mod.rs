@@ -1,0 +1,24 @@
+mod obj;
+
+use std::fs;
+
+use crate::Result;
+use crate::scene::{Overrides, Scene, load};
+
+/// Writes `files` to a new folder and loads the first.
+pub(in crate::scene) fn load_files(files: &[(&str, &[u8])]) -> Result<Scene> {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, content) in files {
+        fs::write(folder.path().join(name), content).unwrap();
+    }
+    load(&folder.path().join(files[0].0), &Overrides::default())
+}
+
+#[track_caller]
+pub(in crate::scene) fn assert_refused(files: &[(&str, &[u8])], expected: &str) {
+    let message = load_files(files).unwrap_err().to_string();
+    assert!(
+        message.contains(expected),
+        "`{expected}` is not in: {message}"
+    );
+}

@@ -1,0 +1,47 @@
+//! From what the user names to a scene.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use glam::DAffine3;
+
+use super::{Instance, Material, Model, Overrides, Scene, import};
+use crate::mesh::Cage;
+use crate::surface::SurfaceOptions;
+use crate::{Error, Result};
+
+/// Loads a model, a scene file or `demo:NAME`, and applies `overrides` to all of it.
+pub fn load(input: &Path, overrides: &Overrides) -> Result<Scene> {
+    let mut scene = load_model(input)?;
+    overrides.apply(&mut scene)?;
+    Ok(scene)
+}
+
+pub(super) fn load_model(input: &Path) -> Result<Scene> {
+    match input.to_str().and_then(|input| input.strip_prefix("demo:")) {
+        Some(name) => Err(Error::input(format_args!("there is no demo called {name}"))),
+        None => import::load(input),
+    }
+}
+
+impl Scene {
+    /// A scene of the one cage in the file at `path`.
+    pub(super) fn of_cage(path: &Path, cage: Cage, materials: Vec<Material>) -> Self {
+        let name = path.file_name().unwrap_or_default();
+        let model = Model {
+            name: name.to_string_lossy().into_owned(),
+            cage: Arc::new(cage),
+            materials: (0..materials.len()).collect(),
+            surface: SurfaceOptions::default(),
+        };
+        Self {
+            models: vec![model],
+            materials,
+            instances: vec![Instance {
+                model: 0,
+                transform: DAffine3::IDENTITY,
+            }],
+            ..Self::default()
+        }
+    }
+}

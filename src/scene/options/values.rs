@@ -1,0 +1,184 @@
+//! The values of options. Each is parsed and checked in one place, from text, whether the text is
+//! a flag's argument or stands for a scene file's number, list or string.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use glam::{DVec3, Vec3};
+use serde::{Deserialize, Deserializer, de};
+
+use crate::scene::AxisOrder;
+
+/// Lets a scene file give these types through their [`FromStr`].
+macro_rules! deserialize_as_text {
+    ($($name:ty),*) => {$(
+        impl<'de> Deserialize<'de> for $name {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                let value = toml::Value::deserialize(deserializer)?;
+                as_text(&value).parse().map_err(de::Error::custom)
+            }
+        }
+    )*};
+}
+
+fn as_text(value: &toml::Value) -> String {
+    match value {
+        toml::Value::String(text) => text.clone(),
+        toml::Value::Array(items) => items.iter().map(as_text).collect::<Vec<_>>().join(","),
+        other => other.to_string(),
+    }
+}
+
+/// Declares numbers that are confined to a range.
+macro_rules! ranged {
+    ($($name:ident($number:ty): $range:expr, $expected:literal;)*) => {$(
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct $name(pub $number);
+
+        impl FromStr for $name {
+            type Err = String;
+
+            fn from_str(text: &str) -> Result<Self, String> {
+                within(text, $range, $expected).map(Self)
+            }
+        }
+
+        deserialize_as_text!($name);
+    )*};
+}
+
+fn within<T: FromStr + PartialOrd>(
+    text: &str,
+    range: RangeInclusive<T>,
+    expected: impl Display,
+) -> Result<T, String> {
+    let value = text
+        .trim()
+        .parse()
+        .ok()
+        .filter(|value| range.contains(value));
+    value.ok_or_else(|| format!("expected {expected}"))
+}
+
+ranged! {
+    Number(f32): f32::MIN..=f32::MAX, "a finite number";
+    Amount(f32): 0.0..=f32::MAX, "a number of 0 or more";
+    Share(f32): 0.0..=1.0, "a number from 0 to 1";
+    Seconds(f64): -1e9..=1e9, "a number of seconds";
+    Fov(f64): 0.01..=179.0, "an angle from 0.01 to 179 degrees";
+    Stops(f32): -64.0..=64.0, "a number of stops from -64 to 64";
+    TessLevel(u32): 1..=64, "a whole number from 1 to 64";
+    TessError(f32): 0.01..=1000.0, "a number of pixels from 0.01 to 1000";
+    Mebibytes(u32): 1..=1 << 20, "a whole number of MiB from 1 to 1048576";
+    FrameRate(f64): 0.001..=100_000.0, "a number of frames a second from 0.001 to 100000";
+}
+
+deserialize_as_text!(Size, Point, Rgb, SampleCount, ShareOrMap, AxisOrder);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Size(pub [u32; 2]);
+
+impl FromStr for Size {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let expected = "a width and a height from 1 to 32768, such as 1280x720";
+        let (width, height) = text.split_once(['x', 'X', ',']).unwrap_or_default();
+        let side = |text| within(text, 1..=32768, expected);
+        Ok(Self([side(width)?, side(height)?]))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Point(pub DVec3);
+
+impl FromStr for Point {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let expected = "three finite numbers, such as 0,1.5,-2";
+        let values = text
+            .split(',')
+            .map(|text| within(text, -1e30..=1e30, expected));
+        match values.collect::<Result<Vec<f64>, _>>()?[..] {
+            [x, y, z] => Ok(Self(DVec3::new(x, y, z))),
+            _ => Err(format!("expected {expected}")),
+        }
+    }
+}
+
+/// sRGB bytes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Rgb(pub [u8; 3]);
+
+impl FromStr for Rgb {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let digits = text.strip_prefix('#').unwrap_or(text);
+        let is_color = digits.len() == 6 && digits.bytes().all(|byte| byte.is_ascii_hexdigit());
+        match u32::from_str_radix(digits, 16).map(u32::to_be_bytes) {
+            Ok([_, rgb @ ..]) if is_color => Ok(Self(rgb)),
+            _ => Err("expected six hexadecimal digits, RRGGBB, such as ff8000".into()),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SampleCount(pub u32);
+
+impl FromStr for SampleCount {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.parse() {
+            Ok(count @ (1 | 2 | 4 | 8 | 16)) => Ok(Self(count)),
+            _ => Err("expected 1, 2, 4, 8 or 16".into()),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum ShareOrMap {
+    Share(f32),
+    Map(PathBuf),
+}
+
+impl FromStr for ShareOrMap {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.parse::<f32>() {
+            Ok(_) => text.parse().map(|Share(share)| Self::Share(share)),
+            Err(_) => Ok(Self::Map(text.into())),
+        }
+    }
+}
+
+impl FromStr for AxisOrder {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let axis = |word: &str| {
+            let word = word.trim().to_ascii_lowercase();
+            let sign = if word.starts_with('-') { -1.0 } else { 1.0 };
+            match word.strip_prefix(['-', '+']).unwrap_or(&word) {
+                "x" | "t" => Some(Vec3::X * sign),
+                "y" | "n" => Some(Vec3::Y * sign),
+                "z" | "b" => Some(Vec3::Z * sign),
+                _ => None,
+            }
+        };
+        match text
+            .split(',')
+            .map(axis)
+            .collect::<Option<Vec<_>>>()
+            .as_deref()
+        {
+            Some(&[r, g, b]) if r.abs() + g.abs() + b.abs() == Vec3::ONE => Ok(Self([r, g, b])),
+            _ => Err("expected x, y and z (or t, n and b) once each, such as x,-z,y".into()),
+        }
+    }
+}
