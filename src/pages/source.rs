@@ -13,6 +13,16 @@ pub enum TextureSource {
     Generated { name: String, pixels: Arc<Pixels> },
 }
 
+impl TextureSource {
+    /// What messages call it.
+    pub(crate) fn name(&self) -> String {
+        match self {
+            Self::Path(path) => path.display().to_string(),
+            Self::Encoded { name, .. } | Self::Generated { name, .. } => name.clone(),
+        }
+    }
+}
+
 /// A decoded image: rows from the top, channels interleaved.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Pixels {

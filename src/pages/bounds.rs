@@ -1,0 +1,298 @@
+//! What culling and tessellation need to know of a displacement map without reading it: the range
+//! of its values and the size of its detail, over any rectangle.
+
+use glam::{Vec2, Vec3};
+use rayon::prelude::*;
+
+use super::pyramid::Window;
+use super::samples::Sample;
+use super::{SampleKind, Shape};
+
+/// Texels along a cell of level 0, unless that would make more than [`MAX_CELLS`].
+const CELL_SIZE: u32 = 32;
+const MAX_CELLS: u64 = 1 << 20;
+/// Cells keep their area from level to level until they are this many texels across.
+const SMALLEST_CELL: u32 = 8;
+/// A query reads at most this many cells along each axis.
+const QUERY_SPAN: u32 = 6;
+
+/// Maxima over square cells of one mip level, and over each 2x2 block of cells in turn.
+#[derive(Debug, PartialEq)]
+struct MaxTree {
+    texels: [u32; 2],
+    cell_size: u32,
+    /// Numbers in a cell.
+    lanes: usize,
+    grids: Vec<Vec<f32>>,
+}
+
+impl MaxTree {
+    fn new(texels: [u32; 2], cell_size: u32, lanes: usize, least: f32) -> Self {
+        let mut tree = Self {
+            texels,
+            cell_size,
+            lanes,
+            grids: Vec::new(),
+        };
+        let [columns, rows] = tree.cells(0);
+        tree.grids.push(vec![least; columns * rows * lanes]);
+        tree
+    }
+
+    fn cells(&self, grid: usize) -> [usize; 2] {
+        self.texels
+            .map(|side| side.div_ceil(self.cell_size << grid) as usize)
+    }
+
+    fn add_coarse_grids(&mut self) {
+        while self.cells(self.grids.len() - 1) != [1, 1] {
+            let grid = self.grids.len();
+            let ([fine_columns, _], [columns, rows]) = (self.cells(grid - 1), self.cells(grid));
+            let mut coarse = vec![f32::MIN; columns * rows * self.lanes];
+            for (index, cell) in self.grids[grid - 1].chunks_exact(self.lanes).enumerate() {
+                let parent = index / fine_columns / 2 * columns + index % fine_columns / 2;
+                raise(&mut coarse[parent * self.lanes..], cell);
+            }
+            self.grids.push(coarse);
+        }
+    }
+
+    /// Raises `maxima` to cover every texel that bilinear filtering reads between two corners.
+    fn query(&self, [min, max]: [Vec2; 2], maxima: &mut [f32]) {
+        let cell = |corner: Vec2, reach: f32| {
+            [0, 1].map(|axis| {
+                let texel = (corner[axis] * self.texels[axis] as f32 + reach) as u32;
+                texel.min(self.texels[axis] - 1) / self.cell_size
+            })
+        };
+        let (first, last) = (cell(min, -0.5), cell(max, 0.5));
+        let span =
+            |grid: usize, axis: usize| (last[axis] >> grid).saturating_sub(first[axis] >> grid);
+        let mut grid = 0;
+        while span(grid, 0).max(span(grid, 1)) >= QUERY_SPAN {
+            grid += 1;
+        }
+        let [columns, _] = self.cells(grid);
+        for y in first[1] >> grid..=last[1] >> grid {
+            for x in first[0] >> grid..=last[0] >> grid {
+                let start = (y as usize * columns + x as usize) * self.lanes;
+                raise(maxima, &self.grids[grid][start..start + self.lanes]);
+            }
+        }
+    }
+}
+
+fn raise(maxima: &mut [f32], values: &[f32]) {
+    for (maximum, &value) in maxima.iter_mut().zip(values) {
+        *maximum = larger(*maximum, value);
+    }
+}
+
+/// `f32::max` without its care for NaN, which keeps loops from being vectorised.
+#[inline(always)]
+fn larger(a: f32, b: f32) -> f32 {
+    if b > a { b } else { a }
+}
+
+/// Rectangles are pairs of corners in 0..1, measured from the image's top left.
+#[derive(Debug, PartialEq)]
+pub struct Bounds {
+    /// For each channel the maximum, then for each the negated minimum.
+    range: MaxTree,
+    /// For each level, how far it is from the interpolation of every second texel.
+    detail: Vec<MaxTree>,
+}
+
+impl Bounds {
+    /// The least and greatest values; a height is repeated in all three components.
+    pub fn range(&self, rect: [Vec2; 2]) -> (Vec3, Vec3) {
+        let mut maxima = [f32::MIN; 6];
+        self.range.query(rect, &mut maxima);
+        match self.range.lanes {
+            2 => (Vec3::splat(-maxima[1]), Vec3::splat(maxima[0])),
+            _ => (-Vec3::from_slice(&maxima[3..]), Vec3::from_slice(&maxima)),
+        }
+    }
+
+    /// The sum of the detail in every level that is finer than `spacing`.
+    pub fn error(&self, rect: [Vec2; 2], spacing: f32) -> f32 {
+        let [width, height] = self.range.texels;
+        let mut texels = spacing * width.max(height) as f32;
+        let mut error = 0.0;
+        for tree in &self.detail {
+            if texels <= 1.0 {
+                break;
+            }
+            let mut detail = [0.0];
+            tree.query(rect, &mut detail);
+            // The error of a smooth map grows with the square of the spacing.
+            error += detail[0] * ((texels * texels - 1.0) / 3.0).min(1.0);
+            texels /= 2.0;
+        }
+        error.min(f32::MAX)
+    }
+
+    /// The measured cells, in the order that a page file holds them.
+    pub fn cells(&self) -> impl Iterator<Item = &[f32]> {
+        let trees = std::iter::once(&self.range).chain(&self.detail);
+        trees.map(|tree| &tree.grids[0][..])
+    }
+}
+
+pub struct BoundsBuilder(Bounds);
+
+impl BoundsBuilder {
+    pub fn new(shape: Shape) -> Self {
+        let cells = |size: u32| shape.size().map(|side| u64::from(side.div_ceil(size)));
+        let mut cell_size = CELL_SIZE;
+        while cells(cell_size).iter().product::<u64>() > MAX_CELLS {
+            cell_size *= 2;
+        }
+        let detail = (0..).zip(shape.levels()).map(|(level, shape)| {
+            let smallest = cell_size / (CELL_SIZE / SMALLEST_CELL);
+            MaxTree::new(shape.size(), (cell_size >> level).max(smallest), 1, 0.0)
+        });
+        Self(Bounds {
+            range: MaxTree::new(
+                shape.size(),
+                cell_size,
+                2 * shape.channels as usize,
+                f32::MIN,
+            ),
+            detail: detail.collect(),
+        })
+    }
+
+    /// The cells to fill from a page file, in the order of [`Bounds::cells`].
+    pub fn cells_mut(&mut self) -> impl Iterator<Item = &mut [f32]> {
+        let trees = std::iter::once(&mut self.0.range).chain(&mut self.0.detail);
+        trees.map(|tree| &mut tree.grids[0][..])
+    }
+
+    pub fn measure(&mut self, window: &Window) {
+        match window.shape.kind {
+            SampleKind::U8 => self.measure_as::<u8>(window),
+            SampleKind::U16 => self.measure_as::<u16>(window),
+            SampleKind::F16 => self.measure_as::<half::f16>(window),
+            SampleKind::F32 => self.measure_as::<f32>(window),
+        }
+    }
+
+    fn measure_as<T: Sample>(&mut self, window: &Window) {
+        let rows = &window.band.rows;
+        if window.band.level == 0 {
+            for_cell_rows(
+                &mut self.0.range,
+                rows.start,
+                rows.end,
+                |rows, cell_size, cells| {
+                    measure_range::<T>(window, rows, cell_size, cells);
+                },
+            );
+        }
+        // A row's detail needs the row below it, so a band's last row waits for the next band.
+        let end = rows.end - u32::from(rows.end < window.shape.height);
+        let tree = &mut self.0.detail[window.band.level as usize];
+        for_cell_rows(
+            tree,
+            rows.start.saturating_sub(1),
+            end,
+            |rows, cell_size, cells| {
+                measure_detail::<T>(window, rows, cell_size, cells);
+            },
+        );
+    }
+
+    pub fn finish(mut self) -> Bounds {
+        self.0.range.add_coarse_grids();
+        self.0.detail.iter_mut().for_each(MaxTree::add_coarse_grids);
+        self.0
+    }
+}
+
+type Rows = std::ops::Range<u32>;
+
+/// Calls `measure` in parallel for each row of cells that texel rows `start..end` touch.
+fn for_cell_rows(
+    tree: &mut MaxTree,
+    start: u32,
+    end: u32,
+    measure: impl Fn(Rows, usize, &mut [f32]) + Sync,
+) {
+    let size = tree.cell_size;
+    let row_length = tree.cells(0)[0] * tree.lanes;
+    let touched = start / size..end.div_ceil(size);
+    let cells = &mut tree.grids[0][touched.start as usize * row_length..];
+    cells
+        .par_chunks_mut(row_length)
+        .zip(touched)
+        .for_each(|(cells, y)| {
+            measure(
+                start.max(y * size)..end.min((y + 1) * size),
+                size as usize,
+                cells,
+            );
+        });
+}
+
+fn measure_range<T: Sample>(window: &Window, rows: Rows, cell_size: usize, cells: &mut [f32]) {
+    let channels = window.shape.channels as usize;
+    let mut columns = [(); 2].map(|()| vec![f32::MIN; window.shape.row_samples()]);
+    for y in rows {
+        let [highs, lows] = &mut columns;
+        for ((high, low), sample) in highs.iter_mut().zip(lows).zip(window.row::<T>(y)) {
+            let value = sample.to_value();
+            (*high, *low) = (larger(*high, value), larger(*low, -value));
+        }
+    }
+    for (half, columns) in columns.iter().enumerate() {
+        for (x, texel) in columns.chunks_exact(channels).enumerate() {
+            raise(&mut cells[(x / cell_size * 2 + half) * channels..], texel);
+        }
+    }
+}
+
+fn measure_detail<T: Sample>(window: &Window, rows: Rows, cell_size: usize, cells: &mut [f32]) {
+    let Shape {
+        height, channels, ..
+    } = window.shape;
+    let (step, length) = (channels as usize, window.shape.row_samples());
+    let read = |y: u32, values: &mut Vec<f32>| {
+        values.clear();
+        values.extend(window.row::<T>(y).iter().map(|sample| sample.to_value()));
+    };
+    let mut columns = vec![0.0; length];
+    let [mut above, mut row, mut below] = [(); 3].map(|()| Vec::new());
+    read(rows.start.saturating_sub(1), &mut row);
+    read(rows.start, &mut below);
+    for y in rows {
+        (above, row, below) = (row, below, above);
+        read((y + 1).min(height - 1), &mut below);
+        // Differences that would reach outside the image are left out.
+        let (above, below) = if y == 0 || y == height - 1 {
+            (&row, &row)
+        } else {
+            (&above, &below)
+        };
+        for (((most, up), here), down) in columns.iter_mut().zip(above).zip(&row).zip(below) {
+            *most = larger(*most, (0.5 * (up + down) - here).abs());
+        }
+        let Some(inner) = length.checked_sub(2 * step) else {
+            continue;
+        };
+        let [
+            [up_left, _, up_right],
+            [left, here, right],
+            [down_left, _, down_right],
+        ] = [above, &row, below].map(|row| [0, step, 2 * step].map(|start| &row[start..][..inner]));
+        let columns = &mut columns[step..][..inner];
+        for x in 0..inner {
+            let bend = 0.5 * (left[x] + right[x]) - here[x];
+            let twist = 0.25 * ((up_left[x] - up_right[x]) - (down_left[x] - down_right[x]));
+            columns[x] = larger(columns[x], larger(bend.abs(), twist.abs()));
+        }
+    }
+    for (cell, columns) in cells.iter_mut().zip(columns.chunks(cell_size * step)) {
+        *cell = columns.iter().copied().fold(*cell, larger).min(f32::MAX);
+    }
+}

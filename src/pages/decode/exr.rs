@@ -1,0 +1,196 @@
+//! OpenEXR, by rows of blocks whatever their order in the file.
+//!
+//! The image is the display window; what the data window leaves uncovered is zero.
+
+use std::io::SeekFrom;
+
+use exr::block::UncompressedBlock;
+use exr::block::chunk::Chunk;
+use exr::meta::MetaData;
+use exr::meta::attribute::SampleType;
+use exr::meta::header::Header;
+use half::f16;
+use rayon::prelude::*;
+
+use super::{Cause, Decoded, Input, Rows, check_buffer};
+use crate::pages::samples::{Sample, with_samples};
+use crate::pages::{PAGE_SIZE, SampleKind, Samples, Shape};
+
+struct Exr {
+    input: Box<dyn Input>,
+    meta: MetaData,
+    part: usize,
+    /// Where in the file the part's table of block offsets starts.
+    offsets: u64,
+    /// The file's channel for each of ours.
+    channels: Vec<usize>,
+    shape: Shape,
+}
+
+pub fn open(mut input: Box<dyn Input>) -> Decoded<Box<dyn Rows>> {
+    let meta = MetaData::read_from_buffered(&mut input, false)?;
+    MetaData::validate(&meta.headers, false)?;
+    let Some(part) = meta.headers.iter().position(|header| !header.deep) else {
+        return Err(Cause("it holds only deep data; flatten it".to_owned()));
+    };
+    let skipped: usize = meta.headers[..part]
+        .iter()
+        .map(|header| header.chunk_count)
+        .sum();
+    let offsets = input.stream_position()? + 8 * skipped as u64;
+    let header = &meta.headers[part];
+    let channels = choose_channels(header);
+    let is_half = |&channel: &usize| header.channels.list[channel].sample_type == SampleType::F16;
+    let display = header.shared_attributes.display_window.size;
+    let [width, height] = [display.0, display.1].map(|side| side.try_into().unwrap_or(u32::MAX));
+    let kind = if channels.iter().all(is_half) {
+        SampleKind::F16
+    } else {
+        SampleKind::F32
+    };
+    let shape = Shape {
+        width,
+        height,
+        channels: channels.len() as u32,
+        kind,
+    }
+    .check()
+    .map_err(Cause)?;
+    let band_rows = header.max_block_pixel_size().1 as u64 + u64::from(PAGE_SIZE);
+    let row_bytes = header.layer_size.0 as u64 * header.channels.bytes_per_pixel as u64;
+    check_buffer(band_rows.saturating_mul(row_bytes))?;
+    Ok(Box::new(Exr {
+        input,
+        meta,
+        part,
+        offsets,
+        channels,
+        shape,
+    }))
+}
+
+/// Colour if there is any, otherwise a vector, luminance or the first channel.
+fn choose_channels(header: &Header) -> Vec<usize> {
+    let names: Vec<String> = header
+        .channels
+        .list
+        .iter()
+        .map(|channel| channel.name.to_string().to_uppercase())
+        .collect();
+    // The unnamed layer comes first, then layers such as `diffuse.` in the file's order.
+    let layers = names
+        .iter()
+        .filter_map(|name| Some(&name[..=name.rfind('.')?]));
+    let found = std::iter::once("").chain(layers).find_map(|layer| {
+        let find = |letter: char| {
+            names
+                .iter()
+                .position(|name| *name == format!("{layer}{letter}"))
+        };
+        let sets = ["RGBA", "RGB", "XYZ", "YA", "Y", "R"];
+        sets.iter().find_map(|set| set.chars().map(find).collect())
+    });
+    found.unwrap_or_else(|| vec![names.iter().position(|name| name != "A").unwrap_or(0)])
+}
+
+impl Exr {
+    fn header(&self) -> &Header {
+        &self.meta.headers[self.part]
+    }
+
+    /// Where the data window starts in the image.
+    fn shift(&self) -> [i64; 2] {
+        let data = self.header().own_attributes.layer_position;
+        let display = self.header().shared_attributes.display_window.position;
+        [
+            i64::from(data.0) - i64::from(display.0),
+            i64::from(data.1) - i64::from(display.1),
+        ]
+    }
+
+    /// Blocks of the finest level come first in the table, row by row.
+    fn read_chunk(&mut self, index: usize) -> Decoded<Chunk> {
+        let mut offset = [0; 8];
+        self.input
+            .seek(SeekFrom::Start(self.offsets + 8 * index as u64))?;
+        self.input.read_exact(&mut offset)?;
+        self.input
+            .seek(SeekFrom::Start(u64::from_le_bytes(offset)))?;
+        let chunk = Chunk::read(&mut self.input, &self.meta)?;
+        if chunk.layer_index != self.part {
+            return Err(Cause(
+                "its table of blocks is damaged; export it again".to_owned(),
+            ));
+        }
+        Ok(chunk)
+    }
+
+    fn place<T: Sample>(&self, block: &UncompressedBlock, first_row: u32, rows: &mut [T]) {
+        let (list, [shift_x, shift_y]) = (&self.header().channels, self.shift());
+        for line in block.lines(list) {
+            let location = line.location;
+            let Some(channel) = self
+                .channels
+                .iter()
+                .position(|&chosen| chosen == location.channel)
+            else {
+                continue;
+            };
+            let y = usize::try_from(location.position.1 as i64 + shift_y - i64::from(first_row));
+            let Some(row) = y
+                .ok()
+                .and_then(|y| rows.chunks_exact_mut(self.shape.row_samples()).nth(y))
+            else {
+                continue;
+            };
+            let x = location.position.0 as i64 + shift_x;
+            let kind = list.list[location.channel].sample_type;
+            let samples = line
+                .value
+                .chunks_exact(kind.bytes_per_sample())
+                .skip((-x).max(0) as usize);
+            let texels = row
+                .chunks_exact_mut(self.channels.len())
+                .skip(x.max(0) as usize);
+            for (texel, bytes) in texels.zip(samples) {
+                texel[channel] = match kind {
+                    SampleType::U32 => {
+                        T::from_value(bytemuck::pod_read_unaligned::<u32>(bytes) as f32)
+                    }
+                    _ if bytes.len() == size_of::<T>() => bytemuck::pod_read_unaligned(bytes),
+                    _ => T::from_value(bytemuck::pod_read_unaligned::<f16>(bytes).to_f32()),
+                };
+            }
+        }
+    }
+}
+
+impl Rows for Exr {
+    fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    fn read(&mut self, y: u32) -> Decoded<Samples> {
+        let (data, block) = (
+            self.header().layer_size,
+            self.header().max_block_pixel_size(),
+        );
+        let count = PAGE_SIZE.max(block.1 as u32).min(self.shape.height - y);
+        let [top, bottom] = [y, y + count]
+            .map(|row| (i64::from(row) - self.shift()[1]).clamp(0, data.1 as i64) as usize);
+        let across = data.0.div_ceil(block.0);
+        let indices = top / block.1 * across..bottom.div_ceil(block.1) * across;
+        let chunks: Vec<Chunk> = indices
+            .map(|index| self.read_chunk(index))
+            .collect::<Decoded<_>>()?;
+        let meta = &self.meta;
+        let blocks = chunks
+            .into_par_iter()
+            .map(|chunk| UncompressedBlock::decompress_chunk(chunk, meta, false));
+        let mut rows = Samples::zeroed(self.shape.kind, count as usize * self.shape.row_samples());
+        for block in blocks.collect::<Result<Vec<_>, _>>()? {
+            with_samples!(&mut rows, |rows| self.place(&block, y, rows));
+        }
+        Ok(rows)
+    }
+}

@@ -1,0 +1,73 @@
+//! PNG, row by row unless it is interlaced.
+
+use png::{BitDepth, Limits, Reader, Transformations};
+
+use super::{Cause, Decoded, Input, Rows, check_buffer};
+use crate::pages::{PAGE_SIZE, SampleKind, Samples, Shape};
+
+struct Png {
+    reader: Reader<Box<dyn Input>>,
+    shape: Shape,
+}
+
+pub fn open(input: Box<dyn Input>) -> Decoded<Box<dyn Rows>> {
+    let mut decoder = png::Decoder::new_with_limits(input, Limits { bytes: 256 << 20 });
+    decoder.set_transformations(Transformations::EXPAND);
+    decoder.set_ignore_text_chunk(true);
+    decoder.set_ignore_iccp_chunk(true);
+    let reader = decoder.read_info()?;
+    let (color, depth) = reader.output_color_type();
+    let (width, height) = reader.info().size();
+    let kind = if depth == BitDepth::Sixteen {
+        SampleKind::U16
+    } else {
+        SampleKind::U8
+    };
+    let shape = Shape {
+        width,
+        height,
+        channels: color.samples() as u32,
+        kind,
+    }
+    .check()
+    .map_err(Cause)?;
+    if reader.info().interlaced {
+        check_buffer(shape.bytes())?;
+    }
+    Ok(Box::new(Png { reader, shape }))
+}
+
+impl Rows for Png {
+    fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    fn read(&mut self, y: u32) -> Decoded<Samples> {
+        let Self { reader, shape } = self;
+        let interlaced = reader.info().interlaced;
+        let count = if interlaced {
+            shape.height
+        } else {
+            PAGE_SIZE.min(shape.height - y)
+        };
+        let mut rows = Samples::zeroed(shape.kind, count as usize * shape.row_samples());
+        if interlaced {
+            reader.next_frame(rows.bytes_mut())?;
+        } else {
+            for row in rows
+                .bytes_mut()
+                .chunks_exact_mut(shape.row_samples() * shape.kind.bytes())
+            {
+                reader
+                    .read_row(row)?
+                    .ok_or_else(|| Cause("it ends early; export it again".to_owned()))?;
+            }
+        }
+        if let Samples::U16(samples) = &mut rows {
+            for sample in samples {
+                *sample = u16::from_be(*sample);
+            }
+        }
+        Ok(rows)
+    }
+}

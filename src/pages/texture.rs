@@ -1,0 +1,213 @@
+//! A texture as a material sees it: one image or a UDIM set, addressed by texture coordinates.
+
+use std::fmt;
+use std::sync::Arc;
+
+use glam::{Vec2, Vec3, Vec4};
+use rayon::prelude::*;
+
+use super::bounds::Bounds;
+use super::decode::Decoder;
+use super::{Image, Role, TextureSource, udim};
+use crate::{Error, Result};
+
+pub struct Tile {
+    /// The texture coordinates of the bottom left corner.
+    pub origin: [u32; 2],
+    pub image: Arc<Image>,
+}
+
+pub struct Texture {
+    name: String,
+    role: Role,
+    is_udim: bool,
+    /// Row by row; never empty.
+    tiles: Vec<Tile>,
+}
+
+impl fmt::Debug for Texture {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "Texture({:?}, {:?})", self.name, self.role)
+    }
+}
+
+impl Texture {
+    pub fn open(source: &TextureSource, role: Role) -> Result<Arc<Self>> {
+        let files = match source {
+            TextureSource::Path(path) => udim::find_tiles(path)?,
+            _ => None,
+        };
+        let is_udim = files.is_some();
+        let sources = match files {
+            Some(files) => files
+                .into_iter()
+                .map(|(origin, path)| (origin, TextureSource::Path(path)))
+                .collect(),
+            None => vec![([0, 0], source.clone())],
+        };
+        let tiles = sources.par_iter().map(|(origin, source)| {
+            let image = Arc::new(Image::decode(Decoder::open(source)?, role)?);
+            Ok(Tile {
+                origin: *origin,
+                image,
+            })
+        });
+        let texture = Self {
+            name: source.name(),
+            role,
+            is_udim,
+            tiles: tiles.collect::<Result<_>>()?,
+        };
+        let differs = |tile: &&Tile| tile.image.shape().kind.is_unsigned() != texture.is_unsigned();
+        if role.displaces()
+            && let Some(odd) = texture.tiles.iter().find(differs)
+        {
+            return Err(Error::input(format_args!(
+                "{}: only one of this tile and {} holds unsigned samples, so their zero levels differ; save all tiles alike",
+                odd.image.name(),
+                texture.tiles[0].image.name(),
+            )));
+        }
+        Ok(Arc::new(texture))
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn role(&self) -> Role {
+        self.role
+    }
+
+    pub fn is_udim(&self) -> bool {
+        self.is_udim
+    }
+
+    pub fn tiles(&self) -> &[Tile] {
+        &self.tiles
+    }
+
+    /// Whether samples read as 0 to 1 rather than as stored.
+    pub fn is_unsigned(&self) -> bool {
+        self.tiles[0].image.shape().kind.is_unsigned()
+    }
+
+    /// What a UDIM set reads where it has no tile: grey, a flat normal or no displacement.
+    pub fn missing_value(&self) -> Vec4 {
+        match self.role {
+            Role::Color => Vec3::splat(0.5),
+            Role::Data => Vec3::new(0.5, 0.5, 1.0),
+            Role::Height | Role::Vector => Vec3::splat(if self.is_unsigned() { 0.5 } else { 0.0 }),
+        }
+        .extend(1.0)
+    }
+
+    /// The least and greatest samples of a displacement map. A height fills all three components.
+    pub fn range(&self) -> (Vec3, Vec3) {
+        let bounds = self.tiles.iter().filter_map(|tile| tile.image.bounds());
+        let ranges = bounds.map(|bounds| bounds.range([Vec2::ZERO, Vec2::ONE]));
+        ranges.reduce(union).unwrap_or((Vec3::ZERO, Vec3::ONE))
+    }
+
+    /// Bounds on level 0 of a displacement map over a rectangle, under any wrap mode.
+    ///
+    /// A coarser level reaches further: grow the rectangle by two of its texels.
+    pub fn range_in(&self, uv_min: Vec2, uv_max: Vec2) -> (Vec3, Vec3) {
+        // At its edge, a repeating image blends with its far side.
+        let reach = match self.is_udim {
+            true => Vec2::ZERO,
+            false => Vec2::from(
+                self.tiles[0]
+                    .image
+                    .shape()
+                    .size()
+                    .map(|side| 0.5 / side as f32),
+            ),
+        };
+        let mut range = (Vec3::MAX, Vec3::MIN);
+        let covered = self.visit(uv_min - reach, uv_max + reach, |bounds, rect| {
+            range = union(range, bounds.range(rect));
+        });
+        let missing = self.missing_value().truncate();
+        if covered {
+            range
+        } else {
+            union(range, (missing, missing))
+        }
+    }
+
+    /// An estimate, in sample units, of how far a displacement map over a rectangle is from a mesh
+    /// that samples it every `uv_spacing`. It is 0 up to one texel and never falls.
+    pub fn error_at_spacing(&self, uv_min: Vec2, uv_max: Vec2, uv_spacing: f32) -> f32 {
+        let mut error = 0.0_f32;
+        self.visit(uv_min, uv_max, |bounds, rect| {
+            error = error.max(bounds.error(rect, uv_spacing))
+        });
+        error
+    }
+
+    /// Visits every part of an image that the rectangle may read, and says if they cover it.
+    fn visit(&self, min: Vec2, max: Vec2, mut visit: impl FnMut(&Bounds, [Vec2; 2])) -> bool {
+        let mut visit = |tile: &Tile, min: Vec2, max: Vec2| {
+            let from_top = [Vec2::new(min.x, 1.0 - max.y), Vec2::new(max.x, 1.0 - min.y)];
+            tile.image
+                .bounds()
+                .map(|bounds| visit(bounds, from_top))
+                .is_some()
+        };
+        if !self.is_udim {
+            let mut covered = true;
+            for_wrapped(min.x, max.x, |left, right| {
+                for_wrapped(min.y, max.y, |bottom, top| {
+                    covered &= visit(
+                        &self.tiles[0],
+                        Vec2::new(left, bottom),
+                        Vec2::new(right, top),
+                    );
+                });
+            });
+            return covered;
+        }
+        // A rectangle that ends on a tile's far edge still reads that tile.
+        let (first, last) = (min.floor(), (max.ceil() - 1.0).max(min.floor()));
+        let start = self
+            .tiles
+            .partition_point(|tile| (tile.origin[1] as f32) < first.y);
+        let mut found = 0.0;
+        for tile in self.tiles[start..]
+            .iter()
+            .take_while(|tile| tile.origin[1] as f32 <= last.y)
+        {
+            let origin = Vec2::from(tile.origin.map(|number| number as f32));
+            if (first.x..=last.x).contains(&origin.x) && visit(tile, min - origin, max - origin) {
+                found += 1.0;
+            }
+        }
+        found == (last - first + 1.0).element_product()
+    }
+}
+
+fn union(a: (Vec3, Vec3), b: (Vec3, Vec3)) -> (Vec3, Vec3) {
+    (a.0.min(b.0), a.1.max(b.1))
+}
+
+/// Visits the parts of 0..1 that `low..high` reads when it repeats, mirrors or clamps.
+fn for_wrapped(low: f32, high: f32, mut visit: impl FnMut(f32, f32)) {
+    if !(0.0..1.0).contains(&(high - low)) {
+        return visit(0.0, 1.0);
+    }
+    for period in [low.floor(), low.floor() + 1.0] {
+        let (start, end) = ((low - period).max(0.0), (high - period).min(1.0));
+        if end < 0.0 || (end == 0.0 && low < period) {
+            continue;
+        }
+        visit(start, end);
+        if period % 2.0 != 0.0 {
+            visit(1.0 - end, 1.0 - start);
+        }
+        if period != 0.0 {
+            let edge = period.clamp(0.0, 1.0);
+            visit(edge, edge);
+        }
+    }
+}
