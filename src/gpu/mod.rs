@@ -1,1 +1,100 @@
 //! Device, memory, pipelines, passes and presentation.
+//!
+//! **Lifetimes.** Every object frees itself, and may be dropped at any time: its destruction waits
+//! for each [`Commands`] that was recording or running at that moment.
+//!
+//! **Barriers.** A [`Buffer`] or [`Image`] remembers how it was last used. A pass names the
+//! [`Access`] it needs, and gets the barrier between the two. So recordings that share a resource
+//! must be submitted in the order in which they were recorded. What the [`Uploader`] filled and
+//! nothing writes again need not be named.
+
+mod access;
+mod adapter;
+mod buffer;
+mod commands;
+mod descriptors;
+mod device;
+mod encode;
+mod frames;
+mod image;
+mod instance;
+#[cfg(test)]
+pub mod layout;
+mod lifetime;
+mod pipeline;
+mod quirks;
+mod rendering;
+mod shader;
+mod swapchain;
+#[cfg(test)]
+pub mod testing;
+#[cfg(test)]
+mod tests;
+mod timer;
+mod upload;
+
+use std::sync::Arc;
+
+use raw_window_handle::RawDisplayHandle;
+
+pub use access::{Access, Use};
+pub use adapter::{Capabilities, DeviceInfo, list_devices};
+pub use buffer::{Buffer, Location, Memory};
+pub use commands::{Commands, Semaphore};
+pub use descriptors::{Binding, Descriptor, DescriptorSet, SetLayout};
+pub use device::{Context, Device};
+pub use frames::{FRAMES_IN_FLIGHT, Frames};
+pub use image::{Image, ImageDesc, Sampler};
+pub use instance::ValidationLog;
+pub use lifetime::Owned;
+pub use pipeline::{Blend, Constants, Depth, GraphicsDesc, Pipeline, PipelineLayout, Primitives};
+pub use quirks::Quirks;
+pub use rendering::{Attachment, Load, Rendering};
+pub use shader::Shader;
+pub(crate) use shader::shader;
+pub use swapchain::Swapchain;
+pub use timer::PassTime;
+pub use upload::Uploader;
+
+use crate::Result;
+
+/// Which device to open, and how.
+#[derive(Clone, Debug, Default)]
+pub struct GpuOptions {
+    /// A device's index, or part of its name. `None` takes the best usable one.
+    pub device: Option<String>,
+    /// Run the validation layer, with synchronization validation.
+    pub validate: bool,
+    /// The display that windows will be on; `None` is headless.
+    pub display: Option<RawDisplayHandle>,
+}
+
+/// An open Vulkan device. Clones share it.
+#[derive(Clone)]
+pub struct Gpu {
+    device: Arc<Device>,
+}
+
+impl Gpu {
+    /// Opens a device, or says why each one was passed over.
+    pub fn new(options: &GpuOptions) -> Result<Self> {
+        let instance = instance::Instance::new(options.validate, options.display)?;
+        let adapter = adapter::choose(&instance, options.device.as_deref())?;
+        let device = Device::new(instance, adapter)?;
+        Ok(Self { device })
+    }
+
+    /// The device's name, as its driver gives it.
+    pub fn name(&self) -> &str {
+        &self.device.info.name
+    }
+
+    pub(crate) fn device(&self) -> &Arc<Device> {
+        &self.device
+    }
+
+    /// Outlives the device, so that messages about its destruction can be counted too.
+    pub(crate) fn validation_log(&self) -> ValidationLog {
+        self.device.instance.log.clone()
+    }
+}

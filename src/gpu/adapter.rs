@@ -1,0 +1,324 @@
+//! Physical devices: what each offers, and which one to take.
+
+use std::ffi::CStr;
+
+use ash::{ext, khr, vk};
+use serde::Serialize;
+
+use super::instance::{Instance, has_extension, no_driver};
+use crate::{Error, Result};
+
+/// A device, as `selvage info` lists it.
+#[derive(Clone, Debug, Serialize)]
+pub struct DeviceInfo {
+    pub index: usize,
+    pub name: String,
+    /// `discrete`, `integrated`, `virtual`, `other` or `software`.
+    pub kind: &'static str,
+    pub driver: String,
+    pub vulkan: String,
+    pub memory_mib: u64,
+    pub max_image_size: u32,
+    pub max_tessellation_level: u32,
+    pub sample_counts: Vec<u32>,
+    pub capabilities: Capabilities,
+    /// What it lacks of the things that Selvage needs; empty if it is usable.
+    pub missing: Vec<String>,
+}
+
+/// Optional features. Each is enabled when the device has it.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Capabilities {
+    pub transform_feedback: bool,
+    /// Sparse-resident 2D images, and a queue that can bind them.
+    pub sparse_residency: bool,
+    pub fragment_stores: bool,
+    /// Stores and atomics in the vertex and tessellation stages.
+    pub vertex_stores: bool,
+    pub anisotropy: bool,
+    pub multiview: bool,
+    pub multiview_tessellation: bool,
+    /// Arrays of sampled images may be indexed by a value that is the same throughout a draw.
+    pub dynamic_sampler_indexing: bool,
+    /// Runtime-sized, partly bound arrays of sampled images, indexed by any value.
+    pub descriptor_indexing: bool,
+    /// Many indirect draws in one command, each with its own first instance.
+    pub multi_draw_indirect: bool,
+    pub pipeline_statistics: bool,
+    pub sample_rate_shading: bool,
+    pub timestamps: bool,
+}
+
+/// The features that this crate can use, each on only if the device has it.
+#[derive(Clone, Copy, Default)]
+pub struct Features {
+    pub core: vk::PhysicalDeviceFeatures,
+    pub v11: vk::PhysicalDeviceVulkan11Features<'static>,
+    pub v12: vk::PhysicalDeviceVulkan12Features<'static>,
+}
+
+pub struct Adapter {
+    pub raw: vk::PhysicalDevice,
+    pub info: DeviceInfo,
+    pub properties: vk::PhysicalDeviceProperties,
+    pub driver: vk::DriverId,
+    pub features: Features,
+    pub extensions: Vec<&'static CStr>,
+    pub graphics_family: u32,
+    pub sparse_family: Option<u32>,
+    pub timestamp_bits: u32,
+}
+
+/// In order of preference.
+const KINDS: [(vk::PhysicalDeviceType, &str); 5] = [
+    (vk::PhysicalDeviceType::DISCRETE_GPU, "discrete"),
+    (vk::PhysicalDeviceType::INTEGRATED_GPU, "integrated"),
+    (vk::PhysicalDeviceType::VIRTUAL_GPU, "virtual"),
+    (vk::PhysicalDeviceType::OTHER, "other"),
+    (vk::PhysicalDeviceType::CPU, "software"),
+];
+
+/// Every device on this machine, usable or not.
+pub fn list_devices() -> Result<Vec<DeviceInfo>> {
+    let adapters = adapters(&Instance::new(false, None)?)?;
+    Ok(adapters.into_iter().map(|adapter| adapter.info).collect())
+}
+
+pub fn choose(instance: &Instance, wanted: Option<&str>) -> Result<Adapter> {
+    let mut adapters = adapters(instance)?;
+    let infos: Vec<_> = adapters.iter().map(|adapter| &adapter.info).collect();
+    let index = best(&infos, wanted)?;
+    Ok(adapters.swap_remove(index))
+}
+
+pub(super) fn best(devices: &[&DeviceInfo], wanted: Option<&str>) -> Result<usize> {
+    let is_wanted = |device: &DeviceInfo| match wanted.map(|text| (text, text.parse())) {
+        None => true,
+        Some((_, Ok(index))) => device.index == index,
+        Some((text, Err(_))) => device.name.to_lowercase().contains(&text.to_lowercase()),
+    };
+    let mut candidates: Vec<_> = devices.iter().filter(|device| is_wanted(device)).collect();
+    if candidates.is_empty() {
+        let names = devices.iter().map(|d| format!("{}: {}", d.index, d.name));
+        return Err(Error::device(format_args!(
+            "no device matches \"{}\"; give the index or part of the name of one of these: {}",
+            wanted.unwrap_or_default(),
+            names.collect::<Vec<_>>().join("; "),
+        )));
+    }
+    candidates.sort_by_key(|device| KINDS.iter().position(|kind| kind.1 == device.kind));
+
+    let mut passed_over = Vec::new();
+    for device in candidates {
+        if device.missing.is_empty() {
+            for reason in passed_over {
+                log::warn!("{reason}, so {} is used", device.name);
+            }
+            return Ok(device.index);
+        }
+        let missing = device.missing.join(", ");
+        passed_over.push(format!("{} lacks {missing}", device.name));
+    }
+    Err(Error::device(format_args!(
+        "no usable Vulkan device: {}; a newer driver may help",
+        passed_over.join("; ")
+    )))
+}
+
+fn adapters(instance: &Instance) -> Result<Vec<Adapter>> {
+    // SAFETY: the instance is alive.
+    let devices = unsafe { instance.raw.enumerate_physical_devices() }.map_err(no_driver)?;
+    if devices.is_empty() {
+        return Err(no_driver("there are no devices"));
+    }
+    let inspect = |(index, raw)| inspect(instance, index, raw);
+    Ok(devices.into_iter().enumerate().map(inspect).collect())
+}
+
+fn inspect(instance: &Instance, index: usize, raw: vk::PhysicalDevice) -> Adapter {
+    let api = &instance.raw;
+    // SAFETY: plain queries of a device that this instance listed.
+    let (properties, memory, families, offered) = unsafe {
+        (
+            api.get_physical_device_properties(raw),
+            api.get_physical_device_memory_properties(raw),
+            api.get_physical_device_queue_family_properties(raw),
+            api.enumerate_device_extension_properties(raw),
+        )
+    };
+    let offered = offered.unwrap_or_default();
+    let mut missing = Vec::new();
+    let mut driver = vk::PhysicalDeviceDriverProperties::default();
+    let mut features = Features::default();
+    if properties.api_version >= vk::API_VERSION_1_2 {
+        let mut chain = vk::PhysicalDeviceProperties2::default().push_next(&mut driver);
+        // SAFETY: Vulkan 1.2 knows the chained structure.
+        unsafe { api.get_physical_device_properties2(raw, &mut chain) };
+        features = useful_features(api, raw);
+    } else {
+        missing.push("Vulkan 1.2".to_owned());
+    }
+    if missing.is_empty() && features.core.tessellation_shader == vk::FALSE {
+        missing.push("tessellation shaders".to_owned());
+    }
+
+    // Extensions rather than Vulkan 1.3, because RenderDoc holds some devices at 1.2.
+    // Each of these makes the feature of the same name mandatory.
+    let mut extensions = vec![
+        khr::dynamic_rendering::NAME,
+        khr::synchronization2::NAME,
+        ext::extended_dynamic_state::NAME,
+    ];
+    extensions.extend(instance.presents.then_some(khr::swapchain::NAME));
+    let absent = extensions.iter().filter(|it| !has_extension(&offered, it));
+    missing.extend(absent.map(|name| name.to_string_lossy().into_owned()));
+    let optional = [ext::transform_feedback::NAME, khr::portability_subset::NAME];
+    extensions.extend(optional.iter().filter(|it| has_extension(&offered, it)));
+
+    let family_with = |flags| {
+        let found = families.iter().position(|f| f.queue_flags.contains(flags));
+        found.map(|index| index as u32)
+    };
+    let graphics = vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE;
+    let all_in_one = family_with(graphics | vk::QueueFlags::SPARSE_BINDING);
+    let graphics_family = all_in_one.or(family_with(graphics));
+    let sparse_family = all_in_one.or(family_with(vk::QueueFlags::SPARSE_BINDING));
+    if graphics_family.is_none() {
+        missing.push("a graphics queue".to_owned());
+    }
+    let timestamp_bits = graphics_family.map_or(0, |f| families[f as usize].timestamp_valid_bits);
+
+    let text = |name: Result<&CStr, _>| name.unwrap_or_default().to_string_lossy().into_owned();
+    let limits = &properties.limits;
+    let samples = limits.framebuffer_color_sample_counts
+        & limits.framebuffer_depth_sample_counts
+        & limits.sampled_image_color_sample_counts;
+    let local_heaps = (memory.memory_heaps_as_slice().iter())
+        .filter(|heap| heap.flags.contains(vk::MemoryHeapFlags::DEVICE_LOCAL));
+    let kind = KINDS.iter().find(|kind| kind.0 == properties.device_type);
+    let info = DeviceInfo {
+        index,
+        name: text(properties.device_name_as_c_str()),
+        kind: kind.map_or("other", |kind| kind.1),
+        driver: text(driver.driver_info_as_c_str()),
+        vulkan: format!(
+            "{}.{}.{}",
+            vk::api_version_major(properties.api_version),
+            vk::api_version_minor(properties.api_version),
+            vk::api_version_patch(properties.api_version)
+        ),
+        memory_mib: local_heaps.map(|heap| heap.size >> 20).sum(),
+        max_image_size: limits.max_image_dimension2_d,
+        max_tessellation_level: limits.max_tessellation_generation_level,
+        sample_counts: (0..7)
+            .map(|bit| 1 << bit)
+            .filter(|count| samples.as_raw() & count != 0)
+            .collect(),
+        capabilities: Capabilities {
+            transform_feedback: extensions.contains(&ext::transform_feedback::NAME),
+            timestamps: timestamp_bits > 0,
+            ..capabilities(&features, sparse_family.is_some())
+        },
+        missing,
+    };
+    Adapter {
+        raw,
+        info,
+        properties,
+        driver: driver.driver_id,
+        features,
+        extensions,
+        graphics_family: graphics_family.unwrap_or_default(),
+        sparse_family,
+        timestamp_bits,
+    }
+}
+
+/// A copy of a feature structure with only the named features left on.
+macro_rules! only {
+    ($Type:ident, $offered:expr, [$($feature:ident),* $(,)?]) => {
+        vk::$Type { $($feature: $offered.$feature,)* ..Default::default() }
+    };
+}
+
+fn useful_features(api: &ash::Instance, raw: vk::PhysicalDevice) -> Features {
+    let Features {
+        mut v11, mut v12, ..
+    } = Features::default();
+    let mut chain = vk::PhysicalDeviceFeatures2::default()
+        .push_next(&mut v11)
+        .push_next(&mut v12);
+    // SAFETY: the caller checked for Vulkan 1.2, which knows the chained structures.
+    unsafe { api.get_physical_device_features2(raw, &mut chain) };
+    let core = chain.features;
+    Features {
+        core: only!(
+            PhysicalDeviceFeatures,
+            core,
+            [
+                depth_clamp,
+                draw_indirect_first_instance,
+                fragment_stores_and_atomics,
+                full_draw_index_uint32,
+                multi_draw_indirect,
+                pipeline_statistics_query,
+                sample_rate_shading,
+                sampler_anisotropy,
+                shader_sampled_image_array_dynamic_indexing,
+                shader_storage_buffer_array_dynamic_indexing,
+                shader_storage_image_extended_formats,
+                sparse_binding,
+                sparse_residency_image2_d,
+                tessellation_shader,
+                vertex_pipeline_stores_and_atomics,
+            ]
+        ),
+        v11: only!(
+            PhysicalDeviceVulkan11Features,
+            v11,
+            [
+                multiview,
+                multiview_tessellation_shader,
+                shader_draw_parameters,
+            ]
+        ),
+        v12: only!(
+            PhysicalDeviceVulkan12Features,
+            v12,
+            [
+                descriptor_binding_partially_bound,
+                descriptor_binding_sampled_image_update_after_bind,
+                descriptor_binding_update_unused_while_pending,
+                descriptor_indexing,
+                draw_indirect_count,
+                runtime_descriptor_array,
+                scalar_block_layout,
+                shader_sampled_image_array_non_uniform_indexing,
+                timeline_semaphore,
+            ]
+        ),
+    }
+}
+
+fn capabilities(Features { core, v11, v12 }: &Features, sparse_queue: bool) -> Capabilities {
+    let all = |features: &[vk::Bool32]| !features.contains(&vk::FALSE);
+    Capabilities {
+        sparse_residency: sparse_queue
+            && all(&[core.sparse_binding, core.sparse_residency_image2_d]),
+        fragment_stores: all(&[core.fragment_stores_and_atomics]),
+        vertex_stores: all(&[core.vertex_pipeline_stores_and_atomics]),
+        anisotropy: all(&[core.sampler_anisotropy]),
+        multiview: all(&[v11.multiview]),
+        multiview_tessellation: all(&[v11.multiview_tessellation_shader]),
+        dynamic_sampler_indexing: all(&[core.shader_sampled_image_array_dynamic_indexing]),
+        descriptor_indexing: all(&[
+            v12.descriptor_binding_partially_bound,
+            v12.runtime_descriptor_array,
+            v12.shader_sampled_image_array_non_uniform_indexing,
+        ]),
+        multi_draw_indirect: all(&[core.multi_draw_indirect, core.draw_indirect_first_instance]),
+        pipeline_statistics: all(&[core.pipeline_statistics_query]),
+        sample_rate_shading: all(&[core.sample_rate_shading]),
+        ..Capabilities::default()
+    }
+}

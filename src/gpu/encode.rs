@@ -1,0 +1,120 @@
+//! Copies, bindings, draws and dispatches. Copies place their own barriers.
+
+use ash::vk;
+use bytemuck::Pod;
+
+use super::{Access, Buffer, Commands, DescriptorSet, Image, Pipeline, PipelineLayout};
+
+/// Records one core command.
+macro_rules! record {
+    ($commands:ident.$command:ident($($argument:expr),* $(,)?)) => {{
+        let (api, raw) = (&$commands.device.raw, $commands.raw());
+        // SAFETY: `raw` checked that the buffer is recording, and every object named here is
+        // destroyed only after the recording has finished.
+        unsafe { api.$command(raw, $($argument),*) }
+    }};
+}
+
+impl Commands {
+    /// Sets every 32-bit word of `buffer`.
+    pub fn fill(&mut self, buffer: &Buffer, word: u32) {
+        self.barrier(&[buffer.used_as(Access::TransferWrite)]);
+        record!(self.cmd_fill_buffer(buffer.raw(), 0, vk::WHOLE_SIZE, word));
+    }
+
+    pub fn clear(&mut self, image: &Image, color: vk::ClearColorValue) {
+        image.discard();
+        self.barrier(&[image.used_as(Access::TransferWrite)]);
+        let layout = Access::TransferWrite.layout();
+        record!(self.cmd_clear_color_image(image.raw(), layout, &color, &[image.desc.range()]));
+    }
+
+    /// Copies as much as both buffers hold.
+    pub fn copy_buffer(&mut self, from: &Buffer, to: &Buffer) {
+        let size = from.size().min(to.size());
+        if size > 0 {
+            self.copy_buffer_regions(from, to, &[vk::BufferCopy::default().size(size)]);
+        }
+    }
+
+    pub fn copy_buffer_regions(&mut self, from: &Buffer, to: &Buffer, regions: &[vk::BufferCopy]) {
+        self.barrier(&[
+            from.used_as(Access::TransferRead),
+            to.used_as(Access::TransferWrite),
+        ]);
+        record!(self.cmd_copy_buffer(from.raw(), to.raw(), regions));
+    }
+
+    pub fn copy_to_image(&mut self, from: &Buffer, to: &Image, regions: &[vk::BufferImageCopy]) {
+        self.barrier(&[
+            from.used_as(Access::TransferRead),
+            to.used_as(Access::TransferWrite),
+        ]);
+        let layout = Access::TransferWrite.layout();
+        record!(self.cmd_copy_buffer_to_image(from.raw(), to.raw(), layout, regions));
+    }
+
+    pub fn copy_from_image(&mut self, from: &Image, to: &Buffer, regions: &[vk::BufferImageCopy]) {
+        self.barrier(&[
+            from.used_as(Access::TransferRead),
+            to.used_as(Access::TransferWrite),
+        ]);
+        let layout = Access::TransferRead.layout();
+        record!(self.cmd_copy_image_to_buffer(from.raw(), layout, to.raw(), regions));
+    }
+
+    pub fn bind_pipeline(&mut self, pipeline: &Pipeline) {
+        record!(self.cmd_bind_pipeline(pipeline.bind_point, pipeline.raw()));
+    }
+
+    /// Binds `set` as set number `index` for draws.
+    pub fn bind_set(&mut self, layout: &PipelineLayout, index: u32, set: &DescriptorSet) {
+        let point = vk::PipelineBindPoint::GRAPHICS;
+        record!(self.cmd_bind_descriptor_sets(point, layout.raw(), index, &[set.raw()], &[]));
+    }
+
+    /// Binds `set` as set number `index` for dispatches.
+    pub fn bind_compute_set(&mut self, layout: &PipelineLayout, index: u32, set: &DescriptorSet) {
+        let point = vk::PipelineBindPoint::COMPUTE;
+        record!(self.cmd_bind_descriptor_sets(point, layout.raw(), index, &[set.raw()], &[]));
+    }
+
+    /// Sets push constants from a byte offset on.
+    pub fn push<T: Pod>(&mut self, layout: &PipelineLayout, offset: u32, value: &T) {
+        let (stages, bytes) = (vk::ShaderStageFlags::ALL, bytemuck::bytes_of(value));
+        record!(self.cmd_push_constants(layout.raw(), stages, offset, bytes));
+    }
+
+    pub fn bind_vertices(&mut self, buffer: &Buffer) {
+        record!(self.cmd_bind_vertex_buffers(0, &[buffer.raw()], &[0]));
+    }
+
+    /// Indices are 32-bit.
+    pub fn bind_indices(&mut self, buffer: &Buffer) {
+        record!(self.cmd_bind_index_buffer(buffer.raw(), 0, vk::IndexType::UINT32));
+    }
+
+    pub fn draw(&mut self, vertices: std::ops::Range<u32>, instances: std::ops::Range<u32>) {
+        let (count, copies) = (vertices.len() as u32, instances.len() as u32);
+        record!(self.cmd_draw(count, copies, vertices.start, instances.start));
+    }
+
+    pub fn draw_indexed(&mut self, indices: std::ops::Range<u32>) {
+        record!(self.cmd_draw_indexed(indices.len() as u32, 1, indices.start, 0, 0));
+    }
+
+    /// Draws `count` tightly packed [`vk::DrawIndirectCommand`]s, from a byte offset on.
+    pub fn draw_indirect(&mut self, buffer: &Buffer, offset: u64, count: u32) {
+        const STRIDE: u32 = size_of::<vk::DrawIndirectCommand>() as u32;
+        // The limit is 1 on a device without multi-draw.
+        let batch = self.device.limits.max_draw_indirect_count;
+        for first in (0..count).step_by(batch as usize) {
+            let offset = offset + u64::from(first) * u64::from(STRIDE);
+            record!(self.cmd_draw_indirect(buffer.raw(), offset, batch.min(count - first), STRIDE));
+        }
+    }
+
+    pub fn dispatch(&mut self, [x, y, z]: [u32; 3]) {
+        record!(self.cmd_dispatch(x, y, z));
+    }
+}

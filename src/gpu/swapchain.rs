@@ -1,0 +1,264 @@
+//! A window's surface and the images presented to it.
+
+use std::sync::Arc;
+
+use ash::{khr, vk};
+use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
+
+use super::device::{Context, Device, lock};
+use super::{Access, Commands, FRAMES_IN_FLIGHT, Gpu, Image, ImageDesc, Semaphore};
+use crate::{Error, Result};
+
+pub trait Window: HasDisplayHandle + HasWindowHandle {}
+impl<T: HasDisplayHandle + HasWindowHandle> Window for T {}
+
+/// Rebuilds itself when it is resized, out of date or its surface is lost.
+pub struct Swapchain {
+    device: Arc<Device>,
+    api: khr::swapchain::Device,
+    surface_api: khr::surface::Instance,
+    surface: vk::SurfaceKHR,
+    raw: vk::SwapchainKHR,
+    /// Each image, and the semaphore that says it is ready to present.
+    images: Vec<(Image, Semaphore)>,
+    /// By frame slot: the slot's fence proves that the last wait on it is over.
+    acquired: Vec<Semaphore>,
+    window_size: [u32; 2],
+    stale: bool,
+    window: Arc<dyn Window>,
+}
+
+impl Swapchain {
+    /// `gpu` was opened with the window's display; `size` is in physical pixels.
+    pub fn new(gpu: &Gpu, window: Arc<impl Window + 'static>, size: [u32; 2]) -> Result<Self> {
+        let device = gpu.device();
+        let instance = &device.instance;
+        assert!(instance.presents, "the device was opened with no display");
+        let semaphore = |_| Semaphore::new(device, "image acquired", vk::SemaphoreType::BINARY);
+        let mut swapchain = Self {
+            device: device.clone(),
+            api: khr::swapchain::Device::new(&instance.raw, &device.raw),
+            surface_api: khr::surface::Instance::new(&instance.entry, &instance.raw),
+            surface: vk::SurfaceKHR::null(),
+            raw: vk::SwapchainKHR::null(),
+            images: Vec::new(),
+            acquired: (0..FRAMES_IN_FLIGHT)
+                .map(semaphore)
+                .collect::<Result<_>>()?,
+            window_size: size,
+            stale: true,
+            window,
+        };
+        swapchain.create_surface()?;
+        Ok(swapchain)
+    }
+
+    /// A size of zero, as a minimised window has, pauses drawing.
+    pub fn resize(&mut self, size: [u32; 2]) {
+        self.stale |= size != self.window_size;
+        self.window_size = size;
+    }
+
+    /// Whether the window has no pixels to draw.
+    pub fn is_paused(&self) -> bool {
+        self.window_size.contains(&0)
+    }
+
+    /// Whether the last frame was dropped or shown at the wrong size, so that another is due.
+    pub fn is_stale(&self) -> bool {
+        self.stale
+    }
+
+    /// The index of the image for the frame that `commands` has begun in `slot`,
+    /// or `None` if the window cannot be drawn to just now.
+    pub fn acquire(&mut self, slot: usize, commands: &mut Commands) -> Result<Option<u32>> {
+        if self.is_paused() || (self.stale && !self.rebuild()?) {
+            return Ok(None);
+        }
+        let (semaphore, no_fence) = (self.acquired[slot].raw(), vk::Fence::null());
+        // SAFETY: the slot's previous frame has finished, so its semaphore is unsignalled.
+        let result =
+            unsafe { (self.api).acquire_next_image(self.raw, u64::MAX, semaphore, no_fence) };
+        let Some((index, suboptimal)) = self.recover(result)? else {
+            return Ok(None);
+        };
+        self.stale = suboptimal;
+        let stage = vk::PipelineStageFlags2::COLOR_ATTACHMENT_OUTPUT;
+        commands.wait_for(&self.acquired[slot], 0, stage);
+        // Makes the image's first barrier start at the stage that waits for the semaphore.
+        let history = &self.image(index).history;
+        lock(history).advance(Access::Present, Some(vk::ImageLayout::UNDEFINED));
+        Ok(Some(index))
+    }
+
+    pub fn image(&self, index: u32) -> &Image {
+        &self.images[index as usize].0
+    }
+
+    /// Submits `commands`, and shows the image when they have run.
+    pub fn present(&mut self, index: u32, commands: &mut Commands) -> Result<()> {
+        let (image, drawn) = &self.images[index as usize];
+        commands.barrier(&[image.used_as(Access::Present)]);
+        commands.signal(drawn, 0);
+        commands.submit()?;
+
+        let (drawn, swapchains, indices) = ([drawn.raw()], [self.raw], [index]);
+        let info = vk::PresentInfoKHR::default()
+            .wait_semaphores(&drawn)
+            .swapchains(&swapchains)
+            .image_indices(&indices);
+        // SAFETY: the image is acquired, its semaphore's signal is submitted, the queue is locked.
+        let result = unsafe { self.api.queue_present(*lock(&self.device.queue), &info) };
+        let suboptimal = self.recover(result)?;
+        self.stale |= suboptimal == Some(true);
+        Ok(())
+    }
+
+    /// Turns the failures that a rebuild cures into `None`.
+    fn recover<T>(&mut self, result: ash::prelude::VkResult<T>) -> Result<Option<T>> {
+        match result {
+            Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => {}
+            Err(vk::Result::ERROR_SURFACE_LOST_KHR) => {
+                self.destroy();
+                self.create_surface()?;
+            }
+            other => return other.map(Some).context("draw to the window"),
+        }
+        self.stale = true;
+        Ok(None)
+    }
+
+    fn create_surface(&mut self) -> Result<()> {
+        let unusable = |cause| Error::device(format_args!("cannot draw to the window: {cause}"));
+        let display = self.window.display_handle().map_err(unusable)?.as_raw();
+        let window = self.window.window_handle().map_err(unusable)?.as_raw();
+        let device = &self.device;
+        let (entry, instance) = (&device.instance.entry, &device.instance.raw);
+        // SAFETY: `self.window` keeps both handles alive for as long as the surface.
+        self.surface =
+            unsafe { ash_window::create_surface(entry, instance, display, window, None) }
+                .context("draw to the window")?;
+        let (physical, family) = (device.physical, device.graphics_family);
+        // SAFETY: a plain query.
+        let supported = unsafe {
+            (self.surface_api).get_physical_device_surface_support(physical, family, self.surface)
+        };
+        if supported.context("draw to the window")? {
+            return Ok(());
+        }
+        Err(Error::device(format_args!(
+            "{} cannot draw to this display; choose another device",
+            device.info.name
+        )))
+    }
+
+    /// Returns whether there are images to draw to.
+    fn rebuild(&mut self) -> Result<bool> {
+        let (api, physical) = (&self.surface_api, self.device.physical);
+        // SAFETY: plain queries of a live surface.
+        let queried = unsafe {
+            api.get_physical_device_surface_formats(physical, self.surface)
+                .and_then(|formats| {
+                    api.get_physical_device_surface_capabilities(physical, self.surface)
+                        .map(|limits| (formats, limits))
+                })
+        };
+        let Some((formats, limits)) = self.recover(queried)? else {
+            return Ok(false);
+        };
+        let size = image_size(&limits, self.window_size);
+        if size.contains(&0) {
+            return Ok(false);
+        }
+        let format = best_format(&formats)?;
+        let desc = ImageDesc::new(size, format, vk::ImageUsageFlags::COLOR_ATTACHMENT);
+        let most_images = Some(limits.max_image_count).filter(|&count| count > 0);
+        // The lowest bit is OPAQUE, where that is offered.
+        let alpha = 1 << limits.supported_composite_alpha.as_raw().trailing_zeros();
+        let info = vk::SwapchainCreateInfoKHR::default()
+            .surface(self.surface)
+            .min_image_count((limits.min_image_count + 1).min(most_images.unwrap_or(u32::MAX)))
+            .image_format(format)
+            .image_color_space(vk::ColorSpaceKHR::SRGB_NONLINEAR)
+            .image_extent(desc.extent())
+            .image_array_layers(1)
+            .image_usage(desc.usage)
+            .pre_transform(limits.current_transform)
+            .composite_alpha(vk::CompositeAlphaFlagsKHR::from_raw(alpha))
+            .present_mode(vk::PresentModeKHR::FIFO)
+            .clipped(true);
+
+        self.destroy_images();
+        // SAFETY: `info` keeps to what the surface offers, and the surface has no other swapchain.
+        let created = unsafe { self.api.create_swapchain(&info, None) };
+        let Some(raw) = self.recover(created)? else {
+            return Ok(false);
+        };
+        self.raw = raw;
+        // SAFETY: the swapchain was just made.
+        for image in unsafe { self.api.get_swapchain_images(raw) }.context("draw to the window")? {
+            self.device.set_name(image, "window");
+            self.images.push((
+                Image::borrowed(&self.device, "window", desc, image)?,
+                Semaphore::new(&self.device, "image drawn", vk::SemaphoreType::BINARY)?,
+            ));
+        }
+        self.stale = false;
+        Ok(true)
+    }
+
+    fn destroy_images(&mut self) {
+        // Presentation has no fence to wait for. If this fails the device is lost, and so idle.
+        _ = self.device.wait_idle();
+        self.images.clear();
+        // SAFETY: the device is idle; a null handle is allowed.
+        unsafe { (self.api).destroy_swapchain(std::mem::take(&mut self.raw), None) };
+    }
+
+    fn destroy(&mut self) {
+        self.destroy_images();
+        // SAFETY: the surface's swapchain is gone; a null handle is allowed.
+        unsafe { (self.surface_api).destroy_surface(std::mem::take(&mut self.surface), None) };
+    }
+}
+
+impl Drop for Swapchain {
+    fn drop(&mut self) {
+        self.destroy();
+    }
+}
+
+fn image_size(limits: &vk::SurfaceCapabilitiesKHR, [width, height]: [u32; 2]) -> [u32; 2] {
+    let (min, max) = (limits.min_image_extent, limits.max_image_extent);
+    match limits.current_extent {
+        // The surface takes its size from the swapchain, as on Wayland.
+        vk::Extent2D {
+            width: u32::MAX, ..
+        } => [
+            width.clamp(min.width, max.width),
+            height.clamp(min.height, max.height),
+        ],
+        fixed => [fixed.width, fixed.height],
+    }
+}
+
+/// Prefers formats that store what a shader writes, so that a window gets a picture's very bytes.
+fn best_format(offered: &[vk::SurfaceFormatKHR]) -> Result<vk::Format> {
+    let preferred = [
+        vk::Format::B8G8R8A8_UNORM,
+        vk::Format::R8G8B8A8_UNORM,
+        vk::Format::A2B10G10R10_UNORM_PACK32,
+        vk::Format::A2R10G10B10_UNORM_PACK32,
+        vk::Format::B8G8R8A8_SRGB,
+        vk::Format::R8G8B8A8_SRGB,
+    ];
+    let color_space = vk::ColorSpaceKHR::SRGB_NONLINEAR;
+    (preferred.into_iter())
+        .find(|&format| {
+            offered.contains(&vk::SurfaceFormatKHR {
+                format,
+                color_space,
+            })
+        })
+        .ok_or_else(|| Error::device("the window offers no 8- or 10-bit sRGB format"))
+}
