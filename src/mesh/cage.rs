@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use glam::{Vec2, Vec3, Vec4};
 
+use super::Topology;
+
 /// Polygons as runs of corners. Corners are numbered across the whole mesh.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Faces {
@@ -46,6 +48,15 @@ impl Faces {
     /// The vertex at every corner of the mesh.
     pub fn corner_vertices(&self) -> &[u32] {
         &self.vertices
+    }
+
+    /// For every face, whether it is among `listed`.
+    pub fn mask(&self, listed: &[u32]) -> Vec<bool> {
+        let mut mask = vec![false; self.len()];
+        for &face in listed {
+            mask[face as usize] = true;
+        }
+        mask
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &[u32]> {
@@ -114,4 +125,31 @@ pub struct Cage {
     /// Faces that came without texture coordinates. Their entries in `uvs`, if any, are zero.
     pub faces_without_uvs: Vec<u32>,
     pub tags: SubdivisionTags,
+}
+
+impl Cage {
+    pub fn topology(&self) -> Topology {
+        Topology::new(self.faces.clone(), self.positions.len())
+    }
+
+    pub fn corner_position(&self, corner: usize) -> Vec3 {
+        self.positions[self.faces.corner_vertices()[corner] as usize]
+    }
+
+    pub fn face_material(&self, face: usize) -> u32 {
+        self.face_materials.get(face).copied().unwrap_or(0)
+    }
+
+    /// The lowest and highest corner of the box round the faces; zero if there are none.
+    pub fn extent(&self) -> (Vec3, Vec3) {
+        let used = self.faces.corner_vertices().iter();
+        used.map(|&vertex| {
+            (
+                self.positions[vertex as usize],
+                self.positions[vertex as usize],
+            )
+        })
+        .reduce(|(low, high), (point, _)| (low.min(point), high.max(point)))
+        .unwrap_or_default()
+    }
 }

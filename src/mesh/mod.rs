@@ -1,5 +1,19 @@
 //! Polygon cages: their data, adjacency, welding and normals.
 
 mod cage;
+mod groups;
+mod normals;
+mod reshape;
+mod tangents;
+mod topology;
+mod triangulate;
+mod weld;
 
 pub use cage::{BoundaryRule, Cage, Crease, Faces, SubdivisionTags};
+pub use groups::{DisjointSets, Groups};
+pub use normals::{corner_normals, faceted_share, polygon_normal};
+pub use reshape::{Blend, Reshape};
+pub use tangents::corner_tangents;
+pub use topology::Topology;
+pub use triangulate::{is_convex, triangulate};
+pub use weld::{position_key, weld};

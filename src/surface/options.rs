@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
-use crate::mesh::BoundaryRule;
+use crate::mesh::{self, BoundaryRule, Cage};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -44,4 +44,29 @@ pub struct SurfaceOptions {
     pub boundary: Option<BoundaryRule>,
     pub uv_smoothing: Option<UvSmoothing>,
     pub seams: Seams,
+}
+
+impl SurfaceOptions {
+    /// The scheme that was asked for, or else the one that the cage looks made for.
+    pub fn resolve(&self, cage: &Cage, displaced: bool) -> Subdivision {
+        if let Some(subdivision) = self.subdivision {
+            return subdivision;
+        }
+        let triangles = cage.faces.iter().filter(|face| face.len() == 3).count();
+        if cage.tags != Default::default() {
+            let all_triangles = triangles == cage.faces.len() && !cage.tags.smooth_triangles;
+            return if all_triangles {
+                Subdivision::Loop
+            } else {
+                Subdivision::CatmullClark
+            };
+        }
+        // Scans and game meshes are triangles; a polygon model says so with flat normals.
+        let mostly_triangles = triangles * 4 > cage.faces.len() * 3;
+        if mostly_triangles || (!displaced && mesh::faceted_share(cage) > 0.5) {
+            Subdivision::None
+        } else {
+            Subdivision::CatmullClark
+        }
+    }
 }

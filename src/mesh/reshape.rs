@@ -1,0 +1,91 @@
+//! Giving a cage new faces while its attributes follow.
+
+use std::iter::Sum;
+use std::ops::{Add, Mul};
+
+use super::{Cage, Faces, SubdivisionTags};
+
+/// Where a new corner's attributes come from.
+#[derive(Clone, Copy, Debug)]
+pub enum Blend {
+    Corner(u32),
+    Midpoint(u32, u32),
+    FaceCentre(u32),
+}
+
+/// New faces, each cut from one face of a cage.
+#[derive(Default)]
+pub struct Reshape {
+    faces: Faces,
+    parents: Vec<u32>,
+    blends: Vec<Blend>,
+}
+
+impl Reshape {
+    /// Adds a face from its corners' vertices and attributes.
+    pub fn push(&mut self, parent: usize, corners: impl IntoIterator<Item = (u32, Blend)>) {
+        self.parents.push(parent as u32);
+        self.faces.push(corners.into_iter().map(|(vertex, blend)| {
+            self.blends.push(blend);
+            vertex
+        }));
+    }
+
+    /// Adds a face made of some of `cage`'s own corners.
+    pub fn keep(&mut self, cage: &Cage, parent: usize, corners: impl IntoIterator<Item = usize>) {
+        let vertices = cage.faces.corner_vertices();
+        let kept = |corner: usize| (vertices[corner], Blend::Corner(corner as u32));
+        self.push(parent, corners.into_iter().map(kept));
+    }
+
+    pub fn apply(self, cage: &Cage) -> Cage {
+        Cage {
+            positions: cage.positions.clone(),
+            face_materials: self.per_face(&cage.face_materials),
+            smoothing_groups: self.per_face(&cage.smoothing_groups),
+            faces_without_uvs: self.children(cage, &cage.faces_without_uvs),
+            uvs: self.per_corner(cage, &cage.uvs),
+            second_uvs: self.per_corner(cage, &cage.second_uvs),
+            normals: self.per_corner(cage, &cage.normals),
+            tangents: self.per_corner(cage, &cage.tangents),
+            colors: self.per_corner(cage, &cage.colors),
+            tags: SubdivisionTags {
+                holes: self.children(cage, &cage.tags.holes),
+                ..cage.tags.clone()
+            },
+            faces: self.faces,
+        }
+    }
+
+    fn per_face(&self, values: &[u32]) -> Vec<u32> {
+        let inherited = |&parent: &u32| values.get(parent as usize).copied();
+        self.parents.iter().map_while(inherited).collect()
+    }
+
+    fn children(&self, cage: &Cage, listed: &[u32]) -> Vec<u32> {
+        let is_listed = cage.faces.mask(listed);
+        let faces = (0..).zip(&self.parents);
+        faces
+            .filter(|(_, parent)| is_listed[**parent as usize])
+            .map(|(face, _)| face)
+            .collect()
+    }
+
+    fn per_corner<T>(&self, cage: &Cage, values: &[T]) -> Vec<T>
+    where
+        T: Copy + Add<Output = T> + Mul<f32, Output = T> + Sum,
+    {
+        if values.is_empty() {
+            return Vec::new();
+        }
+        let blended = |blend: &Blend| match *blend {
+            Blend::Corner(corner) => values[corner as usize],
+            Blend::Midpoint(a, b) => (values[a as usize] + values[b as usize]) * 0.5,
+            Blend::FaceCentre(face) => {
+                let corners = &values[cage.faces.corners(face as usize)];
+                corners.iter().copied().sum::<T>() * (1.0 / corners.len() as f32)
+            }
+        };
+        self.blends.iter().map(blended).collect()
+    }
+}

@@ -1,0 +1,127 @@
+//! Cutting polygons into triangles.
+
+use glam::DVec2;
+
+use super::{Cage, polygon_normal};
+
+/// The face in its own plane, counter-clockwise.
+fn outline(cage: &Cage, face: usize) -> Vec<DVec2> {
+    let normal = polygon_normal(cage, face)
+        .normalize_or(glam::Vec3::Z)
+        .as_dvec3();
+    let x = normal.any_orthonormal_vector();
+    let y = normal.cross(x);
+    let points = cage
+        .faces
+        .corners(face)
+        .map(|corner| cage.corner_position(corner).as_dvec3());
+    points
+        .map(|point| DVec2::new(point.dot(x), point.dot(y)))
+        .collect()
+}
+
+fn turn(a: DVec2, b: DVec2, c: DVec2) -> f64 {
+    (b - a).perp_dot(c - b)
+}
+
+fn turns(outline: &[DVec2]) -> impl Iterator<Item = f64> {
+    let at = |index: usize| outline[index % outline.len()];
+    (0..outline.len()).map(move |index| turn(at(index), at(index + 1), at(index + 2)))
+}
+
+pub fn is_convex(cage: &Cage, face: usize) -> bool {
+    turns(&outline(cage, face)).all(|turn| turn >= 0.0)
+}
+
+/// Appends a face's triangles, as corner indices. Every side of the face is a side of one
+/// triangle, so a closed mesh stays closed.
+pub fn triangulate(cage: &Cage, face: usize, triangles: &mut Vec<[u32; 3]>) {
+    let corners = cage.faces.corners(face);
+    let first = corners.start as u32;
+    let ears = (corners.len() > 3)
+        .then(|| clip_ears(&outline(cage, face)))
+        .flatten();
+    match ears {
+        Some(ears) => triangles.extend(ears.iter().map(|ear| ear.map(|at| first + at as u32))),
+        None => triangles.extend((first + 2..corners.end as u32).map(|at| [first, at - 1, at])),
+    }
+}
+
+/// `None` where a fan will do, or where the outline crosses itself and nothing is right.
+fn clip_ears(outline: &[DVec2]) -> Option<Vec<[usize; 3]>> {
+    if turns(outline).all(|turn| turn > 0.0) {
+        return None;
+    }
+    let coordinates: Vec<f64> = outline.iter().flat_map(DVec2::to_array).collect();
+    let indices = earcutr::earcut(&coordinates, &[], 2).ok()?;
+    let mut ears: Vec<[usize; 3]> = indices.as_chunks().0.to_vec();
+    // In the polygon's own order, each triangle is wound as the polygon is.
+    ears.iter_mut().for_each(|ear| ear.sort_unstable());
+    restore_skipped_corners(&mut ears, outline.len());
+    (ears.len() == outline.len() - 2).then_some(ears)
+}
+
+/// Ear cutting leaves out corners on a straight side, which would make T-junctions.
+fn restore_skipped_corners(ears: &mut Vec<[usize; 3]>, corner_count: usize) {
+    let mut used = vec![false; corner_count];
+    ears.iter()
+        .flatten()
+        .for_each(|&corner| used[corner] = true);
+    for skipped in 0..corner_count {
+        if used[skipped] {
+            continue;
+        }
+        let onward = (1..corner_count).map(|step| (skipped + step) % corner_count);
+        let mut onward = onward.filter(|&corner| used[corner]);
+        let (Some(after), Some(before)) = (onward.next(), onward.next_back()) else {
+            return;
+        };
+        let spans = |ear: &[usize; 3]| ear.contains(&before) && ear.contains(&after);
+        let Some(index) = ears.iter().position(spans) else {
+            return;
+        };
+        let ear = ears.swap_remove(index);
+        for replaced in [before, after] {
+            let mut half = ear.map(|corner| if corner == replaced { skipped } else { corner });
+            half.sort_unstable();
+            ears.push(half);
+        }
+        used[skipped] = true;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::Vec3;
+
+    use super::*;
+
+    #[test]
+    fn a_concave_face_with_straight_corners_is_covered_once() {
+        let outline = [
+            [2, 1],
+            [1, 1],
+            [1, 2],
+            [0, 2],
+            [0, 1],
+            [0, 0],
+            [1, 0],
+            [2, 0],
+        ];
+        let mut cage = Cage::default();
+        cage.positions
+            .extend(outline.map(|[x, y]| Vec3::new(x as f32, 0.0, -y as f32)));
+        cage.faces.push(0..8);
+        assert!(!is_convex(&cage, 0));
+
+        let mut triangles = Vec::new();
+        triangulate(&cage, 0, &mut triangles);
+        assert_eq!(triangles.len(), 6);
+        let areas = triangles.iter().map(|triangle| {
+            let [a, b, c] = triangle.map(|corner| cage.positions[corner as usize]);
+            (b - a).cross(c - a).y / 2.0
+        });
+        assert!(areas.clone().all(|area| area >= 0.0));
+        assert_eq!(areas.sum::<f32>(), 3.0);
+    }
+}

@@ -1,0 +1,114 @@
+//! Rejoining meshes that arrive split at their seams.
+
+use glam::Vec3;
+use rustc_hash::FxHashMap;
+
+use super::{Blend, Cage, DisjointSets, Faces, Reshape, Topology};
+
+/// Equal for equal positions; adding zero turns −0 into +0.
+pub fn position_key(position: Vec3) -> [u32; 3] {
+    (position + Vec3::ZERO).to_array().map(f32::to_bits)
+}
+
+/// Joins open edges that lie exactly on each other, and drops sides and faces that collapse.
+///
+/// Parts that only touch at a point, or that are closed already, stay apart: joining them would
+/// change their limit surfaces and close nothing.
+pub fn weld(cage: &Cage) -> Cage {
+    let mut welded = coincident_vertices(cage);
+    let mut reshape = Reshape::default();
+    let mut corners = Vec::new();
+    for face in 0..cage.faces.len() {
+        corners.clear();
+        corners.extend(cage.faces.corners(face).map(|corner| {
+            let vertex = welded.find(cage.faces.corner_vertices()[corner] as usize);
+            (vertex as u32, Blend::Corner(corner as u32))
+        }));
+        corners.dedup_by_key(|(vertex, _)| *vertex);
+        if corners.len() > 1 && corners[0].0 == corners[corners.len() - 1].0 {
+            corners.pop();
+        }
+        if corners.len() >= 3 {
+            reshape.push(face, corners.iter().copied());
+        }
+    }
+
+    let mut cage = reshape.apply(cage);
+    let crease_ends = cage
+        .tags
+        .creases
+        .iter_mut()
+        .flat_map(|crease| &mut crease.ends);
+    for vertex in crease_ends.chain(cage.tags.corners.iter_mut().map(|(vertex, _)| vertex)) {
+        *vertex = welded.find(*vertex as usize) as u32;
+    }
+    cage
+}
+
+/// The adjacency that welding would give, with the cage's faces and corners numbered as they are.
+pub fn topology_across_seams(cage: &Cage) -> Topology {
+    let (labels, vertex_count) = coincident_vertices(cage).into_labels();
+    let mut faces = Faces::default();
+    for vertices in cage.faces.iter() {
+        faces.push(vertices.iter().map(|&vertex| labels[vertex as usize]));
+    }
+    Topology::new(faces, vertex_count)
+}
+
+fn coincident_vertices(cage: &Cage) -> DisjointSets {
+    let topology = cage.topology();
+    let key = |vertex: usize| position_key(cage.positions[vertex]);
+    let mut welded = DisjointSets::new(cage.positions.len());
+    let mut open_edges = FxHashMap::default();
+    for edge in (0..topology.edge_count()).filter(|&edge| topology.is_open(edge)) {
+        let mut ends = topology.ends(topology.first_side(edge));
+        ends.sort_by_key(|&vertex| key(vertex));
+        let first = *open_edges.entry(ends.map(key)).or_insert(ends);
+        welded.join(first[0], ends[0]);
+        welded.join(first[1], ends[1]);
+        // The pole of a sphere made of quads.
+        if key(ends[0]) == key(ends[1]) {
+            welded.join(ends[0], ends[1]);
+        }
+    }
+    welded
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn soup(polygons: &[&[[f32; 2]]]) -> Cage {
+        let mut cage = Cage::default();
+        for polygon in polygons {
+            let first = cage.positions.len() as u32;
+            cage.positions
+                .extend(polygon.iter().map(|&[x, y]| Vec3::new(x, y, 0.0)));
+            cage.faces.push(first..cage.positions.len() as u32);
+        }
+        cage
+    }
+
+    #[test]
+    fn shared_edges_join_and_touching_points_do_not() {
+        let cage = weld(&soup(&[
+            &[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]],
+            &[[1.0, -0.0], [1.0, 1.0], [0.0, 1.0]],
+            &[[1.0, 1.0], [2.0, 1.0], [2.0, 2.0]],
+        ]));
+        assert_eq!(cage.faces.corner_vertices(), [0, 1, 2, 1, 4, 2, 6, 7, 8]);
+    }
+
+    #[test]
+    fn collapsed_sides_and_faces_go_with_their_attributes() {
+        let mut cage = soup(&[
+            &[[5.0, 0.0], [5.0, 0.0], [6.0, 1.0]],
+            &[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [0.0, 1.0]],
+        ]);
+        cage.face_materials = vec![3, 4];
+        cage.tags.holes = vec![1];
+        let cage = weld(&cage);
+        assert_eq!(cage.faces.corner_vertices(), [3, 4, 5]);
+        assert_eq!((cage.face_materials, cage.tags.holes), (vec![4], vec![0]));
+    }
+}
