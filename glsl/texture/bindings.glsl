@@ -1,0 +1,71 @@
+// Descriptor set 1, which is bound once for each material. Mirrors src/render/textures/records.rs.
+#ifndef TEXTURE_BINDINGS_GLSL
+#define TEXTURE_BINDINGS_GLSL
+
+const uint TEXTURE_SLOTS = 8u;
+const uint DISPLACEMENT_SLOT = 7u;
+// How many different images the displacement maps of one model may live in.
+const uint DISPLACEMENT_IMAGES = 6u;
+
+const uint FILTER_NEAREST = 0u;
+const uint FILTER_BILINEAR = 1u;
+const uint FILTER_TRILINEAR = 2u;
+const uint FILTER_ANISOTROPIC = 3u;
+
+// A mode says how a texture is stored. With no bit set it is an ordinary image.
+const uint MODE_ATLAS = 1u;    // its pages are scattered over an atlas
+const uint MODE_STREAMED = 2u; // its pages come and go; without MODE_ATLAS it is a sparse image
+const uint MODE_UDIM = 4u;
+const uint MODE_NEAREST = 8u;
+const uint MODE_BITS = 4u;
+
+layout(constant_id = 20) const uint TEXTURE_FILTER = FILTER_TRILINEAR;
+layout(constant_id = 21) const uint SLOT_MODES = 0u;
+layout(constant_id = 22) const uint DISPLACEMENT_MODE = 0u;
+layout(constant_id = 23) const uint DISPLACEMENT_TEXTURE_COUNT = 0u;
+layout(constant_id = 24) const uint DISPLACEMENT_IMAGE_COUNT = 0u;
+
+const uint WRAP_REPEAT = 0u;
+const uint WRAP_CLAMP = 1u;
+const uint WRAP_MIRROR = 2u;
+
+// One image: a whole texture, or a tile of a UDIM set.
+struct TileRecord {
+    uvec2 size;      // zero where a set has no tile
+    uint firstPage;  // in the page table and the feedback
+    uint placement;  // array layer, and above 16 bits the array's mip level that is the tile's level 0
+};
+
+struct TextureRecord {
+    TileRecord tile; // of a texture that is not a UDIM set
+    vec4 missing;    // the value where a set has no tile
+    uvec2 tileCount;
+    uvec2 wrap;
+    uvec2 pageShift; // log2 of a page's size
+    uint firstTile;
+    uint pool;
+    vec2 atlasTexel; // a power of two
+    uint image;      // equal for textures that share an atlas
+    uint padding;
+};
+
+layout(set = 1, binding = 0) uniform sampler2DArray slotImages[TEXTURE_SLOTS];
+layout(set = 1, binding = 1) uniform sampler2DArray displacementImages[DISPLACEMENT_IMAGES];
+
+layout(set = 1, binding = 2, std140) uniform MaterialTextures {
+    TextureRecord slots[TEXTURE_SLOTS];
+    // A texture in each of displacementImages.
+    TextureRecord displacements[DISPLACEMENT_IMAGES];
+} materialTextures;
+
+layout(set = 1, binding = 3, std430) readonly buffer TextureRecords { TextureRecord textureRecords[]; };
+
+// An image rather than a buffer, because Mesa 22 reads zeros from buffers in helper invocations.
+layout(set = 1, binding = 4) uniform usampler2D tileRecords;
+const uint TILE_RECORD_COLUMNS = 1024u;
+
+// Starts with each pool's mip bias. It changes only between frames.
+layout(set = 1, binding = 5, std430) readonly buffer PageTable { uint pageTable[]; };
+layout(set = 1, binding = 6, std430) buffer PageFeedback { uint pageFeedback[]; };
+
+#endif
