@@ -46,7 +46,7 @@ struct TextureRecord {
     uint pool;
     vec2 atlasTexel; // a power of two
     uint image;      // equal for textures that share an atlas
-    uint padding;
+    uint grey;       // it has one channel
 };
 
 layout(set = 1, binding = 0) uniform sampler2DArray slotImages[TEXTURE_SLOTS];

@@ -58,6 +58,10 @@ TextureTaps planTaps(TextureRecord record, uint mode, TexturePoint at, float lod
     return TextureTaps(coordinates, coordinates, arrayLod, level);
 }
 
+vec4 finishSample(TextureRecord record, TexturePoint at, vec4 value) {
+    return at.missing ? record.missing : record.grey != 0u ? value.rrra : value;
+}
+
 uint slotMode(uint slot) {
     return SLOT_MODES >> (slot * MODE_BITS) & ((1u << MODE_BITS) - 1u);
 }
@@ -129,7 +133,7 @@ vec4 sampleTexture(uint slot, vec2 uv, vec2 dx, vec2 dy) {
     } else {
         value = sampleSlot(slot, at, footprint.lod);
     }
-    return at.missing ? materialTextures.slots[slot].missing : value;
+    return finishSample(materialTextures.slots[slot], at, value);
 }
 
 // The size of a texel of level 0, in texture coordinates.
@@ -165,7 +169,7 @@ vec4 sampleTextureSpacing(uint id, vec2 uv, float spacing) {
     if (isDisplacementImage(record, 3u)) value = readTaps(displacementImages[3], mode, taps);
     if (isDisplacementImage(record, 4u)) value = readTaps(displacementImages[4], mode, taps);
     if (isDisplacementImage(record, 5u)) value = readTaps(displacementImages[5], mode, taps);
-    return at.missing ? record.missing : value;
+    return finishSample(record, at, value);
 }
 
 // Values of `Shading` in src/scene/settings.rs.

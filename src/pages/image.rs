@@ -40,6 +40,10 @@ impl Image {
         self.shape
     }
 
+    pub fn is_in_memory(&self) -> bool {
+        true
+    }
+
     pub(super) fn bounds(&self) -> Option<&Bounds> {
         self.bounds.as_ref()
     }

@@ -1,18 +1,30 @@
 //! Images: decoding, mip pyramids, page files and what to keep resident.
 
+mod borders;
 mod bounds;
 mod decode;
 mod filter;
+mod grid;
 mod image;
+mod loader;
 mod pyramid;
+mod residency;
 mod samples;
 mod shape;
 mod source;
+mod space;
+mod texel;
 mod texture;
 mod udim;
 
 pub use self::image::Image;
+pub use borders::{Borders, Strip};
+pub use grid::{Page, PageGrid, Reach};
+pub use loader::Loader;
+pub use residency::{Arrival, Demand, Exchange, Residency};
 pub use samples::SampleKind;
 pub use shape::{PAGE_SIZE, Rect, Role, Shape};
 pub use source::{Pixels, Samples, TextureSource};
+pub use space::{PageSpace, PagedImage};
+pub use texel::TexelFormat;
 pub use texture::{Texture, Tile};

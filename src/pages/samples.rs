@@ -4,7 +4,8 @@ use half::f16;
 
 use super::Samples;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// In order of the range that they hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum SampleKind {
     U8,
     U16,

@@ -23,6 +23,20 @@ impl TextureSource {
     }
 }
 
+/// Sources in memory are equal only if they share that memory.
+impl PartialEq for TextureSource {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Path(a), Self::Path(b)) => a == b,
+            (Self::Encoded { bytes: a, .. }, Self::Encoded { bytes: b, .. }) => Arc::ptr_eq(a, b),
+            (Self::Generated { pixels: a, .. }, Self::Generated { pixels: b, .. }) => {
+                Arc::ptr_eq(a, b)
+            }
+            _ => false,
+        }
+    }
+}
+
 /// A decoded image: rows from the top, channels interleaved.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Pixels {

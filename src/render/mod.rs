@@ -1,1 +1,3 @@
 //! The frame, pass by pass.
+
+mod textures;

@@ -1,0 +1,87 @@
+//! The pages of all the images that share one pool of device memory, numbered as in the page table.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::{Image, Page, PageGrid, Role, Samples, TexelFormat};
+use crate::Result;
+
+#[derive(Clone)]
+pub struct PagedImage {
+    pub image: Arc<Image>,
+    pub role: Role,
+    pub format: TexelFormat,
+    pub grid: PageGrid,
+}
+
+pub struct PageSpace {
+    images: Vec<PagedImage>,
+    indices: Range<u32>,
+}
+
+impl PageSpace {
+    /// Numbers the images' pages from `first_index` on.
+    pub fn new(mut images: Vec<PagedImage>, first_index: u32) -> Self {
+        let mut next = first_index;
+        for image in &mut images {
+            image.grid.first_index = next;
+            next = next.saturating_add(image.grid.table_length());
+        }
+        Self {
+            images,
+            indices: first_index..next,
+        }
+    }
+
+    pub fn images(&self) -> &[PagedImage] {
+        &self.images
+    }
+
+    pub fn indices(&self) -> Range<u32> {
+        self.indices.clone()
+    }
+
+    /// Which of [`Self::images`] an index belongs to.
+    pub fn owner(&self, index: u32) -> usize {
+        self.images
+            .partition_point(|image| image.grid.first_index <= index)
+            - 1
+    }
+
+    /// The image and page of an index that a [`PageGrid`] gave.
+    pub fn locate(&self, index: u32) -> (&PagedImage, Page) {
+        let image = &self.images[self.owner(index)];
+        (
+            image,
+            image.grid.page(index).expect("the index is a page's"),
+        )
+    }
+
+    /// The pages that are always resident, or else all the others, coarse first in each image.
+    pub fn pages(&self, pinned: bool) -> impl Iterator<Item = u32> {
+        self.images
+            .iter()
+            .flat_map(move |&PagedImage { grid, .. }| {
+                let levels = (0..grid.shape.level_count()).rev();
+                let chosen = levels.filter(move |&level| (level >= grid.pinned_level) == pinned);
+                chosen
+                    .flat_map(move |level| grid.pages(level))
+                    .map(move |page| grid.index(page))
+            })
+    }
+
+    /// A page's texels, as the device holds them.
+    pub fn load(&self, index: u32) -> Result<Samples> {
+        let (
+            PagedImage {
+                image,
+                role,
+                format,
+                grid,
+            },
+            page,
+        ) = self.locate(index);
+        let samples = image.read(page.level, grid.rect(page))?;
+        Ok(format.convert(samples, image.shape(), *role))
+    }
+}

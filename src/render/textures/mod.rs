@@ -1,0 +1,275 @@
+//! Textures on the device, behind descriptor set 1 and glsl/texture/texture.glsl.
+//!
+//! Register textures and materials, then for each frame:
+//! [`prepare`](Textures::prepare), [`update`](Textures::update), the draws, each with its
+//! material's [`set`](Textures::set) and [`constants`](Textures::constants), and
+//! [`collect_feedback`](Textures::collect_feedback). A window goes on until
+//! [`is_settled`](Textures::is_settled). A picture calls [`start_picture`](Textures::start_picture)
+//! and repeats its frame until [`settle`](Textures::settle) says that it is final.
+
+mod array;
+mod atlas;
+mod plan;
+mod pool;
+mod records;
+mod sparse;
+mod sparse_image;
+mod stats;
+mod storage;
+mod streamer;
+mod transfer;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+pub use records::{DISPLACEMENT_SLOT, TEXTURE_SLOTS};
+pub use stats::TextureStats;
+
+use self::pool::Pool;
+use self::storage::Storage;
+use crate::Result;
+use crate::gpu::{Commands, DescriptorSet, Device, SetLayout};
+use crate::pages::{Role, Texture};
+use crate::scene::{Filter, Map, Settings, TextureBackend, Wrap};
+
+/// A material's maps by slot, as `sampleTexture` numbers them.
+pub type MaterialMaps<'a> = [Option<(&'a Map, Role)>; TEXTURE_SLOTS];
+
+/// The ids and values of the specialization constants that a material's pipelines need.
+pub type TextureConstants = [(u32, u32); 5];
+
+/// A texture under one wrap mode, which its borders depend on. Its index is its id.
+struct Entry {
+    texture: Arc<Texture>,
+    wrap: [Wrap; 2],
+}
+
+impl Entry {
+    fn repeats(&self) -> [bool; 2] {
+        self.wrap.map(|wrap| wrap == Wrap::Repeat)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Slot {
+    texture: u32,
+    nearest: bool,
+}
+
+struct Material {
+    slots: [Option<Slot>; TEXTURE_SLOTS],
+    /// The textures that its tessellation stage may read.
+    displacements: BTreeSet<u32>,
+}
+
+/// The settings that decide where textures are kept.
+#[derive(Clone, Copy, PartialEq)]
+struct Config {
+    backend: TextureBackend,
+    budget_bytes: u64,
+    /// Load whole what is decoded and fits.
+    eager: bool,
+}
+
+pub struct Textures {
+    device: Arc<Device>,
+    layout: SetLayout,
+    entries: Vec<Entry>,
+    materials: Vec<Material>,
+    storage: Option<Storage>,
+    filter: Filter,
+    binds_are_slow: bool,
+    eager: bool,
+}
+
+impl Textures {
+    /// Opens every map, in parallel and each source once. Materials are numbered as given.
+    pub fn new(device: &Arc<Device>, materials: &[MaterialMaps]) -> Result<Self> {
+        let mut sources = Vec::new();
+        for &(map, role) in materials.iter().flatten().flatten() {
+            if !sources.contains(&(&map.source, role)) {
+                sources.push((&map.source, role));
+            }
+        }
+        let opened = sources
+            .par_iter()
+            .map(|&(source, role)| Texture::open(source, role));
+        let opened = opened
+            .collect::<Vec<_>>()
+            .into_iter()
+            .collect::<Result<Vec<_>>>()?;
+
+        let mut entries: Vec<Entry> = Vec::new();
+        let mut register = |(map, role): (&Map, Role)| {
+            let texture = &opened[sources
+                .iter()
+                .position(|&known| known == (&map.source, role))?];
+            let wrap = if texture.is_udim() {
+                [Wrap::Clamp; 2]
+            } else {
+                map.wrap
+            };
+            let known = entries
+                .iter()
+                .position(|entry| Arc::ptr_eq(&entry.texture, texture) && entry.wrap == wrap);
+            let id = known.unwrap_or_else(|| {
+                entries.push(Entry {
+                    texture: texture.clone(),
+                    wrap,
+                });
+                entries.len() - 1
+            });
+            Some(Slot {
+                texture: id as u32,
+                nearest: map.nearest,
+            })
+        };
+        let materials = materials.iter().map(|maps| {
+            let slots = maps.map(|map| map.and_then(&mut register));
+            let displacements = slots[DISPLACEMENT_SLOT]
+                .iter()
+                .map(|slot| slot.texture)
+                .collect();
+            Material {
+                slots,
+                displacements,
+            }
+        });
+        Ok(Self {
+            device: device.clone(),
+            layout: SetLayout::new(device, "textures", &records::bindings())?,
+            materials: materials.collect(),
+            entries,
+            storage: None,
+            filter: Filter::Trilinear,
+            binds_are_slow: false,
+            eager: true,
+        })
+    }
+
+    pub fn layout(&self) -> &SetLayout {
+        &self.layout
+    }
+
+    /// Equal for two maps that read the same texture in the same way.
+    pub fn identity(&self, material: usize, slot: usize) -> Option<(u32, bool)> {
+        self.materials[material].slots[slot].map(|slot| (slot.texture, slot.nearest))
+    }
+
+    /// A material's displacement map, and its id for `sampleTextureSpacing`.
+    pub fn displacement(&self, material: usize) -> Option<(u32, &Arc<Texture>)> {
+        let id = self.materials[material].slots[DISPLACEMENT_SLOT]?.texture;
+        Some((id, &self.entries[id as usize].texture))
+    }
+
+    /// Lets each of one model's materials read the displacement maps of the others, as it must
+    /// along the edges that they own.
+    pub fn share_displacement(&mut self, materials: &[usize]) {
+        let maps = materials
+            .iter()
+            .filter_map(|&material| self.displacement(material));
+        let ids: Vec<u32> = maps.map(|(id, _)| id).collect();
+        for &material in materials {
+            self.materials[material].displacements.extend(&ids);
+        }
+        self.storage = None;
+    }
+
+    /// Puts the textures on the device, unless they are there as `settings` ask.
+    /// Sets and constants may change.
+    pub fn prepare(&mut self, settings: &Settings) -> Result<()> {
+        let mut pools = self
+            .storage
+            .iter()
+            .flat_map(|storage| &storage.streamer.pools);
+        let is_auto = settings.textures == TextureBackend::Auto;
+        if is_auto && !self.binds_are_slow && pools.any(Pool::binds_are_slow) {
+            log::warn!("this driver binds sparse pages too slowly, so textures move to the atlas");
+            self.binds_are_slow = true;
+        }
+        let config = Config {
+            backend: if is_auto && self.binds_are_slow {
+                TextureBackend::Atlas
+            } else {
+                settings.textures
+            },
+            budget_bytes: u64::from(settings.texture_budget_mib) << 20,
+            eager: self.eager,
+        };
+        self.filter = settings.filter;
+        if self
+            .storage
+            .as_ref()
+            .is_none_or(|storage| storage.config != config)
+        {
+            // The old images go first, so that the budget holds in between.
+            self.storage = None;
+            self.storage = Some(Storage::new(
+                &self.device,
+                &self.layout,
+                &self.entries,
+                &self.materials,
+                config,
+            )?);
+        }
+        Ok(())
+    }
+
+    pub fn set(&self, material: usize) -> &DescriptorSet {
+        &self.storage().materials[material].set
+    }
+
+    pub fn constants(&self, material: usize) -> TextureConstants {
+        let [a, b, c, d] = self.storage().materials[material].constants;
+        let values = [self.filter as u32, a, b, c, d];
+        std::array::from_fn(|index| (records::FIRST_CONSTANT + index as u32, values[index]))
+    }
+
+    /// Starts a frame in `slot`, whose previous frame has finished. Residency then holds still
+    /// until the next.
+    pub fn update(&mut self, commands: &mut Commands, slot: usize) -> Result<()> {
+        self.storage_mut().streamer.update(commands, slot)
+    }
+
+    /// Ends the frame, after its last draw.
+    pub fn collect_feedback(&mut self, commands: &mut Commands, slot: usize) {
+        self.storage_mut().streamer.collect_feedback(commands, slot);
+    }
+
+    /// Whether more frames of the same view would look the same.
+    pub fn is_settled(&self) -> bool {
+        self.storage().streamer.is_settled()
+    }
+
+    /// Says that the view has changed, so that earlier feedback proves nothing.
+    pub fn expect_new_demand(&mut self) {
+        self.storage_mut().streamer.expect_new_demand();
+    }
+
+    /// Forgets what earlier frames decided, so that a picture does not depend on them.
+    pub fn start_picture(&mut self) {
+        self.storage_mut().streamer.start_picture();
+    }
+
+    /// Loads all that the finished frame in `slot` lacked, and says whether that was nothing.
+    pub fn settle(&mut self, slot: usize) -> Result<bool> {
+        self.storage_mut().streamer.settle(slot)
+    }
+
+    pub fn stats(&self) -> TextureStats {
+        self.storage
+            .as_ref()
+            .map(TextureStats::of)
+            .unwrap_or_default()
+    }
+
+    fn storage(&self) -> &Storage {
+        self.storage.as_ref().expect("`prepare` comes first")
+    }
+
+    fn storage_mut(&mut self) -> &mut Storage {
+        self.storage.as_mut().expect("`prepare` comes first")
+    }
+}

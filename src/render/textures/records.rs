@@ -1,0 +1,71 @@
+//! What the shaders know of textures. Mirrors glsl/texture/bindings.glsl.
+
+use ash::vk;
+use bytemuck::{Pod, Zeroable};
+
+use crate::gpu::Binding;
+
+pub const TEXTURE_SLOTS: usize = 8;
+pub const DISPLACEMENT_SLOT: usize = 7;
+pub const DISPLACEMENT_IMAGES: usize = 6;
+pub const TILE_RECORD_COLUMNS: usize = 1024;
+pub const PAGE_ABSENT: u32 = u32::MAX;
+
+pub const MODE_ATLAS: u32 = 1;
+pub const MODE_STREAMED: u32 = 2;
+pub const MODE_UDIM: u32 = 4;
+pub const MODE_NEAREST: u32 = 8;
+pub const MODE_BITS: usize = 4;
+
+/// The id of `TEXTURE_FILTER`; the other specialization constants follow it.
+pub const FIRST_CONSTANT: u32 = 20;
+
+#[repr(C)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+pub struct TileRecord {
+    pub size: [u32; 2],
+    pub first_page: u32,
+    pub placement: u32,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+pub struct TextureRecord {
+    pub tile: TileRecord,
+    pub missing: [f32; 4],
+    pub tile_count: [u32; 2],
+    pub wrap: [u32; 2],
+    pub page_shift: [u32; 2],
+    pub first_tile: u32,
+    pub pool: u32,
+    pub atlas_texel: [f32; 2],
+    pub image: u32,
+    pub grey: u32,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct MaterialTextures {
+    pub slots: [TextureRecord; TEXTURE_SLOTS],
+    pub displacements: [TextureRecord; DISPLACEMENT_IMAGES],
+}
+
+pub fn bindings() -> [Binding; 7] {
+    use vk::{DescriptorType as Kind, ShaderStageFlags as Stages};
+    let tessellation = Stages::TESSELLATION_CONTROL | Stages::TESSELLATION_EVALUATION;
+    let all = tessellation | Stages::FRAGMENT | Stages::COMPUTE;
+    let images = |count: usize, stages| Binding {
+        kind: Kind::COMBINED_IMAGE_SAMPLER,
+        count: count as u32,
+        stages: stages | Stages::COMPUTE,
+    };
+    [
+        images(TEXTURE_SLOTS, Stages::FRAGMENT),
+        images(DISPLACEMENT_IMAGES, tessellation),
+        Binding::new(Kind::UNIFORM_BUFFER, all),
+        Binding::new(Kind::STORAGE_BUFFER, all),
+        images(1, all),
+        Binding::new(Kind::STORAGE_BUFFER, all),
+        Binding::new(Kind::STORAGE_BUFFER, all),
+    ]
+}
