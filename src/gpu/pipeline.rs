@@ -73,7 +73,7 @@ pub struct GraphicsDesc<'a> {
     /// Stop before the rasterizer.
     pub discard: bool,
     pub samples: u32,
-    pub color: Option<vk::Format>,
+    pub colors: &'a [vk::Format],
     pub blend: Blend,
     pub depth: Option<Depth>,
 }
@@ -87,7 +87,7 @@ impl Default for GraphicsDesc<'_> {
             vertices: None,
             discard: false,
             samples: 1,
-            color: None,
+            colors: &[],
             blend: Blend::Replace,
             depth: None,
         }
@@ -145,9 +145,8 @@ impl Pipeline {
             .depth_test_enable(desc.depth.is_some())
             .depth_write_enable(desc.depth.is_some_and(|depth| depth.write))
             .depth_compare_op(vk::CompareOp::GREATER_OR_EQUAL);
-        let blending = desc.color.map(|_| blend_state(desc.blend));
-        let blending =
-            vk::PipelineColorBlendStateCreateInfo::default().attachments(blending.as_slice());
+        let blending = vec![blend_state(desc.blend); desc.colors.len()];
+        let blending = vk::PipelineColorBlendStateCreateInfo::default().attachments(&blending);
         let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&[
             vk::DynamicState::VIEWPORT,
             vk::DynamicState::SCISSOR,
@@ -155,7 +154,7 @@ impl Pipeline {
             vk::DynamicState::FRONT_FACE,
         ]);
         let mut attachments = vk::PipelineRenderingCreateInfo::default()
-            .color_attachment_formats(desc.color.as_slice())
+            .color_attachment_formats(desc.colors)
             .depth_attachment_format(desc.depth.map(|it| it.format).unwrap_or_default());
 
         let mut info = vk::GraphicsPipelineCreateInfo::default()

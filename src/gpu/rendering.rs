@@ -2,7 +2,7 @@
 
 use ash::vk;
 
-use super::{Access, Commands, Image};
+use super::{Access, Commands, Image, Use};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Load {
@@ -22,43 +22,75 @@ pub struct Attachment<'a> {
 #[derive(Clone, Copy, Default)]
 pub struct Rendering<'a> {
     pub size: [u32; 2],
-    pub color: Option<Attachment<'a>>,
+    pub colors: &'a [Attachment<'a>],
     pub depth: Option<Attachment<'a>>,
 }
 
 impl Commands {
+    /// A [`pass`](Self::pass) that does nothing but [`render`](Self::render).
+    pub fn render_pass<T>(
+        &mut self,
+        name: &'static str,
+        uses: &[Use],
+        target: &Rendering,
+        draw: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        self.pass(name, uses, |commands| commands.render(target, draw))
+    }
+
     /// Runs `draw` on the attachments, after their barriers, with a full viewport and no culling.
     pub fn render<T>(&mut self, target: &Rendering, draw: impl FnOnce(&mut Self) -> T) -> T {
-        let color = (target.color).map(|it| self.attach(it, Access::ColorAttachment));
+        let attach_color = |&it| self.attach(it, Access::ColorAttachment);
+        let colors: Vec<_> = target.colors.iter().map(attach_color).collect();
         let depth = (target.depth).map(|it| self.attach(it, Access::DepthAttachment));
         let [width, height] = target.size;
         let area = vk::Rect2D::from(vk::Extent2D { width, height });
         let mut info = vk::RenderingInfo::default()
             .render_area(area)
             .layer_count(1)
-            .color_attachments(color.as_slice());
+            .color_attachments(&colors);
         if let Some(depth) = &depth {
             info = info.depth_attachment(depth);
         }
-        let viewport = vk::Viewport::default()
-            .width(width as f32)
-            .height(height as f32)
-            .max_depth(1.0);
 
         let raw = self.raw();
         // SAFETY: the buffer is recording, and the attachments are in the layouts named.
         unsafe {
             self.device
                 .dynamic_rendering
-                .cmd_begin_rendering(raw, &info);
-            self.device.raw.cmd_set_viewport(raw, 0, &[viewport]);
-            self.device.raw.cmd_set_scissor(raw, 0, &[area]);
-        }
+                .cmd_begin_rendering(raw, &info)
+        };
+        self.set_viewport([0, 0], target.size);
         self.set_faces(vk::CullModeFlags::NONE, vk::FrontFace::COUNTER_CLOCKWISE);
         let value = draw(self);
         // SAFETY: ends the rendering begun above.
         unsafe { self.device.dynamic_rendering.cmd_end_rendering(raw) };
         value
+    }
+
+    /// Sets the scissor to match.
+    pub fn set_viewport(&mut self, corner: [u32; 2], size: [u32; 2]) {
+        let viewport = vk::Viewport {
+            x: corner[0] as f32,
+            y: corner[1] as f32,
+            width: size[0] as f32,
+            height: size[1] as f32,
+            min_depth: 0.0,
+            max_depth: 1.0,
+        };
+        // SAFETY: the buffer is recording.
+        unsafe { self.device.raw.cmd_set_viewport(self.raw(), 0, &[viewport]) };
+        self.set_scissor(corner, size);
+    }
+
+    pub fn set_scissor(&mut self, corner: [u32; 2], [width, height]: [u32; 2]) {
+        let [x, y] = corner.map(|coordinate| coordinate as i32);
+        let area = vk::Rect2D {
+            offset: vk::Offset2D { x, y },
+            extent: vk::Extent2D { width, height },
+        };
+        // SAFETY: the buffer is recording.
+        unsafe { self.device.raw.cmd_set_scissor(self.raw(), 0, &[area]) };
     }
 
     pub fn set_faces(&mut self, cull: vk::CullModeFlags, front: vk::FrontFace) {

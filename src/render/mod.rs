@@ -1,3 +1,116 @@
-//! The frame, pass by pass.
+//! The frame, pass by pass. [`frame`] is the place to start reading.
 
+mod draw_list;
+mod frame;
+mod frame_data;
+mod geometry;
+mod materials;
+mod painter;
+mod passes;
+mod picture;
+mod pipelines;
+mod plain;
+mod stats;
+mod targets;
+#[cfg(test)]
+mod tests;
 mod textures;
+mod view;
+
+use std::sync::Arc;
+
+pub use passes::abuffer::TransparencyStats;
+pub use picture::Picture;
+pub use stats::Stats;
+pub use textures::TextureStats;
+
+use crate::Result;
+use crate::gpu::{Device, FRAMES_IN_FLIGHT, Frames, Gpu, Swapchain};
+use crate::scene::{Pose, Scene, Settings};
+use frame::FramePath;
+use passes::output::Destination;
+use picture::Canvas;
+
+/// One scene on one device.
+pub struct Renderer {
+    device: Arc<Device>,
+    frames: Frames,
+    path: FramePath,
+    /// What the window last showed, and for how many frames running.
+    shown: Option<(Pose, Settings, [u32; 2])>,
+    repeats: usize,
+}
+
+impl Renderer {
+    /// Prepares the scene's geometry and opens its textures.
+    pub fn new(gpu: &Gpu, scene: &Scene) -> Result<Self> {
+        let device = gpu.device();
+        Ok(Self {
+            device: device.clone(),
+            frames: Frames::new(device)?,
+            path: FramePath::new(device, scene)?,
+            shown: None,
+            repeats: 0,
+        })
+    }
+
+    /// Draws frames until nothing more would change, and returns the last.
+    pub(crate) fn picture(&mut self, pose: &Pose, settings: &Settings) -> Result<Picture> {
+        let canvas = Canvas::new(&self.device, settings.size)?;
+        self.path.textures.prepare(settings)?;
+        self.path.textures.start_picture();
+        loop {
+            let (slot, commands) = self.frames.begin()?;
+            self.path.frame_finished(slot, commands);
+            self.path
+                .record(slot, commands, pose, settings, canvas.destination())?;
+            commands.submit()?;
+            commands.wait()?;
+            self.path.frame_finished(slot, commands);
+            if self.path.textures.settle(slot)? && !self.path.abuffer.wants_redraw() {
+                return canvas.read(&self.device, settings.transparent_background);
+            }
+        }
+    }
+
+    /// Draws one frame at the window's size, and says whether another would look different.
+    pub(crate) fn present(
+        &mut self,
+        swapchain: &mut Swapchain,
+        pose: &Pose,
+        settings: &Settings,
+    ) -> Result<bool> {
+        self.path.textures.prepare(settings)?;
+        let (slot, commands) = self.frames.begin()?;
+        self.path.frame_finished(slot, commands);
+        let Some(index) = swapchain.acquire(slot, commands)? else {
+            commands.submit()?;
+            return Ok(!swapchain.is_paused());
+        };
+        let destination = Destination {
+            display: swapchain.image(index),
+            linear: None,
+        };
+        let size = destination.display.desc.size;
+        let same = |shown: &(_, _, _)| (&shown.0, &shown.1, shown.2) == (pose, settings, size);
+        if self.shown.as_ref().is_some_and(same) {
+            self.repeats += 1;
+        } else {
+            (self.shown, self.repeats) = (Some((pose.clone(), settings.clone(), size)), 0);
+            self.path.textures.expect_new_demand();
+        }
+        self.path
+            .record(slot, commands, pose, settings, destination)?;
+        swapchain.present(index, commands)?;
+        // What a frame lacked is known only when its slot comes round again.
+        Ok(self.repeats < FRAMES_IN_FLIGHT
+            || swapchain.is_stale()
+            || self.path.abuffer.wants_redraw()
+            || !self.path.textures.is_settled())
+    }
+
+    /// Facts about the last frame that the GPU has finished.
+    pub fn stats(&self) -> Stats {
+        self.path.stats()
+    }
+}

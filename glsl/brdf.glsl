@@ -1,0 +1,50 @@
+// The metallic-roughness BRDF of the glTF 2.0 specification, appendix B.
+#ifndef BRDF_GLSL
+#define BRDF_GLSL
+
+#include "common.glsl"
+
+struct Finish {
+    vec3 color;
+    float metallic;
+    // Perceptual roughness, squared.
+    float alpha;
+};
+
+const float DIELECTRIC_F0 = 0.04;
+
+vec3 reflectance(Finish finish) {
+    return mix(vec3(DIELECTRIC_F0), finish.color, finish.metallic);
+}
+
+// The BRDF times the cosine of the light's angle. All three vectors point away from the surface.
+vec3 reflectedLight(Finish finish, vec3 normal, vec3 toEye, vec3 toLight) {
+    vec3 halfway = safeNormalize(toEye + toLight);
+    float nl = saturate(dot(normal, toLight));
+    float nv = abs(dot(normal, toEye));
+    float a2 = square(finish.alpha);
+
+    // GGX, with 1 - cos² taken from a cross product, which keeps its precision in a highlight.
+    vec3 sine = cross(normal, halfway);
+    float distribution = a2 / (PI * square(dot(sine, sine) * (1.0 - a2) + a2));
+    // Height-correlated Smith.
+    float visibility =
+        0.5 / max(nl * sqrt(mix(nv * nv, 1.0, a2)) + nv * sqrt(mix(nl * nl, 1.0, a2)), 1e-6);
+    float slant = 1.0 - saturate(dot(toEye, halfway));
+    float schlick = square(square(slant)) * slant;
+
+    vec3 specular = mix(reflectance(finish), vec3(1.0), schlick) * distribution * visibility;
+    float entering = (1.0 - finish.metallic) * (1.0 - mix(DIELECTRIC_F0, 1.0, schlick));
+    return (finish.color * (entering / PI) + specular) * nl;
+}
+
+// The share of an even white surround that the specular lobe reflects: Karis's fit, from
+// "Physically Based Shading on Mobile" (2014).
+vec3 specularAlbedo(Finish finish, float nv) {
+    vec4 r = sqrt(finish.alpha) * vec4(-1.0, -0.0275, -0.572, 0.022) + vec4(1.0, 0.0425, 1.04, -0.04);
+    float grazing = min(r.x * r.x, exp2(-9.28 * nv)) * r.x + r.y;
+    vec2 scaleAndBias = vec2(-1.04, 1.04) * grazing + r.zw;
+    return max(reflectance(finish) * scaleAndBias.x + scaleAndBias.y, 0.0);
+}
+
+#endif

@@ -1,0 +1,31 @@
+#ifndef COMMON_GLSL
+#define COMMON_GLSL
+
+const float PI = 3.14159265;
+
+float saturate(float x) {
+    return clamp(x, 0.0, 1.0);
+}
+
+float square(float x) {
+    return x * x;
+}
+
+float maxComponent(vec3 v) {
+    return max(v.x, max(v.y, v.z));
+}
+
+// Gives zero for zero, where normalize() gives NaN.
+vec3 safeNormalize(vec3 v) {
+    return v * inversesqrt(max(dot(v, v), 1e-36));
+}
+
+vec3 linearToSrgb(vec3 c) {
+    return mix(12.92 * c, 1.055 * pow(c, vec3(1.0 / 2.4)) - 0.055, greaterThan(c, vec3(0.0031308)));
+}
+
+vec3 srgbToLinear(vec3 c) {
+    return mix(c / 12.92, pow((c + 0.055) / 1.055, vec3(2.4)), greaterThan(c, vec3(0.04045)));
+}
+
+#endif

@@ -1,0 +1,28 @@
+// What every stage of a draw knows.
+#ifndef DRAW_GLSL
+#define DRAW_GLSL
+
+#include "frame.glsl"
+
+layout(push_constant) uniform Draw {
+    uint view;
+    uint instance;
+    uint material;
+    // Which band of the A-buffer is being filled.
+    uint band;
+    // Each kind of geometry gives these its own meaning.
+    uint geometry[8];
+} draw;
+
+const uint SHADING_LIT = 0;
+const uint SHADING_UNLIT = 1;
+const uint SHADING_NORMALS = 2;
+const uint SHADING_PATCHES = 3;
+const uint SHADING_SEAMS = 4;
+const uint SHADING_PAGES = 5;
+const uint SHADING_MIPS = 6;
+const uint SHADING_RESIDENCY = 7;
+
+layout(constant_id = 0) const uint SHADING = SHADING_LIT;
+
+#endif

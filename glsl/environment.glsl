@@ -1,0 +1,40 @@
+// The surroundings: a studio with a dark floor, a pale ceiling and three soft boxes.
+#ifndef ENVIRONMENT_GLSL
+#define ENVIRONMENT_GLSL
+
+#include "common.glsl"
+
+// A spherical Gaussian. Blurring one adds to its variance and keeps its power.
+float softBox(vec3 direction, vec3 place, float variance, float blur) {
+    float spread = variance + blur;
+    return variance / spread * exp((dot(direction, normalize(place)) - 1.0) / spread);
+}
+
+// Radiance from `direction`, averaged over a lobe whose variance is `blur`, in square radians.
+vec3 studio(vec3 direction, float blur) {
+    float height = direction.y * inversesqrt(square(direction.y) + 0.004 + 2.0 * blur);
+    vec3 room = mix(vec3(0.085, 0.08, 0.075), vec3(0.3, 0.32, 0.36), 0.5 + 0.5 * height);
+    return room
+        + vec3(3.4, 3.3, 3.1) * softBox(direction, vec3(-0.4, 0.7, 0.65), 0.03, blur)
+        + vec3(1.3, 1.4, 1.6) * softBox(direction, vec3(0.9, 0.25, 0.3), 0.035, blur)
+        + vec3(1.8, 1.8, 1.8) * softBox(direction, vec3(-0.3, 0.45, -0.85), 0.03, blur);
+}
+
+// What a white diffuse surface reflects.
+vec3 ambientDiffuse(vec3 normal) {
+    return studio(normal, 0.45);
+}
+
+// What a perfect reflector of GGX roughness `alpha` sees around the direction `mirrored`.
+vec3 ambientSpecular(vec3 mirrored, float alpha) {
+    float blur = 2.0 * square(alpha);
+    return studio(mirrored, blur / (1.0 + 1.7 * blur));
+}
+
+// What the camera sees behind the scene: a plain sweep that does not compete with the model.
+vec3 backdrop(vec3 direction) {
+    float height = smoothstep(-0.9, 0.5, direction.y);
+    return mix(vec3(0.055, 0.056, 0.06), vec3(0.17, 0.18, 0.205), height);
+}
+
+#endif

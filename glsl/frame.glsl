@@ -1,0 +1,73 @@
+// Descriptor set 0: what a frame shares. World space has the main camera at its origin.
+#ifndef FRAME_GLSL
+#define FRAME_GLSL
+
+struct View {
+    mat4 worldToClip;
+    // These two drive level of detail, so a shadow view has the main camera's.
+    vec3 eye;
+    float pixelsPerRadian;
+    vec2 size;
+    // The width of a pixel in world units, where clip-space w is 1.
+    float pixelSize;
+};
+
+struct Instance {
+    mat4 modelToWorld;
+    mat3 normalToWorld;
+    // -1 if the transform mirrors.
+    float handedness;
+};
+
+struct Light {
+    // A position if w is 1, or the direction towards the light if w is 0.
+    vec4 place;
+    vec3 intensity;
+    // 0 for a light that has no range.
+    float inverseRange;
+};
+
+struct Map {
+    mat3x2 transform;
+    uint uvSet;
+    // Picks out a scalar property.
+    vec4 channel;
+};
+
+const uint MAP_COLOR = 0;
+const uint MAP_OPACITY = 1;
+const uint MAP_ROUGHNESS = 2;
+const uint MAP_METALLIC = 3;
+const uint MAP_OCCLUSION = 4;
+const uint MAP_NORMAL = 5;
+const uint MAP_EMISSION = 6;
+const uint MAP_DISPLACEMENT = 7;
+
+struct Material {
+    vec4 baseColor;
+    vec3 emission;
+    float alphaCutoff;
+    float metallic;
+    float roughness;
+    float normalScale;
+    float occlusionStrength;
+    // By texture slot.
+    Map maps[8];
+};
+
+layout(set = 0, binding = 0) uniform Frame {
+    // Takes (x, y, 1), in pixels, to the direction that the main camera sees there.
+    mat3 pixelToRay;
+    vec3 background;
+    float exposure;
+    uint lightCount;
+    // Views 1 to this one lie side by side in the shadow map.
+    uint shadowViewCount;
+} frame;
+
+layout(set = 0, binding = 1) readonly buffer Views { View views[]; };
+layout(set = 0, binding = 2) readonly buffer Instances { Instance instances[]; };
+layout(set = 0, binding = 3) readonly buffer Lights { Light lights[]; };
+layout(set = 0, binding = 4) readonly buffer Materials { Material materials[]; };
+
+#endif

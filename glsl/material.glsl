@@ -1,0 +1,63 @@
+// The inputs of a surface's fragment shader, and its material's maps.
+// Call these before any discard: they take derivatives.
+#ifndef MATERIAL_GLSL
+#define MATERIAL_GLSL
+
+#define VARYING in
+#include "common.glsl"
+#include "draw.glsl"
+#include "varyings.glsl"
+#include "texture/texture.glsl"
+#ifdef PATCHES
+#include "surface/fragment.glsl"
+#endif
+
+#define material materials[draw.material]
+
+// One bit for each map that the material has.
+layout(constant_id = 1) const uint MAPS = 0;
+// One bit for each map that reads another channel of the very texel that the map before it reads.
+layout(constant_id = 2) const uint PACKED_MAPS = 0;
+layout(constant_id = 3) const bool BLENDED = false;
+
+bool has(uint map) {
+    return (MAPS >> map & 1u) != 0;
+}
+
+// A map's coordinates, and their change over a pixel in x and in y. Derivatives are taken before
+// the material is applied, because Mesa 22 reads zeros from buffers in helper invocations.
+mat3x2 mapUv(uint map) {
+    mat3x2 first = mat3x2(vUv0, dFdx(vUv0), dFdy(vUv0));
+    mat3x2 second = mat3x2(vUv1, dFdx(vUv1), dFdy(vUv1));
+    mat3x2 transform = material.maps[map].transform;
+    mat3x2 uv = mat2(transform) * (material.maps[map].uvSet == 0 ? first : second);
+    uv[0] += transform[2];
+    return uv;
+}
+
+// White where there is no map.
+vec4 sampleMap(uint map) {
+    if (!has(map)) {
+        return vec4(1.0);
+    }
+    mat3x2 uv = mapUv(map);
+    return sampleTexture(map, uv[0], uv[1], uv[2]);
+}
+
+// `texel` comes in as the previous map's and goes out as this one's.
+float sampleChannel(uint map, inout vec4 texel) {
+    if ((PACKED_MAPS >> map & 1u) == 0) {
+        texel = sampleMap(map);
+    }
+    return has(map) ? dot(texel, material.maps[map].channel) : 1.0;
+}
+
+vec4 baseColor() {
+    // A partly covered pixel extrapolates its vertex colour, possibly to below zero.
+    vec4 color = material.baseColor * max(vColor, 0.0) * sampleMap(MAP_COLOR);
+    vec4 texel = vec4(1.0);
+    color.a = saturate(color.a * sampleChannel(MAP_OPACITY, texel));
+    return color;
+}
+
+#endif

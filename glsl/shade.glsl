@@ -1,0 +1,129 @@
+// The colour of a surface at one pixel, in every shading mode.
+#ifndef SHADE_GLSL
+#define SHADE_GLSL
+
+#include "brdf.glsl"
+#include "environment.glsl"
+#include "material.glsl"
+#include "shadow.glsl"
+
+layout(constant_id = 4) const bool SHADOWS = false;
+
+// The largest value that the half-float targets hold with room to blend.
+const float BRIGHTEST = 60000.0;
+
+// Unit vectors on the side that the eye sees.
+struct Normals {
+    // Of the triangle itself.
+    vec3 facet;
+    // With displacement and the normal map.
+    vec3 shading;
+};
+
+Normals normals(vec3 toEye) {
+    vec3 facet = safeNormalize(cross(safeNormalize(dFdy(vPosition)), safeNormalize(dFdx(vPosition))));
+    vec3 normal = vNormal;
+    vec4 tangent = vTangent;
+#ifdef PATCHES
+    displaceFrame(normal, tangent);
+    bool front = gl_FrontFacing;
+#else
+    // Unlike gl_FrontFacing, this is also right where a face is wound against its normals.
+    bool front = dot(facet, normal) >= 0.0;
+#endif
+    if (has(MAP_NORMAL)) {
+        // MikkTSpace's rule: interpolated vectors, used as they are.
+        vec3 bent = sampleMap(MAP_NORMAL).xyz * 2.0 - 1.0;
+        vec3 bitangent = sign(tangent.w) * cross(normal, tangent.xyz);
+        normal = (bent.x * tangent.xyz + bent.y * bitangent) * material.normalScale + bent.z * normal;
+    }
+    normal = safeNormalize(front ? normal : -normal);
+    return Normals(facet, normal == vec3(0.0) ? toEye : normal);
+}
+
+// Widens a highlight by how much the normal turns within the pixel, so that it does not sparkle:
+// Tokuyoshi and Kaplanyan, "Improved Geometric Specular Antialiasing" (2019).
+float filteredAlpha(float roughness) {
+    vec3 normal = safeNormalize(vNormal);
+    vec3 dx = dFdx(normal), dy = dFdy(normal);
+    float turn = min(0.3 * (dot(dx, dx) + dot(dy, dy)), 0.18);
+    return clamp(sqrt(square(square(roughness)) + turn), 0.002, 1.0);
+}
+
+// The light that arrives at this pixel from one lamp, and the direction towards the lamp.
+vec3 incomingLight(Light light, out vec3 toLight) {
+    vec3 offset = light.place.xyz - vPosition * light.place.w;
+    float distanceSquared = max(dot(offset, offset), 1e-20);
+    toLight = offset * inversesqrt(distanceSquared);
+    float window = saturate(1.0 - square(distanceSquared * square(light.inverseRange)));
+    return light.intensity * (window / distanceSquared);
+}
+
+vec3 ambientLight(Finish finish, vec3 normal, vec3 toEye) {
+    vec3 specular = specularAlbedo(finish, abs(dot(normal, toEye)));
+    vec3 diffuse = finish.color * (1.0 - finish.metallic) * (1.0 - specular);
+    // A rough lobe leans from the mirror direction towards the normal.
+    vec3 mirrored = safeNormalize(mix(reflect(-toEye, normal), normal, square(finish.alpha)));
+    return diffuse * ambientDiffuse(normal) + specular * ambientSpecular(mirrored, finish.alpha);
+}
+
+vec3 litColor(vec3 color, Normals normals, vec3 toEye) {
+    vec4 texel = vec4(1.0);
+    float roughness = saturate(material.roughness * sampleChannel(MAP_ROUGHNESS, texel));
+    float metallic = saturate(material.metallic * sampleChannel(MAP_METALLIC, texel));
+    float occlusion = mix(1.0, sampleChannel(MAP_OCCLUSION, texel), material.occlusionStrength);
+    Finish finish = Finish(color, metallic, filteredAlpha(roughness));
+
+    vec3 radiance = material.emission * sampleMap(MAP_EMISSION).rgb;
+    radiance += occlusion * ambientLight(finish, normals.shading, toEye);
+
+    float share = 1.0;
+    if (SHADOWS) {
+        vec3 toLight;
+        incomingLight(lights[0], toLight);
+        if (dot(normals.shading, toLight) > 0.0) {
+            share = mainLightShare(vPosition, normals.facet, toLight);
+        }
+    }
+    for (uint index = 0; index < frame.lightCount; index++) {
+        vec3 toLight;
+        vec3 incoming = share * incomingLight(lights[index], toLight);
+        radiance += incoming * reflectedLight(finish, normals.shading, toEye, toLight);
+        share = 1.0;
+    }
+    return radiance * frame.exposure;
+}
+
+// The colours of the diagnostic modes, as the screen is to show them.
+vec3 diagnosticColor(vec3 normal, vec3 toEye) {
+    if (SHADING == SHADING_NORMALS) {
+        return 0.5 + 0.5 * normal;
+    }
+    vec3 color = vec3(0.6);
+    if (SHADING == SHADING_PATCHES || SHADING == SHADING_SEAMS) {
+#ifdef PATCHES
+        color = surfaceDebugColor(SHADING);
+#endif
+    } else if (MAPS != 0) {
+        uint map = findLSB(MAPS);
+        mat3x2 uv = mapUv(map);
+        color = textureDebugColor(map, uv[0], uv[1], uv[2], SHADING);
+    }
+    // A little shading keeps the shape readable.
+    return color * mix(0.55, 1.0, abs(dot(normal, toEye)));
+}
+
+// Linear colour and straight alpha.
+vec4 shade() {
+    vec4 color = baseColor();
+    if (SHADING != SHADING_UNLIT) {
+        vec3 toEye = safeNormalize(views[draw.view].eye - vPosition);
+        Normals normals = normals(toEye);
+        color.rgb = SHADING == SHADING_LIT
+            ? litColor(color.rgb, normals, toEye)
+            : srgbToLinear(diagnosticColor(normals.shading, toEye));
+    }
+    return vec4(clamp(color.rgb, 0.0, BRIGHTEST), color.a);
+}
+
+#endif

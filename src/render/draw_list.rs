@@ -1,0 +1,93 @@
+//! Everything that a frame may draw, in one list that serves every view.
+
+use glam::{Affine3A, DAffine3, DVec3};
+
+use super::geometry::Geometry;
+use super::materials::{Materials, Opacity};
+use super::view::{Aabb, View};
+use crate::scene::{Pose, Shading};
+
+/// One part of one instance.
+#[derive(Clone, Copy, Debug)]
+pub struct Draw {
+    pub instance: usize,
+    pub model: usize,
+    /// An index into the model's parts.
+    pub part: usize,
+    pub material: usize,
+    pub opacity: Opacity,
+    pub model_to_world: Affine3A,
+    pub bounds: Aabb,
+}
+
+#[derive(Default)]
+pub struct DrawList {
+    /// Nearest first, so that the depth test spares the most shading.
+    draws: Vec<Draw>,
+}
+
+impl DrawList {
+    pub fn rebuild(
+        &mut self,
+        pose: &Pose,
+        models: &[Geometry],
+        materials: &Materials,
+        shading: Shading,
+    ) {
+        self.draws.clear();
+        for (index, instance) in pose.instances.iter().enumerate() {
+            let model_to_world = relative_to(pose.camera.eye, &instance.transform);
+            let parts = models[instance.model].parts().iter().enumerate();
+            self.draws.extend(parts.map(|(part_index, part)| Draw {
+                instance: index,
+                model: instance.model,
+                part: part_index,
+                material: part.material,
+                opacity: materials.traits(part.material).opacity_in(shading),
+                model_to_world,
+                bounds: part.bounds.transformed(&model_to_world),
+            }));
+        }
+        // Ties keep the scene's order once the list is reversed for blending.
+        self.draws.reverse();
+        let distance = |draw: &Draw| draw.bounds.center().length_squared();
+        self.draws
+            .sort_by(|a, b| distance(a).total_cmp(&distance(b)));
+    }
+
+    pub fn all(&self) -> &[Draw] {
+        &self.draws
+    }
+
+    pub fn bounds(&self) -> Aabb {
+        self.draws
+            .iter()
+            .map(|draw| draw.bounds)
+            .fold(Aabb::EMPTY, Aabb::union)
+    }
+
+    pub fn seen_by(&self, view: &View) -> impl DoubleEndedIterator<Item = &Draw> {
+        self.draws
+            .iter()
+            .filter(|draw| view.frustum.may_see(&draw.bounds))
+    }
+
+    /// Front to back.
+    pub fn opaque(&self, view: &View) -> impl Iterator<Item = &Draw> {
+        self.seen_by(view)
+            .filter(|draw| draw.opacity != Opacity::Blended)
+    }
+
+    /// Back to front.
+    pub fn transparent(&self, view: &View) -> impl Iterator<Item = &Draw> {
+        self.seen_by(view)
+            .rev()
+            .filter(|draw| draw.opacity == Opacity::Blended)
+    }
+}
+
+/// Subtracts the eye before rounding to `f32`, so that a far-off scene does not jitter.
+pub fn relative_to(eye: DVec3, transform: &DAffine3) -> Affine3A {
+    let translation = (transform.translation - eye).as_vec3();
+    Affine3A::from_mat3_translation(transform.matrix3.as_mat3(), translation)
+}

@@ -1,0 +1,209 @@
+//! One frame, the same for a window and for a file.
+
+use std::sync::Arc;
+
+use super::draw_list::DrawList;
+use super::frame_data::FrameData;
+use super::geometry::Geometry;
+use super::materials::{self, Materials};
+use super::painter::Surfaces;
+use super::passes::abuffer::ABuffer;
+use super::passes::output::{Destination, Output, Sources};
+use super::passes::shadow::ShadowMap;
+use super::passes::{opaque, shadow_views, sorted};
+use super::pipelines::{Look, Pipelines};
+use super::stats::Stats;
+use super::targets::Targets;
+use super::textures::Textures;
+use super::view::{Lens, View};
+use crate::Result;
+use crate::gpu::{Commands, Device, FRAMES_IN_FLIGHT, SetLayout, Uploader};
+use crate::scene::{Pose, Scene, Settings, Shading, Transparency};
+
+/// Everything that frames are drawn with.
+pub struct FramePath {
+    device: Arc<Device>,
+    pub models: Vec<Geometry>,
+    materials: Materials,
+    pub textures: Textures,
+    pipelines: Pipelines,
+    draws: DrawList,
+    views: Vec<View>,
+    /// By frame slot.
+    frame_data: Vec<FrameData>,
+    targets: Option<Targets>,
+    shadow_map: ShadowMap,
+    pub abuffer: ABuffer,
+    output: Output,
+    /// By frame slot: what is known of a frame that has not yet been seen to finish.
+    in_flight: [Option<Stats>; FRAMES_IN_FLIGHT],
+    finished: Stats,
+    frame_count: u64,
+}
+
+impl FramePath {
+    pub fn record(
+        &mut self,
+        slot: usize,
+        commands: &mut Commands,
+        pose: &Pose,
+        settings: &Settings,
+        destination: Destination,
+    ) -> Result<()> {
+        // Decide what is drawn, and from where.
+        let size = destination.display.desc.size;
+        let lit = settings.shading == Shading::Lit && self.materials.any_lit();
+        self.draws
+            .rebuild(pose, &self.models, &self.materials, settings.shading);
+        let draws = &self.draws;
+        let lens = Lens::main(&pose.camera, size, &draws.bounds());
+        let view = &View::main(&lens, size);
+        self.views.clear();
+        self.views.push(*view);
+        if lit && settings.shadows {
+            let widest = self.device.limits.max_image_dimension2_d;
+            shadow_views::aim(&mut self.views, pose, &lens, draws, widest);
+        }
+        let shadow_views = &self.views[1..];
+        let transparency = draws
+            .transparent(view)
+            .next()
+            .map(|_| self.transparency(settings));
+
+        // Give the GPU this frame's numbers.
+        self.textures.update(commands, slot)?;
+        let targets = Targets::fit(&mut self.targets, &self.device, size, settings.msaa)?;
+        self.shadow_map.fit(&self.device, shadow_views)?;
+        let data = &mut self.frame_data[slot];
+        data.write(pose, settings, &lens, &self.views)?;
+        data.point_at(&self.materials.buffer, self.shadow_map.descriptor());
+        let surfaces = &mut Surfaces {
+            models: &mut self.models,
+            materials: &self.materials,
+            textures: &self.textures,
+            pipelines: &mut self.pipelines,
+            frame_set: &data.set,
+            settings,
+            look: Look {
+                shading: settings.shading,
+                shadows: !shadow_views.is_empty(),
+                samples: targets.samples(),
+            },
+            slot,
+            draw_count: 0,
+        };
+
+        // The passes.
+        self.shadow_map
+            .draw(commands, surfaces, draws, shadow_views)?;
+        opaque::draw(commands, surfaces, draws, view, targets)?;
+        if transparency == Some(Transparency::Sorted) {
+            sorted::draw(commands, surfaces, draws, view, targets)?;
+        }
+        let sources = Sources {
+            frame_set: &data.set,
+            targets,
+            settings,
+            tone_map: lit,
+            slot,
+        };
+        if transparency == Some(Transparency::ABuffer) {
+            for band in self.abuffer.begin(commands, size)? {
+                self.abuffer
+                    .collect(commands, surfaces, draws, view, targets, &band)?;
+                self.output
+                    .draw(commands, &sources, &self.abuffer, Some(&band), destination)?;
+            }
+            self.abuffer.end(commands, slot);
+        } else {
+            self.output
+                .draw(commands, &sources, &self.abuffer, None, destination)?;
+        }
+
+        self.frame_count += 1;
+        self.in_flight[slot] = Some(Stats {
+            size,
+            samples: targets.samples(),
+            frames: self.frame_count,
+            draws: surfaces.draw_count,
+            shadow_views: shadow_views.len() as u32,
+            ..Stats::default()
+        });
+        self.textures.collect_feedback(commands, slot);
+        Ok(())
+    }
+
+    /// Takes in what the GPU sent back from the frame in `slot`, which `commands` has waited for.
+    pub fn frame_finished(&mut self, slot: usize, commands: &Commands) {
+        let Some(mut stats) = self.in_flight[slot].take() else {
+            return;
+        };
+        self.abuffer.frame_finished(slot);
+        stats.add_times(commands.pass_times());
+        stats.transparency = self.abuffer.stats();
+        self.finished = stats;
+    }
+
+    pub fn stats(&self) -> Stats {
+        Stats {
+            device: self.device.info.name.clone(),
+            memory_bytes: self.device.allocated_bytes(),
+            textures: self.textures.stats(),
+            ..self.finished.clone()
+        }
+    }
+
+    fn transparency(&self, settings: &Settings) -> Transparency {
+        static WARNING: std::sync::Once = std::sync::Once::new();
+        if self.device.capabilities.fragment_stores || settings.transparency == Transparency::Sorted
+        {
+            return settings.transparency;
+        }
+        WARNING.call_once(|| {
+            log::warn!("this device cannot fill an A-buffer, so transparency is sorted")
+        });
+        Transparency::Sorted
+    }
+
+    pub fn new(device: &Arc<Device>, scene: &Scene) -> Result<Self> {
+        let maps: Vec<_> = scene.materials.iter().map(materials::maps).collect();
+        let textures = Textures::new(device, &maps)?;
+        let mut uploader = Uploader::new(device)?;
+        let materials = Materials::new(&mut uploader, &scene.materials, &textures)?;
+        let models = scene.models.iter();
+        let models = models
+            .map(|model| Geometry::new(&mut uploader, scene, model))
+            .collect::<Result<_>>()?;
+        uploader.finish()?;
+
+        let frame_layout = FrameData::layout(device)?;
+        let geometry_layout = SetLayout::new(device, "geometry", &[])?;
+        let abuffer = ABuffer::new(device)?;
+        let sets = [
+            &frame_layout,
+            textures.layout(),
+            &geometry_layout,
+            &abuffer.layout,
+        ];
+        let frame_data = |_| FrameData::new(device, &frame_layout);
+        Ok(Self {
+            device: device.clone(),
+            models,
+            materials,
+            pipelines: Pipelines::new(device, sets)?,
+            textures,
+            draws: DrawList::default(),
+            views: Vec::new(),
+            frame_data: (0..FRAMES_IN_FLIGHT)
+                .map(frame_data)
+                .collect::<Result<_>>()?,
+            targets: None,
+            shadow_map: ShadowMap::new(device)?,
+            output: Output::new(device, &frame_layout, &abuffer.layout)?,
+            abuffer,
+            in_flight: Default::default(),
+            finished: Stats::default(),
+            frame_count: 0,
+        })
+    }
+}

@@ -1,0 +1,165 @@
+//! The scene's materials on the GPU, and what each asks of a pipeline.
+
+use ash::vk;
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec3, Vec4};
+
+use super::textures::{MaterialMaps, TEXTURE_SLOTS, Textures};
+use crate::Result;
+use crate::gpu::{Buffer, Uploader};
+use crate::pages::Role;
+use crate::scene::{AlphaMode, DisplacementSpace, Material, Shading};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Opacity {
+    Opaque,
+    Masked,
+    Blended,
+}
+
+/// What pipelines are specialised on, so that no pixel pays for a map that is not there.
+#[derive(Clone, Copy, Debug)]
+pub struct Traits {
+    /// One bit for each of [`maps`] that is present.
+    pub maps: u32,
+    /// One bit for each map that reads the same texel as the one before it.
+    pub packed_maps: u32,
+    pub unlit: bool,
+    pub double_sided: bool,
+    opacity: Opacity,
+}
+
+impl Traits {
+    /// The bits of the maps that make up base colour and alpha.
+    pub const BASE_COLOR_MAPS: u32 = 0b11;
+
+    /// Diagnostic colours are not blended.
+    pub fn opacity_in(&self, shading: Shading) -> Opacity {
+        match (self.opacity, shading) {
+            (opacity, Shading::Lit | Shading::Unlit) => opacity,
+            (Opacity::Blended, _) => Opacity::Opaque,
+            (opacity, _) => opacity,
+        }
+    }
+}
+
+/// A material's maps by texture slot, in the order of the shaders' `MAP_` constants.
+pub fn maps(material: &Material) -> MaterialMaps<'_> {
+    let displacement = material.displacement.as_ref();
+    let displacement_role = match displacement.map(|it| it.space) {
+        Some(DisplacementSpace::Scalar) => Role::Height,
+        _ => Role::Vector,
+    };
+    [
+        (material.color_map.as_ref(), Role::Color),
+        (material.opacity_map.as_ref(), Role::Data),
+        (material.roughness_map.as_ref(), Role::Data),
+        (material.metallic_map.as_ref(), Role::Data),
+        (material.occlusion_map.as_ref(), Role::Data),
+        (material.normal_map.as_ref(), Role::Data),
+        (material.emission_map.as_ref(), Role::Color),
+        (displacement.map(|it| &it.map), displacement_role),
+    ]
+    .map(|(map, role)| Some((map?, role)))
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+pub(super) struct GpuMap {
+    pub transform: [f32; 6],
+    pub uv_set: u32,
+    padding: u32,
+    pub channel: Vec4,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(super) struct GpuMaterial {
+    pub base_color: Vec4,
+    pub emission: Vec3,
+    pub alpha_cutoff: f32,
+    pub metallic: f32,
+    pub roughness: f32,
+    pub normal_scale: f32,
+    pub occlusion_strength: f32,
+    pub maps: [GpuMap; TEXTURE_SLOTS],
+}
+
+pub struct Materials {
+    pub buffer: Buffer,
+    traits: Vec<Traits>,
+}
+
+impl Materials {
+    pub fn new(
+        uploader: &mut Uploader,
+        materials: &[Material],
+        textures: &Textures,
+    ) -> Result<Self> {
+        let converted = materials
+            .iter()
+            .enumerate()
+            .map(|(index, material)| convert(material, |slot| textures.identity(index, slot)));
+        let (table, traits): (Vec<_>, Vec<_>) = converted.unzip();
+        let buffer = uploader.buffer("materials", vk::BufferUsageFlags::STORAGE_BUFFER, &table)?;
+        Ok(Self { buffer, traits })
+    }
+
+    pub fn traits(&self, material: usize) -> Traits {
+        self.traits[material]
+    }
+
+    pub fn any_lit(&self) -> bool {
+        self.traits.iter().any(|traits| !traits.unlit)
+    }
+}
+
+/// `texture_in` tells the textures in the material's slots apart.
+fn convert<T: PartialEq>(
+    material: &Material,
+    texture_in: impl Fn(usize) -> T,
+) -> (GpuMaterial, Traits) {
+    let (opacity, alpha_cutoff) = match material.alpha_mode {
+        AlphaMode::Opaque => (Opacity::Opaque, 0.0),
+        AlphaMode::Mask { cutoff } => (Opacity::Masked, cutoff),
+        AlphaMode::Blend => (Opacity::Blended, 0.0),
+    };
+    let mut traits = Traits {
+        maps: 0,
+        packed_maps: 0,
+        unlit: material.unlit,
+        double_sided: material.double_sided,
+        opacity,
+    };
+    let mut table = [GpuMap::default(); TEXTURE_SLOTS];
+    let mut previous = None;
+    for (index, map) in maps(material).into_iter().enumerate() {
+        let Some((map, _)) = map else {
+            previous = None;
+            continue;
+        };
+        let entry = GpuMap {
+            transform: map.transform.to_cols_array(),
+            padding: 0,
+            uv_set: map.uv_set,
+            channel: Vec4::AXES[map.channel as usize],
+        };
+        let texel = Some((texture_in(index), entry.uv_set, entry.transform));
+        // Shaders pass a texel on only from roughness to metallic, and from there to occlusion.
+        let packed = matches!(index, 3 | 4) && texel == previous;
+        traits.maps |= 1 << index;
+        traits.packed_maps |= u32::from(packed) << index;
+        (table[index], previous) = (entry, texel);
+    }
+    let converted = GpuMaterial {
+        base_color: material.base_color,
+        emission: material.emission,
+        alpha_cutoff,
+        metallic: material.metallic,
+        roughness: material.roughness,
+        normal_scale: material.normal_scale,
+        occlusion_strength: material.occlusion_strength,
+        maps: table,
+    };
+    (converted, traits)
+}

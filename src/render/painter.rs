@@ -1,0 +1,153 @@
+//! Recording draws: what every pass over surfaces has in common.
+
+use std::mem::offset_of;
+
+use ash::vk;
+use bytemuck::{Pod, Zeroable};
+
+use super::draw_list::Draw;
+use super::geometry::Geometry;
+use super::materials::Materials;
+use super::pipelines::{BackEnd, FrontEnd, Look, Pipelines, Sink};
+use super::textures::Textures;
+use super::view::View;
+use crate::Result;
+use crate::gpu::{Commands, DescriptorSet};
+use crate::scene::Settings;
+
+/// The push constants of a draw.
+#[repr(C)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+pub(super) struct DrawConstants {
+    pub view: u32,
+    pub instance: u32,
+    pub material: u32,
+    pub band: u32,
+    pub geometry: [u32; 8],
+}
+
+/// The scene's surfaces, ready for the passes of one frame to draw.
+pub struct Surfaces<'a> {
+    pub models: &'a mut [Geometry],
+    pub materials: &'a Materials,
+    pub textures: &'a Textures,
+    pub pipelines: &'a mut Pipelines,
+    pub frame_set: &'a DescriptorSet,
+    pub settings: &'a Settings,
+    pub look: Look,
+    pub slot: usize,
+    pub draw_count: u32,
+}
+
+/// What a pass asks of its draws.
+#[derive(Clone, Copy)]
+pub struct Stroke<'a> {
+    pub sink: Sink,
+    pub view: &'a View,
+    /// Faces to leave out, besides those that a material leaves out.
+    pub cull: vk::CullModeFlags,
+    pub band: u32,
+}
+
+impl<'a> Stroke<'a> {
+    pub fn new(sink: Sink, view: &'a View) -> Self {
+        Self {
+            sink,
+            view,
+            cull: vk::CullModeFlags::NONE,
+            band: 0,
+        }
+    }
+}
+
+impl Surfaces<'_> {
+    /// Inside rendering.
+    pub fn draw<'d>(
+        &mut self,
+        commands: &mut Commands,
+        stroke: Stroke,
+        draws: impl IntoIterator<Item = &'d Draw>,
+    ) -> Result<()> {
+        commands.bind_set(&self.pipelines.layout, 0, self.frame_set);
+        let mut bound = vk::Pipeline::null();
+        for draw in draws {
+            let traits = self.materials.traits(draw.material);
+            let mut cull = stroke.cull;
+            // A one-sided sheet still stops light from behind.
+            if !traits.double_sided && stroke.sink != Sink::ShadowMap {
+                cull |= vk::CullModeFlags::BACK;
+            }
+            if cull == vk::CullModeFlags::FRONT_AND_BACK {
+                continue;
+            }
+            let front = match draw.model_to_world.matrix3.determinant() {
+                ..0.0 => vk::FrontFace::CLOCKWISE,
+                _ => vk::FrontFace::COUNTER_CLOCKWISE,
+            };
+            commands.set_faces(cull, front);
+            let constants = DrawConstants {
+                view: stroke.view.index,
+                instance: draw.instance as u32,
+                material: draw.material as u32,
+                band: stroke.band,
+                geometry: [0; 8],
+            };
+            commands.push(&self.pipelines.layout, 0, &constants);
+            commands.bind_set(&self.pipelines.layout, 1, self.textures.set(draw.material));
+
+            let mut painter = Painter {
+                commands,
+                view: stroke.view,
+                settings: self.settings,
+                slot: self.slot,
+                pipelines: self.pipelines,
+                back_end: BackEnd::new(
+                    stroke.sink,
+                    self.look,
+                    traits,
+                    self.textures.constants(draw.material),
+                ),
+                bound: &mut bound,
+            };
+            self.models[draw.model].draw(&mut painter, draw)?;
+            self.draw_count += 1;
+        }
+        Ok(())
+    }
+}
+
+/// What geometry records one draw with. Its instance, material and winding are already set.
+pub struct Painter<'a> {
+    pub commands: &'a mut Commands,
+    pub view: &'a View,
+    pub settings: &'a Settings,
+    /// The frame's slot among those in flight.
+    pub slot: usize,
+    pipelines: &'a mut Pipelines,
+    back_end: BackEnd,
+    bound: &'a mut vk::Pipeline,
+}
+
+impl Painter<'_> {
+    /// Binds the pipeline that joins `front` to this pass and material.
+    pub fn bind(&mut self, front: &FrontEnd) -> Result<()> {
+        let pipeline = self.pipelines.get(front, self.back_end)?;
+        if std::mem::replace(self.bound, pipeline.raw()) != pipeline.raw() {
+            self.commands.bind_pipeline(pipeline);
+        }
+        Ok(())
+    }
+
+    /// Binds set 2.
+    pub fn bind_geometry(&mut self, set: &DescriptorSet) {
+        self.commands.bind_set(&self.pipelines.layout, 2, set);
+    }
+
+    /// Sets the start of the shaders' `draw.geometry`.
+    pub fn push_geometry<T: Pod>(&mut self, value: &T) {
+        const OFFSET: usize = offset_of!(DrawConstants, geometry);
+        const { assert!(OFFSET + size_of::<T>() <= size_of::<DrawConstants>()) };
+        self.commands
+            .push(&self.pipelines.layout, OFFSET as u32, value);
+    }
+}

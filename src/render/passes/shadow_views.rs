@@ -1,0 +1,147 @@
+//! Aims the shadow map's views, so that its texels fall on what the camera sees.
+
+use glam::{Affine3A, Mat3, Mat4, Vec2, Vec3, Vec3Swizzles};
+
+use crate::render::draw_list::DrawList;
+use crate::render::view::{Aabb, Lens, View};
+use crate::scene::{LightKind, Pose};
+
+const MOST_CASCADES: f32 = 4.0;
+/// A cascade reaches up to this many times as far as the one before it.
+const CASCADE_RATIO: f32 = 5.0;
+/// Views overlap by this many texels, which leaves room for the filter and its offset.
+const MARGIN: f32 = 12.0;
+
+/// Appends the main light's views, finest first, to `views`, which holds the camera's.
+pub fn aim(views: &mut Vec<View>, pose: &Pose, lens: &Lens, draws: &DrawList, widest_image: u32) {
+    let main = views[0];
+    let (Some(light), Some(_)) = (pose.lights.first(), draws.seen_by(&main).next()) else {
+        return;
+    };
+    let longest_side = main.size[0].max(main.size[1]);
+    let side_for = |count: u32| {
+        let side = longest_side.next_power_of_two().clamp(512, 4096);
+        // Together the views hold no more texels than two of full size.
+        (if count > 2 { side / 2 } else { side }).min(widest_image / count)
+    };
+    let mut add = |projection, side| {
+        views.push(View::new(
+            views.len() as u32,
+            projection,
+            [side; 2],
+            main.detail,
+        ));
+    };
+    match light.kind {
+        LightKind::Directional { direction } => {
+            let sun = Sun::new(direction, pose, draws, &main);
+            let focus = pose.camera.eye.distance(pose.camera.target) as f32;
+            let splits = cascade_splits(seen_bounds(draws, &main, &lens.world_to_view()), focus);
+            let side = side_for(splits.len() as u32 - 1);
+            for ends in splits.windows(2) {
+                let corners = ends.iter().flat_map(|&end| lens.corners_at(end));
+                add(sun.cover(corners, side as f32), side);
+            }
+        }
+        LightKind::Point { position, .. } => {
+            let eye = (position - pose.camera.eye).as_vec3();
+            let seen = seen_bounds(draws, &main, &Affine3A::IDENTITY);
+            let cones = cones(eye, &seen);
+            let side = side_for(cones.len() as u32);
+            for (direction, slope) in cones {
+                let lens = Lens {
+                    eye,
+                    axes: axes_along(direction),
+                    slopes: Vec2::splat(slope * padding(side as f32)),
+                    near: lens.near,
+                };
+                add(lens.world_to_clip(), side);
+            }
+        }
+    }
+}
+
+fn padding(side: f32) -> f32 {
+    side / (side - 2.0 * MARGIN)
+}
+
+fn axes_along(direction: Vec3) -> Mat3 {
+    let back = (-direction).normalize_or(Vec3::Y);
+    let right = Vec3::Y.cross(back).normalize_or(Vec3::X);
+    Mat3::from_cols(right, back.cross(right), back)
+}
+
+/// The box, in another space, around what `view` may see.
+fn seen_bounds(draws: &DrawList, view: &View, to_space: &Affine3A) -> Aabb {
+    let boxes = draws
+        .seen_by(view)
+        .map(|draw| draw.bounds.transformed(to_space));
+    boxes.fold(Aabb::EMPTY, Aabb::union)
+}
+
+/// Distances from the camera at which cascades begin and end. `seen` is in view space.
+fn cascade_splits(seen: Aabb, focus: f32) -> Vec<f32> {
+    let (near, far) = ((-seen.max.z).max(0.0), -seen.min.z);
+    // Inside the scene's box nothing says how near things are, except what the camera looks at.
+    let start = near.max(0.4 * focus.min(far)).max(1e-4 * far);
+    let count = (far / start)
+        .log(CASCADE_RATIO)
+        .ceil()
+        .max(1.0)
+        .min(MOST_CASCADES);
+    let ends = (1..=count as u32).map(|index| start * (far / start).powf(index as f32 / count));
+    std::iter::once(near).chain(ends).collect()
+}
+
+/// One cone (direction and slope) if the lamp is well outside `seen`, or else a cube's six.
+fn cones(lamp: Vec3, seen: &Aabb) -> Vec<(Vec3, f32)> {
+    let (offset, radius) = (seen.center() - lamp, seen.half_size().length());
+    if offset.length() > 1.2 * radius {
+        return vec![(offset, (radius / offset.length()).asin().tan())];
+    }
+    let axes = Vec3::AXES.into_iter();
+    axes.flat_map(|axis| [(axis, 1.0), (-axis, 1.0)]).collect()
+}
+
+/// A directional light, and the scene in its space.
+struct Sun {
+    world_to_light: Affine3A,
+    casters: Aabb,
+    receivers: Aabb,
+    /// Where the camera is in the light's space, measured from the scene's fixed origin.
+    camera: glam::DVec2,
+}
+
+impl Sun {
+    fn new(direction: Vec3, pose: &Pose, draws: &DrawList, main: &View) -> Self {
+        let rotation = axes_along(direction).transpose();
+        let world_to_light = Affine3A::from_mat3(rotation);
+        Self {
+            world_to_light,
+            casters: draws.bounds().transformed(&world_to_light),
+            receivers: seen_bounds(draws, main, &world_to_light),
+            camera: (rotation.as_dmat3() * pose.camera.eye).xy(),
+        }
+    }
+
+    /// A projection that holds the receivers among `corners`, and whatever could shadow them.
+    fn cover(&self, corners: impl Iterator<Item = Vec3>, side: f32) -> Mat4 {
+        let slice = Aabb::around(corners.map(|it| self.world_to_light.transform_point3(it)));
+        let (min, max) = (
+            slice.min.max(self.receivers.min),
+            slice.max.min(self.receivers.max),
+        );
+        // Sizes change in steps and positions by whole texels, so shadows do not crawl.
+        let needed = (max - min).xy().abs().max_element().max(1e-20) * padding(side);
+        let width = ((needed.log2() * 4.0).ceil() / 4.0).exp2();
+        let texel = f64::from(width / side);
+        let center = self.camera + min.midpoint(max).xy().as_dvec2();
+        let center = ((center / texel).round() * texel - self.camera).as_vec2();
+
+        let (low, high) = (center - width / 2.0, center + width / 2.0);
+        let slack = 0.05 * width;
+        // Swapping near and far reverses Z.
+        let (near, far) = (-(min.z.min(max.z) - slack), -(self.casters.max.z + slack));
+        Mat4::orthographic_rh(low.x, high.x, low.y, high.y, near, far) * self.world_to_light
+    }
+}

@@ -1,0 +1,39 @@
+//! Transparency in painter's order: cheap, and wrong where surfaces cross or a shape is not convex.
+
+use ash::vk;
+
+use crate::Result;
+use crate::gpu::{Commands, Load, Rendering};
+use crate::render::draw_list::DrawList;
+use crate::render::painter::{Stroke, Surfaces};
+use crate::render::pipelines::Sink;
+use crate::render::targets::Targets;
+use crate::render::view::View;
+
+pub fn draw(
+    commands: &mut Commands,
+    surfaces: &mut Surfaces,
+    draws: &DrawList,
+    view: &View,
+    targets: &Targets,
+) -> Result<()> {
+    let [color, depth] = targets.attachments(Load::Keep);
+    let rendering = Rendering {
+        size: view.size,
+        colors: &[color],
+        depth: Some(depth),
+    };
+    commands.render_pass("sorted transparency", &[], &rendering, |commands| {
+        for draw in draws.transparent(view) {
+            // An object's back faces, then its front faces.
+            for cull in [vk::CullModeFlags::FRONT, vk::CullModeFlags::BACK] {
+                let stroke = Stroke {
+                    cull,
+                    ..Stroke::new(Sink::Color, view)
+                };
+                surfaces.draw(commands, stroke, [draw])?;
+            }
+        }
+        Ok(())
+    })
+}

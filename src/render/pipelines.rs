@@ -1,0 +1,187 @@
+//! The pipelines that draw surfaces, each made when it is first needed.
+
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+
+use ash::vk;
+use rustc_hash::FxHashMap;
+
+use super::materials::{Opacity, Traits};
+use super::painter::DrawConstants;
+use super::targets::{COLOR_FORMAT, DEPTH_FORMAT};
+use super::textures::TextureConstants;
+use crate::Result;
+use crate::gpu::{
+    Blend, Constants, Depth, Device, GraphicsDesc, Pipeline, PipelineLayout, Primitives, SetLayout,
+    Shader, shader,
+};
+use crate::scene::Shading;
+
+/// The stages before the rasterizer, which a kind of geometry supplies.
+#[derive(Clone, Copy)]
+pub struct FrontEnd<'a> {
+    pub shaders: &'a [Shader],
+    /// Patches get the fragment shaders that were compiled with `PATCHES`.
+    pub primitives: Primitives,
+    pub vertices: Option<(u32, &'a [(vk::Format, u32)])>,
+    pub constants: &'a Constants,
+}
+
+/// Where a pass sends its fragments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sink {
+    ShadowMap,
+    Color,
+    ABuffer,
+}
+
+/// How a whole view is shaded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Look {
+    pub shading: Shading,
+    pub shadows: bool,
+    pub samples: u32,
+}
+
+/// The stages after the rasterizer. What cannot matter is normalised, so that pipelines are shared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct BackEnd {
+    sink: Sink,
+    look: Look,
+    opacity: Opacity,
+    maps: u32,
+    packed_maps: u32,
+    textures: TextureConstants,
+}
+
+impl BackEnd {
+    pub fn new(sink: Sink, mut look: Look, material: Traits, textures: TextureConstants) -> Self {
+        let opacity = material.opacity_in(look.shading);
+        if sink == Sink::ShadowMap {
+            look.samples = 1;
+        }
+        if sink == Sink::ShadowMap || (material.unlit && look.shading == Shading::Lit) {
+            look.shading = Shading::Unlit;
+        }
+        look.shadows &= look.shading == Shading::Lit;
+        let used = match (sink, opacity, look.shading) {
+            (Sink::ShadowMap, Opacity::Opaque, _) => 0,
+            (_, _, Shading::Unlit) => Traits::BASE_COLOR_MAPS,
+            _ => u32::MAX,
+        };
+        Self {
+            sink,
+            look,
+            opacity,
+            maps: material.maps & used,
+            packed_maps: material.packed_maps & used,
+            textures,
+        }
+    }
+
+    fn fragment_shader(&self, primitives: Primitives) -> Option<Shader> {
+        let [plain, patches] = match (self.sink, self.opacity) {
+            (Sink::ShadowMap, Opacity::Opaque) => return None,
+            (Sink::ShadowMap, _) => [shader!("shadow.frag"), shader!("shadow.frag", "patches")],
+            (Sink::Color, Opacity::Masked) => [
+                shader!("shade.frag", "masked"),
+                shader!("shade.frag", "masked-patches"),
+            ],
+            (Sink::Color, _) => [shader!("shade.frag"), shader!("shade.frag", "patches")],
+            (Sink::ABuffer, _) => [
+                shader!("abuffer/collect.frag"),
+                shader!("abuffer/collect.frag", "patches"),
+            ],
+        };
+        Some(match primitives {
+            Primitives::Triangles => plain,
+            Primitives::Patches { .. } => patches,
+        })
+    }
+
+    fn constants(&self) -> [(u32, u32); 5] {
+        [
+            (0, self.look.shading as u32),
+            (1, self.maps),
+            (2, self.packed_maps),
+            (3, u32::from(self.opacity == Opacity::Blended)),
+            (4, u32::from(self.look.shadows)),
+        ]
+    }
+}
+
+/// Front ends are few, so each is stored once and known by its place in a list.
+struct KnownFrontEnd {
+    shaders: Vec<&'static str>,
+    constants: Vec<(u32, u32)>,
+    primitives: Primitives,
+}
+
+impl KnownFrontEnd {
+    fn is(&self, front: &FrontEnd) -> bool {
+        let names = front.shaders.iter().map(|shader| &shader.name);
+        self.primitives == front.primitives
+            && self.constants == front.constants
+            && names.eq(&self.shaders)
+    }
+}
+
+pub struct Pipelines {
+    /// Shared by every pipeline, so sets stay bound from one to the next.
+    pub layout: PipelineLayout,
+    front_ends: Vec<KnownFrontEnd>,
+    made: FxHashMap<(usize, BackEnd), Pipeline>,
+}
+
+impl Pipelines {
+    /// `sets` are the frame's, the textures', the geometry's and the A-buffer's.
+    pub fn new(device: &Arc<Device>, sets: [&SetLayout; 4]) -> Result<Self> {
+        let push_bytes = size_of::<DrawConstants>() as u32;
+        Ok(Self {
+            layout: PipelineLayout::new(device, "surfaces", &sets, push_bytes)?,
+            front_ends: Vec::new(),
+            made: FxHashMap::default(),
+        })
+    }
+
+    pub fn get(&mut self, front: &FrontEnd, back: BackEnd) -> Result<&Pipeline> {
+        let known = self.front_ends.iter().position(|known| known.is(front));
+        let front_index = known.unwrap_or_else(|| {
+            self.front_ends.push(KnownFrontEnd {
+                shaders: front.shaders.iter().map(|shader| shader.name).collect(),
+                constants: front.constants.to_vec(),
+                primitives: front.primitives,
+            });
+            self.front_ends.len() - 1
+        });
+        Ok(match self.made.entry((front_index, back)) {
+            Entry::Occupied(entry) => entry.into_mut(),
+            Entry::Vacant(entry) => entry.insert(build(&self.layout, front, back)?),
+        })
+    }
+}
+
+fn build(layout: &PipelineLayout, front: &FrontEnd, back: BackEnd) -> Result<Pipeline> {
+    let mut shaders = front.shaders.to_vec();
+    shaders.extend(back.fragment_shader(front.primitives));
+    let blends = back.opacity == Opacity::Blended && back.sink != Sink::ShadowMap;
+    let desc = GraphicsDesc {
+        shaders: &shaders,
+        constants: &[&back.constants(), &back.textures, front.constants].concat(),
+        primitives: front.primitives,
+        vertices: front.vertices,
+        discard: false,
+        samples: back.look.samples,
+        colors: match back.sink {
+            Sink::Color => &[COLOR_FORMAT],
+            _ => &[],
+        },
+        blend: if blends { Blend::Over } else { Blend::Replace },
+        depth: Some(Depth {
+            format: DEPTH_FORMAT,
+            write: !blends,
+        }),
+    };
+    let names: Vec<_> = shaders.iter().map(|shader| shader.name).collect();
+    Pipeline::graphics(layout, &names.join(" + "), &desc)
+}

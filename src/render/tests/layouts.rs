@@ -1,0 +1,49 @@
+use crate::gpu::layout::assert_layout;
+use crate::gpu::{Shader, shader};
+use crate::render::frame_data::{GpuFrame, GpuInstance, GpuLight};
+use crate::render::materials::{GpuMap, GpuMaterial};
+use crate::render::painter::DrawConstants;
+use crate::render::passes::abuffer::Node;
+use crate::render::view::GpuView;
+
+const SHADER: Shader = shader!("abuffer/collect.frag");
+
+#[test]
+#[rustfmt::skip]
+fn rust_and_glsl_agree_on_every_shared_struct() {
+    assert_layout!(SHADER, "Draw", DrawConstants { view, instance, material, band, geometry });
+    assert_layout!(SHADER, "Frame", GpuFrame {
+        pixel_to_ray, background, exposure, light_count, shadow_view_count,
+    });
+    assert_layout!(SHADER, "View", GpuView {
+        world_to_clip, eye, pixels_per_radian, size, pixel_size,
+    });
+    assert_layout!(SHADER, "Instance", GpuInstance { model_to_world, normal_to_world, handedness });
+    assert_layout!(SHADER, "Light", GpuLight { place, intensity, inverse_range });
+    assert_layout!(SHADER, "Map", GpuMap { transform, uv_set, channel });
+    assert_layout!(SHADER, "Material", GpuMaterial {
+        base_color, emission, alpha_cutoff, metallic, roughness, normal_scale, occlusion_strength,
+        maps,
+    });
+    assert_layout!(SHADER, "Node", Node { color, depth, slope, flags, next });
+}
+
+#[test]
+#[should_panic(expected = "Light: GLSL (left), Rust (right)")]
+fn a_member_out_of_place_is_caught() {
+    #[repr(C)]
+    struct Swapped {
+        place: [f32; 4],
+        inverse_range: f32,
+        intensity: [f32; 3],
+    }
+    assert_layout!(
+        SHADER,
+        "Light",
+        Swapped {
+            place,
+            intensity,
+            inverse_range
+        }
+    );
+}
