@@ -63,7 +63,7 @@ fn lines(mut text: &str) -> impl Iterator<Item = &str> {
 pub fn keyword(statement: &str) -> (&str, &str) {
     let end = statement.bytes().position(|byte| byte <= b' ');
     let (word, rest) = statement.split_at(end.unwrap_or(statement.len()));
-    (word, rest.trim_ascii())
+    (word, rest.trim_matches(|c| c <= ' '))
 }
 
 /// The words before any trailing comment.
