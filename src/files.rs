@@ -35,6 +35,15 @@ pub fn extension(path: &Path) -> String {
     extension.to_string_lossy().to_ascii_lowercase()
 }
 
+const PARTIAL_PREFIX: &str = ".selvage-";
+const PARTIAL_SUFFIX: &str = ".part";
+
+/// Whether `path` is named like the temporary file of [`write_atomically`].
+pub fn is_partial(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    name.starts_with(PARTIAL_PREFIX) && name.ends_with(PARTIAL_SUFFIX)
+}
+
 /// Runs `fill` on a temporary file beside `path`, which replaces `path` only on success.
 pub fn write_atomically<T>(
     path: &Path,
@@ -45,8 +54,8 @@ pub fn write_atomically<T>(
         .parent()
         .filter(|folder| !folder.as_os_str().is_empty());
     let temporary = tempfile::Builder::new()
-        .prefix(".selvage-")
-        .suffix(".part")
+        .prefix(PARTIAL_PREFIX)
+        .suffix(PARTIAL_SUFFIX)
         // Created like any other file, so that the user's umask decides who may read it.
         .make_in(folder.unwrap_or(Path::new(".")), |name| {
             File::create_new(name)

@@ -1,20 +1,73 @@
-//! One image with all its mip levels.
+//! One image with all its mip levels, in memory if it is small and otherwise in a page file.
 
+use super::allowance::{Allowance, Share};
 use super::bounds::Bounds;
-use super::decode::Decoder;
-use super::{Rect, Role, Samples, Shape, pyramid};
+use super::cache::Cache;
+use super::decode::{Decoder, Rows};
+use super::file::PageFile;
+use super::{Rect, Role, Samples, Shape, TextureSource, pyramid};
 use crate::Result;
+
+/// A texture with more bytes than this in level 0 goes through the cache.
+const LARGE_BYTES: u64 = 64 << 20;
+/// So do all others once the images in memory have this many.
+static MEMORY: Allowance = Allowance::new(256 << 20);
+/// Without a cache, a texture up to this size is kept in memory after all.
+const LAST_RESORT_BYTES: u64 = 1 << 30;
+
+enum Levels {
+    Memory {
+        levels: Vec<Samples>,
+        _share: Option<Share>,
+    },
+    File(PageFile),
+    Cached(PageFile),
+}
 
 /// A single texture, or one tile of a UDIM set.
 pub struct Image {
     name: String,
     shape: Shape,
     bounds: Option<Bounds>,
-    levels: Vec<Samples>,
+    levels: Levels,
 }
 
 impl Image {
-    pub(super) fn decode(mut decoder: Decoder, role: Role) -> Result<Self> {
+    /// `set_size` is how many such images the texture has.
+    pub(super) fn open(source: &TextureSource, role: Role, set_size: usize) -> Result<Self> {
+        if let TextureSource::Path(path) = source
+            && PageFile::recognises(path)
+        {
+            let file = PageFile::open(path)?;
+            if file.serves(role) {
+                return Self::paged(source, file, role, Levels::File);
+            }
+            log::warn!(
+                "{}: it was baked as {}, so its mip levels are made again; bake it with --role {role}",
+                path.display(),
+                file.role()
+            );
+        }
+        let decoder = Decoder::open(source)?;
+        let bytes = decoder.shape().stored_for(role).bytes();
+        let set_bytes = bytes.saturating_mul(set_size as u64);
+        let share = MEMORY.take(bytes).filter(|_| set_bytes <= LARGE_BYTES);
+        if share.is_some() || matches!(source, TextureSource::Generated { .. }) {
+            return Self::decode(decoder, role, share);
+        }
+        let adopt = |file| Self::paged(source, file, role, Levels::Cached);
+        match Cache::of_user().and_then(|cache| cache.open(source, role, adopt)) {
+            Err(error) if set_bytes <= LAST_RESORT_BYTES => {
+                // If the image is at fault and not the cache, this fails in the same way.
+                let image = Self::decode(decoder, role, None)?;
+                log::warn!("{error}; {} is kept in memory instead", image.name);
+                Ok(image)
+            }
+            cached => cached,
+        }
+    }
+
+    fn decode(mut decoder: Decoder, role: Role, share: Option<Share>) -> Result<Self> {
         let shape = decoder.shape().stored_for(role);
         let mut levels: Vec<_> = shape
             .levels()
@@ -28,7 +81,25 @@ impl Image {
             name: decoder.name().to_owned(),
             shape,
             bounds,
-            levels,
+            levels: Levels::Memory {
+                levels,
+                _share: share,
+            },
+        })
+    }
+
+    fn paged(
+        source: &TextureSource,
+        file: PageFile,
+        role: Role,
+        keep: fn(PageFile) -> Levels,
+    ) -> Result<Self> {
+        let bounds = role.displaces().then(|| file.read_bounds()).transpose()?;
+        Ok(Self {
+            name: source.name(),
+            shape: file.shape(),
+            bounds,
+            levels: keep(file),
         })
     }
 
@@ -41,7 +112,7 @@ impl Image {
     }
 
     pub fn is_in_memory(&self) -> bool {
-        true
+        matches!(self.levels, Levels::Memory { .. })
     }
 
     pub(super) fn bounds(&self) -> Option<&Bounds> {
@@ -50,12 +121,18 @@ impl Image {
 
     /// The texels of `rect`, which must lie inside mip level `level`.
     pub fn read(&self, level: u32, rect: Rect) -> Result<Samples> {
-        let shape = self.shape.level(level);
-        let mut samples = Samples::zeroed(shape.kind, rect.area() * shape.channels as usize);
-        let source = self.levels[level as usize].bytes();
-        shape
-            .rect()
-            .copy_overlap(source, rect, samples.bytes_mut(), shape.texel_bytes());
-        Ok(samples)
+        match &self.levels {
+            Levels::Memory { levels, .. } => {
+                let shape = self.shape.level(level);
+                let mut samples = Samples::zeroed(shape.kind, rect.area() * shape.channels as usize);
+                shape.rect().copy_overlap(levels[level as usize].bytes(), rect, samples.bytes_mut(), shape.texel_bytes());
+                Ok(samples)
+            }
+            Levels::File(file) => file.read_rect(level, rect),
+            Levels::Cached(file) => file.read_rect(level, rect).map_err(|_| {
+                _ = std::fs::remove_file(file.path());
+                crate::Error::input(format_args!("{}: its copy in the texture cache is damaged or gone; run again to bake a new one", self.name))
+            }),
+        }
     }
 }

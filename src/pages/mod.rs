@@ -1,8 +1,11 @@
 //! Images: decoding, mip pyramids, page files and what to keep resident.
 
+mod allowance;
 mod borders;
 mod bounds;
+mod cache;
 mod decode;
+mod file;
 mod filter;
 mod grid;
 mod image;
@@ -19,6 +22,8 @@ mod udim;
 
 pub use self::image::Image;
 pub use borders::{Borders, Strip};
+pub use decode::Decoder;
+pub use file::bake;
 pub use grid::{Page, PageGrid, Reach};
 pub use loader::Loader;
 pub use residency::{Arrival, Demand, Exchange, Residency};
@@ -28,3 +33,4 @@ pub use source::{Pixels, Samples, TextureSource};
 pub use space::{PageSpace, PagedImage};
 pub use texel::TexelFormat;
 pub use texture::{Texture, Tile};
+pub use udim::pair_tiles;

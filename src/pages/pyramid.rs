@@ -51,21 +51,22 @@ struct Stage {
 pub fn build(
     decoder: &mut Decoder,
     role: Role,
-    mut sink: impl FnMut(Band) -> Result<()>,
+    mut sink: impl FnMut(Band) -> Result<()> + Send,
 ) -> Result<Option<Bounds>> {
     let shape = decoder.shape().stored_for(role);
     let mut builder = Builder::new(shape, role);
     let mut next = decoder.next_rows_for(role)?;
     while let Some(rows) = next {
-        // Decoding is serial, so it runs beside the filtering of the rows before.
-        let (decoded, bands) = rayon::join(|| decoder.next_rows_for(role), || builder.push(rows));
-        bands.into_iter().try_for_each(&mut sink)?;
+        // Decoding is serial, so it runs beside all the work on the rows before.
+        let process = || builder.push(rows).into_iter().try_for_each(&mut sink);
+        let (decoded, processed) = rayon::join(|| decoder.next_rows_for(role), process);
+        processed?;
         next = decoded?;
     }
     Ok(builder.finish())
 }
 
-pub struct Builder {
+struct Builder {
     shape: Shape,
     role: Role,
     stages: Vec<Stage>,
@@ -73,7 +74,7 @@ pub struct Builder {
 }
 
 impl Builder {
-    pub fn new(shape: Shape, role: Role) -> Self {
+    fn new(shape: Shape, role: Role) -> Self {
         let empty = || Samples::zeroed(shape.kind, 0);
         let stage = |_| Stage {
             pending: empty(),
@@ -91,7 +92,7 @@ impl Builder {
     }
 
     /// Takes the next rows of level 0, and returns the bands that they complete.
-    pub fn push(&mut self, mut rows: Samples) -> Vec<Band> {
+    fn push(&mut self, mut rows: Samples) -> Vec<Band> {
         let mut bands = Vec::new();
         for (level, stage) in (0..).zip(&mut self.stages) {
             let shape = self.shape.level(level);
@@ -119,7 +120,7 @@ impl Builder {
         bands
     }
 
-    pub fn finish(self) -> Option<Bounds> {
+    fn finish(self) -> Option<Bounds> {
         self.bounds.map(BoundsBuilder::finish)
     }
 }

@@ -7,7 +7,6 @@ use glam::{Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::bounds::Bounds;
-use super::decode::Decoder;
 use super::{Image, Role, TextureSource, udim};
 use crate::{Error, Result};
 
@@ -45,18 +44,25 @@ impl Texture {
                 .collect(),
             None => vec![([0, 0], source.clone())],
         };
-        let tiles = sources.par_iter().map(|(origin, source)| {
-            let image = Arc::new(Image::decode(Decoder::open(source)?, role)?);
+        let open_tile = |(origin, source): &([u32; 2], TextureSource)| {
+            let image = Arc::new(Image::open(source, role, sources.len())?);
             Ok(Tile {
                 origin: *origin,
                 image,
             })
-        });
+        };
+        let mut tiles = Vec::new();
+        // A few at a time: a thread that waits takes on more work, and each decoder holds memory.
+        for batch in sources.chunks(rayon::current_num_threads()) {
+            for tile in batch.par_iter().map(open_tile).collect::<Vec<Result<_>>>() {
+                tiles.push(tile?);
+            }
+        }
         let texture = Self {
             name: source.name(),
             role,
             is_udim,
-            tiles: tiles.collect::<Result<_>>()?,
+            tiles,
         };
         let differs = |tile: &&Tile| tile.image.shape().kind.is_unsigned() != texture.is_unsigned();
         if role.displaces()

@@ -27,7 +27,8 @@ struct Pattern<'a> {
 }
 
 impl<'a> Pattern<'a> {
-    fn parse(name: &'a str) -> Option<Self> {
+    fn of(path: &'a Path) -> Option<Self> {
+        let name = path.file_name()?.to_str()?;
         let around = |start: usize, token: &str, numbering, explicit| Self {
             before: &name[..start],
             after: &name[start + token.len()..],
@@ -73,8 +74,7 @@ pub type TileFile = ([u32; 2], PathBuf);
 
 /// The tiles that `path` stands for, row by row, or `None` if it names a single image.
 pub fn find_tiles(path: &Path) -> Result<Option<Vec<TileFile>>> {
-    let name = path.file_name().and_then(|name| name.to_str());
-    let Some(pattern) = name.and_then(Pattern::parse) else {
+    let Some(pattern) = Pattern::of(path) else {
         return Ok(None);
     };
     let folder = path
@@ -114,4 +114,41 @@ pub fn find_tiles(path: &Path) -> Result<Option<Vec<TileFile>>> {
     tiles.sort_by(|(a, a_path), (b, b_path)| (a[1], a[0], a_path).cmp(&(b[1], b[0], b_path)));
     tiles.dedup_by_key(|(tile, _)| *tile);
     Ok(Some(tiles))
+}
+
+/// Pairs each file that `input` stands for with its name under the pattern `output`.
+/// If `output` is no pattern, `input` must be one file.
+pub fn pair_tiles(input: &Path, output: &Path) -> Result<Vec<(PathBuf, PathBuf)>> {
+    let Some(target) = Pattern::of(output).filter(|pattern| pattern.explicit) else {
+        if Pattern::of(input).is_some_and(|pattern| pattern.explicit) {
+            return Err(Error::file(
+                output,
+                "a UDIM set needs a file for each tile; put <UDIM> or <UVTILE> in this name",
+            ));
+        }
+        return Ok(vec![(input.to_owned(), output.to_owned())]);
+    };
+    let tiles = find_tiles(input)?.ok_or_else(|| {
+        Error::file(
+            output,
+            "this is a UDIM pattern, but the input is a single image",
+        )
+    })?;
+    let pair = |([u, v], path): TileFile| {
+        let token = match target.numbering {
+            Numbering::UvTile => format!("u{}_v{}", u + 1, v + 1),
+            Numbering::Udim if u < ROW_LENGTH => (1001 + u + ROW_LENGTH * v).to_string(),
+            Numbering::Udim => {
+                return Err(Error::file(
+                    &path,
+                    "no UDIM number is this far to the right; use <UVTILE>",
+                ));
+            }
+        };
+        Ok((
+            path,
+            output.with_file_name([target.before, &token, target.after].concat()),
+        ))
+    };
+    tiles.into_iter().map(pair).collect()
 }

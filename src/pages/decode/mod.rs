@@ -10,6 +10,7 @@ use std::path::Path;
 
 use ::image::ImageFormat;
 
+use super::file::PageFile;
 use super::{Pixels, Role, Samples, Shape, TextureSource};
 use crate::{Error, Result, files};
 
@@ -19,6 +20,17 @@ const MAX_BUFFER_BYTES: u64 = 2 << 30;
 /// Why an image cannot be read; [`Decoder`] adds its name.
 pub struct Cause(String);
 
+impl Cause {
+    /// From an error that starts with `path`.
+    pub fn without_name(error: &Error, path: &Path) -> Self {
+        Self(
+            error
+                .to_string()
+                .replacen(&format!("{}: ", path.display()), "", 1),
+        )
+    }
+}
+
 impl<E: std::error::Error> From<E> for Cause {
     fn from(error: E) -> Self {
         Self(format!(
@@ -27,7 +39,7 @@ impl<E: std::error::Error> From<E> for Cause {
     }
 }
 
-type Decoded<T> = std::result::Result<T, Cause>;
+pub type Decoded<T> = std::result::Result<T, Cause>;
 
 trait Input: BufRead + Seek + Send {}
 impl<T: BufRead + Seek + Send> Input for T {}
@@ -63,6 +75,9 @@ impl Decoder {
     pub fn open(source: &TextureSource) -> Result<Self> {
         let name = source.name();
         let rows = match source {
+            TextureSource::Path(path) if PageFile::recognises(path) => {
+                Ok(Box::new(PageFile::open(path)?) as Box<dyn Rows>)
+            }
             TextureSource::Path(path) => {
                 let input = BufReader::with_capacity(1 << 16, files::open(path)?);
                 open_encoded(Box::new(input), path)

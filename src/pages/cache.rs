@@ -1,0 +1,164 @@
+//! The per-user folder of page files baked from large plain images.
+//!
+//! An entry is named `SOURCE-STATE.svt`, by hashes of which image it is and of that image's size
+//! and times, so a changed image misses. Entries appear by atomic rename and are never rewritten:
+//! two processes that bake the same one at once do the work twice, and nothing worse.
+
+use std::fs::{self, File};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+use std::time::{Duration, SystemTime};
+
+use super::decode::Decoder;
+use super::file::{self, PageFile};
+use super::{Role, TextureSource};
+use crate::{Error, Result, files};
+
+const FOLDER_VARIABLE: &str = "SELVAGE_CACHE_DIR";
+const LIMIT_VARIABLE: &str = "SELVAGE_CACHE_MIB";
+const DEFAULT_LIMIT_MIB: u64 = 16 << 10;
+/// A partial file that has not grown for this long was left by a bake that was killed.
+const ABANDONED_AFTER: Duration = Duration::from_secs(3600);
+
+/// Entries used since then may still be in use, and are not evicted.
+static FIRST_USE: LazyLock<SystemTime> = LazyLock::new(SystemTime::now);
+
+pub struct Cache {
+    pub folder: PathBuf,
+    pub limit_bytes: u64,
+    pub spare_since: SystemTime,
+}
+
+impl Cache {
+    pub fn of_user() -> Result<Self> {
+        let chosen = std::env::var_os(FOLDER_VARIABLE).filter(|folder| !folder.is_empty());
+        let folder = chosen
+            .map(PathBuf::from)
+            .or_else(|| Some(dirs::cache_dir()?.join("selvage").join("pages")));
+        let folder = folder.ok_or_else(|| {
+            Error::input(format_args!(
+                "there is no folder for the texture cache; set {FOLDER_VARIABLE}"
+            ))
+        })?;
+        let limit_mib: u64 = match std::env::var(LIMIT_VARIABLE) {
+            Ok(text) => text.parse().map_err(|_| {
+                Error::input(format_args!(
+                    "{LIMIT_VARIABLE} is \"{text}\"; set it to a whole number"
+                ))
+            })?,
+            Err(_) => DEFAULT_LIMIT_MIB,
+        };
+        Ok(Self {
+            folder,
+            limit_bytes: limit_mib.saturating_mul(1 << 20),
+            spare_since: *FIRST_USE,
+        })
+    }
+
+    /// The entry for `source`, baked now unless it is there and passes `check`.
+    pub fn open<T>(
+        &self,
+        source: &TextureSource,
+        role: Role,
+        check: impl Fn(PageFile) -> Result<T>,
+    ) -> Result<T> {
+        let (identity, state) = fingerprint(source, role);
+        let path = self
+            .folder
+            .join(format!("{identity:016x}-{state:016x}.svt"));
+        let open = || {
+            // Eviction goes by this time. A cache that cannot be written can still be read.
+            _ = File::options()
+                .append(true)
+                .open(&path)
+                .and_then(|file| file.set_modified(SystemTime::now()));
+            PageFile::open(&path).and_then(&check)
+        };
+        if let Ok(entry) = open() {
+            return Ok(entry);
+        }
+        fs::create_dir_all(&self.folder)
+            .map_err(|cause| files::unwritable(&self.folder, &cause))?;
+        log::info!("{}: baking it into the texture cache", source.name());
+        file::bake(&mut Decoder::open(source)?, role, &path, |_| {})?;
+        let entry = open();
+        self.trim(&path);
+        entry
+    }
+
+    /// Deletes what `newest` supersedes, abandoned bakes, and the least recently used entries past
+    /// the limit. Another process may be doing the same, so failures mean nothing.
+    fn trim(&self, newest: &Path) {
+        let mut entries = Vec::new();
+        for entry in fs::read_dir(&self.folder).into_iter().flatten().flatten() {
+            let Ok((length, used)) = entry
+                .metadata()
+                .and_then(|it| Ok((it.len(), it.modified()?)))
+            else {
+                continue;
+            };
+            let path = entry.path();
+            let is_abandoned =
+                files::is_partial(&path) && used.elapsed().is_ok_and(|age| age > ABANDONED_AFTER);
+            if is_abandoned || (path != newest && identity_of(&path) == identity_of(newest)) {
+                _ = fs::remove_file(path);
+            } else if identity_of(&path).is_some() {
+                entries.push((used, length, path));
+            }
+        }
+        entries.sort();
+        let mut total: u64 = entries.iter().map(|(_, length, _)| length).sum();
+        for (used, length, path) in entries {
+            if total > self.limit_bytes && used < self.spare_since && path != newest {
+                _ = fs::remove_file(path);
+                total -= length;
+            }
+        }
+    }
+}
+
+/// `None` for a file that is not named like an entry, which the cache never touches.
+fn identity_of(path: &Path) -> Option<&str> {
+    let (identity, state) = path
+        .file_name()?
+        .to_str()?
+        .strip_suffix(".svt")?
+        .split_once('-')?;
+    let is_hash =
+        |text: &str| text.len() == 16 && text.bytes().all(|digit| digit.is_ascii_hexdigit());
+    (is_hash(identity) && is_hash(state)).then_some(identity)
+}
+
+/// Hashes of which image this is, and of the state that it is in.
+fn fingerprint(source: &TextureSource, role: Role) -> (u64, u64) {
+    let (mut identity, mut state) = (DefaultHasher::new(), DefaultHasher::new());
+    role.hash(&mut identity);
+    file::VERSION.hash(&mut state);
+    match source {
+        TextureSource::Path(path) => {
+            fs::canonicalize(path)
+                .as_ref()
+                .unwrap_or(path)
+                .hash(&mut identity);
+            if let Ok(metadata) = fs::metadata(path) {
+                (metadata.len(), metadata.modified().ok()).hash(&mut state);
+                // These also give away a copy that kept the old modification time.
+                #[cfg(unix)]
+                {
+                    use std::os::unix::fs::MetadataExt;
+                    (metadata.ino(), metadata.ctime(), metadata.ctime_nsec()).hash(&mut state);
+                }
+            }
+        }
+        TextureSource::Encoded { bytes, .. } => bytes.hash(&mut identity),
+        TextureSource::Generated { pixels, .. } => (
+            pixels.width,
+            pixels.height,
+            pixels.samples.kind(),
+            pixels.samples.bytes(),
+        )
+            .hash(&mut identity),
+    }
+    (identity.finish(), state.finish())
+}
