@@ -26,8 +26,10 @@ impl Binding {
     }
 }
 
+/// Clones share the object.
+#[derive(Clone)]
 pub struct SetLayout {
-    handle: Owned<vk::DescriptorSetLayout>,
+    handle: Arc<Owned<vk::DescriptorSetLayout>>,
     bindings: Arc<[Binding]>,
 }
 
@@ -46,7 +48,7 @@ impl SetLayout {
         // SAFETY: `info` points at a local.
         let handle = unsafe { device.raw.create_descriptor_set_layout(&info, None) };
         Ok(Self {
-            handle: Owned::new(device, name, handle)?,
+            handle: Arc::new(Owned::new(device, name, handle)?),
             bindings: bindings.into(),
         })
     }
@@ -70,7 +72,8 @@ pub enum Descriptor<'a> {
 pub struct DescriptorSet {
     raw: vk::DescriptorSet,
     pool: Owned<vk::DescriptorPool>,
-    bindings: Arc<[Binding]>,
+    /// A set cannot be written once its layout is gone.
+    layout: SetLayout,
 }
 
 impl DescriptorSet {
@@ -98,12 +101,8 @@ impl DescriptorSet {
             .context(format_args!("create \"{name}\""))?[0];
         device.set_name(raw, name);
 
-        let bindings = layout.bindings.clone();
-        let mut set = Self {
-            raw,
-            pool,
-            bindings,
-        };
+        let layout = layout.clone();
+        let mut set = Self { raw, pool, layout };
         for (&descriptor, binding) in descriptors.iter().zip(0..) {
             set.write(binding, 0, descriptor);
         }
@@ -116,7 +115,7 @@ impl DescriptorSet {
 
     /// Only while no unfinished recording uses the set; otherwise make a new one.
     pub fn write(&mut self, binding: u32, element: u32, descriptor: Descriptor) {
-        let kind = self.bindings[binding as usize].kind;
+        let kind = self.layout.bindings[binding as usize].kind;
         let access = match kind {
             vk::DescriptorType::STORAGE_IMAGE => Access::ShaderReadWrite,
             _ => Access::ShaderRead,
