@@ -69,8 +69,6 @@ struct Material {
 struct Config {
     backend: TextureBackend,
     budget_bytes: u64,
-    /// Load whole what is decoded and fits.
-    eager: bool,
 }
 
 pub struct Textures {
@@ -81,7 +79,6 @@ pub struct Textures {
     storage: Option<Storage>,
     filter: Filter,
     binds_are_slow: bool,
-    eager: bool,
 }
 
 impl Textures {
@@ -145,7 +142,6 @@ impl Textures {
             storage: None,
             filter: Filter::Trilinear,
             binds_are_slow: false,
-            eager: true,
         })
     }
 
@@ -196,7 +192,6 @@ impl Textures {
                 settings.textures
             },
             budget_bytes: u64::from(settings.texture_budget_mib) << 20,
-            eager: self.eager,
         };
         self.filter = settings.filter;
         if self
@@ -263,6 +258,13 @@ impl Textures {
             .as_ref()
             .map(TextureStats::of)
             .unwrap_or_default()
+    }
+
+    #[cfg(test)]
+    pub fn pretend_that_binds_took(&mut self, cost: std::time::Duration) {
+        for pool in &mut self.storage_mut().streamer.pools {
+            pool.note_bind(cost);
+        }
     }
 
     fn storage(&self) -> &Storage {

@@ -66,14 +66,9 @@ impl Pool {
         }
     }
 
-    /// Loads the pinned pages. With `eager`, loads all the others too if they fit and are already
+    /// Loads the pinned pages, and all the others too if they fit and are already
     /// decoded, which costs less than the frames that it would take to find out which are needed.
-    pub fn fill(
-        &mut self,
-        eager: bool,
-        commands: &mut Commands,
-        page_table: &Buffer,
-    ) -> Result<()> {
+    pub fn fill(&mut self, commands: &mut Commands, page_table: &Buffer) -> Result<()> {
         let pinned: Vec<u32> = self.space.pages(true).collect();
         for batch in pinned.chunks(self.pages_in(BATCH_BYTES)) {
             let arrive = |(index, texels)| Arrival {
@@ -96,8 +91,7 @@ impl Pool {
             .images()
             .iter()
             .all(|paged| paged.image.is_in_memory());
-        if eager
-            && in_memory
+        if in_memory
             && self
                 .space
                 .pages(false)

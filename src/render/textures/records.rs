@@ -52,20 +52,58 @@ pub struct MaterialTextures {
 
 pub fn bindings() -> [Binding; 7] {
     use vk::{DescriptorType as Kind, ShaderStageFlags as Stages};
-    let tessellation = Stages::TESSELLATION_CONTROL | Stages::TESSELLATION_EVALUATION;
-    let all = tessellation | Stages::FRAGMENT | Stages::COMPUTE;
-    let images = |count: usize, stages| Binding {
-        kind: Kind::COMBINED_IMAGE_SAMPLER,
+    let stages = Stages::TESSELLATION_CONTROL | Stages::TESSELLATION_EVALUATION | Stages::FRAGMENT;
+    let bindings = [
+        (Kind::COMBINED_IMAGE_SAMPLER, TEXTURE_SLOTS),
+        (Kind::COMBINED_IMAGE_SAMPLER, DISPLACEMENT_IMAGES),
+        (Kind::UNIFORM_BUFFER, 1),
+        (Kind::STORAGE_BUFFER, 1),
+        (Kind::COMBINED_IMAGE_SAMPLER, 1),
+        (Kind::STORAGE_BUFFER, 1),
+        (Kind::STORAGE_BUFFER, 1),
+    ];
+    bindings.map(|(kind, count)| Binding {
+        kind,
         count: count as u32,
-        stages: stages | Stages::COMPUTE,
-    };
-    [
-        images(TEXTURE_SLOTS, Stages::FRAGMENT),
-        images(DISPLACEMENT_IMAGES, tessellation),
-        Binding::new(Kind::UNIFORM_BUFFER, all),
-        Binding::new(Kind::STORAGE_BUFFER, all),
-        images(1, all),
-        Binding::new(Kind::STORAGE_BUFFER, all),
-        Binding::new(Kind::STORAGE_BUFFER, all),
-    ]
+        stages,
+    })
+}
+
+#[test]
+fn records_are_laid_out_as_the_shaders_expect() {
+    use crate::gpu::{layout::assert_layout, shader};
+    let shader = shader!("shade.frag");
+    assert_layout!(
+        shader,
+        "TileRecord",
+        TileRecord {
+            size,
+            first_page,
+            placement
+        }
+    );
+    assert_layout!(
+        shader,
+        "TextureRecord",
+        TextureRecord {
+            tile,
+            missing,
+            tile_count,
+            wrap,
+            page_shift,
+            first_tile,
+            pool,
+            atlas_texel,
+            image,
+            grey
+        }
+    );
+    assert_layout!(
+        shader,
+        "MaterialTextures",
+        MaterialTextures {
+            slots,
+            displacements
+        }
+    );
 }

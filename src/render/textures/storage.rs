@@ -68,7 +68,7 @@ impl Storage {
         config: Config,
     ) -> Result<Self> {
         let (homes, pools) = plan::plan(device, entries, materials, config)?;
-        let mut streamer = Streamer::new(device, pools, config.eager)?;
+        let mut streamer = Streamer::new(device, pools)?;
         let mut tiles = Vec::new();
         let mut textures = Vec::new();
         for ((entry, home), id) in entries.iter().zip(homes).zip(0..) {

@@ -44,7 +44,7 @@ pub struct Streamer {
 }
 
 impl Streamer {
-    pub fn new(device: &Arc<Device>, mut pools: Vec<Pool>, eager: bool) -> Result<Self> {
+    pub fn new(device: &Arc<Device>, mut pools: Vec<Pool>) -> Result<Self> {
         let words = pools.last().map_or(1, |pool| pool.space.indices().end);
         let size = u64::from(words) * size_of::<u32>() as u64;
         if size > u64::from(device.limits.max_storage_buffer_range) {
@@ -75,7 +75,7 @@ impl Streamer {
         ]);
         commands.submit()?;
         for pool in &mut pools {
-            pool.fill(eager, &mut commands, &page_table)?;
+            pool.fill(&mut commands, &page_table)?;
         }
         let readback_count = if pools.iter().all(|pool| pool.is_complete) {
             0
