@@ -1,4 +1,13 @@
 //! Crack-free displaced subdivision surfaces on Vulkan.
+//!
+//! ```no_run
+//! let mut scene = selvage::Scene::load("head.toml")?;
+//! scene.set_size(1920, 1080)?;
+//! selvage::Renderer::new(scene)?.render(0.0)?.save("head.png")?;
+//! # Ok::<(), selvage::Error>(())
+//! ```
+//!
+//! Warnings and reports go through the `log` crate.
 
 #![allow(dead_code, unused_imports)]
 
@@ -7,6 +16,7 @@ pub mod cli;
 mod error;
 mod files;
 mod gpu;
+mod headless;
 mod mesh;
 mod pages;
 mod render;
@@ -15,3 +25,6 @@ mod surface;
 mod viewer;
 
 pub use error::{Error, ErrorKind, Result};
+pub use headless::Renderer;
+pub use render::Picture;
+pub use scene::Scene;

@@ -1,5 +1,125 @@
-//! The command line.
+//! The command line: one file a command.
 
-pub fn main() -> std::process::ExitCode {
-    std::process::ExitCode::from(2)
+mod bake;
+mod common;
+mod frames;
+mod info;
+mod logger;
+mod render;
+mod view;
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::{ErrorKind, Result};
+use common::DeviceArgs;
+
+const EXAMPLES: &str = "\
+Examples:
+  selvage head.obj
+  selvage render demo:seams -o seams.png
+  selvage render head.obj --displacement height.exr --color 'skin.<UDIM>.png' -o head.png
+  selvage render head.obj --orbit 4 --frames 0..95 -o turn_####.png
+
+Exit status: 0 done; 1 a check found a fault; 2 bad usage or input; 3 no usable device, or it failed";
+
+#[derive(Parser)]
+#[command(name = "selvage", version, about, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten, next_help_heading = "General")]
+    device: DeviceArgs,
+    /// Print only results, warnings and errors
+    #[arg(short, long, global = true)]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Show a model or scene in a window (the default command)
+    View(view::Args),
+    /// Write a picture, or a sequence of them, with no window
+    Render(render::Args),
+    /// Write an image as a page file, which opens at once and streams
+    Bake(bake::Args),
+    /// List the devices, or give facts about a model or scene
+    Info(info::Args),
+}
+
+impl Cli {
+    fn run(&self) -> Result<()> {
+        match &self.command {
+            Command::View(args) => view::run(args, &self.device),
+            Command::Render(args) => render::run(args, &self.device),
+            Command::Bake(args) => bake::run(args),
+            Command::Info(args) => info::run(args, &self.device),
+        }
+    }
+}
+
+pub fn main() -> ExitCode {
+    let cli = Cli::parse_from(with_default_command(std::env::args_os().collect()));
+    logger::install(cli.quiet);
+    let Err(error) = cli.run() else {
+        return ExitCode::SUCCESS;
+    };
+    log::error!("{error}");
+    ExitCode::from(match error.kind() {
+        ErrorKind::Check => 1,
+        ErrorKind::Input => 2,
+        ErrorKind::Device => 3,
+    })
+}
+
+/// Makes `selvage head.obj` mean `selvage view head.obj`.
+fn with_default_command(mut args: Vec<OsString>) -> Vec<OsString> {
+    let cli = Cli::command();
+    let names_command = args
+        .iter()
+        .skip(1)
+        .any(|arg| cli.find_subcommand(arg).is_some());
+    // A bare word is `help`, or a mistyped command that the parser can suggest a cure for.
+    let is_for_parser = |first: &OsString| {
+        let word = first.to_string_lossy();
+        matches!(&*word, "-h" | "--help" | "-V" | "--version")
+            || (word.chars().all(char::is_alphabetic) && !Path::new(first).exists())
+    };
+    if !names_command && !args.get(1).is_some_and(is_for_parser) {
+        args.insert(args.len().min(1), "view".into());
+    }
+    args
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_definition_is_consistent() {
+        Cli::command().debug_assert();
+    }
+
+    #[test]
+    fn view_is_the_default_command() {
+        let completed = |line: &str| {
+            let args = with_default_command(line.split(' ').map(Into::into).collect());
+            args.join(" ".as_ref())
+        };
+        assert_eq!(completed("selvage"), "selvage view");
+        assert_eq!(
+            completed("selvage --msaa 1 a.obj"),
+            "selvage view --msaa 1 a.obj"
+        );
+        for line in [
+            "selvage --validate info",
+            "selvage --help",
+            "selvage rendr a.obj",
+        ] {
+            assert_eq!(completed(line), line);
+        }
+    }
 }

@@ -91,8 +91,8 @@ pub fn choose(instance: &Instance, wanted: Option<&str>) -> Result<Adapter> {
     Ok(adapters.swap_remove(index))
 }
 
-pub(super) fn best(devices: &[&DeviceInfo], wanted: Option<&str>) -> Result<usize> {
-    let is_wanted = |device: &DeviceInfo| match wanted.map(|text| (text, text.parse())) {
+pub fn best(devices: &[&DeviceInfo], wanted: Option<&str>) -> Result<usize> {
+    let is_wanted = |device: &DeviceInfo| match wanted.map(|text| (text, text.parse::<usize>())) {
         None => true,
         Some((_, Ok(index))) => device.index == index,
         Some((text, Err(_))) => device.name.to_lowercase().contains(&text.to_lowercase()),

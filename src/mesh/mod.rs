@@ -10,6 +10,7 @@ mod triangulate;
 mod weld;
 
 pub use cage::{BoundaryRule, Cage, Crease, Faces, SubdivisionTags};
+pub use weld::topology_across_seams;
 pub use groups::{DisjointSets, Groups};
 pub use normals::{corner_normals, faceted_share, polygon_normal};
 pub use reshape::{Blend, Reshape};

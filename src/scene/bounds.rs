@@ -47,7 +47,10 @@ struct Hull {
 }
 
 /// Past this many points in all, models are stood in for by their boxes.
-const MOST_HULL_POINTS: usize = 4 << 20;
+const MOST_HULL_POINTS: usize = 1 << 21;
+
+/// How many moments of a motion are looked at.
+const MOMENTS: u32 = 48;
 
 impl Scene {
     /// The box that holds the displaced scene throughout its animation.
@@ -58,7 +61,7 @@ impl Scene {
 
     /// World-space centres and radii of spheres whose convex hull holds the displaced scene.
     pub(super) fn covering_spheres(&self) -> impl Iterator<Item = (DVec3, f64)> {
-        let placements: Vec<Instance> = self.instances.clone();
+        let placements = self.placements();
         let vertices = |instance: &Instance| self.models[instance.model].cage.positions.len();
         let exact = placements.iter().map(vertices).sum::<usize>() <= MOST_HULL_POINTS;
         let hulls: Vec<_> = self
@@ -72,6 +75,18 @@ impl Scene {
             let place = |&point| (instance.transform.transform_point3(point), radius);
             hull.points.iter().map(place).collect::<Vec<_>>()
         })
+    }
+
+    /// Each still instance, and each moving one at many moments.
+    fn placements(&self) -> Vec<Instance> {
+        let mut placements = self.instances.clone();
+        for (index, motion) in &self.moving_instances {
+            let step = motion.period().unwrap_or(0.0) / f64::from(MOMENTS);
+            let at = |moment| self.instances[*index].moved(motion.at(step * f64::from(moment)));
+            placements[*index] = at(0);
+            placements.extend((1..MOMENTS).map(at));
+        }
+        placements
     }
 
     fn hull(&self, model: &Model, exact: bool) -> Hull {

@@ -1,6 +1,8 @@
 //! The point of view.
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
+
+use super::motion::{Motion, Track};
 
 /// A perspective camera in a right-handed world.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,7 +19,23 @@ pub struct Camera {
 pub struct CameraRig {
     pub eye: Option<DVec3>,
     pub target: Option<DVec3>,
+    pub up: Option<DVec3>,
     pub fov: Option<f64>,
+    /// Seconds for one turn round the target.
+    pub orbit: Option<f64>,
+    /// Paths that `eye`, `target` and `fov` follow where they are not fixed.
+    pub eye_path: Option<Track>,
+    pub target_path: Option<Track>,
+    pub fov_path: Option<Track>,
+    /// What carries the whole camera, as a glTF node does.
+    pub mount: Motion,
+}
+
+impl CameraRig {
+    pub fn is_animated(&self) -> bool {
+        let paths = [&self.eye_path, &self.target_path, &self.fov_path];
+        paths.iter().any(|path| path.is_some()) || self.orbit.or(self.mount.period()).is_some()
+    }
 }
 
 impl Camera {
@@ -33,6 +51,15 @@ impl Camera {
             target,
             up,
             fov,
+        }
+    }
+
+    pub fn moved(self, transform: DAffine3) -> Self {
+        Self {
+            eye: transform.transform_point3(self.eye),
+            target: transform.transform_point3(self.target),
+            up: transform.transform_vector3(self.up).normalize_or(self.up),
+            fov: self.fov,
         }
     }
 

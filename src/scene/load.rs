@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use glam::DAffine3;
 
+use super::options::values::Size;
 use super::{Instance, Material, Model, Overrides, Scene, import};
 use crate::mesh::Cage;
 use crate::surface::SurfaceOptions;
@@ -25,6 +26,18 @@ pub(super) fn load_model(input: &Path) -> Result<Scene> {
 }
 
 impl Scene {
+    /// Loads a model (OBJ, glTF, GLB, PLY or STL), a scene file (TOML) or `demo:NAME`.
+    pub fn load(input: impl AsRef<Path>) -> Result<Self> {
+        load(input.as_ref(), &Overrides::default())
+    }
+
+    /// Sets the size of the scene's pictures, in pixels.
+    pub fn set_size(&mut self, width: u32, height: u32) -> Result<()> {
+        let Size(size) = format!("{width}x{height}").parse().map_err(Error::input)?;
+        self.settings.size = size;
+        Ok(())
+    }
+
     /// A scene of the one cage in the file at `path`.
     pub(super) fn of_cage(path: &Path, cage: Cage, materials: Vec<Material>) -> Self {
         let name = path.file_name().unwrap_or_default();

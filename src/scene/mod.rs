@@ -2,12 +2,15 @@
 
 mod bounds;
 mod camera;
+mod facts;
 mod import;
 mod load;
 mod material;
+mod motion;
 pub mod options;
 mod pose;
 mod settings;
+mod suggest;
 
 use std::sync::Arc;
 
@@ -15,8 +18,10 @@ use glam::{DAffine3, DVec3, Vec3};
 
 pub use bounds::{Bounds, UvRange};
 pub use camera::{Camera, CameraRig};
+pub use facts::Facts;
 pub use load::load;
 pub use material::{AlphaMode, AxisOrder, Displacement, DisplacementSpace, Map, Material, Wrap};
+pub use motion::{Motion, Step};
 pub use options::Overrides;
 pub use settings::{Filter, Settings, Shading, Tessellation, TextureBackend, Transparency};
 
@@ -32,6 +37,12 @@ pub struct Scene {
     /// With none, studio lights follow the camera.
     pub(crate) lights: Vec<Light>,
     pub(crate) camera: CameraRig,
+    /// Cameras that can be chosen in place of `camera`, by name.
+    pub(crate) other_cameras: Vec<(String, CameraRig)>,
+    /// Indices into `instances`, each with a motion that acts after the instance's transform.
+    pub(crate) moving_instances: Vec<(usize, Motion)>,
+    /// The same for `lights`.
+    pub(crate) moving_lights: Vec<(usize, Motion)>,
     pub(crate) settings: Settings,
 }
 
@@ -67,6 +78,24 @@ pub enum LightKind {
         position: DVec3,
         range: Option<f32>,
     },
+}
+
+impl Light {
+    fn moved(self, transform: DAffine3) -> Self {
+        let kind = match self.kind {
+            LightKind::Directional { direction } => {
+                let moved = transform.transform_vector3(direction.as_dvec3());
+                LightKind::Directional {
+                    direction: moved.as_vec3().normalize_or(direction),
+                }
+            }
+            LightKind::Point { position, range } => LightKind::Point {
+                position: transform.transform_point3(position),
+                range,
+            },
+        };
+        Self { kind, ..self }
+    }
 }
 
 /// Everything that moves, at one moment. A scene's instances keep their number and order.

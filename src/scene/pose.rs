@@ -1,13 +1,17 @@
 //! A scene at one moment, with a camera and lights chosen for scenes that have none.
 
-use glam::{DVec3, Vec3};
+use glam::{DAffine3, DVec3, Vec3};
 
-use super::{Bounds, Camera, Light, LightKind, Pose, Scene};
+use super::motion::Track;
+use super::{Bounds, Camera, Instance, Light, LightKind, Pose, Scene, Step};
 
 const DEFAULT_FOV: f64 = 35.0;
 
 /// The share of the picture's width or height that a framed scene fills.
 const FILL: f64 = 0.9;
+
+/// An orbit is framed from this many places.
+const ORBIT_SIDES: u32 = 16;
 
 /// Key, fill and rim: where each is as seen from the camera, and its colour times its intensity.
 const STUDIO_LIGHTS: [(Vec3, Vec3); 3] = [
@@ -23,49 +27,101 @@ impl Scene {
     }
 
     /// The scene after `time` seconds, through another camera than its own.
-    pub(crate) fn pose_from(&self, camera: Camera, _time: f64) -> Pose {
+    pub(crate) fn pose_from(&self, camera: Camera, time: f64) -> Pose {
         let mut lights = self.lights.clone();
+        for (index, motion) in &self.moving_lights {
+            lights[*index] = lights[*index].moved(motion.at(time));
+        }
         if lights.is_empty() {
             lights.extend(studio_lights(&camera));
         }
+        let mut instances = self.instances.clone();
+        for (index, motion) in &self.moving_instances {
+            instances[*index] = instances[*index].moved(motion.at(time));
+        }
         Pose {
             camera,
-            instances: self.instances.clone(),
+            instances,
             lights,
         }
     }
 
-    fn camera_at(&self, _time: f64, aspect: f64) -> Camera {
-        let rig = &self.camera;
-        let fov = rig.fov.unwrap_or(DEFAULT_FOV);
-        if let (Some(eye), Some(target)) = (rig.eye, rig.target) {
-            return Camera::looking(eye, target, fov);
-        }
-        let bounds = self.bounds();
-        let target = rig.target.unwrap_or(bounds.center());
-        match rig.eye {
-            Some(eye) if eye == target => Camera::looking(eye, eye - DVec3::Z, fov),
-            Some(eye) => Camera::looking(eye, target, fov),
-            None => self.frame(target, telling_side(&bounds), fov, aspect),
-        }
+    pub(crate) fn is_animated(&self) -> bool {
+        !self.moving_instances.is_empty()
+            || !self.moving_lights.is_empty()
+            || self.camera.is_animated()
     }
 
-    /// The camera that looks at `target` from the direction `back` and just sees everything.
-    pub(crate) fn frame(&self, target: DVec3, back: DVec3, fov: f64, aspect: f64) -> Camera {
-        let [right, up, back] = Camera::looking(back, DVec3::ZERO, fov).axes();
-        let slope = (fov.to_radians() / 2.0).tan() * FILL;
-        let sides = [(right, slope * aspect), (up, slope)].map(|(axis, slope)| {
-            let per_radius = slope.hypot(1.0) / slope;
-            (axis / slope, per_radius)
+    pub(crate) fn camera_at(&self, time: f64, aspect: f64) -> Camera {
+        let rig = &self.camera;
+        let along = |path: &Option<Track>| path.as_ref().map(|path| path.at(time).truncate());
+        let fov = rig
+            .fov
+            .or(along(&rig.fov_path).map(|fov| fov.x.clamp(0.01, 179.0)));
+        let fov = fov.unwrap_or(DEFAULT_FOV);
+        let target = rig.target.or(along(&rig.target_path));
+        let target = target.unwrap_or_else(|| self.bounds().center());
+        let mut camera = match rig.eye.or(along(&rig.eye_path)) {
+            Some(eye) if eye == target => Camera::looking(eye, eye - DVec3::Z, fov),
+            Some(eye) => Camera::looking(eye, target, fov),
+            None => {
+                let mut camera = Camera::looking(telling_side(&self.bounds()), DVec3::ZERO, fov);
+                camera.up = rig.up.unwrap_or(camera.up);
+                let sides = if rig.orbit.is_some() { ORBIT_SIDES } else { 1 };
+                self.frame(camera, target, aspect, sides)
+            }
+        };
+        camera.up = rig.up.unwrap_or(camera.up);
+        if let Some(period) = rig.orbit {
+            let center = camera.target;
+            camera = camera.moved(Step::Spin { center, period }.at(time));
+        }
+        camera.moved(rig.mount.at(time))
+    }
+
+    /// A camera that faces as `camera` does, and just sees everything.
+    pub(crate) fn frame_all(&self, camera: Camera, aspect: f64) -> Camera {
+        self.frame(camera, self.bounds().center(), aspect, 1)
+    }
+
+    /// Moves `camera`, without turning it, to look at `target` from just far enough to see
+    /// everything, and to do so still from each of `sides` places round the target.
+    fn frame(&self, camera: Camera, target: DVec3, aspect: f64, sides: u32) -> Camera {
+        let slope = (camera.fov.to_radians() / 2.0).tan() * FILL;
+        // A point needs the distance that is its greatest dot product with one of these.
+        let limits = (0..sides).flat_map(|side| {
+            let turn = Step::Spin {
+                center: DVec3::ZERO,
+                period: sides.into(),
+            }
+            .at(side.into());
+            let [right, up, back] = camera.moved(turn).axes();
+            let (across, down) = (right / (slope * aspect), up / slope);
+            [back + across, back - across, back + down, back - down]
         });
-        let needed = self.covering_spheres().flat_map(|(center, radius)| {
-            let offset = center - target;
-            sides.map(|(axis, per_radius)| {
-                offset.dot(back) + offset.dot(axis).abs() + radius * per_radius
-            })
-        });
-        let distance = needed.reduce(f64::max).filter(|&distance| distance > 0.0);
-        Camera::looking(target + back * distance.unwrap_or(1.0), target, fov)
+        let limits: Vec<_> = limits.map(|limit| (limit, limit.length())).collect();
+        let mut distance = 0.0_f64;
+        for (center, radius) in self.covering_spheres() {
+            for (limit, length) in &limits {
+                distance = distance.max(limit.dot(center - target) + radius * length);
+            }
+        }
+        // A scene with no size is as well seen from anywhere.
+        let distance = if distance > 0.0 { distance } else { 1.0 };
+        Camera {
+            eye: target + camera.axes()[2] * distance,
+            target,
+            ..camera
+        }
+    }
+}
+
+impl Instance {
+    pub(super) fn moved(self, transform: DAffine3) -> Self {
+        Self {
+            transform: transform * self.transform,
+            ..self
+        }
     }
 }
 

@@ -21,6 +21,13 @@ pub struct Settings {
     pub filter: Filter,
 }
 
+impl Settings {
+    /// Width over height.
+    pub fn aspect(&self) -> f64 {
+        f64::from(self.size[0]) / f64::from(self.size[1])
+    }
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Self {

@@ -1,6 +1,7 @@
 //! Choices that users make. Each field is both a flag and the scene file's key of the same name,
 //! and its comment is the flag's help.
 
+mod camera;
 mod material;
 mod render;
 pub mod values;
@@ -8,14 +9,14 @@ pub mod values;
 use clap::Args;
 use serde::Deserialize;
 
+pub use camera::CameraOptions;
 pub use material::MaterialOptions;
 pub use render::RenderOptions;
 
-use self::values::{Fov, Point};
 use super::Scene;
+use crate::Result;
 use crate::mesh::BoundaryRule;
 use crate::surface::{Seams, Subdivision, UvSmoothing};
-use crate::{Error, Result};
 
 /// Changes to every part of a scene. The default changes nothing.
 #[derive(Clone, Debug, Default, Args)]
@@ -38,7 +39,7 @@ impl Overrides {
         self.material.warn_if_idle(scene);
         self.surface.apply(scene);
         self.render.apply(&mut scene.settings)?;
-        self.camera.apply(scene)
+        self.camera.apply(&mut scene.camera, &scene.other_cameras)
     }
 }
 
@@ -67,34 +68,5 @@ impl ShapeOptions {
             surface.uv_smoothing = self.uv_smoothing.or(surface.uv_smoothing);
             surface.seams = self.seams.unwrap_or(surface.seams);
         }
-    }
-}
-
-#[derive(Clone, Debug, Default, Args, Deserialize)]
-#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
-pub struct CameraOptions {
-    /// Where the camera is; Y is up [default: where it sees the whole scene]
-    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true)]
-    pub eye: Option<Point>,
-    /// What the camera looks at [default: the middle of the scene]
-    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true)]
-    pub target: Option<Point>,
-    /// The vertical field of view [default: 35]
-    #[arg(long, value_name = "DEGREES")]
-    pub fov: Option<Fov>,
-}
-
-impl CameraOptions {
-    pub fn apply(&self, scene: &mut Scene) -> Result<()> {
-        let camera = &mut scene.camera;
-        camera.eye = self.eye.map(|eye| eye.0).or(camera.eye);
-        camera.target = self.target.map(|target| target.0).or(camera.target);
-        camera.fov = self.fov.map(|fov| fov.0).or(camera.fov);
-        if camera.eye.is_some() && camera.eye == camera.target {
-            return Err(Error::input(
-                "the camera's eye and target are the same point; move one of them",
-            ));
-        }
-        Ok(())
     }
 }

@@ -75,7 +75,16 @@ ranged! {
     FrameRate(f64): 0.001..=100_000.0, "a number of frames a second from 0.001 to 100000";
 }
 
-deserialize_as_text!(Size, Point, Rgb, SampleCount, ShareOrMap, AxisOrder);
+deserialize_as_text!(
+    Size,
+    Point,
+    Direction,
+    Period,
+    Rgb,
+    SampleCount,
+    ShareOrMap,
+    AxisOrder
+);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Size(pub [u32; 2]);
@@ -105,6 +114,35 @@ impl FromStr for Point {
         match values.collect::<Result<Vec<f64>, _>>()?[..] {
             [x, y, z] => Ok(Self(DVec3::new(x, y, z))),
             _ => Err(format!("expected {expected}")),
+        }
+    }
+}
+
+/// A unit vector.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Direction(pub DVec3);
+
+impl FromStr for Direction {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let unit = text.parse::<Point>()?.0.try_normalize();
+        unit.map(Self)
+            .ok_or_else(|| "expected a direction, which 0,0,0 is not".into())
+    }
+}
+
+/// Seconds for one turn; negative for the other way round.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Period(pub f64);
+
+impl FromStr for Period {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.parse::<Seconds>()?.0 {
+            seconds if seconds.abs() >= 1e-6 => Ok(Self(seconds)),
+            _ => Err("expected the seconds that one turn takes, which cannot be 0".into()),
         }
     }
 }

@@ -1,0 +1,110 @@
+//! `selvage info`: the devices, or facts about an input.
+
+use std::fmt::{self, Display, Formatter};
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use super::common::{DeviceArgs, json, print};
+use crate::Result;
+use crate::gpu::{self, DeviceInfo};
+use crate::scene::{self, Facts, Overrides};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A model, a scene or demo:NAME; without one, the devices are listed
+    input: Option<PathBuf>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
+    if let Some(input) = &args.input {
+        return report(&Facts::of(&scene::load(input, &args.overrides)?), args.json);
+    }
+    let devices = gpu::list_devices()?;
+    let chosen = gpu::best_device(&Vec::from_iter(&devices), device.device.as_deref());
+    let devices = Devices {
+        chosen: chosen.as_ref().ok().copied(),
+        devices,
+        asked_for: device.device.is_some(),
+    };
+    report(&devices, args.json)?;
+    chosen.map(drop)
+}
+
+fn report(report: &(impl Display + Serialize), as_json: bool) -> Result<()> {
+    print(
+        if as_json {
+            json(report)
+        } else {
+            report.to_string()
+        }
+        .trim_end(),
+    )
+}
+
+#[derive(Serialize)]
+struct Devices {
+    chosen: Option<usize>,
+    devices: Vec<DeviceInfo>,
+    #[serde(skip)]
+    asked_for: bool,
+}
+
+impl Devices {
+    fn verdict(&self, device: &DeviceInfo) -> String {
+        let reason = match self.chosen.map(|index| &self.devices[index]) {
+            Some(chosen) if chosen.index == device.index => return "chosen".to_owned(),
+            _ if !device.missing.is_empty() => format!("it lacks {}", device.missing.join(", ")),
+            Some(chosen) if !self.asked_for && chosen.kind != device.kind => {
+                format!("{} devices are preferred", chosen.kind)
+            }
+            Some(chosen) if !self.asked_for => format!("device {} comes first", chosen.index),
+            _ => "--device asks for another".to_owned(),
+        };
+        format!("passed over: {reason}")
+    }
+}
+
+impl Display for Devices {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        for device in &self.devices {
+            let DeviceInfo {
+                index,
+                name,
+                kind,
+                driver,
+                vulkan,
+                ..
+            } = device;
+            writeln!(out, "device {index}: {name} ({})", self.verdict(device))?;
+            writeln!(out, "  kind          {kind}, {} MiB", device.memory_mib)?;
+            writeln!(out, "  driver        {driver}, Vulkan {vulkan}")?;
+            writeln!(
+                out,
+                "  images        up to {} a side",
+                device.max_image_size
+            )?;
+            writeln!(
+                out,
+                "  tessellation  up to level {}",
+                device.max_tessellation_level
+            )?;
+            writeln!(out, "  samples       {:?}", device.sample_counts)?;
+            let capabilities = serde_json::json!(device.capabilities);
+            for (label, present) in [("has", true), ("lacks", false)] {
+                let all = capabilities.as_object().into_iter().flatten();
+                let names = all.filter(|(_, value)| **value == present);
+                let names: Vec<_> = names.map(|(name, _)| name.replace('_', " ")).collect();
+                if !names.is_empty() {
+                    writeln!(out, "  {label:<14}{}", names.join(", "))?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,60 @@
+//! `selvage render`: pictures with no window.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use super::common::{DeviceArgs, SceneArgs, check_output, write_json};
+use super::frames;
+use crate::Result;
+use crate::render::{Picture, Renderer};
+use crate::scene::options::values::FrameRate;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The picture to write: tone-mapped .png, or linear .exr
+    #[arg(short, long, value_name = "OUT.png|OUT.exr")]
+    output: PathBuf,
+    /// Write frames A to B, both included; each one's number replaces the #### in the output's name
+    #[arg(long, value_name = "A..B", value_parser = frames::parse_range)]
+    frames: Option<RangeInclusive<u32>>,
+    /// Frame F shows the moment --time + F / N
+    #[arg(long, value_name = "N", default_value = "24")]
+    fps: FrameRate,
+    /// Write the last frame's counts, memory and GPU time by pass
+    #[arg(long, value_name = "OUT.json")]
+    stats: Option<PathBuf>,
+    #[command(flatten)]
+    scene: SceneArgs,
+}
+
+pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
+    let range = args.frames.clone().unwrap_or(0..=0);
+    let path_of = |frame| match args.frames {
+        Some(_) => frames::numbered(&args.output, frame),
+        None => Ok(args.output.clone()),
+    };
+    Picture::check_name(&args.output)?;
+    check_output(&path_of(*range.start())?)?;
+    args.stats.as_deref().map_or(Ok(()), check_output)?;
+
+    let scene = args.scene.load()?;
+    let count = u64::from(range.end() - range.start()) + 1;
+    if count > 1 && !scene.is_animated() {
+        log::warn!("nothing in the scene moves, so every frame is the same; try --orbit 4");
+    }
+    device.with_gpu(|gpu| {
+        let mut renderer = Renderer::new(gpu, &scene)?;
+        for (done, frame) in (1_u64..).zip(range) {
+            let time = args.scene.time() + f64::from(frame) / args.fps.0;
+            let pose = scene.pose(time, scene.settings.aspect());
+            let path = path_of(frame)?;
+            renderer.picture(&pose, &scene.settings)?.save(&path)?;
+            match count {
+                1 => log::info!("wrote {} on {}", path.display(), gpu.name()),
+                _ => log::info!("wrote {} ({done} of {count})", path.display()),
+            }
+        }
+        let stats = args.stats.as_deref();
+        stats.map_or(Ok(()), |path| write_json(path, &renderer.stats()))
+    })
+}

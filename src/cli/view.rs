@@ -1,0 +1,39 @@
+//! `selvage view`: the interactive window.
+
+use std::path::PathBuf;
+
+use super::common::{DeviceArgs, SceneArgs, check_output, write_json};
+use crate::Result;
+use crate::viewer::Desktop;
+
+#[derive(clap::Args)]
+#[command(
+    mut_arg("input", |input| input.required(false).default_value("demo:seams")),
+    after_help = crate::viewer::CONTROLS,
+)]
+pub struct Args {
+    /// On closing, write the last frame's counts, memory and GPU time by pass
+    #[arg(long, value_name = "OUT.json")]
+    stats: Option<PathBuf>,
+    #[command(flatten)]
+    scene: SceneArgs,
+}
+
+pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
+    args.stats.as_deref().map_or(Ok(()), check_output)?;
+    let scene = args.scene.load()?;
+    let input = &args.scene.input;
+    let name = input
+        .file_name()
+        .unwrap_or(input.as_os_str())
+        .to_string_lossy();
+
+    // The device is closed before the connection to the desktop, which its driver uses.
+    let mut desktop = Desktop::connect()?;
+    let stats = device.with_gpu_on(Some(desktop.display()?), |gpu| {
+        desktop.show(gpu, &scene, &name, args.scene.time())
+    })?;
+    args.stats
+        .as_deref()
+        .map_or(Ok(()), |path| write_json(path, &stats))
+}

@@ -1,0 +1,25 @@
+//! Rendering from other programs.
+
+use crate::gpu::{Gpu, GpuOptions};
+use crate::{Picture, Result, Scene, render};
+
+/// Draws pictures of one scene, with no window.
+pub struct Renderer {
+    scene: Scene,
+    renderer: render::Renderer,
+}
+
+impl Renderer {
+    /// Prepares `scene` on the best usable Vulkan device.
+    pub fn new(scene: Scene) -> Result<Self> {
+        let renderer = render::Renderer::new(&Gpu::new(&GpuOptions::default())?, &scene)?;
+        Ok(Self { scene, renderer })
+    }
+
+    /// The scene `time` seconds into its animation, once its textures have streamed in.
+    pub fn render(&mut self, time: f64) -> Result<Picture> {
+        let settings = &self.scene.settings;
+        let pose = self.scene.pose(time, settings.aspect());
+        self.renderer.picture(&pose, settings)
+    }
+}

@@ -1,0 +1,95 @@
+//! Moving a camera about its target. Screen distances are in window heights, with y up.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+
+use glam::{DQuat, DVec2, DVec3};
+
+use crate::scene::Camera;
+
+/// What one click of the wheel does to the distance.
+const ZOOM_STEP: f64 = 0.87;
+
+/// Turns as a turntable does, half a turn for the window's height, and stops at the poles.
+pub fn turn(camera: Camera, drag: DVec2) -> Camera {
+    let [right, up, back] = camera.axes();
+    let elevation = back.y.atan2(up.y);
+    let rise = (elevation - drag.y * PI).clamp(-FRAC_PI_2, FRAC_PI_2) - elevation;
+    let rotation = DQuat::from_rotation_y(-drag.x * PI) * DQuat::from_axis_angle(right, -rise);
+    Camera {
+        eye: camera.target + rotation * (camera.eye - camera.target),
+        up: rotation * up,
+        ..camera
+    }
+}
+
+/// What is as far away as the target follows the cursor.
+pub fn pan(camera: Camera, drag: DVec2) -> Camera {
+    let shift = beside_target(&camera, drag);
+    Camera {
+        eye: camera.eye - shift,
+        target: camera.target - shift,
+        ..camera
+    }
+}
+
+/// What is under the cursor, `at` from the middle of the window, stays under it.
+pub fn zoom(camera: Camera, steps: f64, at: DVec2) -> Camera {
+    let fixed = camera.target + beside_target(&camera, at);
+    let scale = ZOOM_STEP.powf(steps);
+    let distance = scale * camera.eye.distance(camera.target);
+    // Any closer, and rounding would lose the direction of view.
+    let nearest = 1e-10 * camera.target.length().max(1e-10);
+    if !(nearest..1e15).contains(&distance) {
+        return camera;
+    }
+    Camera {
+        eye: fixed.lerp(camera.eye, scale),
+        target: fixed.lerp(camera.target, scale),
+        ..camera
+    }
+}
+
+fn beside_target(camera: &Camera, offset: DVec2) -> DVec3 {
+    let [right, up, _] = camera.axes();
+    let height = 2.0 * camera.eye.distance(camera.target) * (camera.fov.to_radians() / 2.0).tan();
+    (right * offset.x + up * offset.y) * height
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::DMat4;
+
+    use super::*;
+
+    fn camera() -> Camera {
+        Camera::looking(DVec3::new(3.0, 2.0, 5.0), DVec3::new(1.0, 0.5, 0.0), 40.0)
+    }
+
+    fn on_screen(camera: Camera, point: DVec3) -> DVec2 {
+        let projection = DMat4::perspective_rh(camera.fov.to_radians(), 1.0, 0.1, 10.0);
+        let view = DMat4::look_at_rh(camera.eye, camera.target, camera.up);
+        (projection * view).project_point3(point).truncate() / 2.0
+    }
+
+    #[test]
+    fn panning_and_zooming_hold_on_to_the_point_under_the_cursor() {
+        let (target, cursor) = (camera().target, DVec2::new(0.3, -0.2));
+        let panned = pan(camera(), cursor);
+        assert!(on_screen(panned, target).abs_diff_eq(cursor, 1e-9));
+        let zoomed = zoom(panned, 3.0, cursor);
+        assert!(on_screen(zoomed, target).abs_diff_eq(cursor, 1e-9));
+        assert!(zoomed.eye.distance(target) < 0.7 * panned.eye.distance(target));
+    }
+
+    #[test]
+    fn turning_drags_the_near_side_along_and_stops_at_the_pole() {
+        let near_side = camera().target.lerp(camera().eye, 0.2);
+        let dragged = on_screen(turn(camera(), DVec2::splat(0.05)), near_side);
+        assert!(dragged.min_element() > 0.0);
+
+        let above = turn(turn(camera(), DVec2::new(0.0, -3.0)), DVec2::new(0.2, -1.0));
+        assert!(above.axes()[2].abs_diff_eq(DVec3::Y, 1e-9));
+        let level = turn(above, DVec2::new(0.0, 0.5));
+        assert!(level.axes()[1].abs_diff_eq(DVec3::Y, 1e-9));
+    }
+}
