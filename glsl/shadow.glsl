@@ -20,40 +20,58 @@ void shadowTaps(float coordinate, out vec3 positions, out vec3 weights) {
     weights /= 8.0;
 }
 
-float filterShadow(vec3 texelAndDepth, vec2 mapSize) {
+// `at` is in texels and depth. A tap follows the receiver's `slope` where that leads towards the
+// light, so that a slanted surface does not shadow itself.
+float filterShadow(vec3 at, vec2 slope) {
+    vec2 mapSize = textureSize(shadowMap, 0);
     vec3 xs, ys, xWeights, yWeights;
-    shadowTaps(texelAndDepth.x, xs, xWeights);
-    shadowTaps(texelAndDepth.y, ys, yWeights);
+    shadowTaps(at.x, xs, xWeights);
+    shadowTaps(at.y, ys, yWeights);
     float lit = 0.0;
     for (int y = 0; y < 3; y++) {
         for (int x = 0; x < 3; x++) {
-            vec3 tap = vec3(vec2(xs[x], ys[y]) / mapSize, texelAndDepth.z);
-            lit += xWeights[x] * yWeights[y] * textureLod(shadowMap, tap, 0.0);
+            vec2 tap = vec2(xs[x], ys[y]);
+            float depth = at.z + max(dot(tap - at.xy, slope), 0.0);
+            lit += xWeights[x] * yWeights[y] * textureLod(shadowMap, vec3(tap / mapSize, depth), 0.0);
         }
     }
     return lit;
 }
 
+// How depth changes by texel on the plane through `clip` whose normal is `facet`.
+vec2 receiverSlope(View view, vec4 clip, vec3 facet) {
+    vec3 across = normalize(cross(facet, abs(facet.y) < 0.7 ? vec3(0, 1, 0) : vec3(1, 0, 0)));
+    mat2x4 steps = mat3x4(view.worldToClip) * mat2x3(across, cross(facet, across));
+    vec3 scale = vec3(0.5 * view.size, 1.0);
+    vec3 plane = cross(
+        scale * (steps[0].xyz - clip.xyz * (steps[0].w / clip.w)),
+        scale * (steps[1].xyz - clip.xyz * (steps[1].w / clip.w)));
+    return -plane.xy / plane.z;
+}
+
 // The share of the main light that reaches `position`, on a triangle whose normal is `facet`.
 float mainLightShare(vec3 position, vec3 facet, vec3 toLight) {
-    // Lifting the point this many texels puts every tap in front of its own triangle's plane.
+    // Lifting the point this many texels clears the four texels of a tap, and gentle hollows.
     float cosine = dot(facet, toLight);
-    vec3 lift = facet * (0.5 + 1.2 * SHADOW_REACH * sqrt(saturate(1.0 - square(cosine)))) + toLight;
+    vec3 lift = facet * (0.3 + 1.4 * sqrt(saturate(1.0 - square(cosine)))) + toLight;
+    // A plane seen edge-on has no useful slope.
+    vec3 plane = normalize(facet + toLight * max(0.15 - cosine, 0.0));
 
     // Views run from fine to coarse; the first that holds the whole filter wins.
-    vec3 found = vec3(-1.0);
+    vec3 at = vec3(-1.0);
+    vec2 slope;
     for (uint index = 0; index < frame.shadowViewCount; index++) {
         View view = views[1 + index];
         float texelSize = view.pixelSize * (view.worldToClip * vec4(position, 1.0)).w;
         vec4 clip = view.worldToClip * vec4(position + lift * texelSize, 1.0);
-        vec2 limit = clip.w * (1.0 - 2.0 * SHADOW_REACH / view.size);
-        if (all(lessThan(abs(clip.xy), limit))) {
-            vec2 texel = (0.5 * clip.xy / clip.w + vec2(0.5 + index, 0.5)) * view.size;
-            found = vec3(texel, clip.z / clip.w);
+        if (all(lessThan(abs(clip.xy), clip.w * (1.0 - 2.0 * SHADOW_REACH / view.size)))) {
+            at = clip.xyz / clip.w;
+            at.xy = (0.5 * at.xy + vec2(0.5 + index, 0.5)) * view.size;
+            slope = receiverSlope(view, clip, plane);
             break;
         }
     }
-    return found.x < 0.0 ? 1.0 : filterShadow(found, textureSize(shadowMap, 0));
+    return at.x < 0.0 ? 1.0 : filterShadow(at, slope);
 }
 
 #endif

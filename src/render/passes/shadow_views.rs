@@ -20,7 +20,7 @@ pub fn aim(views: &mut Vec<View>, pose: &Pose, lens: &Lens, draws: &DrawList, wi
     };
     let longest_side = main.size[0].max(main.size[1]);
     let side_for = |count: u32| {
-        let side = longest_side.next_power_of_two().clamp(512, 4096);
+        let side = longest_side.next_power_of_two().clamp(1024, 4096);
         // Together the views hold no more texels than two of full size.
         (if count > 2 { side / 2 } else { side }).min(widest_image / count)
     };
