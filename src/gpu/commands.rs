@@ -8,7 +8,7 @@ use ash::vk;
 use super::access::Use;
 use super::device::{Context, Device, lock};
 use super::lifetime::Owned;
-use super::timer::{PassTime, Timer};
+use super::meter::{Meter, PassStats};
 use crate::Result;
 
 #[derive(Clone, Copy)]
@@ -26,8 +26,8 @@ pub struct Commands {
     state: State,
     pool: Owned<vk::CommandPool>,
     fence: Owned<vk::Fence>,
-    timer: Timer,
-    times: Vec<PassTime>,
+    meter: Meter,
+    stats: Vec<PassStats>,
     waits: Vec<vk::SemaphoreSubmitInfo<'static>>,
     signals: Vec<vk::SemaphoreSubmitInfo<'static>>,
 }
@@ -56,8 +56,8 @@ impl Commands {
             state: State::Idle,
             pool,
             fence: Owned::new(device, name, fence)?,
-            timer: Timer::new(device, name)?,
-            times: Vec::new(),
+            meter: Meter::new(device, name)?,
+            stats: Vec::new(),
             waits: Vec::new(),
             signals: Vec::new(),
         })
@@ -106,7 +106,7 @@ impl Commands {
         }
         .context("record commands")?;
         self.state = State::Recording(self.device.recording_began());
-        self.timer.reset(self.raw);
+        self.meter.reset();
         Ok(())
     }
 
@@ -156,7 +156,7 @@ impl Commands {
         unsafe { (self.device.raw).wait_for_fences(&[self.fence.raw()], true, u64::MAX) }
             .context("finish its work")?;
         self.finish();
-        self.timer.read(&mut self.times)
+        self.meter.read(&mut self.stats)
     }
 
     fn finish(&mut self) {
@@ -167,8 +167,8 @@ impl Commands {
     }
 
     /// The passes of the last recording that was waited for.
-    pub fn pass_times(&self) -> &[PassTime] {
-        &self.times
+    pub fn pass_stats(&self) -> &[PassStats] {
+        &self.stats
     }
 
     /// Runs `record` under a debug label, between timestamps, after the barriers for `uses`.
@@ -185,11 +185,11 @@ impl Commands {
             // SAFETY: the buffer is recording.
             unsafe { api.cmd_begin_debug_utils_label(raw, &label) };
         }
-        let end_query = self.timer.start(raw, name);
+        let measured = self.meter.start(raw, name);
         self.barrier(uses);
         let value = record(self);
-        if let Some(query) = end_query {
-            self.timer.write(raw, query);
+        if let Some(pass) = measured {
+            self.meter.stop(raw, pass);
         }
         if let Some(api) = &self.device.debug_utils {
             // SAFETY: closes the label opened above.

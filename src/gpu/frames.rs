@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Commands, Device};
+use super::{Commands, Device, GraphicsDesc, Pipeline, PipelineLayout, shader};
 use crate::Result;
 
 /// The CPU records one frame while the GPU runs the other.
@@ -11,6 +11,8 @@ pub const FRAMES_IN_FLIGHT: usize = 2;
 pub struct Frames {
     slots: Vec<Commands>,
     current: usize,
+    /// Only for [`Quirks::query_needs_pipeline`](super::Quirks).
+    idle_pipeline: Option<Pipeline>,
 }
 
 impl Frames {
@@ -19,6 +21,11 @@ impl Frames {
         Ok(Self {
             slots: (0..FRAMES_IN_FLIGHT).map(slot).collect::<Result<_>>()?,
             current: 0,
+            idle_pipeline: device
+                .quirks
+                .query_needs_pipeline
+                .then(|| idle_pipeline(device))
+                .transpose()?,
         })
     }
 
@@ -28,6 +35,9 @@ impl Frames {
         self.current = (self.current + 1) % FRAMES_IN_FLIGHT;
         let commands = &mut self.slots[self.current];
         commands.begin()?;
+        if let Some(pipeline) = &self.idle_pipeline {
+            commands.bind_pipeline(pipeline);
+        }
         Ok((self.current, commands))
     }
 
@@ -35,4 +45,13 @@ impl Frames {
     pub fn current(&mut self) -> (usize, &mut Commands) {
         (self.current, &mut self.slots[self.current])
     }
+}
+
+fn idle_pipeline(device: &Arc<Device>) -> Result<Pipeline> {
+    let desc = GraphicsDesc {
+        shaders: &[shader!("fullscreen.vert.spvasm")],
+        discard: true,
+        ..GraphicsDesc::default()
+    };
+    Pipeline::graphics(&PipelineLayout::new(device, "idle", &[], 0)?, "idle", &desc)
 }

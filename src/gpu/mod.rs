@@ -21,6 +21,7 @@ mod instance;
 #[cfg(test)]
 pub mod layout;
 mod lifetime;
+mod meter;
 mod pipeline;
 mod quirks;
 mod rendering;
@@ -30,7 +31,6 @@ mod swapchain;
 pub mod testing;
 #[cfg(test)]
 mod tests;
-mod timer;
 mod upload;
 
 use std::sync::Arc;
@@ -47,13 +47,13 @@ pub use frames::{FRAMES_IN_FLIGHT, Frames};
 pub use image::{Image, ImageDesc, Sampler};
 pub use instance::ValidationLog;
 pub use lifetime::Owned;
+pub use meter::PassStats;
 pub use pipeline::{Blend, Constants, Depth, GraphicsDesc, Pipeline, PipelineLayout, Primitives};
 pub use quirks::Quirks;
 pub use rendering::{Attachment, Load, Rendering};
 pub use shader::Shader;
 pub(crate) use shader::shader;
 pub use swapchain::Swapchain;
-pub use timer::PassTime;
 pub use upload::Uploader;
 
 use crate::Result;

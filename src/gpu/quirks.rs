@@ -12,6 +12,9 @@ pub struct Quirks {
     /// Lavapipe without descriptor indexing crashes when invocations of one draw pick different
     /// samplers from an array.
     pub divergent_sampler_index_crashes: bool,
+    /// That same lavapipe crashes if a query begins when sets are bound but no pipeline is,
+    /// as after a pass in which everything was culled.
+    pub query_needs_pipeline: bool,
     /// Lavapipe reports `gl_PrimitiveID` from 0 again every 1024 indices or 4096 vertices.
     pub primitive_id_restarts: bool,
     /// Lavapipe keeps a memory mapping for every sparse page ever bound, until the whole image is
@@ -30,6 +33,7 @@ impl Quirks {
             max_patches_per_draw: Some(15),
             timestamp_needs_barrier: true,
             divergent_sampler_index_crashes: !non_uniform_indexing,
+            query_needs_pipeline: !non_uniform_indexing,
             primitive_id_restarts: true,
             sparse_binds_leak_mappings: true,
             max_sparse_image_bytes: Some(2 << 30),

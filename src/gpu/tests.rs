@@ -42,7 +42,7 @@ fn named_accesses_order_the_same_work_and_passes_are_timed() {
     commands.submit().unwrap();
     commands.wait().unwrap();
     assert_eq!(to.read::<u32>(), [7; 16]);
-    let names: Vec<_> = commands.pass_times().iter().map(|pass| pass.name).collect();
+    let names: Vec<_> = commands.pass_stats().iter().map(|pass| pass.name).collect();
     assert_eq!(names, ["write", "read"]);
 }
 

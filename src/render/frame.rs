@@ -139,7 +139,7 @@ impl FramePath {
             return;
         };
         self.abuffer.frame_finished(slot);
-        stats.add_times(commands.pass_times());
+        stats.add_passes(commands.pass_stats());
         stats.transparency = self.abuffer.stats();
         self.finished = stats;
     }

@@ -2,8 +2,11 @@
 
 use serde::Serialize;
 
+use super::passes::{abuffer, opaque, sorted};
 use super::{TextureStats, TransparencyStats};
-use crate::gpu::PassTime;
+use crate::gpu::PassStats;
+
+const SURFACE_PASSES: [&str; 3] = [opaque::NAME, sorted::NAME, abuffer::NAME];
 
 /// Counts, memory and GPU time of one frame.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -19,12 +22,14 @@ pub struct Stats {
     pub frames: u64,
     /// Parts of instances that were drawn, over all passes.
     pub draws: u32,
+    /// Triangles drawn for the camera, tessellated ones included; the shadow's are not.
+    pub triangles: u64,
     /// Views in the shadow map.
     pub shadow_views: u32,
-    /// The sum of `passes`.
+    /// The sum of the passes' times.
     pub gpu_milliseconds: f64,
     /// In the order in which they first ran.
-    pub passes: Vec<PassTime>,
+    pub passes: Vec<PassStats>,
     /// Device memory that buffers and images hold.
     pub memory_bytes: u64,
     /// Pages and their bytes.
@@ -35,12 +40,18 @@ pub struct Stats {
 
 impl Stats {
     /// Passes that share a name are summed.
-    pub(super) fn add_times(&mut self, times: &[PassTime]) {
-        for time in times {
-            self.gpu_milliseconds += time.milliseconds;
-            match self.passes.iter_mut().find(|pass| pass.name == time.name) {
-                Some(pass) => pass.milliseconds += time.milliseconds,
-                None => self.passes.push(time.clone()),
+    pub(super) fn add_passes(&mut self, passes: &[PassStats]) {
+        for pass in passes {
+            self.gpu_milliseconds += pass.milliseconds;
+            if SURFACE_PASSES.contains(&pass.name) {
+                self.triangles += pass.triangles;
+            }
+            match self.passes.iter_mut().find(|sum| sum.name == pass.name) {
+                Some(sum) => {
+                    sum.milliseconds += pass.milliseconds;
+                    sum.triangles += pass.triangles;
+                }
+                None => self.passes.push(pass.clone()),
             }
         }
     }

@@ -21,6 +21,8 @@ use crate::render::pipelines::Sink;
 use crate::render::targets::Targets;
 use crate::render::view::View;
 
+pub const NAME: &str = "transparent";
+
 /// Only shaders read or write these; Rust needs their size.
 #[repr(C)]
 pub struct Node {
@@ -176,7 +178,7 @@ impl ABuffer {
             colors: &[],
             depth: Some(depth),
         };
-        commands.render_pass("transparent", &uses, &rendering, |commands| {
+        commands.render_pass(NAME, &uses, &rendering, |commands| {
             band.scissor(commands, view.size[0]);
             commands.bind_set(&surfaces.pipelines.layout, 3, &self.lists.set);
             let stroke = Stroke {

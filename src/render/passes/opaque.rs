@@ -8,6 +8,8 @@ use crate::render::pipelines::Sink;
 use crate::render::targets::Targets;
 use crate::render::view::View;
 
+pub const NAME: &str = "opaque";
+
 pub fn draw(
     commands: &mut Commands,
     surfaces: &mut Surfaces,
@@ -21,7 +23,7 @@ pub fn draw(
         colors: &[color],
         depth: Some(depth),
     };
-    commands.render_pass("opaque", &[], &rendering, |commands| {
+    commands.render_pass(NAME, &[], &rendering, |commands| {
         surfaces.draw(commands, Stroke::new(Sink::Color, view), draws.opaque(view))
     })
 }

@@ -20,9 +20,9 @@ pub fn aim(views: &mut Vec<View>, pose: &Pose, lens: &Lens, draws: &DrawList, wi
     };
     let longest_side = main.size[0].max(main.size[1]);
     let side_for = |count: u32| {
-        let side = longest_side.next_power_of_two().clamp(1024, 4096);
-        // Together the views hold no more texels than two of full size.
-        (if count > 2 { side / 2 } else { side }).min(widest_image / count)
+        // Many views share the work, so each can be smaller.
+        let side = longest_side.next_power_of_two() / if count > 2 { 2 } else { 1 };
+        side.clamp(1024, 4096).min(widest_image / count)
     };
     let mut add = |projection, side| {
         views.push(View::new(

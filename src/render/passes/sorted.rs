@@ -10,6 +10,8 @@ use crate::render::pipelines::Sink;
 use crate::render::targets::Targets;
 use crate::render::view::View;
 
+pub const NAME: &str = "sorted transparency";
+
 pub fn draw(
     commands: &mut Commands,
     surfaces: &mut Surfaces,
@@ -23,7 +25,7 @@ pub fn draw(
         colors: &[color],
         depth: Some(depth),
     };
-    commands.render_pass("sorted transparency", &[], &rendering, |commands| {
+    commands.render_pass(NAME, &[], &rendering, |commands| {
         for draw in draws.transparent(view) {
             // An object's back faces, then its front faces.
             for cull in [vk::CullModeFlags::FRONT, vk::CullModeFlags::BACK] {

@@ -212,7 +212,10 @@ fn a_pool_that_cannot_grow_is_shared_by_bands_and_one_too_small_for_a_row_owns_u
     assert!(roomy.bands == 1 && tight.bands > 5 && tight.dropped == 0);
     assert!(banded == whole);
     let (_, starved) = with_pool(100);
-    assert_eq!((starved.bands, starved.fragments - starved.dropped), (SIDE, 100 * u64::from(SIDE)));
+    assert_eq!(
+        (starved.bands, starved.fragments - starved.dropped),
+        (SIDE, 100 * u64::from(SIDE))
+    );
 }
 
 #[test]

@@ -1,0 +1,170 @@
+//! GPU time and triangles by pass.
+
+use std::sync::Arc;
+
+use ash::vk;
+use serde::Serialize;
+
+use super::device::{Context, Device};
+use super::lifetime::Owned;
+use crate::Result;
+
+/// What one pass cost the GPU.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct PassStats {
+    /// The pass's debug label.
+    pub name: &'static str,
+    /// The time between its two timestamps; 0 on a device that has none.
+    pub milliseconds: f64,
+    /// Triangles that reached clipping, tessellated ones included; 0 on a device that cannot count.
+    pub triangles: u64,
+}
+
+/// Later passes of a recording are not measured.
+const MOST_PASSES: u32 = 1024;
+
+/// The queries of one recording. A pass inside another counts as part of it.
+pub struct Meter {
+    device: Arc<Device>,
+    /// Two for each pass.
+    timestamps: Option<Queries>,
+    triangles: Option<Queries>,
+    passes: Vec<&'static str>,
+    is_measuring: bool,
+}
+
+impl Meter {
+    pub fn new(device: &Arc<Device>, name: &str) -> Result<Self> {
+        let create = |available: bool, kind, count| {
+            available
+                .then(|| Queries::new(device, name, kind, count))
+                .transpose()
+        };
+        let has = device.capabilities;
+        Ok(Self {
+            device: device.clone(),
+            timestamps: create(has.timestamps, vk::QueryType::TIMESTAMP, 2 * MOST_PASSES)?,
+            triangles: create(
+                has.pipeline_statistics,
+                vk::QueryType::PIPELINE_STATISTICS,
+                MOST_PASSES,
+            )?,
+            passes: Vec::new(),
+            is_measuring: false,
+        })
+    }
+
+    /// For a new recording, once the last has finished.
+    pub fn reset(&mut self) {
+        self.passes.clear();
+    }
+
+    /// Returns what to [`stop`](Self::stop) the pass with. Both are called outside rendering.
+    pub fn start(&mut self, commands: vk::CommandBuffer, name: &'static str) -> Option<u32> {
+        let pass = self.passes.len() as u32;
+        if self.is_measuring || pass == MOST_PASSES {
+            return None;
+        }
+        self.is_measuring = true;
+        self.passes.push(name);
+        self.write_timestamp(commands, 2 * pass);
+        if let Some(queries) = &self.triangles {
+            let pool = queries.reset(commands, pass);
+            // SAFETY: the query was just reset, and no other of its type is active.
+            unsafe { (self.device.raw).cmd_begin_query(commands, pool, pass, Default::default()) };
+        }
+        Some(pass)
+    }
+
+    pub fn stop(&mut self, commands: vk::CommandBuffer, pass: u32) {
+        if let Some(queries) = &self.triangles {
+            // SAFETY: `start` began this query.
+            unsafe {
+                self.device
+                    .raw
+                    .cmd_end_query(commands, queries.0.raw(), pass)
+            };
+        }
+        self.write_timestamp(commands, 2 * pass + 1);
+        self.is_measuring = false;
+    }
+
+    fn write_timestamp(&self, commands: vk::CommandBuffer, query: u32) {
+        let Some(queries) = &self.timestamps else {
+            return;
+        };
+        let (api, all) = (
+            &self.device.synchronization,
+            vk::PipelineStageFlags2::ALL_COMMANDS,
+        );
+        let pool = queries.reset(commands, query);
+        // SAFETY: the query was just reset.
+        unsafe { api.cmd_write_timestamp2(commands, all, pool, query) };
+        if self.device.quirks.timestamp_needs_barrier {
+            // No access masks, so that this cannot hide a missing memory barrier from validation.
+            let barrier = [vk::MemoryBarrier2::default()
+                .src_stage_mask(all)
+                .dst_stage_mask(all)];
+            let dependency = vk::DependencyInfo::default().memory_barriers(&barrier);
+            // SAFETY: this is outside rendering.
+            unsafe { api.cmd_pipeline_barrier2(commands, &dependency) };
+        }
+    }
+
+    /// Replaces `stats` with those of the recording, which has finished.
+    pub fn read(&self, stats: &mut Vec<PassStats>) -> Result<()> {
+        let valid_bits = u64::MAX.unbounded_shr(64 - self.device.timestamp_bits);
+        let milliseconds_a_tick = f64::from(self.device.limits.timestamp_period) * 1e-6;
+        let read =
+            |queries: &Option<Queries>, query| queries.as_ref().map_or(Ok(0), |it| it.read(query));
+        stats.clear();
+        for (name, pass) in self.passes.iter().zip(0..) {
+            let (start, end) = (
+                read(&self.timestamps, 2 * pass)?,
+                read(&self.timestamps, 2 * pass + 1)?,
+            );
+            stats.push(PassStats {
+                name,
+                milliseconds: (end.wrapping_sub(start) & valid_bits) as f64 * milliseconds_a_tick,
+                triangles: read(&self.triangles, pass)?,
+            });
+        }
+        Ok(())
+    }
+}
+
+/// Queries that each give one number.
+struct Queries(Owned<vk::QueryPool>);
+
+impl Queries {
+    fn new(device: &Arc<Device>, name: &str, kind: vk::QueryType, count: u32) -> Result<Self> {
+        // Other types of query ignore the statistic.
+        let info = vk::QueryPoolCreateInfo::default()
+            .query_type(kind)
+            .query_count(count)
+            .pipeline_statistics(vk::QueryPipelineStatisticFlags::CLIPPING_INVOCATIONS);
+        // SAFETY: `info` is complete, and the device has this type of query.
+        Owned::new(device, name, unsafe {
+            device.raw.create_query_pool(&info, None)
+        })
+        .map(Self)
+    }
+
+    fn reset(&self, commands: vk::CommandBuffer, query: u32) -> vk::QueryPool {
+        // SAFETY: `commands` is recording outside rendering, and the query's last use has finished.
+        unsafe { (self.0.device().raw).cmd_reset_query_pool(commands, self.0.raw(), query, 1) };
+        self.0.raw()
+    }
+
+    fn read(&self, query: u32) -> Result<u64> {
+        let mut value = [0];
+        let flags = vk::QueryResultFlags::TYPE_64 | vk::QueryResultFlags::WAIT;
+        // SAFETY: the finished recording wrote this query.
+        unsafe {
+            (self.0.device().raw).get_query_pool_results(self.0.raw(), query, &mut value, flags)
+        }
+        .context("read its measurements")?;
+        Ok(value[0])
+    }
+}
