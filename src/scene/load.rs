@@ -6,20 +6,24 @@ use std::sync::Arc;
 use glam::DAffine3;
 
 use super::options::values::Size;
-use super::{Instance, Material, Model, Overrides, Scene, import};
+use super::{Instance, Material, Model, Overrides, Scene, file, import};
 use crate::mesh::Cage;
 use crate::surface::SurfaceOptions;
 use crate::{Error, Result};
 
 /// Loads a model, a scene file or `demo:NAME`, and applies `overrides` to all of it.
 pub fn load(input: &Path, overrides: &Overrides) -> Result<Scene> {
-    let mut scene = load_model(input)?;
+    let mut scene = if file::is_scene_file(input) { file::load(input)? } else { load_model(input)? };
     overrides.apply(&mut scene)?;
     Ok(scene)
 }
 
+pub(super) fn demo_name(input: &Path) -> Option<&str> {
+    input.to_str()?.strip_prefix("demo:")
+}
+
 pub(super) fn load_model(input: &Path) -> Result<Scene> {
-    match input.to_str().and_then(|input| input.strip_prefix("demo:")) {
+    match demo_name(input) {
         Some(name) => Err(Error::input(format_args!("there is no demo called {name}"))),
         None => import::load(input),
     }

@@ -2,10 +2,13 @@
 
 use std::path::Path;
 
-use glam::{Affine2, Vec3, Vec4};
+use glam::{Affine2, Vec2, Vec3, Vec4};
 
 use crate::mesh::Cage;
 use crate::pages::TextureSource;
+
+/// Turns texture coordinates over, top to bottom.
+pub(super) const FLIP_V: Affine2 = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
 
 #[derive(Clone, Debug)]
 pub struct Material {
@@ -29,6 +32,8 @@ pub struct Material {
     pub double_sided: bool,
     pub unlit: bool,
     pub displacement: Option<Displacement>,
+    /// `flip-v` is already in the maps' transforms.
+    pub flipped: bool,
 }
 
 impl Default for Material {
@@ -53,6 +58,7 @@ impl Default for Material {
             double_sided: true,
             unlit: false,
             displacement: None,
+            flipped: false,
         }
     }
 }

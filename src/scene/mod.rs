@@ -1,8 +1,10 @@
 //! What to draw: the description of a scene, its importers and the demos.
 
+mod assemble;
 mod bounds;
 mod camera;
 mod facts;
+mod file;
 mod import;
 mod load;
 mod material;
@@ -21,6 +23,7 @@ pub use camera::{Camera, CameraRig};
 pub use facts::Facts;
 pub use load::load;
 pub use material::{AlphaMode, AxisOrder, Displacement, DisplacementSpace, Map, Material, Wrap};
+use material::FLIP_V;
 pub use motion::{Motion, Step};
 pub use options::Overrides;
 pub use settings::{Filter, Settings, Shading, Tessellation, TextureBackend, Transparency};

@@ -1,10 +1,14 @@
 //! Model files. Each importer gives a [`Scene`] whose cages are as the file has them, unwelded.
 
 mod bump;
+mod gltf;
 pub(super) mod locate;
 mod mtl;
 mod mtl_map;
 mod obj;
+mod ply;
+mod scalar;
+mod stl;
 mod tags;
 #[cfg(test)]
 pub(super) mod tests;
@@ -20,6 +24,9 @@ use crate::{Error, Result, files};
 pub fn load(path: &Path) -> Result<Scene> {
     match files::extension(path).as_str() {
         "obj" => obj::load(path),
+        "gltf" | "glb" => gltf::load(path),
+        "ply" => ply::load(path),
+        "stl" => stl::load(path),
         _ => {
             files::open(path)?;
             Err(Error::file(

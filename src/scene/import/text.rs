@@ -72,6 +72,12 @@ pub fn words(text: &str) -> impl Iterator<Item = &str> {
         .take_while(|word| !word.starts_with('#'))
 }
 
+/// Every word, with the number of its line.
+pub fn numbered_words(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let lines = (1..).zip(lines(text));
+    lines.flat_map(|(number, line)| words(line).map(move |word| (number, word)))
+}
+
 /// Any spelling of a number that exporters are known to write. It may be NaN or infinite.
 pub fn number(word: &str) -> Option<f32> {
     word.parse().ok().or_else(|| {

@@ -4,14 +4,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::Args;
-use glam::{Affine2, Vec2, Vec4};
+use glam::{Affine2, Vec3};
 use serde::Deserialize;
 
-use super::values::{Number, ShareOrMap};
+use super::values::{Color, Number, Share, ShareOrMap};
 use crate::pages::TextureSource;
 use crate::scene::import::locate::around_tile_token;
 use crate::scene::{
-    AxisOrder, Displacement, DisplacementSpace, Map, Material, Scene, UvRange, Wrap,
+    AlphaMode, AxisOrder, FLIP_V, Displacement, DisplacementSpace, Map, Material, Scene, UvRange, Wrap,
 };
 use crate::{Result, files};
 
@@ -48,61 +48,161 @@ pub struct MaterialOptions {
     /// What maps do outside 0..1 [default: clamp if the model's UVs stay inside, else repeat]
     #[arg(long, value_name = "MODE")]
     pub wrap: Option<Wrap>,
+
+    // The rest suit one material rather than all, so only scene files have them.
+    #[arg(skip)]
+    base_color: Option<Color>,
+    #[arg(skip)]
+    metallic: Option<ShareOrMap>,
+    #[arg(skip)]
+    normal_scale: Option<Number>,
+    #[arg(skip)]
+    occlusion: Option<PathBuf>,
+    #[arg(skip)]
+    emission: Option<Color>,
+    #[arg(skip)]
+    emission_map: Option<PathBuf>,
+    #[arg(skip)]
+    opacity: Option<ShareOrMap>,
+    #[arg(skip)]
+    alpha_mode: Option<AlphaChoice>,
+    #[arg(skip)]
+    alpha_cutoff: Option<Share>,
+    #[arg(skip)]
+    double_sided: Option<bool>,
+    #[arg(skip)]
+    unlit: Option<bool>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum AlphaChoice {
+    Opaque,
+    Mask,
+    Blend,
+}
+
+/// Makes the maps of one material.
+struct MapMaker {
+    wrap: Wrap,
+    transform: Affine2,
+}
+
+impl MapMaker {
+    fn map(&self, path: &Path) -> Map {
+        Map {
+            wrap: [self.wrap; 2],
+            transform: self.transform,
+            ..Map::new(TextureSource::Path(path.to_owned()))
+        }
+    }
+
+    /// A factor, and the map that it multiplies.
+    fn property(&self, value: &ShareOrMap) -> (f32, Option<Map>) {
+        match value {
+            ShareOrMap::Share(share) => (*share, None),
+            ShareOrMap::Map(path) => (1.0, Some(self.map(path))),
+        }
+    }
 }
 
 impl MaterialOptions {
     pub fn apply(&self, scene: &mut Scene, index: usize) -> Result<()> {
-        let users = scene
-            .models
-            .iter()
-            .filter(|model| model.materials.contains(&index));
-        let cages = || users.clone().map(|model| &*model.cage);
-        let map = |path: &Path| -> Result<Map> {
+        let mut names_maps = false;
+        for path in self.clone().paths_mut() {
+            names_maps = true;
             if !is_tile_pattern(path) {
                 files::open(path)?;
             }
-            Ok(Map {
-                wrap: [UvRange::of(cages()).wrap(Affine2::IDENTITY); 2],
-                ..Map::new(TextureSource::Path(path.to_owned()))
-            })
-        };
-
+        }
+        let users = scene.models.iter().filter(|model| names_maps && model.materials.contains(&index));
         let material = &mut scene.materials[index];
-        if let Some(path) = &self.color {
-            material.color_map = Some(map(path)?);
-            if material.base_color.truncate() == Material::default().base_color.truncate() {
-                material.base_color = Vec4::ONE.with_w(material.base_color.w);
-            }
-        }
-        if let Some(path) = &self.normal {
-            (material.normal_map, material.normal_scale) = (Some(map(path)?), 1.0);
-        }
-        if let Some(roughness) = &self.roughness {
-            (material.roughness, material.roughness_map) = match roughness {
-                ShareOrMap::Share(share) => (*share, None),
-                ShareOrMap::Map(path) => (1.0, Some(map(path)?)),
-            };
-        }
-        if let Some(path) = &self.displacement {
-            let map = map(path)?;
-            match &mut material.displacement {
-                Some(displacement) => displacement.map = map,
-                none => *none = Some(Displacement::new(map)),
-            }
-        }
-        if let Some(displacement) = &mut material.displacement {
-            self.adjust(displacement);
-        }
+        let maker = MapMaker {
+            wrap: UvRange::of(users.map(|model| &*model.cage)).wrap(Affine2::IDENTITY),
+            transform: if material.flipped { FLIP_V } else { Affine2::IDENTITY },
+        };
+        self.apply_colors(material, &maker);
+        self.apply_finish(material, &maker);
+        self.apply_alpha(material, &maker);
+        self.apply_displacement(material, &maker);
         if let Some(wrap) = self.wrap {
             material.maps_mut().for_each(|map| map.wrap = [wrap; 2]);
         }
-        if self.flip_v {
+        if self.flip_v && !material.flipped {
             flip_v(scene, index);
         }
         Ok(())
     }
 
-    fn adjust(&self, displacement: &mut Displacement) {
+    /// The maps that these options name.
+    pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        let maps = [&mut self.color, &mut self.normal, &mut self.displacement, &mut self.occlusion, &mut self.emission_map];
+        let properties = [&mut self.roughness, &mut self.metallic, &mut self.opacity];
+        let properties = properties.into_iter().filter_map(|value| match value {
+            Some(ShareOrMap::Map(path)) => Some(path),
+            _ => None,
+        });
+        maps.into_iter().flatten().chain(properties)
+    }
+
+    fn apply_colors(&self, material: &mut Material, maker: &MapMaker) {
+        let mut color = material.base_color.truncate();
+        if let Some(path) = &self.color {
+            material.color_map = Some(maker.map(path));
+            // Clay stands in for a colour that nobody chose, and must not tint a map.
+            if color == Material::default().base_color.truncate() {
+                color = Vec3::ONE;
+            }
+        }
+        let color = self.base_color.map_or(color, |color| color.0);
+        material.base_color = color.extend(material.base_color.w);
+        if let Some(path) = &self.emission_map {
+            (material.emission, material.emission_map) = (Vec3::ONE, Some(maker.map(path)));
+        }
+        material.emission = self.emission.map_or(material.emission, |color| color.0);
+        material.unlit = self.unlit.unwrap_or(material.unlit);
+    }
+
+    fn apply_finish(&self, material: &mut Material, maker: &MapMaker) {
+        if let Some(path) = &self.normal {
+            (material.normal_scale, material.normal_map) = (1.0, Some(maker.map(path)));
+        }
+        material.normal_scale = self.normal_scale.map_or(material.normal_scale, |scale| scale.0);
+        if let Some(roughness) = &self.roughness {
+            (material.roughness, material.roughness_map) = maker.property(roughness);
+        }
+        if let Some(metallic) = &self.metallic {
+            (material.metallic, material.metallic_map) = maker.property(metallic);
+        }
+        if let Some(path) = &self.occlusion {
+            (material.occlusion_strength, material.occlusion_map) = (1.0, Some(maker.map(path)));
+        }
+    }
+
+    fn apply_alpha(&self, material: &mut Material, maker: &MapMaker) {
+        if let Some(opacity) = &self.opacity {
+            (material.base_color.w, material.opacity_map) = maker.property(opacity);
+        }
+        let is_see_through = self.opacity.as_ref().is_some_and(|it| *it != ShareOrMap::Share(1.0));
+        let cutoff = self.alpha_cutoff.map(|cutoff| cutoff.0);
+        material.alpha_mode = match (self.alpha_mode, cutoff) {
+            (Some(AlphaChoice::Opaque), _) => AlphaMode::Opaque,
+            (Some(AlphaChoice::Blend), _) => AlphaMode::Blend,
+            (Some(AlphaChoice::Mask), _) | (None, Some(_)) => AlphaMode::Mask { cutoff: cutoff.unwrap_or(0.5) },
+            (None, None) if is_see_through => AlphaMode::Blend,
+            (None, None) => material.alpha_mode,
+        };
+        material.double_sided = self.double_sided.unwrap_or(material.double_sided);
+    }
+
+    fn apply_displacement(&self, material: &mut Material, maker: &MapMaker) {
+        if let Some(map) = self.displacement.as_deref().map(|path| maker.map(path)) {
+            match &mut material.displacement {
+                Some(displacement) => displacement.map = map,
+                none => *none = Some(Displacement::new(map)),
+            }
+        }
+        let Some(displacement) = &mut material.displacement else { return };
         let number = |given: Option<Number>| given.map(|number| number.0);
         displacement.scale = number(self.displacement_scale).or(displacement.scale);
         displacement.mid = number(self.displacement_mid).or(displacement.mid);
@@ -145,10 +245,10 @@ fn is_tile_pattern(path: &Path) -> bool {
 }
 
 fn flip_v(scene: &mut Scene, material: usize) {
-    let flip = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
+    scene.materials[material].flipped = true;
     let mut tiled = false;
     for map in scene.materials[material].maps_mut() {
-        map.transform = flip * map.transform;
+        map.transform = FLIP_V * map.transform;
         tiled |= map.path().is_some_and(is_tile_pattern);
     }
     if !tiled {

@@ -10,6 +10,7 @@ use glam::{DVec3, Vec3};
 use serde::{Deserialize, Deserializer, de};
 
 use crate::scene::AxisOrder;
+use crate::scene::import::srgb_to_linear;
 
 /// Lets a scene file give these types through their [`FromStr`].
 macro_rules! deserialize_as_text {
@@ -143,6 +144,38 @@ impl FromStr for Period {
         match text.parse::<Seconds>()?.0 {
             seconds if seconds.abs() >= 1e-6 => Ok(Self(seconds)),
             _ => Err("expected the seconds that one turn takes, which cannot be 0".into()),
+        }
+    }
+}
+
+/// One factor for all axes, or one for each.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Scale(pub DVec3);
+
+impl FromStr for Scale {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let factors = text.parse().or_else(|_| [text; 3].join(",").parse());
+        match factors {
+            Ok(Point(factors)) if factors.abs().min_element() > 0.0 => Ok(Self(factors)),
+            _ => Err("expected one factor or three, none of them 0"),
+        }
+    }
+}
+
+/// A linear colour, written as three linear numbers or as sRGB digits.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Color(pub Vec3);
+
+impl FromStr for Color {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match (text.parse(), text.parse()) {
+            (Ok(Rgb(bytes)), _) => Ok(Self(srgb_to_linear(Vec3::from(bytes.map(f32::from)) / 255.0))),
+            (_, Ok(Point(linear))) if linear.min_element() >= 0.0 => Ok(Self(linear.as_vec3())),
+            _ => Err("expected sRGB digits such as \"ff8000\", or three linear numbers of 0 or more"),
         }
     }
 }

@@ -1,0 +1,59 @@
+//! Putting scenes together.
+
+use super::{Instance, Light, Model, Motion, Scene};
+
+impl Scene {
+    pub(super) fn add_instance(&mut self, instance: Instance, motion: Motion) {
+        if motion.period().is_some() {
+            self.moving_instances.push((self.instances.len(), motion));
+            self.instances.push(instance);
+        } else {
+            self.instances.push(instance.moved(motion.at(0.0)));
+        }
+    }
+
+    pub(super) fn add_light(&mut self, light: Light, motion: Motion) {
+        if motion.period().is_some() {
+            self.moving_lights.push((self.lights.len(), motion));
+            self.lights.push(light);
+        } else {
+            self.lights.push(light.moved(motion.at(0.0)));
+        }
+    }
+
+    /// Adds the instances and lights of `part` once for each placement; they share its models.
+    /// Its named cameras go with the first.
+    pub(super) fn add_part(&mut self, part: Self, placements: &[Motion]) {
+        let (first_model, first_material) = (self.models.len(), self.materials.len());
+        let instances = with_motions(part.instances, part.moving_instances);
+        let lights = with_motions(part.lights, part.moving_lights);
+        for placement in placements {
+            for (instance, motion) in &instances {
+                let model = first_model + instance.model;
+                self.add_instance(Instance { model, ..*instance }, placement.of_all(motion));
+            }
+            for (light, motion) in &lights {
+                self.add_light(*light, placement.of_all(motion));
+            }
+        }
+        for (name, mut rig) in part.other_cameras {
+            if let Some(placement) = placements.first() {
+                rig.mount = placement.of_all(&rig.mount);
+                self.other_cameras.push((name, rig));
+            }
+        }
+        self.materials.extend(part.materials);
+        self.models.extend(part.models.into_iter().map(|model| Model {
+            materials: model.materials.iter().map(|index| first_material + index).collect(),
+            ..model
+        }));
+    }
+}
+
+fn with_motions<T>(things: Vec<T>, motions: Vec<(usize, Motion)>) -> Vec<(T, Motion)> {
+    let mut all: Vec<_> = things.into_iter().map(|thing| (thing, Motion::default())).collect();
+    for (index, motion) in motions {
+        all[index].1 = motion;
+    }
+    all
+}

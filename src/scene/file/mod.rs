@@ -1,0 +1,153 @@
+//! Scene files, which `docs/scenes.md` describes.
+
+mod schema;
+mod source;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::path::{Path, PathBuf};
+
+use toml::Spanned;
+
+use super::import::locate::{folder_of, locate};
+use super::load::{demo_name, load_model};
+use super::options::MaterialOptions;
+use super::suggest::unknown_name;
+use super::{CameraRig, Motion, Scene};
+use crate::{Error, Result};
+use schema::{ModelTable, Preamble, SceneFile};
+use source::Source;
+
+const VERSION: u32 = 1;
+
+pub fn load(path: &Path) -> Result<Scene> {
+    let source = Source::read(path)?;
+    check_version(&source)?;
+    let mut file: SceneFile = source.parse()?;
+    if file.model.is_empty() {
+        return Err(Error::file(path, "the scene has no models; add a [[model]] table with a `file`"));
+    }
+    for (name, material) in &mut file.materials {
+        for map in material.paths_mut() {
+            *map = find(map, &source).map_err(|cause| source.error(name.span(), cause))?;
+        }
+    }
+
+    let mut scene = Scene::default();
+    // The file's own lights come first, so that it chooses which casts the shadow.
+    for table in &file.light {
+        let (light, motion) = table.get_ref().light().map_err(|cause| source.error(table.span(), cause))?;
+        scene.add_light(light, motion);
+    }
+    let mut parts = Parts { source: &source, materials: &file.materials, loaded: BTreeMap::new() };
+    for table in &file.model {
+        let part = parts.build(table)?;
+        let instances = table.instance.iter();
+        let mut placements: Vec<_> = instances.map(|instance| instance.motion(|| part.bounds().center())).collect();
+        if placements.is_empty() {
+            placements.push(Motion::default());
+        }
+        scene.add_part(part, &placements);
+    }
+    add_cameras(&mut scene, &file, &source)?;
+    if let Some(render) = &file.render {
+        let applied = render.get_ref().apply(&mut scene.settings);
+        applied.map_err(|cause| source.error(render.span(), cause))?;
+    }
+    Ok(scene)
+}
+
+fn check_version(source: &Source) -> Result<()> {
+    match source.parse::<Preamble>()?.version {
+        None => Err(source.error(0..0, format_args!("the scene has no version; begin it with `version = {VERSION}`"))),
+        Some(version) if *version.get_ref() != VERSION => Err(source.error(
+            version.span(),
+            format_args!("this Selvage reads scenes of version {VERSION}, not {version}; use a newer Selvage"),
+        )),
+        Some(_) => Ok(()),
+    }
+}
+
+fn find(name: &Path, source: &Source) -> Result<PathBuf, String> {
+    let name = name.to_string_lossy();
+    let found = locate(&name, &[folder_of(source.path)]);
+    found.ok_or_else(|| format!("cannot find `{name}`; paths are relative to the scene file"))
+}
+
+fn add_cameras(scene: &mut Scene, file: &SceneFile, source: &Source) -> Result<()> {
+    if let Some(camera) = &file.camera {
+        let applied = camera.get_ref().apply(&mut scene.camera, &[]);
+        applied.map_err(|cause| source.error(camera.span(), cause))?;
+    }
+    for (name, camera) in file.cameras.iter().rev() {
+        let mut rig = CameraRig::default();
+        camera.apply(&mut rig, &[]).map_err(|cause| source.error(name.span(), cause))?;
+        // Ahead of any camera of the same name in a model.
+        scene.other_cameras.insert(0, (name.get_ref().clone(), rig));
+    }
+    Ok(())
+}
+
+/// Makes a scene of each `[[model]]`. Tables that name the same file share its cages.
+struct Parts<'a> {
+    source: &'a Source<'a>,
+    materials: &'a BTreeMap<Spanned<String>, MaterialOptions>,
+    loaded: BTreeMap<PathBuf, Scene>,
+}
+
+impl Parts<'_> {
+    fn build(&mut self, table: &ModelTable) -> Result<Scene> {
+        let mut part = self.load(&table.file)?;
+        table.surface.apply(&mut part);
+        if let Some(name) = &table.material {
+            self.apply(name, &mut part, |_| true)?;
+        }
+        for (own, name) in &table.materials {
+            let names = || part.materials.iter().map(|material| material.name.as_str());
+            if !names().any(|known| known == own) {
+                return Err(self.source.error(name.span(), unknown_name("material of the model", own, names())));
+            }
+            self.apply(name, &mut part, |known| known == own)?;
+        }
+        Ok(part)
+    }
+
+    fn load(&mut self, file: &Spanned<String>) -> Result<Scene> {
+        let at_key = |cause: String| self.source.error(file.span(), cause);
+        let mut path = PathBuf::from(file.get_ref());
+        if demo_name(&path).is_none() {
+            path = find(&path, self.source).map_err(at_key)?;
+        }
+        if is_scene_file(&path) {
+            return Err(at_key("a scene cannot hold another scene; name a model".into()));
+        }
+        Ok(match self.loaded.entry(path) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(new) => {
+                let part = load_model(new.key()).map_err(|cause| at_key(cause.to_string()))?;
+                new.insert(part).clone()
+            }
+        })
+    }
+
+    /// Applies the scene's material of this name to those of the part's that `is_meant` picks.
+    fn apply(&self, name: &Spanned<String>, part: &mut Scene, is_meant: impl Fn(&str) -> bool) -> Result<()> {
+        let Some(options) = self.materials.get(name) else {
+            let known = self.materials.keys().map(|name| name.get_ref().as_str());
+            return Err(self.source.error(name.span(), unknown_name("material", name.get_ref(), known)));
+        };
+        for index in 0..part.materials.len() {
+            if is_meant(&part.materials[index].name) {
+                options.apply(part, index).map_err(|cause| self.source.error(name.span(), cause))?;
+            }
+        }
+        options.warn_if_idle(part);
+        Ok(())
+    }
+}
+
+pub fn is_scene_file(path: &Path) -> bool {
+    crate::files::extension(path) == "toml"
+}

@@ -1,0 +1,100 @@
+use glam::{Vec2, Vec3, Vec4};
+
+use super::{assert_damage_is_survived, assert_refused, load_files};
+use crate::mesh::Cage;
+
+const CORNERS: [[f32; 3]; 4] = [[0.0, 0.0, 0.0], [2.0, 0.0, 0.0], [2.0, 3.0, -0.5], [0.0, 3.0, 0.0]];
+
+fn cage(name: &str, bytes: &[u8]) -> Cage {
+    (*load_files(&[(name, bytes)]).unwrap().models[0].cage).clone()
+}
+
+fn ply_header(format: &str) -> String {
+    format!(
+        "ply\nformat {format} 1.0\ncomment a quad\nelement vertex 4\nproperty float x\n\
+         property float y\nproperty float z\nproperty uchar red\nproperty uchar green\n\
+         property uchar blue\nelement face 1\nproperty list uchar int vertex_indices\n\
+         property list uchar float texcoord\nproperty uchar flags\nend_header\n"
+    )
+}
+
+fn text_ply() -> String {
+    let vertices: String = CORNERS.map(|[x, y, z]| format!("{x} {y} {z} 255 128 0\n")).concat();
+    ply_header("ascii") + &vertices + "4 3 0 1 2 8 0 1 0 0 1 0 1 1 9\n"
+}
+
+fn binary_ply(format: &str, bytes_of: fn(u32) -> [u8; 4]) -> Vec<u8> {
+    let mut bytes = ply_header(format).into_bytes();
+    for corner in CORNERS {
+        bytes.extend(corner.map(f32::to_bits).map(bytes_of).as_flattened());
+        bytes.extend([255, 128, 0]);
+    }
+    bytes.push(4);
+    bytes.extend([3, 0, 1, 2].map(bytes_of).as_flattened());
+    bytes.push(8);
+    let uvs = [0.0, 1.0, 0.0, 0.0, 1.0, 0.0, 1.0, 1.0];
+    bytes.extend(uvs.map(f32::to_bits).map(bytes_of).as_flattened());
+    bytes.push(9);
+    bytes
+}
+
+fn binary_stl(count: u32) -> Vec<u8> {
+    let mut bytes = format!("{:80}", "solid, says a binary header").into_bytes();
+    bytes.extend(count.to_le_bytes());
+    let numbers = [[0.0; 3], CORNERS[0], CORNERS[1], CORNERS[2]];
+    bytes.extend(numbers.as_flattened().iter().flat_map(|number| number.to_le_bytes()));
+    bytes.extend([0, 0]);
+    bytes
+}
+
+const TEXT_STL: &str = "SOLID a\r\n facet normal 0 0 1\r\n outer loop\r\n vertex 0 0 0\r\n \
+                        VERTEX 2e0 0 0\r\n vertex 2 3 -.5\r\n endloop\r\n endfacet\r\nendsolid";
+
+#[test]
+fn every_form_of_ply_gives_the_same_polygon() {
+    let quad = cage("a.ply", text_ply().as_bytes());
+    assert_eq!(quad.positions, CORNERS.map(Vec3::from));
+    assert_eq!(quad.faces.vertices(0), [3, 0, 1, 2]);
+    assert_eq!(quad.uvs, [Vec2::Y, Vec2::ZERO, Vec2::X, Vec2::ONE]);
+    assert!(quad.colors[3].abs_diff_eq(Vec4::new(1.0, 0.21586, 0.0, 1.0), 1e-4));
+    for other in [
+        text_ply().replace('\n', "\r\n").into_bytes(),
+        binary_ply("binary_little_endian", u32::to_le_bytes),
+        binary_ply("binary_big_endian", u32::to_be_bytes),
+    ] {
+        assert_eq!(cage("a.PLY", &other), quad);
+    }
+}
+
+#[test]
+fn both_forms_of_stl_give_the_same_flat_triangle() {
+    let triangle = cage("a.stl", TEXT_STL.as_bytes());
+    assert_eq!(triangle.positions, CORNERS.map(Vec3::from)[..3]);
+    assert_eq!(triangle.smoothing_groups, [0]);
+    assert_eq!(cage("a.stl", &binary_stl(1)), triangle);
+    assert_eq!(cage("a.stl", &binary_stl(0)), triangle);
+}
+
+#[test]
+fn faults_are_refused_with_their_cause() {
+    for (from, to, expected) in [
+        ("vertex 4", "vertex 4000000000", "holds less than its header counts"),
+        ("4 3 0", "4 7 0", "a face names vertex 7, but the file has 4"),
+        ("2 3 -0.5", "2 x -0.5", "a.ply:18: `x` is not a finite number"),
+        ("float z", "real z", "a.ply:7: `real` is not a PLY type"),
+        ("face 1", "face 0", "the file has no faces"),
+    ] {
+        assert_refused(&[("a.ply", text_ply().replace(from, to).as_bytes())], expected);
+    }
+    assert_refused(&[("a.stl", &binary_stl(u32::MAX))], "but the file holds 1");
+    let short = TEXT_STL.replace("vertex 0 0 0", "");
+    assert_refused(&[("a.stl", short.as_bytes())], "a.stl:7: a facet needs three vertices");
+}
+
+#[test]
+fn damaged_files_never_panic() {
+    assert_damage_is_survived("a.ply", text_ply().as_bytes());
+    assert_damage_is_survived("a.ply", &binary_ply("binary_big_endian", u32::to_be_bytes));
+    assert_damage_is_survived("a.stl", TEXT_STL.as_bytes());
+    assert_damage_is_survived("a.stl", &binary_stl(1));
+}
