@@ -81,6 +81,8 @@ deserialize_as_text!(
     Point,
     Direction,
     Period,
+    Scale,
+    Color,
     Rgb,
     SampleCount,
     ShareOrMap,
