@@ -50,6 +50,15 @@ impl Faces {
         &self.vertices
     }
 
+    /// The same faces with another vertex at every corner.
+    pub fn with_vertices(&self, vertices: Vec<u32>) -> Self {
+        assert_eq!(vertices.len(), self.vertices.len());
+        Self {
+            starts: self.starts.clone(),
+            vertices,
+        }
+    }
+
     /// For every face, whether it is among `listed`.
     pub fn mask(&self, listed: &[u32]) -> Vec<bool> {
         let mut mask = vec![false; self.len()];

@@ -2,8 +2,8 @@
 
 use glam::Vec3;
 
-use super::Cage;
 use super::weld::topology_across_seams;
+use super::{Cage, Topology};
 
 /// With no normals and no smoothing groups in the file, a bend of more than 40° is a hard edge.
 const SMOOTH_COSINE: f32 = 0.766;
@@ -16,6 +16,15 @@ pub fn polygon_normal(cage: &Cage, face: usize) -> Vec3 {
     (corners.start + 2..corners.end)
         .map(|corner| spoke(corner - 1).cross(spoke(corner)))
         .sum()
+}
+
+/// What a face weighs in the mean normal at one of its corners.
+pub fn corner_angle(cage: &Cage, topology: &Topology, corner: usize) -> f32 {
+    let toward = |other: usize| {
+        (cage.corner_position(other) - cage.corner_position(corner)).normalize_or_zero()
+    };
+    let cosine = toward(topology.next(corner)).dot(toward(topology.previous(corner)));
+    cosine.clamp(-1.0, 1.0).acos()
 }
 
 /// A unit normal for every corner: the file's, or one made from smoothing groups or face angles.
@@ -37,12 +46,8 @@ pub fn corner_normals(cage: &Cage) -> Vec<Vec3> {
 
     let mut sums = vec![Vec3::ZERO; wedge_count];
     for (corner, &wedge) in wedges.iter().enumerate() {
-        let toward = |other: usize| {
-            (cage.corner_position(other) - cage.corner_position(corner)).normalize_or_zero()
-        };
-        let cosine = toward(topology.next(corner)).dot(toward(topology.previous(corner)));
         sums[wedge as usize] +=
-            face_normals[topology.face(corner)] * cosine.clamp(-1.0, 1.0).acos();
+            face_normals[topology.face(corner)] * corner_angle(cage, &topology, corner);
     }
     let normal = |(corner, &wedge): (usize, &u32)| match cage.normals.get(corner) {
         Some(&given) if given != Vec3::ZERO => given,

@@ -141,6 +141,18 @@ impl Topology {
             .map(|(side, far)| (self.edge(side), self.vertex(far)))
     }
 
+    pub fn edge_between(&self, [near, far]: [u32; 2]) -> Option<usize> {
+        let mut edges = self.edges_at(near as usize);
+        edges
+            .find(|&(_, end)| end == far as usize)
+            .map(|(edge, _)| edge)
+    }
+
+    /// The side joins a vertex to itself, as at the pole of a sphere made of quads.
+    pub fn is_collapsed(&self, side: usize) -> bool {
+        self.vertex(side) == self.vertex(self.next(side))
+    }
+
     pub fn is_open(&self, edge: usize) -> bool {
         self.sides(edge).len() == 1
     }

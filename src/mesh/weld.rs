@@ -3,56 +3,68 @@
 use glam::Vec3;
 use rustc_hash::FxHashMap;
 
-use super::{Blend, Cage, DisjointSets, Faces, Reshape, Topology};
+use super::{Cage, DisjointSets, Faces, Reshape, Topology};
 
 /// Equal for equal positions; adding zero turns −0 into +0.
 pub fn position_key(position: Vec3) -> [u32; 3] {
     (position + Vec3::ZERO).to_array().map(f32::to_bits)
 }
 
-/// Joins open edges that lie exactly on each other, and drops sides and faces that collapse.
+/// Joins open edges that lie exactly on each other. Faces and corners keep their numbers.
 ///
 /// Parts that only touch at a point, or that are closed already, stay apart: joining them would
 /// change their limit surfaces and close nothing.
 pub fn weld(cage: &Cage) -> Cage {
-    let mut welded = coincident_vertices(cage);
-    let mut reshape = Reshape::default();
-    let mut corners = Vec::new();
-    for face in 0..cage.faces.len() {
-        corners.clear();
-        corners.extend(cage.faces.corners(face).map(|corner| {
-            let vertex = welded.find(cage.faces.corner_vertices()[corner] as usize);
-            (vertex as u32, Blend::Corner(corner as u32))
-        }));
-        corners.dedup_by_key(|(vertex, _)| *vertex);
-        if corners.len() > 1 && corners[0].0 == corners[corners.len() - 1].0 {
-            corners.pop();
-        }
-        if corners.len() >= 3 {
-            reshape.push(face, corners.iter().copied());
-        }
-    }
-
-    let mut cage = reshape.apply(cage);
-    let crease_ends = cage
+    let mut sets = coincident_vertices(cage);
+    let mut welded = Cage {
+        faces: welded_faces(cage, &mut sets),
+        ..cage.clone()
+    };
+    let crease_ends = welded
         .tags
         .creases
         .iter_mut()
         .flat_map(|crease| &mut crease.ends);
-    for vertex in crease_ends.chain(cage.tags.corners.iter_mut().map(|(vertex, _)| vertex)) {
-        *vertex = welded.find(*vertex as usize) as u32;
+    for vertex in crease_ends.chain(welded.tags.corners.iter_mut().map(|(vertex, _)| vertex)) {
+        *vertex = sets.find(*vertex as usize) as u32;
     }
-    cage
+    welded
 }
 
-/// The adjacency that welding would give, with the cage's faces and corners numbered as they are.
+/// The adjacency that [`weld`] would give.
 pub fn topology_across_seams(cage: &Cage) -> Topology {
-    let (labels, vertex_count) = coincident_vertices(cage).into_labels();
-    let mut faces = Faces::default();
-    for vertices in cage.faces.iter() {
-        faces.push(vertices.iter().map(|&vertex| labels[vertex as usize]));
+    Topology::new(
+        welded_faces(cage, &mut coincident_vertices(cage)),
+        cage.positions.len(),
+    )
+}
+
+/// Drops each side that joins a vertex to itself, and each face that is left with no area.
+pub fn without_collapsed_sides(cage: &Cage) -> Cage {
+    let mut reshape = Reshape::default();
+    for face in 0..cage.faces.len() {
+        let vertices = cage.faces.vertices(face);
+        let leaves_its_vertex =
+            |&index: &usize| vertices[index] != vertices[(index + 1) % vertices.len()];
+        let kept = (0..vertices.len()).filter(leaves_its_vertex);
+        if kept.clone().count() >= 3 {
+            reshape.keep(
+                cage,
+                face,
+                kept.map(|index| cage.faces.corners(face).start + index),
+            );
+        }
     }
-    Topology::new(faces, vertex_count)
+    reshape.apply(cage)
+}
+
+fn welded_faces(cage: &Cage, sets: &mut DisjointSets) -> Faces {
+    let vertices = cage.faces.corner_vertices().iter();
+    cage.faces.with_vertices(
+        vertices
+            .map(|&vertex| sets.find(vertex as usize) as u32)
+            .collect(),
+    )
 }
 
 fn coincident_vertices(cage: &Cage) -> DisjointSets {
@@ -107,7 +119,7 @@ mod tests {
         ]);
         cage.face_materials = vec![3, 4];
         cage.tags.holes = vec![1];
-        let cage = weld(&cage);
+        let cage = without_collapsed_sides(&weld(&cage));
         assert_eq!(cage.faces.corner_vertices(), [3, 4, 5]);
         assert_eq!((cage.face_materials, cage.tags.holes), (vec![4], vec![0]));
     }

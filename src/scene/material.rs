@@ -6,6 +6,7 @@ use glam::{Affine2, Vec2, Vec3, Vec4};
 
 use crate::mesh::Cage;
 use crate::pages::TextureSource;
+pub use crate::surface::DisplacementSpace;
 
 /// Turns texture coordinates over, top to bottom.
 pub(super) const FLIP_V: Affine2 = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
@@ -168,19 +169,6 @@ impl Displacement {
             axes: AxisOrder::default(),
         }
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "kebab-case")]
-pub enum DisplacementSpace {
-    /// A height along the normal.
-    Scalar,
-    /// A vector whose x is the tangent, y the normal and z the bitangent.
-    Tangent,
-    /// A vector in the model's axes.
-    Object,
-    /// A vector in the world's axes.
-    World,
 }
 
 /// The signed axis that each of a vector map's red, green and blue channels holds.

@@ -1,0 +1,66 @@
+//! The per-corner values that only some materials read.
+
+use glam::{Vec2, Vec3, Vec4};
+
+use super::tree::SurfacePoint;
+use super::{CornerAttributes, Patchwork, Subdivision};
+use crate::mesh::{self, Cage};
+
+/// `points` is the surface at every patch corner.
+pub fn collect(
+    patchwork: &Patchwork,
+    points: &[SurfacePoint],
+    needs_tangents: bool,
+) -> Vec<CornerAttributes> {
+    let cage = &patchwork.cage;
+    if !needs_tangents && cage.colors.is_empty() && cage.second_uvs.is_empty() {
+        return Vec::new();
+    }
+    let tangents = if needs_tangents {
+        tangents(patchwork, points)
+    } else {
+        Vec::new()
+    };
+    let attributes = |corner: usize| CornerAttributes {
+        tangent: tangents
+            .get(corner)
+            .copied()
+            .unwrap_or(Vec4::new(1.0, 0.0, 0.0, 1.0)),
+        color: cage.colors.get(corner).copied().unwrap_or(Vec4::ONE),
+        second_uv: cage
+            .second_uvs
+            .get(corner)
+            .copied()
+            .unwrap_or(patchwork.corner_texcoord(corner)),
+        padding: Vec2::ZERO,
+    };
+    (0..points.len()).map(attributes).collect()
+}
+
+/// MikkTSpace tangents of the limit surface. Unlike its derivatives, they are continuous across
+/// a UV island, so a large vector displacement leaves no ridge along each patch's edges.
+pub fn tangents(patchwork: &Patchwork, points: &[SurfacePoint]) -> Vec<Vec4> {
+    let Patchwork { cage, topology, .. } = patchwork;
+    if patchwork.subdivision == Subdivision::None {
+        return mesh::corner_tangents(cage, &cage.normals);
+    }
+    // MikkTSpace joins corners only where their positions and normals are equal to the bit.
+    let (wedges, wedge_count) = topology.wedges(|side, _| patchwork.is_smooth(side));
+    let mut wedge_normals = vec![Vec3::ZERO; wedge_count];
+    let mut positions = cage.positions.clone();
+    for (corner, point) in points.iter().enumerate() {
+        wedge_normals[wedges[corner] as usize] = point.normal;
+        positions[topology.vertex(corner)] = point.position;
+    }
+    let normals: Vec<Vec3> = wedges
+        .iter()
+        .map(|&wedge| wedge_normals[wedge as usize])
+        .collect();
+    let limit = Cage {
+        positions,
+        faces: cage.faces.clone(),
+        uvs: cage.uvs.clone(),
+        ..Cage::default()
+    };
+    mesh::corner_tangents(&limit, &normals)
+}

@@ -1,0 +1,213 @@
+//! Giving every edge and corner one owner among the patches that meet there.
+
+use glam::{Vec2, Vec3};
+use rayon::prelude::*;
+
+use super::detail::{self, PatchDetail};
+use super::tree::SurfacePoint;
+use super::{Corner, Edge, Patch, PatchSide, Patchwork, Relief, SideLink};
+use crate::mesh::{self, DisjointSets};
+
+pub struct Owners<'a> {
+    patchwork: &'a Patchwork,
+    /// By edge, the side that owns it.
+    of_edges: Vec<usize>,
+    /// By vertex, the patch corner that owns it, if any patch uses the vertex.
+    of_vertices: Vec<Option<usize>>,
+}
+
+impl<'a> Owners<'a> {
+    pub fn new(patchwork: &'a Patchwork, reliefs: &[Option<Relief>]) -> Self {
+        let topology = &patchwork.topology;
+        let mut islands = DisjointSets::new(patchwork.len());
+        for edge in (0..topology.edge_count()).filter(|&edge| !patchwork.is_seam(edge)) {
+            for side in topology.sides(edge) {
+                islands.join(
+                    topology.face(side),
+                    topology.face(topology.first_side(edge)),
+                );
+            }
+        }
+        let (islands, _) = islands.into_labels();
+        let lacks_uvs = patchwork.cage.faces.mask(&patchwork.cage.faces_without_uvs);
+        // A patch that has a map to read comes first. Then one island owns the whole of its seam
+        // with another, which would otherwise zigzag between the two.
+        let rank = |&corner: &usize| {
+            let patch = topology.face(corner);
+            (
+                patchwork.relief(patch, reliefs).is_none(),
+                lacks_uvs[patch],
+                islands[patch],
+            )
+        };
+        let edge_owner = |edge: usize| topology.sides(edge).min_by_key(rank);
+        let vertex_owner = |vertex: usize| topology.corners_at(vertex).min_by_key(rank);
+        Self {
+            patchwork,
+            of_edges: (0..topology.edge_count()).filter_map(edge_owner).collect(),
+            of_vertices: (0..topology.vertex_count()).map(vertex_owner).collect(),
+        }
+    }
+
+    fn owner_of_side(&self, side: usize) -> usize {
+        self.of_edges[self.patchwork.topology.edge(side)]
+    }
+
+    fn is_reversed(&self, side: usize) -> bool {
+        let topology = &self.patchwork.topology;
+        topology.vertex(side) != topology.vertex(self.owner_of_side(side))
+    }
+
+    fn patch_side(&self, corner: usize, reversed: bool) -> PatchSide {
+        let topology = &self.patchwork.topology;
+        let patch = topology.face(corner);
+        PatchSide::new(
+            patch,
+            self.patchwork.domain(patch),
+            topology.index_in_face(corner),
+            reversed,
+        )
+    }
+
+    fn link(&self, side: usize) -> SideLink {
+        let edge = self.patchwork.topology.edge(side);
+        let open = self.patchwork.topology.is_open(edge);
+        let collapsed = self.patchwork.topology.is_collapsed(side);
+        let flags = [
+            (SideLink::REVERSED, self.is_reversed(side)),
+            (SideLink::HARD, !open && !self.patchwork.is_smooth(side)),
+            (SideLink::SEAM, self.patchwork.is_seam(edge)),
+            (SideLink::OPEN, open && !collapsed),
+            (SideLink::COLLAPSED, collapsed),
+        ];
+        SideLink::new(
+            edge,
+            flags
+                .into_iter()
+                .map(|(flag, set)| flag * u32::from(set))
+                .sum(),
+        )
+    }
+
+    pub fn patches(&self, detail: &[PatchDetail]) -> Vec<Patch> {
+        let Patchwork {
+            cage,
+            topology,
+            shapes,
+            ..
+        } = self.patchwork;
+        let patch = |patch: usize| {
+            let corners = cage.faces.corners(patch);
+            // A triangle repeats its last corner.
+            let padded = [0, 1, 2, 3].map(|index| (corners.start + index).min(corners.end - 1));
+            Patch {
+                bounds: detail[patch].bounds,
+                sides: padded.map(|side| self.link(side)),
+                corners: padded.map(|corner| topology.vertex(corner) as u32),
+                root: shapes[patch].root,
+                uv_root: shapes[patch].uv_root,
+                material: cage.face_material(patch),
+                first_corner: corners.start as u32,
+            }
+        };
+        (0..shapes.len()).into_par_iter().map(patch).collect()
+    }
+
+    pub fn edges(&self, detail: &[PatchDetail]) -> Vec<Edge> {
+        let topology = &self.patchwork.topology;
+        let edge = |(edge, &owner): (usize, &usize)| {
+            let partner = topology
+                .sides(edge)
+                .find(|&side| side != owner)
+                .unwrap_or(owner);
+            let measured = detail::of_edge(self.patchwork, detail, owner);
+            Edge {
+                bounds: measured.bounds,
+                log_errors: measured.errors.map(f32::log2),
+                uv_length: measured.uv_length,
+                owner: self.patch_side(owner, false),
+                partner: self.patch_side(partner, self.is_reversed(partner)),
+                padding: [0; 2],
+            }
+        };
+        self.of_edges.par_iter().enumerate().map(edge).collect()
+    }
+
+    /// `points` is the surface at every patch corner.
+    pub fn corners(&self, points: &[SurfacePoint]) -> Vec<Corner> {
+        let Patchwork { cage, topology, .. } = self.patchwork;
+        let weighted_normal =
+            |corner: usize| points[corner].normal * mesh::corner_angle(cage, topology, corner);
+        let corner = |(vertex, owner): (usize, &Option<usize>)| {
+            let Some(owner) = *owner else {
+                return bytemuck::Zeroable::zeroed();
+            };
+            let sum: Vec3 = topology.corners_at(vertex).map(weighted_normal).sum();
+            let cancelled = sum.length_squared() < 1e-6;
+            Corner {
+                position: points[owner].position,
+                owner: self.patch_side(owner, false),
+                direction: if cancelled {
+                    points[owner].normal
+                } else {
+                    sum.normalize()
+                },
+                edge: topology.edge(owner) as u32,
+            }
+        };
+        self.of_vertices
+            .par_iter()
+            .enumerate()
+            .map(corner)
+            .collect()
+    }
+
+    pub fn texcoords(&self) -> Vec<[Vec2; 4]> {
+        let topology = &self.patchwork.topology;
+        let texcoords = |corner: usize| {
+            let vertex = topology.vertex(corner);
+            let at_this_end = |side: usize| {
+                let owner = self.owner_of_side(side);
+                if topology.vertex(owner) == vertex {
+                    owner
+                } else {
+                    topology.next(owner)
+                }
+            };
+            let leaving = at_this_end(corner);
+            let arriving = at_this_end(topology.previous(corner));
+            [
+                corner,
+                leaving,
+                arriving,
+                self.of_vertices[vertex].unwrap_or(corner),
+            ]
+            .map(|source| self.patchwork.corner_texcoord(source))
+        };
+        (0..topology.corner_count()).map(texcoords).collect()
+    }
+
+    pub fn contributors(&self) -> Vec<u32> {
+        let topology = &self.patchwork.topology;
+        let (edges, vertices) = (topology.edge_count(), topology.vertex_count());
+        let mut lists = vec![0; edges + vertices + 1];
+        for edge in 0..edges {
+            lists[edge] = lists.len() as u32;
+            lists.extend(
+                topology
+                    .sides(edge)
+                    .map(|side| self.patch_side(side, self.is_reversed(side)).0),
+            );
+        }
+        for vertex in 0..vertices {
+            lists[edges + vertex] = lists.len() as u32;
+            lists.extend(
+                topology
+                    .corners_at(vertex)
+                    .map(|corner| self.patch_side(corner, false).0),
+            );
+        }
+        lists[edges + vertices] = lists.len() as u32;
+        lists
+    }
+}

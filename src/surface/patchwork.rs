@@ -1,0 +1,348 @@
+//! Cutting a cage into hardware patches, each with the tree that evaluates it.
+
+use glam::{Vec2, Vec3};
+use rayon::prelude::*;
+
+use super::subdivide::{self, INFINITELY_SHARP, Level};
+use super::tree::{Node, PatchTrees, SurfacePoint};
+use super::{Domain, Relief, Subdivision, SurfaceOptions, UvSmoothing};
+use crate::mesh::{self, Blend, BoundaryRule, Cage, Reshape, Topology};
+
+pub struct Patchwork {
+    /// One quad or triangle for each patch, by material, then by domain, then by place.
+    pub cage: Cage,
+    pub topology: Topology,
+    pub shapes: Vec<PatchShape>,
+    pub trees: PatchTrees,
+    pub subdivision: Subdivision,
+    pub smooth_uvs: bool,
+    /// The cage was subdivided once to make quads of it, so a cage edge is two patch sides.
+    pub split: bool,
+    /// Taken off every position, so that a model far from zero keeps precise normals.
+    pub origin: Vec3,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct PatchShape {
+    pub root: Node,
+    pub uv_root: Node,
+    /// A bit for each side across which the surface has continuous derivatives.
+    pub smooth_sides: u8,
+}
+
+impl Patchwork {
+    pub fn new(cage: &Cage, options: &SurfaceOptions, reliefs: &[Option<Relief>]) -> Self {
+        let subdivision = options.resolve(cage, reliefs.iter().any(Option::is_some));
+        let wants_smooth_uvs = match options.uv_smoothing {
+            Some(smoothing) => smoothing == UvSmoothing::Smooth,
+            None => cage.tags.smooth_uvs.unwrap_or(false),
+        };
+        let smooth_uvs =
+            wants_smooth_uvs && subdivision != Subdivision::None && !cage.uvs.is_empty();
+        let boundary = options.boundary.or(cage.tags.boundary).unwrap_or_default();
+
+        let mut cage = mesh::weld(cage);
+        if subdivision != Subdivision::CatmullClark {
+            cage = mesh::without_collapsed_sides(&cage);
+        }
+        let origin = recentre(&mut cage);
+        if reliefs
+            .iter()
+            .flatten()
+            .any(|relief| relief.texture.is_udim())
+        {
+            keep_off_tile_borders(&mut cage);
+        }
+        let split = subdivision == Subdivision::CatmullClark
+            && cage.faces.iter().any(|face| face.len() != 4);
+
+        let mut trees = PatchTrees::default();
+        let (cage, shapes) = match subdivision {
+            Subdivision::None => {
+                cage.normals = mesh::corner_normals(&cage);
+                let is_patch = |face: usize| {
+                    cage.faces.corners(face).len() == 4 && mesh::is_convex(&cage, face)
+                };
+                flat_patches(&triangulated(&cage, is_patch), &mut trees)
+            }
+            Subdivision::CatmullClark => {
+                let limit = LimitSurface::new(cage, Domain::Quad, boundary, smooth_uvs);
+                if split {
+                    limit.split_into_quads()
+                } else {
+                    limit
+                }
+                .patches(&mut trees)
+            }
+            Subdivision::Loop => {
+                let cage = triangulated(&cage, |_| false);
+                LimitSurface::new(cage, Domain::Triangle, boundary, smooth_uvs).patches(&mut trees)
+            }
+        };
+        let topology = cage.topology();
+        Self {
+            cage,
+            topology,
+            shapes,
+            trees,
+            subdivision,
+            smooth_uvs,
+            split,
+            origin,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.shapes.len()
+    }
+
+    pub fn domain(&self, patch: usize) -> Domain {
+        Domain::with_sides(self.cage.faces.corners(patch).len())
+    }
+
+    pub fn evaluate(&self, patch: usize, uv: Vec2) -> SurfacePoint {
+        self.trees
+            .evaluate(self.domain(patch), self.shapes[patch].root, uv)
+    }
+
+    /// The patch and the point of its domain that lie `t` along a side.
+    pub fn on_side(&self, side: usize, t: f32) -> (usize, Vec2) {
+        let patch = self.topology.face(side);
+        (
+            patch,
+            self.domain(patch)
+                .on_side(self.topology.index_in_face(side), t),
+        )
+    }
+
+    /// The surface at every patch corner, as that patch sees it.
+    pub fn corner_points(&self) -> Vec<SurfacePoint> {
+        let point = |corner: usize| {
+            let (patch, uv) = self.on_side(corner, 0.0);
+            self.evaluate(patch, uv)
+        };
+        (0..self.topology.corner_count())
+            .into_par_iter()
+            .map(point)
+            .collect()
+    }
+
+    pub fn corner_texcoord(&self, corner: usize) -> Vec2 {
+        self.cage.uvs.get(corner).copied().unwrap_or_default()
+    }
+
+    pub fn is_smooth(&self, side: usize) -> bool {
+        let shape = self.shapes[self.topology.face(side)];
+        shape.smooth_sides >> self.topology.index_in_face(side) & 1 != 0
+    }
+
+    /// Whether texture coordinates or the material change across an edge.
+    pub fn is_seam(&self, edge: usize) -> bool {
+        let topology = &self.topology;
+        let first = topology.first_side(edge);
+        let material = |side: usize| self.cage.face_material(topology.face(side));
+        topology.sides(edge).skip(1).any(|side| {
+            material(side) != material(first) || !topology.agree(&self.cage.uvs, first, side)
+        })
+    }
+
+    pub fn relief<'a>(&self, patch: usize, reliefs: &'a [Option<Relief>]) -> Option<&'a Relief> {
+        reliefs
+            .get(self.cage.face_material(patch) as usize)?
+            .as_ref()
+    }
+}
+
+fn recentre(cage: &mut Cage) -> Vec3 {
+    let (low, high) = cage.extent();
+    let centre = low.midpoint(high);
+    if centre.length() <= 4.0 * low.distance(high) {
+        return Vec3::ZERO;
+    }
+    cage.positions
+        .iter_mut()
+        .for_each(|position| *position -= centre);
+    centre
+}
+
+/// A coordinate exactly on a UDIM tile's border belongs to the tile that its face lies in. This
+/// moves it inward by more than interpolation can round it out again.
+fn keep_off_tile_borders(cage: &mut Cage) {
+    for face in 0..cage.faces.len() {
+        let Some(uvs) = cage.uvs.get_mut(cage.faces.corners(face)) else {
+            return;
+        };
+        let low = uvs.iter().fold(Vec2::MAX, |low, &uv| low.min(uv)).floor();
+        let high = uvs.iter().fold(low + 1.0, |high, &uv| high.max(uv)).ceil();
+        let margin = high.abs().max(Vec2::ONE) * 8.0 * f32::EPSILON;
+        uvs.iter_mut()
+            .for_each(|uv| *uv = uv.max(low + margin).min(high - margin));
+    }
+}
+
+fn triangulated(cage: &Cage, keep_whole: impl Fn(usize) -> bool) -> Cage {
+    let mut reshape = Reshape::default();
+    let mut triangles = Vec::new();
+    for face in 0..cage.faces.len() {
+        if keep_whole(face) {
+            reshape.keep(cage, face, cage.faces.corners(face));
+            continue;
+        }
+        mesh::triangulate(cage, face, &mut triangles);
+        for triangle in triangles.drain(..) {
+            reshape.keep(cage, face, triangle.map(|corner| corner as usize));
+        }
+    }
+    reshape.apply(cage)
+}
+
+/// The faces that are drawn, ordered so that a run of them is one draw and one small volume,
+/// and a cage of those alone.
+fn in_drawing_order(cage: &Cage) -> (Vec<usize>, Cage) {
+    let (low, high) = cage.extent();
+    let cells_per_unit = 1023.0 / (high - low).max_element();
+    let key = |&face: &usize| {
+        let corners = cage.faces.corners(face);
+        let centre = cage
+            .corner_position(corners.start)
+            .midpoint(cage.corner_position(corners.start + 2));
+        let cell = ((centre - low) * cells_per_unit).as_uvec3();
+        let morton = (0..10).fold(0, |code, bit: u32| {
+            code | (cell >> bit & 1_u32).dot([1, 2, 4].into()) << (3 * bit)
+        });
+        (
+            cage.face_material(face),
+            Domain::with_sides(corners.len()),
+            morton,
+        )
+    };
+    let is_hole = cage.faces.mask(&cage.tags.holes);
+    let mut faces: Vec<usize> = (0..cage.faces.len())
+        .filter(|&face| !is_hole[face])
+        .collect();
+    faces.sort_by_cached_key(key);
+
+    let mut reshape = Reshape::default();
+    for &face in &faces {
+        reshape.keep(cage, face, cage.faces.corners(face));
+    }
+    (faces, reshape.apply(cage))
+}
+
+fn flat_patches(cage: &Cage, trees: &mut PatchTrees) -> (Cage, Vec<PatchShape>) {
+    let (_, cage) = in_drawing_order(cage);
+    let shape = |face: usize| {
+        let point = |corner: usize| SurfacePoint {
+            position: cage.corner_position(corner),
+            normal: cage.normals[corner],
+        };
+        let root = trees.push_facet(cage.faces.corners(face).map(point));
+        PatchShape {
+            root,
+            uv_root: Node::default(),
+            smooth_sides: 0,
+        }
+    };
+    let shapes = (0..cage.faces.len()).map(shape).collect();
+    (cage, shapes)
+}
+
+/// A cage with its control meshes, which have the same faces and corners as it has.
+struct LimitSurface {
+    cage: Cage,
+    positions: Level,
+    texcoords: Option<Level>,
+}
+
+impl LimitSurface {
+    fn new(mut cage: Cage, domain: Domain, boundary: BoundaryRule, smooth_uvs: bool) -> Self {
+        // The file's frames belong to the cage, not to its limit surface.
+        (cage.normals, cage.tangents) = Default::default();
+        let positions = Level::from_cage(&cage, domain, boundary);
+        if boundary == BoundaryRule::None {
+            cage.tags
+                .holes
+                .extend(faces_at_untagged_boundaries(&cage, &positions.topology));
+        }
+        let texcoords = smooth_uvs.then(|| positions.texture_space(&cage));
+        Self {
+            cage,
+            positions,
+            texcoords,
+        }
+    }
+
+    fn split_into_quads(self) -> Self {
+        let refined = |level: &Level| level.refine(|_| true).level;
+        let (coarse, positions) = (&self.positions.topology, refined(&self.positions));
+        let mut reshape = Reshape::default();
+        for corner in 0..coarse.corner_count() {
+            let midpoint = |other: usize| Blend::Midpoint(corner as u32, other as u32);
+            let mut blends = [
+                Blend::Corner(corner as u32),
+                midpoint(coarse.next(corner)),
+                Blend::FaceCentre(coarse.face(corner) as u32),
+                midpoint(coarse.previous(corner)),
+            ];
+            if coarse.face_size(corner) == 4 {
+                blends.rotate_right(coarse.index_in_face(corner));
+            }
+            let vertices = positions.topology.faces().vertices(corner).iter().copied();
+            reshape.push(coarse.face(corner), vertices.zip(blends));
+        }
+        let cage = Cage {
+            positions: positions
+                .points
+                .iter()
+                .map(|point| point.as_vec3())
+                .collect(),
+            ..reshape.apply(&self.cage)
+        };
+        Self {
+            cage,
+            positions,
+            texcoords: self.texcoords.as_ref().map(refined),
+        }
+    }
+
+    fn patches(self, trees: &mut PatchTrees) -> (Cage, Vec<PatchShape>) {
+        let (faces, cage) = in_drawing_order(&self.cage);
+        let roots = subdivide::isolate(&self.positions, &faces, trees);
+        let uv_roots = self
+            .texcoords
+            .map(|level| subdivide::isolate(&level, &faces, trees));
+        let shape = |(patch, &face): (usize, &usize)| {
+            let is_smooth = |side: usize| self.positions.side_sharpness(side) < INFINITELY_SHARP;
+            let sides = self.cage.faces.corners(face).rev();
+            PatchShape {
+                root: roots[patch],
+                uv_root: uv_roots
+                    .as_ref()
+                    .map_or(Node::default(), |roots| roots[patch]),
+                smooth_sides: sides.fold(0, |bits, side| bits << 1 | u8::from(is_smooth(side))),
+            }
+        };
+        (cage, faces.iter().enumerate().map(shape).collect())
+    }
+}
+
+/// Without a boundary rule a boundary has a limit surface only where it is tagged as a crease.
+fn faces_at_untagged_boundaries(cage: &Cage, topology: &Topology) -> Vec<u32> {
+    let mut tagged = vec![false; topology.edge_count()];
+    for crease in cage
+        .tags
+        .creases
+        .iter()
+        .filter(|crease| crease.sharpness >= INFINITELY_SHARP)
+    {
+        if let Some(edge) = topology.edge_between(crease.ends) {
+            tagged[edge] = true;
+        }
+    }
+    (0..topology.edge_count())
+        .filter(|&edge| topology.is_open(edge) && !tagged[edge])
+        .flat_map(|edge| topology.ends(topology.first_side(edge)))
+        .flat_map(|vertex| topology.corners_at(vertex))
+        .map(|corner| topology.face(corner) as u32)
+        .collect()
+}

@@ -1,0 +1,92 @@
+//! What the shaders read, laid out as in `glsl/surface/records.glsl`.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec2, Vec3, Vec4};
+
+use super::Domain;
+use super::tree::Node;
+
+/// One side of one patch, or the corner that the side leaves.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct PatchSide(pub u32);
+
+impl PatchSide {
+    /// A `reversed` side runs against its edge's owner.
+    pub fn new(patch: usize, domain: Domain, side: usize, reversed: bool) -> Self {
+        let is_triangle = u32::from(domain == Domain::Triangle);
+        Self((patch as u32) << 4 | is_triangle << 3 | u32::from(reversed) << 2 | side as u32)
+    }
+}
+
+/// From a patch's side to its edge: five flags below the edge's index.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct SideLink(pub u32);
+
+impl SideLink {
+    /// The side runs against the edge's owner.
+    pub const REVERSED: u32 = 1;
+    /// The faces at the edge have tangent planes of their own.
+    pub const HARD: u32 = 2;
+    /// Texture coordinates or the material change across the edge.
+    pub const SEAM: u32 = 4;
+    /// No other patch is there.
+    pub const OPEN: u32 = 8;
+    /// Both ends are one vertex, so the side must stay one segment.
+    pub const COLLAPSED: u32 = 16;
+
+    pub fn new(edge: usize, flags: u32) -> Self {
+        Self((edge as u32) << 5 | flags)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Patch {
+    /// Centre and radius, before displacement.
+    pub bounds: Vec4,
+    pub sides: [SideLink; 4],
+    pub corners: [u32; 4],
+    pub root: Node,
+    /// The tree of smooth texture coordinates, if they are smooth.
+    pub uv_root: Node,
+    pub material: u32,
+    /// Where the patch's corners start in the arrays that go by patch corner.
+    pub first_corner: u32,
+}
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Edge {
+    /// Centre and radius, after displacement.
+    pub bounds: Vec4,
+    /// The log₂ of the distance from the true surface with 1, 2, 4 … 64 segments.
+    pub log_errors: [f32; 7],
+    /// In the owner's displacement map.
+    pub uv_length: f32,
+    pub owner: PatchSide,
+    /// The side that shares a hard edge's direction with the owner; on an open edge, the owner.
+    pub partner: PatchSide,
+    pub padding: [u32; 2],
+}
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Corner {
+    pub position: Vec3,
+    pub owner: PatchSide,
+    /// The mean normal of the patches that meet here.
+    pub direction: Vec3,
+    /// The edge whose vertex spacing sets this corner's mip level.
+    pub edge: u32,
+}
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct CornerAttributes {
+    pub tangent: Vec4,
+    pub color: Vec4,
+    pub second_uv: Vec2,
+    pub padding: Vec2,
+}

@@ -1,0 +1,83 @@
+//! A displacement map with everything about it decided.
+
+use std::sync::Arc;
+
+use glam::{Affine2, Affine3A, Vec2, Vec3, Vec3A};
+
+use crate::pages::Texture;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum DisplacementSpace {
+    /// A height along the normal.
+    Scalar,
+    /// A vector whose x is the tangent, y the normal and z the bitangent.
+    Tangent,
+    /// A vector in the model's axes.
+    Object,
+    /// A vector in the world's axes.
+    World,
+}
+
+#[derive(Clone, Debug)]
+pub struct Relief {
+    pub texture: Arc<Texture>,
+    pub uv_transform: Affine2,
+    /// From a sample to an offset in `space`. A height is an offset along y.
+    pub to_offset: Affine3A,
+    /// A further distance along the normal.
+    pub base: f32,
+    pub space: DisplacementSpace,
+}
+
+/// The offsets over part of a surface lie within `spread` of `height` along the normal.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct OffsetRange {
+    pub height: f32,
+    pub spread: f32,
+}
+
+impl OffsetRange {
+    pub fn reach(self) -> f32 {
+        self.height.abs() + self.spread
+    }
+}
+
+impl Relief {
+    /// The farthest that any point moves, at any mip level.
+    pub fn reach(&self) -> f32 {
+        let (low, high) = self.texture.range();
+        // Where a UDIM set has no tile it reads this.
+        let missing = self.texture.missing_value().truncate();
+        match self.texture.is_udim() {
+            true => self.offsets((low.min(missing), high.max(missing))).reach(),
+            false => self.offsets((low, high)).reach(),
+        }
+    }
+
+    /// Over a rectangle of the map.
+    pub fn offsets_in(&self, [low, high]: [Vec2; 2]) -> OffsetRange {
+        self.offsets(self.texture.range_in(low, high))
+    }
+
+    /// How far from the map's own surface a mesh is that samples a rectangle every `spacing`.
+    pub fn error_in(&self, [low, high]: [Vec2; 2], spacing: f32) -> f32 {
+        let gain = self.to_offset.matrix3.abs() * Vec3A::ONE;
+        self.texture.error_at_spacing(low, high, spacing) * gain.max_element()
+    }
+
+    fn offsets(&self, (low, high): (Vec3, Vec3)) -> OffsetRange {
+        // Halved first, because the extremes of a float map can overflow.
+        let middle = self.to_offset.transform_point3(low / 2.0 + high / 2.0);
+        let spread = (self.to_offset.matrix3.abs() * (high / 2.0 - low / 2.0)).length();
+        let along_normal = match self.space {
+            DisplacementSpace::Scalar | DisplacementSpace::Tangent => middle.y,
+            DisplacementSpace::Object | DisplacementSpace::World => 0.0,
+        };
+        let aside = (middle - Vec3::Y * along_normal).length();
+        OffsetRange {
+            height: self.base + along_normal,
+            spread: spread + aside,
+        }
+    }
+}

@@ -1,0 +1,219 @@
+//! Refining round the irregular features until what is left of them is too small to see.
+
+use std::borrow::Cow;
+
+use glam::DVec3;
+
+use super::level::Level;
+use super::regular::{ControlNet, ControlPoint, CreasedStrip, Regularity};
+use crate::surface::Domain;
+use crate::surface::tree::{Node, PatchTrees, SurfacePoint};
+
+/// The tessellator puts no vertex nearer to a corner than 2⁻⁶ of a side, so at this depth every
+/// vertex lies on an exact spline or on the corner itself.
+const DEPTH: u32 = 6;
+
+/// Sharpness loses 1 a step and is infinite from 10.
+const SEMI_SHARP_DEPTH: u32 = 10;
+
+/// 56 MiB. Twice this, for positions and texture coordinates, fits the smallest storage buffer
+/// that Vulkan guarantees. Only a very dense and irregular cage gets here, and its faces are so
+/// small that stopping early does not show.
+const CELL_BUDGET: usize = 3_670_016;
+
+/// A branch and its four children as splines.
+const CELLS_PER_SPLIT: usize = 17;
+
+/// Where a face's node goes once it is known.
+#[derive(Clone, Copy)]
+enum Slot {
+    Root(usize),
+    Child { cell: usize, lane: usize },
+}
+
+/// Adds a tree for each of `faces`, and returns their roots. All of `level`'s faces have the
+/// shape of its domain.
+pub fn isolate(level: &Level, faces: &[usize], trees: &mut PatchTrees) -> Vec<Node> {
+    let last_cell = trees.cells.len() + faces.len() * 4 + CELL_BUDGET;
+    let lanes: [usize; 4] = match level.rules.domain {
+        Domain::Quad => [0, 1, 3, 2],
+        Domain::Triangle => [0, 1, 2, 3],
+    };
+    let mut roots = vec![Node::default(); faces.len()];
+    let mut fill = |trees: &mut PatchTrees, slot: Slot, node: Node| match slot {
+        Slot::Root(index) => roots[index] = node,
+        Slot::Child { cell, lane } => trees.cells[cell][lane] = node.0,
+    };
+
+    let mut level = Cow::Borrowed(level);
+    let mut pending: Vec<_> = faces
+        .iter()
+        .enumerate()
+        .map(|(at, &face)| (face, Slot::Root(at)))
+        .collect();
+    for depth in 0.. {
+        let mut leaves = Leaves::new(&level);
+        pending.retain(|&(face, slot)| {
+            leaves
+                .exact(face, trees)
+                .map(|node| fill(trees, slot, node))
+                .is_none()
+        });
+
+        let affordable = trees.cells.len() + pending.len() * CELLS_PER_SPLIT <= last_cell;
+        pending.retain(|&(face, slot)| {
+            let vertices = level.topology.faces().vertices(face);
+            let softening = || {
+                vertices
+                    .iter()
+                    .any(|&vertex| level.is_semi_sharp(vertex as usize))
+            };
+            let deeper = affordable && (depth < DEPTH || (depth < SEMI_SHARP_DEPTH && softening()));
+            if !deeper {
+                let cap = leaves.cap(face, trees);
+                fill(trees, slot, cap);
+            }
+            deeper
+        });
+        if pending.is_empty() {
+            break;
+        }
+
+        let kept = supporting_vertices(&level, pending.iter().map(|&(face, _)| face));
+        let refined = level.refine(|vertex| kept[vertex]);
+        for (face, slot) in std::mem::take(&mut pending) {
+            let branch = trees.push_branch(Node::SPLIT_U | Node::SPLIT_V, Default::default());
+            fill(trees, slot, branch);
+            let children = refined.first_children[face] as usize..;
+            pending.extend(children.zip(lanes.map(|lane| Slot::Child {
+                cell: branch.index(),
+                lane,
+            })));
+        }
+        level = Cow::Owned(refined.level);
+    }
+    roots
+}
+
+/// The vertices whose child faces hold everything that the children of `faces` depend on.
+fn supporting_vertices(level: &Level, faces: impl Iterator<Item = usize>) -> Vec<bool> {
+    let mut kept = vec![false; level.points.len()];
+    for &vertex in faces.flat_map(|face| level.topology.faces().vertices(face)) {
+        kept[vertex as usize] = true;
+        if level.rules.chaikin {
+            // Chaikin's rule reads the sharpness of the next edge along.
+            level
+                .edges_at(vertex as usize)
+                .for_each(|(_, far)| kept[far] = true);
+        }
+    }
+    kept
+}
+
+/// Turns one level's faces into leaves that share their points.
+struct Leaves<'a> {
+    level: &'a Level,
+    regularity: Vec<Regularity>,
+    /// By vertex, its index in the trees' points.
+    stored: Vec<Option<u32>>,
+    /// By corner.
+    limits: Vec<Option<SurfacePoint>>,
+}
+
+impl<'a> Leaves<'a> {
+    fn new(level: &'a Level) -> Self {
+        Self {
+            level,
+            regularity: (0..level.points.len())
+                .map(|vertex| level.regularity(vertex))
+                .collect(),
+            stored: vec![None; level.points.len()],
+            limits: Vec::new(),
+        }
+    }
+
+    fn exact(&mut self, face: usize, trees: &mut PatchTrees) -> Option<Node> {
+        if let Some(net) = self.level.spline(face, &self.regularity) {
+            return Some(self.spline(&net, trees));
+        }
+        let CreasedStrip {
+            net,
+            axis,
+            sharpness,
+        } = self.level.creased_strip(face)?;
+        let rows = net.map(|row| row.map(|point| self.level.position(point)));
+        let lines = if axis == 0 { transposed(&rows) } else { rows };
+        Some(split_across_creases(&lines, axis, sharpness, trees))
+    }
+
+    fn spline(&mut self, net: &ControlNet, trees: &mut PatchTrees) -> Node {
+        let rows = self.level.rules.domain.sides();
+        let mut control = [[0; 4]; 4];
+        for (index, &point) in control
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(net[..rows].as_flattened())
+        {
+            *index = match point {
+                ControlPoint::Phantom(position) => trees.push_point(position),
+                ControlPoint::Vertex(vertex) => *self.stored[vertex]
+                    .get_or_insert_with(|| trees.push_point(self.level.points[vertex])),
+            };
+        }
+        trees.push_spline(&control[..rows])
+    }
+
+    fn cap(&mut self, face: usize, trees: &mut PatchTrees) -> Node {
+        let level = self.level;
+        self.limits.resize(level.topology.corner_count(), None);
+        trees.push_facet(level.topology.faces().corners(face).map(|corner| {
+            self.limits[corner].unwrap_or_else(|| {
+                let sector = level.sector(corner);
+                let limit = level.limit(&sector);
+                sector
+                    .iter()
+                    .for_each(|&shared| self.limits[shared] = Some(limit));
+                limit
+            })
+        }))
+    }
+}
+
+fn transposed<T: Copy>(rows: &[[T; 4]; 4]) -> [[T; 4]; 4] {
+    std::array::from_fn(|column| rows.map(|row| row[column]))
+}
+
+/// Along a straight, even crease the surface is a spline already, so only the other direction is
+/// subdivided: one piece a step, where splitting both ways would double them each step.
+/// `lines` run along the creases, which lie on lines 1 and 2.
+fn split_across_creases(
+    lines: &[[DVec3; 4]; 4],
+    axis: usize,
+    sharpness: [f32; 2],
+    trees: &mut PatchTrees,
+) -> Node {
+    if sharpness.iter().all(|&sharpness| sharpness <= 0.0) {
+        let indices = lines.map(|line| line.map(|point| trees.push_point(point)));
+        return trees.push_spline(&if axis == 0 {
+            transposed(&indices)
+        } else {
+            indices
+        });
+    }
+    let between =
+        |line: usize| std::array::from_fn(|at| lines[line][at].midpoint(lines[line + 1][at]));
+    let moved = |line: usize| {
+        std::array::from_fn(|at| {
+            let smooth = (lines[line - 1][at] + lines[line][at] * 6.0 + lines[line + 1][at]) / 8.0;
+            smooth.lerp(lines[line][at], sharpness[line - 1].clamp(0.0, 1.0).into())
+        })
+    };
+    let low = [between(0), moved(1), between(1), moved(2)];
+    let high = [moved(1), between(1), moved(2), between(2)];
+    let low = split_across_creases(&low, axis, [sharpness[0] - 1.0, 0.0], trees);
+    let high = split_across_creases(&high, axis, [0.0, sharpness[1] - 1.0], trees);
+    trees.push_branch(
+        [Node::SPLIT_U, Node::SPLIT_V][axis],
+        [low, high, high, high],
+    )
+}

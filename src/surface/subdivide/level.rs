@@ -1,0 +1,190 @@
+//! A control mesh at one depth of subdivision, with its sharpness.
+
+use glam::DVec3;
+
+use crate::mesh::{BoundaryRule, Cage, Topology};
+use crate::surface::Domain;
+
+pub const INFINITELY_SHARP: f32 = 10.0;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Rules {
+    /// Quads for Catmull-Clark, triangles for Loop.
+    pub domain: Domain,
+    pub chaikin: bool,
+    pub smooth_triangles: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Level {
+    pub rules: Rules,
+    pub topology: Topology,
+    pub points: Vec<DVec3>,
+    pub edge_sharpness: Vec<f32>,
+    pub vertex_sharpness: Vec<f32>,
+}
+
+/// Which mask moves a vertex.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum VertexRule {
+    Smooth,
+    /// One sharp edge ends here. It moves as a smooth vertex does.
+    Dart,
+    /// A crease passes through, from one of these vertices to the other.
+    Crease([usize; 2]),
+    Corner,
+}
+
+impl VertexRule {
+    /// `edges` gives the sharpness and far end of each edge at the vertex.
+    pub fn new(sharpness: f32, edges: impl Iterator<Item = (f32, usize)>) -> Self {
+        let mut sharp = edges
+            .filter(|&(sharpness, _)| sharpness > 0.0)
+            .map(|(_, far)| far);
+        match (sharp.next(), sharp.next(), sharp.next()) {
+            _ if sharpness > 0.0 => Self::Corner,
+            (None, ..) => Self::Smooth,
+            (_, None, _) => Self::Dart,
+            (Some(a), Some(b), None) => Self::Crease([a, b]),
+            _ => Self::Corner,
+        }
+    }
+}
+
+pub fn is_semi_sharp(sharpness: f32) -> bool {
+    sharpness > 0.0 && sharpness < INFINITELY_SHARP
+}
+
+impl Level {
+    /// Open and non-manifold edges are made infinitely sharp.
+    pub fn new(
+        rules: Rules,
+        topology: Topology,
+        points: Vec<DVec3>,
+        vertex_sharpness: Vec<f32>,
+        side_sharpness: impl Fn(usize) -> f32,
+    ) -> Self {
+        let sharpness = |edge: usize| {
+            let side = topology.first_side(edge);
+            topology
+                .twin(side)
+                .map_or(INFINITELY_SHARP, |_| side_sharpness(side))
+        };
+        let edge_sharpness = (0..topology.edge_count()).map(sharpness).collect();
+        Self {
+            rules,
+            topology,
+            points,
+            edge_sharpness,
+            vertex_sharpness,
+        }
+    }
+
+    pub fn from_cage(cage: &Cage, domain: Domain, boundary: BoundaryRule) -> Self {
+        let tags = &cage.tags;
+        let rules = Rules {
+            domain,
+            chaikin: tags.chaikin,
+            smooth_triangles: tags.smooth_triangles,
+        };
+        let topology = cage.topology();
+
+        let mut side_sharpness = vec![0.0; topology.corner_count()];
+        for crease in &tags.creases {
+            if let Some(edge) = topology.edge_between(crease.ends) {
+                side_sharpness[topology.first_side(edge)] = crease.sharpness.max(0.0);
+            }
+        }
+        let mut vertex_sharpness = vec![0.0; cage.positions.len()];
+        for &(vertex, sharpness) in &tags.corners {
+            vertex_sharpness[vertex as usize] = sharpness.max(0.0);
+        }
+        for (vertex, sharpness) in vertex_sharpness.iter_mut().enumerate() {
+            if is_pinned(&topology, vertex, boundary) {
+                *sharpness = INFINITELY_SHARP;
+            }
+        }
+
+        let points = cage
+            .positions
+            .iter()
+            .map(|position| position.as_dvec3())
+            .collect();
+        Self::new(rules, topology, points, vertex_sharpness, |side| {
+            side_sharpness[side]
+        })
+    }
+
+    /// The same faces over the cage's texture coordinates: cut open at the seams, and with every
+    /// point of a seam pinned, so that island outlines stay as they were laid out.
+    pub fn texture_space(&self, cage: &Cage) -> Self {
+        let (wedges, count) = self
+            .topology
+            .wedges(|side, twin| self.topology.agree(&cage.uvs, side, twin));
+        let mut points = vec![DVec3::ZERO; count];
+        let mut vertex_sharpness = vec![0.0; count];
+        for (corner, &wedge) in wedges.iter().enumerate() {
+            points[wedge as usize] = cage.uvs[corner].as_dvec2().extend(0.0);
+            vertex_sharpness[wedge as usize] = self.vertex_sharpness[self.topology.vertex(corner)];
+        }
+        let topology = Topology::new(cage.faces.with_vertices(wedges), count);
+        for side in (0..topology.corner_count()).filter(|&side| topology.twin(side).is_none()) {
+            for vertex in topology.ends(side) {
+                vertex_sharpness[vertex] = INFINITELY_SHARP;
+            }
+        }
+        Self::new(self.rules, topology, points, vertex_sharpness, |side| {
+            self.side_sharpness(side)
+        })
+    }
+
+    pub fn side_sharpness(&self, side: usize) -> f32 {
+        self.edge_sharpness[self.topology.edge(side)]
+    }
+
+    /// The sharpness and far end of each edge at a vertex.
+    pub fn edges_at(&self, vertex: usize) -> impl Iterator<Item = (f32, usize)> + Clone {
+        self.topology
+            .edges_at(vertex)
+            .map(|(edge, far)| (self.edge_sharpness[edge], far))
+    }
+
+    pub fn rule(&self, vertex: usize) -> VertexRule {
+        VertexRule::new(self.vertex_sharpness[vertex], self.edges_at(vertex))
+    }
+
+    /// The vertex's rule may still change with depth.
+    pub fn is_semi_sharp(&self, vertex: usize) -> bool {
+        is_semi_sharp(self.vertex_sharpness[vertex])
+            || self
+                .edges_at(vertex)
+                .any(|(sharpness, _)| is_semi_sharp(sharpness))
+    }
+
+    pub fn point(&self, corner: usize) -> DVec3 {
+        self.points[self.topology.vertex(corner)]
+    }
+}
+
+/// A boundary corner, the vertex of a collapsed side, or a non-manifold vertex other than one along a row of fins.
+fn is_pinned(topology: &Topology, vertex: usize, boundary: BoundaryRule) -> bool {
+    let face_count = topology.corners_at(vertex).len();
+    if topology
+        .corners_at(vertex)
+        .any(|side| topology.is_collapsed(side))
+    {
+        return true;
+    }
+    if !topology.is_non_manifold_vertex(vertex) {
+        return face_count == 1 && boundary == BoundaryRule::EdgeAndCorner;
+    }
+    let edges = topology.edges_at(vertex).map(|(edge, _)| edge);
+    let along_fins = edges
+        .clone()
+        .filter(|&edge| topology.is_non_manifold_edge(edge))
+        .count()
+        == 2
+        && !edges.clone().any(|edge| topology.is_open(edge))
+        && face_count > edges.count();
+    !along_fins
+}
