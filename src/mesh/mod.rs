@@ -6,6 +6,7 @@ mod normals;
 mod reshape;
 mod tangents;
 mod topology;
+mod triangles;
 mod triangulate;
 mod weld;
 
@@ -16,5 +17,6 @@ pub use normals::{corner_angle, corner_normals, faceted_share, polygon_normal};
 pub use reshape::{Blend, Reshape};
 pub use tangents::corner_tangents;
 pub use topology::Topology;
+pub use triangles::{SoupVertex, TriangleMesh, Welder};
 pub use triangulate::{is_convex, triangulate};
 pub use weld::{position_key, weld, without_collapsed_sides};

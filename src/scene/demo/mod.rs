@@ -1,0 +1,18 @@
+//! Scenes made by code, which need no files.
+
+mod seams;
+
+use super::Scene;
+use crate::{Error, Result};
+
+type Demo = (&'static str, fn() -> Scene);
+
+const DEMOS: [Demo; 1] = [("seams", seams::scene)];
+
+pub fn build(name: &str) -> Result<Scene> {
+    let demo = DEMOS.iter().find(|(known, _)| *known == name);
+    demo.map(|(_, build)| build()).ok_or_else(|| {
+        let known = DEMOS.map(|(known, _)| format!("demo:{known}")).join(", ");
+        Error::input(format_args!("demo:{name}: there is no such demo; try {known}"))
+    })
+}
