@@ -22,6 +22,8 @@ mod pages;
 mod render;
 mod scene;
 mod surface;
+#[cfg(test)]
+mod testing;
 mod viewer;
 
 pub use error::{Error, ErrorKind, Result};

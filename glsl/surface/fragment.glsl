@@ -1,7 +1,115 @@
-// What patches add to the fragment shaders.
+// The displaced surface's normal at each pixel, so that detail finer than the triangles shows.
+// Derivatives are taken of varyings alone, and in uniform control flow.
+#ifndef SURFACE_FRAGMENT_GLSL
+#define SURFACE_FRAGMENT_GLSL
 
-void displaceFrame(inout vec3 normal, inout vec4 tangent) {}
+#include "displace.glsl"
+#include "placement.glsl"
+#include "varyings.glsl"
+
+// How far into the domain this pixel is from each side.
+vec4 sideDistances() {
+    return TRIANGLES ? vec4(vDomain.y, 1.0 - vDomain.x - vDomain.y, vDomain.x, 1.0) : vec4(vDomain.y, 1.0 - vDomain, vDomain.x);
+}
+
+// How far to move a point of the map so that it is `clearance` inside its island. Differences
+// that reached across a seam would read the gutter, and draw a line there.
+vec2 awayFromSeams(mat2 pixelsByUv, float clearance) {
+    vec4 distances = sideDistances();
+    mat2x4 byUv = mat2x4(dFdx(distances), dFdy(distances)) * pixelsByUv;
+    vec4 steepness = sqrt(byUv[0] * byUv[0] + byUv[1] * byUv[1]);
+    vec4 shortfall = max(min(clearance * steepness, 0.5) - distances, 0.0);
+    vec4 isSeam = vec4(uvec4(vPatch) >> uvec4(0u, 1u, 2u, 3u) & 1u);
+    return (isSeam * shortfall / max(steepness * steepness, 1e-20)) * byUv;
+}
+
+void displaceFrame(inout vec3 normal, inout vec4 tangent) {
+    if (!MATERIAL_DISPLACED) {
+        return;
+    }
+    Relief relief = reliefs[drawnRelief()];
+    mat2 toMap = transpose(mat2(relief.uvTransform));
+    mat2 uvByPixel = toMap * mat2(dFdx(vUv0), dFdy(vUv0));
+    mat2 pixelsByUv = inverseOrZero(uvByPixel);
+
+    // Central differences across a texel, or across the pixel where that is larger.
+    vec2 uv = mapCoordinates(relief, vUv0);
+    vec2 texel = texelSize(DISPLACEMENT_SLOT, uv);
+    float texels = max(max(length(uvByPixel[0] / texel), length(uvByPixel[1] / texel)), 1.0);
+    vec2 span = texel * texels;
+    uv += awayFromSeams(pixelsByUv, max(span.x, span.y));
+    mat4x3 taps;
+    [[unroll]] for (uint tap = 0u; tap < 4u; tap++) {
+        vec2 toward = vec2(tap < 2u, tap >= 2u) * (tap % 2u == 0u ? 0.5 : -0.5);
+        vec4 value = sampleTexture(DISPLACEMENT_SLOT, uv + toward * span, uvByPixel[0], uvByPixel[1]);
+        taps[tap] = decodeOffset(relief, value.rgb);
+    }
+    vec3 offset = taps * vec4(0.25);
+    mat2x3 offsetSlopes = mat2x3((taps[0] - taps[1]) / span.x, (taps[2] - taps[3]) / span.y);
+
+    // The axes turn from pixel to pixel, and swing the offset round with them.
+    vec3 up = normalizeOrZero(vBaseNormal);
+    vec3 upDx = dFdx(up), upDy = dFdy(up);
+    mat3 axes = reliefAxes(relief, up, vBaseTangent);
+    mat2x3 swing = mat2x3(upDx, upDy) * (relief.base + (VECTOR_DISPLACEMENT ? 0.0 : offset.y));
+    if (VECTOR_DISPLACEMENT) {
+        swing[0] += (reliefAxes(relief, up + upDx, vBaseTangent + dFdx(vBaseTangent)) - axes) * offset;
+        swing[1] += (reliefAxes(relief, up + upDy, vBaseTangent + dFdy(vBaseTangent)) - axes) * offset;
+    }
+
+    // A flat face's smooth normal is not square to the face, so lay the face under the normal.
+    mat2x3 base = mat2x3(vAlongU - up * dot(up, vAlongU), vAlongV - up * dot(up, vAlongV)) * inverseOrZero(toMap);
+    mat2x3 displaced = base + axes * offsetSlopes + swing * pixelsByUv;
+    float mirror = sign(dot(cross(base[0], base[1]), up));
+    vec3 bent = mirror * cross(normalizeOrZero(displaced[0]), normalizeOrZero(displaced[1]));
+
+    vec3 world = normalizeOrZero(instances[draw.instance].normalToWorld * bent);
+    normal = world == vec3(0.0) ? normalizeOrZero(normal) : world;
+    tangent.xyz = normalizeOrZero(tangent.xyz - normal * dot(normal, tangent.xyz));
+}
+
+vec3 patchColor() {
+    uint hash = (vPatch >> 4) * 0x9e3779b9u;
+    hash = (hash ^ hash >> 15) * 0x85ebca6bu;
+    return mix(vec3(0.25), vec3(0.95), unpackUnorm4x8(hash).yzw);
+}
+
+// Grey, with seams from green where their sides agree, through yellow, to red where they are a
+// quarter of the displacement's reach apart.
+vec3 seamColor() {
+    const float HALF_WIDTH_PIXELS = 1.5;
+    vec4 distances = sideDistances();
+    vec4 pixels = distances / max(fwidth(distances), 1e-20);
+    float spacing = max(length(dFdx(vUv0)), length(dFdy(vUv0)));
+    uvec4 links = patches[vPatch >> 4].sides;
+    uint side = 4u;
+    float nearest = HALF_WIDTH_PIXELS;
+    [[unroll]] for (uint candidate = 0u; candidate < (TRIANGLES ? 3u : 4u); candidate++) {
+        if (hasFlag(links[candidate], LINK_SEAM) && pixels[candidate] < nearest) {
+            side = candidate;
+            nearest = pixels[candidate];
+        }
+    }
+    if (side == 4u) {
+        return vec3(0.6);
+    }
+
+    float along = clamp(cornerWeights(TRIANGLES, vDomain)[nextCorner(TRIANGLES, side)], 0.0, 1.0);
+    float t = hasFlag(links[side], LINK_REVERSED) ? 1.0 - along : along;
+    Edge edge = edges[linkedEdge(links[side])];
+    vec3 apart = vec3(0.0);
+    float reach = 1e-30;
+    [[dont_unroll]] for (uint turn = 0u; turn < 2u; turn++) {
+        Site site = siteOnSide(turn == 0u ? edge.owner : edge.partner, t);
+        apart = offsetAt(site, ownTexcoord(site).value, spacing, normalizeOrZero(vBaseNormal)) - apart;
+        reach = max(reach, reliefs[patches[site.patchIndex].material].reach);
+    }
+    float badness = min(4.0 * length(apart) / reach, 1.0);
+    return vec3(min(2.0 * vec2(badness, 1.0 - badness), 1.0), 0.0);
+}
 
 vec3 surfaceDebugColor(uint shading) {
-    return vec3(0.6);
+    return shading == SHADING_PATCHES ? patchColor() : seamColor();
 }
+
+#endif

@@ -114,6 +114,33 @@ impl Commands {
         }
     }
 
+    /// Keeps the triangles that `draw` makes with the bound pipeline in `vertices`, and writes
+    /// their size to `byte_count`. The device must have transform feedback.
+    pub fn capture(
+        &mut self,
+        vertices: &Buffer,
+        byte_count: &Buffer,
+        draw: impl FnOnce(&mut Self),
+    ) {
+        let api = self.device.transform_feedback.as_ref();
+        let (api, raw) = (api.expect("the caller checked").fp().clone(), self.raw());
+        // SAFETY: the buffer is rendering, and each pointer is to one value, as the counts say.
+        unsafe {
+            (api.cmd_bind_transform_feedback_buffers_ext)(
+                raw,
+                0,
+                1,
+                &vertices.raw(),
+                &0,
+                &vertices.size(),
+            );
+            (api.cmd_begin_transform_feedback_ext)(raw, 0, 0, std::ptr::null(), std::ptr::null());
+        }
+        draw(self);
+        // SAFETY: ends what was begun above.
+        unsafe { (api.cmd_end_transform_feedback_ext)(raw, 0, 1, &byte_count.raw(), &0) };
+    }
+
     pub fn dispatch(&mut self, [x, y, z]: [u32; 3]) {
         record!(self.cmd_dispatch(x, y, z));
     }

@@ -28,7 +28,10 @@ pub struct TriangleMesh {
 impl TriangleMesh {
     /// The edges that only one triangle uses.
     pub fn open_edges(&self) -> Vec<[u32; 2]> {
-        let sides = self.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
+        let sides = self
+            .triangles
+            .iter()
+            .flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
         let mut edges: Vec<u64> = sides.map(|side| bytemuck::cast(sorted(side))).collect();
         rayon::slice::ParallelSliceMut::par_sort_unstable(edges.as_mut_slice());
         let alone = edges.chunk_by(u64::eq).filter(|uses| uses.len() == 1);
@@ -58,17 +61,23 @@ pub struct Welder {
 
 impl Welder {
     pub fn new(keeps_uvs: bool) -> Self {
-        Self { keeps_uvs, ..Self::default() }
+        Self {
+            keeps_uvs,
+            ..Self::default()
+        }
     }
 
     /// A triangle with two corners in one place is dropped: it has no area and closes nothing.
     pub fn push(&mut self, corners: [SoupVertex; 3]) {
         let mesh = &mut self.mesh;
         let [a, b, c] = corners.map(|corner| {
-            *self.positions.entry(position_key(corner.position)).or_insert_with(|| {
-                mesh.positions.push(corner.position);
-                mesh.positions.len() as u32 - 1
-            })
+            *self
+                .positions
+                .entry(position_key(corner.position))
+                .or_insert_with(|| {
+                    mesh.positions.push(corner.position);
+                    mesh.positions.len() as u32 - 1
+                })
         });
         for (from, to, edge) in [(0, 1, [a, b]), (1, 2, [b, c]), (2, 0, [c, a])] {
             if corners[from].open_sides & corners[to].open_sides != 0 {
@@ -81,10 +90,13 @@ impl Welder {
         mesh.triangles.push([a, b, c]);
         if self.keeps_uvs {
             mesh.uv_triangles.push(corners.map(|corner| {
-                *self.uvs.entry(bytemuck::cast(corner.uv)).or_insert_with(|| {
-                    mesh.uvs.push(corner.uv);
-                    mesh.uvs.len() as u32 - 1
-                })
+                *self
+                    .uvs
+                    .entry(bytemuck::cast(corner.uv))
+                    .or_insert_with(|| {
+                        mesh.uvs.push(corner.uv);
+                        mesh.uvs.len() as u32 - 1
+                    })
             }));
         }
     }
@@ -108,11 +120,22 @@ mod tests {
                 ..SoupVertex::default()
             };
             let mut welder = Welder::new(false);
-            welder.push([vertex(0.0, 0.0, 1), vertex(1.0, 0.0, 3), vertex(1.0, 1.0, 2)]);
-            welder.push([vertex(far, 1.0, 1), vertex(0.0, 1.0, 3), vertex(0.0, 0.0, 2)]);
+            welder.push([
+                vertex(0.0, 0.0, 1),
+                vertex(1.0, 0.0, 3),
+                vertex(1.0, 1.0, 2),
+            ]);
+            welder.push([
+                vertex(far, 1.0, 1),
+                vertex(0.0, 1.0, 3),
+                vertex(0.0, 0.0, 2),
+            ]);
             welder.finish()
         };
-        assert_eq!((square(1.0).open_edges().len(), square(1.0).cracks().len()), (4, 0));
+        assert_eq!(
+            (square(1.0).open_edges().len(), square(1.0).cracks().len()),
+            (4, 0)
+        );
         assert_eq!(square(1.0_f32.next_up()).cracks().len(), 2);
     }
 }

@@ -38,14 +38,19 @@ impl DrawList {
         for (index, instance) in pose.instances.iter().enumerate() {
             let model_to_world = relative_to(pose.camera.eye, &instance.transform);
             let parts = models[instance.model].parts().iter().enumerate();
-            self.draws.extend(parts.map(|(part_index, part)| Draw {
-                instance: index,
-                model: instance.model,
-                part: part_index,
-                material: part.material,
-                opacity: materials.traits(part.material).opacity_in(shading),
-                model_to_world,
-                bounds: part.bounds.transformed(&model_to_world),
+            self.draws.extend(parts.map(|(part_index, part)| {
+                Draw {
+                    instance: index,
+                    model: instance.model,
+                    part: part_index,
+                    material: part.material,
+                    opacity: materials.traits(part.material).opacity_in(shading),
+                    model_to_world,
+                    bounds: part
+                        .bounds
+                        .transformed(&model_to_world)
+                        .grown(part.world_reach),
+                }
             }));
         }
         // Ties keep the scene's order once the list is reversed for blending.

@@ -6,18 +6,19 @@ use super::draw_list::DrawList;
 use super::frame_data::FrameData;
 use super::geometry::Geometry;
 use super::materials::{self, Materials};
-use super::painter::Surfaces;
+use super::painter::{Stroke, Surfaces};
 use super::passes::abuffer::ABuffer;
 use super::passes::output::{Destination, Output, Sources};
 use super::passes::shadow::ShadowMap;
 use super::passes::{opaque, shadow_views, sorted};
-use super::pipelines::{Look, Pipelines};
+use super::patches;
+use super::pipelines::{Look, Pipelines, Sink};
 use super::stats::Stats;
 use super::targets::Targets;
 use super::textures::Textures;
 use super::view::{Lens, View};
 use crate::Result;
-use crate::gpu::{Commands, Device, FRAMES_IN_FLIGHT, SetLayout, Uploader};
+use crate::gpu::{Commands, Device, FRAMES_IN_FLIGHT, Uploader};
 use crate::scene::{Pose, Scene, Settings, Shading, Transparency};
 
 /// Everything that frames are drawn with.
@@ -133,6 +134,43 @@ impl FramePath {
         Ok(())
     }
 
+    /// Readies `slot` for drawing `pose` with the rasterizer off.
+    pub fn aim_capture<'a>(
+        &'a mut self,
+        slot: usize,
+        pose: &Pose,
+        settings: &'a Settings,
+    ) -> Result<(Surfaces<'a>, &'a DrawList, Stroke<'a>)> {
+        self.draws
+            .rebuild(pose, &self.models, &self.materials, Shading::Unlit);
+        let lens = Lens::main(&pose.camera, settings.size, &self.draws.bounds());
+        self.views.clear();
+        self.views.push(View::main(&lens, settings.size));
+        let data = &mut self.frame_data[slot];
+        data.write(pose, settings, &lens, &self.views)?;
+        data.point_at(&self.materials.buffer, self.shadow_map.descriptor());
+        let surfaces = Surfaces {
+            models: &mut self.models,
+            materials: &self.materials,
+            textures: &self.textures,
+            pipelines: &mut self.pipelines,
+            frame_set: &data.set,
+            settings,
+            look: Look {
+                shading: Shading::Unlit,
+                shadows: false,
+                samples: 1,
+            },
+            slot,
+            draw_count: 0,
+        };
+        Ok((
+            surfaces,
+            &self.draws,
+            Stroke::new(Sink::Capture, &self.views[0]),
+        ))
+    }
+
     /// Takes in what the GPU sent back from the frame in `slot`, which `commands` has waited for.
     pub fn frame_finished(&mut self, slot: usize, commands: &Commands) {
         let Some(mut stats) = self.in_flight[slot].take() else {
@@ -167,17 +205,19 @@ impl FramePath {
 
     pub fn new(device: &Arc<Device>, scene: &Scene) -> Result<Self> {
         let maps: Vec<_> = scene.materials.iter().map(materials::maps).collect();
-        let textures = Textures::new(device, &maps)?;
+        let mut textures = Textures::new(device, &maps)?;
         let mut uploader = Uploader::new(device)?;
         let materials = Materials::new(&mut uploader, &scene.materials, &textures)?;
+        let geometry_layout = patches::set_layout(device)?;
         let models = scene.models.iter();
         let models = models
-            .map(|model| Geometry::new(&mut uploader, scene, model))
+            .map(|model| {
+                Geometry::new(&mut uploader, &geometry_layout, &mut textures, scene, model)
+            })
             .collect::<Result<_>>()?;
         uploader.finish()?;
 
         let frame_layout = FrameData::layout(device)?;
-        let geometry_layout = SetLayout::new(device, "geometry", &[])?;
         let abuffer = ABuffer::new(device)?;
         let sets = [
             &frame_layout,

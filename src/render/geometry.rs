@@ -2,11 +2,14 @@
 
 use super::draw_list::Draw;
 use super::painter::Painter;
+use super::patches::PatchModel;
 use super::plain::PlainMesh;
+use super::textures::Textures;
 use super::view::Aabb;
 use crate::Result;
-use crate::gpu::Uploader;
+use crate::gpu::{SetLayout, Uploader};
 use crate::scene::{Model, Scene};
+use crate::surface::Subdivision;
 
 /// The faces of a model that have one material.
 #[derive(Clone, Copy, Debug)]
@@ -15,21 +18,39 @@ pub struct Part {
     pub material: usize,
     /// In model space, displacement included.
     pub bounds: Aabb,
+    /// How far displacement in world space may take it beyond that.
+    pub world_reach: f32,
 }
 
 /// One model on the GPU, shared by all its instances.
 pub enum Geometry {
     Plain(PlainMesh),
+    Patches(PatchModel),
 }
 
 impl Geometry {
-    pub fn new(uploader: &mut Uploader, scene: &Scene, model: &Model) -> Result<Self> {
-        PlainMesh::new(uploader, scene, model).map(Self::Plain)
+    /// `layout` is that of descriptor set 2.
+    pub fn new(
+        uploader: &mut Uploader,
+        layout: &SetLayout,
+        textures: &mut Textures,
+        scene: &Scene,
+        model: &Model,
+    ) -> Result<Self> {
+        let displaced = model
+            .materials
+            .iter()
+            .any(|&index| scene.materials[index].displacement.is_some());
+        if !displaced && model.surface.resolve(&model.cage, displaced) == Subdivision::None {
+            return PlainMesh::new(uploader, scene, model).map(Self::Plain);
+        }
+        PatchModel::new(uploader, layout, textures, scene, model).map(Self::Patches)
     }
 
     pub fn parts(&self) -> &[Part] {
         match self {
             Self::Plain(mesh) => mesh.parts(),
+            Self::Patches(model) => model.parts(),
         }
     }
 
@@ -37,6 +58,7 @@ impl Geometry {
     pub fn draw(&mut self, painter: &mut Painter, draw: &Draw) -> Result<()> {
         match self {
             Self::Plain(mesh) => mesh.draw(painter, draw),
+            Self::Patches(model) => model.draw(painter, draw),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The frame, pass by pass. [`frame`] is the place to start reading.
 
+mod capture;
 mod draw_list;
 mod frame;
 mod frame_data;
@@ -7,6 +8,7 @@ mod geometry;
 mod materials;
 mod painter;
 mod passes;
+pub(crate) mod patches;
 mod picture;
 mod pipelines;
 mod plain;

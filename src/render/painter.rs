@@ -1,6 +1,7 @@
 //! Recording draws: what every pass over surfaces has in common.
 
 use std::mem::offset_of;
+use std::ops::Range;
 
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
@@ -12,7 +13,7 @@ use super::pipelines::{BackEnd, FrontEnd, Look, Pipelines, Sink};
 use super::textures::Textures;
 use super::view::View;
 use crate::Result;
-use crate::gpu::{Commands, DescriptorSet};
+use crate::gpu::{Buffer, Commands, DescriptorSet};
 use crate::scene::Settings;
 
 /// The push constants of a draw.
@@ -47,6 +48,15 @@ pub struct Stroke<'a> {
     /// Faces to leave out, besides those that a material leaves out.
     pub cull: vk::CullModeFlags,
     pub band: u32,
+    /// With [`Sink::Capture`], what to keep. Without one every patch runs and none is kept.
+    pub batch: Option<&'a Batch<'a>>,
+}
+
+/// Some patches of one draw, and the buffers that take their triangles.
+pub struct Batch<'a> {
+    pub patches: Range<u32>,
+    pub vertices: &'a Buffer,
+    pub byte_count: &'a Buffer,
 }
 
 impl<'a> Stroke<'a> {
@@ -56,6 +66,7 @@ impl<'a> Stroke<'a> {
             view,
             cull: vk::CullModeFlags::NONE,
             band: 0,
+            batch: None,
         }
     }
 }
@@ -74,7 +85,7 @@ impl Surfaces<'_> {
             let traits = self.materials.traits(draw.material);
             let mut cull = stroke.cull;
             // A one-sided sheet still stops light from behind.
-            if !traits.double_sided && stroke.sink != Sink::ShadowMap {
+            if !traits.double_sided && stroke.sink.shades() {
                 cull |= vk::CullModeFlags::BACK;
             }
             if cull == vk::CullModeFlags::FRONT_AND_BACK {
@@ -97,7 +108,7 @@ impl Surfaces<'_> {
 
             let mut painter = Painter {
                 commands,
-                view: stroke.view,
+                stroke,
                 settings: self.settings,
                 slot: self.slot,
                 pipelines: self.pipelines,
@@ -119,7 +130,7 @@ impl Surfaces<'_> {
 /// What geometry records one draw with. Its instance, material and winding are already set.
 pub struct Painter<'a> {
     pub commands: &'a mut Commands,
-    pub view: &'a View,
+    pub stroke: Stroke<'a>,
     pub settings: &'a Settings,
     /// The frame's slot among those in flight.
     pub slot: usize,

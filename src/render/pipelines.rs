@@ -33,6 +33,14 @@ pub enum Sink {
     ShadowMap,
     Color,
     ABuffer,
+    /// Nowhere: the rasterizer is off, and the triangles may be read back.
+    Capture,
+}
+
+impl Sink {
+    pub fn shades(self) -> bool {
+        matches!(self, Self::Color | Self::ABuffer)
+    }
 }
 
 /// How a whole view is shaded.
@@ -81,7 +89,7 @@ impl BackEnd {
 
     fn fragment_shader(&self, primitives: Primitives) -> Option<Shader> {
         let [plain, patches] = match (self.sink, self.opacity) {
-            (Sink::ShadowMap, Opacity::Opaque) => return None,
+            (Sink::ShadowMap, Opacity::Opaque) | (Sink::Capture, _) => return None,
             (Sink::ShadowMap, _) => [shader!("shadow.frag"), shader!("shadow.frag", "patches")],
             (Sink::Color, Opacity::Masked) => [
                 shader!("shade.frag", "masked"),
@@ -170,14 +178,14 @@ fn build(layout: &PipelineLayout, front: &FrontEnd, back: BackEnd) -> Result<Pip
         constants: &[&back.constants(), &back.textures, front.constants].concat(),
         primitives: front.primitives,
         vertices: front.vertices,
-        discard: false,
+        discard: back.sink == Sink::Capture,
         samples: back.look.samples,
         colors: match back.sink {
             Sink::Color => &[COLOR_FORMAT],
             _ => &[],
         },
         blend: if blends { Blend::Over } else { Blend::Replace },
-        depth: Some(Depth {
+        depth: (back.sink != Sink::Capture).then_some(Depth {
             format: DEPTH_FORMAT,
             write: !blends,
         }),

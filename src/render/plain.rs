@@ -118,7 +118,11 @@ impl PlainMesh {
                 .iter()
                 .map(|&it| vertices[it as usize].position);
             let bounds = Aabb::around(points);
-            parts.push(Part { material, bounds });
+            parts.push(Part {
+                material,
+                bounds,
+                world_reach: 0.0,
+            });
             ranges.push(start as u32..indices.len() as u32);
         }
 

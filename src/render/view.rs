@@ -36,6 +36,13 @@ impl Aabb {
         }
     }
 
+    pub fn grown(self, margin: f32) -> Self {
+        Self {
+            min: self.min - margin,
+            max: self.max + margin,
+        }
+    }
+
     pub fn center(&self) -> Vec3 {
         self.min.midpoint(self.max)
     }

@@ -2,6 +2,7 @@
 
 use glam::{Affine2, DAffine3, DVec3, Vec2};
 
+use super::relief::DEFAULT_SCALE;
 use super::{Displacement, DisplacementSpace, Instance, Model, Scene, Wrap};
 use crate::mesh::Cage;
 
@@ -119,7 +120,9 @@ fn largest_scale(transform: DAffine3) -> f64 {
 
 /// The farthest that samples from 0 to 1 move a point.
 fn reach(displacement: &Displacement, model_size: f64) -> f64 {
-    let scale = displacement.scale.map_or(0.02 * model_size, f64::from);
+    let scale = displacement
+        .scale
+        .map_or(f64::from(DEFAULT_SCALE) * model_size, f64::from);
     let mid = f64::from(displacement.mid.unwrap_or(0.5));
     let offset = |sample: f64| ((sample - mid) * scale + f64::from(displacement.base)).abs();
     offset(0.0).max(offset(1.0))

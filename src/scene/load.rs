@@ -24,7 +24,7 @@ pub(super) fn demo_name(input: &Path) -> Option<&str> {
 
 pub(super) fn load_model(input: &Path) -> Result<Scene> {
     match demo_name(input) {
-        Some(name) => Err(Error::input(format_args!("there is no demo called {name}"))),
+        Some(name) => super::demo::build(name),
         None => import::load(input),
     }
 }

@@ -3,6 +3,8 @@
 mod assemble;
 mod bounds;
 mod camera;
+mod demo;
+mod export;
 mod facts;
 mod file;
 mod import;
@@ -11,6 +13,7 @@ mod material;
 mod motion;
 pub mod options;
 mod pose;
+mod relief;
 mod settings;
 mod suggest;
 
@@ -20,6 +23,7 @@ use glam::{DAffine3, DVec3, Vec3};
 
 pub use bounds::{Bounds, UvRange};
 pub use camera::{Camera, CameraRig};
+pub use export::MeshFormat;
 pub use facts::Facts;
 pub use load::load;
 pub use material::{AlphaMode, AxisOrder, Displacement, DisplacementSpace, Map, Material, Wrap};

@@ -12,9 +12,8 @@ mod ownership;
 mod patchwork;
 mod records;
 mod relief;
+mod seams;
 mod subdivide;
-#[cfg(test)]
-mod tests;
 mod tree;
 
 use glam::{DVec3, Vec2};
@@ -24,6 +23,7 @@ pub use options::{Seams, Subdivision, SurfaceOptions, UvSmoothing};
 pub use patchwork::Patchwork;
 pub use records::{Corner, CornerAttributes, Edge, Patch, PatchSide, SideLink};
 pub use relief::{DisplacementSpace, Relief};
+pub use seams::{Seam, measure_seams};
 
 use crate::mesh::Cage;
 use ownership::Owners;

@@ -131,6 +131,19 @@ impl Patchwork {
         self.cage.uvs.get(corner).copied().unwrap_or_default()
     }
 
+    pub fn texcoord(&self, patch: usize, uv: Vec2) -> Vec2 {
+        let domain = self.domain(patch);
+        if self.smooth_uvs {
+            return self
+                .trees
+                .evaluate(domain, self.shapes[patch].uv_root, uv)
+                .position
+                .truncate();
+        }
+        let corners = self.cage.uvs.get(self.cage.faces.corners(patch));
+        domain.interpolate(corners.unwrap_or_default(), uv)
+    }
+
     pub fn is_smooth(&self, side: usize) -> bool {
         let shape = self.shapes[self.topology.face(side)];
         shape.smooth_sides >> self.topology.index_in_face(side) & 1 != 0

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{Affine2, Affine3A, Vec2, Vec3, Vec3A};
+use glam::{Affine2, Affine3A, Mat3, Vec2, Vec3, Vec3A, Vec4};
 
 use crate::pages::Texture;
 
@@ -53,6 +53,23 @@ impl Relief {
             true => self.offsets((low.min(missing), high.max(missing))).reach(),
             false => self.offsets((low, high)).reach(),
         }
+    }
+
+    /// Where a sample moves a point, as in `glsl/surface/displace.glsl`. World axes are taken to
+    /// be the model's.
+    pub fn offset(&self, sample: Vec3, normal: Vec3, tangent: Vec4) -> Vec3 {
+        let offset = self.to_offset.transform_point3(sample);
+        let moved = match self.space {
+            DisplacementSpace::Object | DisplacementSpace::World => offset,
+            DisplacementSpace::Scalar | DisplacementSpace::Tangent => {
+                let along = tangent
+                    .truncate()
+                    .reject_from_normalized(normal)
+                    .normalize_or_zero();
+                Mat3::from_cols(along, normal, normal.cross(along) * tangent.w.signum()) * offset
+            }
+        };
+        moved + normal * self.base
     }
 
     /// Over a rectangle of the map.

@@ -13,6 +13,8 @@ pub fn build(name: &str) -> Result<Scene> {
     let demo = DEMOS.iter().find(|(known, _)| *known == name);
     demo.map(|(_, build)| build()).ok_or_else(|| {
         let known = DEMOS.map(|(known, _)| format!("demo:{known}")).join(", ");
-        Error::input(format_args!("demo:{name}: there is no such demo; try {known}"))
+        Error::input(format_args!(
+            "demo:{name}: there is no such demo; try {known}"
+        ))
     })
 }

@@ -28,11 +28,20 @@ const MADDER: Vec3 = Vec3::new(178.0, 44.0, 38.0);
 pub fn scene() -> Scene {
     let side = ISLANDS_ACROSS * ISLAND_TEXELS;
     let texels = (0..side * side).into_par_iter();
-    let (heights, colors): (Vec<u16>, Vec<[u8; 3]>) =
-        texels.map(|texel| bake(UVec2::new(texel % side, side - 1 - texel / side))).unzip();
+    let (heights, colors): (Vec<u16>, Vec<[u8; 3]>) = texels
+        .map(|texel| bake(UVec2::new(texel % side, side - 1 - texel / side)))
+        .unzip();
     let map = |name: &str, channels: u32, samples: Samples| {
-        let pixels = Arc::new(Pixels { width: side, height: side, channels, samples });
-        Map::new(TextureSource::Generated { name: name.to_owned(), pixels })
+        let pixels = Arc::new(Pixels {
+            width: side,
+            height: side,
+            channels,
+            samples,
+        });
+        Map::new(TextureSource::Generated {
+            name: name.to_owned(),
+            pixels,
+        })
     };
     let material = Material {
         name: "braid".to_owned(),
@@ -53,12 +62,14 @@ fn cage() -> Cage {
     let vertex = |at: UVec2| at.x % FACES.x * FACES.y + at.y % FACES.y;
     for face in 0..FACES.element_product() {
         let cell = UVec2::new(face / FACES.y, face % FACES.y);
-        cage.positions.push(on_cord(cell.as_vec2() / FACES.as_vec2()));
+        cage.positions
+            .push(on_cord(cell.as_vec2() / FACES.as_vec2()));
         let corners = [UVec2::ZERO, UVec2::Y, UVec2::ONE, UVec2::X];
         cage.faces.push(corners.map(|corner| vertex(cell + corner)));
         cage.uvs.extend(corners.map(|corner| {
             let island = UVec2::new(face % ISLANDS_ACROSS, face / ISLANDS_ACROSS) * ISLAND_TEXELS;
-            let inside = turned(face, corner.as_vec2()) * (ISLAND_TEXELS as f32 - 2.0 * GUTTER_TEXELS);
+            let inside =
+                turned(face, corner.as_vec2()) * (ISLAND_TEXELS as f32 - 2.0 * GUTTER_TEXELS);
             (island.as_vec2() + GUTTER_TEXELS + inside) / (ISLANDS_ACROSS * ISLAND_TEXELS) as f32
         }));
     }
@@ -85,7 +96,14 @@ fn scramble(face: u32) -> u32 {
 /// One of the square's reflections, or its half turn: each is its own inverse.
 fn turned(face: u32, at: Vec2) -> Vec2 {
     let Vec2 { x, y } = at;
-    let choices = [[x, y], [1.0 - x, y], [x, 1.0 - y], [y, x], [1.0 - y, 1.0 - x], [1.0 - x, 1.0 - y]];
+    let choices = [
+        [x, y],
+        [1.0 - x, y],
+        [x, 1.0 - y],
+        [y, x],
+        [1.0 - y, 1.0 - x],
+        [1.0 - x, 1.0 - y],
+    ];
     choices[scramble(face) as usize % choices.len()].into()
 }
 
@@ -93,20 +111,31 @@ fn turned(face: u32, at: Vec2) -> Vec2 {
 fn bake(texel: UVec2) -> (u16, [u8; 3]) {
     let island = texel / ISLAND_TEXELS;
     let face = island.y * ISLANDS_ACROSS + island.x;
-    let inside = ((texel % ISLAND_TEXELS).as_vec2() + 0.5 - GUTTER_TEXELS) / (ISLAND_TEXELS as f32 - 2.0 * GUTTER_TEXELS);
+    let inside = ((texel % ISLAND_TEXELS).as_vec2() + 0.5 - GUTTER_TEXELS)
+        / (ISLAND_TEXELS as f32 - 2.0 * GUTTER_TEXELS);
     let cell = UVec2::new(face / FACES.y, face % FACES.y).as_vec2();
     let Vec2 { x: along, y: round } = (cell + turned(face, inside)) / FACES.as_vec2() * STRANDS;
 
     let (left, right) = (along + round, along - round);
     let (left_height, right_height) = (strand(left, right), strand(right, left + 1.0));
     let (height, dye) = if left_height > right_height {
-        (left_height, if left.rem_euclid(8.0) < 1.0 { MADDER } else { LINEN })
+        (
+            left_height,
+            if left.rem_euclid(8.0) < 1.0 {
+                MADDER
+            } else {
+                LINEN
+            },
+        )
     } else {
         (right_height, INDIGO)
     };
     let baking_error = (scramble(face + 1) % 64) as f32 / 63.0;
     let stored = 0.88 * height + 0.12 * baking_error;
-    ((stored * 65535.0) as u16, (dye * (0.45 + 0.55 * height)).as_u8vec3().into())
+    (
+        (stored * 65535.0) as u16,
+        (dye * (0.45 + 0.55 * height)).as_u8vec3().into(),
+    )
 }
 
 /// From 0 to 1: a round strand of twisted fibres that passes over and under in turn.

@@ -1,0 +1,228 @@
+#version 460
+// Places one vertex on the displaced surface.
+//
+// A vertex on a side or corner takes its position, direction, material, tangent, texture
+// coordinates and mip level from the owner. Every patch there thus runs the same arithmetic on the
+// same inputs. Only what shading needs is the patch's own.
+//
+// variant quads-adaptive: FRACTIONAL
+// variant quads-capture: CAPTURE
+// variant quads-adaptive-capture: FRACTIONAL CAPTURE
+// variant triangles: TRIANGLE_DOMAIN
+// variant triangles-adaptive: TRIANGLE_DOMAIN FRACTIONAL
+// variant triangles-capture: TRIANGLE_DOMAIN CAPTURE
+// variant triangles-adaptive-capture: TRIANGLE_DOMAIN FRACTIONAL CAPTURE
+
+#include "displace.glsl"
+#include "placement.glsl"
+
+#ifdef TRIANGLE_DOMAIN
+layout(triangles, ccw) in;
+#else
+layout(quads, ccw) in;
+#endif
+#ifdef FRACTIONAL
+// New vertices grow out of old ones, so nothing pops.
+layout(fractional_odd_spacing) in;
+#else
+layout(equal_spacing) in;
+#endif
+
+layout(location = 0) in vec2 spacings[];
+layout(location = 1) in float sideLevels[];
+layout(location = 2) patch in uint patchIndex;
+
+#ifdef CAPTURE
+// Mirrors `SoupVertex` in src/mesh/triangles.rs.
+layout(xfb_buffer = 0, xfb_stride = 24) out;
+layout(location = 0, xfb_offset = 0) invariant out vec3 capturedPosition;
+layout(location = 1, xfb_offset = 12) out vec2 capturedUv;
+layout(location = 2, xfb_offset = 20) out uint capturedOpenSides;
+#else
+#define VARYING out
+#include "../varyings.glsl"
+#include "varyings.glsl"
+// Two materials that meet are drawn by two pipelines.
+invariant gl_Position;
+#endif
+
+// Where in its patch this vertex is.
+struct Place {
+    Site site;
+    uvec4 onSides;  // 1 for each side that it lies on
+    uvec4 slots;    // which of each corner's four texture coordinates displace it
+    bool onEdge;    // strictly between two corners
+    bool atCorner;
+    uint side;      // the side that it lies on, or that leaves its corner
+    uint link;      // that side's
+    float t;        // along the edge, the way its owner runs
+};
+
+Place locate() {
+    vec3 at = gl_TessCoord;
+    Place place;
+    place.site = Site(patchIndex, TRIANGLES, at.xy);
+    place.onSides = TRIANGLES ? uvec4(equal(at.yzx, vec3(0.0)), 0u) : uvec4(equal(at.yxyx, vec4(0, 1, 1, 0)));
+    uvec4 onArriving = TRIANGLES ? place.onSides.zxyw : place.onSides.wxyz;
+    uvec4 onNext = TRIANGLES ? place.onSides.yzxw : place.onSides.yzwx;
+    place.slots = place.onSides + 2u * onArriving;
+
+    uint count = place.onSides.x + place.onSides.y + place.onSides.z + place.onSides.w;
+    place.onEdge = SEAMS != SEAMS_NONE && count == 1u;
+    place.atCorner = SEAMS != SEAMS_NONE && count == 2u;
+    uvec4 leaving = place.onSides * (1u - onNext);
+    place.side = leaving.y + 2u * leaving.z + 3u * leaving.w;
+    place.link = patches[patchIndex].sides[place.side];
+    precise float along = cornerWeights(TRIANGLES, at.xy)[nextCorner(TRIANGLES, place.side)];
+    precise float t = hasFlag(place.link, LINK_REVERSED) ? 1.0 - along : along;
+    place.t = place.onEdge ? t : 0.0;
+    return place;
+}
+
+// The undisplaced surface at a vertex.
+struct Anchor {
+    Site owner;
+    vec3 position;
+    vec3 direction;
+    SurfacePoint own; // for shading; its position is not set
+};
+
+Anchor anchorAt(Place place) {
+    Anchor anchor;
+    anchor.owner = place.site;
+    uint edge = linkedEdge(place.link);
+    if (place.onEdge) {
+        anchor.owner = siteOnSide(edges[edge].owner, place.t);
+    }
+
+    // One evaluation serves a smooth edge. A hard one needs the owner's, the partner's and its own.
+    bool hard = place.onEdge && hasFlag(place.link, LINK_HARD);
+    Site site = anchor.owner;
+    [[dont_unroll]] for (uint turn = 0u; turn < (hard ? 3u : 1u); turn++) {
+        anchor.own = evaluate(patches[site.patchIndex].root, site);
+        if (turn == 0u) {
+            anchor.position = anchor.own.position;
+            anchor.direction = anchor.own.normal;
+            if (hard) {
+                site = siteOnSide(edges[edge].partner, place.t);
+            }
+        } else if (turn == 1u) {
+            // A partner that runs the same way as the owner is wound against it.
+            bool agrees = hasFlag(edges[edge].partner, SIDE_REVERSED);
+            precise vec3 sum = anchor.direction + (agrees ? anchor.own.normal : -anchor.own.normal);
+            bool folded = max(abs(sum.x), max(abs(sum.y), abs(sum.z))) < 1e-3;
+            anchor.direction = folded ? anchor.direction : normalizeOrZero(sum);
+            site = place.site;
+        }
+    }
+
+    if (place.onEdge && !hard && hasFlag(place.link, LINK_REVERSED)) {
+        // Across a smooth edge, this patch's domain continues the owner's, turned half round.
+        mat2 ownerFrame = cornerFrame(TRIANGLES, edges[edge].owner & 3u);
+        anchor.own.slopes = -anchor.own.slopes * (ownerFrame * inverse(cornerFrame(TRIANGLES, place.side)));
+    }
+    if (place.atCorner) {
+        Corner corner = corners[patches[patchIndex].corners[place.side]];
+        anchor.owner = siteOnSide(corner.owner, 0.0);
+        anchor.position = corner.position;
+        anchor.direction = corner.direction;
+    }
+    return anchor;
+}
+
+// The distance to the next vertex, in the displacement map.
+float spacingAt(Place place, Texcoord own) {
+    vec2 agreed = spacings[place.side];
+    mat2 rows = mat2(reliefs[drawnRelief()].uvTransform);
+    vec2 steps = vec2(length(own.slopes[0] * rows), length(own.slopes[1] * rows))
+        / vec2(gl_TessLevelInner[0], gl_TessLevelInner[TRIANGLES ? 0 : 1]);
+    return place.onEdge ? agreed.x : place.atCorner ? agreed.y : 0.5 * (steps.x + steps.y);
+}
+
+// The mean of what every patch at an edge or corner would do, summed in one order by all of them.
+vec3 averageOffset(Place place, float spacing, vec3 direction) {
+    uint first = 0u;
+    uint count = 1u;
+    if (place.onEdge || place.atCorner) {
+        uint list = place.onEdge ? linkedEdge(place.link) : edges.length() + patches[patchIndex].corners[place.side];
+        first = contributors[list];
+        count = contributors[list + 1u] - first;
+    }
+    precise vec3 sum = vec3(0.0);
+    [[dont_unroll]] for (uint index = 0u; index < count; index++) {
+        Site site = place.site;
+        if (place.onEdge || place.atCorner) {
+            site = siteOnSide(contributors[first + index], place.t);
+        }
+        sum += offsetAt(site, ownTexcoord(site).value, spacing, direction);
+    }
+    precise vec3 mean = sum / float(count);
+    return mean;
+}
+
+vec3 offsetOf(Place place, Anchor anchor, Texcoord own) {
+    float spacing = spacingAt(place, own);
+    if (SEAMS == SEAMS_AVERAGE) {
+        return averageOffset(place, spacing, anchor.direction);
+    }
+    Texcoord texcoord = own;
+    if (SEAMS == SEAMS_OWNERSHIP) {
+        texcoord = SMOOTH_UVS ? ownTexcoord(anchor.owner) : linearTexcoord(place.site, place.slots);
+    }
+    return offsetAt(anchor.owner, texcoord.value, spacing, anchor.direction);
+}
+
+// A bit for each side of this patch that has one of `flags`.
+uint sidesWith(uint flags) {
+    uvec4 bits = uvec4(notEqual(patches[patchIndex].sides & flags, uvec4(0u))) * uvec4(1u, 2u, 4u, TRIANGLES ? 0u : 8u);
+    return bits.x | bits.y | bits.z | bits.w;
+}
+
+#ifndef CAPTURE
+void writeVaryings(Site site, SurfacePoint own, Texcoord texcoord) {
+    Instance instance = instances[draw.instance];
+    vBaseNormal = own.normal;
+    vBaseTangent = ownTangent(site);
+    vNormal = normalizeOrZero(instance.normalToWorld * own.normal);
+    vTangent = vec4(normalizeOrZero(mat3(instance.modelToWorld) * vBaseTangent.xyz), vBaseTangent.w * instance.handedness);
+    vUv0 = texcoord.value;
+    vUv1 = texcoord.value;
+    vColor = vec4(1.0);
+    if (CORNER_ATTRIBUTES) {
+        uvec4 at = cornerIndices(site);
+        vec4 weights = cornerWeights(TRIANGLES, site.uv);
+        vUv1 = mat4x2(attributes[at.x].secondUv, attributes[at.y].secondUv, attributes[at.z].secondUv, attributes[at.w].secondUv) * weights;
+        vColor = mat4(attributes[at.x].color, attributes[at.y].color, attributes[at.z].color, attributes[at.w].color) * weights;
+    }
+
+    mat2x3 byTexcoord = own.slopes * inverseOrZero(texcoord.slopes);
+    vAlongU = byTexcoord[0];
+    vAlongV = byTexcoord[1];
+    vDomain = site.uv;
+    vPatch = patchIndex << 4 | sidesWith(LINK_SEAM | LINK_OPEN);
+}
+#endif
+
+void main() {
+    Place place = locate();
+    Anchor anchor = anchorAt(place);
+    Texcoord texcoord = ownTexcoord(place.site);
+    precise vec3 position = anchor.position;
+    if (MODEL_DISPLACED) {
+        position += offsetOf(place, anchor, texcoord);
+    }
+
+#ifdef CAPTURE
+    capturedPosition = position;
+    capturedUv = texcoord.value;
+    uvec4 bits = place.onSides * uvec4(1u, 2u, 4u, 8u);
+    capturedOpenSides = sidesWith(LINK_OPEN) & (bits.x | bits.y | bits.z | bits.w);
+#else
+    vec3 world = toWorld(position);
+    mat4 toClip = views[draw.view].worldToClip;
+    precise vec4 clip = toClip[0] * world.x + toClip[1] * world.y + toClip[2] * world.z + toClip[3];
+    gl_Position = clip;
+    vPosition = world;
+    writeVaryings(place.site, anchor.own, texcoord);
+#endif
+}

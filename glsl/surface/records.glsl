@@ -1,0 +1,91 @@
+// Descriptor set 2 for a model drawn as patches. src/surface/records.rs says what each field is.
+#ifndef SURFACE_RECORDS_GLSL
+#define SURFACE_RECORDS_GLSL
+
+#extension GL_EXT_control_flow_attributes : require
+
+const uint SEAMS_OWNERSHIP = 0u;
+const uint SEAMS_AVERAGE = 1u;
+const uint SEAMS_NONE = 2u;
+
+layout(constant_id = 40) const uint SEAMS = SEAMS_OWNERSHIP;
+// The faces are drawn as they are, and may be a mix of quads and triangles.
+layout(constant_id = 41) const bool FLAT_FACES = false;
+layout(constant_id = 42) const bool TRIANGLES = false;
+layout(constant_id = 43) const bool ADAPTIVE = true;
+layout(constant_id = 44) const bool SMOOTH_UVS = false;
+// Of any material of the model, because a patch's edges may belong to another material.
+layout(constant_id = 45) const bool MODEL_DISPLACED = false;
+layout(constant_id = 46) const bool VECTOR_DISPLACEMENT = false;
+layout(constant_id = 47) const bool CORNER_ATTRIBUTES = false;
+// Of the material being drawn.
+layout(constant_id = 48) const bool MATERIAL_DISPLACED = false;
+layout(constant_id = 49) const bool CULL = true;
+
+const uint LINK_REVERSED = 1u;
+const uint LINK_HARD = 2u;
+const uint LINK_SEAM = 4u;
+const uint LINK_OPEN = 8u;
+const uint LINK_COLLAPSED = 16u;
+
+bool hasFlag(uint bits, uint flag) { return (bits & flag) != 0u; }
+uint linkedEdge(uint link) { return link >> 5; }
+
+struct Patch {
+    vec4 bounds;
+    uvec4 sides;
+    uvec4 corners;
+    uint root;
+    uint uvRoot;
+    uint material;
+    uint firstCorner;
+};
+
+struct Edge {
+    vec4 bounds;
+    float logErrors[7];
+    float uvLength;
+    uint owner;
+    uint partner;
+};
+
+struct Corner {
+    vec3 position;
+    uint owner;
+    vec3 direction;
+    uint edge;
+};
+
+struct CornerAttributes {
+    vec4 tangent;
+    vec4 color;
+    vec2 secondUv;
+};
+
+const uint SPACE_NONE = 0u;
+const uint SPACE_TANGENT = 1u; // a height is a tangent-space vector along y
+const uint SPACE_OBJECT = 2u;
+const uint SPACE_WORLD = 3u;
+
+// One material's displacement. Mirrors src/render/patches/buffers.rs.
+struct Relief {
+    mat3x4 toOffset;    // the rows of an affine map, so that vec4(sample, 1) goes on its left
+    mat2x4 uvTransform; // likewise, for vec4(uv, 1, 0)
+    float base;
+    uint space;
+    uint textureId;
+    float reach;
+};
+
+layout(set = 2, binding = 0, std430) readonly buffer Patches { Patch patches[]; };
+layout(set = 2, binding = 1, std430) readonly buffer Edges { Edge edges[]; };
+layout(set = 2, binding = 2, std430) readonly buffer Corners { Corner corners[]; };
+layout(set = 2, binding = 3, std430) readonly buffer Cells { uvec4 cells[]; };
+layout(set = 2, binding = 4, std430) readonly buffer Points { vec4 points[]; };
+// For each patch corner: 0 its own, 1 its leaving side's, 2 its arriving side's, 3 the corner's.
+layout(set = 2, binding = 5, std430) readonly buffer Texcoords { vec2 texcoords[][4]; };
+layout(set = 2, binding = 6, std430) readonly buffer Contributors { uint contributors[]; };
+layout(set = 2, binding = 7, std430) readonly buffer Attributes { CornerAttributes attributes[]; };
+layout(set = 2, binding = 8, std430) readonly buffer Reliefs { Relief reliefs[]; };
+
+#endif

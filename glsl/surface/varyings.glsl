@@ -1,0 +1,15 @@
+// What patches hand to the fragment shaders besides ../varyings.glsl, in model space.
+// Define VARYING as `out` or `in` first.
+#ifndef SURFACE_VARYINGS_GLSL
+#define SURFACE_VARYINGS_GLSL
+
+// The undisplaced surface's normal, tangent, and derivatives by the two texture coordinates.
+layout(location = 6) VARYING vec3 vBaseNormal;
+layout(location = 7) VARYING vec4 vBaseTangent;
+layout(location = 8) VARYING vec3 vAlongU;
+layout(location = 9) VARYING vec3 vAlongV;
+layout(location = 10) VARYING vec2 vDomain;
+// The patch's index above a bit for each side where its UV island ends.
+layout(location = 11) flat VARYING uint vPatch;
+
+#endif

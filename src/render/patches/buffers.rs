@@ -1,0 +1,110 @@
+//! Descriptor set 2: a surface's records on the device.
+
+use std::sync::Arc;
+
+use ash::vk::{self, ShaderStageFlags as Stages};
+use bytemuck::{Pod, Zeroable, cast_slice};
+use glam::{Mat4, Vec4};
+
+use crate::Result;
+use crate::gpu::{Binding, Buffer, Descriptor, DescriptorSet, Device, SetLayout, Uploader};
+use crate::surface::{DisplacementSpace, Relief, Surface};
+
+/// In the order of their bindings in `glsl/surface/records.glsl`.
+const TABLES: [&str; 9] = [
+    "patches",
+    "edges",
+    "corners",
+    "tree cells",
+    "tree points",
+    "texcoords",
+    "contributors",
+    "corner attributes",
+    "reliefs",
+];
+
+pub fn set_layout(device: &Arc<Device>) -> Result<SetLayout> {
+    let stages = Stages::TESSELLATION_CONTROL | Stages::TESSELLATION_EVALUATION | Stages::FRAGMENT;
+    let bindings = TABLES.map(|_| Binding::new(vk::DescriptorType::STORAGE_BUFFER, stages));
+    SetLayout::new(device, "patches", &bindings)
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct GpuRelief {
+    pub to_offset: [Vec4; 3],
+    pub uv_transform: [Vec4; 2],
+    pub base: f32,
+    pub space: u32,
+    pub texture_id: u32,
+    pub reach: f32,
+}
+
+impl GpuRelief {
+    fn new((relief, texture_id): (&Option<Relief>, u32)) -> Self {
+        let Some(relief) = relief else {
+            return Self::zeroed();
+        };
+        let (to_offset, uv) = (Mat4::from(relief.to_offset), relief.uv_transform);
+        Self {
+            to_offset: [0, 1, 2].map(|row| to_offset.row(row)),
+            uv_transform: [0, 1]
+                .map(|row| uv.matrix2.row(row).extend(uv.translation[row]).extend(0.0)),
+            base: relief.base,
+            space: match relief.space {
+                DisplacementSpace::Scalar | DisplacementSpace::Tangent => 1,
+                DisplacementSpace::Object => 2,
+                DisplacementSpace::World => 3,
+            },
+            texture_id,
+            reach: relief.reach(),
+        }
+    }
+}
+
+pub struct Buffers {
+    pub set: DescriptorSet,
+    _tables: Vec<Buffer>,
+}
+
+impl Buffers {
+    /// Each of `reliefs` comes with its map's texture id.
+    pub fn new<'a>(
+        uploader: &mut Uploader,
+        layout: &SetLayout,
+        name: &str,
+        surface: &Surface,
+        reliefs: impl Iterator<Item = (&'a Option<Relief>, u32)>,
+    ) -> Result<Self> {
+        let reliefs: Vec<_> = reliefs.map(GpuRelief::new).collect();
+        let contents: [&[u8]; TABLES.len()] = [
+            cast_slice(&surface.patches),
+            cast_slice(&surface.edges),
+            cast_slice(&surface.corners),
+            cast_slice(&surface.patchwork.trees.cells),
+            cast_slice(&surface.patchwork.trees.points),
+            cast_slice(&surface.texcoords),
+            cast_slice(&surface.contributors),
+            cast_slice(&surface.attributes),
+            cast_slice(&reliefs),
+        ];
+        let upload = |(table, bytes): (&str, &[u8])| {
+            uploader.buffer(
+                &format!("{name} {table}"),
+                vk::BufferUsageFlags::STORAGE_BUFFER,
+                bytes,
+            )
+        };
+        let tables = TABLES
+            .into_iter()
+            .zip(contents)
+            .map(upload)
+            .collect::<Result<Vec<_>>>()?;
+        let descriptors: Vec<_> = tables.iter().map(Descriptor::Buffer).collect();
+        let set = DescriptorSet::new(layout, &format!("{name} patches"), &descriptors)?;
+        Ok(Self {
+            set,
+            _tables: tables,
+        })
+    }
+}

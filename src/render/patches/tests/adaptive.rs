@@ -1,0 +1,169 @@
+//! Tessellation that follows the view, and culling.
+
+use std::f32::consts::TAU;
+
+use super::*;
+use crate::scene::Tessellation;
+
+fn hills(uv: Vec2) -> f32 {
+    0.06 * (uv * 3.0 * TAU).map(f32::sin).element_product()
+}
+
+/// Sees 1000 pixels to the radian, looking down on the sheet from `distance`.
+fn hills_rig(gpu: &crate::gpu::Gpu, height: fn(Vec2) -> f32) -> Rig {
+    let mut rig = Rig::of_cage(
+        gpu,
+        shapes::sheet(4),
+        owned(CatmullClark),
+        &[displaced(maps::heights(512, height))],
+    );
+    rig.settings.size = [1000; 2];
+    rig.pose.camera.fov = 2.0 * 0.5_f64.atan().to_degrees();
+    rig
+}
+
+fn seen_from(rig: &mut Rig, distance: f32, error_pixels: f32) -> TriangleMesh {
+    rig.pose.camera.eye = DVec3::Z * f64::from(distance);
+    rig.mesh(Tessellation::Adaptive { error_pixels })
+}
+
+/// The largest distance from the hills, in pixels, at the middle of any triangle or edge.
+fn error_in_pixels(mesh: &TriangleMesh, distance: f32) -> f32 {
+    let points = corners(mesh).flat_map(|[a, b, c]| {
+        [
+            (a + b + c) / 3.0,
+            a.midpoint(b),
+            b.midpoint(c),
+            c.midpoint(a),
+            a,
+        ]
+    });
+    // At its border, a coarse mip level is clamped.
+    let inner = points.filter(|point| point.truncate().abs().max_element() < 0.7);
+    let error = |point: Vec3| {
+        (point.z - hills(point.truncate() * 0.5 + 0.5)).abs() * 1000.0
+            / point.distance(Vec3::Z * distance)
+    };
+    inner.map(error).fold(0.0, f32::max)
+}
+
+#[test]
+fn the_error_stays_under_its_bound_and_not_far_under() {
+    let gpu = gpu();
+    let mut rig = hills_rig(&gpu, hills);
+    for (distance, allowed) in [(3.0, 0.5), (10.0, 0.5), (40.0, 0.5), (5.0, 3.0)] {
+        let error = error_in_pixels(&seen_from(&mut rig, distance, allowed), distance);
+        assert!(
+            error <= allowed && error > allowed / 10.0,
+            "{error} pixels from {distance}"
+        );
+    }
+    assert!(error_in_pixels(&rig.mesh(level(3)), 3.0) > 3.0);
+}
+
+#[test]
+fn a_flat_map_and_a_distant_model_get_no_triangles_to_spare() {
+    let gpu = gpu();
+    assert_eq!(
+        seen_from(&mut hills_rig(&gpu, |_| 0.05), 2.0, 0.5)
+            .triangles
+            .len(),
+        32
+    );
+    assert_eq!(
+        seen_from(&mut hills_rig(&gpu, hills), 5000.0, 0.5)
+            .triangles
+            .len(),
+        32
+    );
+}
+
+/// The height of a mesh over a grid of points.
+fn height_field(mesh: &TriangleMesh) -> Vec<f32> {
+    const SIDE: usize = 60;
+    let mut heights = vec![f32::NAN; SIDE * SIDE];
+    for [a, b, c] in corners(mesh) {
+        let [p, q, r] =
+            [a, b, c].map(|corner| (corner.truncate() * 0.5 + 0.5) * SIDE as f32 - 0.43);
+        let (low, high) = (
+            p.min(q).min(r).ceil().as_usizevec2(),
+            p.max(q).max(r).as_usizevec2(),
+        );
+        let weights = glam::Mat2::from_cols(q - p, r - p).inverse();
+        for (x, y) in (low.y..=high.y).flat_map(|y| (low.x..=high.x).map(move |x| (x, y))) {
+            let at = weights * (Vec2::new(x as f32, y as f32) - p);
+            if at.min_element() > -1e-4 && at.element_sum() < 1.0001 {
+                heights[y * SIDE + x] = a.z + at.dot(Vec2::new(b.z - a.z, c.z - a.z));
+            }
+        }
+    }
+    heights
+}
+
+/// Three pixels of error are allowed here, so whole levels snapping in would move the surface by
+/// more than one, as the uniform levels show.
+#[test]
+fn nothing_pops_as_the_camera_closes_in() {
+    let largest_step = |fields: Vec<(f32, Vec<f32>)>| {
+        let step = |pair: &[(f32, Vec<f32>)]| {
+            let moved = pair[0].1.iter().zip(&pair[1].1).map(|(a, b)| (a - b).abs());
+            assert!(moved.clone().all(f32::is_finite));
+            moved.fold(0.0, f32::max) * 1000.0 / pair[1].0
+        };
+        fields.windows(2).map(step).fold(0.0, f32::max)
+    };
+    let gpu = gpu();
+    let mut rig = hills_rig(&gpu, hills);
+    let distances = (0..150).map(|frame| 80.0 * 0.98_f32.powi(frame));
+    let smooth = largest_step(
+        distances
+            .map(|at| (at, height_field(&seen_from(&mut rig, at, 3.0))))
+            .collect(),
+    );
+    assert!(smooth < 0.5, "{smooth} pixels");
+    let snapping = largest_step(
+        [3, 5]
+            .map(|segments| (10.0, height_field(&rig.mesh(level(segments)))))
+            .into(),
+    );
+    assert!(snapping > 1.0, "{snapping} pixels");
+}
+
+#[test]
+fn turning_the_camera_changes_no_triangle() {
+    let gpu = gpu();
+    let mut rig = hills_rig(&gpu, hills);
+    let ahead = seen_from(&mut rig, 4.0, 0.5);
+    rig.pose.camera.target = DVec3::new(3.0, 1.0, 9.0);
+    assert_eq!(ahead.positions, seen_from(&mut rig, 4.0, 0.5).positions);
+}
+
+#[test]
+fn culling_keeps_what_displacement_brings_into_view() {
+    let gpu = gpu();
+    let sideways = |space| maps::vectors(4, space, |_| Vec3::X * 20.0);
+    for (map, eye) in [
+        (maps::heights(4, |_| -20.0), DVec3::Z * -19.0),
+        (
+            sideways(DisplacementSpace::Tangent),
+            DVec3::new(20.0, 0.0, 1.0),
+        ),
+        (
+            sideways(DisplacementSpace::World),
+            DVec3::new(20.0, 0.0, 1.0),
+        ),
+    ] {
+        for (scale, seen) in [(1.0, true), (0.5, false)] {
+            let material = displaced(Displacement {
+                scale: Some(scale),
+                ..map.clone()
+            });
+            let mut rig = Rig::of_cage(&gpu, shapes::sheet(9), owned(CatmullClark), &[material]);
+            rig.pose.camera = Camera::looking(eye, eye - DVec3::Z, 35.0);
+            assert_eq!(
+                background_pixels(&rig.picture(ADAPTIVE)),
+                if seen { 0 } else { 128 * 128 }
+            );
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! The tessellation stages, checked through what they capture and draw.
+
+mod adaptive;
+mod cracks;
+mod displacement;
+mod opensubdiv;
+mod random_cages;
+mod shading;
+
+use glam::{DVec3, Vec2, Vec3, vec3};
+
+use super::buffers::GpuRelief;
+use super::testing::{ADAPTIVE, Rig, add_model, background_pixels, level, options};
+use crate::gpu::layout::assert_layout;
+use crate::gpu::testing::gpu;
+use crate::gpu::{Shader, shader};
+use crate::mesh::{Cage, Crease, TriangleMesh};
+use crate::scene::{Camera, Displacement, DisplacementSpace, Material, Scene, Shading};
+use crate::surface::Subdivision::{self, CatmullClark, Loop};
+use crate::surface::{Corner, CornerAttributes, Edge, Patch, Seams, SurfaceOptions, UvSmoothing};
+use crate::testing::maps::{self, displaced};
+use crate::testing::{corpus, shapes};
+
+const FLAT: Subdivision = Subdivision::None;
+
+fn owned(subdivision: Subdivision) -> SurfaceOptions {
+    options(subdivision, Seams::Ownership)
+}
+
+fn load_cage(path: &std::path::Path) -> Cage {
+    let scene = crate::scene::load(path, &Default::default()).unwrap();
+    Cage {
+        face_materials: Vec::new(),
+        ..(*scene.models[0].cage).clone()
+    }
+}
+
+/// Finds the nearest of many points, if it is within a small distance.
+struct Cloud {
+    points: Vec<Vec3>,
+}
+
+impl Cloud {
+    /// A direction that no test shape is flat in.
+    const AXIS: Vec3 = vec3(0.48, 0.6, 0.64);
+
+    fn new(mut points: Vec<Vec3>) -> Self {
+        points.sort_unstable_by(|a, b| a.dot(Self::AXIS).total_cmp(&b.dot(Self::AXIS)));
+        Self { points }
+    }
+
+    fn has_within(&self, distance: f32, of: Vec3) -> bool {
+        let along = |point: &Vec3| (point - of).dot(Self::AXIS);
+        let first = self
+            .points
+            .partition_point(|point| along(point) < -2.0 * distance);
+        let mut near = self.points[first..]
+            .iter()
+            .take_while(|point| along(point) <= 2.0 * distance);
+        near.any(|point| point.distance(of) <= distance)
+    }
+}
+
+fn corners(mesh: &TriangleMesh) -> impl Iterator<Item = [Vec3; 3]> {
+    mesh.triangles
+        .iter()
+        .map(|triangle| triangle.map(|index| mesh.positions[index as usize]))
+}
+
+/// Every triangle corner's position and texture coordinates.
+fn textured_points(mesh: &TriangleMesh) -> impl Iterator<Item = (Vec3, Vec2)> {
+    let uvs = mesh
+        .uv_triangles
+        .as_flattened()
+        .iter()
+        .map(|&index| mesh.uvs[index as usize]);
+    corners(mesh).flatten().zip(uvs)
+}
+
+#[test]
+#[rustfmt::skip]
+fn rust_and_glsl_agree_on_the_records() {
+    const SHADER: Shader = shader!("surface/patch.tese");
+    assert_layout!(SHADER, "Patch", Patch { bounds, sides, corners, root, uv_root, material, first_corner });
+    assert_layout!(SHADER, "Edge", Edge { bounds, log_errors, uv_length, owner, partner });
+    assert_layout!(SHADER, "Corner", Corner { position, owner, direction, edge });
+    assert_layout!(SHADER, "CornerAttributes", CornerAttributes { tangent, color, second_uv });
+    assert_layout!(SHADER, "Relief", GpuRelief { to_offset, uv_transform, base, space, texture_id, reach });
+}
