@@ -6,12 +6,11 @@
 
 // The page table entry of a page that is not resident.
 const uint PAGE_ABSENT = 0xffffffffu;
-// A sample this many texels from a page's edge asks for the page beyond it too. That covers
-// TAP_MARGIN in the next level, whose pages the host adds.
-const float REQUEST_MARGIN = 10.0;
-// How far from a sample a sparse image must be bound: the filter's taps, and those of the other
-// pixels in the quad, because a driver may use one level for all four.
-const float TAP_MARGIN = 4.0;
+// How far from a sample its page's neighbour may be read, in texels.
+const float TAP_MARGIN = 1.0;
+// A sample this near a page's edge asks for the page beyond it too. That covers TAP_MARGIN in the
+// next two levels, whose pages the host adds.
+const float REQUEST_MARGIN = 8.0;
 
 // The low half of a feedback word is for shading and the high half for displacement.
 const uint FOR_SHADING = 0u;

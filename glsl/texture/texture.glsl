@@ -27,10 +27,13 @@ vec4 readTaps(sampler2DArray image, uint mode, TextureTaps taps) {
     return value;
 }
 
+uint poolBias(TextureRecord record, uint mode) {
+    return hasMode(mode, MODE_STREAMED) ? pageTable[record.pool] : 0u;
+}
+
 // Applies the pool's bias, and keeps to the image's levels.
 float usableLod(TextureRecord record, uint mode, TileRecord tile, float lod) {
-    float bias = hasMode(mode, MODE_STREAMED) ? float(pageTable[record.pool]) : 0.0;
-    precise float biased = (lod > 0.0 ? lod : 0.0) + bias;
+    precise float biased = (lod > 0.0 ? lod : 0.0) + float(poolBias(record, mode));
     return min(biased, float(lastLevel(tile)));
 }
 
@@ -40,7 +43,9 @@ TextureTaps planTaps(TextureRecord record, uint mode, TexturePoint at, float lod
     vec2 inside = wrapped(record, at.st);
     PagePoint point = findPage(record, at.tile, inside, level);
     if (hasMode(mode, MODE_STREAMED) && !at.missing) {
-        requestPage(point, purpose);
+        // Under a bias, one level finer: that tells the host what it would cost to lower it.
+        uint named = level - min(min(poolBias(record, mode), 1u), level);
+        requestPage(findPage(record, at.tile, inside, named), purpose);
     }
     if (hasMode(mode, MODE_ATLAS)) {
         uint next = min(level + 1u, lastLevel(at.tile));
@@ -200,7 +205,7 @@ vec3 textureDebugColor(uint slot, vec2 uv, vec2 dx, vec2 dy, uint shading) {
         return levelColor(float(level)) * (reachBit(point, 2.0) == 1u ? shade : 0.05);
     }
     // Green where the level is the one that the pixel needs, through yellow to red at four short.
-    float needed = lod - usableLod(record, slotMode(slot), at.tile, 0.0);
+    float needed = lod - float(poolBias(record, slotMode(slot)));
     float shortfall = float(level) - floor(max(needed, 0.0));
     return vec3(clamp(vec2(shortfall, (4.0 - shortfall) / 3.0), 0.02, 0.8), 0.02);
 }

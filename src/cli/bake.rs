@@ -21,7 +21,10 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     if files::extension(&args.output) != "svt" {
-        return Err(Error::file(&args.output, "a page file's name must end in .svt"));
+        return Err(Error::file(
+            &args.output,
+            "a page file's name must end in .svt",
+        ));
     }
     let mut jobs = pages::pair_tiles(&args.image, &args.output)?.into_iter();
     // The first tile decides for the set.
@@ -32,12 +35,18 @@ pub fn run(args: &Args) -> Result<()> {
 fn bake(image: PathBuf, output: &Path, role: &mut Option<Role>) -> Result<()> {
     let mut decoder = Decoder::open(&TextureSource::Path(image))?;
     let shape = decoder.shape();
-    let role = *role.get_or_insert(if shape.channels == 1 { Role::Height } else { Role::Color });
+    let role = *role.get_or_insert(if shape.channels == 1 {
+        Role::Height
+    } else {
+        Role::Color
+    });
     let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}% {eta}");
     let bar = ProgressBar::new(shape.height.into())
         .with_style(style.expect("the template is valid"))
         .with_message(decoder.name().to_owned());
-    let baked = pages::bake(&mut decoder, role, output, |rows| bar.set_position(rows.into()));
+    let baked = pages::bake(&mut decoder, role, output, |rows| {
+        bar.set_position(rows.into())
+    });
     bar.finish_and_clear();
     baked?;
     log::info!(

@@ -34,3 +34,8 @@ pub use space::{PageSpace, PagedImage};
 pub use texel::TexelFormat;
 pub use texture::{Texture, Tile};
 pub use udim::pair_tiles;
+
+#[cfg(test)]
+pub mod testing;
+#[cfg(test)]
+mod tests;

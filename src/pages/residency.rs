@@ -9,11 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{PageSpace, Reach, Samples};
 
 /// `REQUEST_MARGIN` in glsl/texture/pages.glsl.
-const REQUEST_MARGIN: u32 = 10;
-/// The bias falls only if the demand that follows is expected to leave this much of the pool free.
-const HEADROOM: f32 = 0.1;
-/// No page has more children than this, even where sides are odd.
-const MAX_GROWTH: f32 = 9.0;
+const REQUEST_MARGIN: u32 = 8;
 
 /// The pages that one frame asked for, with all their ancestors, apart from pinned ones.
 #[derive(Debug, Default)]
@@ -21,38 +17,51 @@ pub struct Demand {
     /// Those for displacement and then the others, each coarse before fine.
     pages: Vec<u32>,
     displacement_count: usize,
-    /// The pinned pages in which those chains of ancestors end.
-    root_count: usize,
+    /// How many pages it would be with one level less of bias, if there is any.
+    sharper_count: Option<usize>,
 }
 
 impl Demand {
-    /// Reads a frame's feedback, which has a word for every index.
-    pub fn from_feedback(space: &PageSpace, feedback: &[u32]) -> Self {
+    /// Reads a frame's feedback, which has a word for every index. Under a bias, shaders name pages
+    /// one level finer than they use, which tells exactly when the bias can fall.
+    pub fn from_feedback(space: &PageSpace, feedback: &[u32], bias: u32) -> Self {
         let indices = space.indices();
-        let words = indices.clone().zip(&feedback[indices.start as usize..]);
-        let requests: Vec<_> = words.filter(|&(_, &word)| word != 0).collect();
+        let words = indices
+            .clone()
+            .zip(feedback[indices.start as usize..].iter().copied());
+        let requests: Vec<_> = words.filter(|&(_, word)| word != 0).collect();
+        let named = Self::gather(space, &requests, false);
+        match bias {
+            0 => named,
+            _ => Self {
+                sharper_count: Some(named.pages.len()),
+                ..Self::gather(space, &requests, true)
+            },
+        }
+    }
+
+    fn gather(space: &PageSpace, requests: &[(u32, u32)], only_ancestors: bool) -> Self {
         let mut demand = Self::default();
         let mut seen = FxHashSet::default();
         for shift in [Reach::COUNT, 0] {
             demand.displacement_count = demand.pages.len();
             let mut found = Vec::new();
-            for &(index, word) in &requests {
+            for &(index, word) in requests {
                 let grid = &space.images()[space.owner(index)].grid;
                 let Some(page) = grid.page(index) else {
                     continue;
                 };
                 let reaches = (0..Reach::COUNT).filter(|reach| word >> (shift + reach) & 1 != 0);
-                for mut page in
+                for page in
                     reaches.flat_map(|reach| grid.reached(page, Reach(reach), REQUEST_MARGIN))
                 {
-                    while page.level <= grid.pinned_level && seen.insert(grid.index(page)) {
-                        if page.level == grid.pinned_level {
-                            demand.root_count += 1;
-                            break;
-                        }
-                        found.push((Reverse(page.level), grid.index(page)));
-                        page = grid.parent(page);
-                    }
+                    let lineage =
+                        std::iter::successors(Some(page), |&page| Some(grid.parent(page)));
+                    let streamed = lineage
+                        .skip(only_ancestors.into())
+                        .take_while(|page| page.level < grid.pinned_level);
+                    let new = streamed.take_while(|&page| seen.insert(grid.index(page)));
+                    found.extend(new.map(|page| (Reverse(page.level), grid.index(page))));
                 }
             }
             found.sort_unstable();
@@ -77,11 +86,6 @@ impl Demand {
     pub fn displacement_pages(&self) -> &[u32] {
         &self.pages[..self.displacement_count]
     }
-
-    /// A size that never is zero, for comparing one demand with another.
-    fn weight(&self) -> f32 {
-        (self.pages.len() + self.root_count).max(1) as f32
-    }
 }
 
 pub struct Arrival {
@@ -103,15 +107,6 @@ struct Resident {
     last_used: u64,
 }
 
-/// What is known of the demand one step of bias down.
-#[derive(Clone, Copy)]
-enum Step {
-    /// It had this weight, and no frame has reported since.
-    Taken(f32),
-    /// It is this many times the demand one step up.
-    Measured(f32),
-}
-
 pub struct Residency {
     space: Arc<PageSpace>,
     capacity: usize,
@@ -121,8 +116,11 @@ pub struct Residency {
     unreadable: FxHashSet<u32>,
     /// Counts demands.
     clock: u64,
-    /// One for each level of bias.
-    steps: Vec<Step>,
+    bias: u32,
+    /// The demand that was expected when the bias fell, until a frame has reported since.
+    expected: Option<usize>,
+    /// The bias falls only if the demand after that is expected to be below this.
+    fall_limit: usize,
 }
 
 impl Residency {
@@ -135,7 +133,9 @@ impl Residency {
             missing: FxHashSet::default(),
             unreadable: FxHashSet::default(),
             clock: 0,
-            steps: Vec::new(),
+            bias: 0,
+            expected: None,
+            fall_limit: with_headroom(capacity).max(1),
         }
     }
 
@@ -157,30 +157,33 @@ impl Residency {
 
     /// How many levels coarser than they would like the shaders sample.
     pub fn bias(&self) -> u32 {
-        self.steps.len() as u32
+        self.bias
     }
 
-    pub fn reset_bias(&mut self) {
-        self.steps.clear();
-    }
-
-    pub fn raise_bias(&mut self, demand: &Demand) {
-        self.steps.push(Step::Taken(demand.weight()));
+    pub fn set_bias(&mut self, bias: u32) {
+        (self.bias, self.expected) = (bias, None);
     }
 
     /// Moves the bias by at most one level, given the demand under the present one.
     ///
-    /// It falls only when the demand has shrunk since it rose, so a still view cannot oscillate.
+    /// Sharper displacement can bring more into view than was expected. Then the bias goes back up,
+    /// and stays until less is expected, so that a still view cannot oscillate.
     pub fn adapt_bias(&mut self, demand: &Demand) {
-        if let Some(step @ &mut Step::Taken(weight)) = self.steps.last_mut() {
-            *step = Step::Measured((weight / demand.weight()).min(MAX_GROWTH));
+        let overflows = demand.pages.len() > self.capacity;
+        if let Some(expected) = self.expected.take() {
+            self.fall_limit = if overflows {
+                with_headroom(expected)
+            } else {
+                with_headroom(self.capacity).max(1)
+            };
         }
-        if demand.pages.len() > self.capacity {
-            self.raise_bias(demand);
-        } else if let Some(&Step::Measured(growth)) = self.steps.last()
-            && demand.weight() * growth < self.capacity as f32 * (1.0 - HEADROOM)
+        if overflows {
+            self.bias += 1;
+        } else if demand
+            .sharper_count
+            .is_some_and(|count| count < self.fall_limit)
         {
-            self.steps.pop();
+            (self.bias, self.expected) = (self.bias - 1, demand.sharper_count);
         }
     }
 
@@ -252,4 +255,9 @@ impl Residency {
         pages.select_nth_unstable(count - 1);
         pages[..count].iter().map(|&(_, index)| index).collect()
     }
+}
+
+/// A tenth less, so that a moving view does not cross a limit back and forth.
+fn with_headroom(pages: usize) -> usize {
+    pages * 9 / 10
 }

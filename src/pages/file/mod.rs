@@ -8,6 +8,8 @@ use bytemuck::{Pod, Zeroable};
 
 pub use read::PageFile;
 pub use write::bake;
+#[cfg(test)]
+pub use write::write;
 
 use super::{PAGE_SIZE, Role, SampleKind, Shape};
 

@@ -22,7 +22,7 @@ pub fn bake(
     files::write_atomically(output, |file| write(decoder, role, file, output, progress))
 }
 
-pub(super) fn write(
+pub fn write(
     decoder: &mut Decoder,
     role: Role,
     file: impl Write + Seek + Send,

@@ -4,6 +4,7 @@ mod layouts;
 mod output;
 mod shading;
 mod shadows;
+mod textures;
 mod transparency;
 
 use std::sync::Arc;

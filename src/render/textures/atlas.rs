@@ -211,7 +211,7 @@ mod tests {
 
     #[test]
     fn an_atlas_keeps_to_its_budget_and_wastes_little() {
-        for mib in [4, 7, 64, 100, 512] {
+        for mib in [4, 16, 64, 100, 512] {
             let texels = (mib << 20) / 4;
             let extent = Extent::choose(1, u64::MAX, texels);
             let used = extent.slots() * u64::from(SLOT_SIZE * SLOT_SIZE);

@@ -20,7 +20,7 @@ use crate::gpu::{Commands, Context, Device, FRAMES_IN_FLIGHT, Memory, Semaphore}
 use crate::pages::{Arrival, Exchange, PageSpace, Reach};
 
 /// `TAP_MARGIN` in glsl/texture/pages.glsl.
-const TAP_MARGIN: u32 = 4;
+const TAP_MARGIN: u32 = 1;
 /// The pool grows by this many pages at a time, and never shrinks.
 const BLOCK_PAGES: u32 = 256;
 /// Where unbound pages leak memory mappings, the leak is cleared when it reaches this many.

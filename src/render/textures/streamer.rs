@@ -176,7 +176,7 @@ impl Streamer {
     /// Forgets the bias of earlier frames, so that a picture does not depend on them.
     pub fn start_picture(&mut self) {
         for pool in &mut self.pools {
-            pool.residency.reset_bias();
+            pool.residency.set_bias(0);
         }
         for readback in &mut self.readbacks {
             readback.frame = None;
@@ -204,7 +204,7 @@ impl Streamer {
                 demand.displacement_pages()
             };
             if certain.len() > pool.residency.capacity() {
-                pool.residency.raise_bias(demand);
+                pool.residency.set_bias(pool.residency.bias() + 1);
                 is_settled = false;
             } else if pool.load_now(demand, &mut self.commands, &self.page_table)? {
                 is_settled = false;
@@ -228,7 +228,8 @@ impl Streamer {
         let readback = self.readbacks.get_mut(slot)?;
         let frame = readback.frame.take()?;
         let demands = self.pools.iter_mut().map(|pool| {
-            let demand = Demand::from_feedback(&pool.space, readback.buffer.read());
+            let demand =
+                Demand::from_feedback(&pool.space, readback.buffer.read(), pool.residency.bias());
             pool.traffic.requested_pages = demand.pages().len() as u64;
             demand
         });

@@ -1,0 +1,116 @@
+use std::io::Cursor;
+
+use super::*;
+
+fn decode(name: &str, bytes: Vec<u8>) -> Result<Pixels, String> {
+    let source = TextureSource::Encoded {
+        name: name.to_owned(),
+        bytes: bytes.into(),
+    };
+    Pixels::read(&source).map_err(|error| error.to_string())
+}
+
+fn encoded(pixels: &Pixels, format: ::image::ImageFormat) -> Vec<u8> {
+    let mut bytes = Cursor::new(Vec::new());
+    ::image::write_buffer_with_format(
+        &mut bytes,
+        pixels.samples.bytes(),
+        pixels.width,
+        pixels.height,
+        ::image::ColorType::Rgb8,
+        format,
+    )
+    .unwrap();
+    bytes.into_inner()
+}
+
+#[test]
+fn formats_are_known_by_content_and_cut_files_are_errors() {
+    use ::image::ImageFormat::{Bmp, Png, Tga};
+    let pixels = noise([37, 150], 3, SampleKind::U8);
+    for (name, format) in [("misnamed.jpg", Png), ("a.TGA", Tga), ("a", Bmp)] {
+        let bytes = encoded(&pixels, format);
+        assert_eq!(decode(name, bytes.clone()).unwrap(), pixels);
+        assert!(
+            decode(name, bytes[..bytes.len() / 2].to_vec())
+                .unwrap_err()
+                .starts_with(name)
+        );
+    }
+    assert!(
+        decode("a.png", b"GIF89a".to_vec())
+            .unwrap_err()
+            .contains("convert it")
+    );
+    assert!(decode("a.png", Vec::new()).unwrap_err().contains("empty"));
+}
+
+#[test]
+fn signed_tiff_strips_keep_their_values() {
+    let heights: Vec<i16> = (0..20 * 300).map(|index| 3000 - 2 * index).collect();
+    let mut bytes = Cursor::new(Vec::new());
+    let mut encoder = tiff::encoder::TiffEncoder::new_big(&mut bytes).unwrap();
+    let mut image = encoder
+        .new_image::<tiff::encoder::colortype::GrayI16>(20, 300)
+        .unwrap();
+    image.rows_per_strip(7).unwrap();
+    image.write_data(&heights).unwrap();
+    let expected = Samples::F32(heights.into_iter().map(f32::from).collect());
+    assert_eq!(
+        decode("a.tif", bytes.into_inner()).unwrap().samples,
+        expected
+    );
+}
+
+#[test]
+fn exr_data_lands_in_its_display_window_in_any_block_order_and_is_made_finite() {
+    use exr::prelude::{
+        Blocks, Compression, Encoding, Image, IntegerBounds, LineOrder, SpecificChannels, Vec2,
+        WritableImage,
+    };
+    let value = |x: usize, y: usize| {
+        if (x, y) == (9, 9) {
+            f32::NAN
+        } else {
+            (1 + x + 100 * y) as f32
+        }
+    };
+    for (blocks, line_order) in [
+        (Blocks::ScanLines, LineOrder::Increasing),
+        (Blocks::Tiles(Vec2(16, 48)), LineOrder::Decreasing),
+    ] {
+        let channels = SpecificChannels::build()
+            .with_channel("height")
+            .with_pixel_fn(|Vec2(x, y)| (value(x, y),));
+        let encoding = Encoding {
+            compression: Compression::ZIP16,
+            blocks,
+            line_order,
+        };
+        let mut image = Image::from_encoded_channels((40, 200), encoding, channels);
+        image.layer_data.attributes.layer_position = Vec2(-3, 12);
+        image.attributes.display_window = IntegerBounds::new((2, 2), (50, 300));
+        let mut bytes = Cursor::new(Vec::new());
+        image
+            .write()
+            .non_parallel()
+            .to_buffered(&mut bytes)
+            .unwrap();
+        let expected = pixels([50, 300], 1, SampleKind::F32, |x, y, _| {
+            match (x as usize + 5, (y as usize).wrapping_sub(10)) {
+                (9, 9) | (40.., _) | (_, 200..) => 0.0,
+                (x, y) => value(x, y),
+            }
+        });
+        assert!(decode("a.exr", bytes.into_inner()).unwrap() == expected);
+    }
+}
+
+#[test]
+fn a_header_that_claims_too_much_is_refused_before_any_decoding() {
+    let mut tga = vec![
+        0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 255, 255, 255, 255, 24, 0,
+    ];
+    tga.resize(100, 0);
+    assert!(decode("a.tga", tga).unwrap_err().contains("tiled TIFF"));
+}
