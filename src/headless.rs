@@ -1,6 +1,9 @@
 //! Rendering from other programs.
 
+use std::path::Path;
+
 use crate::gpu::{Gpu, GpuOptions};
+use crate::scene::MeshFormat;
 use crate::{Picture, Result, Scene, render};
 
 /// Draws pictures of one scene, with no window.
@@ -21,5 +24,13 @@ impl Renderer {
         let settings = &self.scene.settings;
         let pose = self.scene.pose(time, settings.aspect());
         self.renderer.picture(&pose, settings)
+    }
+
+    /// Writes the triangles that the tessellation stages make at that moment, as PLY or OBJ.
+    pub fn export(&mut self, time: f64, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        self.renderer
+            .export(&self.scene, time, MeshFormat::of(path)?, path)
+            .map(drop)
     }
 }

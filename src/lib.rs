@@ -24,6 +24,7 @@ mod scene;
 mod surface;
 #[cfg(test)]
 mod testing;
+mod verify;
 mod viewer;
 
 pub use error::{Error, ErrorKind, Result};

@@ -2,10 +2,12 @@
 
 mod bake;
 mod common;
+mod export;
 mod frames;
 mod info;
 mod logger;
 mod render;
+mod verify;
 mod view;
 
 use std::ffi::OsString;
@@ -44,6 +46,10 @@ enum Command {
     View(view::Args),
     /// Write a picture, or a sequence of them, with no window
     Render(render::Args),
+    /// Write the triangles that the tessellation stages make, in world space and unculled
+    Export(export::Args),
+    /// Check that the displaced surface is closed, and find where its seams are bad
+    Verify(verify::Args),
     /// Write an image as a page file, which opens at once and streams
     Bake(bake::Args),
     /// List the devices, or give facts about a model or scene
@@ -55,6 +61,8 @@ impl Cli {
         match &self.command {
             Command::View(args) => view::run(args, &self.device),
             Command::Render(args) => render::run(args, &self.device),
+            Command::Export(args) => export::run(args, &self.device),
+            Command::Verify(args) => verify::run(args, &self.device),
             Command::Bake(args) => bake::run(args),
             Command::Info(args) => info::run(args, &self.device),
         }

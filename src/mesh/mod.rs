@@ -11,7 +11,6 @@ mod triangulate;
 mod weld;
 
 pub use cage::{BoundaryRule, Cage, Crease, Faces, SubdivisionTags};
-pub use weld::topology_across_seams;
 pub use groups::{DisjointSets, Groups};
 pub use normals::{corner_angle, corner_normals, faceted_share, polygon_normal};
 pub use reshape::{Blend, Reshape};
@@ -19,4 +18,5 @@ pub use tangents::corner_tangents;
 pub use topology::Topology;
 pub use triangles::{SoupVertex, TriangleMesh, Welder};
 pub use triangulate::{is_convex, triangulate};
+pub use weld::topology_across_seams;
 pub use weld::{position_key, weld, without_collapsed_sides};

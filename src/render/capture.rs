@@ -1,5 +1,7 @@
 //! The triangles that the tessellation stages make, read back by transform feedback.
 
+use std::path::Path;
+
 use ash::vk::BufferUsageFlags as Usage;
 use glam::{DAffine3, DVec3};
 
@@ -10,7 +12,7 @@ use super::painter::{Batch, Stroke};
 use super::plain::PlainMesh;
 use crate::gpu::{Access, Buffer, Commands, Location, Rendering};
 use crate::mesh::{SoupVertex, TriangleMesh, Welder};
-use crate::scene::{Pose, Settings};
+use crate::scene::{MeshFormat, Pose, Scene, Settings};
 use crate::{Error, Result};
 
 /// 36 MiB, well under the smallest feedback buffer that Vulkan allows a device to have.
@@ -24,6 +26,25 @@ const NOWHERE: Rendering = Rendering {
 };
 
 impl Renderer {
+    /// Writes the scene's triangles at one moment, and counts them.
+    pub(crate) fn export(
+        &mut self,
+        scene: &Scene,
+        time: f64,
+        format: MeshFormat,
+        path: &Path,
+    ) -> Result<usize> {
+        let pose = scene.pose(time, scene.settings.aspect());
+        let meshes = self.capture(&pose, &scene.settings, format == MeshFormat::Obj)?;
+        let names = pose
+            .instances
+            .iter()
+            .map(|instance| scene.models[instance.model].name.as_str());
+        let named: Vec<_> = names.zip(meshes).collect();
+        format.save(path, &named)?;
+        Ok(named.iter().map(|(_, mesh)| mesh.triangles.len()).sum())
+    }
+
     /// Each instance's triangles in world space, unculled, once the displacement that they read
     /// has streamed in.
     pub(crate) fn capture(

@@ -37,10 +37,7 @@ impl Geometry {
         scene: &Scene,
         model: &Model,
     ) -> Result<Self> {
-        let displaced = model
-            .materials
-            .iter()
-            .any(|&index| scene.materials[index].displacement.is_some());
+        let displaced = scene.is_displaced(model);
         if !displaced && model.surface.resolve(&model.cage, displaced) == Subdivision::None {
             return PlainMesh::new(uploader, scene, model).map(Self::Plain);
         }

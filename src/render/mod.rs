@@ -29,7 +29,9 @@ pub use textures::TextureStats;
 use crate::Result;
 use crate::gpu::{Device, FRAMES_IN_FLIGHT, Frames, Gpu, Swapchain};
 use crate::scene::{Pose, Scene, Settings};
+use crate::surface::Relief;
 use frame::FramePath;
+use geometry::Geometry;
 use passes::output::Destination;
 use picture::Canvas;
 
@@ -109,6 +111,14 @@ impl Renderer {
             || swapchain.is_stale()
             || self.path.abuffer.wants_redraw()
             || !self.path.textures.is_settled())
+    }
+
+    /// A model's displacement, by its cage's material index; empty if it is a plain mesh.
+    pub(crate) fn reliefs(&self, model: usize) -> &[Option<Relief>] {
+        match &self.path.models[model] {
+            Geometry::Patches(model) => model.reliefs(),
+            Geometry::Plain(_) => &[],
+        }
     }
 
     /// Facts about the last frame that the GPU has finished.

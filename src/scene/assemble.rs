@@ -43,15 +43,24 @@ impl Scene {
             }
         }
         self.materials.extend(part.materials);
-        self.models.extend(part.models.into_iter().map(|model| Model {
-            materials: model.materials.iter().map(|index| first_material + index).collect(),
-            ..model
+        self.models.extend(part.models.into_iter().map(|model| {
+            Model {
+                materials: model
+                    .materials
+                    .iter()
+                    .map(|index| first_material + index)
+                    .collect(),
+                ..model
+            }
         }));
     }
 }
 
 fn with_motions<T>(things: Vec<T>, motions: Vec<(usize, Motion)>) -> Vec<(T, Motion)> {
-    let mut all: Vec<_> = things.into_iter().map(|thing| (thing, Motion::default())).collect();
+    let mut all: Vec<_> = things
+        .into_iter()
+        .map(|thing| (thing, Motion::default()))
+        .collect();
     for (index, motion) in motions {
         all[index].1 = motion;
     }

@@ -69,8 +69,6 @@ impl ModelFacts {
         let with_corners = |count| cage.faces.iter().filter(|face| face.len() == count).count();
         let topology = mesh::topology_across_seams(cage);
         let edges = || 0..topology.edge_count();
-        let mut materials = model.materials.iter().map(|&index| &scene.materials[index]);
-        let displaced = materials.any(|material| material.displacement.is_some());
         let uvs = (!cage.uvs.is_empty()).then(|| UvRange::of([cage]));
         Self {
             name: model.name.clone(),
@@ -83,7 +81,7 @@ impl ModelFacts {
                 .filter(|&edge| topology.is_non_manifold_edge(edge))
                 .count(),
             creases: cage.tags.creases.len(),
-            subdivision: model.surface.resolve(cage, displaced),
+            subdivision: model.surface.resolve(cage, scene.is_displaced(model)),
             uv_range: uvs.map(|range| [range.min, range.max]),
             faces_without_uvs: uvs.map_or(cage.faces.len(), |_| cage.faces_without_uvs.len()),
         }

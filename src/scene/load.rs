@@ -3,18 +3,24 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use clap::ValueEnum;
 use glam::DAffine3;
 
 use super::options::values::Size;
 use super::{Instance, Material, Model, Overrides, Scene, file, import};
 use crate::mesh::Cage;
-use crate::surface::SurfaceOptions;
+use crate::surface::{Subdivision, SurfaceOptions};
 use crate::{Error, Result};
 
 /// Loads a model, a scene file or `demo:NAME`, and applies `overrides` to all of it.
 pub fn load(input: &Path, overrides: &Overrides) -> Result<Scene> {
-    let mut scene = if file::is_scene_file(input) { file::load(input)? } else { load_model(input)? };
+    let mut scene = if file::is_scene_file(input) {
+        file::load(input)?
+    } else {
+        load_model(input)?
+    };
     overrides.apply(&mut scene)?;
+    scene.report_chosen_schemes();
     Ok(scene)
 }
 
@@ -30,6 +36,43 @@ pub(super) fn load_model(input: &Path) -> Result<Scene> {
 }
 
 impl Scene {
+    /// Whether any of the model's materials is displaced.
+    pub(crate) fn is_displaced(&self, model: &Model) -> bool {
+        let mut materials = model.materials.iter().map(|&index| &self.materials[index]);
+        materials.any(|material| material.displacement.is_some())
+    }
+
+    fn report_chosen_schemes(&self) {
+        let open = self
+            .models
+            .iter()
+            .filter(|model| model.surface.subdivision.is_none());
+        let chosen: Vec<_> = open
+            .map(|model| {
+                (
+                    model.surface.resolve(&model.cage, self.is_displaced(model)),
+                    &model.name,
+                )
+            })
+            .collect();
+        for scheme in Subdivision::value_variants() {
+            let mut names = chosen
+                .iter()
+                .filter(|(chosen, _)| chosen == scheme)
+                .map(|(_, name)| name);
+            let Some(first) = names.next() else { continue };
+            let others = match names.count() {
+                0 => String::new(),
+                count => format!(" and {count} more"),
+            };
+            let scheme = scheme.to_possible_value().unwrap_or_default();
+            log::info!(
+                "{first}{others}: subdivision {}, chosen from the mesh; --subdivision sets it",
+                scheme.get_name()
+            );
+        }
+    }
+
     /// Loads a model (OBJ, glTF, GLB, PLY or STL), a scene file (TOML) or `demo:NAME`.
     pub fn load(input: impl AsRef<Path>) -> Result<Self> {
         load(input.as_ref(), &Overrides::default())

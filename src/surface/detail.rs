@@ -92,7 +92,7 @@ fn measure_patch(patchwork: &Patchwork, patch: usize, relief: Option<&Relief>) -
                 .map(|&side| uv_lengths[side])
                 .fold(0.0, f32::max);
             for (octave, error) in errors.iter_mut().enumerate() {
-                *error += relief.error_in(uv_box, uv_length / segments(octave));
+                *error += 2.0 * relief.error_in(uv_box, uv_length / segments(octave));
             }
         }
         errors

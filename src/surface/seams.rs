@@ -11,7 +11,7 @@ use crate::mesh::DisjointSets;
 const MOST_SAMPLES: f32 = 4096.0;
 
 /// A run of edges between two UV islands or materials, from one junction to the next.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize)]
 pub struct Seam {
     /// The largest distance between the points that the two sides would make, in model units.
     pub worst: f32,

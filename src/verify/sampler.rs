@@ -18,14 +18,29 @@ pub struct Sampler<'a> {
 
 impl<'a> Sampler<'a> {
     pub fn new(texture: &'a Texture, wrap: [Wrap; 2]) -> Self {
-        let wrap = if texture.is_udim() { [Wrap::Clamp; 2] } else { wrap };
-        Self { texture, wrap, pages: FxHashMap::default() }
+        let wrap = if texture.is_udim() {
+            [Wrap::Clamp; 2]
+        } else {
+            wrap
+        };
+        Self {
+            texture,
+            wrap,
+            pages: FxHashMap::default(),
+        }
     }
 
     pub fn bilinear(&mut self, uv: Vec2) -> Result<Vec3> {
-        let origin = if self.texture.is_udim() { uv.floor() } else { Vec2::ZERO };
+        let origin = if self.texture.is_udim() {
+            uv.floor()
+        } else {
+            Vec2::ZERO
+        };
         let tiles = self.texture.tiles();
-        let Some(tile) = tiles.iter().position(|tile| tile.origin.map(|at| at as f32) == origin.to_array()) else {
+        let Some(tile) = tiles
+            .iter()
+            .position(|tile| tile.origin.map(|at| at as f32) == origin.to_array())
+        else {
             return Ok(self.texture.missing_value().truncate());
         };
         let size = Vec2::from(tiles[tile].image.shape().size().map(|side| side as f32));
@@ -33,7 +48,10 @@ impl<'a> Sampler<'a> {
         let (first, share) = (at.floor().as_ivec2(), at.fract_gl());
         let mut row = |y: i32| -> Result<Vec3> {
             let left = self.texel(tile, first.saturating_add(IVec2::new(0, y)))?;
-            Ok(left.lerp(self.texel(tile, first.saturating_add(IVec2::new(1, y)))?, share.x))
+            Ok(left.lerp(
+                self.texel(tile, first.saturating_add(IVec2::new(1, y)))?,
+                share.x,
+            ))
         };
         Ok(row(0)?.lerp(row(1)?, share.y))
     }
@@ -60,7 +78,9 @@ impl<'a> Sampler<'a> {
             self.pages.insert((tile, page), image.read(0, rect)?);
         }
         let first = (y % PAGE_SIZE * rect.size[0] + x % PAGE_SIZE) * shape.channels;
-        let channel = |channel: u32| self.pages[&(tile, page)].value((first + channel % shape.channels) as usize);
+        let channel = |channel: u32| {
+            self.pages[&(tile, page)].value((first + channel % shape.channels) as usize)
+        };
         Ok([0, 1, 2].map(channel).into())
     }
 }

@@ -2,4 +2,5 @@
 
 mod command_line;
 mod support;
+mod surface;
 mod textures;

@@ -27,7 +27,10 @@ pub fn load(path: &Path) -> Result<Scene> {
     check_version(&source)?;
     let mut file: SceneFile = source.parse()?;
     if file.model.is_empty() {
-        return Err(Error::file(path, "the scene has no models; add a [[model]] table with a `file`"));
+        return Err(Error::file(
+            path,
+            "the scene has no models; add a [[model]] table with a `file`",
+        ));
     }
     for (name, material) in &mut file.materials {
         for map in material.paths_mut() {
@@ -38,14 +41,23 @@ pub fn load(path: &Path) -> Result<Scene> {
     let mut scene = Scene::default();
     // The file's own lights come first, so that it chooses which casts the shadow.
     for table in &file.light {
-        let (light, motion) = table.get_ref().light().map_err(|cause| source.error(table.span(), cause))?;
+        let (light, motion) = table
+            .get_ref()
+            .light()
+            .map_err(|cause| source.error(table.span(), cause))?;
         scene.add_light(light, motion);
     }
-    let mut parts = Parts { source: &source, materials: &file.materials, loaded: BTreeMap::new() };
+    let mut parts = Parts {
+        source: &source,
+        materials: &file.materials,
+        loaded: BTreeMap::new(),
+    };
     for table in &file.model {
         let part = parts.build(table)?;
         let instances = table.instance.iter();
-        let mut placements: Vec<_> = instances.map(|instance| instance.motion(|| part.bounds().center())).collect();
+        let mut placements: Vec<_> = instances
+            .map(|instance| instance.motion(|| part.bounds().center()))
+            .collect();
         if placements.is_empty() {
             placements.push(Motion::default());
         }
@@ -61,10 +73,15 @@ pub fn load(path: &Path) -> Result<Scene> {
 
 fn check_version(source: &Source) -> Result<()> {
     match source.parse::<Preamble>()?.version {
-        None => Err(source.error(0..0, format_args!("the scene has no version; begin it with `version = {VERSION}`"))),
+        None => Err(source.error(
+            0..0,
+            format_args!("the scene has no version; begin it with `version = {VERSION}`"),
+        )),
         Some(version) if *version.get_ref() != VERSION => Err(source.error(
             version.span(),
-            format_args!("this Selvage reads scenes of version {VERSION}, not {version}; use a newer Selvage"),
+            format_args!(
+                "this Selvage reads scenes of version {VERSION}, not {version}; use a newer Selvage"
+            ),
         )),
         Some(_) => Ok(()),
     }
@@ -83,7 +100,9 @@ fn add_cameras(scene: &mut Scene, file: &SceneFile, source: &Source) -> Result<(
     }
     for (name, camera) in file.cameras.iter().rev() {
         let mut rig = CameraRig::default();
-        camera.apply(&mut rig, &[]).map_err(|cause| source.error(name.span(), cause))?;
+        camera
+            .apply(&mut rig, &[])
+            .map_err(|cause| source.error(name.span(), cause))?;
         // Ahead of any camera of the same name in a model.
         scene.other_cameras.insert(0, (name.get_ref().clone(), rig));
     }
@@ -107,7 +126,10 @@ impl Parts<'_> {
         for (own, name) in &table.materials {
             let names = || part.materials.iter().map(|material| material.name.as_str());
             if !names().any(|known| known == own) {
-                return Err(self.source.error(name.span(), unknown_name("material of the model", own, names())));
+                return Err(self.source.error(
+                    name.span(),
+                    unknown_name("material of the model", own, names()),
+                ));
             }
             self.apply(name, &mut part, |known| known == own)?;
         }
@@ -121,7 +143,9 @@ impl Parts<'_> {
             path = find(&path, self.source).map_err(at_key)?;
         }
         if is_scene_file(&path) {
-            return Err(at_key("a scene cannot hold another scene; name a model".into()));
+            return Err(at_key(
+                "a scene cannot hold another scene; name a model".into(),
+            ));
         }
         Ok(match self.loaded.entry(path) {
             Entry::Occupied(known) => known.get().clone(),
@@ -133,14 +157,23 @@ impl Parts<'_> {
     }
 
     /// Applies the scene's material of this name to those of the part's that `is_meant` picks.
-    fn apply(&self, name: &Spanned<String>, part: &mut Scene, is_meant: impl Fn(&str) -> bool) -> Result<()> {
+    fn apply(
+        &self,
+        name: &Spanned<String>,
+        part: &mut Scene,
+        is_meant: impl Fn(&str) -> bool,
+    ) -> Result<()> {
         let Some(options) = self.materials.get(name) else {
             let known = self.materials.keys().map(|name| name.get_ref().as_str());
-            return Err(self.source.error(name.span(), unknown_name("material", name.get_ref(), known)));
+            return Err(self
+                .source
+                .error(name.span(), unknown_name("material", name.get_ref(), known)));
         };
         for index in 0..part.materials.len() {
             if is_meant(&part.materials[index].name) {
-                options.apply(part, index).map_err(|cause| self.source.error(name.span(), cause))?;
+                options
+                    .apply(part, index)
+                    .map_err(|cause| self.source.error(name.span(), cause))?;
             }
         }
         options.warn_if_idle(part);

@@ -78,7 +78,10 @@ impl InstanceTable {
 
 /// Round the world's Y axis.
 fn orbit(period: Option<Period>) -> Motion {
-    let spin = period.map(|Period(period)| Step::Spin { center: DVec3::ZERO, period });
+    let spin = period.map(|Period(period)| Step::Spin {
+        center: DVec3::ZERO,
+        period,
+    });
     spin.into_iter().fold(Motion::default(), Motion::of)
 }
 
@@ -95,10 +98,20 @@ pub struct LightTable {
 
 impl LightTable {
     pub fn light(&self) -> Result<(Light, Motion), &'static str> {
-        let kind = match (self.direction, self.position, self.range.map(|range| range.0)) {
-            (Some(Direction(direction)), None, None) => LightKind::Directional { direction: direction.as_vec3() },
+        let kind = match (
+            self.direction,
+            self.position,
+            self.range.map(|range| range.0),
+        ) {
+            (Some(Direction(direction)), None, None) => LightKind::Directional {
+                direction: direction.as_vec3(),
+            },
             (None, Some(Point(position)), range) => LightKind::Point { position, range },
-            _ => return Err("a light has either a `direction`, or a `position` and perhaps a `range`"),
+            _ => {
+                return Err(
+                    "a light has either a `direction`, or a `position` and perhaps a `range`",
+                );
+            }
         };
         // Enough to show a matt surface that faces the light in its own colour.
         let intensity = self.intensity.map_or(PI, |intensity| intensity.0);

@@ -50,9 +50,14 @@ fn explain(message: &str, line: &str) -> String {
     match message {
         _ if message.starts_with("unknown field") => unknown_name("key", name, names),
         _ if message.starts_with("unknown variant") => unknown_name("value", name, names),
-        _ if message.starts_with("missing field") => format!("this table needs the key `{name}`; add it"),
+        _ if message.starts_with("missing field") => {
+            format!("this table needs the key `{name}`; add it")
+        }
         _ if message.contains("expected a sequence") && line.trim_start().starts_with('[') => {
-            format!("there can be many of these, so write the table as [{}]", line.trim())
+            format!(
+                "there can be many of these, so write the table as [{}]",
+                line.trim()
+            )
         }
         _ if line.contains('\\') && line.contains('"') => {
             format!("{message}, {context}; put a path with backslashes in 'single quotes'")

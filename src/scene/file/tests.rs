@@ -4,11 +4,16 @@ use crate::scene::import::tests::{assert_refused, load_files};
 use crate::scene::{AlphaMode, FLIP_V, LightKind, Overrides, Scene, Tessellation};
 use crate::surface::Subdivision;
 
-const MODEL: &[u8] = b"v 0 0 0\nv 2 0 0\nv 0 2 0\nvt 0 0\nusemtl skin\nf 1/1 2/1 3/1\nusemtl eye\nf 3/1 2/1 1/1";
+const MODEL: &[u8] =
+    b"v 0 0 0\nv 2 0 0\nv 0 2 0\nvt 0 0\nusemtl skin\nf 1/1 2/1 3/1\nusemtl eye\nf 3/1 2/1 1/1";
 const START: &str = "version = 1\n[[model]]\nfile = 'a.obj'\n";
 
 fn files(text: &str) -> [(&str, &[u8]); 3] {
-    [("a.toml", text.as_bytes()), ("a.obj", MODEL), ("map.png", b"")]
+    [
+        ("a.toml", text.as_bytes()),
+        ("a.obj", MODEL),
+        ("map.png", b""),
+    ]
 }
 
 fn scene(rest: &str) -> Scene {
@@ -28,12 +33,29 @@ fn instances_scale_then_rotate_then_translate_and_share_their_model() {
          [[model]]
          file = 'a.obj'",
     );
-    assert_eq!(scene.instances.iter().map(|it| it.model).collect::<Vec<_>>(), [0, 0, 1]);
-    assert_near(scene.instances[1].transform.transform_point3(DVec3::new(1.0, 1.0, 0.0)), [-1.0, 0.0, 5.0]);
-    let [first, second] = &scene.models[..] else { panic!() };
+    assert_eq!(
+        scene
+            .instances
+            .iter()
+            .map(|it| it.model)
+            .collect::<Vec<_>>(),
+        [0, 0, 1]
+    );
+    assert_near(
+        scene.instances[1]
+            .transform
+            .transform_point3(DVec3::new(1.0, 1.0, 0.0)),
+        [-1.0, 0.0, 5.0],
+    );
+    let [first, second] = &scene.models[..] else {
+        panic!()
+    };
     assert!(std::sync::Arc::ptr_eq(&first.cage, &second.cage));
     assert_eq!(second.materials, [2, 3]);
-    assert_eq!([first.surface.subdivision, second.surface.subdivision], [Some(Subdivision::Loop), None]);
+    assert_eq!(
+        [first.surface.subdivision, second.surface.subdivision],
+        [Some(Subdivision::Loop), None]
+    );
 }
 
 #[test]
@@ -51,13 +73,27 @@ fn materials_change_all_of_a_model_and_then_parts_of_it() {
          metallic = 'map.png'
          flip-v = true",
     );
-    let [skin, eye] = &scene.materials[..] else { panic!() };
-    assert_eq!((skin.alpha_mode, eye.alpha_mode), (AlphaMode::Opaque, AlphaMode::Blend));
-    assert!(eye.base_color.abs_diff_eq(Vec4::new(1.0, 0.0, 0.0, 0.25), 1e-6));
+    let [skin, eye] = &scene.materials[..] else {
+        panic!()
+    };
+    assert_eq!(
+        (skin.alpha_mode, eye.alpha_mode),
+        (AlphaMode::Opaque, AlphaMode::Blend)
+    );
+    assert!(
+        eye.base_color
+            .abs_diff_eq(Vec4::new(1.0, 0.0, 0.0, 0.25), 1e-6)
+    );
     let displacement = eye.displacement.as_ref().unwrap();
     assert_eq!(displacement.axes.0, [Vec3::X, Vec3::NEG_Z, Vec3::Y]);
     assert!(displacement.map.path().unwrap().is_absolute());
-    assert_eq!([displacement.map.transform, eye.metallic_map.as_ref().unwrap().transform], [FLIP_V; 2]);
+    assert_eq!(
+        [
+            displacement.map.transform,
+            eye.metallic_map.as_ref().unwrap().transform
+        ],
+        [FLIP_V; 2]
+    );
 }
 
 #[test]
@@ -74,7 +110,9 @@ fn things_move_as_their_keys_say() {
     let pose = scene.pose(1.0, 1.0);
     assert_near(pose.instances[0].transform.translation, [1.0, 0.0, 1.0]);
     assert_near(pose.instances[1].transform.translation, [-5.0, 0.0, 0.0]);
-    let LightKind::Point { position, .. } = pose.lights[0].kind else { panic!() };
+    let LightKind::Point { position, .. } = pose.lights[0].kind else {
+        panic!()
+    };
     assert_near(position, [3.0, 1.0, 0.0]);
     assert_near(pose.camera.eye, [9.0, 0.0, 0.0]);
     assert_eq!(pose.camera.fov, 20.0);
@@ -93,44 +131,102 @@ fn flags_override_keys_one_by_one() {
          [camera]\nfov = 10
          [cameras.top]\neye = [0, 5, 0]\ntarget = [0, 0, 0]\nfov = 20",
     );
-    let flags: Flags = clap::Parser::parse_from("- --tess-error 2 --msaa 1 --camera top --fov 30".split(' '));
+    let flags: Flags =
+        clap::Parser::parse_from("- --tess-error 2 --msaa 1 --camera top --fov 30".split(' '));
     flags.overrides.apply(&mut scene).unwrap();
     let settings = &scene.settings;
     assert_eq!((settings.size, settings.msaa), ([30, 20], 1));
-    assert_eq!(settings.tessellation, Tessellation::Adaptive { error_pixels: 2.0 });
+    assert_eq!(
+        settings.tessellation,
+        Tessellation::Adaptive { error_pixels: 2.0 }
+    );
     let camera = scene.pose(0.0, 1.0).camera;
-    assert_eq!((camera.eye.y, camera.up, camera.fov), (5.0, DVec3::NEG_Z, 30.0));
+    assert_eq!(
+        (camera.eye.y, camera.up, camera.fov),
+        (5.0, DVec3::NEG_Z, 30.0)
+    );
 }
 
 #[test]
 fn mistakes_get_their_line_and_a_remedy() {
     for (rest, expected) in [
-        ("[materials.a]\ndisplacment_scale = 1", "a.toml:5: unknown key `displacment_scale`; did you mean `displacement-scale`?"),
-        ("[camra]", "a.toml:4: unknown key `camra`; did you mean `camera`?"),
-        ("[render]\nzzz = 1", "a.toml:5: unknown key `zzz`; use one of: size,"),
-        ("[model.surface]\nseams = 'avrage'", "a.toml:5: unknown value `avrage`; did you mean `average`?"),
-        ("[render]\n\nmsaa = 3", "a.toml:6: expected 1, 2, 4, 8 or 16"),
-        ("[camera]\neye = [1, nan, 0]", "a.toml:5: expected three finite numbers"),
-        ("[camera]\npath = [{time = 1}, {time = 1}]", "a.toml:5: each key of a path needs a later time"),
-        ("material = 'stne'\n[materials.stone]", "a.toml:4: unknown material `stne`; did you mean `stone`?"),
-        ("materials.skn = 'a'\n[materials.a]", "a.toml:4: unknown material of the model `skn`; did you mean `skin`?"),
-        ("[materials.a]\ncolor = 'lost.png'", "a.toml:4: cannot find `lost.png`"),
-        ("[[model]]\nfile = 'a.toml'", "a.toml:5: a scene cannot hold another scene"),
-        ("[[model]]\nfile = \"C:\\maps\\a.obj\"", "in 'single quotes'"),
+        (
+            "[materials.a]\ndisplacment_scale = 1",
+            "a.toml:5: unknown key `displacment_scale`; did you mean `displacement-scale`?",
+        ),
+        (
+            "[camra]",
+            "a.toml:4: unknown key `camra`; did you mean `camera`?",
+        ),
+        (
+            "[render]\nzzz = 1",
+            "a.toml:5: unknown key `zzz`; use one of: size,",
+        ),
+        (
+            "[model.surface]\nseams = 'avrage'",
+            "a.toml:5: unknown value `avrage`; did you mean `average`?",
+        ),
+        (
+            "[render]\n\nmsaa = 3",
+            "a.toml:6: expected 1, 2, 4, 8 or 16",
+        ),
+        (
+            "[camera]\neye = [1, nan, 0]",
+            "a.toml:5: expected three finite numbers",
+        ),
+        (
+            "[camera]\npath = [{time = 1}, {time = 1}]",
+            "a.toml:5: each key of a path needs a later time",
+        ),
+        (
+            "material = 'stne'\n[materials.stone]",
+            "a.toml:4: unknown material `stne`; did you mean `stone`?",
+        ),
+        (
+            "materials.skn = 'a'\n[materials.a]",
+            "a.toml:4: unknown material of the model `skn`; did you mean `skin`?",
+        ),
+        (
+            "[materials.a]\ncolor = 'lost.png'",
+            "a.toml:4: cannot find `lost.png`",
+        ),
+        (
+            "[[model]]\nfile = 'a.toml'",
+            "a.toml:5: a scene cannot hold another scene",
+        ),
+        (
+            "[[model]]\nfile = \"C:\\maps\\a.obj\"",
+            "in 'single quotes'",
+        ),
         ("[[model]]", "a.toml:4: this table needs the key `file`"),
-        ("[light]\nposition = [0, 0, 0]", "write the table as [[light]]"),
+        (
+            "[light]\nposition = [0, 0, 0]",
+            "write the table as [[light]]",
+        ),
         ("[[light]]\nintensity = 2", "a.toml:4: a light has either"),
-        ("instance = [{scale = 0}]", "a.toml:4: expected one factor or three"),
+        (
+            "instance = [{scale = 0}]",
+            "a.toml:4: expected one factor or three",
+        ),
     ] {
         assert_refused(&files(&format!("{START}{rest}")), expected);
     }
     assert_refused(&files("[[model]]"), "begin it with `version = 1`");
-    assert_refused(&files("\nversion = 2\nnew = 1"), "a.toml:2: this Selvage reads scenes of version 1, not 2");
+    assert_refused(
+        &files("\nversion = 2\nnew = 1"),
+        "a.toml:2: this Selvage reads scenes of version 1, not 2",
+    );
 }
 
 #[test]
 fn a_scene_saved_by_notepad_loads() {
     let text = format!("\u{feff}{START}[render]\nmsaa = 2\n").replace('\n', "\r\n");
     let wide: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    assert_eq!(load_files(&[("a.toml", &wide), ("a.obj", MODEL)]).unwrap().settings.msaa, 2);
+    assert_eq!(
+        load_files(&[("a.toml", &wide), ("a.obj", MODEL)])
+            .unwrap()
+            .settings
+            .msaa,
+        2
+    );
 }

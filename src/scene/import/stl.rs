@@ -45,18 +45,28 @@ fn is_text(bytes: &[u8]) -> bool {
 fn read_binary(bytes: &[u8]) -> Result<Vec<Vec3>, String> {
     let after_header = bytes.get(HEADER..).and_then(<[u8]>::split_first_chunk);
     let (count, records) = after_header.ok_or("too short for an STL file; export it again")?;
-    let (count, records) = (u32::from_le_bytes(*count) as usize, records.as_chunks::<RECORD>().0);
+    let (count, records) = (
+        u32::from_le_bytes(*count) as usize,
+        records.as_chunks::<RECORD>().0,
+    );
     // A program that streams its output cannot go back to fill in the count.
     let count = if count == 0 { records.len() } else { count };
     let records = records.get(..count).ok_or_else(|| {
         let found = records.len();
         format!("the header counts {count} triangles, but the file holds {found}; export it again")
     })?;
-    let corners = records.iter().flat_map(|record| &record.as_chunks::<12>().0[1..]);
-    let point = |bytes: &[u8; 12]| Vec3::from(bytemuck::cast::<_, [[u8; 4]; 3]>(*bytes).map(f32::from_le_bytes));
+    let corners = records
+        .iter()
+        .flat_map(|record| &record.as_chunks::<12>().0[1..]);
+    let point = |bytes: &[u8; 12]| {
+        Vec3::from(bytemuck::cast::<_, [[u8; 4]; 3]>(*bytes).map(f32::from_le_bytes))
+    };
     let positions: Vec<_> = corners.map(point).collect();
     match positions.iter().position(|position| !position.is_finite()) {
-        Some(corner) => Err(format!("triangle {} is not finite; export the file again", corner / 3)),
+        Some(corner) => Err(format!(
+            "triangle {} is not finite; export the file again",
+            corner / 3
+        )),
         None => Ok(positions),
     }
 }

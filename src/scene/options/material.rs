@@ -11,7 +11,8 @@ use super::values::{Color, Number, Share, ShareOrMap};
 use crate::pages::TextureSource;
 use crate::scene::import::locate::around_tile_token;
 use crate::scene::{
-    AlphaMode, AxisOrder, FLIP_V, Displacement, DisplacementSpace, Map, Material, Scene, UvRange, Wrap,
+    AlphaMode, AxisOrder, Displacement, DisplacementSpace, FLIP_V, Map, Material, Scene, UvRange,
+    Wrap,
 };
 use crate::{Result, files};
 
@@ -115,11 +116,18 @@ impl MaterialOptions {
                 files::open(path)?;
             }
         }
-        let users = scene.models.iter().filter(|model| names_maps && model.materials.contains(&index));
+        let users = scene
+            .models
+            .iter()
+            .filter(|model| names_maps && model.materials.contains(&index));
         let material = &mut scene.materials[index];
         let maker = MapMaker {
             wrap: UvRange::of(users.map(|model| &*model.cage)).wrap(Affine2::IDENTITY),
-            transform: if material.flipped { FLIP_V } else { Affine2::IDENTITY },
+            transform: if material.flipped {
+                FLIP_V
+            } else {
+                Affine2::IDENTITY
+            },
         };
         self.apply_colors(material, &maker);
         self.apply_finish(material, &maker);
@@ -136,7 +144,13 @@ impl MaterialOptions {
 
     /// The maps that these options name.
     pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        let maps = [&mut self.color, &mut self.normal, &mut self.displacement, &mut self.occlusion, &mut self.emission_map];
+        let maps = [
+            &mut self.color,
+            &mut self.normal,
+            &mut self.displacement,
+            &mut self.occlusion,
+            &mut self.emission_map,
+        ];
         let properties = [&mut self.roughness, &mut self.metallic, &mut self.opacity];
         let properties = properties.into_iter().filter_map(|value| match value {
             Some(ShareOrMap::Map(path)) => Some(path),
@@ -167,7 +181,9 @@ impl MaterialOptions {
         if let Some(path) = &self.normal {
             (material.normal_scale, material.normal_map) = (1.0, Some(maker.map(path)));
         }
-        material.normal_scale = self.normal_scale.map_or(material.normal_scale, |scale| scale.0);
+        material.normal_scale = self
+            .normal_scale
+            .map_or(material.normal_scale, |scale| scale.0);
         if let Some(roughness) = &self.roughness {
             (material.roughness, material.roughness_map) = maker.property(roughness);
         }
@@ -183,12 +199,17 @@ impl MaterialOptions {
         if let Some(opacity) = &self.opacity {
             (material.base_color.w, material.opacity_map) = maker.property(opacity);
         }
-        let is_see_through = self.opacity.as_ref().is_some_and(|it| *it != ShareOrMap::Share(1.0));
+        let is_see_through = self
+            .opacity
+            .as_ref()
+            .is_some_and(|it| *it != ShareOrMap::Share(1.0));
         let cutoff = self.alpha_cutoff.map(|cutoff| cutoff.0);
         material.alpha_mode = match (self.alpha_mode, cutoff) {
             (Some(AlphaChoice::Opaque), _) => AlphaMode::Opaque,
             (Some(AlphaChoice::Blend), _) => AlphaMode::Blend,
-            (Some(AlphaChoice::Mask), _) | (None, Some(_)) => AlphaMode::Mask { cutoff: cutoff.unwrap_or(0.5) },
+            (Some(AlphaChoice::Mask), _) | (None, Some(_)) => AlphaMode::Mask {
+                cutoff: cutoff.unwrap_or(0.5),
+            },
             (None, None) if is_see_through => AlphaMode::Blend,
             (None, None) => material.alpha_mode,
         };
@@ -202,7 +223,9 @@ impl MaterialOptions {
                 none => *none = Some(Displacement::new(map)),
             }
         }
-        let Some(displacement) = &mut material.displacement else { return };
+        let Some(displacement) = &mut material.displacement else {
+            return;
+        };
         let number = |given: Option<Number>| given.map(|number| number.0);
         displacement.scale = number(self.displacement_scale).or(displacement.scale);
         displacement.mid = number(self.displacement_mid).or(displacement.mid);

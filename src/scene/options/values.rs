@@ -175,9 +175,13 @@ impl FromStr for Color {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         match (text.parse(), text.parse()) {
-            (Ok(Rgb(bytes)), _) => Ok(Self(srgb_to_linear(Vec3::from(bytes.map(f32::from)) / 255.0))),
+            (Ok(Rgb(bytes)), _) => Ok(Self(srgb_to_linear(
+                Vec3::from(bytes.map(f32::from)) / 255.0,
+            ))),
             (_, Ok(Point(linear))) if linear.min_element() >= 0.0 => Ok(Self(linear.as_vec3())),
-            _ => Err("expected sRGB digits such as \"ff8000\", or three linear numbers of 0 or more"),
+            _ => {
+                Err("expected sRGB digits such as \"ff8000\", or three linear numbers of 0 or more")
+            }
         }
     }
 }

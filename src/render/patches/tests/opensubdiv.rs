@@ -6,7 +6,7 @@ use super::*;
 
 /// One of its faces is folded onto itself, so that it uses the same two edges twice. OpenSubdiv
 /// keeps the two uses apart inside the face; here an edge is a pair of vertices, and they are one.
-const DEPARTURE: (&str, [std::ops::Range<u32>; 1]) = ("catmark_nonman_edges", [48..57]);
+const DEPARTURE: (&str, std::ops::Range<u32>) = ("catmark_nonman_edges", 52..61);
 
 /// Each point with the number of its face.
 fn reference_points(path: &Path) -> Vec<(u32, Vec3)> {
@@ -85,7 +85,7 @@ fn every_shape_lies_on_the_limit_surface() {
     // Where an infinitely sharp crease ends at a smooth vertex, that one point has no closed form.
     let tolerance = |name: &str| if name.contains("inf") { 2e-4 } else { 1e-5 };
     let mut misses = misses(&paths, scheme, tolerance);
-    misses.retain(|(name, face)| name != DEPARTURE.0 || !DEPARTURE.1[0].contains(face));
+    misses.retain(|(name, face)| name != DEPARTURE.0 || !DEPARTURE.1.contains(face));
     assert_eq!(misses, []);
 }
 

@@ -45,15 +45,28 @@ impl Document<'_> {
         let scalar = scalar(accessor.component_type.unwrap().0);
         let convert = |mut element: [f64; 4]| {
             if accessor.normalized {
-                element[..width].iter_mut().for_each(|value| *value = scalar.normalize(*value));
+                element[..width]
+                    .iter_mut()
+                    .for_each(|value| *value = scalar.normalize(*value));
             }
             convert(element)
         };
-        let layout = |view, offset, count: USize64| Layout { view, offset, count: count.0, width, scalar };
+        let layout = |view, offset, count: USize64| Layout {
+            view,
+            offset,
+            count: count.0,
+            width,
+            scalar,
+        };
 
         let mut elements = match accessor.buffer_view {
-            Some(view) => self.elements(layout(view, accessor.byte_offset, accessor.count))?.map(convert).collect(),
-            None if accessor.count.0 <= MOST_ZEROS => vec![convert([0.0; 4]); accessor.count.0 as usize],
+            Some(view) => self
+                .elements(layout(view, accessor.byte_offset, accessor.count))?
+                .map(convert)
+                .collect(),
+            None if accessor.count.0 <= MOST_ZEROS => {
+                vec![convert([0.0; 4]); accessor.count.0 as usize]
+            }
             None => return Err(format!("it has no data for over {MOST_ZEROS} elements")),
         };
         if let Some(sparse) = &accessor.sparse {
@@ -63,17 +76,28 @@ impl Document<'_> {
                 scalar: self::scalar(indices.component_type.unwrap().0),
                 ..layout(indices.buffer_view, Some(indices.byte_offset), sparse.count)
             })?;
-            let values = self.elements(layout(values.buffer_view, Some(values.byte_offset), sparse.count))?;
+            let values = self.elements(layout(
+                values.buffer_view,
+                Some(values.byte_offset),
+                sparse.count,
+            ))?;
             for ([place, ..], value) in places.zip(values) {
                 let element = elements.get_mut(place as usize);
-                *element.ok_or("a sparse index is past its end; export the file again")? = convert(value);
+                *element.ok_or("a sparse index is past its end; export the file again")? =
+                    convert(value);
             }
         }
         Ok(elements)
     }
 
     fn elements(&self, layout: Layout) -> Result<impl Iterator<Item = [f64; 4]>, String> {
-        let Layout { view, offset, count, width, scalar } = layout;
+        let Layout {
+            view,
+            offset,
+            count,
+            width,
+            scalar,
+        } = layout;
         let size = width * scalar.size();
         let stride = self.root.buffer_views[view.value()].byte_stride;
         let stride = stride.map_or(size, |stride| stride.0.max(size));
@@ -84,7 +108,8 @@ impl Document<'_> {
             return Err("it runs past the end of its buffer view; export the file again".into());
         }
         Ok((0..count as usize).map(move |index| {
-            let numbers = bytes[offset as usize + index * stride..][..size].chunks_exact(scalar.size());
+            let numbers =
+                bytes[offset as usize + index * stride..][..size].chunks_exact(scalar.size());
             let mut element = [1.0; 4];
             for (value, bytes) in element.iter_mut().zip(numbers) {
                 *value = scalar.decode(bytes, ByteOrder::Little);

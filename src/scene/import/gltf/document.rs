@@ -45,17 +45,29 @@ impl<'a> Document<'a> {
         validate(&root)?;
 
         let buffer = |(index, buffer): (usize, &json::Buffer)| match &buffer.uri {
-            None => blob.take().ok_or_else(|| format!("buffer {index} has no data")),
+            None => blob
+                .take()
+                .ok_or_else(|| format!("buffer {index} has no data")),
             Some(uri) => Ok(Cow::Owned(match resolve(uri, path)? {
                 Resource::Bytes(bytes) => bytes,
                 Resource::File(path) => files::read(&path).map_err(|error| error.to_string())?,
             })),
         };
-        let buffers = root.buffers.iter().enumerate().map(buffer).collect::<Result<_, _>>()?;
+        let buffers = root
+            .buffers
+            .iter()
+            .enumerate()
+            .map(buffer)
+            .collect::<Result<_, _>>()?;
         let ignored = unsupported(&root.extensions_used)
             .map(|name| format!("the extension {name} is not supported and is ignored"));
         let warnings = RefCell::new(ignored.collect());
-        Ok(Self { root, path, buffers, warnings })
+        Ok(Self {
+            root,
+            path,
+            buffers,
+            warnings,
+        })
     }
 
     pub fn warn(&self, warning: impl Into<String>) {
@@ -79,9 +91,12 @@ type Container<'a> = (Cow<'a, [u8]>, Option<Cow<'a, [u8]>>);
 
 /// The JSON, and a GLB's binary chunk.
 fn split_container(bytes: &[u8]) -> Result<Container<'_>, String> {
-    let damaged = |cause: &dyn std::fmt::Display| format!("a damaged GLB ({cause}); export it again");
+    let damaged =
+        |cause: &dyn std::fmt::Display| format!("a damaged GLB ({cause}); export it again");
     match bytes {
-        [b'g', b'l', b'T', b'F', _, _, _, _, ..12, 0, 0, 0, ..] => Err(damaged(&"its length is too small")),
+        [b'g', b'l', b'T', b'F', _, _, _, _, ..12, 0, 0, 0, ..] => {
+            Err(damaged(&"its length is too small"))
+        }
         [b'g', b'l', b'T', b'F', ..] => match gltf::Glb::from_slice(bytes) {
             Ok(glb) => Ok((glb.json, glb.bin)),
             Err(cause) => Err(damaged(&cause)),
@@ -91,7 +106,10 @@ fn split_container(bytes: &[u8]) -> Result<Container<'_>, String> {
 }
 
 fn unsupported(extensions: &[String]) -> impl Iterator<Item = &str> {
-    extensions.iter().map(String::as_str).filter(|name| !EXTENSIONS.contains(name))
+    extensions
+        .iter()
+        .map(String::as_str)
+        .filter(|name| !EXTENSIONS.contains(name))
 }
 
 /// After this, indices other than those of animation targets and lights are in range.
@@ -109,7 +127,9 @@ fn validate(root: &Root) -> Result<(), String> {
     let primitives = root.meshes.iter().flat_map(|mesh| &mesh.primitives);
     let mut attributes = primitives.flat_map(|primitive| primitive.attributes.values());
     if let Some(index) = attributes.find(|&&index| root.get(index).is_none()) {
-        return Err(format!("a mesh names accessor {index}, which is not there; export it again"));
+        return Err(format!(
+            "a mesh names accessor {index}, which is not there; export it again"
+        ));
     }
 
     let mut first = None;
@@ -135,12 +155,17 @@ pub fn resolve(uri: &str, model: &Path) -> Result<Resource, String> {
         if !kind.ends_with("base64") {
             return Ok(Resource::Bytes(percent_decode_str(data).collect()));
         }
-        let lenient = GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent);
+        let lenient =
+            GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent);
         let bytes = GeneralPurpose::new(&base64::alphabet::STANDARD, lenient).decode(data);
-        return bytes.map(Resource::Bytes).map_err(|_| "embedded data is not valid base64".into());
+        return bytes
+            .map(Resource::Bytes)
+            .map_err(|_| "embedded data is not valid base64".into());
     }
     let folders = [folder_of(model)];
     let name = percent_decode_str(uri).decode_utf8_lossy();
     let found = locate(&name, &folders).or_else(|| locate(uri, &folders));
-    found.map(Resource::File).ok_or_else(|| format!("cannot find `{name}`; put it beside the model"))
+    found
+        .map(Resource::File)
+        .ok_or_else(|| format!("cannot find `{name}`; put it beside the model"))
 }

@@ -27,12 +27,17 @@ impl<'a> Materials<'a> {
 
     pub fn read(&mut self, index: Option<Index<json::Material>>) -> Material {
         let default = json::Material::default();
-        let json = index.map_or(&default, |index| &self.document.root.materials[index.value()]);
+        let json = index.map_or(&default, |index| {
+            &self.document.root.materials[index.value()]
+        });
         let number = || index.map_or("default".to_owned(), |index| index.to_string());
         let pbr = &json.pbr_metallic_roughness;
         let extensions = json.extensions.as_ref();
         let strength = extensions.and_then(|all| all.emissive_strength.as_ref());
-        let (normal, occlusion) = (json.normal_texture.as_ref(), json.occlusion_texture.as_ref());
+        let (normal, occlusion) = (
+            json.normal_texture.as_ref(),
+            json.occlusion_texture.as_ref(),
+        );
         let packed = self.plain_map(&pbr.metallic_roughness_texture);
         let channel = |channel| packed.clone().map(|map| Map { channel, ..map });
         Material {
@@ -45,19 +50,28 @@ impl<'a> Materials<'a> {
             roughness_map: channel(1),
             normal_scale: normal.map_or(1.0, |normal| normal.scale),
             normal_map: normal.and_then(|normal| {
-                let transform = normal.extensions.as_ref().and_then(|all| transform_in(&all.others));
+                let transform = normal
+                    .extensions
+                    .as_ref()
+                    .and_then(|all| transform_in(&all.others));
                 self.map(normal.index, normal.tex_coord, transform)
             }),
             occlusion_strength: occlusion.map_or(1.0, |occlusion| occlusion.strength.0),
             occlusion_map: occlusion.and_then(|occlusion| {
-                let transform = occlusion.extensions.as_ref().and_then(|all| transform_in(&all.others));
+                let transform = occlusion
+                    .extensions
+                    .as_ref()
+                    .and_then(|all| transform_in(&all.others));
                 self.map(occlusion.index, occlusion.tex_coord, transform)
             }),
-            emission: Vec3::from(json.emissive_factor.0) * strength.map_or(1.0, |it| it.emissive_strength.0),
+            emission: Vec3::from(json.emissive_factor.0)
+                * strength.map_or(1.0, |it| it.emissive_strength.0),
             emission_map: self.plain_map(&json.emissive_texture),
             alpha_mode: match json.alpha_mode.unwrap() {
                 Mode::Opaque => AlphaMode::Opaque,
-                Mode::Mask => AlphaMode::Mask { cutoff: json.alpha_cutoff.unwrap_or_default().0 },
+                Mode::Mask => AlphaMode::Mask {
+                    cutoff: json.alpha_cutoff.unwrap_or_default().0,
+                },
                 Mode::Blend => AlphaMode::Blend,
             },
             double_sided: json.double_sided,
@@ -68,20 +82,38 @@ impl<'a> Materials<'a> {
 
     fn plain_map(&mut self, info: &Option<Info>) -> Option<Map> {
         let info = info.as_ref()?;
-        let transform = info.extensions.as_ref().and_then(|all| all.texture_transform.clone());
+        let transform = info
+            .extensions
+            .as_ref()
+            .and_then(|all| all.texture_transform.clone());
         self.map(info.index, info.tex_coord, transform)
     }
 
-    fn map(&mut self, texture: Index<json::Texture>, uv_set: u32, transform: Option<TextureTransform>) -> Option<Map> {
+    fn map(
+        &mut self,
+        texture: Index<json::Texture>,
+        uv_set: u32,
+        transform: Option<TextureTransform>,
+    ) -> Option<Map> {
         let root = &self.document.root;
         let texture = root.get(texture)?;
         let mut map = Map::new(self.image(texture.source)?);
-        map.uv_set = transform.as_ref().and_then(|it| it.tex_coord).unwrap_or(uv_set);
+        map.uv_set = transform
+            .as_ref()
+            .and_then(|it| it.tex_coord)
+            .unwrap_or(uv_set);
         if map.uv_set > 1 {
-            self.document.warn("maps on a third UV set or beyond are left out");
+            self.document
+                .warn("maps on a third UV set or beyond are left out");
             return None;
         }
-        if let Some(TextureTransform { offset, rotation, scale, .. }) = transform {
+        if let Some(TextureTransform {
+            offset,
+            rotation,
+            scale,
+            ..
+        }) = transform
+        {
             let (scale, offset) = (Vec2::from(scale.0), Vec2::from(offset.0));
             let from_top = Affine2::from_scale_angle_translation(scale, -rotation.0, offset);
             map.transform = FLIP_V * from_top * FLIP_V;
@@ -100,10 +132,14 @@ impl<'a> Materials<'a> {
     fn image(&mut self, index: Index<json::Image>) -> Option<TextureSource> {
         let document = self.document;
         let read = || {
-            let warn = |cause: &String| document.warn(format!("image {index} is left out: {cause}"));
+            let warn =
+                |cause: &String| document.warn(format!("image {index} is left out: {cause}"));
             read_image(document, index).inspect_err(warn).ok()
         };
-        self.images.get_mut(index.value())?.get_or_insert_with(read).clone()
+        self.images
+            .get_mut(index.value())?
+            .get_or_insert_with(read)
+            .clone()
     }
 }
 
@@ -124,6 +160,8 @@ fn read_image(document: &Document, index: Index<json::Image>) -> Result<TextureS
 }
 
 /// The `gltf` crate parses this extension only on colour, emission and roughness maps.
-fn transform_in(extensions: &serde_json::Map<String, serde_json::Value>) -> Option<TextureTransform> {
+fn transform_in(
+    extensions: &serde_json::Map<String, serde_json::Value>,
+) -> Option<TextureTransform> {
     TextureTransform::deserialize(extensions.get("KHR_texture_transform")?).ok()
 }

@@ -12,11 +12,17 @@ use crate::mesh::Cage;
 pub type Slots = Vec<Option<Index<json::Material>>>;
 
 pub fn read(document: &Document, mesh: &json::Mesh) -> Result<(Cage, Slots), String> {
-    let mut builder = Builder { document, cage: Cage::default(), slots: Vec::new() };
+    let mut builder = Builder {
+        document,
+        cage: Cage::default(),
+        slots: Vec::new(),
+    };
     for primitive in &mesh.primitives {
         builder.add(primitive)?;
     }
-    let Builder { mut cage, slots, .. } = builder;
+    let Builder {
+        mut cage, slots, ..
+    } = builder;
     let corners = cage.faces.corner_vertices().len();
     fill_up(&mut cage.uvs, corners, Vec2::ZERO);
     fill_up(&mut cage.second_uvs, corners, Vec2::ZERO);
@@ -44,13 +50,19 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn add(&mut self, primitive: &Primitive) -> Result<(), String> {
-        let Self { document, cage, slots } = self;
+        let Self {
+            document,
+            cage,
+            slots,
+        } = self;
         let accessor = |semantic| primitive.attributes.get(&Checked::Valid(semantic)).copied();
         let Some(positions) = accessor(Semantic::Positions) else {
             document.warn("primitives with no positions are not drawn");
             return Ok(());
         };
-        let positions = document.read(positions, &[3], |value| DVec4::from(value).truncate().as_vec3())?;
+        let positions = document.read(positions, &[3], |value| {
+            DVec4::from(value).truncate().as_vec3()
+        })?;
         if !positions.iter().all(|position| position.is_finite()) {
             return Err("a position is not a finite number; export the file again".into());
         }
@@ -58,41 +70,80 @@ impl Builder<'_> {
         if triangles.is_empty() {
             return Ok(());
         }
-        if primitive.targets.as_ref().is_some_and(|targets| !targets.is_empty()) {
+        if primitive
+            .targets
+            .as_ref()
+            .is_some_and(|targets| !targets.is_empty())
+        {
             document.warn("morph targets are not supported; meshes keep their base shape");
         }
 
         let at_corners = |semantic, widths: &[usize]| -> Result<Vec<Vec4>, String> {
-            let Some(index) = accessor(semantic) else { return Ok(Vec::new()) };
+            let Some(index) = accessor(semantic) else {
+                return Ok(Vec::new());
+            };
             let values = document.read(index, widths, |value| DVec4::from(value).as_vec4())?;
             if values.len() < positions.len() {
-                return Err(format!("accessor {index} is shorter than its positions; export the file again"));
+                return Err(format!(
+                    "accessor {index} is shorter than its positions; export the file again"
+                ));
             }
-            let values = triangles.as_flattened().iter().map(|&vertex| values[vertex as usize]);
-            Ok(values.map(|value| if value.is_finite() { value } else { Vec4::ZERO }).collect())
+            let values = triangles
+                .as_flattened()
+                .iter()
+                .map(|&vertex| values[vertex as usize]);
+            Ok(values
+                .map(|value| if value.is_finite() { value } else { Vec4::ZERO })
+                .collect())
         };
         let first = cage.faces.corner_vertices().len();
         let uv = |value: Vec4| Vec2::new(value.x, 1.0 - value.y);
         let unit = |value: Vec4| value.truncate().normalize_or_zero();
         // glTF's bitangent points up the image, as v does once it is turned over.
-        let tangent = |value: Vec4| unit(value).extend(value.w.signum() * unit(value).length().round());
-        let (uvs, normals) = (at_corners(Semantic::TexCoords(0), &[2])?, at_corners(Semantic::Normals, &[3])?);
+        let tangent =
+            |value: Vec4| unit(value).extend(value.w.signum() * unit(value).length().round());
+        let (uvs, normals) = (
+            at_corners(Semantic::TexCoords(0), &[2])?,
+            at_corners(Semantic::Normals, &[3])?,
+        );
         let faces = cage.faces.len() as u32..(cage.faces.len() + triangles.len()) as u32;
         if uvs.is_empty() {
             cage.faces_without_uvs.extend(faces.clone());
         }
         // Primitives with no normals are flat.
-        cage.smoothing_groups.resize(faces.end as usize, u32::from(!normals.is_empty()));
+        cage.smoothing_groups
+            .resize(faces.end as usize, u32::from(!normals.is_empty()));
         append(&mut cage.uvs, first, Vec2::ZERO, uvs, uv);
-        append(&mut cage.second_uvs, first, Vec2::ZERO, at_corners(Semantic::TexCoords(1), &[2])?, uv);
+        append(
+            &mut cage.second_uvs,
+            first,
+            Vec2::ZERO,
+            at_corners(Semantic::TexCoords(1), &[2])?,
+            uv,
+        );
         append(&mut cage.normals, first, Vec3::ZERO, normals, unit);
-        append(&mut cage.tangents, first, Vec4::ZERO, at_corners(Semantic::Tangents, &[4])?, tangent);
-        append(&mut cage.colors, first, Vec4::ONE, at_corners(Semantic::Colors(0), &[3, 4])?, |color| color);
+        append(
+            &mut cage.tangents,
+            first,
+            Vec4::ZERO,
+            at_corners(Semantic::Tangents, &[4])?,
+            tangent,
+        );
+        append(
+            &mut cage.colors,
+            first,
+            Vec4::ONE,
+            at_corners(Semantic::Colors(0), &[3, 4])?,
+            |color| color,
+        );
 
-        let slot = slots.iter().position(|&slot| slot == primitive.material).unwrap_or_else(|| {
-            slots.push(primitive.material);
-            slots.len() - 1
-        });
+        let slot = slots
+            .iter()
+            .position(|&slot| slot == primitive.material)
+            .unwrap_or_else(|| {
+                slots.push(primitive.material);
+                slots.len() - 1
+            });
         cage.face_materials.resize(faces.end as usize, slot as u32);
         let base = cage.positions.len() as u32;
         for triangle in &triangles {
@@ -103,25 +154,39 @@ impl Builder<'_> {
     }
 }
 
-fn append<T: Clone>(all: &mut Vec<T>, first: usize, absent: T, new: Vec<Vec4>, convert: impl Fn(Vec4) -> T) {
+fn append<T: Clone>(
+    all: &mut Vec<T>,
+    first: usize,
+    absent: T,
+    new: Vec<Vec4>,
+    convert: impl Fn(Vec4) -> T,
+) {
     if !new.is_empty() {
         all.resize(first, absent);
         all.extend(new.into_iter().map(convert));
     }
 }
 
-fn triangles(document: &Document, primitive: &Primitive, vertices: usize) -> Result<Vec<[u32; 3]>, String> {
+fn triangles(
+    document: &Document,
+    primitive: &Primitive,
+    vertices: usize,
+) -> Result<Vec<[u32; 3]>, String> {
     let indices = match primitive.indices {
         Some(indices) => document.read(indices, &[1], |[index, ..]| index as u32)?,
         None => (0..vertices as u32).collect(),
     };
     if let Some(index) = indices.iter().find(|&&index| index as usize >= vertices) {
-        return Err(format!("a primitive names vertex {index}, but has {vertices}; export the file again"));
+        return Err(format!(
+            "a primitive names vertex {index}, but has {vertices}; export the file again"
+        ));
     }
     let threes = indices.windows(3).enumerate();
     let mut triangles: Vec<_> = match primitive.mode.unwrap() {
         Mode::Triangles => indices.as_chunks().0.to_vec(),
-        Mode::TriangleFan => threes.map(|(_, three)| [three[1], three[2], indices[0]]).collect(),
+        Mode::TriangleFan => threes
+            .map(|(_, three)| [three[1], three[2], indices[0]])
+            .collect(),
         Mode::TriangleStrip => threes
             .map(|(nth, three)| [three[0], three[1 + nth % 2], three[2 - nth % 2]])
             .collect(),

@@ -21,8 +21,13 @@ pub fn load(path: &Path) -> Result<Scene> {
     let scene = nodes::build_scene(&document).map_err(in_file)?;
     let warnings = document.warnings.take();
     if scene.instances.is_empty() {
-        let causes: String = warnings.iter().map(|cause| format!("{cause}, and ")).collect();
-        return Err(in_file(format!("{causes}the scene has no triangles; export it with meshes")));
+        let causes: String = warnings
+            .iter()
+            .map(|cause| format!("{cause}, and "))
+            .collect();
+        return Err(in_file(format!(
+            "{causes}the scene has no triangles; export it with meshes"
+        )));
     }
     for warning in warnings {
         log::warn!("{}: {warning}", path.display());

@@ -38,7 +38,9 @@ pub fn build_scene(document: &Document) -> Result<Scene, String> {
         }
         let (node, motion) = (&root.nodes[index], parent.of(steps[index].clone()));
         if !motion.at(0.0).is_finite() {
-            return Err(format!("the transform of node {index} is not finite; export the file again"));
+            return Err(format!(
+                "the transform of node {index} is not finite; export the file again"
+            ));
         }
         builder.add(node, &motion)?;
         let children = node.children.iter().flatten().rev();
@@ -46,7 +48,9 @@ pub fn build_scene(document: &Document) -> Result<Scene, String> {
     }
 
     // A sun, if there is one, is the main light.
-    builder.lights.sort_by_key(|(light, _)| matches!(light.kind, LightKind::Point { .. }));
+    builder
+        .lights
+        .sort_by_key(|(light, _)| matches!(light.kind, LightKind::Point { .. }));
     for (light, motion) in builder.lights {
         builder.scene.add_light(light, motion);
     }
@@ -59,10 +63,16 @@ fn top_nodes(root: &Root) -> Vec<usize> {
         return scene.nodes.iter().map(Index::value).collect();
     }
     let mut is_child = vec![false; root.nodes.len()];
-    for child in root.nodes.iter().flat_map(|node| node.children.iter().flatten()) {
+    for child in root
+        .nodes
+        .iter()
+        .flat_map(|node| node.children.iter().flatten())
+    {
         is_child[child.value()] = true;
     }
-    (0..root.nodes.len()).filter(|&node| !is_child[node]).collect()
+    (0..root.nodes.len())
+        .filter(|&node| !is_child[node])
+        .collect()
 }
 
 struct Builder<'a> {
@@ -78,22 +88,29 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn add(&mut self, node: &Node, motion: &Motion) -> Result<(), String> {
         if node.skin.is_some() {
-            self.document.warn("skins are not supported; meshes keep their bind pose");
+            self.document
+                .warn("skins are not supported; meshes keep their bind pose");
         }
         if let Some(mesh) = node.mesh
             && let Some(model) = self.model(mesh.value())?
         {
             let transform = DAffine3::IDENTITY;
-            self.scene.add_instance(Instance { model, transform }, motion.clone());
+            self.scene
+                .add_instance(Instance { model, transform }, motion.clone());
         }
         if let Some(camera) = node.camera {
             self.add_camera(camera.value(), node, motion);
         }
-        let light = node.extensions.as_ref().and_then(|all| all.khr_lights_punctual.as_ref());
+        let light = node
+            .extensions
+            .as_ref()
+            .and_then(|all| all.khr_lights_punctual.as_ref());
         if let Some(index) = light.map(|light| light.light) {
             let light = self.light(index.value());
-            let missing = || format!("light {index} is damaged or not there; export the file again");
-            self.lights.push((light.ok_or_else(missing)?, motion.clone()));
+            let missing =
+                || format!("light {index} is damaged or not there; export the file again");
+            self.lights
+                .push((light.ok_or_else(missing)?, motion.clone()));
         }
         Ok(())
     }
@@ -103,7 +120,8 @@ impl Builder<'_> {
             return Ok(known);
         }
         let mesh = &self.document.root.meshes[index];
-        let (cage, slots) = mesh::read(self.document, mesh).map_err(|cause| format!("mesh {index}: {cause}"))?;
+        let (cage, slots) =
+            mesh::read(self.document, mesh).map_err(|cause| format!("mesh {index}: {cause}"))?;
         let model = (!cage.faces.is_empty()).then_some(self.scene.models.len());
         if model.is_some() {
             let materials = slots.into_iter().map(|slot| self.material(slot)).collect();
@@ -139,22 +157,33 @@ impl Builder<'_> {
             mount: mount.clone(),
             ..CameraRig::default()
         };
-        self.scene.other_cameras.push((name.cloned().unwrap_or_else(|| index.to_string()), rig));
+        self.scene
+            .other_cameras
+            .push((name.cloned().unwrap_or_else(|| index.to_string()), rig));
     }
 
     fn light(&self, index: usize) -> Option<Light> {
         let extensions = self.document.root.extensions.as_ref()?;
         let light = extensions.khr_lights_punctual.as_ref()?.lights.get(index)?;
-        let point = LightKind::Point { position: DVec3::ZERO, range: light.range };
+        let point = LightKind::Point {
+            position: DVec3::ZERO,
+            range: light.range,
+        };
         let kind = match light.type_ {
-            Checked::Valid(Type::Directional) => LightKind::Directional { direction: Vec3::NEG_Z },
+            Checked::Valid(Type::Directional) => LightKind::Directional {
+                direction: Vec3::NEG_Z,
+            },
             Checked::Valid(Type::Point) => point,
             Checked::Valid(Type::Spot) => {
-                self.document.warn("spot lights shine all round, as point lights");
+                self.document
+                    .warn("spot lights shine all round, as point lights");
                 point
             }
             Checked::Invalid => return None,
         };
-        Some(Light { kind, intensity: Vec3::from(light.color) * light.intensity })
+        Some(Light {
+            kind,
+            intensity: Vec3::from(light.color) * light.intensity,
+        })
     }
 }

@@ -38,12 +38,17 @@ impl Header {
         let (head, rest) = bytes.split_at(end.unwrap_or(0));
         let head = text::decode(head.to_vec());
         if !head.starts_with("ply") {
-            return Err(Error::file(path, "no PLY header was found; export the file again"));
+            return Err(Error::file(
+                path,
+                "no PLY header was found; export the file again",
+            ));
         }
         let mut header = Self::default();
         for (line, statement) in text::statements(&head).skip(1) {
             header.lines = line;
-            header.statement(&statement).map_err(|cause| Error::at_line(path, line, cause))?;
+            header
+                .statement(&statement)
+                .map_err(|cause| Error::at_line(path, line, cause))?;
         }
         let rest = &rest[END.len()..];
         let body = match rest {
@@ -64,13 +69,20 @@ impl Header {
             ["comment", "TextureFile", ref name @ ..] => self.textures.push(name.join(" ")),
             ["element", name, count] => self.elements.push(Element {
                 name: name.to_owned(),
-                count: count.parse().map_err(|_| format!("{} is not a count", quote(count)))?,
+                count: count
+                    .parse()
+                    .map_err(|_| format!("{} is not a count", quote(count)))?,
                 properties: Vec::new(),
             }),
-            ["property", "list", length, kind, name] => self.property(name, Some(scalar(length)?), kind)?,
+            ["property", "list", length, kind, name] => {
+                self.property(name, Some(scalar(length)?), kind)?
+            }
             ["property", kind, name] => self.property(name, None, kind)?,
             ["format" | "element" | "property", ..] => {
-                return Err(format!("cannot read {}; export the file again", quote(statement)));
+                return Err(format!(
+                    "cannot read {}; export the file again",
+                    quote(statement)
+                ));
             }
             _ => {}
         }
@@ -78,8 +90,15 @@ impl Header {
     }
 
     fn property(&mut self, name: &str, length: Option<Scalar>, kind: &str) -> Result<(), String> {
-        let element = self.elements.last_mut().ok_or("a property comes before any element")?;
-        element.properties.push(Property { name: name.to_owned(), length, scalar: scalar(kind)? });
+        let element = self
+            .elements
+            .last_mut()
+            .ok_or("a property comes before any element")?;
+        element.properties.push(Property {
+            name: name.to_owned(),
+            length,
+            scalar: scalar(kind)?,
+        });
         Ok(())
     }
 }
@@ -94,6 +113,11 @@ fn scalar(name: &str) -> Result<Scalar, String> {
         "uint" | "uint32" => Scalar::U32,
         "float" | "float32" => Scalar::F32,
         "double" | "float64" => Scalar::F64,
-        _ => return Err(format!("{} is not a PLY type; export the file again", quote(name))),
+        _ => {
+            return Err(format!(
+                "{} is not a PLY type; export the file again",
+                quote(name)
+            ));
+        }
     })
 }

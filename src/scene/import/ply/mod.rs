@@ -30,7 +30,10 @@ pub fn load(path: &Path) -> Result<Scene> {
             log::warn!("{}: its {name} elements are not drawn", path.display());
         }
     }
-    let textured = header.textures.iter().map(|name| textured(name, path, &cage));
+    let textured = header
+        .textures
+        .iter()
+        .map(|name| textured(name, path, &cage));
     let mut materials: Vec<_> = textured.collect();
     if materials.is_empty() {
         materials.push(Material::plain("", &cage));
@@ -45,7 +48,10 @@ fn no_faces() -> String {
 fn textured(name: &str, model: &Path, cage: &Cage) -> Material {
     let mut material = Material::plain(name, cage);
     let Some(path) = locate(name, &[folder_of(model)]) else {
-        log::warn!("{}: cannot find the map `{name}`; put it beside the model", model.display());
+        log::warn!(
+            "{}: cannot find the map `{name}`; put it beside the model",
+            model.display()
+        );
         return material;
     };
     material.base_color = Vec4::ONE;
@@ -57,18 +63,35 @@ fn textured(name: &str, model: &Path, cage: &Cage) -> Material {
 }
 
 fn build_cage(vertices: &Table, faces: &Table, textures: usize) -> Result<Cage, String> {
-    let position = rows(vertices, [&["x"], &["y"], &["z"]]).ok_or("its vertices need x, y and z")?;
+    let position =
+        rows(vertices, [&["x"], &["y"], &["z"]]).ok_or("its vertices need x, y and z")?;
     let mut cage = Cage {
-        positions: (0..vertices.element.count as usize).map(|row| position(row).into()).collect(),
+        positions: (0..vertices.element.count as usize)
+            .map(|row| position(row).into())
+            .collect(),
         ..Cage::default()
     };
-    if let Some(vertex) = cage.positions.iter().position(|position| !position.is_finite()) {
-        return Err(format!("vertex {vertex} is not finite; export the file again"));
+    if let Some(vertex) = cage
+        .positions
+        .iter()
+        .position(|position| !position.is_finite())
+    {
+        return Err(format!(
+            "vertex {vertex} is not finite; export the file again"
+        ));
     }
-    let indices = faces.lists(&["vertex_indices", "vertex_index"]).ok_or_else(no_faces)?;
+    let indices = faces
+        .lists(&["vertex_indices", "vertex_index"])
+        .ok_or_else(no_faces)?;
     let count = cage.positions.len();
-    if let Some(index) = indices.values.iter().find(|index| !(0.0..count as f64).contains(index)) {
-        return Err(format!("a face names vertex {index}, but the file has {count}; export it again"));
+    if let Some(index) = indices
+        .values
+        .iter()
+        .find(|index| !(0.0..count as f64).contains(index))
+    {
+        return Err(format!(
+            "a face names vertex {index}, but the file has {count}; export it again"
+        ));
     }
 
     let (face_uvs, face_colors) = (faces.lists(&["texcoord"]), colors(faces));
@@ -77,7 +100,10 @@ fn build_cage(vertices: &Table, faces: &Table, textures: usize) -> Result<Cage, 
         let corners = indices.list(row);
         if let Some(uvs) = face_uvs.map(|column| column.list(row).as_chunks().0) {
             if uvs.len() == corners.len() {
-                cage.uvs.extend(uvs.iter().map(|uv| Vec2::from(uv.map(|value| value as f32))));
+                cage.uvs.extend(
+                    uvs.iter()
+                        .map(|uv| Vec2::from(uv.map(|value| value as f32))),
+                );
             } else {
                 cage.uvs.extend(corners.iter().map(|_| Vec2::ZERO));
                 cage.faces_without_uvs.push(cage.faces.len() as u32);
@@ -86,8 +112,11 @@ fn build_cage(vertices: &Table, faces: &Table, textures: usize) -> Result<Cage, 
         if let Some(color) = &face_colors {
             cage.colors.extend(corners.iter().map(|_| color(row)));
         }
-        let material = texture.as_ref().map_or(0, |texture| texture(row)[0] as usize);
-        cage.face_materials.push(material.min(textures.saturating_sub(1)) as u32);
+        let material = texture
+            .as_ref()
+            .map_or(0, |texture| texture(row)[0] as usize);
+        cage.face_materials
+            .push(material.min(textures.saturating_sub(1)) as u32);
         cage.faces.push(corners.iter().map(|&vertex| vertex as u32));
     }
     if cage.faces.is_empty() {
@@ -98,30 +127,60 @@ fn build_cage(vertices: &Table, faces: &Table, textures: usize) -> Result<Cage, 
 }
 
 fn add_vertex_attributes(cage: &mut Cage, vertices: &Table) {
-    let corners = || cage.faces.corner_vertices().iter().map(|&vertex| vertex as usize);
+    let corners = || {
+        cage.faces
+            .corner_vertices()
+            .iter()
+            .map(|&vertex| vertex as usize)
+    };
     if let Some(normal) = rows(vertices, [&["nx"], &["ny"], &["nz"]]) {
-        cage.normals = corners().map(|row| Vec3::from(normal(row)).normalize_or_zero()).collect();
+        cage.normals = corners()
+            .map(|row| Vec3::from(normal(row)).normalize_or_zero())
+            .collect();
     }
-    let uv_names = [&["s", "u", "texture_u", "texture_s"][..], &["t", "v", "texture_v", "texture_t"]];
+    let uv_names = [
+        &["s", "u", "texture_u", "texture_s"][..],
+        &["t", "v", "texture_v", "texture_t"],
+    ];
     if let Some(uv) = rows(vertices, uv_names).filter(|_| cage.uvs.is_empty()) {
         cage.uvs = corners().map(|row| uv(row).into()).collect();
     }
     if let Some(color) = colors(vertices) {
         cage.colors = corners().map(color).collect();
     }
-    cage.uvs.iter_mut().filter(|uv| !uv.is_finite()).for_each(|uv| *uv = Vec2::ZERO);
+    cage.uvs
+        .iter_mut()
+        .filter(|uv| !uv.is_finite())
+        .for_each(|uv| *uv = Vec2::ZERO);
 }
 
 /// A reader of several columns at once, if the table has them all.
-fn rows<'a, const N: usize>(table: &'a Table, names: [&[&str]; N]) -> Option<impl Fn(usize) -> [f32; N] + use<'a, N>> {
-    let columns: Vec<_> = names.iter().map(|names| table.numbers(names)).collect::<Option<_>>()?;
+fn rows<'a, const N: usize>(
+    table: &'a Table,
+    names: [&[&str]; N],
+) -> Option<impl Fn(usize) -> [f32; N] + use<'a, N>> {
+    let columns: Vec<_> = names
+        .iter()
+        .map(|names| table.numbers(names))
+        .collect::<Option<_>>()?;
     Some(move |row: usize| std::array::from_fn(|axis| columns[axis].values[row] as f32))
 }
 
 /// Colours are sRGB. Alpha is left out: scanners fill it with confidence, or with nothing.
 fn colors<'a>(table: &'a Table) -> Option<impl Fn(usize) -> Vec4 + use<'a>> {
-    let names = [&["red", "r", "diffuse_red"][..], &["green", "g", "diffuse_green"], &["blue", "b", "diffuse_blue"]];
+    let names = [
+        &["red", "r", "diffuse_red"][..],
+        &["green", "g", "diffuse_green"],
+        &["blue", "b", "diffuse_blue"],
+    ];
     let unit = table.numbers(names[0])?.property.scalar.normalize(1.0) as f32;
     let color = rows(table, names)?;
-    Some(move |row| srgb_to_linear((Vec3::from(color(row)) * unit).max(Vec3::ZERO).min(Vec3::ONE)).extend(1.0))
+    Some(move |row| {
+        srgb_to_linear(
+            (Vec3::from(color(row)) * unit)
+                .max(Vec3::ZERO)
+                .min(Vec3::ONE),
+        )
+        .extend(1.0)
+    })
 }

@@ -45,14 +45,25 @@ impl Table<'_> {
 
 /// Memory grows with what is read, never with what the header claims.
 pub fn read_all<'a>(header: &'a Header, mut body: &[u8], path: &Path) -> Result<Vec<Table<'a>>> {
-    let short = || Error::file(path, "the file holds less than its header counts; export it again");
+    let short = || {
+        Error::file(
+            path,
+            "the file holds less than its header counts; export it again",
+        )
+    };
     let Some(order) = header.byte_order else {
         let body = String::from_utf8_lossy(body);
         let mut words = text::numbered_words(&body);
         return read_tables(header, |_| {
             let (line, word) = words.next().ok_or_else(short)?;
-            let odd = || text::number(word).map_or_else(|| text::finite(word), Ok).map(f64::from);
-            word.parse().or_else(|_| odd()).map_err(|cause| Error::at_line(path, header.lines + line, cause))
+            let odd = || {
+                text::number(word)
+                    .map_or_else(|| text::finite(word), Ok)
+                    .map(f64::from)
+            };
+            word.parse()
+                .or_else(|_| odd())
+                .map_err(|cause| Error::at_line(path, header.lines + line, cause))
         });
     };
     read_tables(header, |scalar| {
@@ -61,13 +72,29 @@ pub fn read_all<'a>(header: &'a Header, mut body: &[u8], path: &Path) -> Result<
     })
 }
 
-fn read_tables(header: &Header, mut next: impl FnMut(Scalar) -> Result<f64>) -> Result<Vec<Table<'_>>> {
+fn read_tables(
+    header: &Header,
+    mut next: impl FnMut(Scalar) -> Result<f64>,
+) -> Result<Vec<Table<'_>>> {
     let mut tables = Vec::new();
-    for element in header.elements.iter().filter(|element| !element.properties.is_empty()) {
-        let empty = |property| Column { property, values: Vec::new(), ends: Vec::new() };
+    for element in header
+        .elements
+        .iter()
+        .filter(|element| !element.properties.is_empty())
+    {
+        let empty = |property| Column {
+            property,
+            values: Vec::new(),
+            ends: Vec::new(),
+        };
         let mut columns: Vec<_> = element.properties.iter().map(empty).collect();
         for _ in 0..element.count {
-            for Column { property, values, ends } in &mut columns {
+            for Column {
+                property,
+                values,
+                ends,
+            } in &mut columns
+            {
                 let length = property.length.map_or(Ok(1.0), &mut next)?;
                 for _ in 0..length as usize {
                     values.push(next(property.scalar)?);

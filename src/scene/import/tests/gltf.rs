@@ -13,12 +13,13 @@ fn document() -> Value {
         0., 2., // times
         0., 0., 0., 4., 0., 0., // translations
     ];
-    let mut bytes: Vec<u8> = floats.iter().flat_map(|float| float.to_le_bytes()).collect();
+    let mut bytes: Vec<u8> = floats
+        .iter()
+        .flat_map(|float| float.to_le_bytes())
+        .collect();
     bytes.extend([0, 255, 255, 255, 0, 0, 255, 0]);
     let data = base64::engine::general_purpose::STANDARD.encode(bytes);
-    let floats = |offset: u32, count: u32, kind: &str| {
-        json!({"bufferView": 0, "byteOffset": offset, "count": count, "type": kind, "componentType": 5126})
-    };
+    let floats = |offset: u32, count: u32, kind: &str| json!({"bufferView": 0, "byteOffset": offset, "count": count, "type": kind, "componentType": 5126});
     json!({
         "asset": {"version": "2.0"},
         "buffers": [{"byteLength": 88, "uri": format!("data:;base64,{data}")}],
@@ -50,7 +51,10 @@ fn load(document: &Value) -> Scene {
 #[test]
 fn a_strip_faces_one_way_and_v_points_up() {
     let cage = load(&document()).models.remove(0).cage;
-    assert_eq!(cage.faces.iter().collect::<Vec<_>>(), [[0, 1, 2], [1, 3, 2]]);
+    assert_eq!(
+        cage.faces.iter().collect::<Vec<_>>(),
+        [[0, 1, 2], [1, 3, 2]]
+    );
     assert_eq!(cage.uvs[..3], [Vec2::ZERO, Vec2::X, Vec2::Y]);
     assert_eq!(cage.smoothing_groups, [0, 0]);
 }
@@ -66,7 +70,13 @@ fn an_animated_parent_carries_instances_lights_and_cameras() {
         let pose = scene.pose(time, 1.0);
         let corner = pose.instances[0].transform.transform_point3(DVec3::X);
         assert_eq!(corner, DVec3::new(3.0, 2.0, 0.0));
-        assert_eq!(pose.lights[0].kind, LightKind::Point { position: DVec3::X, range: None });
+        assert_eq!(
+            pose.lights[0].kind,
+            LightKind::Point {
+                position: DVec3::X,
+                range: None
+            }
+        );
         assert_eq!(pose.lights[0].intensity, Vec3::splat(7.0));
         assert_eq!(pose.camera.eye, DVec3::new(1.0, 0.0, 6.0));
     }
@@ -77,17 +87,53 @@ fn an_animated_parent_carries_instances_lights_and_cameras() {
 fn faults_are_refused_with_their_cause() {
     for (pointer, value, expected) in [
         ("/asset/version", json!("1.0"), "export it as glTF 2.0"),
-        ("/accessors/0/count", json!(u64::MAX), "accessor 0: it runs past the end"),
-        ("/accessors/0/type", json!("MAT4"), "its type does not suit its use"),
-        ("/accessors/3/count", json!(3), "accessor 3 is shorter than its positions"),
-        ("/accessors/2/count", json!(1), "animation 0: it needs one finite value"),
-        ("/bufferViews/0/byteLength", json!(89), "buffer view 0 runs past the end"),
-        ("/buffers/0/uri", json!("lost%20data.bin"), "cannot find `lost data.bin`"),
-        ("/meshes/0/primitives/0/attributes/POSITION", json!(9), "names accessor 9"),
-        ("/meshes/0/primitives/0/mode", json!(1), "lines are not drawn"),
+        (
+            "/accessors/0/count",
+            json!(u64::MAX),
+            "accessor 0: it runs past the end",
+        ),
+        (
+            "/accessors/0/type",
+            json!("MAT4"),
+            "its type does not suit its use",
+        ),
+        (
+            "/accessors/3/count",
+            json!(3),
+            "accessor 3 is shorter than its positions",
+        ),
+        (
+            "/accessors/2/count",
+            json!(1),
+            "animation 0: it needs one finite value",
+        ),
+        (
+            "/bufferViews/0/byteLength",
+            json!(89),
+            "buffer view 0 runs past the end",
+        ),
+        (
+            "/buffers/0/uri",
+            json!("lost%20data.bin"),
+            "cannot find `lost data.bin`",
+        ),
+        (
+            "/meshes/0/primitives/0/attributes/POSITION",
+            json!(9),
+            "names accessor 9",
+        ),
+        (
+            "/meshes/0/primitives/0/mode",
+            json!(1),
+            "lines are not drawn",
+        ),
         ("/nodes/1/mesh", json!(3), "nodes[1].mesh"),
         ("/nodes/0/children", json!([1, 1]), "node 1 has two parents"),
-        ("/animations/0/channels/0/target/node", json!(8), "names node 8"),
+        (
+            "/animations/0/channels/0/target/node",
+            json!(8),
+            "names node 8",
+        ),
     ] {
         let mut document = document();
         *document.pointer_mut(pointer).unwrap() = value;
@@ -96,7 +142,10 @@ fn faults_are_refused_with_their_cause() {
     let mut document = document();
     document["extensionsRequired"] = json!(["KHR_draco_mesh_compression"]);
     let text = document.to_string();
-    assert_refused(&[("a.gltf", text.as_bytes())], "requires the extension KHR_draco_mesh_compression");
+    assert_refused(
+        &[("a.gltf", text.as_bytes())],
+        "requires the extension KHR_draco_mesh_compression",
+    );
     assert_refused(&[("a.glb", b"glTF\x02\0\0\0\x04\0\0\0")], "a damaged GLB");
 }
 

@@ -24,7 +24,11 @@ pub(super) fn assert_damage_is_survived(name: &str, good: &[u8]) {
         let mut bytes = good.to_vec();
         for _ in 0..random.usize(1..3) {
             let byte = &mut bytes[random.usize(..good.len())];
-            *byte = if round % 2 == 0 { random.u8(b'0'..=b'9') } else { random.u8(..) };
+            *byte = if round % 2 == 0 {
+                random.u8(b'0'..=b'9')
+            } else {
+                random.u8(..)
+            };
         }
         if round % 8 == 0 {
             bytes.truncate(random.usize(..good.len()));

@@ -3,7 +3,12 @@ use glam::{Vec2, Vec3, Vec4};
 use super::{assert_damage_is_survived, assert_refused, load_files};
 use crate::mesh::Cage;
 
-const CORNERS: [[f32; 3]; 4] = [[0.0, 0.0, 0.0], [2.0, 0.0, 0.0], [2.0, 3.0, -0.5], [0.0, 3.0, 0.0]];
+const CORNERS: [[f32; 3]; 4] = [
+    [0.0, 0.0, 0.0],
+    [2.0, 0.0, 0.0],
+    [2.0, 3.0, -0.5],
+    [0.0, 3.0, 0.0],
+];
 
 fn cage(name: &str, bytes: &[u8]) -> Cage {
     (*load_files(&[(name, bytes)]).unwrap().models[0].cage).clone()
@@ -19,7 +24,9 @@ fn ply_header(format: &str) -> String {
 }
 
 fn text_ply() -> String {
-    let vertices: String = CORNERS.map(|[x, y, z]| format!("{x} {y} {z} 255 128 0\n")).concat();
+    let vertices: String = CORNERS
+        .map(|[x, y, z]| format!("{x} {y} {z} 255 128 0\n"))
+        .concat();
     ply_header("ascii") + &vertices + "4 3 0 1 2 8 0 1 0 0 1 0 1 1 9\n"
 }
 
@@ -42,7 +49,12 @@ fn binary_stl(count: u32) -> Vec<u8> {
     let mut bytes = format!("{:80}", "solid, says a binary header").into_bytes();
     bytes.extend(count.to_le_bytes());
     let numbers = [[0.0; 3], CORNERS[0], CORNERS[1], CORNERS[2]];
-    bytes.extend(numbers.as_flattened().iter().flat_map(|number| number.to_le_bytes()));
+    bytes.extend(
+        numbers
+            .as_flattened()
+            .iter()
+            .flat_map(|number| number.to_le_bytes()),
+    );
     bytes.extend([0, 0]);
     bytes
 }
@@ -78,17 +90,35 @@ fn both_forms_of_stl_give_the_same_flat_triangle() {
 #[test]
 fn faults_are_refused_with_their_cause() {
     for (from, to, expected) in [
-        ("vertex 4", "vertex 4000000000", "holds less than its header counts"),
-        ("4 3 0", "4 7 0", "a face names vertex 7, but the file has 4"),
-        ("2 3 -0.5", "2 x -0.5", "a.ply:18: `x` is not a finite number"),
+        (
+            "vertex 4",
+            "vertex 4000000000",
+            "holds less than its header counts",
+        ),
+        (
+            "4 3 0",
+            "4 7 0",
+            "a face names vertex 7, but the file has 4",
+        ),
+        (
+            "2 3 -0.5",
+            "2 x -0.5",
+            "a.ply:18: `x` is not a finite number",
+        ),
         ("float z", "real z", "a.ply:7: `real` is not a PLY type"),
         ("face 1", "face 0", "the file has no faces"),
     ] {
-        assert_refused(&[("a.ply", text_ply().replace(from, to).as_bytes())], expected);
+        assert_refused(
+            &[("a.ply", text_ply().replace(from, to).as_bytes())],
+            expected,
+        );
     }
     assert_refused(&[("a.stl", &binary_stl(u32::MAX))], "but the file holds 1");
     let short = TEXT_STL.replace("vertex 0 0 0", "");
-    assert_refused(&[("a.stl", short.as_bytes())], "a.stl:7: a facet needs three vertices");
+    assert_refused(
+        &[("a.stl", short.as_bytes())],
+        "a.stl:7: a facet needs three vertices",
+    );
 }
 
 #[test]

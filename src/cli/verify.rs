@@ -1,0 +1,46 @@
+//! `selvage verify`: the asset check for a pipeline.
+
+use super::common::{DeviceArgs, SceneArgs, json, print};
+use crate::render::Renderer;
+use crate::scene::options::values::Amount;
+use crate::verify::verify;
+use crate::{Error, Result};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Also fail if the two sides of any seam are further apart than this, in model units
+    #[arg(long, value_name = "DISTANCE")]
+    threshold: Option<Amount>,
+    /// Print the report as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    scene: SceneArgs,
+}
+
+pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
+    let scene = args.scene.load()?;
+    let pose = scene.pose(args.scene.time(), scene.settings.aspect());
+    let report = device.with_gpu(|gpu| verify(&mut Renderer::new(gpu, &scene)?, &scene, &pose))?;
+    print(if args.json {
+        json(&report)
+    } else {
+        report.to_string()
+    })?;
+
+    let input = args.scene.input.display();
+    match args.threshold {
+        _ if !report.closed => Err(Error::check(format_args!(
+            "{input}: the surface has {} open edges that its cage does not",
+            report.cracks
+        ))),
+        Some(Amount(threshold)) if report.worst_seam > threshold => {
+            Err(Error::check(format_args!(
+                "{input}: the sides of a seam are {:.3e} apart, which is past the threshold of {threshold}; \
+             --shading seams shows where",
+                report.worst_seam
+            )))
+        }
+        _ => Ok(()),
+    }
+}

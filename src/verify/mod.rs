@@ -1,0 +1,117 @@
+//! The asset check: is the displaced surface closed, and where are its seams bad?
+
+mod report;
+mod sampler;
+
+use glam::Vec3;
+
+pub use report::Report;
+
+use crate::Result;
+use crate::mesh::{self, Cage, TriangleMesh};
+use crate::render::Renderer;
+use crate::scene::{Model, Pose, Scene};
+use crate::surface::{Patchwork, Relief, Seam, measure_seams};
+use report::{Findings, ModelReport};
+use sampler::Sampler;
+
+/// `renderer` was made for `scene`.
+pub fn verify(renderer: &mut Renderer, scene: &Scene, pose: &Pose) -> Result<Report> {
+    let meshes = renderer.capture(pose, &scene.settings, false)?;
+    let examine = |(index, model): (usize, &Model)| {
+        let instances = pose
+            .instances
+            .iter()
+            .zip(&meshes)
+            .filter(|(instance, _)| instance.model == index);
+        let cracks = instances.clone().flat_map(|(instance, mesh)| {
+            let to_model = instance.transform.inverse();
+            crack_positions(mesh)
+                .map(move |position| to_model.transform_point3(position.as_dvec3()).as_vec3())
+        });
+        Ok(ModelReport {
+            triangles: instances.map(|(_, mesh)| mesh.triangles.len()).sum(),
+            cracks: cracks.collect(),
+            seams: seams(scene, model, renderer.reliefs(index))?,
+            ..cage_report(model)
+        })
+    };
+    Ok(Report::new(
+        scene
+            .models
+            .iter()
+            .enumerate()
+            .map(examine)
+            .collect::<Result<_>>()?,
+    ))
+}
+
+fn crack_positions(mesh: &TriangleMesh) -> impl Iterator<Item = Vec3> {
+    let middle = |[a, b]: [u32; 2]| mesh.positions[a as usize].midpoint(mesh.positions[b as usize]);
+    mesh.cracks().into_iter().map(middle)
+}
+
+fn seams(scene: &Scene, model: &Model, reliefs: &[Option<Relief>]) -> Result<Vec<Seam>> {
+    if reliefs.iter().all(Option::is_none) {
+        return Ok(Vec::new());
+    }
+    let mut samplers: Vec<_> = (reliefs.iter().zip(&model.materials))
+        .map(|(relief, &material)| {
+            let wrap = scene.materials[material].displacement.as_ref()?.map.wrap;
+            Some(Sampler::new(&relief.as_ref()?.texture, wrap))
+        })
+        .collect();
+    let patchwork = Patchwork::new(&model.cage, &model.surface, reliefs);
+    measure_seams(&patchwork, reliefs, |material, uv| {
+        samplers[material]
+            .as_mut()
+            .map_or(Ok(Vec3::ZERO), |sampler| sampler.bilinear(uv))
+    })
+}
+
+/// What can be told from the cage alone, once it is welded as it is for drawing.
+fn cage_report(model: &Model) -> ModelReport {
+    let cage = mesh::without_collapsed_sides(&mesh::weld(&model.cage));
+    let topology = cage.topology();
+    let edges = |wanted: &dyn Fn(usize) -> bool| -> Findings {
+        let ends = (0..topology.edge_count())
+            .filter(|&edge| wanted(edge))
+            .map(|edge| topology.ends(topology.first_side(edge)));
+        ends.map(|[a, b]| cage.positions[a].midpoint(cage.positions[b]))
+            .collect()
+    };
+    // The ends of a non-manifold edge would only say the same again.
+    let is_pinched = |&vertex: &usize| {
+        topology.is_non_manifold_vertex(vertex)
+            && !topology
+                .edges_at(vertex)
+                .any(|(edge, _)| topology.is_non_manifold_edge(edge))
+    };
+    ModelReport {
+        name: model.name.clone(),
+        boundary_edges: edges(&|edge| topology.is_open(edge)),
+        non_manifold_edges: edges(&|edge| topology.is_non_manifold_edge(edge)),
+        non_manifold_vertices: (0..cage.positions.len())
+            .filter(is_pinched)
+            .map(|vertex| cage.positions[vertex])
+            .collect(),
+        faces_without_uvs: faces_without_uvs(&model.cage),
+        ..ModelReport::default()
+    }
+}
+
+fn faces_without_uvs(cage: &Cage) -> Findings {
+    let listed = cage.faces.mask(&cage.faces_without_uvs);
+    let centre = |face: usize| {
+        let corners = cage.faces.corners(face);
+        corners
+            .clone()
+            .map(|corner| cage.corner_position(corner))
+            .sum::<Vec3>()
+            / corners.len() as f32
+    };
+    (0..cage.faces.len())
+        .filter(|&face| listed[face] || cage.uvs.is_empty())
+        .map(centre)
+        .collect()
+}

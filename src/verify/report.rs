@@ -1,0 +1,138 @@
+//! What the asset check found, as text and as JSON. Positions are in each model's own space.
+
+use std::fmt::{self, Display, Formatter};
+
+use glam::Vec3;
+use serde::Serialize;
+
+use crate::surface::Seam;
+
+const POSITIONS_KEPT: usize = 100;
+const POSITIONS_PRINTED: usize = 3;
+const SEAMS_PRINTED: usize = 10;
+
+#[derive(Debug, Serialize)]
+pub struct Report {
+    pub closed: bool,
+    pub cracks: usize,
+    /// The largest disagreement along any seam.
+    pub worst_seam: f32,
+    models: Vec<ModelReport>,
+}
+
+#[derive(Debug, Default, Serialize)]
+pub struct ModelReport {
+    pub name: String,
+    /// Over all its instances, as are the cracks.
+    pub triangles: usize,
+    pub cracks: Findings,
+    pub boundary_edges: Findings,
+    pub non_manifold_edges: Findings,
+    pub non_manifold_vertices: Findings,
+    pub faces_without_uvs: Findings,
+    pub seams: Vec<Seam>,
+}
+
+/// How many there are of something, and where the first are.
+#[derive(Debug, Default, Serialize)]
+pub struct Findings {
+    count: usize,
+    positions: Vec<Vec3>,
+}
+
+impl FromIterator<Vec3> for Findings {
+    fn from_iter<I: IntoIterator<Item = Vec3>>(positions: I) -> Self {
+        let mut rest = positions.into_iter();
+        let positions: Vec<_> = rest.by_ref().take(POSITIONS_KEPT).collect();
+        Self {
+            count: positions.len() + rest.count(),
+            positions,
+        }
+    }
+}
+
+impl Report {
+    pub fn new(models: Vec<ModelReport>) -> Self {
+        let cracks = models.iter().map(|model| model.cracks.count).sum();
+        let worst_seams = models.iter().filter_map(|model| model.seams.first());
+        let worst_seam = worst_seams.map(|seam| seam.worst).fold(0.0, f32::max);
+        Self {
+            closed: cracks == 0,
+            cracks,
+            worst_seam,
+            models,
+        }
+    }
+}
+
+impl Display for Report {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        self.models
+            .iter()
+            .try_for_each(|model| writeln!(out, "{model}"))?;
+        match self.cracks {
+            0 => write!(out, "The surface is closed."),
+            cracks => write!(out, "The surface is cracked along {cracks} edges."),
+        }
+    }
+}
+
+impl Display for ModelReport {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        writeln!(out, "{}", self.name)?;
+        let rows: [(&str, &dyn Display); 7] = [
+            ("triangles", &self.triangles),
+            ("cracks", &self.cracks),
+            ("boundary edges", &self.boundary_edges),
+            ("non-manifold edges", &self.non_manifold_edges),
+            ("non-manifold vertices", &self.non_manifold_vertices),
+            ("faces without UVs", &self.faces_without_uvs),
+            ("displaced seams", &self.seams.len()),
+        ];
+        rows.iter()
+            .try_for_each(|(label, value)| writeln!(out, "  {label:<23}{value}"))?;
+        for Seam {
+            worst,
+            mean,
+            position,
+            uvs: [here, there],
+            ..
+        } in self.seams.iter().take(SEAMS_PRINTED)
+        {
+            writeln!(
+                out,
+                "    {worst:.3e} apart (mean {mean:.3e}) at {position:.4}, UV {here:.4} and {there:.4}"
+            )?;
+        }
+        if self.seams.len() > SEAMS_PRINTED {
+            writeln!(
+                out,
+                "    and {} more, which --json lists",
+                self.seams.len() - SEAMS_PRINTED
+            )?;
+        }
+        Ok(())
+    }
+}
+
+impl Display for Findings {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        write!(out, "{}", self.count)?;
+        for (index, position) in self.positions.iter().take(POSITIONS_PRINTED).enumerate() {
+            write!(
+                out,
+                "{} {position:.4}",
+                if index == 0 { ", at" } else { "," }
+            )?;
+        }
+        write!(
+            out,
+            "{}",
+            if self.count > POSITIONS_PRINTED {
+                ", …"
+            } else {
+                ""
+            }
+        )
+    }
+}
