@@ -29,6 +29,11 @@ bool has(uint map) {
 mat3x2 mapUv(uint map) {
     mat3x2 first = mat3x2(vUv0, dFdx(vUv0), dFdy(vUv0));
     mat3x2 second = mat3x2(vUv1, dFdx(vUv1), dFdy(vUv1));
+    if (hasMode(slotMode(map), MODE_UDIM)) {
+        // A partly covered pixel's centre can lie outside the face, and so in another tile.
+        first[0] = interpolateAtCentroid(vUv0);
+        second[0] = interpolateAtCentroid(vUv1);
+    }
     mat3x2 transform = material.maps[map].transform;
     mat3x2 uv = mat2(transform) * (material.maps[map].uvSet == 0 ? first : second);
     uv[0] += transform[2];

@@ -39,7 +39,7 @@ TexturePoint findTile(TextureRecord record, uint mode, vec2 uv) {
         precise vec2 st = vec2(uv.x, 1.0 - uv.y);
         return TexturePoint(record.tile, st, false);
     }
-    // Multisampling extrapolates coordinates a little past the set's outer edge.
+    // Rounding and differencing carry coordinates a little past the set's outer edge.
     const float OVERHANG = 1.0 / 64.0;
     vec2 cell = clamp(floor(uv), vec2(0.0), vec2(record.tileCount - 1u));
     precise vec2 st = vec2(uv.x - cell.x, 1.0 - (uv.y - cell.y));

@@ -32,9 +32,6 @@ pub struct Capabilities {
     pub transform_feedback: bool,
     /// Sparse-resident 2D images, and a queue that can bind them.
     pub sparse_residency: bool,
-    pub fragment_stores: bool,
-    /// Stores and atomics in the vertex and tessellation stages.
-    pub vertex_stores: bool,
     pub anisotropy: bool,
     pub multiview: bool,
     pub multiview_tessellation: bool,
@@ -45,7 +42,6 @@ pub struct Capabilities {
     /// Many indirect draws in one command, each with its own first instance.
     pub multi_draw_indirect: bool,
     pub pipeline_statistics: bool,
-    pub sample_rate_shading: bool,
     pub timestamps: bool,
 }
 
@@ -158,8 +154,17 @@ fn inspect(instance: &Instance, index: usize, raw: vk::PhysicalDevice) -> Adapte
     } else {
         missing.push("Vulkan 1.2".to_owned());
     }
-    if missing.is_empty() && features.core.tessellation_shader == vk::FALSE {
-        missing.push("tessellation shaders".to_owned());
+    if missing.is_empty() {
+        let core = features.core;
+        // Texture feedback stores from both stages, and UDIM tiles are chosen at the centroid.
+        let needs = [
+            (core.tessellation_shader, "tessellation shaders"),
+            (core.fragment_stores_and_atomics, "fragment stores"),
+            (core.vertex_pipeline_stores_and_atomics, "vertex stores"),
+            (core.sample_rate_shading, "sample-rate shading"),
+        ];
+        let lacking = needs.iter().filter(|(offered, _)| *offered == vk::FALSE);
+        missing.extend(lacking.map(|&(_, name)| name.to_owned()));
     }
 
     // Extensions rather than Vulkan 1.3, because RenderDoc holds some devices at 1.2.
@@ -305,8 +310,6 @@ fn capabilities(Features { core, v11, v12 }: &Features, sparse_queue: bool) -> C
     Capabilities {
         sparse_residency: sparse_queue
             && all(&[core.sparse_binding, core.sparse_residency_image2_d]),
-        fragment_stores: all(&[core.fragment_stores_and_atomics]),
-        vertex_stores: all(&[core.vertex_pipeline_stores_and_atomics]),
         anisotropy: all(&[core.sampler_anisotropy]),
         multiview: all(&[v11.multiview]),
         multiview_tessellation: all(&[v11.multiview_tessellation_shader]),
@@ -318,7 +321,6 @@ fn capabilities(Features { core, v11, v12 }: &Features, sparse_queue: bool) -> C
         ]),
         multi_draw_indirect: all(&[core.multi_draw_indirect, core.draw_indirect_first_instance]),
         pipeline_statistics: all(&[core.pipeline_statistics_query]),
-        sample_rate_shading: all(&[core.sample_rate_shading]),
         ..Capabilities::default()
     }
 }

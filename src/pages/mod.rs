@@ -21,7 +21,7 @@ mod texture;
 mod udim;
 
 pub use self::image::Image;
-pub use borders::{Borders, Strip};
+pub use borders::Borders;
 pub use decode::Decoder;
 pub use file::bake;
 pub use grid::{Page, PageGrid, Reach};
@@ -32,7 +32,7 @@ pub use shape::{PAGE_SIZE, Rect, Role, Shape};
 pub use source::{Pixels, Samples, TextureSource};
 pub use space::{PageSpace, PagedImage};
 pub use texel::TexelFormat;
-pub use texture::{Texture, Tile};
+pub use texture::Texture;
 pub use udim::pair_tiles;
 
 #[cfg(test)]

@@ -143,10 +143,6 @@ impl Residency {
         self.capacity
     }
 
-    pub fn resident_count(&self) -> usize {
-        self.resident.len()
-    }
-
     pub fn holds(&self, index: u32) -> bool {
         self.resident.contains_key(&index)
     }

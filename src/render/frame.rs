@@ -69,7 +69,7 @@ impl FramePath {
         let transparency = draws
             .transparent(view)
             .next()
-            .map(|_| self.transparency(settings));
+            .map(|_| settings.transparency);
 
         // Give the GPU this frame's numbers.
         self.textures.update(commands, slot)?;
@@ -189,18 +189,6 @@ impl FramePath {
             textures: self.textures.stats(),
             ..self.finished.clone()
         }
-    }
-
-    fn transparency(&self, settings: &Settings) -> Transparency {
-        static WARNING: std::sync::Once = std::sync::Once::new();
-        if self.device.capabilities.fragment_stores || settings.transparency == Transparency::Sorted
-        {
-            return settings.transparency;
-        }
-        WARNING.call_once(|| {
-            log::warn!("this device cannot fill an A-buffer, so transparency is sorted")
-        });
-        Transparency::Sorted
     }
 
     pub fn new(device: &Arc<Device>, scene: &Scene) -> Result<Self> {

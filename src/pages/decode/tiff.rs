@@ -2,79 +2,161 @@
 //!
 //! Signed and 64-bit samples become floats of the same value; 32-bit unsigned ones keep 16 bits.
 
+use std::io::SeekFrom;
+
 use tiff::ColorType;
 use tiff::decoder::{Decoder, DecodingResult, Limits};
-use tiff::tags::Tag;
+use tiff::tags::{ByteOrder, Tag};
 
+use super::tiff_palette::{self, Palette};
 use super::{Cause, Decoded, Input, MAX_BUFFER_BYTES, Rows, check_buffer};
 use crate::pages::samples::{Sample, with_samples};
 use crate::pages::{PAGE_SIZE, Rect, SampleKind, Samples, Shape};
 
-struct Tiff {
-    decoder: Decoder<Box<dyn Input>>,
-    color: ColorType,
+// Values of tags.
+const UNSIGNED: u16 = 1;
+const FLOAT: u16 = 3;
+const UNCOMPRESSED: u16 = 1;
+const WHITE_IS_ZERO: u16 = 0;
+const PALETTE: u16 = 3;
+const SEPARATE_PLANES: u16 = 2;
+
+pub type TiffDecoder = Decoder<Box<dyn Input>>;
+
+enum Layout {
+    Interleaved,
     /// Each channel has chunks of its own.
-    planar: bool,
+    Planar,
+    /// One strip of plain samples from this offset on, which can be read in parts.
+    Raw(u64),
+}
+
+struct Tiff {
+    decoder: TiffDecoder,
+    color: ColorType,
+    layout: Layout,
     shape: Shape,
 }
 
 pub fn open(input: Box<dyn Input>) -> Decoded<Box<dyn Rows>> {
-    const UNSIGNED: u16 = 1;
-    const FLOAT: u16 = 3;
-    const SEPARATE_PLANES: u16 = 2;
+    let mut decoder = start(input)?;
+    if short(&mut decoder, Tag::PhotometricInterpretation)? != Some(PALETTE) {
+        return Ok(Box::new(Tiff::new(decoder)?));
+    }
+    let colors = decoder.get_tag_u16_vec(Tag::ColorMap)?;
+    let indices = Tiff::new(start(tiff_palette::as_grey(&mut decoder)?)?)?;
+    Ok(Box::new(Palette::new(Box::new(indices), &colors)?))
+}
 
+fn start(input: Box<dyn Input>) -> Decoded<TiffDecoder> {
     let mut limits = Limits::default();
     limits.decoding_buffer_size = MAX_BUFFER_BYTES as usize;
     limits.intermediate_buffer_size = MAX_BUFFER_BYTES as usize;
-    let mut decoder = Decoder::new(input)?.with_limits(limits);
-    let (width, height) = decoder.dimensions()?;
-    let color = decoder.colortype()?;
-    let formats = decoder.find_tag_unsigned_vec::<u16>(Tag::SampleFormat)?;
-    let format = formats.and_then(|formats| formats.first().copied());
-    let kind = match (format.unwrap_or(UNSIGNED), color.bit_depth()) {
-        (UNSIGNED, 1 | 2 | 4 | 8) => SampleKind::U8,
-        (UNSIGNED, 16 | 32 | 64) => SampleKind::U16,
-        (FLOAT, 16) => SampleKind::F16,
-        (_, 8 | 16 | 32 | 64) => SampleKind::F32,
-        (_, bits) => {
-            return Err(Cause(format!(
-                "it has {bits}-bit samples; save it with 8, 16 or 32"
-            )));
-        }
-    };
-    let channels = match color {
-        ColorType::CMYK(_) | ColorType::CMYKA(_) | ColorType::Lab(_) => {
+    Ok(Decoder::new(input)?.with_limits(limits))
+}
+
+/// The first value of a tag.
+fn short(decoder: &mut TiffDecoder, tag: Tag) -> Decoded<Option<u16>> {
+    Ok(decoder
+        .find_tag_unsigned_vec(tag)?
+        .and_then(|values| values.first().copied()))
+}
+
+impl Tiff {
+    fn new(mut decoder: TiffDecoder) -> Decoded<Self> {
+        let ((width, height), color) = (decoder.dimensions()?, decoder.colortype()?);
+        let (format, bits) = (
+            short(&mut decoder, Tag::SampleFormat)?.unwrap_or(UNSIGNED),
+            color.bit_depth(),
+        );
+        let kind = match (format, bits) {
+            (UNSIGNED, 1 | 2 | 4 | 8) => SampleKind::U8,
+            (UNSIGNED, 16 | 32 | 64) => SampleKind::U16,
+            (FLOAT, 16) => SampleKind::F16,
+            (_, 8 | 16 | 32 | 64) => SampleKind::F32,
+            _ => {
+                return Err(Cause(format!(
+                    "it has {bits}-bit samples; save it with 8, 16 or 32"
+                )));
+            }
+        };
+        if let ColorType::CMYK(_) | ColorType::CMYKA(_) | ColorType::Lab(_) = color {
             return Err(Cause(
                 "it is in a printing colour space; convert it to RGB".to_owned(),
             ));
         }
-        _ => color.num_samples().into(),
-    };
-    let shape = Shape {
-        width,
-        height,
-        channels,
-        kind,
-    }
-    .check()
-    .map_err(Cause)?;
-    let planar = decoder.find_tag_unsigned(Tag::PlanarConfiguration)? == Some(SEPARATE_PLANES);
-    check_buffer(
-        Shape {
-            height: decoder.chunk_dimensions().1.min(height),
-            ..shape
+        let shape = Shape {
+            width,
+            height,
+            channels: color.num_samples().into(),
+            kind,
         }
-        .bytes(),
-    )?;
-    Ok(Box::new(Tiff {
-        decoder,
-        color,
-        planar: planar && channels > 1,
-        shape,
-    }))
-}
+        .check()
+        .map_err(Cause)?;
 
-impl Tiff {
+        let is_plain = matches!(format, UNSIGNED | FLOAT)
+            && usize::from(bits) == 8 * kind.bytes()
+            && short(&mut decoder, Tag::Compression)?.unwrap_or(UNCOMPRESSED) == UNCOMPRESSED
+            && short(&mut decoder, Tag::Predictor)?.unwrap_or(1) == 1
+            && short(&mut decoder, Tag::PhotometricInterpretation)? != Some(WHITE_IS_ZERO)
+            && short(&mut decoder, Tag::SamplesPerPixel)?.unwrap_or(1) == color.num_samples();
+        let is_planar = short(&mut decoder, Tag::PlanarConfiguration)? == Some(SEPARATE_PLANES);
+        let layout = match decoder.find_tag_unsigned_vec(Tag::StripOffsets)?.as_deref() {
+            _ if is_planar && shape.channels > 1 => Layout::Planar,
+            Some(&[offset]) if is_plain => Layout::Raw(offset),
+            _ => Layout::Interleaved,
+        };
+        if !matches!(layout, Layout::Raw(_)) {
+            check_buffer(
+                Shape {
+                    height: decoder.chunk_dimensions().1.min(height),
+                    ..shape
+                }
+                .bytes(),
+            )?;
+        }
+        Ok(Self {
+            decoder,
+            color,
+            layout,
+            shape,
+        })
+    }
+
+    fn read_raw(&mut self, band: Rect, offset: u64) -> Decoded<Samples> {
+        let above = Shape {
+            height: band.origin[1],
+            ..self.shape
+        }
+        .bytes();
+        let mut rows = Samples::zeroed(self.shape.kind, band.area() * self.shape.channels as usize);
+        self.decoder
+            .inner()
+            .seek(SeekFrom::Start(offset.saturating_add(above)))?;
+        self.decoder.inner().read_exact(rows.bytes_mut())?;
+        if self.decoder.byte_order() == ByteOrder::BigEndian {
+            rows.bytes_mut()
+                .chunks_exact_mut(self.shape.kind.bytes())
+                .for_each(<[u8]>::reverse);
+        }
+        Ok(rows)
+    }
+
+    fn read_planes(&mut self, band: Rect) -> Decoded<Samples> {
+        let channels = self.shape.channels as usize;
+        let mut rows = Samples::zeroed(self.shape.kind, band.area() * channels);
+        for channel in 0..channels {
+            let plane = self.read_plane(band, channel as u32, 1)?;
+            with_samples!(&mut rows, |rows| {
+                let targets = rows[channel..].iter_mut().step_by(channels);
+                targets
+                    .zip(plane.typed())
+                    .for_each(|(target, sample)| *target = *sample);
+            });
+        }
+        Ok(rows)
+    }
+
     /// Decodes one plane of the chunks that cover `band`.
     fn read_plane(&mut self, band: Rect, plane: u32, channels: usize) -> Decoded<Samples> {
         let (width, height) = self.decoder.chunk_dimensions();
@@ -112,36 +194,19 @@ impl Rows for Tiff {
     }
 
     fn read(&mut self, y: u32) -> Decoded<Samples> {
-        let Shape {
-            width,
-            height,
-            channels,
-            kind,
-        } = self.shape;
-        let count = PAGE_SIZE
-            .next_multiple_of(self.decoder.chunk_dimensions().1)
-            .min(height - y);
+        let count = match self.layout {
+            Layout::Raw(_) => PAGE_SIZE,
+            _ => PAGE_SIZE.next_multiple_of(self.decoder.chunk_dimensions().1),
+        };
         let band = Rect {
             origin: [0, y],
-            size: [width, count],
+            size: [self.shape.width, count.min(self.shape.height - y)],
         };
-        let mut rows;
-        if self.planar {
-            rows = Samples::zeroed(kind, band.area() * channels as usize);
-            for channel in 0..channels {
-                let plane = self.read_plane(band, channel, 1)?;
-                with_samples!(&mut rows, |rows| {
-                    let targets = rows[channel as usize..]
-                        .iter_mut()
-                        .step_by(channels as usize);
-                    targets
-                        .zip(plane.typed())
-                        .for_each(|(target, sample)| *target = *sample);
-                });
-            }
-        } else {
-            rows = self.read_plane(band, 0, channels as usize)?;
-        }
+        let mut rows = match self.layout {
+            Layout::Interleaved => self.read_plane(band, 0, self.shape.channels as usize)?,
+            Layout::Planar => self.read_planes(band)?,
+            Layout::Raw(offset) => self.read_raw(band, offset)?,
+        };
         if let ColorType::YCbCr(_) = self.color {
             with_samples!(&mut rows, |rows| rows
                 .as_chunks_mut()

@@ -3,6 +3,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use proptest::prelude::*;
 
 use super::*;
+use crate::pages::borders::Strip;
 
 /// What a border texel must be, worked out from whole levels with no memory of earlier states.
 fn model(

@@ -2,12 +2,32 @@ use std::io::Cursor;
 
 use super::*;
 
+fn read(source: &TextureSource) -> crate::Result<Pixels> {
+    let mut decoder = Decoder::open(source)?;
+    let Shape {
+        width,
+        height,
+        channels,
+        kind,
+    } = decoder.shape();
+    let mut samples = Samples::zeroed(kind, 0);
+    while let Some(rows) = decoder.next_rows_for(Role::Data)? {
+        samples.append(rows);
+    }
+    Ok(Pixels {
+        width,
+        height,
+        channels,
+        samples,
+    })
+}
+
 fn decode(name: &str, bytes: Vec<u8>) -> Result<Pixels, String> {
     let source = TextureSource::Encoded {
         name: name.to_owned(),
         bytes: bytes.into(),
     };
-    Pixels::read(&source).map_err(|error| error.to_string())
+    read(&source).map_err(|error| error.to_string())
 }
 
 fn encoded(pixels: &Pixels, format: ::image::ImageFormat) -> Vec<u8> {
@@ -113,4 +133,55 @@ fn a_header_that_claims_too_much_is_refused_before_any_decoding() {
     ];
     tga.resize(100, 0);
     assert!(decode("a.tga", tga).unwrap_err().contains("tiled TIFF"));
+}
+
+#[test]
+fn a_tiff_of_one_plain_strip_streams_in_bands() {
+    let pixels = noise([20, 300], 1, SampleKind::U16);
+    let mut bytes = Cursor::new(Vec::new());
+    let mut encoder = tiff::encoder::TiffEncoder::new(&mut bytes).unwrap();
+    let mut image = encoder
+        .new_image::<tiff::encoder::colortype::Gray16>(20, 300)
+        .unwrap();
+    image.rows_per_strip(300).unwrap();
+    image.write_data(pixels.samples.typed()).unwrap();
+    let source = TextureSource::Encoded {
+        name: "a.tif".to_owned(),
+        bytes: bytes.into_inner().into(),
+    };
+    assert!(read(&source).unwrap() == pixels);
+    let first = Decoder::open(&source).unwrap().next_rows_for(Role::Data);
+    assert_eq!(first.unwrap().unwrap().count(), 20 * PAGE_SIZE as usize);
+}
+
+#[test]
+fn a_big_endian_tiff_of_two_bit_indices_shows_its_palette() {
+    const SHORT: u16 = 3;
+    // Tag, count, and the value or its offset.
+    let entries: [[u16; 3]; 8] = [
+        [256, 1, 3],
+        [257, 1, 1],
+        [258, 1, 2],
+        [259, 1, 1],
+        [262, 1, 3],
+        [273, 1, 134],
+        [279, 1, 1],
+        [320, 12, 110],
+    ];
+    let mut words = vec![0x4d4d, 42, 0, 8, entries.len() as u16];
+    for [tag, count, value] in entries {
+        words.extend([tag, SHORT, 0, count]);
+        words.extend(if count == 1 { [value, 0] } else { [0, value] });
+    }
+    words.extend([0, 0]);
+    words.extend((1..=12).map(|color| color * 257));
+    words.push(0b11_00_10 << 10);
+    let pixels = decode(
+        "a.tif",
+        words.into_iter().flat_map(u16::to_be_bytes).collect(),
+    );
+    assert_eq!(
+        pixels.unwrap().samples,
+        Samples::U8(vec![4, 8, 12, 1, 5, 9, 3, 7, 11])
+    );
 }

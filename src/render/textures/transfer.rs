@@ -57,10 +57,6 @@ impl Transfer {
         self.entries.insert(index, entry);
     }
 
-    pub fn texel_bytes(&self) -> u64 {
-        self.texel_bytes
-    }
-
     /// Records the copies, after every earlier frame's reads and before every later one's.
     pub fn record(self, commands: &mut Commands, page_table: &Buffer) -> Result<()> {
         const WORD: u64 = size_of::<u32>() as u64;

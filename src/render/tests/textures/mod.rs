@@ -1,5 +1,6 @@
 //! The three texture back ends, against a CPU reference and against each other.
 
+mod displacement;
 mod reference;
 mod sampling;
 mod streaming;
@@ -15,7 +16,7 @@ use crate::pages::testing;
 use crate::pages::{Pixels, Role, TextureSource};
 use crate::render::picture::Canvas;
 use crate::render::{Picture, Renderer};
-use crate::scene::{Camera, Map, Material, Shading, TextureBackend};
+use crate::scene::{Camera, Map, Material, Pose, Settings, Shading, TextureBackend};
 
 /// The back ends that stream, as far as the device has them. A test of the refusal covers the rest.
 fn paged_backends(gpu: &Gpu) -> Vec<TextureBackend> {
@@ -86,39 +87,50 @@ fn agreement(a: &[[u8; 4]], b: &[[u8; 4]]) -> f32 {
     a.iter().zip(b).filter(close).count() as f32 / a.len() as f32
 }
 
+/// One frame as a window draws it, with whatever pages have arrived.
+fn frame(renderer: &mut Renderer, pose: &Pose, settings: &Settings) -> Picture {
+    let canvas = Canvas::new(&renderer.device, settings.size).unwrap();
+    renderer.path.textures.prepare(settings).unwrap();
+    let (slot, commands) = renderer.frames.begin().unwrap();
+    let recorded = renderer
+        .path
+        .record(slot, commands, pose, settings, canvas.destination());
+    recorded.and_then(|()| commands.submit()).unwrap();
+    canvas.read(&renderer.device, false).unwrap()
+}
+
+/// Draws frames until the textures have settled, and shows each to `check`.
+fn stream(
+    renderer: &mut Renderer,
+    pose: &Pose,
+    settings: &Settings,
+    mut check: impl FnMut(&mut Renderer, &Picture),
+) -> Picture {
+    renderer.path.textures.prepare(settings).unwrap();
+    renderer.path.textures.expect_new_demand();
+    for _ in 0..2000 {
+        let picture = frame(renderer, pose, settings);
+        check(renderer, &picture);
+        if renderer.path.textures.is_settled() {
+            return picture;
+        }
+    }
+    panic!(
+        "the textures never settled: {:?}",
+        renderer.stats().textures
+    );
+}
+
 impl Stage {
-    /// One frame as a window draws it, with whatever pages have arrived.
     fn frame(&self, renderer: &mut Renderer) -> Picture {
-        let canvas = Canvas::new(&renderer.device, self.settings.size).unwrap();
-        renderer.path.textures.prepare(&self.settings).unwrap();
-        let (slot, commands) = renderer.frames.begin().unwrap();
-        let destination = canvas.destination();
-        renderer
-            .path
-            .record(slot, commands, &self.pose(), &self.settings, destination)
-            .unwrap();
-        commands.submit().unwrap();
-        canvas.read(&renderer.device, false).unwrap()
+        frame(renderer, &self.pose(), &self.settings)
     }
 
-    /// Draws frames until the textures have settled, and shows each to `check`.
     fn stream(
         &self,
         renderer: &mut Renderer,
-        mut check: impl FnMut(&mut Renderer, &Picture),
+        check: impl FnMut(&mut Renderer, &Picture),
     ) -> Picture {
-        renderer.path.textures.prepare(&self.settings).unwrap();
-        renderer.path.textures.expect_new_demand();
-        for _ in 0..2000 {
-            let picture = self.frame(renderer);
-            check(renderer, &picture);
-            if renderer.path.textures.is_settled() {
-                return picture;
-            }
-        }
-        panic!(
-            "the textures never settled: {:?}",
-            renderer.stats().textures
-        );
+        stream(renderer, &self.pose(), &self.settings, check)
     }
 }

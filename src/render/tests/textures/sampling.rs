@@ -255,3 +255,27 @@ fn what_an_image_cannot_hold_goes_to_the_atlas() {
         }
     }
 }
+
+#[test]
+fn a_face_that_fills_a_udim_tile_shows_no_other_along_its_multisampled_edges() {
+    let (gpu, folder) = (gpu(), tempfile::tempdir().unwrap());
+    for number in [1001, 1002, 1003, 1011, 1012, 1013, 1021, 1022, 1023] {
+        let channel_of_tile = u32::from(number == 1012);
+        let flat = testing::pixels([4; 2], 3, SampleKind::U8, |_, _, channel| {
+            f32::from(channel == channel_of_tile)
+        });
+        baked(folder.path(), &format!("skin.{number}.svt"), flat);
+    }
+    let map = file_map(folder.path().join("skin.<UDIM>.svt"));
+    let mut stage = stage(floor(Vec2::ONE, Vec2::splat(2.0), 1), map, 64);
+    stage.settings.msaa = 4;
+    // A long lens, because lavapipe's centroid is a little off under strong perspective.
+    stage.camera = Camera::looking(DVec3::new(20.0, 30.0, 30.0), DVec3::ZERO, 3.5);
+    let picture = stage.picture(&gpu);
+    let [red, green] = [0, 1].map(|channel| {
+        let is_partly_covered = |color: &&[u8; 4]| (1..255).contains(&color[channel]);
+        picture.srgb().iter().filter(is_partly_covered).count()
+    });
+    // Sampled at their centres, half of the edge's pixels would be red.
+    assert!(green > 50 && red <= 2, "{red} red and {green} green");
+}
