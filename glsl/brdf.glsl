@@ -38,13 +38,16 @@ vec3 reflectedLight(Finish finish, vec3 normal, vec3 toEye, vec3 toLight) {
     return (finish.color * (entering / PI) + specular) * nl;
 }
 
-// The share of an even white surround that the specular lobe reflects: Karis's fit, from
-// "Physically Based Shading on Mobile" (2014).
+// The share of an even white surround that the specular lobe reflects. One bounce is Karis's fit,
+// from "Physically Based Shading on Mobile" (2014). Further bounces among the microfacets follow
+// Fdez-Aguera (2019), so that a white metal loses nothing however rough it is.
 vec3 specularAlbedo(Finish finish, float nv) {
     vec4 r = sqrt(finish.alpha) * vec4(-1.0, -0.0275, -0.572, 0.022) + vec4(1.0, 0.0425, 1.04, -0.04);
     float grazing = min(r.x * r.x, exp2(-9.28 * nv)) * r.x + r.y;
     vec2 scaleAndBias = vec2(-1.04, 1.04) * grazing + r.zw;
-    return max(reflectance(finish) * scaleAndBias.x + scaleAndBias.y, 0.0);
+    vec3 once = clamp(reflectance(finish) * scaleAndBias.x + scaleAndBias.y, 0.0, 1.0);
+    vec3 meanFresnel = min(mix(reflectance(finish), vec3(1.0), 1.0 / 21.0), 1.0);
+    return once / (1.0 - meanFresnel * (1.0 - scaleAndBias.x - scaleAndBias.y));
 }
 
 #endif

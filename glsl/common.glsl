@@ -2,6 +2,8 @@
 #define COMMON_GLSL
 
 const float PI = 3.14159265;
+// The largest value that the half-float targets hold with room to blend.
+const float BRIGHTEST = 60000.0;
 
 float saturate(float x) {
     return clamp(x, 0.0, 1.0);

@@ -20,9 +20,10 @@ const uint ALL_SAMPLES = (1u << SAMPLES) - 1u;
 
 #define ABUFFER_SET 2
 #define ABUFFER_ACCESS readonly
+#define SURROUNDINGS_SET 3
 #include "abuffer/composite.glsl"
 #include "common.glsl"
-#include "environment.glsl"
+#include "environment/surroundings.glsl"
 #include "frame.glsl"
 
 #ifdef MSAA
@@ -70,6 +71,13 @@ vec3 displayed(Paint paint) {
     return clamp(color, 0.0, 1.0) * paint.coverage;
 }
 
+vec3 skyAt(vec2 pixel) {
+    vec3 ray = frame.pixelToRay * vec3(pixel, 1.0);
+    float shortening = inversesqrt(dot(ray, ray));
+    vec3 light = backdrop(ray * shortening, length(frame.pixelToRay[0]) * shortening);
+    return min(light * frame.exposure, BRIGHTEST);
+}
+
 Paint targetPaint(ivec2 pixel, int index) {
     vec4 stored = texelFetch(colorTarget, pixel, index);
     return Paint(stored.rgb, min(stored.a, 1.0), max(stored.a - 1.0, 0.0));
@@ -77,8 +85,7 @@ Paint targetPaint(ivec2 pixel, int index) {
 
 void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
-    vec3 ray = normalize(frame.pixelToRay * vec3(gl_FragCoord.xy, 1.0));
-    Paint sky = Paint(backdrop(ray) * frame.exposure, 1.0, 0.0);
+    Paint sky = Paint(skyAt(gl_FragCoord.xy), 1.0, 0.0);
 
     uint head = ABUFFER ? imageLoad(heads, pixel).x : END_OF_LIST;
     float nearestOpaque = 0.0;

@@ -2,15 +2,13 @@
 #ifndef SHADE_GLSL
 #define SHADE_GLSL
 
+#define SURROUNDINGS_SET 4
 #include "brdf.glsl"
-#include "environment.glsl"
+#include "environment/surroundings.glsl"
 #include "material.glsl"
 #include "shadow.glsl"
 
 layout(constant_id = 4) const bool SHADOWS = false;
-
-// The largest value that the half-float targets hold with room to blend.
-const float BRIGHTEST = 60000.0;
 
 // Unit vectors on the side that the eye sees.
 struct Normals {
@@ -41,12 +39,17 @@ Normals normals(vec3 toEye) {
     return Normals(facet, normal == vec3(0.0) ? toEye : normal);
 }
 
+// The square of the angle by which the normal turns within the pixel, summed over x and y.
+float turnSquared() {
+    vec3 normal = safeNormalize(vNormal);
+    vec3 dx = dFdx(normal), dy = dFdy(normal);
+    return dot(dx, dx) + dot(dy, dy);
+}
+
 // Widens a highlight by how much the normal turns within the pixel, so that it does not sparkle:
 // Tokuyoshi and Kaplanyan, "Improved Geometric Specular Antialiasing" (2019).
 float filteredAlpha(float roughness) {
-    vec3 normal = safeNormalize(vNormal);
-    vec3 dx = dFdx(normal), dy = dFdy(normal);
-    float turn = min(0.3 * (dot(dx, dx) + dot(dy, dy)), 0.18);
+    float turn = min(0.3 * turnSquared(), 0.18);
     return clamp(sqrt(square(square(roughness)) + turn), 0.002, 1.0);
 }
 
@@ -64,7 +67,9 @@ vec3 ambientLight(Finish finish, vec3 normal, vec3 toEye) {
     vec3 diffuse = finish.color * (1.0 - finish.metallic) * (1.0 - specular);
     // A rough lobe leans from the mirror direction towards the normal.
     vec3 mirrored = safeNormalize(mix(reflect(-toEye, normal), normal, square(finish.alpha)));
-    return diffuse * ambientDiffuse(normal) + specular * ambientSpecular(mirrored, finish.alpha);
+    float footprint = sqrt(2.0 * turnSquared()) + 1.0 / views[draw.view].pixelsPerRadian;
+    return diffuse * ambientDiffuse(normal)
+        + specular * ambientSpecular(correctParallax(vPosition, mirrored), finish.alpha, footprint);
 }
 
 vec3 litColor(vec3 color, Normals normals, vec3 toEye) {
@@ -75,7 +80,7 @@ vec3 litColor(vec3 color, Normals normals, vec3 toEye) {
     Finish finish = Finish(color, metallic, filteredAlpha(roughness));
 
     vec3 radiance = material.emission * sampleMap(MAP_EMISSION).rgb;
-    radiance += occlusion * ambientLight(finish, normals.shading, toEye);
+    radiance += occlusion * ambientLight(Finish(color, metallic, square(roughness)), normals.shading, toEye);
 
     float share = 1.0;
     if (SHADOWS) {
@@ -116,8 +121,11 @@ vec3 diagnosticColor(vec3 normal, vec3 toEye) {
 // Linear colour and straight alpha.
 vec4 shade() {
     vec4 color = baseColor();
-    if (SHADING != SHADING_UNLIT) {
-        vec3 toEye = safeNormalize(views[draw.view].eye - vPosition);
+    vec3 toEye = safeNormalize(views[draw.view].eye - vPosition);
+    if (FORM >= FORM_LOOKUP) {
+        vec3 up = -safeNormalize(frame.pixelToRay[1]);
+        color.rgb *= colorByDirection(normals(toEye).shading, toEye, up, sqrt(0.5 * turnSquared()));
+    } else if (SHADING != SHADING_UNLIT) {
         Normals normals = normals(toEye);
         color.rgb = SHADING == SHADING_LIT
             ? litColor(color.rgb, normals, toEye)

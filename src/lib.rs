@@ -13,6 +13,7 @@
 
 #[doc(hidden)]
 pub mod cli;
+mod envmap;
 mod error;
 mod files;
 mod gpu;

@@ -2,6 +2,7 @@
 
 mod bake;
 mod common;
+mod envmap;
 mod export;
 mod frames;
 mod info;
@@ -52,6 +53,8 @@ enum Command {
     Verify(verify::Args),
     /// Write an image as a page file, which opens at once and streams
     Bake(bake::Args),
+    /// Convert an environment map among equirect, cube, sphere and paraboloid
+    Envmap(envmap::Args),
     /// List the devices, or give facts about a model or scene
     Info(info::Args),
 }
@@ -64,6 +67,7 @@ impl Cli {
             Command::Export(args) => export::run(args, &self.device),
             Command::Verify(args) => verify::run(args, &self.device),
             Command::Bake(args) => bake::run(args),
+            Command::Envmap(args) => envmap::run(args),
             Command::Info(args) => info::run(args, &self.device),
         }
     }

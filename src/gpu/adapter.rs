@@ -167,6 +167,13 @@ fn inspect(instance: &Instance, index: usize, raw: vk::PhysicalDevice) -> Adapte
         missing.extend(lacking.map(|&(_, name)| name.to_owned()));
     }
 
+    if properties.limits.max_bound_descriptor_sets < 5 {
+        missing.push("five descriptor sets".to_owned());
+    }
+    if properties.limits.max_per_stage_descriptor_samplers < 20 {
+        missing.push("20 samplers a stage".to_owned());
+    }
+
     // Extensions rather than Vulkan 1.3, because RenderDoc holds some devices at 1.2.
     // Each of these makes the feature of the same name mandatory.
     let mut extensions = vec![

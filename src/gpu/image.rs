@@ -1,5 +1,6 @@
 //! Two-dimensional images, arrays of them, and samplers.
 
+use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use ash::vk;
@@ -57,15 +58,16 @@ impl ImageDesc {
     }
 }
 
-/// An image and a view of all of it. All its levels and layers are in one layout.
+/// An image and a view of all of it, or of a [`part`](Self::part). All its levels and layers are in one layout.
 pub struct Image {
     pub desc: ImageDesc,
     raw: vk::Image,
     view: Owned<vk::ImageView>,
+    /// How many layers the view has, if it is of a part.
+    pub(super) part_layers: Option<u32>,
     /// A swapchain owns its images, and a sparse image's user its memory.
-    _handle: Option<Owned<vk::Image>>,
-    _memory: Option<Memory>,
-    pub(super) history: Mutex<History>,
+    owned: Option<Arc<(Owned<vk::Image>, Option<Memory>)>>,
+    pub(super) history: Arc<Mutex<History>>,
 }
 
 impl Image {
@@ -100,8 +102,7 @@ impl Image {
                 .context(format_args!("give \"{name}\" its memory"))?;
         }
         Ok(Self {
-            _handle: Some(handle),
-            _memory: own_memory,
+            owned: Some(Arc::new((handle, own_memory))),
             ..Self::borrowed(device, name, desc, raw)?
         })
     }
@@ -113,20 +114,37 @@ impl Image {
         desc: ImageDesc,
         raw: vk::Image,
     ) -> Result<Self> {
-        let info = vk::ImageViewCreateInfo::default()
-            .image(raw)
-            .view_type(desc.view_type)
-            .format(desc.format)
-            .subresource_range(desc.range());
-        // SAFETY: `desc` describes the image, which is sparse or has its memory.
-        let view = unsafe { device.raw.create_image_view(&info, None) };
         Ok(Self {
             desc,
             raw,
-            view: Owned::new(device, name, view)?,
-            _handle: None,
-            _memory: None,
-            history: Mutex::default(),
+            view: create_view(device, name, raw, &desc, desc.range())?,
+            part_layers: None,
+            owned: None,
+            history: Arc::default(),
+        })
+    }
+
+    /// The same image, with an array view of some layers of one level. Its `desc` and its
+    /// barriers are still those of the whole.
+    pub fn part(&self, name: &str, level: u32, layers: Range<u32>) -> Result<Self> {
+        let range = vk::ImageSubresourceRange {
+            base_mip_level: level,
+            level_count: 1,
+            base_array_layer: layers.start,
+            layer_count: layers.len() as u32,
+            ..self.desc.range()
+        };
+        let array = ImageDesc {
+            view_type: vk::ImageViewType::TYPE_2D_ARRAY,
+            ..self.desc
+        };
+        Ok(Self {
+            desc: self.desc,
+            raw: self.raw,
+            view: create_view(self.view.device(), name, self.raw, &array, range)?,
+            part_layers: Some(range.layer_count),
+            owned: self.owned.clone(),
+            history: self.history.clone(),
         })
     }
 
@@ -142,9 +160,11 @@ impl Image {
         Use::Image(self, access)
     }
 
-    /// Tells the next barrier that the contents need not be kept.
+    /// Tells the next barrier that the contents need not be kept. A part cannot speak for the whole.
     pub fn discard(&self) {
-        lock(&self.history).layout = vk::ImageLayout::UNDEFINED;
+        if self.part_layers.is_none() {
+            lock(&self.history).layout = vk::ImageLayout::UNDEFINED;
+        }
     }
 
     /// A copy between all of level 0 and the start of a tightly packed buffer.
@@ -156,6 +176,23 @@ impl Image {
             .image_subresource(layers)
             .image_extent(self.desc.extent().into())
     }
+}
+
+fn create_view(
+    device: &Arc<Device>,
+    name: &str,
+    image: vk::Image,
+    desc: &ImageDesc,
+    range: vk::ImageSubresourceRange,
+) -> Result<Owned<vk::ImageView>> {
+    let info = vk::ImageViewCreateInfo::default()
+        .image(image)
+        .view_type(desc.view_type)
+        .format(desc.format)
+        .subresource_range(range);
+    // SAFETY: `desc` describes the image, which is sparse or has its memory.
+    let view = unsafe { device.raw.create_image_view(&info, None) };
+    Owned::new(device, name, view)
 }
 
 pub struct Sampler(Owned<vk::Sampler>);

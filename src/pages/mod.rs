@@ -24,6 +24,7 @@ pub use self::image::Image;
 pub use borders::Borders;
 pub use decode::Decoder;
 pub use file::bake;
+pub use filter::{linear_to_srgb, srgb_to_linear};
 pub use grid::{Page, PageGrid, Reach};
 pub use loader::Loader;
 pub use residency::{Arrival, Demand, Exchange, Residency};

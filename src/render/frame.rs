@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::draw_list::DrawList;
+use super::environment::{Environment, Form};
 use super::frame_data::FrameData;
 use super::geometry::Geometry;
 use super::materials::{self, Materials};
@@ -27,6 +28,7 @@ pub struct FramePath {
     pub models: Vec<Geometry>,
     materials: Materials,
     pub textures: Textures,
+    environment: Environment,
     pipelines: Pipelines,
     draws: DrawList,
     views: Vec<View>,
@@ -78,10 +80,12 @@ impl FramePath {
         let data = &mut self.frame_data[slot];
         data.write(pose, settings, &lens, &self.views)?;
         data.point_at(&self.materials.buffer, self.shadow_map.descriptor());
+        self.environment.write(slot, &settings.environment);
         let surfaces = &mut Surfaces {
             models: &mut self.models,
             materials: &self.materials,
             textures: &self.textures,
+            environment: &self.environment,
             pipelines: &mut self.pipelines,
             frame_set: &data.set,
             settings,
@@ -101,11 +105,13 @@ impl FramePath {
         if transparency == Some(Transparency::Sorted) {
             sorted::draw(commands, surfaces, draws, view, targets)?;
         }
+        let sky = self.environment.sky();
         let sources = Sources {
+            sky,
             frame_set: &data.set,
             targets,
             settings,
-            tone_map: lit,
+            tone_map: lit || (settings.shading == Shading::Lit && sky.form != Form::Studio),
             slot,
         };
         if transparency == Some(Transparency::ABuffer) {
@@ -153,6 +159,7 @@ impl FramePath {
             models: &mut self.models,
             materials: &self.materials,
             textures: &self.textures,
+            environment: &self.environment,
             pipelines: &mut self.pipelines,
             frame_set: &data.set,
             settings,
@@ -192,9 +199,10 @@ impl FramePath {
     }
 
     pub fn new(device: &Arc<Device>, scene: &Scene) -> Result<Self> {
+        let mut uploader = Uploader::new(device)?;
+        let environment = Environment::new(&mut uploader, scene)?;
         let maps: Vec<_> = scene.materials.iter().map(materials::maps).collect();
         let mut textures = Textures::new(device, &maps)?;
-        let mut uploader = Uploader::new(device)?;
         let materials = Materials::new(&mut uploader, &scene.materials, &textures)?;
         let geometry_layout = patches::set_layout(device)?;
         let models = scene.models.iter();
@@ -212,6 +220,7 @@ impl FramePath {
             textures.layout(),
             &geometry_layout,
             &abuffer.layout,
+            &environment.kit.layout,
         ];
         let frame_data = |_| FrameData::new(device, &frame_layout);
         Ok(Self {
@@ -227,7 +236,13 @@ impl FramePath {
                 .collect::<Result<_>>()?,
             targets: None,
             shadow_map: ShadowMap::new(device)?,
-            output: Output::new(device, &frame_layout, &abuffer.layout)?,
+            output: Output::new(
+                device,
+                &frame_layout,
+                &abuffer.layout,
+                &environment.kit.layout,
+            )?,
+            environment,
             abuffer,
             in_flight: Default::default(),
             finished: Stats::default(),

@@ -164,7 +164,7 @@ fn gpu_light(light: &Light, eye: DVec3) -> GpuLight {
     }
 }
 
-fn columns(matrix: Mat3) -> [Vec4; 3] {
+pub(super) fn columns(matrix: Mat3) -> [Vec4; 3] {
     [0, 1, 2].map(|index| matrix.col(index).extend(0.0))
 }
 

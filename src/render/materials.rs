@@ -8,7 +8,7 @@ use super::textures::{MaterialMaps, TEXTURE_SLOTS, Textures};
 use crate::Result;
 use crate::gpu::{Buffer, Uploader};
 use crate::pages::Role;
-use crate::scene::{AlphaMode, DisplacementSpace, Material, Shading};
+use crate::scene::{AlphaMode, DirectionMap, DisplacementSpace, Material, Shading};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Opacity {
@@ -32,11 +32,12 @@ pub struct Traits {
 impl Traits {
     /// The bits of the maps that make up base colour and alpha.
     pub const BASE_COLOR_MAPS: u32 = 0b11;
+    pub const NORMAL_MAP: u32 = 1 << 5;
 
     /// Diagnostic colours are not blended.
     pub fn opacity_in(&self, shading: Shading) -> Opacity {
         match (self.opacity, shading) {
-            (opacity, Shading::Lit | Shading::Unlit) => opacity,
+            (opacity, Shading::Lit | Shading::Unlit | Shading::Matcap) => opacity,
             (Opacity::Blended, _) => Opacity::Opaque,
             (opacity, _) => opacity,
         }
@@ -127,7 +128,11 @@ fn convert<T: PartialEq>(
     let mut traits = Traits {
         maps: 0,
         packed_maps: 0,
-        unlit: material.unlit,
+        unlit: material.unlit
+            || matches!(
+                material.direction_map,
+                Some(DirectionMap::Matcap(_) | DirectionMap::Lookup(_))
+            ),
         double_sided: material.double_sided,
         opacity,
     };

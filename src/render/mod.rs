@@ -2,6 +2,7 @@
 
 mod capture;
 mod draw_list;
+mod environment;
 mod frame;
 mod frame_data;
 mod geometry;

@@ -7,6 +7,7 @@ use ash::vk;
 use bytemuck::{Pod, Zeroable};
 
 use super::draw_list::Draw;
+use super::environment::Environment;
 use super::geometry::Geometry;
 use super::materials::Materials;
 use super::pipelines::{BackEnd, FrontEnd, Look, Pipelines, Sink};
@@ -32,6 +33,7 @@ pub struct Surfaces<'a> {
     pub models: &'a mut [Geometry],
     pub materials: &'a Materials,
     pub textures: &'a Textures,
+    pub environment: &'a Environment,
     pub pipelines: &'a mut Pipelines,
     pub frame_set: &'a DescriptorSet,
     pub settings: &'a Settings,
@@ -105,6 +107,8 @@ impl Surfaces<'_> {
             };
             commands.push(&self.pipelines.layout, 0, &constants);
             commands.bind_set(&self.pipelines.layout, 1, self.textures.set(draw.material));
+            let surroundings = self.environment.of_material(draw.material);
+            commands.bind_set(&self.pipelines.layout, 4, surroundings.set(self.slot));
 
             let mut painter = Painter {
                 commands,
@@ -116,6 +120,7 @@ impl Surfaces<'_> {
                     stroke.sink,
                     self.look,
                     traits,
+                    surroundings.form,
                     self.textures.constants(draw.material),
                 ),
                 bound: &mut bound,

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use ash::vk;
 use rustc_hash::FxHashMap;
 
+use super::environment::Form;
 use super::materials::{Opacity, Traits};
 use super::painter::DrawConstants;
 use super::targets::{COLOR_FORMAT, DEPTH_FORMAT};
@@ -56,6 +57,7 @@ pub struct Look {
 pub struct BackEnd {
     sink: Sink,
     look: Look,
+    form: Form,
     opacity: Opacity,
     maps: u32,
     packed_maps: u32,
@@ -63,23 +65,36 @@ pub struct BackEnd {
 }
 
 impl BackEnd {
-    pub fn new(sink: Sink, mut look: Look, material: Traits, textures: TextureConstants) -> Self {
+    pub fn new(
+        sink: Sink,
+        mut look: Look,
+        material: Traits,
+        mut form: Form,
+        textures: TextureConstants,
+    ) -> Self {
         let opacity = material.opacity_in(look.shading);
         if sink == Sink::ShadowMap {
             look.samples = 1;
         }
-        if sink == Sink::ShadowMap || (material.unlit && look.shading == Shading::Lit) {
-            look.shading = Shading::Unlit;
-        }
+        (look.shading, form) = match look.shading {
+            _ if !sink.shades() => (Shading::Unlit, Form::Studio),
+            Shading::Matcap if form != Form::Matcap => (Shading::Unlit, Form::Clay),
+            Shading::Lit | Shading::Matcap if form.replaces_lighting() => (Shading::Unlit, form),
+            Shading::Lit if material.unlit => (Shading::Unlit, Form::Studio),
+            Shading::Lit => (Shading::Lit, form),
+            other => (other, Form::Studio),
+        };
         look.shadows &= look.shading == Shading::Lit;
         let used = match (sink, opacity, look.shading) {
             (Sink::ShadowMap, Opacity::Opaque, _) => 0,
+            _ if form.replaces_lighting() => Traits::BASE_COLOR_MAPS | Traits::NORMAL_MAP,
             (_, _, Shading::Unlit) => Traits::BASE_COLOR_MAPS,
             _ => u32::MAX,
         };
         Self {
             sink,
             look,
+            form,
             opacity,
             maps: material.maps & used,
             packed_maps: material.packed_maps & used,
@@ -107,13 +122,14 @@ impl BackEnd {
         })
     }
 
-    fn constants(&self) -> [(u32, u32); 5] {
+    fn constants(&self) -> [(u32, u32); 6] {
         [
             (0, self.look.shading as u32),
             (1, self.maps),
             (2, self.packed_maps),
             (3, u32::from(self.opacity == Opacity::Blended)),
             (4, u32::from(self.look.shadows)),
+            self.form.constant(),
         ]
     }
 }
@@ -142,8 +158,8 @@ pub struct Pipelines {
 }
 
 impl Pipelines {
-    /// `sets` are the frame's, the textures', the geometry's and the A-buffer's.
-    pub fn new(device: &Arc<Device>, sets: [&SetLayout; 4]) -> Result<Self> {
+    /// `sets` are the frame's, the textures', the geometry's, the A-buffer's and the surroundings'.
+    pub fn new(device: &Arc<Device>, sets: [&SetLayout; 5]) -> Result<Self> {
         let push_bytes = size_of::<DrawConstants>() as u32;
         Ok(Self {
             layout: PipelineLayout::new(device, "surfaces", &sets, push_bytes)?,
@@ -175,7 +191,7 @@ fn build(layout: &PipelineLayout, front: &FrontEnd, back: BackEnd) -> Result<Pip
     let blends = back.opacity == Opacity::Blended && back.sink != Sink::ShadowMap;
     let desc = GraphicsDesc {
         shaders: &shaders,
-        constants: &[&back.constants(), &back.textures, front.constants].concat(),
+        constants: &[&back.constants()[..], &back.textures, front.constants].concat(),
         primitives: front.primitives,
         vertices: front.vertices,
         discard: back.sink == Sink::Capture,

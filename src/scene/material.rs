@@ -4,6 +4,7 @@ use std::path::Path;
 
 use glam::{Affine2, Vec2, Vec3, Vec4};
 
+use super::DirectionMap;
 use crate::mesh::Cage;
 use crate::pages::TextureSource;
 pub use crate::surface::DisplacementSpace;
@@ -32,6 +33,7 @@ pub struct Material {
     pub alpha_mode: AlphaMode,
     pub double_sided: bool,
     pub unlit: bool,
+    pub direction_map: Option<DirectionMap>,
     pub displacement: Option<Displacement>,
     /// `flip-v` is already in the maps' transforms.
     pub flipped: bool,
@@ -58,6 +60,7 @@ impl Default for Material {
             alpha_mode: AlphaMode::Opaque,
             double_sided: true,
             unlit: false,
+            direction_map: None,
             displacement: None,
             flipped: false,
         }

@@ -3,7 +3,8 @@
 mod assemble;
 mod bounds;
 mod camera;
-mod demo;
+pub mod demo;
+mod environment;
 mod export;
 mod facts;
 mod file;
@@ -23,6 +24,7 @@ use glam::{DAffine3, DVec3, Vec3};
 
 pub use bounds::{Bounds, UvRange};
 pub use camera::{Camera, CameraRig};
+pub use environment::{DirectionMap, EnvironmentSettings};
 pub use export::MeshFormat;
 pub use facts::Facts;
 pub use load::load;
@@ -32,6 +34,7 @@ pub use motion::{Motion, Step};
 pub use options::Overrides;
 pub use settings::{Filter, Settings, Shading, Tessellation, TextureBackend, Transparency};
 
+use crate::envmap;
 use crate::mesh::Cage;
 use crate::surface::SurfaceOptions;
 
@@ -41,7 +44,9 @@ pub struct Scene {
     pub(crate) models: Vec<Model>,
     pub(crate) materials: Vec<Material>,
     pub(crate) instances: Vec<Instance>,
-    /// With none, studio lights follow the camera.
+    /// The sky, which also lights the scene. With none, that is a built-in studio.
+    pub(crate) environment: Option<envmap::Source>,
+    /// With none and no environment, studio lights follow the camera.
     pub(crate) lights: Vec<Light>,
     pub(crate) camera: CameraRig,
     /// Cameras that can be chosen in place of `camera`, by name.

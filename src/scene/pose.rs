@@ -32,7 +32,7 @@ impl Scene {
         for (index, motion) in &self.moving_lights {
             lights[*index] = lights[*index].moved(motion.at(time));
         }
-        if lights.is_empty() {
+        if lights.is_empty() && self.environment.is_none() {
             lights.extend(studio_lights(&camera));
         }
         let mut instances = self.instances.clone();

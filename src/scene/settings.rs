@@ -3,6 +3,8 @@
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
+use super::EnvironmentSettings;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Settings {
     pub size: [u32; 2],
@@ -11,6 +13,7 @@ pub struct Settings {
     /// Exact sRGB bytes, in place of the sky.
     pub background: Option<[u8; 3]>,
     pub transparent_background: bool,
+    pub environment: EnvironmentSettings,
     /// In stops.
     pub exposure: f32,
     pub msaa: u32,
@@ -36,6 +39,7 @@ impl Default for Settings {
             shading: Shading::Lit,
             background: None,
             transparent_background: false,
+            environment: EnvironmentSettings::default(),
             exposure: 0.0,
             msaa: 4,
             shadows: true,
@@ -74,6 +78,8 @@ pub enum Shading {
     Mips,
     /// How far each pixel's texture is from the level that it asks for.
     Residency,
+    /// Each material's matcap, or else clay.
+    Matcap,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize, ValueEnum)]

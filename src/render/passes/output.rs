@@ -12,6 +12,7 @@ use crate::gpu::{
     Access, Attachment, Binding, Commands, Descriptor, DescriptorSet, Device, FRAMES_IN_FLIGHT,
     GraphicsDesc, Image, Load, Pipeline, PipelineLayout, Rendering, SetLayout, shader,
 };
+use crate::render::environment::{Form, Surroundings};
 use crate::render::targets::Targets;
 use crate::scene::Settings;
 
@@ -26,7 +27,7 @@ pub struct Destination<'a> {
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Backdrop {
-    Sky,
+    Sky(Form),
     Flat,
     None,
 }
@@ -45,6 +46,7 @@ struct Key {
 /// What one frame's output is made from.
 pub struct Sources<'a> {
     pub frame_set: &'a DescriptorSet,
+    pub sky: &'a Surroundings,
     pub targets: &'a Targets,
     pub settings: &'a Settings,
     pub tone_map: bool,
@@ -59,7 +61,12 @@ pub struct Output {
 }
 
 impl Output {
-    pub fn new(device: &Arc<Device>, frame: &SetLayout, abuffer: &SetLayout) -> Result<Self> {
+    pub fn new(
+        device: &Arc<Device>,
+        frame: &SetLayout,
+        abuffer: &SetLayout,
+        sky: &SetLayout,
+    ) -> Result<Self> {
         let target = Binding::new(
             vk::DescriptorType::SAMPLED_IMAGE,
             vk::ShaderStageFlags::FRAGMENT,
@@ -67,7 +74,7 @@ impl Output {
         let targets = SetLayout::new(device, "targets", &[target; 2])?;
         let set = |_| DescriptorSet::new(&targets, "targets", &[]);
         Ok(Self {
-            layout: PipelineLayout::new(device, "output", &[frame, &targets, abuffer], 0)?,
+            layout: PipelineLayout::new(device, "output", &[frame, &targets, abuffer, sky], 0)?,
             sets: (0..FRAMES_IN_FLIGHT).map(set).collect::<Result<_>>()?,
             pipelines: FxHashMap::default(),
         })
@@ -100,7 +107,7 @@ impl Output {
                 // A window has nothing behind it to show.
                 _ if from.settings.transparent_background && to.linear.is_some() => Backdrop::None,
                 Some(_) => Backdrop::Flat,
-                None => Backdrop::Sky,
+                None => Backdrop::Sky(from.sky.form),
             },
             tone_map: from.tone_map,
             layers: layers.is_some(),
@@ -132,6 +139,7 @@ impl Output {
             commands.bind_set(&self.layout, 0, from.frame_set);
             commands.bind_set(&self.layout, 1, set);
             commands.bind_set(&self.layout, 2, abuffer.set());
+            commands.bind_set(&self.layout, 3, from.sky.set(from.slot));
             commands.draw(0..3, 0..1);
         });
         Ok(())
@@ -149,15 +157,21 @@ fn build(layout: &PipelineLayout, key: Key) -> Result<Pipeline> {
         key.display,
         vk::Format::B8G8R8A8_SRGB | vk::Format::R8G8B8A8_SRGB
     );
+    let (backdrop, form) = match key.backdrop {
+        Backdrop::Sky(form) => (0, form),
+        Backdrop::Flat => (1, Form::Studio),
+        Backdrop::None => (2, Form::Studio),
+    };
     let colors: Vec<_> = [key.display].into_iter().chain(key.linear).collect();
     let desc = GraphicsDesc {
         shaders: &[shader!("fullscreen.vert.spvasm"), fragment],
         constants: &[
             (0, key.samples),
-            (1, key.backdrop as u32),
+            (1, backdrop),
             (2, key.tone_map.into()),
             (3, key.layers.into()),
             (4, (!encodes_itself).into()),
+            form.constant(),
         ],
         colors: &colors,
         ..GraphicsDesc::default()

@@ -1,5 +1,7 @@
 use crate::gpu::layout::assert_layout;
 use crate::gpu::{Shader, shader};
+use crate::render::environment::cubes::Lobe;
+use crate::render::environment::surroundings::GpuSurroundings;
 use crate::render::frame_data::{GpuFrame, GpuInstance, GpuLight};
 use crate::render::materials::{GpuMap, GpuMaterial};
 use crate::render::painter::DrawConstants;
@@ -25,6 +27,12 @@ fn rust_and_glsl_agree_on_every_shared_struct() {
         base_color, emission, alpha_cutoff, metallic, roughness, normal_scale, occlusion_strength,
         maps,
     });
+    assert_layout!(SHADER, "Surroundings", GpuSurroundings {
+        world_to_map, center, gain, box_min, has_box, box_max, sky_alpha, behind, finest_alpha,
+        cube_texel, disc_texel,
+    });
+    let convolve = shader!("environment/convolve.comp");
+    assert_layout!(convolve, "Lobe", Lobe { alpha, sample_count, summed_side });
     assert_layout!(SHADER, "Node", Node { color, depth, slope, flags, next });
 }
 

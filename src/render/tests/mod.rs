@@ -1,5 +1,6 @@
 //! Small scenes built in code, checked against formulas.
 
+mod environment;
 mod layouts;
 mod output;
 mod shading;

@@ -1,5 +1,6 @@
 //! Scenes made by code, which need no files.
 
+pub mod ball;
 mod seams;
 
 use super::Scene;

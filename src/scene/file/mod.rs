@@ -16,6 +16,7 @@ use super::load::{demo_name, load_model};
 use super::options::MaterialOptions;
 use super::suggest::unknown_name;
 use super::{CameraRig, Motion, Scene};
+use crate::envmap::FACE_TOKEN;
 use crate::{Error, Result};
 use schema::{ModelTable, Preamble, SceneFile};
 use source::Source;
@@ -36,9 +37,20 @@ pub fn load(path: &Path) -> Result<Scene> {
         for map in material.paths_mut() {
             *map = find(map, &source).map_err(|cause| source.error(name.span(), cause))?;
         }
+        for map in material.direction_paths_mut() {
+            *map = find_envmap(map, &source).map_err(|cause| source.error(name.span(), cause))?;
+        }
     }
 
     let mut scene = Scene::default();
+    if let Some(table) = &mut file.environment {
+        let (span, options) = (table.span(), table.get_mut());
+        if let Some(map) = &mut options.map {
+            *map = find_envmap(map, &source).map_err(|cause| source.error(span.clone(), cause))?;
+        }
+        let applied = options.apply(&mut scene);
+        applied.map_err(|cause| source.error(span, cause))?;
+    }
     // The file's own lights come first, so that it chooses which casts the shadow.
     for table in &file.light {
         let (light, motion) = table
@@ -91,6 +103,15 @@ fn find(name: &Path, source: &Source) -> Result<PathBuf, String> {
     let name = name.to_string_lossy();
     let found = locate(&name, &[folder_of(source.path)]);
     found.ok_or_else(|| format!("cannot find `{name}`; paths are relative to the scene file"))
+}
+
+/// The six faces of a cube may be named by their folder or by a pattern.
+fn find_envmap(name: &Path, source: &Source) -> Result<PathBuf, String> {
+    let path = folder_of(source.path).join(name);
+    if path.is_dir() || name.to_string_lossy().contains(FACE_TOKEN) {
+        return Ok(path);
+    }
+    find(name, source)
 }
 
 fn add_cameras(scene: &mut Scene, file: &SceneFile, source: &Source) -> Result<()> {

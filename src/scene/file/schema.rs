@@ -9,7 +9,9 @@ use serde::de::IgnoredAny;
 use toml::Spanned;
 
 use crate::scene::options::values::{Amount, Color, Direction, Period, Point, Scale};
-use crate::scene::options::{CameraOptions, MaterialOptions, RenderOptions, ShapeOptions};
+use crate::scene::options::{
+    CameraOptions, EnvironmentOptions, MaterialOptions, RenderOptions, ShapeOptions,
+};
 use crate::scene::{Light, LightKind, Motion, Step};
 
 /// Read first, because a newer version may have keys that this one would refuse.
@@ -24,6 +26,7 @@ pub struct SceneFile {
     #[serde(rename = "version")]
     _version: IgnoredAny,
     pub render: Option<Spanned<RenderOptions>>,
+    pub environment: Option<Spanned<EnvironmentOptions>>,
     pub camera: Option<Spanned<CameraOptions>>,
     pub cameras: BTreeMap<Spanned<String>, CameraOptions>,
     pub materials: BTreeMap<Spanned<String>, MaterialOptions>,

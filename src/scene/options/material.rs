@@ -7,7 +7,9 @@ use clap::Args;
 use glam::{Affine2, Vec3};
 use serde::Deserialize;
 
+use super::environment::{DirectionChoice, NORMALIZATION};
 use super::values::{Color, Number, Share, ShareOrMap};
+use crate::envmap::Layout;
 use crate::pages::TextureSource;
 use crate::scene::import::locate::around_tile_token;
 use crate::scene::{
@@ -49,6 +51,12 @@ pub struct MaterialOptions {
     /// What maps do outside 0..1 [default: clamp if the model's UVs stay inside, else repeat]
     #[arg(long, value_name = "MODE")]
     pub wrap: Option<Wrap>,
+    /// Shade with this picture of a lit ball, in place of lights
+    #[arg(long, value_name = "MAP")]
+    matcap: Option<PathBuf>,
+    /// The form in which sharp reflections sample the environment [default: cube]
+    #[arg(long, value_name = "LAYOUT")]
+    reflection: Option<Layout>,
 
     // The rest suit one material rather than all, so only scene files have them.
     #[arg(skip)]
@@ -73,6 +81,12 @@ pub struct MaterialOptions {
     double_sided: Option<bool>,
     #[arg(skip)]
     unlit: Option<bool>,
+    #[arg(skip)]
+    reflection_map: Option<PathBuf>,
+    #[arg(skip)]
+    lookup: Option<PathBuf>,
+    #[arg(skip)]
+    map_layout: Option<Layout>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -129,6 +143,14 @@ impl MaterialOptions {
                 Affine2::IDENTITY
             },
         };
+        let choice = DirectionChoice {
+            matcap: self.matcap.as_deref(),
+            lookup: self.lookup.as_deref(),
+            reflection_map: self.reflection_map.as_deref(),
+            map_layout: self.map_layout,
+            reflection: self.reflection,
+        };
+        choice.apply(&mut material.direction_map)?;
         self.apply_colors(material, &maker);
         self.apply_finish(material, &maker);
         self.apply_alpha(material, &maker);
@@ -159,14 +181,24 @@ impl MaterialOptions {
         maps.into_iter().flatten().chain(properties)
     }
 
+    /// The maps by direction that these options name.
+    pub fn direction_paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        let lookup = self.lookup.as_mut();
+        let lookup = lookup.filter(|path| path.as_os_str() != NORMALIZATION);
+        let maps = [self.matcap.as_mut(), self.reflection_map.as_mut(), lookup];
+        maps.into_iter().flatten()
+    }
+
     fn apply_colors(&self, material: &mut Material, maker: &MapMaker) {
         let mut color = material.base_color.truncate();
         if let Some(path) = &self.color {
             material.color_map = Some(maker.map(path));
-            // Clay stands in for a colour that nobody chose, and must not tint a map.
-            if color == Material::default().base_color.truncate() {
-                color = Vec3::ONE;
-            }
+        }
+        // Clay stands in for a colour that nobody chose, and must not tint a map.
+        let colors = [&self.color, &self.matcap, &self.lookup];
+        let is_clay = color == Material::default().base_color.truncate();
+        if is_clay && colors.iter().any(|map| map.is_some()) {
+            color = Vec3::ONE;
         }
         let color = self.base_color.map_or(color, |color| color.0);
         material.base_color = color.extend(material.base_color.w);

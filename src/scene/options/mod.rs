@@ -2,6 +2,7 @@
 //! and its comment is the flag's help.
 
 mod camera;
+mod environment;
 mod material;
 mod render;
 pub mod values;
@@ -10,6 +11,7 @@ use clap::Args;
 use serde::Deserialize;
 
 pub use camera::CameraOptions;
+pub use environment::EnvironmentOptions;
 pub use material::MaterialOptions;
 pub use render::RenderOptions;
 
@@ -25,6 +27,8 @@ pub struct Overrides {
     pub material: MaterialOptions,
     #[command(flatten, next_help_heading = "Surface")]
     pub surface: ShapeOptions,
+    #[command(flatten, next_help_heading = "Environment")]
+    pub environment: EnvironmentOptions,
     #[command(flatten, next_help_heading = "Camera")]
     pub camera: CameraOptions,
     #[command(flatten, next_help_heading = "Picture")]
@@ -38,6 +42,7 @@ impl Overrides {
         }
         self.material.warn_if_idle(scene);
         self.surface.apply(scene);
+        self.environment.apply(scene)?;
         self.render.apply(&mut scene.settings)?;
         self.camera.apply(&mut scene.camera, &scene.other_cameras)
     }

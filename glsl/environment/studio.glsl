@@ -1,6 +1,6 @@
-// The surroundings: a studio with a dark floor, a pale ceiling and three soft boxes.
-#ifndef ENVIRONMENT_GLSL
-#define ENVIRONMENT_GLSL
+// The surroundings of a scene with no map: a studio with a dark floor, a pale ceiling and three soft boxes.
+#ifndef ENVIRONMENT_STUDIO_GLSL
+#define ENVIRONMENT_STUDIO_GLSL
 
 #include "common.glsl"
 
@@ -21,20 +21,27 @@ vec3 studio(vec3 direction, float blur) {
 }
 
 // What a white diffuse surface reflects.
-vec3 ambientDiffuse(vec3 normal) {
+vec3 studioDiffuse(vec3 normal) {
     return studio(normal, 0.45);
 }
 
 // What a perfect reflector of GGX roughness `alpha` sees around the direction `mirrored`.
-vec3 ambientSpecular(vec3 mirrored, float alpha) {
+vec3 studioSpecular(vec3 mirrored, float alpha) {
     float blur = 2.0 * square(alpha);
     return studio(mirrored, blur / (1.0 + 1.7 * blur));
 }
 
 // What the camera sees behind the scene: a plain sweep that does not compete with the model.
-vec3 backdrop(vec3 direction) {
+vec3 studioBackdrop(vec3 direction) {
     float height = smoothstep(-0.9, 0.5, direction.y);
     return mix(vec3(0.055, 0.056, 0.06), vec3(0.17, 0.18, 0.205), height);
+}
+
+// A ball of clay that is lit from the top left, by its normal as the camera sees it.
+vec3 clayMatcap(vec3 normal) {
+    float key = dot(normal, normalize(vec3(-0.45, 0.6, 0.66)));
+    float light = 0.1 + 0.85 * square(saturate(0.35 + 0.65 * key)) + 0.2 * square(1.0 - normal.z) * saturate(normal.x);
+    return vec3(1.0, 0.8, 0.66) * light + 0.3 * softBox(normal, vec3(-0.25, 0.33, 0.91), 0.025, 0.0);
 }
 
 #endif
