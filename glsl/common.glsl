@@ -22,6 +22,13 @@ vec3 safeNormalize(vec3 v) {
     return v * inversesqrt(max(dot(v, v), 1e-36));
 }
 
+// The thresholds of a 4x4 Bayer matrix.
+float dither(uvec2 texel) {
+    uvec2 digits = uvec2(texel.x ^ texel.y, texel.y) & 3u;
+    uint rank = (digits.x & 1u) << 3 | (digits.y & 1u) << 2 | (digits.x & 2u) | digits.y >> 1;
+    return (rank + 0.5) / 16.0;
+}
+
 vec3 linearToSrgb(vec3 c) {
     return mix(12.92 * c, 1.055 * pow(c, vec3(1.0 / 2.4)) - 0.055, greaterThan(c, vec3(0.0031308)));
 }

@@ -83,42 +83,63 @@ Paint targetPaint(ivec2 pixel, int index) {
     return Paint(stored.rgb, min(stored.a, 1.0), max(stored.a - 1.0, 0.0));
 }
 
-void main() {
-    ivec2 pixel = ivec2(gl_FragCoord.xy);
-    Paint sky = Paint(skyAt(gl_FragCoord.xy), 1.0, 0.0);
+// Sums over the pixel's samples.
+struct Pixel {
+    vec4 linear;
+    vec3 display;
+    // How much of the backdrop shows.
+    float open;
+};
 
-    uint head = ABUFFER ? imageLoad(heads, pixel).x : END_OF_LIST;
-    float nearestOpaque = 0.0;
-    for (int index = 0; ABUFFER && index < SAMPLES; index++) {
-        nearestOpaque = max(nearestOpaque, texelFetch(depthTarget, pixel, index).x);
+void addSample(inout Pixel sum, Paint paint, Paint sky) {
+    sum.open += (1.0 - paint.coverage) / SAMPLES;
+    if (BACKDROP == BACKDROP_SKY) {
+        paint = over(paint, sky);
     }
+    sum.linear += vec4(paint.color, paint.coverage) / SAMPLES;
+    sum.display += displayed(paint) / SAMPLES;
+}
+
+Pixel resolve(ivec2 pixel, Paint sky) {
+    Pixel sum = Pixel(vec4(0.0), vec3(0.0), 0.0);
     Paint layers = Paint(vec3(0.0), 0.0, 0.0);
-    bool haveLayers = head == END_OF_LIST;
-
-    vec4 linear = vec4(0.0);
-    vec3 display = vec3(0.0);
-    for (int index = 0; index < SAMPLES; index++) {
-        if (ABUFFER && !haveLayers) {
-            vec2 offset = SAMPLE_OFFSETS[SAMPLES - 1 + index] / 16.0;
-            Sample at = Sample(1u << index, offset, texelFetch(depthTarget, pixel, index).x);
-            layers = composite(head, at, nearestOpaque, haveLayers);
+    int index = 0;
+    if (ABUFFER) {
+        uint head = imageLoad(heads, pixel).x;
+        float nearestOpaque = 0.0;
+        for (int each = 0; each < SAMPLES; each++) {
+            nearestOpaque = max(nearestOpaque, texelFetch(depthTarget, pixel, each).x);
         }
-        Paint paint = over(layers, targetPaint(pixel, index));
-        if (BACKDROP == BACKDROP_SKY) {
-            paint = over(paint, sky);
+        for (bool isShared = head == END_OF_LIST; !isShared && index < SAMPLES; index++) {
+            Sample at = Sample(1u << index, SAMPLE_OFFSETS[SAMPLES - 1 + index] / 16.0, 0.0);
+            at.opaqueDepth = texelFetch(depthTarget, pixel, index).x;
+            layers = composite(head, at, nearestOpaque, isShared);
+            addSample(sum, over(layers, targetPaint(pixel, index)), sky);
         }
-        linear += vec4(paint.color, paint.coverage) / SAMPLES;
-        display += displayed(paint) / SAMPLES;
     }
+    // The remaining samples all have the same layers.
+    for (int rest = 0; rest < SAMPLES; rest++) {
+        if (rest >= index) {
+            addSample(sum, over(layers, targetPaint(pixel, rest)), sky);
+        }
+    }
+    return sum;
+}
 
+void main() {
+    Pixel sum = resolve(ivec2(gl_FragCoord.xy), Paint(skyAt(gl_FragCoord.xy), 1.0, 0.0));
     if (BACKDROP == BACKDROP_FLAT) {
-        vec3 behind = frame.background * (1.0 - linear.a);
-        display += behind;
-        linear = vec4(linear.rgb + behind, 1.0);
+        sum.display += frame.background * sum.open;
+        sum.linear = vec4(sum.linear.rgb + frame.background * sum.open, 1.0);
     }
-    display /= max(linear.a, 1e-6);
-    outDisplay = vec4(ENCODE_SRGB ? linearToSrgb(display) : display, linear.a);
+
+    vec3 encoded = linearToSrgb(sum.display / max(sum.linear.a, 1e-6));
+    if (BACKDROP == BACKDROP_SKY) {
+        // So slow a gradient would show its 8-bit steps as bands.
+        encoded += sum.open * (dither(uvec2(gl_FragCoord.xy)) - 0.5) / 255.0;
+    }
+    outDisplay = vec4(ENCODE_SRGB ? encoded : srgbToLinear(encoded), sum.linear.a);
 #ifdef PICTURE
-    outLinear = linear;
+    outLinear = sum.linear;
 #endif
 }
