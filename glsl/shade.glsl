@@ -28,6 +28,11 @@ Normals normals(vec3 toEye) {
 #else
     // Unlike gl_FrontFacing, this is also right where a face is wound against its normals.
     bool front = dot(facet, normal) >= 0.0;
+    // Only extrapolation past a sliver's edge makes a normal this long. It could point anywhere.
+    if (dot(normal, normal) > 1.01) {
+        normal = facet;
+        front = true;
+    }
 #endif
     if (has(MAP_NORMAL)) {
         // MikkTSpace's rule: interpolated vectors, used as they are.

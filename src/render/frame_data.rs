@@ -10,6 +10,7 @@ use super::draw_list::relative_to;
 use super::view::{Lens, View};
 use crate::Result;
 use crate::gpu::{Binding, Buffer, Descriptor, DescriptorSet, Device, Location, SetLayout};
+use crate::pages::srgb_to_linear;
 use crate::scene::{Instance, Light, LightKind, Pose, Settings};
 
 #[repr(C)]
@@ -91,7 +92,7 @@ impl FrameData {
             background: settings
                 .background
                 .unwrap_or_default()
-                .map(srgb_to_linear)
+                .map(|byte| srgb_to_linear(f32::from(byte) / 255.0))
                 .into(),
             exposure: settings.exposure.exp2(),
             light_count: pose.lights.len() as u32,
@@ -166,11 +167,4 @@ fn gpu_light(light: &Light, eye: DVec3) -> GpuLight {
 
 pub(super) fn columns(matrix: Mat3) -> [Vec4; 3] {
     [0, 1, 2].map(|index| matrix.col(index).extend(0.0))
-}
-
-fn srgb_to_linear(byte: u8) -> f32 {
-    match f32::from(byte) / 255.0 {
-        dark @ ..=0.04045 => dark / 12.92,
-        bright => ((bright + 0.055) / 1.055).powf(2.4),
-    }
 }

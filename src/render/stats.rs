@@ -23,6 +23,7 @@ pub struct Stats {
     /// Parts of instances that were drawn, over all passes.
     pub draws: u32,
     /// Triangles drawn for the camera, tessellated ones included; the shadow's are not.
+    /// Transparent ones count each time that a band or the sorted method draws them.
     pub triangles: u64,
     /// Views in the shadow map.
     pub shadow_views: u32,

@@ -143,11 +143,21 @@ fn paint(base_color: Vec4) -> Material {
 /// An RGBA image, whose function gets (column, row from the top).
 fn map(side: u32, texel: impl Fn(u32, u32) -> [u8; 4]) -> Map {
     let bytes = (0..side * side).flat_map(|index| texel(index % side, index / side));
+    generated(side, 4, Samples::U8(bytes.collect()))
+}
+
+/// A height map whose samples are its u coordinate.
+fn ramp(side: u32) -> Map {
+    let heights = (0..side * side).map(|index| ((index % side) as f32 + 0.5) / side as f32);
+    generated(side, 1, Samples::F32(heights.collect()))
+}
+
+fn generated(side: u32, channels: u32, samples: Samples) -> Map {
     let pixels = Pixels {
         width: side,
         height: side,
-        channels: 4,
-        samples: Samples::U8(bytes.collect()),
+        channels,
+        samples,
     };
     Map::new(TextureSource::Generated {
         name: "test".to_owned(),

@@ -2,6 +2,7 @@ use glam::{DQuat, vec4};
 
 use super::*;
 use crate::gpu::testing;
+use crate::scene::Displacement;
 
 /// By pixel, the share of the lamps' light that shadows let through.
 fn light_share(stage: &mut Stage, renderer: &mut Renderer) -> Vec<f32> {
@@ -118,4 +119,23 @@ fn a_small_shadow_stays_sharp_on_a_vast_floor() {
         outside(point, 0.25)
     });
     assert_eq!(renderer.stats().shadow_views, 4);
+}
+
+#[test]
+fn the_displaced_surface_casts_the_shadow_even_from_outside_the_picture() {
+    let gpu = testing::gpu();
+    let lift = Displacement {
+        scale: Some(0.0),
+        base: 0.5,
+        ..Displacement::new(ramp(4))
+    };
+    let mut stage = wall_and_caster(Material {
+        displacement: Some(lift),
+        ..Material::default()
+    });
+    stage.scene.instances[1].transform.translation.z = -0.5;
+    let renderer = &mut stage.renderer(&gpu);
+    assert_shares(&light_share(&mut stage, renderer), |point| {
+        outside(point, 0.25)
+    });
 }

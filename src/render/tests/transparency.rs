@@ -1,8 +1,8 @@
-use glam::{Mat3, vec2, vec4};
+use glam::{Affine2, Mat3, vec2, vec4};
 
 use super::*;
 use crate::gpu::testing;
-use crate::scene::Transparency;
+use crate::scene::{Displacement, Tessellation, TextureBackend, Transparency, Wrap};
 
 type Triangle = ([Vec3; 3], Vec4);
 
@@ -241,4 +241,64 @@ fn sorting_is_right_for_separate_sheets_and_both_methods_keep_a_decal() {
             "{method:?}"
         );
     }
+}
+
+#[test]
+fn a_displaced_virtually_textured_transparent_sheet_cuts_through_other_glass() {
+    let gpu = testing::gpu();
+    let (top, bottom) = ([255, 0, 0, 153], [0, 0, 255, 102]);
+    // Displacement tilts the square into the plane z = x / 2. The ramp's ends are left unused.
+    let transform =
+        Affine2::from_translation(Vec2::splat(0.25)) * Affine2::from_scale(Vec2::splat(0.5));
+    let sheet = Material {
+        color_map: Some(Map {
+            nearest: true,
+            wrap: [Wrap::Clamp; 2],
+            ..map(1024, |_, row| if row < 512 { top } else { bottom })
+        }),
+        displacement: Some(Displacement {
+            scale: Some(1.4),
+            mid: Some(0.5),
+            ..Displacement::new(Map {
+                transform,
+                ..ramp(1024)
+            })
+        }),
+        alpha_mode: AlphaMode::Blend,
+        ..paint(Vec4::ONE)
+    };
+    let mut triangles = cycle();
+    let mut stage = stage_of(&triangles, 4);
+    stage.add(square(Vec3::ZERO, 0.7), sheet);
+    stage.settings.tessellation = Tessellation::Uniform { level: 5 };
+    stage.settings.texture_budget_mib = 4;
+
+    for (y, bytes) in [(0.7, top), (-0.7, bottom)] {
+        let color = Vec4::from(bytes.map(f32::from)) / 255.0;
+        let [a, b, c, d] =
+            [(-0.7, 0.0), (0.7, 0.0), (0.7, y), (-0.7, y)].map(|(x, y)| vec3(x, y, x / 2.0));
+        triangles.extend([([a, b, c], color), ([a, c, d], color)]);
+    }
+    let expected = reference(&triangles, 4);
+    let sparse = gpu
+        .device()
+        .capabilities
+        .sparse_residency
+        .then_some(TextureBackend::Sparse);
+    for backend in [TextureBackend::Atlas].into_iter().chain(sparse) {
+        stage.settings.textures = backend;
+        let renderer = &mut stage.renderer(&gpu);
+        assert_eq!(
+            wrong_pixels(&stage.shoot(renderer), &expected),
+            0,
+            "{backend:?}"
+        );
+        let textures = renderer.stats().textures;
+        assert!(
+            textures.backends == [backend] && textures.requested_pages > 0,
+            "{textures:?}"
+        );
+    }
+    stage.scene.materials[3].displacement = None;
+    assert!(wrong_pixels(&stage.picture(&gpu), &expected) > 100);
 }
