@@ -102,7 +102,7 @@ void addSample(inout Pixel sum, Paint paint, Paint sky) {
 
 Pixel resolve(ivec2 pixel, Paint sky) {
     Pixel sum = Pixel(vec4(0.0), vec3(0.0), 0.0);
-    Paint layers = Paint(vec3(0.0), 0.0, 0.0);
+    Paint layers = NO_PAINT;
     int index = 0;
     if (ABUFFER) {
         uint head = imageLoad(heads, pixel).x;

@@ -12,6 +12,8 @@ struct Paint {
     float unlit;
 };
 
+const Paint NO_PAINT = Paint(vec3(0.0), 0.0, 0.0);
+
 Paint over(Paint front, Paint back) {
     float through = 1.0 - front.coverage;
     return Paint(
@@ -22,6 +24,9 @@ Paint over(Paint front, Paint back) {
 
 // Each walk of a list picks out this many fragments, few enough to stay in registers.
 const int BATCH = 8;
+// Sorting is quadratic, and this is enough for a list of 280. Without a bound one pixel could hang
+// a GPU, and lavapipe silently ends every loop once a shader has run 65,535 iterations.
+const uint MOST_STEPS = 10000;
 
 struct Key {
     float depth;
@@ -49,23 +54,35 @@ struct Sample {
     float opaqueDepth;
 };
 
-// The nearest fragments behind `last`, in order. `isShared` is cleared if the list holds one that
-// some sample of the pixel does not see.
-void nextBatch(uint head, Sample at, Key last, out Key batch[BATCH], inout bool isShared) {
+// Finds a fragment's depth at a sample, and says whether the sample sees it.
+bool isVisible(uint link, Sample at, out Key key) {
+    vec2 slope = depthSlope(link);
+    // Every walk must find the very same depth.
+    precise float depth = nodes[link - 1].depth + dot(slope, at.offset);
+    key = Key(depth, link);
+    // The slack covers the rounding of that depth, so a decal stays on its surface.
+    float slack = 2e-6 * depth + 1e-3 * depthSwing(slope);
+    return (nodes[link - 1].flags & at.bit) != 0 && depth + slack >= at.opaqueDepth;
+}
+
+Paint paintOf(uint link) {
+    uvec2 halves = nodes[link - 1].color;
+    vec4 color = vec4(unpackHalf2x16(halves.x), unpackHalf2x16(halves.y));
+    float unlit = (nodes[link - 1].flags & NODE_UNLIT) != 0 ? color.a : 0.0;
+    return Paint(color.rgb * color.a, color.a, unlit);
+}
+
+// Picks the nearest fragments behind `last`, in order, and returns the list's length.
+// `isShared` is cleared if the list holds one that some sample of the pixel does not see.
+uint nextBatch(uint head, Sample at, Key last, out Key batch[BATCH], inout bool isShared) {
     for (int i = 0; i < BATCH; i++) {
         batch[i] = Key(-1.0, END_OF_LIST);
     }
-    for (uint link = head; link != END_OF_LIST; link = nodes[link - 1].next) {
-        vec2 slope = depthSlope(link);
-        uint flags = nodes[link - 1].flags;
-        // Every walk must find the very same depth.
-        precise float depth = nodes[link - 1].depth + dot(slope, at.offset);
-        // The slack covers the rounding of that depth, so a decal stays on its surface.
-        float slack = 2e-6 * depth + 1e-3 * depthSwing(slope);
-        bool visible = (flags & at.bit) != 0 && depth + slack >= at.opaqueDepth;
-        isShared = isShared && visible && (flags & ALL_SAMPLES) == ALL_SAMPLES;
-
-        Key key = Key(depth, link);
+    uint count = 0;
+    for (uint link = head; link != END_OF_LIST; link = nodes[link - 1].next, count++) {
+        Key key;
+        bool visible = isVisible(link, at, key);
+        isShared = isShared && visible && (nodes[link - 1].flags & ALL_SAMPLES) == ALL_SAMPLES;
         if (visible && isNearer(last, key)) {
             for (int i = 0; i < BATCH; i++) {
                 Key held = batch[i];
@@ -75,27 +92,40 @@ void nextBatch(uint head, Sample at, Key last, out Key batch[BATCH], inout bool 
             }
         }
     }
+    return count;
+}
+
+// The fragments behind `last` in no order: their exact coverage, and their mean colour.
+Paint blendUnsorted(uint head, Sample at, Key last) {
+    Paint sum = NO_PAINT;
+    float through = 1.0;
+    for (uint link = head; link != END_OF_LIST; link = nodes[link - 1].next) {
+        Key key;
+        if (isVisible(link, at, key) && isNearer(last, key)) {
+            Paint one = paintOf(link);
+            sum = Paint(sum.color + one.color, sum.coverage + one.coverage, sum.unlit + one.unlit);
+            through *= 1.0 - one.coverage;
+        }
+    }
+    float scale = (1.0 - through) / max(sum.coverage, 1e-6);
+    return Paint(sum.color * scale, 1.0 - through, sum.unlit * scale);
 }
 
 // `isShared` says that the result holds for every sample of the pixel, as it does away from edges
 // and intersections. `nearestOpaque` is the nearest opaque depth of any of them.
 Paint composite(uint head, Sample at, float nearestOpaque, out bool isShared) {
-    Paint paint = Paint(vec3(0.0), 0.0, 0.0);
+    Paint paint = NO_PAINT;
     Key last = Key(1e30, END_OF_LIST);
     vec2 lastSlope = vec2(0.0);
     isShared = true;
     bool more = true;
-    while (more) {
+    for (uint steps = 0; more && steps < MOST_STEPS;) {
         Key batch[BATCH];
-        nextBatch(head, at, last, batch, isShared);
+        steps += nextBatch(head, at, last, batch, isShared);
         for (int i = 0; i < BATCH; i++) {
             uint link = batch[i].link;
             if (link != END_OF_LIST) {
-                uvec2 halves = nodes[link - 1].color;
-                vec4 color = vec4(unpackHalf2x16(halves.x), unpackHalf2x16(halves.y));
-                float unlit = (nodes[link - 1].flags & NODE_UNLIT) != 0 ? color.a : 0.0;
-                paint = over(paint, Paint(color.rgb * color.a, color.a, unlit));
-
+                paint = over(paint, paintOf(link));
                 vec2 slope = depthSlope(link);
                 isShared = isShared && last.depth - batch[i].depth >= depthSwing(slope - lastSlope);
                 last = batch[i];
@@ -104,7 +134,10 @@ Paint composite(uint head, Sample at, float nearestOpaque, out bool isShared) {
         }
         more = batch[BATCH - 1].link != END_OF_LIST;
     }
-    isShared = isShared && last.depth - depthSwing(lastSlope) >= nearestOpaque;
+    if (more) {
+        paint = over(paint, blendUnsorted(head, at, last));
+    }
+    isShared = isShared && !more && last.depth - depthSwing(lastSlope) >= nearestOpaque;
     return paint;
 }
 

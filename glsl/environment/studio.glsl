@@ -13,7 +13,7 @@ float softBox(vec3 direction, vec3 place, float variance, float blur) {
 // Radiance from `direction`, averaged over a lobe whose variance is `blur`, in square radians.
 vec3 studio(vec3 direction, float blur) {
     float height = direction.y * inversesqrt(square(direction.y) + 0.004 + 2.0 * blur);
-    vec3 room = mix(vec3(0.085, 0.08, 0.075), vec3(0.3, 0.32, 0.36), 0.5 + 0.5 * height);
+    vec3 room = mix(vec3(0.16, 0.15, 0.14), vec3(0.34, 0.36, 0.4), 0.5 + 0.5 * height);
     return room
         + vec3(3.4, 3.3, 3.1) * softBox(direction, vec3(-0.4, 0.7, 0.65), 0.03, blur)
         + vec3(1.3, 1.4, 1.6) * softBox(direction, vec3(0.9, 0.25, 0.3), 0.035, blur)

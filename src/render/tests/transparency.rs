@@ -2,7 +2,7 @@ use glam::{Affine2, Mat3, vec2, vec4};
 
 use super::*;
 use crate::gpu::testing;
-use crate::scene::{Displacement, Tessellation, TextureBackend, Transparency, Wrap};
+use crate::scene::{Displacement, Tessellation, TextureBackend, Transparency};
 
 type Triangle = ([Vec3; 3], Vec4);
 
@@ -199,6 +199,22 @@ fn sixty_four_layers_are_exact_once_the_pool_has_grown() {
 }
 
 #[test]
+fn layers_too_many_to_sort_still_all_count() {
+    let gpu = testing::gpu();
+    let triangles = sheets(1000);
+    let mut stage = stage_of(&triangles, 4);
+    stage.settings.size = [4, 4];
+    let picture = linear(&stage.picture(&gpu));
+    let matches = |triangles: &[Triangle]| {
+        let expected = trace(triangles, Vec3::ZERO).0;
+        picture
+            .iter()
+            .all(|pixel| pixel.abs_diff_eq(expected, 0.015))
+    };
+    assert!(matches(&triangles) && !matches(&triangles[..800]));
+}
+
+#[test]
 fn a_pool_that_cannot_grow_is_shared_by_bands_and_one_too_small_for_a_row_owns_up() {
     let gpu = testing::gpu();
     let stage = stage_of(&[sheets(4), cycle()].concat(), 4);
@@ -247,17 +263,18 @@ fn sorting_is_right_for_separate_sheets_and_both_methods_keep_a_decal() {
 fn a_displaced_virtually_textured_transparent_sheet_cuts_through_other_glass() {
     let gpu = testing::gpu();
     let (top, bottom) = ([255, 0, 0, 153], [0, 0, 255, 102]);
-    // Displacement tilts the square into the plane z = x / 2. The ramp's ends are left unused.
-    let transform =
-        Affine2::from_translation(Vec2::splat(0.25)) * Affine2::from_scale(Vec2::splat(0.5));
+    // Displacement tilts the square into the plane z = x / 2. Only the middle of each map is used,
+    // so that its finest pages must be streamed in.
+    let transform = Affine2::from_translation(Vec2::splat(15.0 / 32.0))
+        * Affine2::from_scale(Vec2::splat(1.0 / 16.0));
     let sheet = Material {
         color_map: Some(Map {
             nearest: true,
-            wrap: [Wrap::Clamp; 2],
+            transform,
             ..map(1024, |_, row| if row < 512 { top } else { bottom })
         }),
         displacement: Some(Displacement {
-            scale: Some(1.4),
+            scale: Some(0.7 * 16.0),
             mid: Some(0.5),
             ..Displacement::new(Map {
                 transform,
