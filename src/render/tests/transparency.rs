@@ -211,7 +211,8 @@ fn layers_too_many_to_sort_still_all_count() {
             .iter()
             .all(|pixel| pixel.abs_diff_eq(expected, 0.015))
     };
-    assert!(matches(&triangles) && !matches(&triangles[..800]));
+    assert!(matches(&triangles), "{picture:?}");
+    assert!(!matches(&triangles[..800]));
 }
 
 #[test]
