@@ -24,9 +24,9 @@ Paint over(Paint front, Paint back) {
 
 // Each walk of a list picks out this many fragments, few enough to stay in registers.
 const int BATCH = 8;
-// Sorting is quadratic, and this is enough for a list of 280. Without a bound one pixel could hang
+// Sorting is quadratic, and this is enough for a list of 200. Without a bound one pixel could hang
 // a GPU, and lavapipe silently ends every loop once a shader has run 65,535 iterations.
-const uint MOST_STEPS = 10000;
+const uint MOST_STEPS = 5000;
 
 struct Key {
     float depth;

@@ -11,7 +11,7 @@ pub const FRAMES_IN_FLIGHT: usize = 2;
 pub struct Frames {
     slots: Vec<Commands>,
     current: usize,
-    /// Only for [`Quirks::query_needs_pipeline`](super::Quirks).
+    /// Only for the quirk `query_needs_pipeline`.
     idle_pipeline: Option<Pipeline>,
 }
 

@@ -49,7 +49,6 @@ pub use instance::ValidationLog;
 pub use lifetime::Owned;
 pub use meter::PassStats;
 pub use pipeline::{Blend, Constants, Depth, GraphicsDesc, Pipeline, PipelineLayout, Primitives};
-pub use quirks::Quirks;
 pub use rendering::{Attachment, Load, Rendering};
 pub use shader::Shader;
 pub(crate) use shader::shader;

@@ -1,4 +1,7 @@
 //! Driver bugs, each with one flag that is set only on the driver that has it.
+//!
+//! Two bugs of lavapipe need no flag, because no shader does what sets them off: it restarts
+//! `gl_PrimitiveID` within a draw, and Mesa 22 crashes on a sampler index that varies in one.
 
 use ash::vk;
 
@@ -9,14 +12,9 @@ pub struct Quirks {
     pub max_patches_per_draw: Option<u32>,
     /// Lavapipe writes a timestamp before earlier work has run, unless a barrier follows it.
     pub timestamp_needs_barrier: bool,
-    /// Lavapipe without descriptor indexing crashes when invocations of one draw pick different
-    /// samplers from an array.
-    pub divergent_sampler_index_crashes: bool,
-    /// That same lavapipe crashes if a query begins when sets are bound but no pipeline is,
+    /// Lavapipe 22 crashes if a query begins when sets are bound but no pipeline is,
     /// as after a pass in which everything was culled.
     pub query_needs_pipeline: bool,
-    /// Lavapipe reports `gl_PrimitiveID` from 0 again every 1024 indices or 4096 vertices.
-    pub primitive_id_restarts: bool,
     /// Lavapipe keeps a memory mapping for every sparse page ever bound, until the whole image is
     /// unbound. At the kernel's limit of about 65,000, binds fail silently.
     pub sparse_binds_leak_mappings: bool,
@@ -32,9 +30,8 @@ impl Quirks {
         Self {
             max_patches_per_draw: Some(15),
             timestamp_needs_barrier: true,
-            divergent_sampler_index_crashes: !non_uniform_indexing,
+            // Old lavapipes all report version 0.0.1, so a missing feature tells their age.
             query_needs_pipeline: !non_uniform_indexing,
-            primitive_id_restarts: true,
             sparse_binds_leak_mappings: true,
             max_sparse_image_bytes: Some(2 << 30),
         }

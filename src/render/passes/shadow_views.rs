@@ -6,7 +6,7 @@ use crate::render::draw_list::DrawList;
 use crate::render::view::{Aabb, Lens, View};
 use crate::scene::{LightKind, Pose};
 
-const MOST_CASCADES: f32 = 4.0;
+const MOST_CASCADES: u32 = 4;
 /// A cascade reaches up to this many times as far as the one before it.
 const CASCADE_RATIO: f32 = 5.0;
 /// Views overlap by this many texels, which leaves room for the filter and its offset.
@@ -84,12 +84,8 @@ fn cascade_splits(seen: Aabb, focus: f32) -> Vec<f32> {
     let (near, far) = ((-seen.max.z).max(0.0), -seen.min.z);
     // Inside the scene's box nothing says how near things are, except what the camera looks at.
     let start = near.max(0.4 * focus.min(far)).max(1e-4 * far);
-    let count = (far / start)
-        .log(CASCADE_RATIO)
-        .ceil()
-        .max(1.0)
-        .min(MOST_CASCADES);
-    let ends = (1..=count as u32).map(|index| start * (far / start).powf(index as f32 / count));
+    let count = ((far / start).log(CASCADE_RATIO).ceil() as u32).clamp(1, MOST_CASCADES);
+    let ends = (1..=count).map(|index| start * (far / start).powf(index as f32 / count as f32));
     std::iter::once(near).chain(ends).collect()
 }
 
