@@ -12,7 +12,7 @@ use std::path::Path;
 use ::image::ImageFormat;
 
 use super::file::PageFile;
-use super::{Role, Samples, Shape, TextureSource};
+use super::{Pixels, Role, Samples, Shape, TextureSource};
 use crate::{Error, Result, files};
 
 /// The most that a decoder may hold at once: a strip, a row of tiles or an image that cannot stream.
@@ -151,6 +151,31 @@ impl Decoder {
 
     fn error(&self, cause: &str) -> Error {
         Error::input(format_args!("{}: {cause}", self.name))
+    }
+}
+
+impl Pixels {
+    /// Decodes a whole image.
+    pub(crate) fn read(source: &TextureSource) -> Result<Self> {
+        let mut decoder = Decoder::open(source)?;
+        let shape = decoder.shape();
+        check_buffer(shape.bytes()).map_err(|Cause(cause)| decoder.error(&cause))?;
+        let mut samples = Samples::zeroed(shape.kind, 0);
+        while let Some(rows) = decoder.next_rows()? {
+            samples.append(rows);
+        }
+        let Shape {
+            width,
+            height,
+            channels,
+            ..
+        } = shape;
+        Ok(Self {
+            width,
+            height,
+            channels,
+            samples,
+        })
     }
 }
 
