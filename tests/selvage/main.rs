@@ -2,6 +2,10 @@
 
 mod command_line;
 mod environments;
+mod gltf;
+mod scenes;
 mod support;
 mod surface;
 mod textures;
+#[cfg(target_os = "linux")]
+mod viewer;

@@ -1,0 +1,239 @@
+//! The viewer, in a real window on a private X server, driven by real input events.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+use std::{fs, thread};
+
+use crate::support::{Folder, Png, skip};
+
+/// A wedge with no symmetry, so that every move of the camera shows.
+const MODEL: &str = "v 0 0 0\nv 3 0 0\nv 0 2 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\n";
+const LOOK: &str = "--background 0000ff --msaa 1 --no-shadows";
+const BACKGROUND: [u8; 3] = [0, 0, 255];
+
+/// A child that ends with the test.
+struct Process(Child);
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        _ = self.0.kill();
+        _ = self.0.wait();
+    }
+}
+
+/// Asks again and again. The limit is only there to end a test that has failed.
+#[track_caller]
+fn eventually<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
+    let start = Instant::now();
+    while start.elapsed() < Duration::from_secs(90) {
+        if let Some(value) = attempt() {
+            return value;
+        }
+        thread::sleep(Duration::from_millis(50));
+    }
+    panic!("gave up waiting for {what}");
+}
+
+/// The viewer, a window manager and an X server, which end in that order.
+struct Session {
+    viewer: Option<Process>,
+    manager: Option<Process>,
+    _server: Process,
+    display: String,
+    window: String,
+    folder: Folder,
+}
+
+impl Session {
+    fn start(options: &str) -> Option<Self> {
+        let is_missing = |tool: &&str| Command::new(tool).arg("--help").env_remove("DISPLAY").output().is_err();
+        if let Some(tool) = ["Xvfb", "openbox", "xdotool", "import"].into_iter().find(is_missing) {
+            skip(&format!("{tool} is not installed"));
+            return None;
+        }
+        let mut server = Command::new("Xvfb");
+        server.args("-displayfd 1 -nolisten tcp -noreset -screen 0 640x480x24".split(' '));
+        let mut server = Process(server.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
+        let mut number = String::new();
+        BufReader::new(server.0.stdout.as_mut().unwrap()).read_line(&mut number).unwrap();
+        assert!(!number.is_empty(), "Xvfb did not start");
+
+        let mut session = Self {
+            viewer: None,
+            manager: None,
+            _server: server,
+            display: format!(":{}", number.trim()),
+            window: String::new(),
+            folder: Folder::new(),
+        };
+        // Openbox can miss a window that appears while it starts, so it says when it is ready.
+        let mut manager = session.tool("openbox --sm-disable --startup");
+        session.manager = Some(Process(manager.arg("touch ready").spawn().unwrap()));
+        eventually("the window manager", || session.folder.path("ready").exists().then_some(()));
+
+        session.folder.write("wedge.obj", MODEL);
+        let mut viewer = session.folder.selvage(&format!("wedge.obj --size 160x120 {LOOK} {options}")).0;
+        viewer.env("DISPLAY", &session.display).env_remove("WAYLAND_DISPLAY");
+        session.viewer = Some(Process(viewer.spawn().unwrap()));
+        session.window = eventually("the window", || session.run("xdotool search --onlyvisible --name Selvage$"));
+        session.send("windowactivate --sync WINDOW");
+        Some(session)
+    }
+
+    fn tool(&self, words: &str) -> Command {
+        let words = words.replace("WINDOW", &self.window);
+        let mut words = words.split(' ');
+        let mut command = Command::new(words.next().unwrap());
+        command.args(words).env("DISPLAY", &self.display).stderr(Stdio::null());
+        command.current_dir(self.folder.path("")).env("HOME", self.folder.path(""));
+        command
+    }
+
+    fn run(&self, words: &str) -> Option<String> {
+        let output = self.tool(words).output().unwrap();
+        let text = String::from_utf8_lossy(&output.stdout);
+        output.status.success().then(|| text.trim().to_owned())
+    }
+
+    #[track_caller]
+    fn send(&self, events: &str) {
+        self.run(&format!("xdotool {events}")).expect(events);
+    }
+
+    fn drag(&self, button: u32, by: [i32; 2]) {
+        let [x, y] = by;
+        self.send(&format!(
+            "mousemove --window WINDOW 60 60 mousedown {button} mousemove_relative -- {x} {y} mouseup {button}"
+        ));
+    }
+
+    #[track_caller]
+    fn shows(&self, what: &str, is_right: impl Fn(&Png) -> bool) -> Png {
+        eventually(what, || {
+            self.run("import -silent -window WINDOW PNG24:window.png")?;
+            Some(Png::read(&self.folder.path("window.png"))).filter(&is_right)
+        })
+    }
+
+    fn rendered(&self, options: &str) -> Png {
+        self.folder.render("wedge.obj", &format!("{LOOK} {options}"))
+    }
+
+    /// Waits until the viewer has used no processor time for a while. It never does if it redraws.
+    #[track_caller]
+    fn comes_to_rest(&self) {
+        let path = format!("/proc/{}/stat", self.viewer.as_ref().unwrap().0.id());
+        let ticks = || {
+            let fields = fs::read_to_string(&path).unwrap();
+            fields.split(' ').skip(13).take(2).collect::<Vec<_>>().join(" ")
+        };
+        eventually("the viewer to stop drawing", || {
+            let before = ticks();
+            thread::sleep(Duration::from_millis(700));
+            (ticks() == before).then_some(())
+        });
+    }
+
+    /// The exit status also says that the validation layer was silent.
+    #[track_caller]
+    fn ends_well(&mut self) {
+        let viewer = &mut self.viewer.as_mut().unwrap().0;
+        let status = eventually("the viewer to end", || viewer.try_wait().unwrap());
+        assert!(status.success(), "{status}");
+    }
+}
+
+/// The left, top, right and bottom of the model.
+fn outline(picture: &Png) -> [i32; 4] {
+    let [[left, top], [right, bottom]] = picture.extent(|rgb| rgb != BACKGROUND);
+    [left, top, right, bottom].map(|edge| edge as i32)
+}
+
+#[test]
+fn the_mouse_and_keys_move_the_camera() {
+    let camera = "--eye 0,0,12 --target 0,0,0";
+    let Some(mut session) = Session::start(camera) else { return };
+    let first = session.rendered(&format!("--size 160x120 {camera}"));
+    session.shows("the very picture that `render` writes", |shown| *shown == first);
+    let [left, top, right, bottom] = outline(&first);
+
+    session.drag(3, [-30, 20]);
+    session.shows("the model to follow a pan", |shown| {
+        let [_, new_top, new_right, _] = outline(shown);
+        (new_top - top - 20).abs() <= 1 && (new_right - right + 30).abs() <= 1
+    });
+
+    // Half the window's height is a quarter turn.
+    session.send("key r");
+    session.drag(1, [-60, 0]);
+    let side = outline(&session.rendered("--size 160x120 --eye 12,0,0 --target 0,0,0"));
+    assert_ne!(side, [left, top, right, bottom]);
+    session.shows("the side after an orbit", |shown| {
+        outline(shown).iter().zip(side).all(|(edge, expected)| (edge - expected).abs() <= 1)
+    });
+
+    session.send("key r mousemove --window WINDOW 80 60 click --repeat 5 --delay 1 5");
+    session.shows("the model to shrink", |shown| {
+        let [new_left, _, new_right, _] = outline(shown);
+        3 * (new_right - new_left) < 2 * (right - left)
+    });
+
+    session.send("key f");
+    session.shows("the model to be framed", |shown| {
+        let [left, top, right, bottom] = outline(shown);
+        right - left > 110 && left > 0 && top > 0 && right < 159 && bottom < 119
+    });
+    session.comes_to_rest();
+    session.send("key q");
+    session.ends_well();
+}
+
+#[test]
+fn the_window_survives_resizing_and_minimising() {
+    let Some(mut session) = Session::start("") else { return };
+    let resized = session.rendered("--size 100x200");
+    for size in ["300 80", "1 1", "211 157", "90 90", "100 200"] {
+        session.send(&format!("windowsize WINDOW {size} sleep 0.05"));
+    }
+    session.shows("the picture at the new size", |shown| *shown == resized);
+
+    session.send("windowminimize --sync WINDOW");
+    session.comes_to_rest();
+    session.send("windowactivate --sync WINDOW");
+    session.shows("the picture again", |shown| *shown == resized);
+    session.send("key alt+F4");
+    session.ends_well();
+}
+
+#[test]
+fn animation_plays_unless_it_is_paused_or_hidden() {
+    let Some(mut session) = Session::start("--orbit 5") else { return };
+    let moves = |session: &Session| {
+        let drawn = |shown: &Png| shown.rgb(0, 0) == BACKGROUND;
+        let earlier = session.shows("a frame", drawn);
+        session.shows("another frame", |shown| drawn(shown) && *shown != earlier);
+    };
+    moves(&session);
+    session.send("windowminimize --sync WINDOW");
+    session.comes_to_rest();
+    session.send("windowactivate --sync WINDOW");
+    moves(&session);
+    session.send("key space");
+    session.comes_to_rest();
+    session.send("key space");
+    moves(&session);
+    session.send("key Escape");
+    session.ends_well();
+}
+
+#[test]
+fn no_display_gives_one_error_and_status_3() {
+    let folder = Folder::new();
+    folder.write("wedge.obj", MODEL);
+    let mut view = folder.selvage("view wedge.obj");
+    for variable in ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"] {
+        view.0.env_remove(variable);
+    }
+    view.fails(3, "use `selvage render`");
+}
