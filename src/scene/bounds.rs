@@ -102,7 +102,7 @@ impl Scene {
         let bounds = Bounds::around(points.iter().copied());
         let reach = (model.materials.iter())
             .filter_map(|&material| self.materials[material].displacement.as_ref())
-            .map(|displacement| reach(displacement, bounds.diagonal()))
+            .map(|displacement| reach(displacement, cage, bounds.diagonal()))
             .fold(0.0, f64::max);
         let points = if exact {
             points
@@ -118,14 +118,28 @@ fn largest_scale(transform: DAffine3) -> f64 {
     DVec3::from(axes).max_element()
 }
 
-/// The farthest that samples from 0 to 1 move a point.
-fn reach(displacement: &Displacement, model_size: f64) -> f64 {
+/// The farthest that a map can move a point. Unsigned samples are taken to run from 0 to 1.
+fn reach(displacement: &Displacement, cage: &Cage, model_size: f64) -> f64 {
+    if let Some(texture) = displacement
+        .map
+        .opened
+        .clone()
+        .filter(|it| !it.is_unsigned())
+    {
+        let reach = displacement.relief(texture, cage).reach();
+        return f64::from(reach.min(f32::MAX));
+    }
     let scale = displacement
         .scale
         .map_or(f64::from(DEFAULT_SCALE) * model_size, f64::from);
     let mid = f64::from(displacement.mid.unwrap_or(0.5));
     let offset = |sample: f64| ((sample - mid) * scale + f64::from(displacement.base)).abs();
-    offset(0.0).max(offset(1.0))
+    let axes: f64 = if displacement.space == DisplacementSpace::Scalar {
+        1.0
+    } else {
+        3.0
+    };
+    offset(0.0).max(offset(1.0)) * axes.sqrt()
 }
 
 /// The rectangle that texture coordinates lie in.

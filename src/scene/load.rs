@@ -9,8 +9,9 @@ use glam::DAffine3;
 use super::options::values::Size;
 use super::{Instance, Material, Model, Overrides, Scene, file, import};
 use crate::mesh::Cage;
+use crate::pages::{Texture, TextureSource};
 use crate::surface::{Subdivision, SurfaceOptions};
-use crate::{Error, Result};
+use crate::{Error, Result, files};
 
 /// Loads a model, a scene file or `demo:NAME`, and applies `overrides` to all of it.
 pub fn load(input: &Path, overrides: &Overrides) -> Result<Scene> {
@@ -20,6 +21,7 @@ pub fn load(input: &Path, overrides: &Overrides) -> Result<Scene> {
         load_model(input)?
     };
     overrides.apply(&mut scene)?;
+    scene.open_unbounded_displacement()?;
     scene.report_chosen_schemes();
     Ok(scene)
 }
@@ -82,6 +84,36 @@ impl Scene {
     pub fn set_size(&mut self, width: u32, height: u32) -> Result<()> {
         let Size(size) = format!("{width}x{height}").parse().map_err(Error::input)?;
         self.settings.size = size;
+        Ok(())
+    }
+
+    /// Signed and float samples can be of any size, so the scene's bounds wait on reading them.
+    /// Other maps are left to the renderer, which opens them side by side.
+    fn open_unbounded_displacement(&mut self) -> Result<()> {
+        let mut known: Vec<(TextureSource, Arc<Texture>)> = Vec::new();
+        for displacement in self
+            .materials
+            .iter_mut()
+            .flat_map(|it| &mut it.displacement)
+        {
+            let (role, map) = (displacement.role(), &mut displacement.map);
+            let kind = map.path().map(files::extension);
+            if matches!(
+                kind.as_deref(),
+                None | Some("png" | "jpg" | "jpeg" | "tga" | "bmp")
+            ) {
+                continue;
+            }
+            let same = known
+                .iter()
+                .find(|(source, it)| *source == map.source && it.role() == role);
+            map.opened = same.map(|(_, texture)| texture.clone());
+            if map.opened.is_none() {
+                let texture = map.open(role)?;
+                known.push((map.source.clone(), texture.clone()));
+                map.opened = Some(texture);
+            }
+        }
         Ok(())
     }
 

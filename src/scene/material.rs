@@ -1,12 +1,14 @@
 //! Metallic-roughness materials, with displacement.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use glam::{Affine2, Vec2, Vec3, Vec4};
 
 use super::DirectionMap;
+use crate::Result;
 use crate::mesh::Cage;
-use crate::pages::TextureSource;
+use crate::pages::{Role, Texture, TextureSource};
 pub use crate::surface::DisplacementSpace;
 
 /// Turns texture coordinates over, top to bottom.
@@ -117,6 +119,8 @@ pub struct Map {
     pub wrap: [Wrap; 2],
     /// The file asks for unfiltered texels.
     pub nearest: bool,
+    /// The texture, if the scene has had to open it; it is not read twice.
+    pub opened: Option<Arc<Texture>>,
 }
 
 impl Map {
@@ -128,7 +132,13 @@ impl Map {
             transform: Affine2::IDENTITY,
             wrap: [Wrap::Repeat; 2],
             nearest: false,
+            opened: None,
         }
+    }
+
+    pub fn open(&self, role: Role) -> Result<Arc<Texture>> {
+        let opened = self.opened.clone().filter(|texture| texture.role() == role);
+        opened.map_or_else(|| Texture::open(&self.source, role), Ok)
     }
 
     pub fn path(&self) -> Option<&Path> {

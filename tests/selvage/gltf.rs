@@ -22,12 +22,22 @@ struct Frame {
 }
 
 fn front(middle: [f64; 2], half_size: f64, pixels: u32) -> Frame {
-    Frame { middle: middle.into(), half_size, pixels, axes: [DVec3::Z, DVec3::Y] }
+    Frame {
+        middle: middle.into(),
+        half_size,
+        pixels,
+        axes: [DVec3::Z, DVec3::Y],
+    }
 }
 
 impl Frame {
     fn shoot(self, model: &str, options: &str) -> Option<Shot> {
-        let Self { middle, half_size, pixels, axes: [back, up] } = self;
+        let Self {
+            middle,
+            half_size,
+            pixels,
+            axes: [back, up],
+        } = self;
         let text = |point: DVec3| format!("{},{},{}", point.x, point.y, point.z);
         let target = middle.extend(0.0);
         let options = format!(
@@ -39,7 +49,10 @@ impl Frame {
             2.0 * 0.002_f64.atan().to_degrees(),
         );
         let picture = Folder::new().render(corpus("gltf")?.join(model), &options);
-        Some(Shot { picture, frame: self })
+        Some(Shot {
+            picture,
+            frame: self,
+        })
     }
 
     fn unlit(self, model: &str) -> Option<Shot> {
@@ -50,7 +63,12 @@ impl Frame {
 impl Shot {
     /// At a place in the model's units, along the picture's right and up.
     fn at(&self, x: f64, y: f64) -> [u8; 3] {
-        let Frame { middle, half_size, pixels, .. } = self.frame;
+        let Frame {
+            middle,
+            half_size,
+            pixels,
+            ..
+        } = self.frame;
         let from_middle = (DVec2::new(x, y) - middle) / half_size * DVec2::new(1.0, -1.0);
         let pixel = ((from_middle + 1.0) / 2.0 * f64::from(pixels)).as_uvec2();
         self.picture.rgb(pixel.x, pixel.y)
@@ -61,17 +79,28 @@ impl Shot {
     }
 
     /// The mean of `measure` over the rectangle that reaches `reach` from `middle`.
-    fn mean<T: Into<f64>>(&self, middle: [f64; 2], reach: [f64; 2], measure: impl Fn([u8; 3]) -> T) -> f64 {
-        let steps = (-10..=10).flat_map(|x| (-10..=10).map(move |y| DVec2::new(x.into(), y.into())));
+    fn mean<T: Into<f64>>(
+        &self,
+        middle: [f64; 2],
+        reach: [f64; 2],
+        measure: impl Fn([u8; 3]) -> T,
+    ) -> f64 {
+        let steps =
+            (-10..=10).flat_map(|x| (-10..=10).map(move |y| DVec2::new(x.into(), y.into())));
         let places = steps.map(|step| DVec2::from(middle) + DVec2::from(reach) * step / 10.0);
-        places.map(|place| measure(self.at(place.x, place.y)).into()).sum::<f64>() / 441.0
+        places
+            .map(|place| measure(self.at(place.x, place.y)).into())
+            .sum::<f64>()
+            / 441.0
     }
 }
 
 /// The corner of the colour cube that a colour is nearest to.
 fn hue(rgb: [u8; 3]) -> &'static str {
     let [r, g, b] = rgb.map(|value| usize::from(value > 127));
-    ["black", "blue", "green", "cyan", "red", "magenta", "yellow", "white"][4 * r + 2 * g + b]
+    [
+        "black", "blue", "green", "cyan", "red", "magenta", "yellow", "white",
+    ][4 * r + 2 * g + b]
 }
 
 fn is(name: &'static str) -> impl Fn([u8; 3]) -> bool {
@@ -81,15 +110,27 @@ fn is(name: &'static str) -> impl Fn([u8; 3]) -> bool {
 #[test]
 fn alpha_is_ignored_blended_or_cut_as_each_material_says() {
     let model = "AlphaBlendModeTest/glTF/AlphaBlendModeTest.gltf";
-    let Some(shot) = front([0.0, 1.0], 3.8, 400).unlit(model) else { return };
+    let Some(shot) = front([0.0, 1.0], 3.8, 400).unlit(model) else {
+        return;
+    };
     // Alpha falls from 1 at y = 0.3 to 0 at 1.87. Stripes are bluer than the marble behind them.
-    let blueness = |x: f64, y| shot.mean([x + 0.15, y], [0.3, 0.03], |[r, _, b]| i32::from(b) - i32::from(r));
+    let blueness = |x: f64, y| {
+        shot.mean([x + 0.15, y], [0.3, 0.03], |[r, _, b]| {
+            i32::from(b) - i32::from(r)
+        })
+    };
     let has_stripes = |x, y| blueness(x, y) > blueness(x, 2.1) + 15.0;
     assert!(has_stripes(-3.0, 0.4) && has_stripes(-3.0, 1.75));
     let ramp = [0.4, 1.1, 1.75].map(|y| blueness(-1.5, y));
-    assert!(ramp[0] > ramp[1] + 3.0 && ramp[1] > ramp[2] + 3.0, "{ramp:?}");
+    assert!(
+        ramp[0] > ramp[1] + 3.0 && ramp[1] > ramp[2] + 3.0,
+        "{ramp:?}"
+    );
     for (x, arrow) in [(0.0, 1.47), (1.5, 1.08), (3.0, 0.69)] {
-        assert!(has_stripes(x, arrow - 0.1) && !has_stripes(x, arrow + 0.1), "{x}");
+        assert!(
+            has_stripes(x, arrow - 0.1) && !has_stripes(x, arrow + 0.1),
+            "{x}"
+        );
     }
     let is_reddish = |[r, g, _]: [u8; 3]| i32::from(r) > i32::from(g) + 60;
     assert_eq!(shot.picture.count(is_reddish), 0, "a red cross shows");
@@ -98,8 +139,15 @@ fn alpha_is_ignored_blended_or_cut_as_each_material_says() {
 #[test]
 fn texture_coordinates_start_at_the_top_left_in_every_container() {
     let shoot = |model| front([0.0; 2], 1.25, 128).unlit(model);
-    let Some(shot) = shoot("TextureCoordinateTest/glTF/TextureCoordinateTest.gltf") else { return };
-    for (x, y, color) in [(-1.0, 1.0, "yellow"), (1.0, 1.0, "red"), (-1.0, -1.0, "blue"), (1.0, -1.0, "green")] {
+    let Some(shot) = shoot("TextureCoordinateTest/glTF/TextureCoordinateTest.gltf") else {
+        return;
+    };
+    for (x, y, color) in [
+        (-1.0, 1.0, "yellow"),
+        (1.0, 1.0, "red"),
+        (-1.0, -1.0, "blue"),
+        (1.0, -1.0, "green"),
+    ] {
         assert_eq!(hue(shot.at(0.4 * x, 0.4 * y)), color);
         // The chequers are in each square's outer corner.
         let ink = |x, y| shot.mean([x, y], [0.08; 2], is("black"));
@@ -117,12 +165,20 @@ fn texture_coordinates_start_at_the_top_left_in_every_container() {
 
 #[test]
 fn samplers_and_sidedness_match_the_sample_column() {
-    let (frame, model) = (front([0.0; 2], 5.7, 256), "TextureSettingsTest/glTF/TextureSettingsTest.gltf");
-    let Some(shot) = frame.unlit(model) else { return };
+    let (frame, model) = (
+        front([0.0; 2], 5.7, 256),
+        "TextureSettingsTest/glTF/TextureSettingsTest.gltf",
+    );
+    let Some(shot) = frame.unlit(model) else {
+        return;
+    };
     assert_eq!(shot.picture.count(is("red")), 0);
     for row in 0..8 {
         let green = |x| shot.mean([x, 2.54 - 1.036 * f64::from(row)], [0.4; 2], is("green"));
-        assert!(green(0.45) > 0.05 && (green(0.45) - green(2.6)).abs() < 0.1, "row {row}");
+        assert!(
+            green(0.45) > 0.05 && (green(0.45) - green(2.6)).abs() < 0.1,
+            "row {row}"
+        );
     }
     let wrong = frame.shoot(model, "--shading unlit --wrap repeat").unwrap();
     assert!(wrong.picture.count(is("red")) > 50);
@@ -131,8 +187,13 @@ fn samplers_and_sidedness_match_the_sample_column() {
 #[test]
 fn transformed_textures_point_at_their_green_marks() {
     let model = "TextureTransformTest/glTF/TextureTransformTest.gltf";
-    let Some(shot) = front([0.0; 2], 1.7, 256).unlit(model) else { return };
-    assert_eq!([-1.5, -0.4, 0.7].map(|x| hue(shot.at(x, 0.95))), ["green", "blue", "cyan"]);
+    let Some(shot) = front([0.0; 2], 1.7, 256).unlit(model) else {
+        return;
+    };
+    assert_eq!(
+        [-1.5, -0.4, 0.7].map(|x| hue(shot.at(x, 0.95))),
+        ["green", "blue", "cyan"]
+    );
     for (tail, mark) in [
         ([-1.6, -0.05], [-1.18, -1.07]),
         ([-0.5, -0.05], [0.02, -0.57]),
@@ -142,7 +203,11 @@ fn transformed_textures_point_at_their_green_marks() {
         assert_eq!(hue(shot.at(head.x, head.y)), "black", "{mark:?}");
         assert!(shot.mean(mark, [0.04; 2], is("green")) > 0.4);
     }
-    assert_ne!(hue(shot.at(-1.05, -0.6)), "black", "where an arrow that is not turned would be");
+    assert_ne!(
+        hue(shot.at(-1.05, -0.6)),
+        "black",
+        "where an arrow that is not turned would be"
+    );
 }
 
 #[test]
@@ -155,8 +220,13 @@ fn every_arrow_points_at_its_target() {
         (DVec3::Z, DVec3::Y, [-0.94, 3.44], "blue"),
         (DVec3::NEG_Z, DVec3::Y, [-1.08, 3.42], "yellow"),
     ] {
-        let frame = Frame { axes: [back, up], ..front([0.0; 2], 4.5, 128) };
-        let Some(shot) = frame.unlit("OrientationTest/glTF-Binary/OrientationTest.glb") else { return };
+        let frame = Frame {
+            axes: [back, up],
+            ..front([0.0; 2], 4.5, 128)
+        };
+        let Some(shot) = frame.unlit("OrientationTest/glTF-Binary/OrientationTest.glb") else {
+            return;
+        };
         let tip = DVec2::from(target).normalize() * 2.6;
         assert_eq!(hue(shot.at(target[0], target[1])), color);
         assert_eq!(hue(shot.at(tip.x, tip.y)), color);
@@ -170,28 +240,59 @@ fn domes(shot: &Shot, columns: &[f64]) -> usize {
         let change = |dx: f64, dy: f64, axis: usize| {
             f64::from(shot.at(x + dx, y + dy)[axis]) - f64::from(shot.at(x - dx, y - dy)[axis])
         };
-        [change(0.05, 0.0, 0), change(0.0, 0.05, 1), change(0.05, 0.0, 1), change(0.0, 0.05, 0)]
+        [
+            change(0.05, 0.0, 0),
+            change(0.0, 0.05, 1),
+            change(0.05, 0.0, 1),
+            change(0.0, 0.05, 0),
+        ]
     };
     let real = lean(columns[0], 0.0);
     assert!(real[0] > 60.0 && real[1] > 60.0, "{real:?}");
-    let cells = columns.iter().flat_map(|&x| [-0.8, -0.4, 0.0, 0.4, 0.8].map(|y| lean(x, y)));
-    cells.filter(|cell| cell.iter().zip(real).all(|(found, real)| (found - real).abs() < 25.0)).count()
+    let cells = columns
+        .iter()
+        .flat_map(|&x| [-0.8, -0.4, 0.0, 0.4, 0.8].map(|y| lean(x, y)));
+    cells
+        .filter(|cell| {
+            cell.iter()
+                .zip(real)
+                .all(|(found, real)| (found - real).abs() < 25.0)
+        })
+        .count()
 }
 
 #[test]
 fn normal_maps_equal_geometry_on_generated_tangents() {
-    let (frame, model) = (front([0.0; 2], 1.25, 256), "NormalTangentTest/glTF/NormalTangentTest.gltf");
+    let (frame, model) = (
+        front([0.0; 2], 1.25, 256),
+        "NormalTangentTest/glTF/NormalTangentTest.gltf",
+    );
     let columns = [-0.96, -0.64, -0.16, 0.16, 0.64, 0.96];
-    let Some(shot) = frame.shoot(model, "--shading normals") else { return };
+    let Some(shot) = frame.shoot(model, "--shading normals") else {
+        return;
+    };
     assert_eq!(domes(&shot, &columns), 30);
-    assert!(domes(&frame.shoot(model, "--shading normals --flip-v").unwrap(), &columns) <= 15);
+    assert!(
+        domes(
+            &frame.shoot(model, "--shading normals --flip-v").unwrap(),
+            &columns
+        ) <= 15
+    );
 }
 
 #[test]
 fn normal_maps_equal_geometry_on_mirrored_supplied_tangents() {
     let model = "NormalTangentMirrorTest/glTF-Binary/NormalTangentMirrorTest.glb";
-    let Some(shot) = front([0.0; 2], 1.5, 300).shoot(model, "--shading normals") else { return };
-    assert_eq!(domes(&shot, &[-1.275, -0.955, -0.625, -0.29, 0.3, 0.62, 0.94, 1.265]), 40);
+    let Some(shot) = front([0.0; 2], 1.5, 300).shoot(model, "--shading normals") else {
+        return;
+    };
+    assert_eq!(
+        domes(
+            &shot,
+            &[-1.275, -0.955, -0.625, -0.29, 0.3, 0.62, 0.94, 1.265]
+        ),
+        40
+    );
 }
 
 #[test]
@@ -200,37 +301,60 @@ fn the_inner_box_rises_turns_and_comes_back() {
         let options = format!("--shading unlit --time {time}");
         front([0.0, 1.4], 2.0, 64).shoot(&format!("BoxAnimated/{model}"), &options)
     };
-    let Some(rising) = at_time("glTF/BoxAnimated.gltf", 0.625) else { return };
-    assert_eq!([0.6, 1.26, 1.9].map(|y| rising.covers(0.0, y)), [false, true, false]);
+    let Some(rising) = at_time("glTF/BoxAnimated.gltf", 0.625) else {
+        return;
+    };
+    assert_eq!(
+        [0.6, 1.26, 1.9].map(|y| rising.covers(0.0, y)),
+        [false, true, false]
+    );
     // Halfway through its half turn it lies on its side, and is 0.67 high instead of 1.
     let turning = at_time("glTF-Binary/BoxAnimated.glb", 1.875).unwrap();
-    assert_eq!([2.1, 2.3, 2.75, 2.95].map(|y| turning.covers(0.0, y)), [false, true, true, false]);
+    assert_eq!(
+        [2.1, 2.3, 2.75, 2.95].map(|y| turning.covers(0.0, y)),
+        [false, true, true, false]
+    );
     let looped = at_time("glTF-Embedded/BoxAnimated.gltf", 0.625 + 3.70833).unwrap();
     assert!(looped.picture == rising.picture);
 }
 
 #[test]
 fn interleaved_attributes_come_apart() {
-    let Some(cube) = front([0.0; 2], 1.0, 32).unlit("BoxInterleaved/glTF/BoxInterleaved.gltf") else { return };
+    let Some(cube) = front([0.0; 2], 1.0, 32).unlit("BoxInterleaved/glTF/BoxInterleaved.gltf")
+    else {
+        return;
+    };
     assert_eq!(cube.picture.count(|rgb| rgb == [231, 0, 0]), 16 * 16);
-    let square = front([0.0; 2], 0.5, 32).unlit("Buffer_Interleaved/Buffer_Interleaved_03.gltf").unwrap();
+    let square = front([0.0; 2], 0.5, 32)
+        .unlit("Buffer_Interleaved/Buffer_Interleaved_03.gltf")
+        .unwrap();
     let corners = [(-0.49, -0.49), (0.49, -0.49), (0.49, 0.49), (-0.49, 0.49)];
-    assert_eq!(corners.map(|(x, y)| hue(square.at(x, y))), ["red", "green", "blue", "yellow"]);
+    assert_eq!(
+        corners.map(|(x, y)| hue(square.at(x, y))),
+        ["red", "green", "blue", "yellow"]
+    );
 }
 
 #[test]
 fn sparse_values_raise_three_peaks() {
     let model = "SimpleSparseAccessor/glTF/SimpleSparseAccessor.gltf";
-    let Some(shot) = front([3.0, 2.0], 3.2, 128).unlit(model) else { return };
+    let Some(shot) = front([3.0, 2.0], 3.2, 128).unlit(model) else {
+        return;
+    };
     for (x, top) in [(1.0, 2.0), (2.0, 1.0), (3.0, 3.0), (4.0, 1.0), (5.0, 4.0)] {
-        assert!(shot.covers(x, top - 0.25) && !shot.covers(x, top + 0.25), "{x}");
+        assert!(
+            shot.covers(x, top - 0.25) && !shot.covers(x, top + 0.25),
+            "{x}"
+        );
     }
 }
 
 #[test]
 fn triangles_strips_and_fans_are_drawn_and_points_and_lines_are_named() {
     let frame = front([0.0; 2], 1.0, 16);
-    let Some(shot) = frame.unlit("TriangleWithoutIndices/glTF/TriangleWithoutIndices.gltf") else { return };
+    let Some(shot) = frame.unlit("TriangleWithoutIndices/glTF/TriangleWithoutIndices.gltf") else {
+        return;
+    };
     assert!(shot.covers(0.3, 0.3) && !shot.covers(0.7, 0.7) && !shot.covers(-0.3, 0.3));
     for number in 0..16 {
         let model = format!("Mesh_PrimitiveMode/Mesh_PrimitiveMode_{number:02}.gltf");
@@ -244,24 +368,36 @@ fn triangles_strips_and_fans_are_drawn_and_points_and_lines_are_named() {
                 continue;
             }
         };
-        Folder::new().selvage("info").arg(corpus("gltf").unwrap().join(model)).fails(2, refusal);
+        Folder::new()
+            .selvage("info")
+            .arg(corpus("gltf").unwrap().join(model))
+            .fails(2, refusal);
     }
 }
 
 #[test]
 fn a_mirrored_node_is_not_inside_out() {
     let model = "Node_NegativeScale/Node_NegativeScale_01.gltf";
-    let frame = Frame { axes: [DVec3::Y, DVec3::NEG_Z], ..front([0.0; 2], 8.0, 64) };
-    let Some(shot) = frame.shoot(model, "--shading normals") else { return };
+    let frame = Frame {
+        axes: [DVec3::Y, DVec3::NEG_Z],
+        ..front([0.0; 2], 8.0, 64)
+    };
+    let Some(shot) = frame.shoot(model, "--shading normals") else {
+        return;
+    };
     // From above, the top of the arm, which the mirror takes from -X to +X, faces the camera.
-    let arm = front([0.0, 4.0], 8.0, 64).shoot(model, "--shading normals").unwrap();
+    let arm = front([0.0, 4.0], 8.0, 64)
+        .shoot(model, "--shading normals")
+        .unwrap();
     assert!(arm.at(5.0, 3.0)[2] > 240 && !arm.covers(-5.0, 3.0));
     assert!(shot.at(5.0, 0.0)[1] > 240 && shot.at(0.0, 0.0)[1] > 240);
 }
 
 #[test]
 fn the_logo_glows_through_the_second_uv_set() {
-    let Some(shot) = front([0.0; 2], 1.0, 64).shoot("MultiUVTest/glTF/MultiUVTest.gltf", "") else { return };
+    let Some(shot) = front([0.0; 2], 1.0, 64).shoot("MultiUVTest/glTF/MultiUVTest.gltf", "") else {
+        return;
+    };
     let is_logo = |[r, g, _]: [u8; 3]| i32::from(g) > i32::from(r) + 20;
     // The crescent on the left and the stem of the F; the face around them is plain.
     assert!(is_logo(shot.at(-0.6, 0.0)) && is_logo(shot.at(0.42, -0.08)));
@@ -271,28 +407,49 @@ fn the_logo_glows_through_the_second_uv_set() {
 
 #[test]
 fn the_bottle_is_brass_with_a_red_cap_and_a_black_sleeve() {
-    let Some(shot) = front([0.0; 2], 0.15, 128).shoot("WaterBottle/glTF/WaterBottle.gltf", "") else { return };
+    let Some(shot) = front([0.0; 2], 0.15, 128).shoot("WaterBottle/glTF/WaterBottle.gltf", "")
+    else {
+        return;
+    };
     let [cap, body, sleeve] = [0.11, 0.0, -0.04].map(|y| shot.at(0.0, y).map(u32::from));
     assert!(cap[0] > 2 * cap[1] && cap[0] > 40, "{cap:?}");
     assert!(body[1] > 80 && 2 * body[1] > 3 * body[2], "{body:?}");
     assert!(sleeve.iter().all(|&value| value < 60), "{sleeve:?}");
-    assert!(shot.mean([-0.015, 0.063], [0.01; 2], is("white")) > 0.1, "polished metal has a highlight");
+    assert!(
+        shot.mean([-0.015, 0.063], [0.01; 2], is("white")) > 0.1,
+        "polished metal has a highlight"
+    );
 }
 
 #[test]
 fn images_with_spaces_in_their_names_are_found() {
     for model in ["CubeImageUriSpaces", "CubeImageUriMultipleSpaces"] {
-        let Some(shot) = front([0.0; 2], 0.5, 32).unlit(&format!("CubeImageUriSpaces/{model}.gltf")) else { return };
-        assert_eq!([shot.at(-0.4, -0.4), shot.at(0.4, -0.4)], [[220, 0, 0], [13, 11, 168]]);
+        let Some(shot) =
+            front([0.0; 2], 0.5, 32).unlit(&format!("CubeImageUriSpaces/{model}.gltf"))
+        else {
+            return;
+        };
+        assert_eq!(
+            [shot.at(-0.4, -0.4), shot.at(0.4, -0.4)],
+            [[220, 0, 0], [13, 11, 168]]
+        );
     }
 }
 
 #[test]
 fn a_displaced_gltf_mesh_stays_closed() {
-    let Some(model) = corpus("gltf/MultiUVTest/glTF/MultiUVTest.gltf") else { return };
+    let Some(model) = corpus("gltf/MultiUVTest/glTF/MultiUVTest.gltf") else {
+        return;
+    };
     let folder = Folder::new();
-    folder.write_png("height.png", [16, 16], |x, y| [(x * 97 + y * y * 31) as u8; 3]);
-    let verify = || folder.selvage("verify --displacement height.png --tess-level 4").arg(&model);
+    folder.write_png("height.png", [16, 16], |x, y| {
+        [(x * 97 + y * y * 31) as u8; 3]
+    });
+    let verify = || {
+        folder
+            .selvage("verify --displacement height.png --tess-level 4")
+            .arg(&model)
+    };
     verify().succeeds();
     verify().words("--seams none").exits_with(1);
 }

@@ -47,16 +47,33 @@ struct Session {
 
 impl Session {
     fn start(options: &str) -> Option<Self> {
-        let is_missing = |tool: &&str| Command::new(tool).arg("--help").env_remove("DISPLAY").output().is_err();
-        if let Some(tool) = ["Xvfb", "openbox", "xdotool", "import"].into_iter().find(is_missing) {
+        let is_missing = |tool: &&str| {
+            Command::new(tool)
+                .arg("--help")
+                .env_remove("DISPLAY")
+                .output()
+                .is_err()
+        };
+        if let Some(tool) = ["Xvfb", "openbox", "xdotool", "import"]
+            .into_iter()
+            .find(is_missing)
+        {
             skip(&format!("{tool} is not installed"));
             return None;
         }
         let mut server = Command::new("Xvfb");
         server.args("-displayfd 1 -nolisten tcp -noreset -screen 0 640x480x24".split(' '));
-        let mut server = Process(server.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
+        let mut server = Process(
+            server
+                .stdout(Stdio::piped())
+                .stderr(Stdio::null())
+                .spawn()
+                .unwrap(),
+        );
         let mut number = String::new();
-        BufReader::new(server.0.stdout.as_mut().unwrap()).read_line(&mut number).unwrap();
+        BufReader::new(server.0.stdout.as_mut().unwrap())
+            .read_line(&mut number)
+            .unwrap();
         assert!(!number.is_empty(), "Xvfb did not start");
 
         let mut session = Self {
@@ -70,13 +87,22 @@ impl Session {
         // Openbox can miss a window that appears while it starts, so it says when it is ready.
         let mut manager = session.tool("openbox --sm-disable --startup");
         session.manager = Some(Process(manager.arg("touch ready").spawn().unwrap()));
-        eventually("the window manager", || session.folder.path("ready").exists().then_some(()));
+        eventually("the window manager", || {
+            session.folder.path("ready").exists().then_some(())
+        });
 
         session.folder.write("wedge.obj", MODEL);
-        let mut viewer = session.folder.selvage(&format!("wedge.obj --size 160x120 {LOOK} {options}")).0;
-        viewer.env("DISPLAY", &session.display).env_remove("WAYLAND_DISPLAY");
+        let mut viewer = session
+            .folder
+            .selvage(&format!("wedge.obj --size 160x120 {LOOK} {options}"))
+            .0;
+        viewer
+            .env("DISPLAY", &session.display)
+            .env_remove("WAYLAND_DISPLAY");
         session.viewer = Some(Process(viewer.spawn().unwrap()));
-        session.window = eventually("the window", || session.run("xdotool search --onlyvisible --name Selvage$"));
+        session.window = eventually("the window", || {
+            session.run("xdotool search --onlyvisible --name Selvage$")
+        });
         session.send("windowactivate --sync WINDOW");
         Some(session)
     }
@@ -85,8 +111,13 @@ impl Session {
         let words = words.replace("WINDOW", &self.window);
         let mut words = words.split(' ');
         let mut command = Command::new(words.next().unwrap());
-        command.args(words).env("DISPLAY", &self.display).stderr(Stdio::null());
-        command.current_dir(self.folder.path("")).env("HOME", self.folder.path(""));
+        command
+            .args(words)
+            .env("DISPLAY", &self.display)
+            .stderr(Stdio::null());
+        command
+            .current_dir(self.folder.path(""))
+            .env("HOME", self.folder.path(""));
         command
     }
 
@@ -117,7 +148,8 @@ impl Session {
     }
 
     fn rendered(&self, options: &str) -> Png {
-        self.folder.render("wedge.obj", &format!("{LOOK} {options}"))
+        self.folder
+            .render("wedge.obj", &format!("{LOOK} {options}"))
     }
 
     /// Waits until the viewer has used no processor time for a while. It never does if it redraws.
@@ -126,7 +158,12 @@ impl Session {
         let path = format!("/proc/{}/stat", self.viewer.as_ref().unwrap().0.id());
         let ticks = || {
             let fields = fs::read_to_string(&path).unwrap();
-            fields.split(' ').skip(13).take(2).collect::<Vec<_>>().join(" ")
+            fields
+                .split(' ')
+                .skip(13)
+                .take(2)
+                .collect::<Vec<_>>()
+                .join(" ")
         };
         eventually("the viewer to stop drawing", || {
             let before = ticks();
@@ -153,9 +190,13 @@ fn outline(picture: &Png) -> [i32; 4] {
 #[test]
 fn the_mouse_and_keys_move_the_camera() {
     let camera = "--eye 0,0,12 --target 0,0,0";
-    let Some(mut session) = Session::start(camera) else { return };
+    let Some(mut session) = Session::start(camera) else {
+        return;
+    };
     let first = session.rendered(&format!("--size 160x120 {camera}"));
-    session.shows("the very picture that `render` writes", |shown| *shown == first);
+    session.shows("the very picture that `render` writes", |shown| {
+        *shown == first
+    });
     let [left, top, right, bottom] = outline(&first);
 
     session.drag(3, [-30, 20]);
@@ -170,7 +211,10 @@ fn the_mouse_and_keys_move_the_camera() {
     let side = outline(&session.rendered("--size 160x120 --eye 12,0,0 --target 0,0,0"));
     assert_ne!(side, [left, top, right, bottom]);
     session.shows("the side after an orbit", |shown| {
-        outline(shown).iter().zip(side).all(|(edge, expected)| (edge - expected).abs() <= 1)
+        outline(shown)
+            .iter()
+            .zip(side)
+            .all(|(edge, expected)| (edge - expected).abs() <= 1)
     });
 
     session.send("key r mousemove --window WINDOW 80 60 click --repeat 5 --delay 1 5");
@@ -191,7 +235,9 @@ fn the_mouse_and_keys_move_the_camera() {
 
 #[test]
 fn the_window_survives_resizing_and_minimising() {
-    let Some(mut session) = Session::start("") else { return };
+    let Some(mut session) = Session::start("") else {
+        return;
+    };
     let resized = session.rendered("--size 100x200");
     for size in ["300 80", "1 1", "211 157", "90 90", "100 200"] {
         session.send(&format!("windowsize WINDOW {size} sleep 0.05"));
@@ -208,7 +254,9 @@ fn the_window_survives_resizing_and_minimising() {
 
 #[test]
 fn animation_plays_unless_it_is_paused_or_hidden() {
-    let Some(mut session) = Session::start("--orbit 5") else { return };
+    let Some(mut session) = Session::start("--orbit 5") else {
+        return;
+    };
     let moves = |session: &Session| {
         let drawn = |shown: &Png| shown.rgb(0, 0) == BACKGROUND;
         let earlier = session.shows("a frame", drawn);

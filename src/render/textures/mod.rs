@@ -84,15 +84,14 @@ pub struct Textures {
 impl Textures {
     /// Opens every map, in parallel and each source once. Materials are numbered as given.
     pub fn new(device: &Arc<Device>, materials: &[MaterialMaps]) -> Result<Self> {
-        let mut sources = Vec::new();
+        let (mut sources, mut maps) = (Vec::new(), Vec::new());
         for &(map, role) in materials.iter().flatten().flatten() {
             if !sources.contains(&(&map.source, role)) {
                 sources.push((&map.source, role));
+                maps.push((map, role));
             }
         }
-        let opened = sources
-            .par_iter()
-            .map(|&(source, role)| Texture::open(source, role));
+        let opened = maps.par_iter().map(|&(map, role)| map.open(role));
         let opened = opened
             .collect::<Vec<_>>()
             .into_iter()
