@@ -5,6 +5,7 @@ use glam::{Affine2, DAffine3, DVec3, Vec2};
 use super::relief::DEFAULT_SCALE;
 use super::{Displacement, DisplacementSpace, Instance, Model, Scene, Wrap};
 use crate::mesh::Cage;
+use crate::surface::{Domain, Patchwork, Subdivision, SurfaceOptions};
 
 /// An axis-aligned box.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,11 +51,15 @@ struct Hull {
 /// Past this many points in all, models are stood in for by their boxes.
 const MOST_HULL_POINTS: usize = 1 << 21;
 
+/// A cage of so few faces can be twice the size of its surface, so the surface is measured.
+const COARSE_CAGE: usize = 256;
+
 /// How many moments of a motion are looked at.
 const MOMENTS: u32 = 48;
 
 impl Scene {
-    /// The box that holds the displaced scene throughout its animation.
+    /// The box round the displaced scene throughout its animation. Curves and motions are sampled,
+    /// so it is good for framing but not for culling.
     pub(crate) fn bounds(&self) -> Bounds {
         let spheres = self.covering_spheres();
         Bounds::around(spheres.flat_map(|(center, radius)| [center - radius, center + radius]))
@@ -84,21 +89,20 @@ impl Scene {
         for (index, motion) in &self.moving_instances {
             let step = motion.period().unwrap_or(0.0) / f64::from(MOMENTS);
             let at = |moment| self.instances[*index].moved(motion.at(step * f64::from(moment)));
-            placements[*index] = at(0);
             placements.extend((1..MOMENTS).map(at));
+            placements[*index] = placements[*index].moved(motion.at(0.0));
         }
         placements
     }
 
     fn hull(&self, model: &Model, exact: bool) -> Hull {
-        // Files hold stray vertices that no face uses.
         let cage = &model.cage;
-        let mut used = vec![false; cage.positions.len()];
-        for &vertex in cage.faces.corner_vertices() {
-            used[vertex as usize] = true;
-        }
-        let points = cage.positions.iter().zip(used).filter(|(_, used)| *used);
-        let points: Vec<_> = points.map(|(point, _)| point.as_dvec3()).collect();
+        let subdivision = model.surface.resolve(cage, self.is_displaced(model));
+        let points = if subdivision != Subdivision::None && cage.faces.len() <= COARSE_CAGE {
+            surface_points(model, subdivision)
+        } else {
+            used_vertices(cage)
+        };
         let bounds = Bounds::around(points.iter().copied());
         let reach = (model.materials.iter())
             .filter_map(|&material| self.materials[material].displacement.as_ref())
@@ -111,6 +115,37 @@ impl Scene {
         };
         Hull { points, reach }
     }
+}
+
+/// Files hold stray vertices that no face uses.
+fn used_vertices(cage: &Cage) -> Vec<DVec3> {
+    let mut used = vec![false; cage.positions.len()];
+    for &vertex in cage.faces.corner_vertices() {
+        used[vertex as usize] = true;
+    }
+    let points = cage.positions.iter().zip(used).filter(|(_, used)| *used);
+    points.map(|(point, _)| point.as_dvec3()).collect()
+}
+
+/// A grid of points on each patch of the limit surface.
+fn surface_points(model: &Model, subdivision: Subdivision) -> Vec<DVec3> {
+    const STEPS: u8 = 4;
+    let options = SurfaceOptions {
+        subdivision: Some(subdivision),
+        ..model.surface
+    };
+    let patchwork = Patchwork::new(&model.cage, &options, &vec![None; model.materials.len()]);
+    let mut points = Vec::new();
+    for patch in 0..patchwork.len() {
+        let is_quad = patchwork.domain(patch) == Domain::Quad;
+        for v in 0..=STEPS {
+            for u in 0..=if is_quad { STEPS } else { STEPS - v } {
+                let uv = Vec2::new(u.into(), v.into()) / f32::from(STEPS);
+                points.push(patchwork.evaluate(patch, uv).position.as_dvec3());
+            }
+        }
+    }
+    points
 }
 
 fn largest_scale(transform: DAffine3) -> f64 {

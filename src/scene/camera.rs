@@ -1,8 +1,12 @@
 //! The point of view.
 
-use glam::{DAffine3, DVec3};
+use std::f64::consts::TAU;
+
+use glam::{DAffine3, DQuat, DVec3};
 
 use super::motion::{Motion, Track};
+
+const DEFAULT_FOV: f64 = 35.0;
 
 /// A perspective camera in a right-handed world.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,10 +36,48 @@ pub struct CameraRig {
 }
 
 impl CameraRig {
+    /// An eye or a target that was left open is the origin; [`super::Scene::framed_camera`] has both.
+    pub fn at(&self, time: f64) -> Camera {
+        let eye = self.eye.or(along(&self.eye_path, time)).unwrap_or_default();
+        let center = self.target_at(time);
+        let target = if eye == center {
+            eye - DVec3::Z
+        } else {
+            center
+        };
+        let mut camera = Camera::looking(eye, target, self.fov_at(time));
+        camera.up = self.up.unwrap_or(camera.up);
+        if let Some(period) = self.orbit {
+            camera = camera.orbited(self.pole(), time / period);
+        }
+        camera.moved(self.mount.at(time))
+    }
+
+    /// The axis that orbits turn about.
+    pub fn pole(&self) -> DVec3 {
+        self.up.unwrap_or(DVec3::Y)
+    }
+
+    pub(super) fn target_at(&self, time: f64) -> DVec3 {
+        self.target
+            .or(along(&self.target_path, time))
+            .unwrap_or_default()
+    }
+
+    pub(super) fn fov_at(&self, time: f64) -> f64 {
+        // A spline can overshoot its keys.
+        let on_path = along(&self.fov_path, time).map(|fov| fov.x.clamp(0.01, 179.0));
+        self.fov.or(on_path).unwrap_or(DEFAULT_FOV)
+    }
+
     pub fn is_animated(&self) -> bool {
         let paths = [&self.eye_path, &self.target_path, &self.fov_path];
         paths.iter().any(|path| path.is_some()) || self.orbit.or(self.mount.period()).is_some()
     }
+}
+
+fn along(path: &Option<Track>, time: f64) -> Option<DVec3> {
+    path.as_ref().map(|path| path.at(time).truncate())
 }
 
 impl Camera {
@@ -51,6 +93,16 @@ impl Camera {
             target,
             up,
             fov,
+        }
+    }
+
+    /// Carried round its target, counter-clockwise about `axis`, by this many turns.
+    pub fn orbited(self, axis: DVec3, turns: f64) -> Self {
+        let rotation = DQuat::from_axis_angle(axis, TAU * turns.fract());
+        Self {
+            eye: self.target + rotation * (self.eye - self.target),
+            up: rotation * self.up,
+            ..self
         }
     }
 

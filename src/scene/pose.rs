@@ -1,11 +1,10 @@
 //! A scene at one moment, with a camera and lights chosen for scenes that have none.
 
-use glam::{DAffine3, DVec3, Vec3};
+use std::cell::LazyCell;
 
-use super::motion::Track;
-use super::{Bounds, Camera, Instance, Light, LightKind, Pose, Scene, Step};
+use glam::{DAffine3, DQuat, DVec3, Vec3};
 
-const DEFAULT_FOV: f64 = 35.0;
+use super::{Bounds, Camera, CameraRig, Instance, Light, LightKind, Pose, Scene};
 
 /// The share of the picture's width or height that a framed scene fills.
 const FILL: f64 = 0.9;
@@ -23,7 +22,7 @@ const STUDIO_LIGHTS: [(Vec3, Vec3); 3] = [
 impl Scene {
     /// The scene after `time` seconds, for a picture `aspect` times as wide as it is high.
     pub(crate) fn pose(&self, time: f64, aspect: f64) -> Pose {
-        self.pose_from(self.camera_at(time, aspect), time)
+        self.pose_from(self.framed_camera(aspect).at(time), time)
     }
 
     /// The scene after `time` seconds, through another camera than its own.
@@ -52,31 +51,25 @@ impl Scene {
             || self.camera.is_animated()
     }
 
-    pub(crate) fn camera_at(&self, time: f64, aspect: f64) -> Camera {
-        let rig = &self.camera;
-        let along = |path: &Option<Track>| path.as_ref().map(|path| path.at(time).truncate());
-        let fov = rig
-            .fov
-            .or(along(&rig.fov_path).map(|fov| fov.x.clamp(0.01, 179.0)));
-        let fov = fov.unwrap_or(DEFAULT_FOV);
-        let target = rig.target.or(along(&rig.target_path));
-        let target = target.unwrap_or_else(|| self.bounds().center());
-        let mut camera = match rig.eye.or(along(&rig.eye_path)) {
-            Some(eye) if eye == target => Camera::looking(eye, eye - DVec3::Z, fov),
-            Some(eye) => Camera::looking(eye, target, fov),
-            None => {
-                let mut camera = Camera::looking(telling_side(&self.bounds()), DVec3::ZERO, fov);
-                camera.up = rig.up.unwrap_or(camera.up);
-                let sides = if rig.orbit.is_some() { ORBIT_SIDES } else { 1 };
-                self.frame(camera, target, aspect, sides)
-            }
-        };
-        camera.up = rig.up.unwrap_or(camera.up);
-        if let Some(period) = rig.orbit {
-            let center = camera.target;
-            camera = camera.moved(Step::Spin { center, period }.at(time));
+    /// The scene's camera, with an eye and a target chosen if it has none.
+    pub(crate) fn framed_camera(&self, aspect: f64) -> CameraRig {
+        let mut rig = self.camera.clone();
+        let bounds = LazyCell::new(|| self.bounds());
+        if rig.target.is_none() && rig.target_path.is_none() {
+            rig.target = Some(bounds.center());
         }
-        camera.moved(rig.mount.at(time))
+        if rig.eye.is_none() && rig.eye_path.is_none() {
+            let target = rig.target_at(0.0);
+            let mut camera = Camera::looking(
+                telling_side(&bounds, rig.pole()),
+                DVec3::ZERO,
+                rig.fov_at(0.0),
+            );
+            camera.up = rig.up.unwrap_or(camera.up);
+            let sides = if rig.orbit.is_some() { ORBIT_SIDES } else { 1 };
+            rig.eye = Some(self.frame(camera, target, aspect, sides).eye);
+        }
+        rig
     }
 
     /// A camera that faces as `camera` does, and just sees everything.
@@ -90,12 +83,8 @@ impl Scene {
         let slope = (camera.fov.to_radians() / 2.0).tan() * FILL;
         // A point needs the distance that is its greatest dot product with one of these.
         let limits = (0..sides).flat_map(|side| {
-            let turn = Step::Spin {
-                center: DVec3::ZERO,
-                period: sides.into(),
-            }
-            .at(side.into());
-            let [right, up, back] = camera.moved(turn).axes();
+            let turns = f64::from(side) / f64::from(sides);
+            let [right, up, back] = camera.orbited(self.camera.pole(), turns).axes();
             let (across, down) = (right / (slope * aspect), up / slope);
             [back + across, back - across, back + down, back - down]
         });
@@ -126,8 +115,9 @@ impl Instance {
 }
 
 /// A three-quarter view from the front, turned further where that would see a flat scene edge-on.
-fn telling_side(bounds: &Bounds) -> DVec3 {
-    let size = bounds.size();
+fn telling_side(bounds: &Bounds, up: DVec3) -> DVec3 {
+    let upright = DQuat::from_rotation_arc(DVec3::Y, up);
+    let size = (upright.inverse() * bounds.size()).abs();
     let (azimuth, elevation): (f64, f64) = if size.y < 0.25 * size.x.min(size.z) {
         (25.0, 40.0)
     } else if size.x < 0.25 * size.y.min(size.z) {
@@ -136,7 +126,7 @@ fn telling_side(bounds: &Bounds) -> DVec3 {
         (25.0, 15.0)
     };
     let (azimuth, elevation) = (azimuth.to_radians(), elevation.to_radians());
-    DVec3::new(azimuth.sin(), elevation.tan(), azimuth.cos()).normalize()
+    upright * DVec3::new(azimuth.sin(), elevation.tan(), azimuth.cos()).normalize()
 }
 
 /// These go round with the camera, so that no view is of the dark side.

@@ -1,25 +1,22 @@
 //! Moving a camera about its target. Screen distances are in window heights, with y up.
 
-use std::f64::consts::{FRAC_PI_2, PI};
+use std::f64::consts::TAU;
 
-use glam::{DQuat, DVec2, DVec3};
+use glam::{DVec2, DVec3};
 
 use crate::scene::Camera;
 
 /// What one click of the wheel does to the distance.
 const ZOOM_STEP: f64 = 0.87;
 
-/// Turns as a turntable does, half a turn for the window's height, and stops at the poles.
-pub fn turn(camera: Camera, drag: DVec2) -> Camera {
+/// Turns as a turntable about `pole`, half a turn for the window's height, and stops at the poles.
+pub fn turn(camera: Camera, pole: DVec3, drag: DVec2) -> Camera {
     let [right, up, back] = camera.axes();
-    let elevation = back.y.atan2(up.y);
-    let rise = (elevation - drag.y * PI).clamp(-FRAC_PI_2, FRAC_PI_2) - elevation;
-    let rotation = DQuat::from_rotation_y(-drag.x * PI) * DQuat::from_axis_angle(right, -rise);
-    Camera {
-        eye: camera.target + rotation * (camera.eye - camera.target),
-        up: rotation * up,
-        ..camera
-    }
+    let elevation = back.dot(pole).atan2(up.dot(pole)) / TAU;
+    let rise = (elevation - drag.y / 2.0).clamp(-0.25, 0.25) - elevation;
+    Camera { up, ..camera }
+        .orbited(right, -rise)
+        .orbited(pole, -drag.x / 2.0)
 }
 
 /// What is as far away as the target follows the cursor.
@@ -83,6 +80,7 @@ mod tests {
 
     #[test]
     fn turning_drags_the_near_side_along_and_stops_at_the_pole() {
+        let turn = |camera, drag| turn(camera, DVec3::Y, drag);
         let near_side = camera().target.lerp(camera().eye, 0.2);
         let dragged = on_screen(turn(camera(), DVec2::splat(0.05)), near_side);
         assert!(dragged.min_element() > 0.0);

@@ -14,7 +14,7 @@ use super::{no_window, orbit};
 use crate::Result;
 use crate::gpu::{Gpu, Swapchain};
 use crate::render::Renderer;
-use crate::scene::{Camera, Scene, Settings};
+use crate::scene::{Camera, CameraRig, Scene, Settings};
 
 pub enum Flow {
     Stay,
@@ -25,7 +25,9 @@ pub struct SceneWindow<'a> {
     scene: &'a Scene,
     /// Its size is the window's, or the last that the window had pixels at.
     settings: Settings,
-    /// `None` until the user takes over from the scene's own camera.
+    /// The scene's camera, framed for the window's shape.
+    own_camera: CameraRig,
+    /// `None` until the user takes over from `own_camera`.
     camera: Option<Camera>,
     playback: Playback,
     controls: Controls,
@@ -50,6 +52,7 @@ impl<'a> SceneWindow<'a> {
         let mut opened = Self {
             scene,
             settings: scene.settings.clone(),
+            own_camera: scene.camera.clone(),
             camera: None,
             playback: Playback::new(time, scene.is_animated()),
             controls: Controls::default(),
@@ -87,13 +90,13 @@ impl<'a> SceneWindow<'a> {
         self.swapchain.resize(size);
         if !self.swapchain.is_paused() {
             self.settings.size = size;
+            self.own_camera = self.scene.framed_camera(self.settings.aspect());
             self.window.request_redraw();
         }
     }
 
     fn camera_at(&self, time: f64) -> Camera {
-        let own = || self.scene.camera_at(time, self.settings.aspect());
-        self.camera.unwrap_or_else(own)
+        self.camera.unwrap_or_else(|| self.own_camera.at(time))
     }
 
     fn act(&mut self, action: Action) -> Flow {
@@ -102,7 +105,11 @@ impl<'a> SceneWindow<'a> {
         let in_heights = |pixels: DVec2| pixels * DVec2::new(1.0, -1.0) / size.y;
         self.camera = match action {
             Action::Quit => return Flow::Close,
-            Action::Orbit(drag) => Some(orbit::turn(camera, in_heights(drag))),
+            Action::Orbit(drag) => Some(orbit::turn(
+                camera,
+                self.own_camera.pole(),
+                in_heights(drag),
+            )),
             Action::Pan(drag) => Some(orbit::pan(camera, in_heights(drag))),
             Action::Zoom { steps, at } => {
                 let from_middle = at.map_or(DVec2::ZERO, |at| in_heights(at - size / 2.0));

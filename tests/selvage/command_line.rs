@@ -160,6 +160,7 @@ fn a_bare_model_is_framed_and_lit_at_any_aspect() {
             size[0], size[1]
         );
         let picture = folder.render("square.obj", &options);
+        assert_eq!(picture.size(), size);
         let [min, max] = picture.extent(|rgb| rgb != [0, 0, 255]);
         assert!((0..2).all(|axis| min[axis] > 0 && max[axis] + 1 < size[axis]));
         assert!((0..2).any(|axis| max[axis] - min[axis] > size[axis] * 3 / 4));

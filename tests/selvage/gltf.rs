@@ -150,9 +150,10 @@ fn texture_coordinates_start_at_the_top_left_in_every_container() {
     ] {
         assert_eq!(hue(shot.at(0.4 * x, 0.4 * y)), color);
         // The chequers are in each square's outer corner.
-        let ink = |x, y| shot.mean([x, y], [0.08; 2], is("black"));
-        assert!(ink(1.02 * x, 1.02 * y) > 0.2);
-        assert_eq!(ink(0.36 * x, 1.02 * y) + ink(1.02 * x, 0.36 * y), 0.0);
+        let plain = shot.at(0.4 * x, 0.4 * y);
+        let ink = |x, y| shot.mean([x, y], [0.06; 2], |rgb| rgb != plain);
+        assert!(ink(1.08 * x, 1.08 * y) > 0.5);
+        assert_eq!(ink(0.36 * x, 1.08 * y) + ink(1.08 * x, 0.36 * y), 0.0);
     }
     for same in [
         "TextureCoordinateTest/glTF-Binary/TextureCoordinateTest.glb",

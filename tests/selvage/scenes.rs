@@ -111,6 +111,17 @@ fn a_grey_bump_map_tilts_normals_away_from_its_high_side() {
 }
 
 #[test]
+fn a_coarse_cage_is_framed_by_its_surface() {
+    let cube = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/assets/cube.obj");
+    let picture = Folder::new().render(cube, "--size 64x64 --msaa 1 --background 0000ff");
+    let [[_, top], [_, bottom]] = picture.extent(|rgb| rgb != [0, 0, 255]);
+    assert!(
+        (1..6).contains(&top) && (58..63).contains(&bottom),
+        "{top} {bottom}"
+    );
+}
+
+#[test]
 fn the_default_camera_leaves_room_for_displacement() {
     let folder = Folder::new();
     folder.write("square.obj", SQUARE);

@@ -86,7 +86,13 @@ impl Session {
         };
         // Openbox can miss a window that appears while it starts, so it says when it is ready.
         let mut manager = session.tool("openbox --sm-disable --startup");
-        session.manager = Some(Process(manager.arg("touch ready").spawn().unwrap()));
+        session.manager = Some(Process(
+            manager
+                .arg("touch ready")
+                .stdout(Stdio::null())
+                .spawn()
+                .unwrap(),
+        ));
         eventually("the window manager", || {
             session.folder.path("ready").exists().then_some(())
         });
@@ -94,7 +100,7 @@ impl Session {
         session.folder.write("wedge.obj", MODEL);
         let mut viewer = session
             .folder
-            .selvage(&format!("wedge.obj --size 160x120 {LOOK} {options}"))
+            .selvage(&format!("wedge.obj -q --size 160x120 {LOOK} {options}"))
             .0;
         viewer
             .env("DISPLAY", &session.display)

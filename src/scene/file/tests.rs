@@ -120,6 +120,14 @@ fn things_move_as_their_keys_say() {
 }
 
 #[test]
+fn a_z_up_scene_is_framed_from_the_side_and_orbited_about_z() {
+    let scene = scene("[camera]\nup = [0, 0, 1]\norbit = 4");
+    let [start, later] = [0.0, 1.0].map(|time| scene.pose(time, 1.0).camera.axes()[2]);
+    assert!(start.y < -0.5 && start.z > 0.0);
+    assert_near(later, [-start.y, start.x, start.z]);
+}
+
+#[test]
 fn flags_override_keys_one_by_one() {
     #[derive(clap::Parser)]
     struct Flags {

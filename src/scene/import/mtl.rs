@@ -242,6 +242,16 @@ impl<'a> Builder<'a> {
         ));
         material.emission = factor(self.emission, &material.emission_map).unwrap_or_default();
 
+        if material.emission.max_element() > 1.0
+            && material.emission_map.is_none()
+            && material.color_map.is_some()
+        {
+            let (library, name) = (self.library.display(), &material.name);
+            log::warn!(
+                "{library}: the Ke of `{name}` outshines its colour map; remove it unless the surface glows"
+            );
+        }
+
         // The GGX lobe as wide as a Blinn-Phong lobe of this exponent.
         let from_shininess = self.shininess.map(|power| (2.0 / (power + 2.0)).powf(0.25));
         let roughness = material.roughness_map.as_ref().map(|_| 1.0);

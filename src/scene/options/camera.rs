@@ -5,9 +5,9 @@ use glam::DVec4;
 use serde::Deserialize;
 
 use super::values::{Direction, Fov, Period, Point, Seconds};
+use crate::scene::CameraRig;
 use crate::scene::motion::Track;
 use crate::scene::suggest::unknown_name;
-use crate::scene::{CameraRig, Motion};
 use crate::{Error, Result};
 
 #[derive(Clone, Debug, Default, Args, Deserialize)]
@@ -22,7 +22,7 @@ pub struct CameraOptions {
     /// The vertical field of view [default: 35]
     #[arg(long, value_name = "DEGREES")]
     pub fov: Option<Fov>,
-    /// The direction that is up in the picture [default: 0,1,0]
+    /// The direction that is up, which orbits turn about [default: 0,1,0]
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true)]
     pub up: Option<Direction>,
     /// Circle the target once in this time; a negative time goes clockwise
@@ -68,7 +68,7 @@ impl CameraOptions {
 
 /// Leaves a mounted camera where it starts, in the world's axes, which are those of the options.
 fn dismount(rig: &mut CameraRig) {
-    let mount = std::mem::replace(&mut rig.mount, Motion::default()).at(0.0);
+    let mount = std::mem::take(&mut rig.mount).at(0.0);
     rig.eye = rig.eye.map(|eye| mount.transform_point3(eye));
     rig.target = rig.target.map(|target| mount.transform_point3(target));
     rig.up = rig.up.map(|up| mount.transform_vector3(up));

@@ -181,13 +181,14 @@ fn triangles(
             "a primitive names vertex {index}, but has {vertices}; export the file again"
         ));
     }
-    let threes = indices.windows(3).enumerate();
+    let threes = indices.windows(3);
     let mut triangles: Vec<_> = match primitive.mode.unwrap() {
         Mode::Triangles => indices.as_chunks().0.to_vec(),
         Mode::TriangleFan => threes
-            .map(|(_, three)| [three[1], three[2], indices[0]])
+            .map(|three| [three[1], three[2], indices[0]])
             .collect(),
         Mode::TriangleStrip => threes
+            .enumerate()
             .map(|(nth, three)| [three[0], three[1 + nth % 2], three[2 - nth % 2]])
             .collect(),
         Mode::Points => {
