@@ -88,7 +88,7 @@ fn bad_flags_say_what_is_expected() {
 #[test]
 fn no_driver_gives_one_error_and_status_3() {
     let folder = folder();
-    for words in ["render square.obj -o a.png", "info"] {
+    for words in ["render -q square.obj -o a.png", "info"] {
         let mut command = folder.selvage(words);
         for variable in ["VK_ICD_FILENAMES", "VK_DRIVER_FILES"] {
             command = command.env(variable, folder.path("no-driver.json"));
@@ -111,7 +111,7 @@ fn no_vulkan_loader_gives_one_error_and_status_3() {
             .env("LD_LIBRARY_PATH", folder.path(""))
     };
     let output =
-        without_loader("render square.obj -o a.png").fails(3, "no Vulkan driver was found");
+        without_loader("render -q square.obj -o a.png").fails(3, "no Vulkan driver was found");
     assert_eq!(output.stderr.lines().count(), 1);
     without_loader("info square.obj").succeeds();
 }
