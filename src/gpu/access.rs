@@ -12,12 +12,10 @@ pub enum Access {
     /// As a sampled image, or as a uniform or storage buffer.
     ShaderRead,
     FragmentRead,
-    ComputeRead,
     /// Loads, stores and atomics on a storage buffer or image.
     ShaderReadWrite,
     FragmentReadWrite,
     ComputeReadWrite,
-    IndirectRead,
     /// Every kind of read that a draw or dispatch makes.
     AnyRead,
     TransformFeedbackWrite,
@@ -50,11 +48,9 @@ impl Access {
             Self::TransferWrite => (Stage::ALL_TRANSFER, Flags::TRANSFER_WRITE),
             Self::ShaderRead => (shaders, read),
             Self::FragmentRead => (Stage::FRAGMENT_SHADER, read),
-            Self::ComputeRead => (Stage::COMPUTE_SHADER, read),
             Self::ShaderReadWrite => (shaders, read_write),
             Self::FragmentReadWrite => (Stage::FRAGMENT_SHADER, read_write),
             Self::ComputeReadWrite => (Stage::COMPUTE_SHADER, read_write),
-            Self::IndirectRead => (Stage::DRAW_INDIRECT, Flags::INDIRECT_COMMAND_READ),
             Self::AnyRead => (Stage::ALL_COMMANDS, Flags::MEMORY_READ),
             Self::TransformFeedbackWrite => (
                 Stage::TRANSFORM_FEEDBACK_EXT,
@@ -80,7 +76,7 @@ impl Access {
         match self {
             Self::TransferRead => Layout::TRANSFER_SRC_OPTIMAL,
             Self::TransferWrite => Layout::TRANSFER_DST_OPTIMAL,
-            Self::ShaderRead | Self::FragmentRead | Self::ComputeRead | Self::AnyRead => {
+            Self::ShaderRead | Self::FragmentRead | Self::AnyRead => {
                 Layout::SHADER_READ_ONLY_OPTIMAL
             }
             Self::ColorAttachment => Layout::COLOR_ATTACHMENT_OPTIMAL,

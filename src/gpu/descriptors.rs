@@ -64,7 +64,6 @@ pub enum Descriptor<'a> {
     Buffer(&'a Buffer),
     /// A sampled or a storage image, as its binding says.
     Image(&'a Image),
-    Sampler(&'a Sampler),
     Combined(&'a Image, &'a Sampler),
 }
 
@@ -125,7 +124,7 @@ impl DescriptorSet {
         if let Descriptor::Image(it) | Descriptor::Combined(it, _) = descriptor {
             image[0].image_view = it.view();
         }
-        if let Descriptor::Sampler(it) | Descriptor::Combined(_, it) = descriptor {
+        if let Descriptor::Combined(_, it) = descriptor {
             image[0].sampler = it.raw();
         }
         let write = vk::WriteDescriptorSet::default()

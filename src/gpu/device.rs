@@ -9,7 +9,7 @@ use ash::{ext, khr, vk};
 use gpu_allocator::AllocationSizes;
 use gpu_allocator::vulkan::{Allocator, AllocatorCreateDesc};
 
-use super::adapter::{Adapter, Capabilities, DeviceInfo, Features};
+use super::adapter::{Adapter, Capabilities, DeviceInfo};
 use super::instance::Instance;
 use super::lifetime::Graveyard;
 use super::quirks::Quirks;
@@ -20,8 +20,6 @@ pub struct Device {
     pub physical: vk::PhysicalDevice,
     pub info: DeviceInfo,
     pub capabilities: Capabilities,
-    /// Exactly what is enabled.
-    pub features: Features,
     pub limits: vk::PhysicalDeviceLimits,
     pub quirks: Quirks,
     pub transform_feedback: Option<ext::transform_feedback::Device>,
@@ -65,7 +63,6 @@ impl Device {
             physical: adapter.raw,
             info: adapter.info,
             capabilities,
-            features: adapter.features,
             limits: adapter.properties.limits,
             quirks: Quirks::of(adapter.driver, capabilities.descriptor_indexing),
             transform_feedback: (capabilities.transform_feedback)

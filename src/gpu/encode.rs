@@ -103,17 +103,6 @@ impl Commands {
         record!(self.cmd_draw_indexed(indices.len() as u32, 1, indices.start, 0, 0));
     }
 
-    /// Draws `count` tightly packed [`vk::DrawIndirectCommand`]s, from a byte offset on.
-    pub fn draw_indirect(&mut self, buffer: &Buffer, offset: u64, count: u32) {
-        const STRIDE: u32 = size_of::<vk::DrawIndirectCommand>() as u32;
-        // The limit is 1 on a device without multi-draw.
-        let batch = self.device.limits.max_draw_indirect_count;
-        for first in (0..count).step_by(batch as usize) {
-            let offset = offset + u64::from(first) * u64::from(STRIDE);
-            record!(self.cmd_draw_indirect(buffer.raw(), offset, batch.min(count - first), STRIDE));
-        }
-    }
-
     /// Keeps the triangles that `draw` makes with the bound pipeline in `vertices`, and writes
     /// their size to `byte_count`. The device must have transform feedback.
     pub fn capture(

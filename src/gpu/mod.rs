@@ -38,7 +38,7 @@ use std::sync::Arc;
 use raw_window_handle::RawDisplayHandle;
 
 pub use access::{Access, Use};
-pub use adapter::{Capabilities, DeviceInfo, best as best_device, list_devices};
+pub use adapter::{DeviceInfo, best as best_device, list_devices};
 pub use buffer::{Buffer, Location, Memory};
 pub use commands::{Commands, Semaphore};
 pub use descriptors::{Binding, Descriptor, DescriptorSet, SetLayout};

@@ -86,10 +86,10 @@ fn only_hazards_get_a_barrier() {
     assert_eq!(waits_for(Access::TransferWrite), None);
     assert_eq!(waits_for(Access::FragmentRead), Some(Stage::ALL_TRANSFER));
     assert_eq!(waits_for(Access::FragmentRead), None);
-    assert_eq!(waits_for(Access::IndirectRead), Some(Stage::ALL_TRANSFER));
+    assert_eq!(waits_for(Access::HostRead), Some(Stage::ALL_TRANSFER));
     assert_eq!(
         waits_for(Access::ComputeReadWrite),
-        Some(Stage::ALL_TRANSFER | Stage::FRAGMENT_SHADER | Stage::DRAW_INDIRECT)
+        Some(Stage::ALL_TRANSFER | Stage::FRAGMENT_SHADER | Stage::HOST)
     );
     assert_eq!(
         waits_for(Access::ComputeReadWrite),
