@@ -3,6 +3,7 @@
 #define DRAW_GLSL
 
 #include "frame.glsl"
+#include "multiview.glsl"
 
 layout(push_constant) uniform Draw {
     uint view;
@@ -13,6 +14,11 @@ layout(push_constant) uniform Draw {
     // Each kind of geometry gives these its own meaning.
     uint geometry[8];
 } draw;
+
+// The views of one pass differ in nothing else.
+mat4 worldToClip() {
+    return views[draw.view + viewInPass()].worldToClip;
+}
 
 const uint SHADING_LIT = 0;
 const uint SHADING_UNLIT = 1;

@@ -63,6 +63,8 @@ layout(set = 0, binding = 0) uniform Frame {
     uint lightCount;
     // Views 1 to this one lie side by side in the shadow map.
     uint shadowViewCount;
+    // So do this many more, which cover the whole scene for probes.
+    uint probeShadowViewCount;
 } frame;
 
 layout(set = 0, binding = 1) readonly buffer Views { View views[]; };

@@ -25,5 +25,5 @@ void main() {
     vUv0 = uv0;
     vUv1 = uv1;
     vColor = color;
-    gl_Position = views[draw.view].worldToClip * vec4(vPosition, 1.0);
+    gl_Position = worldToClip() * vec4(vPosition, 1.0);
 }

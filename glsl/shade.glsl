@@ -9,6 +9,7 @@
 #include "shadow.glsl"
 
 layout(constant_id = 4) const bool SHADOWS = false;
+layout(constant_id = 12) const bool GLASS = false;
 
 // Unit vectors on the side that the eye sees.
 struct Normals {
@@ -104,6 +105,15 @@ vec3 litColor(vec3 color, Normals normals, vec3 toEye) {
     return radiance * frame.exposure;
 }
 
+// A thin shell: its body thickens towards the outline, and its surface reflects in full.
+vec4 glassColor(vec4 color, Normals normals, vec3 toEye) {
+    float nv = abs(dot(normals.shading, toEye));
+    float body = 1.0 - pow(max(1.0 - color.a, 1e-6), 1.0 / max(nv, 0.05));
+    float reflected = specularAlbedo(Finish(vec3(0.0), 0.0, square(material.roughness)), nv).x;
+    float alpha = max(mix(body, 1.0, reflected), 1e-3);
+    return vec4(litColor(color.rgb * body, normals, toEye) / alpha, alpha);
+}
+
 // The colours of the diagnostic modes, as the screen is to show them.
 vec3 diagnosticColor(vec3 normal, vec3 toEye) {
     if (SHADING == SHADING_NORMALS) {
@@ -130,6 +140,8 @@ vec4 shade() {
     if (FORM >= FORM_LOOKUP) {
         vec3 up = -safeNormalize(frame.pixelToRay[1]);
         color.rgb *= colorByDirection(normals(toEye).shading, toEye, up, sqrt(0.5 * turnSquared()));
+    } else if (GLASS) {
+        color = glassColor(color, normals(toEye), toEye);
     } else if (SHADING != SHADING_UNLIT) {
         Normals normals = normals(toEye);
         color.rgb = SHADING == SHADING_LIT

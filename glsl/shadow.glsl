@@ -3,7 +3,7 @@
 #define SHADOW_GLSL
 
 #include "common.glsl"
-#include "frame.glsl"
+#include "draw.glsl"
 
 layout(set = 0, binding = 5) uniform sampler2DShadow shadowMap;
 
@@ -60,7 +60,9 @@ float mainLightShare(vec3 position, vec3 facet, vec3 toLight) {
     // Views run from fine to coarse; the first that holds the whole filter wins.
     vec3 at = vec3(-1.0);
     vec2 slope;
-    for (uint index = 0; index < frame.shadowViewCount; index++) {
+    bool inProbe = draw.view != 0;
+    uint end = frame.shadowViewCount + (inProbe ? frame.probeShadowViewCount : 0);
+    for (uint index = inProbe ? frame.shadowViewCount : 0; index < end; index++) {
         View view = views[1 + index];
         float texelSize = view.pixelSize * (view.worldToClip * vec4(position, 1.0)).w;
         vec4 clip = view.worldToClip * vec4(position + lift * texelSize, 1.0);

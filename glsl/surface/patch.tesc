@@ -21,7 +21,7 @@ const float HIGHEST_LEVEL = 63.0;
 const float LEVEL_STEP = 1.0 / 32.0;
 
 bool isVisible(vec4 bounds) {
-    mat4 rows = transpose(views[draw.view].worldToClip);
+    mat4 rows = transpose(worldToClip());
     vec4 centre = vec4(toWorld(bounds.xyz), 1.0);
     float radius = bounds.w * worldStretch() + worldReach();
     bool visible = true;

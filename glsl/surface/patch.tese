@@ -219,7 +219,7 @@ void main() {
     capturedOpenSides = sidesWith(LINK_OPEN) & (bits.x | bits.y | bits.z | bits.w);
 #else
     vec3 world = toWorld(position);
-    mat4 toClip = views[draw.view].worldToClip;
+    mat4 toClip = worldToClip();
     precise vec4 clip = toClip[0] * world.x + toClip[1] * world.y + toClip[2] * world.z + toClip[3];
     gl_Position = clip;
     vPosition = world;

@@ -8,7 +8,7 @@ use crate::viewer::Desktop;
 
 #[derive(clap::Args)]
 #[command(
-    mut_arg("input", |input| input.required(false).default_value("demo:seams")),
+    mut_arg("input", |input| input.required(false).default_value("demo:showcase")),
     after_help = crate::viewer::CONTROLS,
 )]
 pub struct Args {

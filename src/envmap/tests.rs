@@ -32,9 +32,10 @@ fn every_round_trip_keeps_40_decibels() {
 #[test]
 fn each_layout_has_its_directions_where_the_manual_says() {
     let (x, y, z) = (Vec3::X, Vec3::Y, Vec3::Z);
+    type Place = (f32, f32, Vec3);
     let rim = 0.5 * std::f32::consts::FRAC_1_SQRT_2;
     #[rustfmt::skip]
-    let places: [(Layout, &[(f32, f32, Vec3)]); 4] = [
+    let places: [(Layout, &[Place]); 4] = [
         (Layout::Equirect, &[(0.5, 0.5, x), (0.75, 0.5, z), (0.25, 0.5, -z), (0.5, 0.0, y)]),
         (Layout::Sphere, &[(0.5, 0.5, z), (0.5 + rim, 0.5, x), (0.5, 0.5 - rim, y)]),
         (Layout::Paraboloid, &[(0.25, 0.5, -z), (0.75, 0.5, z), (0.5, 0.5, x), (0.75, 0.0, y)]),

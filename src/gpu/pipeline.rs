@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 
+use super::rendering::view_mask;
 use super::{Device, Owned, SetLayout, Shader};
 use crate::Result;
 
@@ -76,6 +77,8 @@ pub struct GraphicsDesc<'a> {
     pub colors: &'a [vk::Format],
     pub blend: Blend,
     pub depth: Option<Depth>,
+    /// How many layers the attachments have. More than one is multiview.
+    pub views: u32,
 }
 
 impl Default for GraphicsDesc<'_> {
@@ -90,6 +93,7 @@ impl Default for GraphicsDesc<'_> {
             colors: &[],
             blend: Blend::Replace,
             depth: None,
+            views: 1,
         }
     }
 }
@@ -154,6 +158,7 @@ impl Pipeline {
             vk::DynamicState::FRONT_FACE,
         ]);
         let mut attachments = vk::PipelineRenderingCreateInfo::default()
+            .view_mask(view_mask(desc.views))
             .color_attachment_formats(desc.colors)
             .depth_attachment_format(desc.depth.map(|it| it.format).unwrap_or_default());
 

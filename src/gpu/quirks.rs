@@ -15,6 +15,9 @@ pub struct Quirks {
     /// Lavapipe 22 crashes if a query begins when sets are bound but no pipeline is,
     /// as after a pass in which everything was culled.
     pub query_needs_pipeline: bool,
+    /// Mesa 22's lavapipe loses large, clipped triangles from all but the first view of a
+    /// multiview pass.
+    pub multiview_loses_triangles: bool,
     /// Lavapipe keeps a memory mapping for every sparse page ever bound, until the whole image is
     /// unbound. At the kernel's limit of about 65,000, binds fail silently.
     pub sparse_binds_leak_mappings: bool,
@@ -32,6 +35,7 @@ impl Quirks {
             timestamp_needs_barrier: true,
             // Old lavapipes all report version 0.0.1, so a missing feature tells their age.
             query_needs_pipeline: !non_uniform_indexing,
+            multiview_loses_triangles: !non_uniform_indexing,
             sparse_binds_leak_mappings: true,
             max_sparse_image_bytes: Some(2 << 30),
         }

@@ -26,6 +26,11 @@ pub struct Rendering<'a> {
     pub depth: Option<Attachment<'a>>,
 }
 
+/// One view needs no multiview.
+pub(super) fn view_mask(views: u32) -> u32 {
+    if views > 1 { (1 << views) - 1 } else { 0 }
+}
+
 impl Commands {
     /// A [`pass`](Self::pass) that does nothing but [`render`](Self::render).
     pub fn render_pass<T>(
@@ -39,15 +44,18 @@ impl Commands {
     }
 
     /// Runs `draw` on the attachments, after their barriers, with a full viewport and no culling.
+    /// If they are parts with several layers, each layer is a view of a multiview pass.
     pub fn render<T>(&mut self, target: &Rendering, draw: impl FnOnce(&mut Self) -> T) -> T {
         let attach_color = |&it| self.attach(it, Access::ColorAttachment);
         let colors: Vec<_> = target.colors.iter().map(attach_color).collect();
         let depth = (target.depth).map(|it| self.attach(it, Access::DepthAttachment));
         let [width, height] = target.size;
         let area = vk::Rect2D::from(vk::Extent2D { width, height });
+        let layers = target.colors.first().and_then(|it| it.image.part_layers);
         let mut info = vk::RenderingInfo::default()
             .render_area(area)
             .layer_count(1)
+            .view_mask(view_mask(layers.unwrap_or(1)))
             .color_attachments(&colors);
         if let Some(depth) = &depth {
             info = info.depth_attachment(depth);

@@ -1,6 +1,8 @@
 //! Everything that a frame may draw, in one list that serves every view.
 
-use glam::{Affine3A, DAffine3, DVec3};
+use std::ops::Range;
+
+use glam::{Affine3A, DAffine3, DVec3, Vec3};
 
 use super::geometry::Geometry;
 use super::materials::{Materials, Opacity};
@@ -55,7 +57,24 @@ impl DrawList {
         }
         // Ties keep the scene's order once the list is reversed for blending.
         self.draws.reverse();
-        let distance = |draw: &Draw| draw.bounds.center().length_squared();
+        self.sort_from(Vec3::ZERO);
+    }
+
+    /// The list for another eye, without some instances.
+    pub fn seen_from(&self, eye: Vec3, without: &Range<usize>) -> Self {
+        let draws = self
+            .draws
+            .iter()
+            .filter(|it| !without.contains(&it.instance));
+        let mut list = Self {
+            draws: draws.copied().collect(),
+        };
+        list.sort_from(eye);
+        list
+    }
+
+    fn sort_from(&mut self, eye: Vec3) {
+        let distance = |draw: &Draw| draw.bounds.center().distance_squared(eye);
         self.draws
             .sort_by(|a, b| distance(a).total_cmp(&distance(b)));
     }

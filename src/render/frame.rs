@@ -10,6 +10,7 @@ use super::materials::{self, Materials};
 use super::painter::{Stroke, Surfaces};
 use super::passes::abuffer::ABuffer;
 use super::passes::output::{Destination, Output, Sources};
+use super::passes::probes::ProbePass;
 use super::passes::shadow::ShadowMap;
 use super::passes::{opaque, shadow_views, sorted};
 use super::patches;
@@ -28,7 +29,7 @@ pub struct FramePath {
     pub models: Vec<Geometry>,
     materials: Materials,
     pub textures: Textures,
-    environment: Environment,
+    pub environment: Environment,
     pipelines: Pipelines,
     draws: DrawList,
     views: Vec<View>,
@@ -36,6 +37,7 @@ pub struct FramePath {
     frame_data: Vec<FrameData>,
     targets: Option<Targets>,
     shadow_map: ShadowMap,
+    probe_pass: ProbePass,
     pub abuffer: ABuffer,
     output: Output,
     /// By frame slot: what is known of a frame that has not yet been seen to finish.
@@ -61,13 +63,21 @@ impl FramePath {
         let draws = &self.draws;
         let lens = Lens::main(&pose.camera, size, &draws.bounds());
         let view = &View::main(&lens, size);
+        let probes = &mut self.environment.probes;
+        probes.place(slot, pose, settings, draws);
         self.views.clear();
         self.views.push(*view);
+        let mut shadow_counts = [0; 2];
         if lit && settings.shadows {
-            let widest = self.device.limits.max_image_dimension2_d;
-            shadow_views::aim(&mut self.views, pose, &lens, draws, widest);
+            let (views, widest) = (&mut self.views, self.device.limits.max_image_dimension2_d);
+            shadow_views::aim(views, pose, &lens, draws, widest);
+            shadow_counts[0] = views.len() - 1;
+            if let Some(detail) = probes.first_detail() {
+                shadow_counts[1] = shadow_views::aim_everywhere(views, pose, draws, detail, widest);
+            }
         }
-        let shadow_views = &self.views[1..];
+        probes.aim(&mut self.views);
+        let (shadow_views, probe_views) = self.views[1..].split_at(shadow_counts.iter().sum());
         let transparency = draws
             .transparent(view)
             .next()
@@ -78,7 +88,7 @@ impl FramePath {
         let targets = Targets::fit(&mut self.targets, &self.device, size, settings.msaa)?;
         self.shadow_map.fit(&self.device, shadow_views)?;
         let data = &mut self.frame_data[slot];
-        data.write(pose, settings, &lens, &self.views)?;
+        data.write(pose, settings, &lens, &self.views, shadow_counts)?;
         data.point_at(&self.materials.buffer, self.shadow_map.descriptor());
         self.environment.write(slot, &settings.environment);
         let surfaces = &mut Surfaces {
@@ -93,6 +103,7 @@ impl FramePath {
                 shading: settings.shading,
                 shadows: !shadow_views.is_empty(),
                 samples: targets.samples(),
+                views: 1,
             },
             slot,
             draw_count: 0,
@@ -101,6 +112,8 @@ impl FramePath {
         // The passes.
         self.shadow_map
             .draw(commands, surfaces, draws, shadow_views)?;
+        self.probe_pass
+            .draw(commands, surfaces, draws, probe_views)?;
         opaque::draw(commands, surfaces, draws, view, targets)?;
         if transparency == Some(Transparency::Sorted) {
             sorted::draw(commands, surfaces, draws, view, targets)?;
@@ -134,6 +147,7 @@ impl FramePath {
             frames: self.frame_count,
             draws: surfaces.draw_count,
             shadow_views: shadow_views.len() as u32,
+            probe_faces: self.environment.probes.finish(),
             ..Stats::default()
         });
         self.textures.collect_feedback(commands, slot);
@@ -153,7 +167,7 @@ impl FramePath {
         self.views.clear();
         self.views.push(View::main(&lens, settings.size));
         let data = &mut self.frame_data[slot];
-        data.write(pose, settings, &lens, &self.views)?;
+        data.write(pose, settings, &lens, &self.views, [0; 2])?;
         data.point_at(&self.materials.buffer, self.shadow_map.descriptor());
         let surfaces = Surfaces {
             models: &mut self.models,
@@ -167,6 +181,7 @@ impl FramePath {
                 shading: Shading::Unlit,
                 shadows: false,
                 samples: 1,
+                views: 1,
             },
             slot,
             draw_count: 0,
@@ -236,6 +251,7 @@ impl FramePath {
                 .collect::<Result<_>>()?,
             targets: None,
             shadow_map: ShadowMap::new(device)?,
+            probe_pass: ProbePass::new(device, &environment.kit.layout)?,
             output: Output::new(
                 device,
                 &frame_layout,

@@ -21,7 +21,8 @@ pub(super) struct GpuFrame {
     pub exposure: f32,
     pub light_count: u32,
     pub shadow_view_count: u32,
-    padding: [u32; 2],
+    pub probe_shadow_view_count: u32,
+    padding: u32,
 }
 
 #[repr(C)]
@@ -78,13 +79,15 @@ impl FrameData {
         self.set.write(5, 0, shadow_map);
     }
 
-    /// `views` are the main one, then those of the shadow map.
+    /// `views` are the main one, those of the shadow map, then the probes'. `shadow_counts` says
+    /// how many of the shadow map's serve the main view, and how many after them serve probes.
     pub fn write(
         &mut self,
         pose: &Pose,
         settings: &Settings,
         lens: &Lens,
         views: &[View],
+        shadow_counts: [usize; 2],
     ) -> Result<()> {
         let eye = pose.camera.eye;
         let frame = GpuFrame {
@@ -96,8 +99,9 @@ impl FrameData {
                 .into(),
             exposure: settings.exposure.exp2(),
             light_count: pose.lights.len() as u32,
-            shadow_view_count: views.len() as u32 - 1,
-            padding: [0; 2],
+            shadow_view_count: shadow_counts[0] as u32,
+            probe_shadow_view_count: shadow_counts[1] as u32,
+            padding: 0,
         };
         self.fill(0, [frame].into_iter())?;
         self.fill(1, views.iter().map(|view| view.to_gpu()))?;

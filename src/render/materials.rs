@@ -25,6 +25,7 @@ pub struct Traits {
     /// One bit for each map that reads the same texel as the one before it.
     pub packed_maps: u32,
     pub unlit: bool,
+    pub glass: bool,
     pub double_sided: bool,
     opacity: Opacity,
 }
@@ -133,6 +134,7 @@ fn convert<T: PartialEq>(
                 material.direction_map,
                 Some(DirectionMap::Matcap(_) | DirectionMap::Lookup(_))
             ),
+        glass: material.glass && opacity == Opacity::Blended,
         double_sided: material.double_sided,
         opacity,
     };

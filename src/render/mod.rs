@@ -44,6 +44,8 @@ pub struct Renderer {
     /// What the window last showed, and for how many frames running.
     shown: Option<(Pose, Settings, [u32; 2])>,
     repeats: usize,
+    /// What the last picture showed, while the probes still hold it.
+    pictured: Option<(Pose, Settings)>,
 }
 
 impl Renderer {
@@ -56,6 +58,7 @@ impl Renderer {
             path: FramePath::new(device, scene)?,
             shown: None,
             repeats: 0,
+            pictured: None,
         })
     }
 
@@ -63,8 +66,16 @@ impl Renderer {
     pub(crate) fn picture(&mut self, pose: &Pose, settings: &Settings) -> Result<Picture> {
         let canvas = Canvas::new(&self.device, settings.size)?;
         self.path.textures.prepare(settings)?;
+        // Even the camera counts, because it is the origin that the probes' numbers were rounded at.
+        let subject = Some((pose.clone(), settings.clone()));
+        let mut probes_are_stale = self.pictured.take() != subject
+            || self.path.environment.probes.schedule().any_always()
+            || self.path.textures.stats().mip_bias > 0;
         self.path.textures.start_picture();
         loop {
+            if probes_are_stale {
+                self.path.environment.probes.start_over();
+            }
             let (slot, commands) = self.frames.begin()?;
             self.path.frame_finished(slot, commands);
             self.path
@@ -72,7 +83,9 @@ impl Renderer {
             commands.submit()?;
             commands.wait()?;
             self.path.frame_finished(slot, commands);
-            if self.path.textures.settle(slot)? && !self.path.abuffer.wants_redraw() {
+            probes_are_stale = !self.path.textures.settle(slot)?;
+            if !probes_are_stale && !self.path.abuffer.wants_redraw() {
+                self.pictured = subject;
                 return canvas.read(&self.device, settings.transparent_background);
             }
         }
@@ -104,12 +117,19 @@ impl Renderer {
             (self.shown, self.repeats) = (Some((pose.clone(), settings.clone(), size)), 0);
             self.path.textures.expect_new_demand();
         }
+        self.pictured = None;
+        let textures_settled = self.path.textures.is_settled();
+        self.path
+            .environment
+            .probes
+            .follow(pose, settings, textures_settled);
         self.path
             .record(slot, commands, pose, settings, destination)?;
         swapchain.present(index, commands)?;
         // What a frame lacked is known only when its slot comes round again.
         Ok(self.repeats < FRAMES_IN_FLIGHT
             || swapchain.is_stale()
+            || !self.path.environment.probes.schedule().is_done()
             || self.path.abuffer.wants_redraw()
             || !self.path.textures.is_settled())
     }

@@ -107,7 +107,7 @@ impl Surfaces<'_> {
             };
             commands.push(&self.pipelines.layout, 0, &constants);
             commands.bind_set(&self.pipelines.layout, 1, self.textures.set(draw.material));
-            let surroundings = self.environment.of_material(draw.material);
+            let surroundings = self.environment.around(draw);
             commands.bind_set(&self.pipelines.layout, 4, surroundings.set(self.slot));
 
             let mut painter = Painter {

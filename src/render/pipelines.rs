@@ -50,6 +50,8 @@ pub struct Look {
     pub shading: Shading,
     pub shadows: bool,
     pub samples: u32,
+    /// 6 in a multiview pass, and otherwise 1.
+    pub views: u32,
 }
 
 /// The stages after the rasterizer. What cannot matter is normalised, so that pipelines are shared.
@@ -59,6 +61,7 @@ pub struct BackEnd {
     look: Look,
     form: Form,
     opacity: Opacity,
+    glass: bool,
     maps: u32,
     packed_maps: u32,
     textures: TextureConstants,
@@ -96,6 +99,7 @@ impl BackEnd {
             look,
             form,
             opacity,
+            glass: material.glass && look.shading == Shading::Lit,
             maps: material.maps & used,
             packed_maps: material.packed_maps & used,
             textures,
@@ -122,7 +126,7 @@ impl BackEnd {
         })
     }
 
-    fn constants(&self) -> [(u32, u32); 6] {
+    fn constants(&self) -> [(u32, u32); 8] {
         [
             (0, self.look.shading as u32),
             (1, self.maps),
@@ -130,6 +134,8 @@ impl BackEnd {
             (3, u32::from(self.opacity == Opacity::Blended)),
             (4, u32::from(self.look.shadows)),
             self.form.constant(),
+            (11, u32::from(self.look.views > 1)),
+            (12, u32::from(self.glass)),
         ]
     }
 }
@@ -196,6 +202,7 @@ fn build(layout: &PipelineLayout, front: &FrontEnd, back: BackEnd) -> Result<Pip
         vertices: front.vertices,
         discard: back.sink == Sink::Capture,
         samples: back.look.samples,
+        views: back.look.views,
         colors: match back.sink {
             Sink::Color => &[COLOR_FORMAT],
             _ => &[],

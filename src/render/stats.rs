@@ -27,6 +27,8 @@ pub struct Stats {
     pub triangles: u64,
     /// Views in the shadow map.
     pub shadow_views: u32,
+    /// Faces of probes that were drawn.
+    pub probe_faces: u32,
     /// The sum of the passes' times.
     pub gpu_milliseconds: f64,
     /// In the order in which they first ran.

@@ -1,6 +1,6 @@
 //! Putting scenes together.
 
-use super::{Instance, Light, Model, Motion, Scene};
+use super::{Instance, Light, Model, Motion, Probe, Scene};
 
 impl Scene {
     pub(super) fn add_instance(&mut self, instance: Instance, motion: Motion) {
@@ -21,13 +21,18 @@ impl Scene {
         }
     }
 
-    /// Adds the instances and lights of `part` once for each placement; they share its models.
+    /// Adds the instances, probes and lights of `part` once for each placement; they share its models.
     /// Its named cameras go with the first.
     pub(super) fn add_part(&mut self, part: Self, placements: &[Motion]) {
         let (first_model, first_material) = (self.models.len(), self.materials.len());
         let instances = with_motions(part.instances, part.moving_instances);
         let lights = with_motions(part.lights, part.moving_lights);
         for placement in placements {
+            let first = self.instances.len();
+            self.probes.extend(part.probes.iter().map(|probe| Probe {
+                instances: first + probe.instances.start..first + probe.instances.end,
+                ..probe.clone()
+            }));
             for (instance, motion) in &instances {
                 let model = first_model + instance.model;
                 self.add_instance(Instance { model, ..*instance }, placement.of_all(motion));

@@ -33,6 +33,8 @@ pub struct Material {
     pub emission: Vec3,
     pub emission_map: Option<Map>,
     pub alpha_mode: AlphaMode,
+    /// Blended alpha thins only the body, and reflections keep their strength.
+    pub glass: bool,
     pub double_sided: bool,
     pub unlit: bool,
     pub direction_map: Option<DirectionMap>,
@@ -60,6 +62,7 @@ impl Default for Material {
             emission: Vec3::ZERO,
             emission_map: None,
             alpha_mode: AlphaMode::Opaque,
+            glass: false,
             double_sided: true,
             unlit: false,
             direction_map: None,

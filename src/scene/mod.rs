@@ -14,6 +14,7 @@ mod material;
 mod motion;
 pub mod options;
 mod pose;
+mod probe;
 mod relief;
 mod settings;
 mod suggest;
@@ -32,6 +33,7 @@ use material::FLIP_V;
 pub use material::{AlphaMode, AxisOrder, Displacement, DisplacementSpace, Map, Material, Wrap};
 pub use motion::{Motion, Step};
 pub use options::Overrides;
+pub use probe::{Probe, Refresh};
 pub use settings::{Filter, Settings, Shading, Tessellation, TextureBackend, Transparency};
 
 use crate::envmap;
@@ -48,6 +50,7 @@ pub struct Scene {
     pub(crate) environment: Option<envmap::Source>,
     /// With none and no environment, studio lights follow the camera.
     pub(crate) lights: Vec<Light>,
+    pub(crate) probes: Vec<Probe>,
     pub(crate) camera: CameraRig,
     /// Cameras that can be chosen in place of `camera`, by name.
     pub(crate) other_cameras: Vec<(String, CameraRig)>,

@@ -18,6 +18,8 @@ pub struct Settings {
     pub exposure: f32,
     pub msaa: u32,
     pub shadows: bool,
+    /// Whether a probe's faces share one pass, where the device allows it.
+    pub multiview: bool,
     pub transparency: Transparency,
     pub textures: TextureBackend,
     pub texture_budget_mib: u32,
@@ -43,6 +45,7 @@ impl Default for Settings {
             exposure: 0.0,
             msaa: 4,
             shadows: true,
+            multiview: true,
             transparency: Transparency::ABuffer,
             textures: TextureBackend::Auto,
             texture_budget_mib: 512,

@@ -108,3 +108,53 @@ fn bad_maps_and_names_are_refused_with_a_remedy() {
     }
     assert_eq!(folder.files(), before);
 }
+
+#[test]
+fn probes_come_from_a_flag_or_from_a_scene_file() {
+    let folder = with_faces();
+    let faces_drawn = |input: &str, flags: &str| {
+        folder.render(
+            input,
+            &format!("--size 32x32 --msaa 1 --no-shadows --stats s.json {flags}"),
+        );
+        let stats = std::fs::read(folder.path("s.json")).unwrap();
+        serde_json::from_slice::<serde_json::Value>(&stats).unwrap()["probe_faces"].clone()
+    };
+    assert_eq!(faces_drawn("triangle.obj", "--probes"), 0);
+    let scene = |probe: &str| {
+        let model = format!("[[model]]\nfile = 'triangle.obj'\nprobe = {{ {probe} }}");
+        let instances = "instance = [{}, { translate = [3, 0, 0] }]";
+        folder.write("scene.toml", format!("version = 1\n{model}\n{instances}\n"));
+    };
+    scene("size = 16, faces-per-frame = 2, box-min = [-9, -9, -9], box-max = [9, 9, 9]");
+    assert_eq!(faces_drawn("scene.toml", ""), 24);
+    folder.write("mirror.toml", "version = 1\n[materials.m]\nmetallic = 1\nroughness = 0\n[[model]]\nfile = 'triangle.obj'\nmaterial = 'm'");
+    assert_eq!(faces_drawn("mirror.toml", "--probes"), 6);
+    for (probe, expected) in [
+        ("size = 100", "power of two"),
+        ("box-min = [0, 0, 0]", "box-max"),
+        ("faces-per-frame = 7", "1 to 6"),
+    ] {
+        scene(probe);
+        let output = folder
+            .selvage("render scene.toml -o a.png")
+            .fails(2, expected);
+        assert!(output.stderr.contains("scene.toml:4"));
+    }
+}
+
+#[test]
+fn the_showcase_has_its_sky_its_carvings_and_their_reflections() {
+    let picture = Folder::new().render("demo:showcase", "--size 160x90 --msaa 1 --no-shadows");
+    let is_urchin = |[red, green, blue]: [u8; 3]| red > 90 && green < red / 2 && blue < red / 2;
+    let reds = |columns: std::ops::Range<u32>, rows: std::ops::Range<u32>| {
+        let inside = picture
+            .pixels()
+            .filter(|(x, y, _)| columns.contains(x) && rows.contains(y));
+        inside.filter(|&(_, _, rgb)| is_urchin(rgb)).count()
+    };
+    assert!(reds(105..140, 40..75) > 50, "the urchin");
+    assert!(reds(80..96, 35..55) > 0, "its reflection");
+    assert_eq!(reds(0..160, 0..10), 0);
+    assert!(picture.count(|[red, _, blue]| blue > red) > 1000, "the sky");
+}

@@ -2,32 +2,12 @@ use std::io::Cursor;
 
 use super::*;
 
-fn read(source: &TextureSource) -> crate::Result<Pixels> {
-    let mut decoder = Decoder::open(source)?;
-    let Shape {
-        width,
-        height,
-        channels,
-        kind,
-    } = decoder.shape();
-    let mut samples = Samples::zeroed(kind, 0);
-    while let Some(rows) = decoder.next_rows_for(Role::Data)? {
-        samples.append(rows);
-    }
-    Ok(Pixels {
-        width,
-        height,
-        channels,
-        samples,
-    })
-}
-
 fn decode(name: &str, bytes: Vec<u8>) -> Result<Pixels, String> {
     let source = TextureSource::Encoded {
         name: name.to_owned(),
         bytes: bytes.into(),
     };
-    read(&source).map_err(|error| error.to_string())
+    Pixels::read(&source).map_err(|error| error.to_string())
 }
 
 fn encoded(pixels: &Pixels, format: ::image::ImageFormat) -> Vec<u8> {
@@ -149,7 +129,7 @@ fn a_tiff_of_one_plain_strip_streams_in_bands() {
         name: "a.tif".to_owned(),
         bytes: bytes.into_inner().into(),
     };
-    assert!(read(&source).unwrap() == pixels);
+    assert!(Pixels::read(&source).unwrap() == pixels);
     let first = Decoder::open(&source).unwrap().next_rows_for(Role::Data);
     assert_eq!(first.unwrap().unwrap().count(), 20 * PAGE_SIZE as usize);
 }

@@ -1,6 +1,8 @@
-//! The sky, image-based lighting, and the maps that materials look up by direction.
+//! The sky, image-based lighting, probes, and the maps that materials look up by direction.
 
 pub(super) mod cubes;
+mod probes;
+mod schedule;
 pub(super) mod surroundings;
 mod upload;
 
@@ -8,10 +10,12 @@ use glam::Mat3;
 
 pub use surroundings::{Form, Kit, Surroundings};
 
+use super::draw_list::Draw;
 use crate::Result;
 use crate::envmap::{Layout, Source};
 use crate::gpu::Uploader;
 use crate::scene::{DirectionMap, EnvironmentSettings, Scene};
+use probes::Probes;
 use surroundings::Images;
 use upload::Map;
 
@@ -27,6 +31,7 @@ struct Entry {
 
 pub struct Environment {
     pub kit: Kit,
+    pub probes: Probes,
     /// The first is the sky.
     entries: Vec<Entry>,
     /// By material, an index into `entries`.
@@ -69,6 +74,7 @@ impl Environment {
             log::warn!("there is no map for `reflection` to sample; name one with --env");
         }
         Ok(Self {
+            probes: Probes::new(builder.uploader.commands(), &mut builder.kit, scene)?,
             kit: builder.kit,
             entries: builder.entries,
             choices,
@@ -79,8 +85,12 @@ impl Environment {
         &self.entries[0].surroundings
     }
 
-    pub fn of_material(&self, material: usize) -> &Surroundings {
-        &self.entries[self.choices[material]].surroundings
+    /// A material's own map comes first, then its object's probe, then the sky.
+    pub fn around(&self, draw: &Draw) -> &Surroundings {
+        match self.choices[draw.material] {
+            0 => self.probes.of_instance(draw.instance).unwrap_or(self.sky()),
+            own => &self.entries[own].surroundings,
+        }
     }
 
     /// Sets this frame's numbers. A material's own map is neither turned nor dimmed with the sky.

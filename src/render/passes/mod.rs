@@ -3,6 +3,7 @@
 pub mod abuffer;
 pub mod opaque;
 pub mod output;
+pub mod probes;
 pub mod shadow;
 pub mod shadow_views;
 pub mod sorted;

@@ -3,7 +3,7 @@
 use glam::{Affine3A, Mat3, Mat4, Vec2, Vec3, Vec3Swizzles};
 
 use crate::render::draw_list::DrawList;
-use crate::render::view::{Aabb, Lens, View};
+use crate::render::view::{Aabb, Detail, Lens, View};
 use crate::scene::{LightKind, Pose};
 
 const MOST_CASCADES: u32 = 4;
@@ -48,17 +48,63 @@ pub fn aim(views: &mut Vec<View>, pose: &Pose, lens: &Lens, draws: &DrawList, wi
             let seen = seen_bounds(draws, &main, &Affine3A::IDENTITY);
             let cones = cones(eye, &seen);
             let side = side_for(cones.len() as u32);
-            for (direction, slope) in cones {
-                let lens = Lens {
-                    eye,
-                    axes: axes_along(direction),
-                    slopes: Vec2::splat(slope * padding(side as f32)),
-                    near: lens.near,
-                };
-                add(lens.world_to_clip(), side);
+            for cone in cones {
+                add(cone_projection(eye, cone, side, lens.near), side);
             }
         }
     }
+}
+
+/// Appends views of the whole scene, for probes, which also see what the camera does not.
+/// Returns their number.
+pub fn aim_everywhere(
+    views: &mut Vec<View>,
+    pose: &Pose,
+    draws: &DrawList,
+    detail: Detail,
+    widest_image: u32,
+) -> usize {
+    let side = views.get(1).map_or(1024, |view| view.size[0]);
+    let all = draws.bounds();
+    let projections = match pose.lights.first().map(|light| light.kind) {
+        None => Vec::new(),
+        Some(LightKind::Directional { direction }) => {
+            let mut sun = Sun::new(direction, pose, draws, &views[0]);
+            sun.receivers = sun.casters;
+            let to_world = sun.world_to_light.inverse();
+            let corners =
+                [sun.casters.min, sun.casters.max].map(|it| to_world.transform_point3(it));
+            vec![sun.cover(corners.into_iter(), side as f32)]
+        }
+        Some(LightKind::Point { position, .. }) => {
+            let (eye, near) = (
+                (position - pose.camera.eye).as_vec3(),
+                1e-4 * all.half_size().length(),
+            );
+            let cones = cones(eye, &all).into_iter();
+            cones
+                .map(|cone| cone_projection(eye, cone, side, near))
+                .collect()
+        }
+    };
+    let before = views.len();
+    for projection in projections
+        .into_iter()
+        .take((widest_image / side) as usize + 1 - before)
+    {
+        views.push(View::new(views.len() as u32, projection, [side; 2], detail));
+    }
+    views.len() - before
+}
+
+fn cone_projection(eye: Vec3, (direction, slope): (Vec3, f32), side: u32, near: f32) -> Mat4 {
+    let lens = Lens {
+        eye,
+        axes: axes_along(direction),
+        slopes: Vec2::splat(slope * padding(side as f32)),
+        near,
+    };
+    lens.world_to_clip()
 }
 
 fn padding(side: f32) -> f32 {

@@ -26,16 +26,26 @@ pub fn draw(
         depth: Some(depth),
     };
     commands.render_pass(NAME, &[], &rendering, |commands| {
-        for draw in draws.transparent(view) {
-            // An object's back faces, then its front faces.
-            for cull in [vk::CullModeFlags::FRONT, vk::CullModeFlags::BACK] {
-                let stroke = Stroke {
-                    cull,
-                    ..Stroke::new(Sink::Color, view)
-                };
-                surfaces.draw(commands, stroke, [draw])?;
-            }
-        }
-        Ok(())
+        blend(commands, surfaces, draws, view)
     })
+}
+
+/// Inside rendering.
+pub fn blend(
+    commands: &mut Commands,
+    surfaces: &mut Surfaces,
+    draws: &DrawList,
+    view: &View,
+) -> Result<()> {
+    for draw in draws.transparent(view) {
+        // An object's back faces, then its front faces.
+        for cull in [vk::CullModeFlags::FRONT, vk::CullModeFlags::BACK] {
+            let stroke = Stroke {
+                cull,
+                ..Stroke::new(Sink::Color, view)
+            };
+            surfaces.draw(commands, stroke, [draw])?;
+        }
+    }
+    Ok(())
 }

@@ -6,6 +6,7 @@ use crate::render::frame_data::{GpuFrame, GpuInstance, GpuLight};
 use crate::render::materials::{GpuMap, GpuMaterial};
 use crate::render::painter::DrawConstants;
 use crate::render::passes::abuffer::Node;
+use crate::render::passes::probes::SkyFace;
 use crate::render::view::GpuView;
 
 const SHADER: Shader = shader!("abuffer/collect.frag");
@@ -15,7 +16,7 @@ const SHADER: Shader = shader!("abuffer/collect.frag");
 fn rust_and_glsl_agree_on_every_shared_struct() {
     assert_layout!(SHADER, "Draw", DrawConstants { view, instance, material, band, geometry });
     assert_layout!(SHADER, "Frame", GpuFrame {
-        pixel_to_ray, background, exposure, light_count, shadow_view_count,
+        pixel_to_ray, background, exposure, light_count, shadow_view_count, probe_shadow_view_count,
     });
     assert_layout!(SHADER, "View", GpuView {
         world_to_clip, eye, pixels_per_radian, size, pixel_size,
@@ -31,6 +32,7 @@ fn rust_and_glsl_agree_on_every_shared_struct() {
         world_to_map, center, gain, box_min, has_box, box_max, sky_alpha, behind, finest_alpha,
         cube_texel, disc_texel,
     });
+    assert_layout!(shader!("environment/sky.frag"), "SkyFace", SkyFace { first, side, exposure });
     let convolve = shader!("environment/convolve.comp");
     assert_layout!(convolve, "Lobe", Lobe { alpha, sample_count, summed_side });
     assert_layout!(SHADER, "Node", Node { color, depth, slope, flags, next });

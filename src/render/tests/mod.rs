@@ -3,6 +3,7 @@
 mod environment;
 mod layouts;
 mod output;
+mod probes;
 mod shading;
 mod shadows;
 mod textures;

@@ -2,13 +2,14 @@
 
 pub mod ball;
 mod seams;
+mod showcase;
 
 use super::Scene;
 use crate::{Error, Result};
 
 type Demo = (&'static str, fn() -> Scene);
 
-const DEMOS: [Demo; 1] = [("seams", seams::scene)];
+const DEMOS: [Demo; 2] = [("seams", seams::scene), ("showcase", showcase::scene)];
 
 pub fn build(name: &str) -> Result<Scene> {
     let demo = DEMOS.iter().find(|(known, _)| *known == name);

@@ -141,6 +141,10 @@ impl Parts<'_> {
     fn build(&mut self, table: &ModelTable) -> Result<Scene> {
         let mut part = self.load(&table.file)?;
         table.surface.apply(&mut part);
+        if let Some(table) = &table.probe {
+            let probe = table.get_ref().probe(part.instances.len());
+            part.probes = vec![probe.map_err(|cause| self.source.error(table.span(), cause))?];
+        }
         if let Some(name) = &table.material {
             self.apply(name, &mut part, |_| true)?;
         }

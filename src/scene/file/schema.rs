@@ -8,11 +8,11 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use toml::Spanned;
 
-use crate::scene::options::values::{Amount, Color, Direction, Period, Point, Scale};
+use crate::scene::options::values::{Amount, Color, Direction, FaceCount, Period, Point, Scale};
 use crate::scene::options::{
     CameraOptions, EnvironmentOptions, MaterialOptions, RenderOptions, ShapeOptions,
 };
-use crate::scene::{Light, LightKind, Motion, Step};
+use crate::scene::{Bounds, Light, LightKind, Motion, Probe, Refresh, Step};
 
 /// Read first, because a newer version may have keys that this one would refuse.
 #[derive(Deserialize)]
@@ -45,8 +45,49 @@ pub struct ModelTable {
     pub materials: BTreeMap<String, Spanned<String>>,
     #[serde(default)]
     pub surface: ShapeOptions,
+    pub probe: Option<Spanned<ProbeTable>>,
     #[serde(default)]
     pub instance: Vec<InstanceTable>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct ProbeTable {
+    size: Option<u32>,
+    refresh: Option<Refresh>,
+    faces_per_frame: Option<FaceCount>,
+    box_min: Option<Point>,
+    box_max: Option<Point>,
+}
+
+impl ProbeTable {
+    /// For a model that is made of this many instances.
+    pub fn probe(&self, instances: usize) -> Result<Probe, &'static str> {
+        let default = Probe::new(0..instances);
+        let side = self.size.unwrap_or(default.side);
+        if !side.is_power_of_two() || !(16..=2048).contains(&side) {
+            return Err("a probe's `size` is a power of two from 16 to 2048");
+        }
+        Ok(Probe {
+            side,
+            refresh: self.refresh.unwrap_or(default.refresh),
+            faces_per_frame: self
+                .faces_per_frame
+                .map_or(default.faces_per_frame, |it| it.0),
+            parallax_box: match (self.box_min, self.box_max) {
+                (None, None) => None,
+                (Some(Point(min)), Some(Point(max))) if min.cmplt(max).all() => {
+                    Some(Bounds { min, max })
+                }
+                _ => {
+                    return Err(
+                        "a probe's box has a `box-min`, and a `box-max` that is greater on every axis",
+                    );
+                }
+            },
+            ..default
+        })
+    }
 }
 
 #[derive(Default, Deserialize)]

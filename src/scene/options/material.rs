@@ -78,6 +78,8 @@ pub struct MaterialOptions {
     #[arg(skip)]
     alpha_cutoff: Option<Share>,
     #[arg(skip)]
+    glass: Option<bool>,
+    #[arg(skip)]
     double_sided: Option<bool>,
     #[arg(skip)]
     unlit: Option<bool>,
@@ -245,6 +247,7 @@ impl MaterialOptions {
             (None, None) if is_see_through => AlphaMode::Blend,
             (None, None) => material.alpha_mode,
         };
+        material.glass = self.glass.unwrap_or(material.glass);
         material.double_sided = self.double_sided.unwrap_or(material.double_sided);
     }
 

@@ -29,6 +29,9 @@ pub struct Overrides {
     pub surface: ShapeOptions,
     #[command(flatten, next_help_heading = "Environment")]
     pub environment: EnvironmentOptions,
+    /// Let every polished object reflect the scene around it
+    #[arg(long, help_heading = "Environment")]
+    pub probes: bool,
     #[command(flatten, next_help_heading = "Camera")]
     pub camera: CameraOptions,
     #[command(flatten, next_help_heading = "Picture")]
@@ -43,6 +46,9 @@ impl Overrides {
         self.material.warn_if_idle(scene);
         self.surface.apply(scene);
         self.environment.apply(scene)?;
+        if self.probes {
+            scene.add_probes();
+        }
         self.render.apply(&mut scene.settings)?;
         self.camera.apply(&mut scene.camera, &scene.other_cameras)
     }

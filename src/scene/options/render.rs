@@ -37,6 +37,9 @@ pub struct RenderOptions {
     /// The main light casts no shadow
     #[arg(long)]
     pub no_shadows: bool,
+    /// Draw each probe in six passes, even where the device could do it in one
+    #[arg(long)]
+    pub no_multiview: bool,
     /// How transparent surfaces are put in order [default: a-buffer]
     #[arg(long, value_name = "METHOD")]
     pub transparency: Option<Transparency>,
@@ -68,6 +71,7 @@ impl RenderOptions {
             settings.transparent_background = false;
         }
         settings.transparent_background |= self.transparent_background;
+        settings.multiview &= !self.no_multiview;
         settings.shadows &= !self.no_shadows;
         settings.size = self.size.map_or(settings.size, |size| size.0);
         settings.shading = self.shading.unwrap_or(settings.shading);

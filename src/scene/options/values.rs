@@ -68,6 +68,7 @@ ranged! {
     Amount(f32): 0.0..=f32::MAX, "a number of 0 or more";
     Share(f32): 0.0..=1.0, "a number from 0 to 1";
     Intensity(f32): 0.0..=1e6, "a number from 0 to 1000000";
+    FaceCount(u32): 1..=6, "a whole number from 1 to 6";
     Seconds(f64): -1e9..=1e9, "a number of seconds";
     Fov(f64): 0.01..=179.0, "an angle from 0.01 to 179 degrees";
     Stops(f32): -64.0..=64.0, "a number of stops from -64 to 64";
