@@ -28,6 +28,9 @@ bool has(uint map) {
 // the material is applied, because Mesa 22 reads zeros from buffers in helper invocations.
 mat3x2 mapUv(uint map) {
     mat3x2 first = mat3x2(vUv0, dFdx(vUv0), dFdy(vUv0));
+#ifdef PATCHES
+    first = mat3x2(first[0], first[1] * footprintScale(), first[2] * footprintScale());
+#endif
     mat3x2 second = mat3x2(vUv1, dFdx(vUv1), dFdy(vUv1));
     if (hasMode(slotMode(map), MODE_UDIM)) {
         // A partly covered pixel's centre can lie outside the face, and so in another tile.

@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use crate::gpu::{Gpu, GpuOptions};
-use crate::scene::MeshFormat;
 use crate::{Picture, Result, Scene, render};
 
 /// Draws pictures of one scene, with no window.
@@ -26,11 +25,10 @@ impl Renderer {
         self.renderer.picture(&pose, settings)
     }
 
-    /// Writes the triangles that the tessellation stages make at that moment, as PLY or OBJ.
+    /// Writes the triangles that the tessellation stages make at that moment, as PLY, OBJ or a `.qtile` set.
     pub fn export(&mut self, time: f64, path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
         self.renderer
-            .export(&self.scene, time, MeshFormat::of(path)?, path)
+            .export(&self.scene, time, path.as_ref())
             .map(drop)
     }
 }

@@ -21,6 +21,7 @@ mod headless;
 mod mesh;
 mod pages;
 mod render;
+mod roam;
 mod scene;
 mod surface;
 #[cfg(test)]

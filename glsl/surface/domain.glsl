@@ -62,9 +62,20 @@ uvec4 cornerIndices(Site site) {
     return patches[site.patchIndex].firstCorner + uvec4(0u, 1u, 2u, site.triangle ? 2u : 3u);
 }
 
+// Spelled out, because `precise` does not reach inside built-in functions.
+float preciseDot(vec3 a, vec3 b) {
+    precise float sum = a.x * b.x + a.y * b.y + a.z * b.z;
+    return sum;
+}
+
+vec3 preciseCross(vec3 a, vec3 b) {
+    precise vec3 product = a.yzx * b.zxy - a.zxy * b.yzx;
+    return product;
+}
+
 // Degenerate faces have no normal, and must not get a NaN for one.
 vec3 normalizeOrZero(vec3 vector) {
-    precise float square = vector.x * vector.x + vector.y * vector.y + vector.z * vector.z;
+    float square = preciseDot(vector, vector);
     precise vec3 unit = vector * (square > 1e-36 ? inversesqrt(square) : 0.0);
     return unit;
 }
@@ -73,12 +84,6 @@ vec3 normalizeOrZero(vec3 vector) {
 mat2 inverseOrZero(mat2 matrix) {
     float area = determinant(matrix);
     return mat2(matrix[1].y, -matrix[0].y, -matrix[1].x, matrix[0].x) * (abs(area) > 1e-30 ? 1.0 / area : 0.0);
-}
-
-// Spelled out, because `precise` does not reach inside built-in functions.
-vec3 preciseCross(vec3 a, vec3 b) {
-    precise vec3 product = a.yzx * b.zxy - a.zxy * b.yzx;
-    return product;
 }
 
 #endif

@@ -23,6 +23,12 @@ vec2 awayFromSeams(mat2 pixelsByUv, float clearance) {
     return (isSeam * shortfall / max(steepness * steepness, 1e-20)) * byUv;
 }
 
+// Toward a globe's poles a pixel covers ever more of the map's width, but of no more detail. Going
+// by that width would blur the map from north to south, and pinch it at the pole.
+vec2 footprintScale() {
+    return vec2(GLOBE ? clamp(length(vBaseNormal.xz), 1e-3, 1.0) : 1.0, 1.0);
+}
+
 void displaceFrame(inout vec3 normal, inout vec4 tangent) {
     if (!MATERIAL_DISPLACED) {
         return;
@@ -31,12 +37,13 @@ void displaceFrame(inout vec3 normal, inout vec4 tangent) {
     mat2 toMap = transpose(mat2(relief.uvTransform));
     mat2 uvByPixel = toMap * mat2(dFdx(vUv0), dFdy(vUv0));
     mat2 pixelsByUv = inverseOrZero(uvByPixel);
+    uvByPixel = mat2(uvByPixel[0] * footprintScale(), uvByPixel[1] * footprintScale());
 
     // Central differences across a texel, or across the pixel where that is larger.
     vec2 uv = mapCoordinates(relief, vUv0);
     vec2 texel = texelSize(DISPLACEMENT_SLOT, uv);
     float texels = max(max(length(uvByPixel[0] / texel), length(uvByPixel[1] / texel)), 1.0);
-    vec2 span = texel * texels;
+    vec2 span = min(texel * texels / footprintScale(), 0.5);
     uv += awayFromSeams(pixelsByUv, max(span.x, span.y));
     mat4x3 taps;
     [[unroll]] for (uint tap = 0u; tap < 4u; tap++) {
@@ -58,7 +65,8 @@ void displaceFrame(inout vec3 normal, inout vec4 tangent) {
     }
 
     // A flat face's smooth normal is not square to the face, so lay the face under the normal.
-    mat2x3 base = mat2x3(vAlongU - up * dot(up, vAlongU), vAlongV - up * dot(up, vAlongV)) * inverseOrZero(toMap);
+    vec3 tilt = relief.space == SPACE_TANGENT ? up : vec3(0.0);
+    mat2x3 base = mat2x3(vAlongU - tilt * dot(up, vAlongU), vAlongV - tilt * dot(up, vAlongV)) * inverseOrZero(toMap);
     mat2x3 displaced = base + axes * offsetSlopes + swing * pixelsByUv;
     float mirror = sign(dot(cross(base[0], base[1]), up));
     vec3 bent = mirror * cross(normalizeOrZero(displaced[0]), normalizeOrZero(displaced[1]));

@@ -12,6 +12,10 @@
 // variant triangles-adaptive: TRIANGLE_DOMAIN FRACTIONAL
 // variant triangles-capture: TRIANGLE_DOMAIN CAPTURE
 // variant triangles-adaptive-capture: TRIANGLE_DOMAIN FRACTIONAL CAPTURE
+// variant leaves: LEAVES TRIANGLE_DOMAIN
+// variant leaves-adaptive: LEAVES TRIANGLE_DOMAIN FRACTIONAL
+// variant leaves-capture: LEAVES TRIANGLE_DOMAIN CAPTURE
+// variant leaves-adaptive-capture: LEAVES TRIANGLE_DOMAIN FRACTIONAL CAPTURE
 
 #include "displace.glsl"
 #include "placement.glsl"
@@ -28,16 +32,21 @@ layout(fractional_odd_spacing) in;
 layout(equal_spacing) in;
 #endif
 
-layout(location = 0) in vec2 spacings[];
-layout(location = 1) in float sideLevels[];
-layout(location = 2) patch in uint patchIndex;
+// Of the patch, or of the leaf.
+layout(location = 2) patch in uint drawnIndex;
+
+#ifdef LEAVES
+#include "leaf_place.glsl"
+#else
+#include "patch_place.glsl"
+#endif
 
 #ifdef CAPTURE
 // Mirrors `SoupVertex` in src/mesh/triangles.rs.
 layout(xfb_buffer = 0, xfb_stride = 24) out;
 layout(location = 0, xfb_offset = 0) invariant out vec3 capturedPosition;
 layout(location = 1, xfb_offset = 12) out vec2 capturedUv;
-layout(location = 2, xfb_offset = 20) out uint capturedOpenSides;
+layout(location = 2, xfb_offset = 20) out uint capturedSource;
 #else
 #define VARYING out
 #include "../varyings.glsl"
@@ -45,39 +54,6 @@ layout(location = 2, xfb_offset = 20) out uint capturedOpenSides;
 // Two materials that meet are drawn by two pipelines.
 invariant gl_Position;
 #endif
-
-// Where in its patch this vertex is.
-struct Place {
-    Site site;
-    uvec4 onSides;  // 1 for each side that it lies on
-    uvec4 slots;    // which of each corner's four texture coordinates displace it
-    bool onEdge;    // strictly between two corners
-    bool atCorner;
-    uint side;      // the side that it lies on, or that leaves its corner
-    uint link;      // that side's
-    float t;        // along the edge, the way its owner runs
-};
-
-Place locate() {
-    vec3 at = gl_TessCoord;
-    Place place;
-    place.site = Site(patchIndex, TRIANGLES, at.xy);
-    place.onSides = TRIANGLES ? uvec4(equal(at.yzx, vec3(0.0)), 0u) : uvec4(equal(at.yxyx, vec4(0, 1, 1, 0)));
-    uvec4 onArriving = TRIANGLES ? place.onSides.zxyw : place.onSides.wxyz;
-    uvec4 onNext = TRIANGLES ? place.onSides.yzxw : place.onSides.yzwx;
-    place.slots = place.onSides + 2u * onArriving;
-
-    uint count = place.onSides.x + place.onSides.y + place.onSides.z + place.onSides.w;
-    place.onEdge = SEAMS != SEAMS_NONE && count == 1u;
-    place.atCorner = SEAMS != SEAMS_NONE && count == 2u;
-    uvec4 leaving = place.onSides * (1u - onNext);
-    place.side = leaving.y + 2u * leaving.z + 3u * leaving.w;
-    place.link = patches[patchIndex].sides[place.side];
-    precise float along = cornerWeights(TRIANGLES, at.xy)[nextCorner(TRIANGLES, place.side)];
-    precise float t = hasFlag(place.link, LINK_REVERSED) ? 1.0 - along : along;
-    place.t = place.onEdge ? t : 0.0;
-    return place;
-}
 
 // The undisplaced surface at a vertex.
 struct Anchor {
@@ -122,7 +98,7 @@ Anchor anchorAt(Place place) {
         anchor.own.slopes = -anchor.own.slopes * (ownerFrame * inverse(cornerFrame(TRIANGLES, place.side)));
     }
     if (place.atCorner) {
-        Corner corner = corners[patches[patchIndex].corners[place.side]];
+        Corner corner = corners[patches[place.site.patchIndex].corners[place.side]];
         anchor.owner = siteOnSide(corner.owner, 0.0);
         anchor.position = corner.position;
         anchor.direction = corner.direction;
@@ -130,21 +106,12 @@ Anchor anchorAt(Place place) {
     return anchor;
 }
 
-// The distance to the next vertex, in the displacement map.
-float spacingAt(Place place, Texcoord own) {
-    vec2 agreed = spacings[place.side];
-    mat2 rows = mat2(reliefs[drawnRelief()].uvTransform);
-    vec2 steps = vec2(length(own.slopes[0] * rows), length(own.slopes[1] * rows))
-        / vec2(gl_TessLevelInner[0], gl_TessLevelInner[TRIANGLES ? 0 : 1]);
-    return place.onEdge ? agreed.x : place.atCorner ? agreed.y : 0.5 * (steps.x + steps.y);
-}
-
 // The mean of what every patch at an edge or corner would do, summed in one order by all of them.
 vec3 averageOffset(Place place, float spacing, vec3 direction) {
     uint first = 0u;
     uint count = 1u;
     if (place.onEdge || place.atCorner) {
-        uint list = place.onEdge ? linkedEdge(place.link) : edges.length() + patches[patchIndex].corners[place.side];
+        uint list = place.onEdge ? linkedEdge(place.link) : edges.length() + patches[place.site.patchIndex].corners[place.side];
         first = contributors[list];
         count = contributors[list + 1u] - first;
     }
@@ -161,19 +128,19 @@ vec3 averageOffset(Place place, float spacing, vec3 direction) {
 }
 
 vec3 offsetOf(Place place, Anchor anchor, Texcoord own) {
-    float spacing = spacingAt(place, own);
+    float spacing = spacingAt(place, anchor.owner, own, anchor.position, anchor.direction);
     if (SEAMS == SEAMS_AVERAGE) {
         return averageOffset(place, spacing, anchor.direction);
     }
     Texcoord texcoord = own;
     if (SEAMS == SEAMS_OWNERSHIP) {
-        texcoord = SMOOTH_UVS ? ownTexcoord(anchor.owner) : linearTexcoord(place.site, place.slots);
+        texcoord = SMOOTH_UVS || !EXACT_DOMAIN ? ownTexcoord(anchor.owner) : linearTexcoord(place.site, place.slots);
     }
     return offsetAt(anchor.owner, texcoord.value, spacing, anchor.direction);
 }
 
 // A bit for each side of this patch that has one of `flags`.
-uint sidesWith(uint flags) {
+uint sidesWith(uint patchIndex, uint flags) {
     uvec4 bits = uvec4(notEqual(patches[patchIndex].sides & flags, uvec4(0u))) * uvec4(1u, 2u, 4u, TRIANGLES ? 0u : 8u);
     return bits.x | bits.y | bits.z | bits.w;
 }
@@ -199,30 +166,41 @@ void writeVaryings(Site site, SurfacePoint own, Texcoord texcoord) {
     vAlongU = byTexcoord[0];
     vAlongV = byTexcoord[1];
     vDomain = site.uv;
-    vPatch = patchIndex << 4 | sidesWith(LINK_SEAM | LINK_OPEN);
+    vPatch = (SHADING == SHADING_PATCHES ? drawnIndex : site.patchIndex) << 4;
+    vPatch |= GLOBE ? 0u : sidesWith(site.patchIndex, LINK_SEAM | LINK_OPEN);
 }
 #endif
 
 void main() {
     Place place = locate();
-    Anchor anchor = anchorAt(place);
     Texcoord texcoord = ownTexcoord(place.site);
-    precise vec3 position = anchor.position;
-    if (MODEL_DISPLACED) {
-        position += offsetOf(place, anchor, texcoord);
+    SurfacePoint own;
+    precise vec3 position;
+    if (GLOBE) {
+#ifdef LEAVES
+        position = placeOnGlobe(place.site, own, texcoord);
+#endif
+    } else {
+        Anchor anchor = anchorAt(place);
+        own = anchor.own;
+        position = anchor.position;
+        if (MODEL_DISPLACED) {
+            position += offsetOf(place, anchor, texcoord);
+        }
     }
 
 #ifdef CAPTURE
     capturedPosition = position;
-    capturedUv = texcoord.value;
+    capturedUv = CAPTURE_DOMAIN ? place.site.uv : texcoord.value;
     uvec4 bits = place.onSides * uvec4(1u, 2u, 4u, 8u);
-    capturedOpenSides = sidesWith(LINK_OPEN) & (bits.x | bits.y | bits.z | bits.w);
+    uint openSides = sidesWith(place.site.patchIndex, LINK_OPEN) & (bits.x | bits.y | bits.z | bits.w);
+    capturedSource = place.site.patchIndex << 4 | openSides;
 #else
-    vec3 world = toWorld(position);
+    vec3 world = originToWorld(position);
     mat4 toClip = worldToClip();
     precise vec4 clip = toClip[0] * world.x + toClip[1] * world.y + toClip[2] * world.z + toClip[3];
     gl_Position = clip;
     vPosition = world;
-    writeVaryings(place.site, anchor.own, texcoord);
+    writeVaryings(place.site, own, texcoord);
 #endif
 }

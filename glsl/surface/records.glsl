@@ -11,6 +11,7 @@ const uint SEAMS_NONE = 2u;
 layout(constant_id = 40) const uint SEAMS = SEAMS_OWNERSHIP;
 // The faces are drawn as they are, and may be a mix of quads and triangles.
 layout(constant_id = 41) const bool FLAT_FACES = false;
+// Of the patches being drawn; their ROAM leaves are triangles either way.
 layout(constant_id = 42) const bool TRIANGLES = false;
 layout(constant_id = 43) const bool ADAPTIVE = true;
 layout(constant_id = 44) const bool SMOOTH_UVS = false;
@@ -21,6 +22,9 @@ layout(constant_id = 47) const bool CORNER_ATTRIBUTES = false;
 // Of the material being drawn.
 layout(constant_id = 48) const bool MATERIAL_DISPLACED = false;
 layout(constant_id = 49) const bool CULL = true;
+layout(constant_id = 50) const bool GLOBE = false;
+// Capture each vertex's place in its patch's domain, in place of its texture coordinates.
+layout(constant_id = 51) const bool CAPTURE_DOMAIN = false;
 
 const uint LINK_REVERSED = 1u;
 const uint LINK_HARD = 2u;
@@ -41,10 +45,14 @@ struct Patch {
     uint firstCorner;
 };
 
-struct Edge {
+struct EdgeDetail {
     vec4 bounds;
     float logErrors[7];
     float uvLength;
+};
+
+struct Edge {
+    EdgeDetail detail;
     uint owner;
     uint partner;
 };

@@ -15,7 +15,7 @@ use crate::{Error, Result, files};
 /// The input, and everything that changes it.
 #[derive(clap::Args)]
 pub struct SceneArgs {
-    /// A model (.obj, .gltf, .glb, .ply, .stl), a scene (.toml) or demo:NAME
+    /// A model (.obj, .gltf, .glb, .ply, .stl, .qtile), a scene (.toml) or demo:NAME
     pub input: PathBuf,
     /// The moment of the scene's animation [default: 0]
     #[arg(long, value_name = "SECONDS", allow_hyphen_values = true)]

@@ -4,24 +4,23 @@ use std::path::PathBuf;
 
 use super::common::{DeviceArgs, SceneArgs, check_output};
 use crate::Result;
-use crate::render::Renderer;
-use crate::scene::MeshFormat;
+use crate::render::{Renderer, check_export_name};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The mesh to write: binary .ply, or .obj with texture coordinates
-    #[arg(short, long, value_name = "OUT.ply|OUT.obj")]
+    /// The mesh to write: binary .ply, .obj with texture coordinates, or a .qtile set of quad tiles
+    #[arg(short, long, value_name = "OUT.ply|OUT.obj|OUT.qtile")]
     output: PathBuf,
     #[command(flatten)]
     scene: SceneArgs,
 }
 
 pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
-    let format = MeshFormat::of(&args.output)?;
+    check_export_name(&args.output)?;
     check_output(&args.output)?;
     let scene = args.scene.load()?;
     let triangles = device.with_gpu(|gpu| {
-        Renderer::new(gpu, &scene)?.export(&scene, args.scene.time(), format, &args.output)
+        Renderer::new(gpu, &scene)?.export(&scene, args.scene.time(), &args.output)
     })?;
     log::info!("wrote {triangles} triangles to {}", args.output.display());
     Ok(())

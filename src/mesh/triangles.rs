@@ -10,8 +10,9 @@ use super::position_key;
 pub struct SoupVertex {
     pub position: Vec3,
     pub uv: Vec2,
-    /// A bit for each side of its face that the vertex lies on and that the cage leaves open.
-    pub open_sides: u32,
+    /// The index of its patch, above a bit for each of the patch's four sides that the vertex lies
+    /// on and that the cage leaves open.
+    pub source: u32,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -80,7 +81,7 @@ impl Welder {
                 })
         });
         for (from, to, edge) in [(0, 1, [a, b]), (1, 2, [b, c]), (2, 0, [c, a])] {
-            if corners[from].open_sides & corners[to].open_sides != 0 {
+            if corners[from].source & corners[to].source & 0b1111 != 0 {
                 mesh.boundary.push(sorted(edge));
             }
         }
@@ -114,9 +115,9 @@ mod tests {
     #[test]
     fn one_unit_in_the_last_place_is_a_crack_and_a_boundary_is_not() {
         let square = |far: f32| {
-            let vertex = |x: f32, y: f32, open_sides: u32| SoupVertex {
+            let vertex = |x: f32, y: f32, source: u32| SoupVertex {
                 position: Vec3::new(x, y, 0.0),
-                open_sides,
+                source,
                 ..SoupVertex::default()
             };
             let mut welder = Welder::new(false);

@@ -114,22 +114,28 @@ impl Bounds {
         }
     }
 
-    /// The sum of the detail in every level that is finer than `spacing`.
+    /// How far the map is from a mesh that reads it every `spacing`, at the mip level for that.
+    ///
+    /// The finer levels' detail adds up as noise does. Where detail grows from level to level the
+    /// map is smooth, and there the blur of the mip level adds to the sag of the chords.
     pub fn error(&self, rect: [Vec2; 2], spacing: f32) -> f32 {
         let [width, height] = self.range.texels;
         let mut texels = spacing * width.max(height) as f32;
-        let mut error = 0.0;
+        let (mut error, mut noise, mut finer) = (0.0_f32, 0.0_f32, None);
         for tree in &self.detail {
-            if texels <= 1.0 {
-                break;
-            }
             let mut detail = [0.0];
             tree.query(rect, &mut detail);
-            // The error of a smooth map grows with the square of the spacing.
-            error += detail[0] * ((texels * texels - 1.0) / 3.0).min(1.0);
-            texels /= 2.0;
+            noise = noise.hypot(detail[0]);
+            let growth = finer.map_or(0.0, |finer: f32| (detail[0] - finer).max(0.0));
+            let at_two_texels = error.max(noise + 2.0 * growth).min(f32::MAX);
+            if texels <= 2.0 {
+                // Below a texel what is left is the kink at each texel's centre.
+                let share = finer.map_or(texels / 2.0, |_| (texels * texels - 1.0) / 3.0);
+                return error + (at_two_texels - error) * share;
+            }
+            (error, finer, texels) = (at_two_texels, Some(detail[0]), texels / 2.0);
         }
-        error.min(f32::MAX)
+        error
     }
 
     /// The measured cells, in the order that a page file holds them.

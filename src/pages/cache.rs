@@ -135,8 +135,15 @@ fn fingerprint(source: &TextureSource, role: Role) -> (u64, u64) {
     let (mut identity, mut state) = (DefaultHasher::new(), DefaultHasher::new());
     role.hash(&mut identity);
     file::VERSION.hash(&mut state);
+    if let TextureSource::Levelled { levelling, .. } = source {
+        (
+            levelling.gaps.map(|gaps| gaps.map(f32::to_bits)),
+            levelling.floor.to_bits(),
+        )
+            .hash(&mut identity);
+    }
     match source {
-        TextureSource::Path(path) => {
+        TextureSource::Path(path) | TextureSource::Levelled { path, .. } => {
             fs::canonicalize(path)
                 .as_ref()
                 .unwrap_or(path)

@@ -167,6 +167,12 @@ impl Samples {
         }
     }
 
+    pub(super) fn map_values(&mut self, change: impl Fn(f32) -> f32) {
+        with_samples!(self, |samples| for sample in samples {
+            *sample = Sample::from_value(change(sample.to_value()));
+        });
+    }
+
     /// Replaces NaN and infinity with zero, and counts them.
     pub(super) fn neutralise(&mut self) -> usize {
         fn zero_where<T: Sample>(samples: &mut [T], bad: impl Fn(T) -> bool) -> usize {

@@ -11,13 +11,35 @@ pub enum TextureSource {
     Encoded { name: String, bytes: Arc<[u8]> },
     /// Texels made by code.
     Generated { name: String, pixels: Arc<Pixels> },
+    /// A file of heights, some of which are replaced before any mip level is made.
+    Levelled { path: PathBuf, levelling: Levelling },
+}
+
+/// All in sample values, which for unsigned samples run from 0 to 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Levelling {
+    /// The value that marks a gap in the data, and the one to put there.
+    pub gaps: Option<[f32; 2]>,
+    /// Lower samples are raised to this.
+    pub floor: f32,
+}
+
+impl Levelling {
+    pub(super) fn apply(self, value: f32) -> f32 {
+        // Tools print the lowest float, a common marker, to fewer digits than it has.
+        let filled = match self.gaps {
+            Some([marker, fill]) if (value - marker).abs() <= marker.abs() * 1e-6 => fill,
+            _ => value,
+        };
+        filled.max(self.floor)
+    }
 }
 
 impl TextureSource {
     /// What messages call it.
     pub(crate) fn name(&self) -> String {
         match self {
-            Self::Path(path) => path.display().to_string(),
+            Self::Path(path) | Self::Levelled { path, .. } => path.display().to_string(),
             Self::Encoded { name, .. } | Self::Generated { name, .. } => name.clone(),
         }
     }
@@ -32,6 +54,13 @@ impl PartialEq for TextureSource {
             (Self::Generated { pixels: a, .. }, Self::Generated { pixels: b, .. }) => {
                 Arc::ptr_eq(a, b)
             }
+            (
+                Self::Levelled { path, levelling },
+                Self::Levelled {
+                    path: other,
+                    levelling: same,
+                },
+            ) => (path, levelling) == (other, same),
             _ => false,
         }
     }

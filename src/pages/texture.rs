@@ -143,7 +143,7 @@ impl Texture {
     }
 
     /// An estimate, in sample units, of how far a displacement map over a rectangle is from a mesh
-    /// that samples it every `uv_spacing`. It is 0 up to one texel and never falls.
+    /// that samples it every `uv_spacing`. It never falls as the spacing grows.
     pub fn error_at_spacing(&self, uv_min: Vec2, uv_max: Vec2, uv_spacing: f32) -> f32 {
         let mut error = 0.0_f32;
         self.visit(uv_min, uv_max, |bounds, rect| {

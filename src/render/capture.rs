@@ -1,7 +1,5 @@
 //! The triangles that the tessellation stages make, read back by transform feedback.
 
-use std::path::Path;
-
 use ash::vk::BufferUsageFlags as Usage;
 use glam::{DAffine3, DVec3};
 
@@ -12,7 +10,8 @@ use super::painter::{Batch, Stroke};
 use super::plain::PlainMesh;
 use crate::gpu::{Access, Buffer, Commands, Location, Rendering};
 use crate::mesh::{SoupVertex, TriangleMesh, Welder};
-use crate::scene::{MeshFormat, Pose, Scene, Settings};
+use crate::scene::{Pose, Settings};
+use crate::surface::Domain;
 use crate::{Error, Result};
 
 /// 36 MiB, well under the smallest feedback buffer that Vulkan allows a device to have.
@@ -26,25 +25,6 @@ const NOWHERE: Rendering = Rendering {
 };
 
 impl Renderer {
-    /// Writes the scene's triangles at one moment, and counts them.
-    pub(crate) fn export(
-        &mut self,
-        scene: &Scene,
-        time: f64,
-        format: MeshFormat,
-        path: &Path,
-    ) -> Result<usize> {
-        let pose = scene.pose(time, scene.settings.aspect());
-        let meshes = self.capture(&pose, &scene.settings, format == MeshFormat::Obj)?;
-        let names = pose
-            .instances
-            .iter()
-            .map(|instance| scene.models[instance.model].name.as_str());
-        let named: Vec<_> = names.zip(meshes).collect();
-        format.save(path, &named)?;
-        Ok(named.iter().map(|(_, mesh)| mesh.triangles.len()).sum())
-    }
-
     /// Each instance's triangles in world space, unculled, once the displacement that they read
     /// has streamed in.
     pub(crate) fn capture(
@@ -53,6 +33,11 @@ impl Renderer {
         settings: &Settings,
         keep_uvs: bool,
     ) -> Result<Vec<TriangleMesh>> {
+        self.stream_displacement(pose, settings)?;
+        self.capture_now(pose, settings, keep_uvs)
+    }
+
+    pub(super) fn stream_displacement(&mut self, pose: &Pose, settings: &Settings) -> Result<()> {
         self.path.textures.prepare(settings)?;
         self.path.textures.start_picture();
         self.path.textures.expect_new_demand();
@@ -61,7 +46,7 @@ impl Renderer {
             let slot = self.request_displacement(pose, settings)?;
             settled = self.path.textures.settle(slot)?;
         }
-        self.capture_now(pose, settings, keep_uvs)
+        Ok(())
     }
 
     /// Runs one frame of the tessellation stages alone, for the pages that they ask for.
@@ -91,6 +76,26 @@ impl Renderer {
         settings: &Settings,
         keep_uvs: bool,
     ) -> Result<Vec<TriangleMesh>> {
+        let mut welders: Vec<_> = pose
+            .instances
+            .iter()
+            .map(|_| Welder::new(keep_uvs))
+            .collect();
+        self.visit_triangles(pose, settings, false, |instance, triangle| {
+            welders[instance].push(triangle)
+        })?;
+        Ok(welders.into_iter().map(Welder::finish).collect())
+    }
+
+    /// Calls `visit` with each triangle in world space, and its instance. With `in_domain`, a
+    /// vertex's `uv` is its place in its patch.
+    pub(super) fn visit_triangles(
+        &mut self,
+        pose: &Pose,
+        settings: &Settings,
+        in_domain: bool,
+        mut visit: impl FnMut(usize, [SoupVertex; 3]),
+    ) -> Result<()> {
         let device = &self.device;
         if !device.capabilities.transform_feedback {
             return Err(Error::device(format_args!(
@@ -118,27 +123,24 @@ impl Renderer {
         let (slot, commands) = self.frames.current();
         commands.wait()?;
         let (mut surfaces, draws, stroke) = self.path.aim_capture(slot, pose, settings)?;
-        let mut welders: Vec<_> = pose
-            .instances
-            .iter()
-            .map(|_| Welder::new(keep_uvs))
-            .collect();
         // The list's own order depends on the camera.
         let mut draws: Vec<_> = draws.all().iter().collect();
         draws.sort_by_key(|draw| (draw.instance, draw.part));
         for draw in draws {
-            let (welder, transform) = (
-                &mut welders[draw.instance],
-                pose.instances[draw.instance].transform,
-            );
+            let transform = pose.instances[draw.instance].transform;
+            let mut visit_all = |triangles: &[[SoupVertex; 3]], origin: DVec3| {
+                triangles.iter().for_each(|&triangle| {
+                    visit(draw.instance, in_world(triangle, &transform, origin))
+                });
+            };
             let (origin, batches) = match &surfaces.models[draw.model] {
                 Geometry::Patches(model) => (
-                    model.origin(),
-                    model.batches(draw.part, settings.tessellation, BATCH_TRIANGLES),
+                    model.origin(draw.instance),
+                    model.batches(draw, settings.tessellation, BATCH_TRIANGLES),
                 ),
                 Geometry::Plain(mesh) => {
                     if draw.part == 0 {
-                        weld(welder, &plain_triangles(mesh), transform, DVec3::ZERO);
+                        visit_all(&plain_triangles(mesh, in_domain), DVec3::ZERO);
                     }
                     continue;
                 }
@@ -146,6 +148,7 @@ impl Renderer {
             for patches in batches {
                 let batch = Batch {
                     patches,
+                    in_domain,
                     vertices: &vertices,
                     byte_count: &byte_count,
                 };
@@ -167,20 +170,35 @@ impl Renderer {
                     Ok(())
                 })?;
                 let count = byte_count.read::<u32>()[0] as usize / size_of::<[SoupVertex; 3]>();
-                weld(welder, &vertices.read()[..count], transform, origin);
+                visit_all(&vertices.read()[..count], origin);
             }
         }
-        Ok(welders.into_iter().map(Welder::finish).collect())
+        Ok(())
     }
 }
 
-/// A plain mesh is its cage, so whatever is open in it is open there too.
-fn plain_triangles(mesh: &PlainMesh) -> Vec<[SoupVertex; 3]> {
+/// A plain mesh is its cage: each face is a patch, and whatever is open is open in the cage.
+fn plain_triangles(mesh: &PlainMesh, in_domain: bool) -> Vec<[SoupVertex; 3]> {
     let cage = mesh.cage();
-    let vertex = |corner: u32| SoupVertex {
-        position: cage.corner_position(corner as usize),
-        uv: cage.uvs.get(corner as usize).copied().unwrap_or_default(),
-        open_sides: u32::MAX,
+    let faces = (0..cage.faces.len()).flat_map(|face| {
+        cage.faces
+            .corners(face)
+            .enumerate()
+            .map(move |(index, _)| (face, index))
+    });
+    let faces: Vec<_> = faces.collect();
+    let vertex = |corner: u32| {
+        let (face, index) = faces[corner as usize];
+        let uv = match (in_domain, cage.faces.corners(face).len()) {
+            (false, _) => cage.uvs.get(corner as usize),
+            (true, 4) => Domain::Quad.corners().get(index),
+            (true, _) => None,
+        };
+        SoupVertex {
+            position: cage.corner_position(corner as usize),
+            uv: uv.copied().unwrap_or_default(),
+            source: (face as u32) << 4 | 0b1111,
+        }
     };
     mesh.triangles()
         .into_iter()
@@ -188,16 +206,12 @@ fn plain_triangles(mesh: &PlainMesh) -> Vec<[SoupVertex; 3]> {
         .collect()
 }
 
-fn weld(welder: &mut Welder, triangles: &[[SoupVertex; 3]], transform: DAffine3, origin: DVec3) {
+fn in_world([a, b, c]: [SoupVertex; 3], transform: &DAffine3, origin: DVec3) -> [SoupVertex; 3] {
     let mirrors = transform.matrix3.determinant() < 0.0;
-    for &[a, b, c] in triangles {
-        welder.push((if mirrors { [a, c, b] } else { [a, b, c] }).map(|vertex| {
-            SoupVertex {
-                position: transform
-                    .transform_point3(vertex.position.as_dvec3() + origin)
-                    .as_vec3(),
-                ..vertex
-            }
-        }));
-    }
+    (if mirrors { [a, c, b] } else { [a, b, c] }).map(|vertex| SoupVertex {
+        position: transform
+            .transform_point3(vertex.position.as_dvec3() + origin)
+            .as_vec3(),
+        ..vertex
+    })
 }

@@ -1,6 +1,7 @@
 //! One frame, the same for a window and for a file.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use super::draw_list::DrawList;
 use super::environment::{Environment, Form};
@@ -13,7 +14,7 @@ use super::passes::output::{Destination, Output, Sources};
 use super::passes::probes::ProbePass;
 use super::passes::shadow::ShadowMap;
 use super::passes::{opaque, shadow_views, sorted};
-use super::patches;
+use super::patches::{self, Outlook, Purpose, RefinementStats};
 use super::pipelines::{Look, Pipelines, Sink};
 use super::stats::Stats;
 use super::targets::Targets;
@@ -21,7 +22,7 @@ use super::textures::Textures;
 use super::view::{Lens, View};
 use crate::Result;
 use crate::gpu::{Commands, Device, FRAMES_IN_FLIGHT, Uploader};
-use crate::scene::{Pose, Scene, Settings, Shading, Transparency};
+use crate::scene::{Pose, Refine, Scene, Settings, Shading, Transparency};
 
 /// Everything that frames are drawn with.
 pub struct FramePath {
@@ -54,19 +55,17 @@ impl FramePath {
         pose: &Pose,
         settings: &Settings,
         destination: Destination,
+        purpose: Purpose,
     ) -> Result<()> {
         // Decide what is drawn, and from where.
         let size = destination.display.desc.size;
         let lit = settings.shading == Shading::Lit && self.materials.any_lit();
         self.draws
             .rebuild(pose, &self.models, &self.materials, settings.shading);
-        let draws = &self.draws;
-        let lens = Lens::main(&pose.camera, size, &draws.bounds());
-        let view = &View::main(&lens, size);
+        let (lens, refinement) = self.aim(slot, pose, settings, size, purpose)?;
+        let (draws, view) = (&self.draws, &{ self.views[0] });
         let probes = &mut self.environment.probes;
         probes.place(slot, pose, settings, draws);
-        self.views.clear();
-        self.views.push(*view);
         let mut shadow_counts = [0; 2];
         if lit && settings.shadows {
             let (views, widest) = (&mut self.views, self.device.limits.max_image_dimension2_d);
@@ -148,10 +147,63 @@ impl FramePath {
             draws: surfaces.draw_count,
             shadow_views: shadow_views.len() as u32,
             probe_faces: self.environment.probes.finish(),
+            refinement,
             ..Stats::default()
         });
         self.textures.collect_feedback(commands, slot);
         Ok(())
+    }
+
+    /// Makes the main view the only one, and readies every instance's patches for it.
+    fn aim(
+        &mut self,
+        slot: usize,
+        pose: &Pose,
+        settings: &Settings,
+        size: [u32; 2],
+        purpose: Purpose,
+    ) -> Result<(Lens, RefinementStats)> {
+        let mut lens = Lens::main(&pose.camera, size, &self.draws.bounds());
+        if let Some(altitude) = self.altitude(pose) {
+            // A planet's size says nothing of how near its ground is.
+            lens.near = lens.near.min(1e-3 * altitude as f32).max(1e-6 * lens.near);
+        }
+        self.views.clear();
+        self.views.push(View::main(&lens, size));
+
+        let outlook = Outlook {
+            eye: pose.camera.eye,
+            view: &self.views[0],
+            settings,
+            slot,
+            purpose,
+        };
+        let (start, mut stats) = (Instant::now(), RefinementStats::default());
+        for (index, instance) in pose.instances.iter().enumerate() {
+            if let Geometry::Patches(model) = &mut self.models[instance.model] {
+                model.place(index, &instance.transform, &outlook, &mut stats)?;
+            }
+        }
+        stats.milliseconds = start.elapsed().as_secs_f64() * 1e3;
+        if stats.over_budget && settings.refine != Refine::Off {
+            static WARNING: std::sync::Once = std::sync::Once::new();
+            WARNING.call_once(|| log::warn!("refinement has used up its triangles, so the surface is coarser than asked; raise --refine-budget"));
+        }
+        Ok((lens, stats))
+    }
+
+    /// How far the eye is from the ground of the nearest terrain or globe.
+    pub fn altitude(&mut self, pose: &Pose) -> Option<f64> {
+        let altitudes =
+            pose.instances
+                .iter()
+                .filter_map(|instance| match &mut self.models[instance.model] {
+                    Geometry::Patches(model) => {
+                        model.altitude(&instance.transform, pose.camera.eye)
+                    }
+                    Geometry::Plain(_) => None,
+                });
+        altitudes.reduce(f64::min)
     }
 
     /// Readies `slot` for drawing `pose` with the rasterizer off.
@@ -163,9 +215,7 @@ impl FramePath {
     ) -> Result<(Surfaces<'a>, &'a DrawList, Stroke<'a>)> {
         self.draws
             .rebuild(pose, &self.models, &self.materials, Shading::Unlit);
-        let lens = Lens::main(&pose.camera, settings.size, &self.draws.bounds());
-        self.views.clear();
-        self.views.push(View::main(&lens, settings.size));
+        let (lens, _) = self.aim(slot, pose, settings, settings.size, Purpose::Capture)?;
         let data = &mut self.frame_data[slot];
         data.write(pose, settings, &lens, &self.views, [0; 2])?;
         data.point_at(&self.materials.buffer, self.shadow_map.descriptor());

@@ -1,5 +1,7 @@
 //! The kinds of geometry that a model can be drawn as.
 
+use std::sync::Arc;
+
 use super::draw_list::Draw;
 use super::painter::Painter;
 use super::patches::PatchModel;
@@ -32,7 +34,7 @@ impl Geometry {
     /// `layout` is that of descriptor set 2.
     pub fn new(
         uploader: &mut Uploader,
-        layout: &SetLayout,
+        layout: &Arc<SetLayout>,
         textures: &mut Textures,
         scene: &Scene,
         model: &Model,

@@ -3,6 +3,7 @@
 mod capture;
 mod draw_list;
 mod environment;
+mod export;
 mod frame;
 mod frame_data;
 mod geometry;
@@ -22,7 +23,9 @@ mod view;
 
 use std::sync::Arc;
 
+pub use export::check_export_name;
 pub use passes::abuffer::TransparencyStats;
+pub use patches::RefinementStats;
 pub use picture::Picture;
 pub use stats::Stats;
 pub use textures::TextureStats;
@@ -34,6 +37,7 @@ use crate::surface::Relief;
 use frame::FramePath;
 use geometry::Geometry;
 use passes::output::Destination;
+use patches::Purpose;
 use picture::Canvas;
 
 /// One scene on one device.
@@ -78,8 +82,14 @@ impl Renderer {
             }
             let (slot, commands) = self.frames.begin()?;
             self.path.frame_finished(slot, commands);
-            self.path
-                .record(slot, commands, pose, settings, canvas.destination())?;
+            self.path.record(
+                slot,
+                commands,
+                pose,
+                settings,
+                canvas.destination(),
+                Purpose::Picture,
+            )?;
             commands.submit()?;
             commands.wait()?;
             self.path.frame_finished(slot, commands);
@@ -89,6 +99,15 @@ impl Renderer {
                 return canvas.read(&self.device, settings.transparent_background);
             }
         }
+    }
+
+    /// Starts one frame as a window would, with whatever has streamed in, and does not wait for it.
+    pub(crate) fn frame(&mut self, pose: &Pose, settings: &Settings, canvas: &Canvas) -> Result<()> {
+        self.path.textures.prepare(settings)?;
+        let (slot, commands) = self.frames.begin()?;
+        self.path.frame_finished(slot, commands);
+        self.path.record(slot, commands, pose, settings, canvas.destination(), Purpose::Motion)?;
+        commands.submit()
     }
 
     /// Draws one frame at the window's size, and says whether another would look different.
@@ -124,7 +143,7 @@ impl Renderer {
             .probes
             .follow(pose, settings, textures_settled);
         self.path
-            .record(slot, commands, pose, settings, destination)?;
+            .record(slot, commands, pose, settings, destination, Purpose::Motion)?;
         swapchain.present(index, commands)?;
         // What a frame lacked is known only when its slot comes round again.
         Ok(self.repeats < FRAMES_IN_FLIGHT
@@ -132,6 +151,11 @@ impl Renderer {
             || !self.path.environment.probes.schedule().is_done()
             || self.path.abuffer.wants_redraw()
             || !self.path.textures.is_settled())
+    }
+
+    /// How far the eye is from the ground of the nearest terrain or globe.
+    pub(crate) fn altitude(&mut self, pose: &Pose) -> Option<f64> {
+        self.path.altitude(pose)
     }
 
     /// A model's displacement, by its cage's material index; empty if it is a plain mesh.

@@ -57,6 +57,8 @@ pub struct Stroke<'a> {
 /// Some patches of one draw, and the buffers that take their triangles.
 pub struct Batch<'a> {
     pub patches: Range<u32>,
+    /// Keep each vertex's place in its patch's domain, in place of its texture coordinates.
+    pub in_domain: bool,
     pub vertices: &'a Buffer,
     pub byte_count: &'a Buffer,
 }

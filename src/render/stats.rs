@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::passes::{abuffer, opaque, sorted};
-use super::{TextureStats, TransparencyStats};
+use super::{RefinementStats, TextureStats, TransparencyStats};
 use crate::gpu::PassStats;
 
 const SURFACE_PASSES: [&str; 3] = [opaque::NAME, sorted::NAME, abuffer::NAME];
@@ -35,6 +35,8 @@ pub struct Stats {
     pub passes: Vec<PassStats>,
     /// Device memory that buffers and images hold.
     pub memory_bytes: u64,
+    /// What ROAM did.
+    pub refinement: RefinementStats,
     /// Pages and their bytes.
     pub textures: TextureStats,
     /// All zero unless the A-buffer was used.

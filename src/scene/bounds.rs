@@ -5,7 +5,7 @@ use glam::{Affine2, DAffine3, DVec3, Vec2};
 use super::relief::DEFAULT_SCALE;
 use super::{Displacement, DisplacementSpace, Instance, Model, Scene, Wrap};
 use crate::mesh::Cage;
-use crate::surface::{Domain, Patchwork, Subdivision, SurfaceOptions};
+use crate::surface::{Domain, Landform, Patchwork, Subdivision, SurfaceOptions};
 
 /// An axis-aligned box.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -108,6 +108,12 @@ impl Scene {
             .filter_map(|&material| self.materials[material].displacement.as_ref())
             .map(|displacement| reach(displacement, cage, bounds.diagonal()))
             .fold(0.0, f64::max);
+        if let Some(Landform::Globe { radius }) = model.surface.landform {
+            return Hull {
+                points: vec![DVec3::ZERO],
+                reach: radius + reach,
+            };
+        }
         let points = if exact {
             points
         } else {
@@ -153,13 +159,13 @@ fn largest_scale(transform: DAffine3) -> f64 {
     DVec3::from(axes).max_element()
 }
 
-/// The farthest that a map can move a point. Unsigned samples are taken to run from 0 to 1.
+/// The farthest that a map can move a point. With no scale given, that is the default's.
 fn reach(displacement: &Displacement, cage: &Cage, model_size: f64) -> f64 {
     if let Some(texture) = displacement
         .map
         .opened
         .clone()
-        .filter(|it| !it.is_unsigned())
+        .filter(|it| !it.is_unsigned() || displacement.scale.is_some())
     {
         let reach = displacement.relief(texture, cage).reach();
         return f64::from(reach.min(f32::MAX));

@@ -4,38 +4,20 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use crate::mesh::TriangleMesh;
-use crate::{Error, Result, files};
+use crate::{Result, files};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum MeshFormat {
-    /// Binary, with positions alone, so that a closed surface is closed by index too.
-    Ply,
-    /// With texture coordinates, and one object for each mesh.
-    Obj,
+/// Binary, with positions alone, so that a closed surface is closed by index too.
+pub fn save_ply(path: &Path, meshes: &[(&str, TriangleMesh)]) -> Result<()> {
+    files::write_atomically(path, |out| {
+        write_ply(out, meshes).map_err(|cause| files::unwritable(path, &cause))
+    })
 }
 
-impl MeshFormat {
-    pub fn of(path: &Path) -> Result<Self> {
-        match files::extension(path).as_str() {
-            "ply" => Ok(Self::Ply),
-            "obj" => Ok(Self::Obj),
-            _ => Err(Error::file(
-                path,
-                "triangles are written as .ply or .obj; use one of those",
-            )),
-        }
-    }
-
-    /// `meshes` go with their names.
-    pub fn save(self, path: &Path, meshes: &[(&str, TriangleMesh)]) -> Result<()> {
-        files::write_atomically(path, |out| {
-            let written = match self {
-                Self::Ply => write_ply(out, meshes),
-                Self::Obj => write_obj(out, meshes),
-            };
-            written.map_err(|cause| files::unwritable(path, &cause))
-        })
-    }
+/// With texture coordinates, and one object for each named mesh.
+pub fn save_obj(path: &Path, meshes: &[(&str, TriangleMesh)]) -> Result<()> {
+    files::write_atomically(path, |out| {
+        write_obj(out, meshes).map_err(|cause| files::unwritable(path, &cause))
+    })
 }
 
 fn write_ply(out: &mut impl Write, meshes: &[(&str, TriangleMesh)]) -> io::Result<()> {

@@ -9,6 +9,7 @@ use super::DirectionMap;
 use crate::Result;
 use crate::mesh::Cage;
 use crate::pages::{Role, Texture, TextureSource};
+pub use crate::pages::Wrap;
 pub use crate::surface::DisplacementSpace;
 
 /// Turns texture coordinates over, top to bottom.
@@ -152,14 +153,6 @@ impl Map {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "kebab-case")]
-pub enum Wrap {
-    Repeat,
-    Clamp,
-    Mirror,
-}
-
 /// Offset = (sample − mid) × scale, in model units.
 #[derive(Clone, Debug)]
 pub struct Displacement {
@@ -172,6 +165,8 @@ pub struct Displacement {
     pub base: f32,
     pub space: DisplacementSpace,
     pub axes: AxisOrder,
+    /// The farthest that a point moves, where that is known without reading the map. For framing.
+    pub expected_reach: Option<f32>,
 }
 
 impl Displacement {
@@ -183,6 +178,7 @@ impl Displacement {
             base: 0.0,
             space: DisplacementSpace::Scalar,
             axes: AxisOrder::default(),
+            expected_reach: None,
         }
     }
 }

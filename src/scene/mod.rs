@@ -9,6 +9,7 @@ mod export;
 mod facts;
 mod file;
 mod import;
+mod landscape;
 mod load;
 mod material;
 mod motion;
@@ -26,7 +27,7 @@ use glam::{DAffine3, DVec3, Vec3};
 pub use bounds::{Bounds, UvRange};
 pub use camera::{Camera, CameraRig};
 pub use environment::{DirectionMap, EnvironmentSettings};
-pub use export::MeshFormat;
+pub use export::{save_obj, save_ply};
 pub use facts::Facts;
 pub use load::load;
 use material::FLIP_V;
@@ -34,7 +35,7 @@ pub use material::{AlphaMode, AxisOrder, Displacement, DisplacementSpace, Map, M
 pub use motion::{Motion, Step};
 pub use options::Overrides;
 pub use probe::{Probe, Refresh};
-pub use settings::{Filter, Settings, Shading, Tessellation, TextureBackend, Transparency};
+pub use settings::{Filter, Refine, Settings, Shading, Tessellation, TextureBackend, Transparency};
 
 use crate::envmap;
 use crate::mesh::Cage;

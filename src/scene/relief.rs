@@ -41,6 +41,7 @@ impl Displacement {
         let axes = Affine3A::from_mat3(Mat3::from_cols(red, green, blue) * scale);
         Relief {
             texture,
+            wrap: self.map.wrap,
             uv_transform: self.map.transform,
             to_offset: axes * Affine3A::from_translation(Vec3::splat(-mid)),
             base: self.base,

@@ -5,10 +5,15 @@ use serde::{Deserialize, Serialize};
 
 use super::EnvironmentSettings;
 
+const DEFAULT_ERROR_PIXELS: f32 = 0.5;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Settings {
     pub size: [u32; 2],
     pub tessellation: Tessellation,
+    pub refine: Refine,
+    /// The most triangles that ROAM may add to one instance's base mesh.
+    pub refine_budget: u32,
     pub shading: Shading,
     /// Exact sRGB bytes, in place of the sky.
     pub background: Option<[u8; 3]>,
@@ -37,7 +42,11 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             size: [1280, 720],
-            tessellation: Tessellation::Adaptive { error_pixels: 0.5 },
+            tessellation: Tessellation::Adaptive {
+                error_pixels: DEFAULT_ERROR_PIXELS,
+            },
+            refine: Refine::Auto,
+            refine_budget: 32_768,
             shading: Shading::Lit,
             background: None,
             transparent_background: false,
@@ -60,6 +69,27 @@ pub enum Tessellation {
     Uniform { level: u32 },
     /// As few segments as keep the picture within this distance of the true surface.
     Adaptive { error_pixels: f32 },
+}
+
+impl Tessellation {
+    /// ROAM goes by an error even where its leaves are cut uniformly.
+    pub fn error_pixels(self) -> f32 {
+        match self {
+            Self::Adaptive { error_pixels } => error_pixels,
+            Self::Uniform { .. } => DEFAULT_ERROR_PIXELS,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Refine {
+    /// ROAM for each instance that has an edge in view which needs more than 64 segments.
+    Auto,
+    /// ROAM for every subdivided or displaced model.
+    Roam,
+    /// Each face is one hardware patch.
+    Off,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize, ValueEnum)]

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::relief::OffsetRange;
 use super::tree::SurfacePoint;
-use super::{Domain, Patchwork, Relief};
+use super::{Domain, EdgeDetail, Patchwork, Relief};
 
 /// In model units, with 1, 2, 4 … 64 segments a side.
 pub type Errors = [f32; 7];
@@ -28,13 +28,7 @@ pub struct PatchDetail {
     sides: [[SurfacePoint; 3]; 4],
 }
 
-pub struct EdgeDetail {
-    pub bounds: Vec4,
-    pub errors: Errors,
-    pub uv_length: f32,
-}
-
-fn segments(octave: usize) -> f32 {
+pub fn segments(octave: usize) -> f32 {
     (1 << octave) as f32
 }
 
@@ -92,7 +86,7 @@ fn measure_patch(patchwork: &Patchwork, patch: usize, relief: Option<&Relief>) -
                 .map(|&side| uv_lengths[side])
                 .fold(0.0, f32::max);
             for (octave, error) in errors.iter_mut().enumerate() {
-                *error += 2.0 * relief.error_in(uv_box, uv_length / segments(octave));
+                *error += relief.error_in(uv_box, uv_length / segments(octave));
             }
         }
         errors
@@ -170,26 +164,45 @@ pub fn of_edge(patchwork: &Patchwork, patches: &[PatchDetail], owner: usize) -> 
         });
     }
 
-    let radius = half_length + spread;
-    limit_slopes(&mut errors, radius);
-    EdgeDetail {
-        bounds: (middle.position + middle.normal * owning.offsets.height).extend(radius),
+    let centre = middle.position + middle.normal * owning.offsets.height;
+    let length = topology
+        .sides(edge)
+        .map(|side| locate(side).0.offsets.drawn_length(2.0 * half_length))
+        .fold(0.0, f32::max);
+    EdgeDetail::new(
+        centre.extend(half_length + spread),
+        length,
         errors,
-        uv_length: owning.uv_lengths[index],
-    }
+        owning.uv_lengths[index],
+    )
 }
 
-/// Makes the level a gentle function of distance, and never asks for segments shorter than twice
-/// the error that is allowed: nobody could see them.
-fn limit_slopes(errors: &mut Errors, radius: f32) {
-    for (octave, error) in errors.iter_mut().enumerate() {
-        *error = error.min(radius / segments(octave)).clamp(1e-30, 1e30);
+impl EdgeDetail {
+    /// Makes the level a gentle function of distance, and never asks for segments shorter than
+    /// four times the error that is allowed: shading shows what is finer, at far less cost.
+    /// `length` is the edge's, as [`OffsetRange::drawn_length`] gives it.
+    pub fn new(bounds: Vec4, length: f32, mut errors: Errors, uv_length: f32) -> Self {
+        for (octave, error) in errors.iter_mut().enumerate() {
+            *error = error
+                .min(length / 4.0 / segments(octave))
+                .clamp(1e-30, 1e30);
+        }
+        for octave in (1..errors.len()).rev() {
+            errors[octave - 1] = errors[octave - 1].max(errors[octave] * std::f32::consts::SQRT_2);
+        }
+        for octave in 1..errors.len() {
+            errors[octave] = errors[octave].max(errors[octave - 1] / 8.0);
+        }
+        Self {
+            bounds,
+            log_errors: errors.map(f32::log2),
+            uv_length,
+        }
     }
-    for octave in (1..errors.len()).rev() {
-        errors[octave - 1] = errors[octave - 1].max(errors[octave] * std::f32::consts::SQRT_2);
-    }
-    for octave in 1..errors.len() {
-        errors[octave] = errors[octave].max(errors[octave - 1] / 8.0);
+
+    /// With `2^octave` segments.
+    pub fn error(&self, octave: usize) -> f32 {
+        self.log_errors[octave].exp2()
     }
 }
 

@@ -7,6 +7,7 @@
 mod attributes;
 mod detail;
 mod domain;
+mod landform;
 mod options;
 mod ownership;
 mod patchwork;
@@ -16,13 +17,15 @@ mod seams;
 mod subdivide;
 mod tree;
 
-use glam::{DVec3, Vec2};
+use glam::Vec2;
 
+pub use detail::{Errors, segments};
 pub use domain::Domain;
+pub use landform::{Landform, equirectangular};
 pub use options::{Seams, Subdivision, SurfaceOptions, UvSmoothing};
 pub use patchwork::Patchwork;
-pub use records::{Corner, CornerAttributes, Edge, Patch, PatchSide, SideLink};
-pub use relief::{DisplacementSpace, Relief};
+pub use records::{Corner, CornerAttributes, Edge, EdgeDetail, Patch, PatchSide, SideLink};
+pub use relief::{DisplacementSpace, OffsetRange, Relief};
 pub use seams::{Seam, measure_seams};
 
 use crate::mesh::Cage;
@@ -75,10 +78,5 @@ impl Surface {
             attributes: attributes::collect(&patchwork, &corner_points, needs_tangents),
             patchwork,
         }
-    }
-
-    /// The point of the model that the surface's positions are measured from.
-    pub fn origin(&self) -> DVec3 {
-        self.patchwork.origin.as_dvec3()
     }
 }

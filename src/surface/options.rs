@@ -3,6 +3,7 @@
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
+use super::Landform;
 use crate::mesh::{self, BoundaryRule, Cage};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, ValueEnum)]
@@ -44,12 +45,18 @@ pub struct SurfaceOptions {
     pub boundary: Option<BoundaryRule>,
     pub uv_smoothing: Option<UvSmoothing>,
     pub seams: Seams,
+    /// The cage is that of this landform.
+    pub landform: Option<Landform>,
 }
 
 impl SurfaceOptions {
     /// The scheme that was asked for, or else the one that the cage looks made for.
     pub fn resolve(&self, cage: &Cage, displaced: bool) -> Subdivision {
-        if let Some(subdivision) = self.subdivision {
+        if let Some(subdivision) = self
+            .landform
+            .map(|_| Subdivision::None)
+            .or(self.subdivision)
+        {
             return subdivision;
         }
         let triangles = cage.faces.iter().filter(|face| face.len() == 3).count();

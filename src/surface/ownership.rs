@@ -120,11 +120,8 @@ impl<'a> Owners<'a> {
                 .sides(edge)
                 .find(|&side| side != owner)
                 .unwrap_or(owner);
-            let measured = detail::of_edge(self.patchwork, detail, owner);
             Edge {
-                bounds: measured.bounds,
-                log_errors: measured.errors.map(f32::log2),
-                uv_length: measured.uv_length,
+                detail: detail::of_edge(self.patchwork, detail, owner),
                 owner: self.patch_side(owner, false),
                 partner: self.patch_side(partner, self.is_reversed(partner)),
                 padding: [0; 2],

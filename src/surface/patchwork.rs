@@ -1,11 +1,11 @@
 //! Cutting a cage into hardware patches, each with the tree that evaluates it.
 
-use glam::{Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 use rayon::prelude::*;
 
 use super::subdivide::{self, INFINITELY_SHARP, Level};
 use super::tree::{Node, PatchTrees, SurfacePoint};
-use super::{Domain, Relief, Subdivision, SurfaceOptions, UvSmoothing};
+use super::{Domain, Landform, Relief, Subdivision, SurfaceOptions, UvSmoothing};
 use crate::mesh::{self, Blend, BoundaryRule, Cage, Reshape, Topology};
 
 pub struct Patchwork {
@@ -20,6 +20,7 @@ pub struct Patchwork {
     pub split: bool,
     /// Taken off every position, so that a model far from zero keeps precise normals.
     pub origin: Vec3,
+    pub landform: Option<Landform>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -89,6 +90,7 @@ impl Patchwork {
             smooth_uvs,
             split,
             origin,
+            landform: options.landform,
         }
     }
 
@@ -101,8 +103,26 @@ impl Patchwork {
     }
 
     pub fn evaluate(&self, patch: usize, uv: Vec2) -> SurfacePoint {
-        self.trees
-            .evaluate(self.domain(patch), self.shapes[patch].root, uv)
+        let point = self
+            .trees
+            .evaluate(self.domain(patch), self.shapes[patch].root, uv);
+        let Some(Landform::Globe { radius }) = self.landform else {
+            return point;
+        };
+        let normal = point.position.normalize();
+        SurfacePoint {
+            position: normal * radius as f32,
+            normal,
+        }
+    }
+
+    /// Where a point of a globe's patch lies on the cube that the globe is blown up from. Exact,
+    /// for coordinates that came of halving.
+    pub fn on_cube(&self, patch: usize, uv: Vec2) -> DVec3 {
+        let first = self.cage.faces.corners(patch).start;
+        let [origin, along_u, along_v] =
+            [0, 1, 3].map(|corner| self.cage.corner_position(first + corner).as_dvec3());
+        origin + (along_u - origin) * f64::from(uv.x) + (along_v - origin) * f64::from(uv.y)
     }
 
     /// The patch and the point of its domain that lie `t` along a side.

@@ -33,11 +33,15 @@ impl SideLink {
     pub const SEAM: u32 = 4;
     /// No other patch is there.
     pub const OPEN: u32 = 8;
-    /// Both ends are one vertex, so the side must stay one segment.
+    /// Both ends are one vertex, and so is every point of the side.
     pub const COLLAPSED: u32 = 16;
 
     pub fn new(edge: usize, flags: u32) -> Self {
         Self((edge as u32) << 5 | flags)
+    }
+
+    pub fn edge(self) -> usize {
+        (self.0 >> 5) as usize
     }
 }
 
@@ -56,15 +60,22 @@ pub struct Patch {
     pub first_corner: u32,
 }
 
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+/// All that an edge's tessellation level depends on, besides the view.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
-pub struct Edge {
+pub struct EdgeDetail {
     /// Centre and radius, after displacement.
     pub bounds: Vec4,
     /// The log₂ of the distance from the true surface with 1, 2, 4 … 64 segments.
     pub log_errors: [f32; 7],
     /// In the owner's displacement map.
     pub uv_length: f32,
+}
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Edge {
+    pub detail: EdgeDetail,
     pub owner: PatchSide,
     /// The side that shares a hard edge's direction with the owner; on an open edge, the owner.
     pub partner: PatchSide,

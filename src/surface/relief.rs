@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{Affine2, Affine3A, Mat3, Vec2, Vec3, Vec3A, Vec4};
 
-use crate::pages::Texture;
+use crate::pages::{Sampler, Texture, Wrap};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -22,6 +22,7 @@ pub enum DisplacementSpace {
 #[derive(Clone, Debug)]
 pub struct Relief {
     pub texture: Arc<Texture>,
+    pub wrap: [Wrap; 2],
     pub uv_transform: Affine2,
     /// From a sample to an offset in `space`. A height is an offset along y.
     pub to_offset: Affine3A,
@@ -35,15 +36,32 @@ pub struct Relief {
 pub struct OffsetRange {
     pub height: f32,
     pub spread: f32,
+    /// They may also point along the surface.
+    sideways: bool,
 }
 
 impl OffsetRange {
+    /// How long an edge of the undisplaced surface can look. A cliff in a height map adds nothing:
+    /// however tall it is, its place is known to within one segment.
+    pub fn drawn_length(self, length: f32) -> f32 {
+        length
+            + if self.sideways {
+                2.0 * self.spread
+            } else {
+                0.0
+            }
+    }
+
     pub fn reach(self) -> f32 {
         self.height.abs() + self.spread
     }
 }
 
 impl Relief {
+    pub fn sampler(&self) -> Sampler {
+        Sampler::new(self.texture.clone(), self.wrap)
+    }
+
     /// The farthest that any point moves, at any mip level.
     pub fn reach(&self) -> f32 {
         let (low, high) = self.texture.range();
@@ -83,7 +101,8 @@ impl Relief {
         self.texture.error_at_spacing(low, high, spacing) * gain.max_element()
     }
 
-    fn offsets(&self, (low, high): (Vec3, Vec3)) -> OffsetRange {
+    /// From the least and greatest samples.
+    pub fn offsets(&self, (low, high): (Vec3, Vec3)) -> OffsetRange {
         // Halved first, because the extremes of a float map can overflow.
         let middle = self.to_offset.transform_point3(low / 2.0 + high / 2.0);
         let spread = (self.to_offset.matrix3.abs() * (high / 2.0 - low / 2.0)).length();
@@ -95,6 +114,7 @@ impl Relief {
         OffsetRange {
             height: self.base + along_normal,
             spread: spread + aside,
+            sideways: self.space != DisplacementSpace::Scalar,
         }
     }
 }

@@ -1,7 +1,6 @@
 //! The asset check: is the displaced surface closed, and where are its seams bad?
 
 mod report;
-mod sampler;
 
 use glam::Vec3;
 
@@ -13,7 +12,6 @@ use crate::render::Renderer;
 use crate::scene::{Model, Pose, Scene};
 use crate::surface::{Patchwork, Relief, Seam, measure_seams};
 use report::{Findings, ModelReport};
-use sampler::Sampler;
 
 /// `renderer` was made for `scene`.
 pub fn verify(renderer: &mut Renderer, scene: &Scene, pose: &Pose) -> Result<Report> {
@@ -32,7 +30,7 @@ pub fn verify(renderer: &mut Renderer, scene: &Scene, pose: &Pose) -> Result<Rep
         Ok(ModelReport {
             triangles: instances.map(|(_, mesh)| mesh.triangles.len()).sum(),
             cracks: cracks.collect(),
-            seams: seams(scene, model, renderer.reliefs(index))?,
+            seams: seams(model, renderer.reliefs(index))?,
             ..cage_report(model)
         })
     };
@@ -51,15 +49,13 @@ fn crack_positions(mesh: &TriangleMesh) -> impl Iterator<Item = Vec3> {
     mesh.cracks().into_iter().map(middle)
 }
 
-fn seams(scene: &Scene, model: &Model, reliefs: &[Option<Relief>]) -> Result<Vec<Seam>> {
+fn seams(model: &Model, reliefs: &[Option<Relief>]) -> Result<Vec<Seam>> {
     if reliefs.iter().all(Option::is_none) {
         return Ok(Vec::new());
     }
-    let mut samplers: Vec<_> = (reliefs.iter().zip(&model.materials))
-        .map(|(relief, &material)| {
-            let wrap = scene.materials[material].displacement.as_ref()?.map.wrap;
-            Some(Sampler::new(&relief.as_ref()?.texture, wrap))
-        })
+    let mut samplers: Vec<_> = reliefs
+        .iter()
+        .map(|relief| relief.as_ref().map(Relief::sampler))
         .collect();
     let patchwork = Patchwork::new(&model.cage, &model.surface, reliefs);
     measure_seams(&patchwork, reliefs, |material, uv| {

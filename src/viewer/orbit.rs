@@ -9,6 +9,14 @@ use crate::scene::Camera;
 /// What one click of the wheel does to the distance.
 const ZOOM_STEP: f64 = 0.87;
 
+/// What to multiply every movement by, so that over a terrain or a globe speed follows altitude
+/// and not the distance to a target that may lie deep under the ground.
+pub fn pace(camera: &Camera, altitude: Option<f64>) -> f64 {
+    altitude.map_or(1.0, |altitude| {
+        (altitude / camera.eye.distance(camera.target)).clamp(1e-8, 1.0)
+    })
+}
+
 /// Turns as a turntable about `pole`, half a turn for the window's height, and stops at the poles.
 pub fn turn(camera: Camera, pole: DVec3, drag: DVec2) -> Camera {
     let [right, up, back] = camera.axes();
@@ -76,6 +84,18 @@ mod tests {
         let zoomed = zoom(panned, 3.0, cursor);
         assert!(on_screen(zoomed, target).abs_diff_eq(cursor, 1e-9));
         assert!(zoomed.eye.distance(target) < 0.7 * panned.eye.distance(target));
+    }
+
+    #[test]
+    fn zooming_in_on_a_planet_slows_with_altitude_and_never_lands() {
+        let altitude = |camera: &Camera| camera.eye.length() - 6.4e6;
+        let mut camera = Camera::looking(DVec3::Z * 2e7, DVec3::ZERO, 40.0);
+        for _ in 0..90 {
+            let closer = zoom(camera, pace(&camera, Some(altitude(&camera))), DVec2::ZERO);
+            assert!((0.85..0.88).contains(&(altitude(&closer) / altitude(&camera))));
+            camera = closer;
+        }
+        assert!(altitude(&camera) < 100.0);
     }
 
     #[test]

@@ -79,7 +79,7 @@ impl<'a> SceneWindow<'a> {
             }
             _ => {
                 if let Some(action) = self.controls.interpret(event) {
-                    return Ok(self.act(action));
+                    return Ok(self.act(action, renderer));
                 }
             }
         }
@@ -99,21 +99,25 @@ impl<'a> SceneWindow<'a> {
         self.camera.unwrap_or_else(|| self.own_camera.at(time))
     }
 
-    fn act(&mut self, action: Action) -> Flow {
+    fn act(&mut self, action: Action, renderer: &mut Renderer) -> Flow {
         let camera = self.camera_at(self.playback.time());
         let size = DVec2::from(self.settings.size.map(f64::from));
         let in_heights = |pixels: DVec2| pixels * DVec2::new(1.0, -1.0) / size.y;
+        let pace = orbit::pace(
+            &camera,
+            renderer.altitude(&self.scene.pose_from(camera, self.playback.time())),
+        );
         self.camera = match action {
             Action::Quit => return Flow::Close,
             Action::Orbit(drag) => Some(orbit::turn(
                 camera,
                 self.own_camera.pole(),
-                in_heights(drag),
+                in_heights(drag) * pace,
             )),
-            Action::Pan(drag) => Some(orbit::pan(camera, in_heights(drag))),
+            Action::Pan(drag) => Some(orbit::pan(camera, in_heights(drag) * pace)),
             Action::Zoom { steps, at } => {
                 let from_middle = at.map_or(DVec2::ZERO, |at| in_heights(at - size / 2.0));
-                Some(orbit::zoom(camera, steps, from_middle))
+                Some(orbit::zoom(camera, steps * pace, from_middle))
             }
             Action::FrameAll => Some(self.scene.frame_all(camera, self.settings.aspect())),
             Action::ResetCamera => None,

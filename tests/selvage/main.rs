@@ -4,8 +4,10 @@ mod command_line;
 mod environments;
 mod gltf;
 mod scenes;
+mod ply;
 mod support;
 mod surface;
+mod terrain;
 mod textures;
 #[cfg(target_os = "linux")]
 mod viewer;

@@ -1,8 +1,8 @@
 //! `export` and `verify`, and displacement maps as files.
 
-use std::collections::HashMap;
 use std::fs;
 
+use crate::ply::Ply;
 use crate::support::{Folder, corpus};
 
 /// Two unit squares side by side in the plane z = 0, whose islands are the left and right thirds
@@ -14,71 +14,6 @@ f 1/1 2/2 5/3 4/4\nf 2/5 3/6 6/7 5/8\n";
 
 const SQUARE: &str =
     "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 1/1 2/2 3/3 4/4\n";
-
-struct Ply {
-    positions: Vec<[f32; 3]>,
-    triangles: Vec<[u32; 3]>,
-}
-
-impl Ply {
-    fn export(folder: &Folder, words: &str) -> Self {
-        folder.selvage("export -o out.ply").words(words).succeeds();
-        let bytes = fs::read(folder.path("out.ply")).unwrap();
-        let end = bytes
-            .windows(11)
-            .position(|window| window == b"end_header\n")
-            .unwrap()
-            + 11;
-        let header = std::str::from_utf8(&bytes[..end]).unwrap();
-        assert!(header.starts_with("ply\nformat binary_little_endian 1.0\n"));
-        let count = |element: &str| -> usize {
-            header
-                .lines()
-                .find_map(|line| line.strip_prefix(element))
-                .unwrap()
-                .parse()
-                .unwrap()
-        };
-        let (vertices, faces) = bytes[end..].split_at(12 * count("element vertex "));
-        assert_eq!(faces.len(), 13 * count("element face "));
-        Self {
-            positions: vertices
-                .chunks(12)
-                .map(bytemuck::pod_read_unaligned)
-                .collect(),
-            triangles: faces
-                .chunks(13)
-                .map(|face| bytemuck::pod_read_unaligned(&face[1..]))
-                .collect(),
-        }
-    }
-
-    /// After welding by the bits of each position.
-    fn open_edges(&self) -> usize {
-        let mut uses = HashMap::<_, u32>::new();
-        for triangle in &self.triangles {
-            let [a, b, c] = triangle.map(|index| self.positions[index as usize].map(f32::to_bits));
-            for (from, to) in [(a, b), (b, c), (c, a)] {
-                *uses.entry((from.min(to), from.max(to))).or_default() += 1;
-            }
-        }
-        uses.into_values().filter(|&count| count == 1).count()
-    }
-
-    #[track_caller]
-    fn assert_has(&self, point: [f32; 3], tolerance: f32) {
-        let distance = |position: &[f32; 3]| glam::Vec3::from(*position).distance(point.into());
-        let nearest = self
-            .positions
-            .iter()
-            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
-            .unwrap();
-        assert!(
-            distance(nearest) <= tolerance,
-            "the nearest to {point:?} is {nearest:?}"
-        );
-    }
-}
 
 fn write_exr(folder: &Folder, name: &str, pixel: impl Fn(usize, usize) -> (f32, f32, f32) + Sync) {
     exr::prelude::write_rgb_file(folder.path(name), 16, 16, pixel).unwrap();

@@ -12,7 +12,7 @@ use std::path::Path;
 use ::image::ImageFormat;
 
 use super::file::PageFile;
-use super::{Pixels, Role, Samples, Shape, TextureSource};
+use super::{Levelling, Pixels, Role, Samples, Shape, TextureSource};
 use crate::{Error, Result, files};
 
 /// The most that a decoder may hold at once: a strip, a row of tiles or an image that cannot stream.
@@ -69,6 +69,7 @@ pub struct Decoder {
     rows: Box<dyn Rows>,
     rows_read: u32,
     neutralised: usize,
+    levelling: Option<Levelling>,
 }
 
 impl Decoder {
@@ -86,6 +87,13 @@ impl Decoder {
             TextureSource::Encoded { name, bytes } => {
                 open_encoded(Box::new(Cursor::new(bytes.clone())), Path::new(name))
             }
+            TextureSource::Levelled { path, levelling } => {
+                let decoder = Self::open(&TextureSource::Path(path.clone()))?;
+                return Ok(Self {
+                    levelling: Some(*levelling),
+                    ..decoder
+                });
+            }
             TextureSource::Generated { pixels, .. } => whole::generated(pixels.clone()),
         };
         match rows {
@@ -100,6 +108,7 @@ impl Decoder {
             rows,
             rows_read: 0,
             neutralised: 0,
+            levelling: None,
         }
     }
 
@@ -145,6 +154,9 @@ impl Decoder {
         {
             rows.keep_channels(channels as usize, kept as usize);
             rows.widen();
+            if let Some(levelling) = self.levelling {
+                rows.map_values(|value| levelling.apply(value));
+            }
         }
         Ok(rows)
     }

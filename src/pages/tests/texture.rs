@@ -48,14 +48,15 @@ fn the_error_is_that_of_interpolation() {
         |texture: &Texture, spacing| texture.error_at_spacing(Vec2::ZERO, Vec2::ONE, spacing);
     assert!(whole(&heights([512; 2], |u, v| 2.0 * u - v), 0.25) < 1e-5);
 
-    // A chord of a parabola is off by a quarter of its span squared.
+    // A chord of a parabola is off by a quarter of its span squared, and the mip level's blur
+    // adds as much again.
     let parabola = heights([512; 2], |u, _| u * u);
-    assert_eq!(whole(&parabola, 1.0 / 512.0), 0.0);
+    assert!(whole(&parabola, 1.0 / 512.0) < 1e-5);
     let mut previous = 0.0;
     for spacing in (4..100).map(|texels| texels as f32 / 512.0) {
         let error = whole(&parabola, spacing);
         assert!(
-            error > previous && (1.0..1.5).contains(&(error / (spacing * spacing / 4.0))),
+            error > previous && (2.0..3.0).contains(&(error / (spacing * spacing / 4.0))),
             "{error} at {spacing}"
         );
         previous = error;

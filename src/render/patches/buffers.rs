@@ -23,10 +23,11 @@ const TABLES: [&str; 9] = [
     "reliefs",
 ];
 
-pub fn set_layout(device: &Arc<Device>) -> Result<SetLayout> {
+pub fn set_layout(device: &Arc<Device>) -> Result<Arc<SetLayout>> {
     let stages = Stages::TESSELLATION_CONTROL | Stages::TESSELLATION_EVALUATION | Stages::FRAGMENT;
-    let bindings = TABLES.map(|_| Binding::new(vk::DescriptorType::STORAGE_BUFFER, stages));
-    SetLayout::new(device, "patches", &bindings)
+    // The tables, then ROAM's leaves.
+    let bindings = [Binding::new(vk::DescriptorType::STORAGE_BUFFER, stages); TABLES.len() + 1];
+    SetLayout::new(device, "patches", &bindings).map(Arc::new)
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -63,15 +64,18 @@ impl GpuRelief {
 }
 
 pub struct Buffers {
+    pub device: Arc<Device>,
+    /// For whole patches.
     pub set: DescriptorSet,
-    _tables: Vec<Buffer>,
+    layout: Arc<SetLayout>,
+    tables: Vec<Buffer>,
 }
 
 impl Buffers {
     /// Each of `reliefs` comes with its map's texture id.
     pub fn new<'a>(
         uploader: &mut Uploader,
-        layout: &SetLayout,
+        layout: &Arc<SetLayout>,
         name: &str,
         surface: &Surface,
         reliefs: impl Iterator<Item = (&'a Option<Relief>, u32)>,
@@ -100,11 +104,30 @@ impl Buffers {
             .zip(contents)
             .map(upload)
             .collect::<Result<Vec<_>>>()?;
-        let descriptors: Vec<_> = tables.iter().map(Descriptor::Buffer).collect();
-        let set = DescriptorSet::new(layout, &format!("{name} patches"), &descriptors)?;
         Ok(Self {
-            set,
-            _tables: tables,
+            device: uploader.device().clone(),
+            // No shader reads leaves through this set, but lavapipe wants every binding written.
+            set: descriptor_set(layout, &format!("{name} patches"), &tables, &tables[0])?,
+            layout: layout.clone(),
+            tables,
         })
     }
+
+    pub fn set_with_leaves(&self, leaves: &Buffer) -> Result<DescriptorSet> {
+        descriptor_set(&self.layout, "ROAM leaves", &self.tables, leaves)
+    }
+}
+
+fn descriptor_set(
+    layout: &SetLayout,
+    name: &str,
+    tables: &[Buffer],
+    leaves: &Buffer,
+) -> Result<DescriptorSet> {
+    let descriptors: Vec<_> = tables
+        .iter()
+        .chain([leaves])
+        .map(Descriptor::Buffer)
+        .collect();
+    DescriptorSet::new(layout, name, &descriptors)
 }

@@ -24,7 +24,8 @@ pub fn chunks(range: Range<u32>, size: u32) -> impl Iterator<Item = Range<u32>> 
         .map(move |start| start..end.min(start.saturating_add(size)))
 }
 
-pub fn runs(surface: &Surface, most_per_draw: u32) -> Vec<Run> {
+/// Where a driver limits a draw's patches, clusters of that size cost no further draws.
+pub fn runs(surface: &Surface, most_per_draw: Option<u32>) -> Vec<Run> {
     let kind = |patch: u32| {
         (
             surface.patches[patch as usize].material,
@@ -48,7 +49,7 @@ pub fn runs(surface: &Surface, most_per_draw: u32) -> Vec<Run> {
         let end = (start..count)
             .find(|&patch| kind(patch) != (material, domain))
             .unwrap_or(count);
-        let clusters = chunks(start..end, CLUSTER_PATCHES.min(most_per_draw))
+        let clusters = chunks(start..end, most_per_draw.unwrap_or(CLUSTER_PATCHES))
             .map(cluster)
             .collect();
         runs.push(Run {

@@ -2,54 +2,33 @@
 
 mod buffers;
 mod clusters;
+mod draw;
+mod refinement;
 #[cfg(test)]
 pub mod testing;
 #[cfg(test)]
 mod tests;
 
-use std::ops::Range;
+use std::sync::Arc;
 
-use bytemuck::{Pod, Zeroable};
-use glam::{DVec3, Mat3A, Mat4, Vec3, Vec3A, Vec4};
+use glam::{DAffine3, DMat3, DVec3};
+use rustc_hash::FxHashMap;
 
 pub use buffers::set_layout;
+pub use refinement::RefinementStats;
 
-use super::draw_list::Draw;
 use super::geometry::Part;
-use super::painter::Painter;
-use super::pipelines::{FrontEnd, Sink};
 use super::textures::Textures;
-use super::view::Frustum;
+use super::view::View;
 use crate::Result;
-use crate::gpu::{Commands, Primitives, SetLayout, Shader, Uploader, shader};
-use crate::scene::{Model, Scene, Tessellation};
-use crate::surface::{DisplacementSpace, Domain, Relief, Seams, Subdivision, Surface};
+use crate::gpu::{SetLayout, Uploader};
+use crate::pages::Sampler;
+use crate::roam::{Refiner, Viewpoint};
+use crate::scene::{Model, Refine, Scene, Settings, Tessellation};
+use crate::surface::{DisplacementSpace, Landform, Patchwork, Relief, Seams, Surface};
 use buffers::Buffers;
 use clusters::Run;
-
-/// Every device with a tessellator reaches this level.
-const HIGHEST_LEVEL: u32 = 64;
-
-/// What a draw tells the shaders, as `glsl/surface/placement.glsl` reads it.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Placement {
-    world_origin: Vec3,
-    world_stretch: f32,
-    world_reach: f32,
-    tessellation: f32,
-    relief: u32,
-}
-
-/// What the shaders are specialised on, for the model as a whole.
-#[derive(Clone, Copy)]
-struct Traits {
-    seams: Seams,
-    flat_faces: bool,
-    smooth_uvs: bool,
-    vectors: bool,
-    corner_attributes: bool,
-}
+use refinement::{Nadir, Refinement, Shortfall};
 
 /// The farthest that any material's displacement moves a point. An edge may belong to any of them.
 #[derive(Clone, Copy, Default)]
@@ -58,25 +37,59 @@ struct Reach {
     in_world: f32,
 }
 
+/// What a frame knows before it draws, by which each instance's patches are readied.
+#[derive(Clone, Copy)]
+pub struct Outlook<'a> {
+    pub eye: DVec3,
+    /// The main view.
+    pub view: &'a View,
+    pub settings: &'a Settings,
+    pub slot: usize,
+    pub purpose: Purpose,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// One frame of many: refinement carries on from the last.
+    Motion,
+    /// A picture that must not depend on those before it.
+    Picture,
+    /// The same, with nothing out of view.
+    Capture,
+}
+
+/// One instance, in this frame.
+#[derive(Default)]
+struct Placed {
+    /// The point of the model that the shaders' positions are measured from.
+    origin: DVec3,
+    /// The same point, from the eye.
+    world_origin: DVec3,
+    refinement: Option<Refinement>,
+}
+
 pub struct PatchModel {
     buffers: Buffers,
-    traits: Traits,
+    patchwork: Arc<Patchwork>,
+    seams: Seams,
+    corner_attributes: bool,
     /// By the cage's material index.
     reliefs: Vec<Option<Relief>>,
     reach: Reach,
-    origin: DVec3,
-    /// How many patch sides make one edge of the cage.
-    sides_per_edge: u32,
     parts: Vec<Part>,
     /// One for each part.
     runs: Vec<Run>,
-    most_per_draw: u32,
+    shortfall: Shortfall,
+    /// A landform's heights.
+    ground: Option<Sampler>,
+    /// By the instance's index in the pose.
+    placed: FxHashMap<usize, Placed>,
 }
 
 impl PatchModel {
     pub fn new(
         uploader: &mut Uploader,
-        layout: &SetLayout,
+        layout: &Arc<SetLayout>,
         textures: &mut Textures,
         scene: &Scene,
         model: &Model,
@@ -102,12 +115,7 @@ impl PatchModel {
                 reach.in_model = reach.in_model.max(relief.reach());
             }
         }
-        let most_per_draw = uploader
-            .device()
-            .quirks
-            .max_patches_per_draw
-            .unwrap_or(u32::MAX);
-        let runs = clusters::runs(&surface, most_per_draw);
+        let runs = clusters::runs(&surface, uploader.device().quirks.max_patches_per_draw);
         let part = |run: &Run| Part {
             material: model.materials[run.material as usize],
             bounds: run.bounds().grown(reach.in_model),
@@ -123,23 +131,20 @@ impl PatchModel {
                 &surface,
                 reliefs.iter().zip(texture_ids),
             )?,
-            traits: Traits {
-                seams: surface.seams,
-                flat_faces: surface.patchwork.subdivision == Subdivision::None,
-                smooth_uvs: surface.patchwork.smooth_uvs,
-                vectors: reliefs
-                    .iter()
-                    .flatten()
-                    .any(|relief| relief.space != DisplacementSpace::Scalar),
-                corner_attributes: !surface.attributes.is_empty(),
-            },
+            seams: surface.seams,
+            corner_attributes: !surface.attributes.is_empty(),
+            ground: model
+                .surface
+                .landform
+                .and(reliefs.iter().flatten().next())
+                .map(Relief::sampler),
             reliefs,
             reach,
-            origin: surface.origin(),
-            sides_per_edge: 1 + u32::from(surface.patchwork.split),
             parts: runs.iter().map(part).collect(),
             runs,
-            most_per_draw,
+            shortfall: Shortfall::new(&surface),
+            patchwork: Arc::new(surface.patchwork),
+            placed: FxHashMap::default(),
         })
     }
 
@@ -151,126 +156,116 @@ impl PatchModel {
         &self.reliefs
     }
 
-    /// The point of the model that captured positions are measured from.
-    pub fn origin(&self) -> DVec3 {
-        self.origin
+    /// The point of the model that an instance's captured positions are measured from.
+    pub fn origin(&self, instance: usize) -> DVec3 {
+        self.placed[&instance].origin
     }
 
-    /// The patches of one part, in batches that make at most `triangles` each.
-    pub fn batches(
-        &self,
-        part: usize,
-        tessellation: Tessellation,
-        triangles: u32,
-    ) -> impl Iterator<Item = Range<u32>> + use<> {
-        let level = self.uniform_level(tessellation).unwrap_or(HIGHEST_LEVEL);
-        clusters::chunks(
-            self.runs[part].patches.clone(),
-            triangles / (2 * level * level),
-        )
+    /// How far `eye` is above the ground, if this model is a terrain or a globe.
+    pub fn altitude(&mut self, transform: &DAffine3, eye: DVec3) -> Option<f64> {
+        let landform = self.patchwork.landform?;
+        let eye = transform.inverse().transform_point3(eye);
+        let (uv, above_zero) = landform.below(eye);
+        let height = self
+            .reliefs
+            .iter()
+            .flatten()
+            .zip(&mut self.ground)
+            .find_map(|(relief, sampler)| {
+                let sample = sampler
+                    .bilinear(relief.uv_transform.transform_point2(uv))
+                    .ok()?;
+                Some(relief.offsets((sample, sample)).height)
+            });
+        let altitude =
+            (above_zero - f64::from(height.unwrap_or(0.0))).hypot(landform.distance_beside(eye));
+        Some(altitude * stretch(transform.matrix3)).filter(|altitude| altitude.is_finite())
     }
 
-    fn uniform_level(&self, tessellation: Tessellation) -> Option<u32> {
-        match tessellation {
-            Tessellation::Uniform { level } => {
-                Some(level.div_ceil(self.sides_per_edge).clamp(1, HIGHEST_LEVEL))
-            }
-            Tessellation::Adaptive { .. } => None,
+    /// Readies one instance for the frame's draws, and refines it if it needs that.
+    pub fn place(
+        &mut self,
+        instance: usize,
+        transform: &DAffine3,
+        outlook: &Outlook,
+        stats: &mut RefinementStats,
+    ) -> Result<()> {
+        let settings = outlook.settings;
+        let viewpoint = self.viewpoint(transform, outlook);
+        let (nadir, origin) = match self.patchwork.landform {
+            Some(Landform::Globe { radius }) => Nadir::under(viewpoint.eye, radius),
+            _ => (Nadir::default(), self.patchwork.origin.as_dvec3()),
+        };
+        let refines = match (settings.refine, settings.tessellation) {
+            _ if self.is_globe() => true,
+            (Refine::Roam, _) => true,
+            (Refine::Off, _) | (Refine::Auto, Tessellation::Uniform { .. }) => false,
+            (Refine::Auto, Tessellation::Adaptive { .. }) => self.shortfall.shows_from(&viewpoint),
+        };
+        // Only leaves can draw a globe, so with refinement off it gets the base mesh.
+        let budget = if settings.refine == Refine::Off {
+            0
+        } else {
+            settings.refine_budget as usize
+        };
+
+        let placed = self.placed.entry(instance).or_default();
+        (placed.origin, placed.world_origin) =
+            (origin, transform.transform_point3(origin) - outlook.eye);
+        placed.refinement.take_if(|kept| {
+            !refines
+                || (outlook.purpose != Purpose::Motion && !kept.is_pristine_for(&viewpoint, budget))
+        });
+        if !refines {
+            return Ok(());
         }
+        let refinement = placed.refinement.get_or_insert_with(|| {
+            let list_starts = self.runs.iter().map(|run| run.patches.start).collect();
+            Refinement::new(Refiner::new(
+                self.patchwork.clone(),
+                &self.reliefs,
+                list_starts,
+                viewpoint,
+            ))
+        });
+        refinement.update(viewpoint, budget, stats);
+        refinement.upload(&self.buffers, outlook.slot, nadir)
     }
 
-    /// Draws what the view may see of a part, or captures without culling.
-    pub fn draw(&self, painter: &mut Painter, draw: &Draw) -> Result<()> {
-        let placement = self.bind(painter, draw)?;
-        let (run, stroke) = (&self.runs[draw.part], painter.stroke);
-        let draw_patches = |commands: &mut Commands, patches: Range<u32>| {
-            for patches in clusters::chunks(patches, self.most_per_draw) {
-                commands.draw(patches, 0..1);
-            }
+    fn is_globe(&self) -> bool {
+        matches!(self.patchwork.landform, Some(Landform::Globe { .. }))
+    }
+
+    fn viewpoint(&self, transform: &DAffine3, outlook: &Outlook) -> Viewpoint {
+        // An instance that is squashed flat has no inside to see from; take it to be far away.
+        let Some(to_model) = Some(transform.inverse()).filter(DAffine3::is_finite) else {
+            return Viewpoint {
+                eye: DVec3::ZERO,
+                sides: [DVec3::ZERO; 4],
+                tolerance: f64::INFINITY,
+            };
         };
-        match (stroke.sink, stroke.batch) {
-            (Sink::Capture, None) => draw_patches(painter.commands, run.patches.clone()),
-            (Sink::Capture, Some(batch)) => {
-                painter
-                    .commands
-                    .capture(batch.vertices, batch.byte_count, |commands| {
-                        draw_patches(commands, batch.patches.clone())
-                    })
-            }
-            _ => {
-                // The view's planes, pushed out by the displacement and taken to model space.
-                let to_model = Mat4::from(draw.model_to_world).transpose();
-                let planes = stroke.view.frustum.0.map(|plane| {
-                    to_model * (plane + Vec4::W * placement.world_reach * plane.truncate().length())
-                });
-                run.visible(Frustum(planes))
-                    .for_each(|patches| draw_patches(painter.commands, patches));
-            }
+        let side = |index: usize| match outlook.purpose {
+            Purpose::Capture => DVec3::ZERO,
+            _ => (transform.matrix3.transpose()
+                * outlook.view.frustum.0[index].truncate().as_dvec3())
+            .normalize(),
+        };
+        let unevenness = stretch(transform.matrix3) * stretch(to_model.matrix3);
+        let pixels = outlook.settings.tessellation.error_pixels();
+        Viewpoint {
+            eye: to_model.transform_point3(outlook.eye) - self.patchwork.origin.as_dvec3(),
+            sides: std::array::from_fn(side),
+            tolerance: f64::from(pixels / outlook.view.detail.pixels_per_radian) / unevenness,
         }
-        Ok(())
-    }
-
-    fn bind(&self, painter: &mut Painter, draw: &Draw) -> Result<Placement> {
-        let run = &self.runs[draw.part];
-        let captures = painter.stroke.sink == Sink::Capture;
-        let (adaptive, tessellation) = match painter.settings.tessellation {
-            Tessellation::Adaptive { error_pixels } => (true, error_pixels),
-            uniform => (false, self.uniform_level(uniform).unwrap_or(1) as f32),
-        };
-        let traits = self.traits;
-        painter.bind(&FrontEnd {
-            shaders: &[
-                shader!("surface/patch.vert"),
-                shader!("surface/patch.tesc"),
-                evaluation_shader(run.domain, adaptive, captures),
-            ],
-            primitives: Primitives::Patches { control_points: 1 },
-            vertices: None,
-            constants: &[
-                (40, traits.seams as u32),
-                (41, traits.flat_faces.into()),
-                (42, (run.domain == Domain::Triangle).into()),
-                (43, adaptive.into()),
-                (44, traits.smooth_uvs.into()),
-                (45, self.reliefs.iter().any(Option::is_some).into()),
-                (46, traits.vectors.into()),
-                (47, traits.corner_attributes.into()),
-                (48, self.reliefs[run.material as usize].is_some().into()),
-                (49, (!captures).into()),
-            ],
-        })?;
-        painter.bind_geometry(&self.buffers.set);
-
-        let world_stretch = stretch(draw.model_to_world.matrix3);
-        let placement = Placement {
-            world_origin: draw.model_to_world.transform_point3(self.origin.as_vec3()),
-            world_stretch,
-            world_reach: self.reach.in_model * world_stretch + self.reach.in_world,
-            tessellation,
-            relief: run.material,
-        };
-        painter.push_geometry(&placement);
-        Ok(placement)
     }
 }
 
 /// At least the most that a matrix lengthens a vector, and exactly that unless it shears.
-fn stretch(matrix: Mat3A) -> f32 {
-    let squares = (matrix.transpose() * matrix).abs() * Vec3A::ONE;
-    squares.max_element().sqrt().max(f32::MIN_POSITIVE)
-}
-
-fn evaluation_shader(domain: Domain, adaptive: bool, captures: bool) -> Shader {
-    match (domain, adaptive, captures) {
-        (Domain::Quad, false, false) => shader!("surface/patch.tese"),
-        (Domain::Quad, true, false) => shader!("surface/patch.tese", "quads-adaptive"),
-        (Domain::Quad, false, true) => shader!("surface/patch.tese", "quads-capture"),
-        (Domain::Quad, true, true) => shader!("surface/patch.tese", "quads-adaptive-capture"),
-        (Domain::Triangle, false, false) => shader!("surface/patch.tese", "triangles"),
-        (Domain::Triangle, true, false) => shader!("surface/patch.tese", "triangles-adaptive"),
-        (Domain::Triangle, false, true) => shader!("surface/patch.tese", "triangles-capture"),
-        (Domain::Triangle, true, true) => {
-            shader!("surface/patch.tese", "triangles-adaptive-capture")
-        }
-    }
+fn stretch(matrix: DMat3) -> f64 {
+    let bound = |squares: DMat3| (squares.abs() * DVec3::ONE).max_element();
+    bound(matrix.transpose() * matrix)
+        .min(bound(matrix * matrix.transpose()))
+        .sqrt()
+        .max(1e-30)
 }

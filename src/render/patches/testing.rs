@@ -8,7 +8,7 @@ use crate::gpu::Gpu;
 use crate::mesh::{Cage, TriangleMesh};
 use crate::render::{Picture, Renderer};
 use crate::scene::{
-    Camera, Instance, Material, Model, Pose, Scene, Settings, Shading, Tessellation,
+    Camera, Instance, Material, Model, Pose, Refine, Scene, Settings, Shading, Tessellation,
 };
 use crate::surface::{Seams, Subdivision, SurfaceOptions};
 
@@ -64,6 +64,7 @@ impl Rig {
                 shading: Shading::Unlit,
                 background: Some(BACKGROUND),
                 msaa: 1,
+                refine: Refine::Off,
                 ..Settings::default()
             },
         }

@@ -1,6 +1,7 @@
 //! Scenes made by code, which need no files.
 
 pub mod ball;
+mod planet;
 mod seams;
 mod showcase;
 
@@ -9,7 +10,7 @@ use crate::{Error, Result};
 
 type Demo = (&'static str, fn() -> Scene);
 
-const DEMOS: [Demo; 2] = [("seams", seams::scene), ("showcase", showcase::scene)];
+const DEMOS: [Demo; 3] = [("planet", planet::scene), ("seams", seams::scene), ("showcase", showcase::scene)];
 
 pub fn build(name: &str) -> Result<Scene> {
     let demo = DEMOS.iter().find(|(known, _)| *known == name);

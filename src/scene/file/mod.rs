@@ -1,5 +1,6 @@
 //! Scene files, which `docs/scenes.md` describes.
 
+mod land;
 mod schema;
 mod source;
 #[cfg(test)]
@@ -66,7 +67,7 @@ pub fn load(path: &Path) -> Result<Scene> {
     };
     for table in &file.model {
         let part = parts.build(table)?;
-        let instances = table.instance.iter();
+        let instances = table.get_ref().instance.iter();
         let mut placements: Vec<_> = instances
             .map(|instance| instance.motion(|| part.bounds().center()))
             .collect();
@@ -138,8 +139,18 @@ struct Parts<'a> {
 }
 
 impl Parts<'_> {
-    fn build(&mut self, table: &ModelTable) -> Result<Scene> {
-        let mut part = self.load(&table.file)?;
+    fn build(&mut self, table: &Spanned<ModelTable>) -> Result<Scene> {
+        let (span, table) = (table.span(), table.get_ref());
+        let mut part = match (&table.file, &table.terrain, &table.globe) {
+            (Some(file), None, None) => self.load(file)?,
+            (None, Some(terrain), None) => land::terrain(terrain, self.source)?,
+            (None, None, Some(globe)) => land::globe(globe, self.source)?,
+            _ => {
+                return Err(self
+                    .source
+                    .error(span, "a model has one of `file`, `terrain` and `globe`"));
+            }
+        };
         table.surface.apply(&mut part);
         if let Some(table) = &table.probe {
             let probe = table.get_ref().probe(part.instances.len());

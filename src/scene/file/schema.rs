@@ -8,6 +8,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use toml::Spanned;
 
+use super::land::LandTable;
 use crate::scene::options::values::{Amount, Color, Direction, FaceCount, Period, Point, Scale};
 use crate::scene::options::{
     CameraOptions, EnvironmentOptions, MaterialOptions, RenderOptions, ShapeOptions,
@@ -30,14 +31,17 @@ pub struct SceneFile {
     pub camera: Option<Spanned<CameraOptions>>,
     pub cameras: BTreeMap<Spanned<String>, CameraOptions>,
     pub materials: BTreeMap<Spanned<String>, MaterialOptions>,
-    pub model: Vec<ModelTable>,
+    pub model: Vec<Spanned<ModelTable>>,
     pub light: Vec<Spanned<LightTable>>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ModelTable {
-    pub file: Spanned<String>,
+    /// A model has one of these three.
+    pub file: Option<Spanned<String>>,
+    pub terrain: Option<Spanned<LandTable>>,
+    pub globe: Option<Spanned<LandTable>>,
     /// Changes all the model's materials.
     pub material: Option<Spanned<String>>,
     /// Changes those of these names.

@@ -7,6 +7,7 @@ mod mtl;
 mod mtl_map;
 mod obj;
 mod ply;
+mod qtile;
 mod scalar;
 mod stl;
 mod tags;
@@ -26,12 +27,13 @@ pub fn load(path: &Path) -> Result<Scene> {
         "obj" => obj::load(path),
         "gltf" | "glb" => gltf::load(path),
         "ply" => ply::load(path),
+        "qtile" => qtile::load(path),
         "stl" => stl::load(path),
         _ => {
             files::open(path)?;
             Err(Error::file(
                 path,
-                "not a kind of file that Selvage reads; give an .obj, .gltf, .glb, .ply or .stl \
+                "not a kind of file that Selvage reads; give an .obj, .gltf, .glb, .ply, .stl or .qtile \
                  model, a .toml scene or demo:NAME",
             ))
         }

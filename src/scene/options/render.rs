@@ -3,8 +3,8 @@
 use clap::Args;
 use serde::Deserialize;
 
-use super::values::{Mebibytes, Rgb, SampleCount, Size, Stops, TessError, TessLevel};
-use crate::scene::{Filter, Settings, Shading, Tessellation, TextureBackend, Transparency};
+use super::values::{LeafBudget, Mebibytes, Rgb, SampleCount, Size, Stops, TessError, TessLevel};
+use crate::scene::{Filter, Refine, Settings, Shading, Tessellation, TextureBackend, Transparency};
 use crate::{Error, Result};
 
 #[derive(Clone, Debug, Default, Args, Deserialize)]
@@ -19,6 +19,12 @@ pub struct RenderOptions {
     /// The screen-space error that adaptive tessellation aims for [default: 0.5]
     #[arg(long, value_name = "PIXELS")]
     pub tess_error: Option<TessError>,
+    /// Cut faces into smaller patches ahead of the tessellator [default: auto]
+    #[arg(long, value_name = "WHEN")]
+    pub refine: Option<Refine>,
+    /// The most triangles that refinement may add to one instance [default: 32768]
+    #[arg(long, value_name = "TRIANGLES")]
+    pub refine_budget: Option<LeafBudget>,
     /// What the pixels show [default: lit]
     #[arg(long, value_name = "MODE")]
     pub shading: Option<Shading>,
@@ -74,6 +80,10 @@ impl RenderOptions {
         settings.multiview &= !self.no_multiview;
         settings.shadows &= !self.no_shadows;
         settings.size = self.size.map_or(settings.size, |size| size.0);
+        settings.refine = self.refine.unwrap_or(settings.refine);
+        settings.refine_budget = self
+            .refine_budget
+            .map_or(settings.refine_budget, |budget| budget.0);
         settings.shading = self.shading.unwrap_or(settings.shading);
         settings.exposure = self.exposure.map_or(settings.exposure, |stops| stops.0);
         settings.msaa = self.msaa.map_or(settings.msaa, |count| count.0);

@@ -74,6 +74,8 @@ ranged! {
     Stops(f32): -64.0..=64.0, "a number of stops from -64 to 64";
     TessLevel(u32): 1..=64, "a whole number from 1 to 64";
     TessError(f32): 0.01..=1000.0, "a number of pixels from 0.01 to 1000";
+    LeafBudget(u32): 0..=400_000, "a whole number from 0 to 400000";
+    Length(f64): 1e-6..=1e12, "a length above 0";
     Mebibytes(u32): 1..=1 << 20, "a whole number of MiB from 1 to 1048576";
     FrameRate(f64): 0.001..=100_000.0, "a number of frames a second from 0.001 to 100000";
 }

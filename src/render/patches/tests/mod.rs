@@ -5,19 +5,24 @@ mod cracks;
 mod displacement;
 mod opensubdiv;
 mod random_cages;
+mod roam;
 mod shading;
 
 use glam::{DVec3, Vec2, Vec3, vec3};
 
 use super::buffers::GpuRelief;
+use super::refinement::Nadir;
 use super::testing::{ADAPTIVE, Rig, add_model, background_pixels, level, options};
 use crate::gpu::layout::assert_layout;
 use crate::gpu::testing::gpu;
 use crate::gpu::{Shader, shader};
 use crate::mesh::{Cage, Crease, TriangleMesh};
-use crate::scene::{Camera, Displacement, DisplacementSpace, Material, Scene, Shading};
+use crate::roam::Leaf;
+use crate::scene::{Camera, Displacement, DisplacementSpace, Material, Refine, Scene, Shading};
 use crate::surface::Subdivision::{self, CatmullClark, Loop};
-use crate::surface::{Corner, CornerAttributes, Edge, Patch, Seams, SurfaceOptions, UvSmoothing};
+use crate::surface::{
+    Corner, CornerAttributes, Edge, EdgeDetail, Patch, Seams, SurfaceOptions, UvSmoothing,
+};
 use crate::testing::maps::{self, displaced};
 use crate::testing::{corpus, shapes};
 
@@ -80,9 +85,12 @@ fn textured_points(mesh: &TriangleMesh) -> impl Iterator<Item = (Vec3, Vec2)> {
 #[test]
 #[rustfmt::skip]
 fn rust_and_glsl_agree_on_the_records() {
-    const SHADER: Shader = shader!("surface/patch.tese");
+    const SHADER: Shader = shader!("surface/patch.tese", "leaves");
     assert_layout!(SHADER, "Patch", Patch { bounds, sides, corners, root, uv_root, material, first_corner });
-    assert_layout!(SHADER, "Edge", Edge { bounds, log_errors, uv_length, owner, partner });
+    assert_layout!(SHADER, "Edge", Edge { detail, owner, partner });
+    assert_layout!(SHADER, "EdgeDetail", EdgeDetail { bounds, log_errors, uv_length });
+    assert_layout!(SHADER, "Leaf", Leaf { sides, bounds, corners, patch_index });
+    assert_layout!(SHADER, "Nadir", Nadir { on_cube, radius, uv_lattice, uv_rest });
     assert_layout!(SHADER, "Corner", Corner { position, owner, direction, edge });
     assert_layout!(SHADER, "CornerAttributes", CornerAttributes { tangent, color, second_uv });
     assert_layout!(SHADER, "Relief", GpuRelief { to_offset, uv_transform, base, space, texture_id, reach });

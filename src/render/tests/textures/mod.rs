@@ -90,12 +90,7 @@ fn agreement(a: &[[u8; 4]], b: &[[u8; 4]]) -> f32 {
 /// One frame as a window draws it, with whatever pages have arrived.
 fn frame(renderer: &mut Renderer, pose: &Pose, settings: &Settings) -> Picture {
     let canvas = Canvas::new(&renderer.device, settings.size).unwrap();
-    renderer.path.textures.prepare(settings).unwrap();
-    let (slot, commands) = renderer.frames.begin().unwrap();
-    let recorded = renderer
-        .path
-        .record(slot, commands, pose, settings, canvas.destination());
-    recorded.and_then(|()| commands.submit()).unwrap();
+    renderer.frame(pose, settings, &canvas).unwrap();
     canvas.read(&renderer.device, false).unwrap()
 }
 

@@ -1,23 +1,32 @@
 //! Reading a displacement map on the CPU, at full resolution.
 
+use std::sync::Arc;
+
 use glam::{IVec2, Vec2, Vec3};
 use rustc_hash::FxHashMap;
 
+use super::{PAGE_SIZE, Rect, Samples, Texture};
 use crate::Result;
-use crate::pages::{PAGE_SIZE, Rect, Samples, Texture};
-use crate::scene::Wrap;
 
-/// A seam stays on a page for many samples and seldom comes back to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Wrap {
+    Repeat,
+    Clamp,
+    Mirror,
+}
+
+/// Readers stay on a page for many samples and seldom come back to it.
 const CACHED_PAGES: usize = 64;
 
-pub struct Sampler<'a> {
-    texture: &'a Texture,
+pub struct Sampler {
+    texture: Arc<Texture>,
     wrap: [Wrap; 2],
     pages: FxHashMap<(usize, [u32; 2]), Samples>,
 }
 
-impl<'a> Sampler<'a> {
-    pub fn new(texture: &'a Texture, wrap: [Wrap; 2]) -> Self {
+impl Sampler {
+    pub fn new(texture: Arc<Texture>, wrap: [Wrap; 2]) -> Self {
         let wrap = if texture.is_udim() {
             [Wrap::Clamp; 2]
         } else {
@@ -54,6 +63,33 @@ impl<'a> Sampler<'a> {
             ))
         };
         Ok(row(0)?.lerp(row(1)?, share.y))
+    }
+
+    /// The exact range of [`Self::bilinear`] over a rectangle, if that is only a few texels across.
+    pub fn range_in_small(&mut self, low: Vec2, high: Vec2) -> Option<(Vec3, Vec3)> {
+        const MOST_TEXELS: f32 = 6.0;
+        let size = Vec2::from(
+            self.texture.tiles()[0]
+                .image
+                .shape()
+                .size()
+                .map(|side| side as f32),
+        );
+        if self.texture.is_udim() || ((high - low) * size).max_element() > MOST_TEXELS {
+            return None;
+        }
+        // The extremes lie where lines through texel centres cross each other or the border.
+        let stops = |axis: usize| {
+            let [first, last] =
+                [low, high].map(|end| (end[axis] * size[axis] + 0.5).floor() as i32);
+            let centres = (first..last).map(move |texel| (texel as f32 + 0.5) / size[axis]);
+            centres.chain([low[axis], high[axis]])
+        };
+        let mut samples = stops(1).flat_map(|v| stops(0).map(move |u| Vec2::new(u, v)));
+        samples.try_fold((Vec3::MAX, Vec3::MIN), |(least, most), uv| {
+            let sample = self.bilinear(uv).ok()?;
+            Some((least.min(sample), most.max(sample)))
+        })
     }
 
     fn texel(&mut self, tile: usize, at: IVec2) -> Result<Vec3> {

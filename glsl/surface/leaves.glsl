@@ -1,0 +1,29 @@
+// Descriptor set 2's last binding: one instance's ROAM leaves. Mirrors src/roam/refiner.rs and
+// src/render/patches/refinement.rs.
+#ifndef SURFACE_LEAVES_GLSL
+#define SURFACE_LEAVES_GLSL
+
+#include "records.glsl"
+
+struct Leaf {
+    EdgeDetail sides[3];
+    vec4 bounds;
+    vec2 corners[3];
+    uint patchIndex;
+};
+
+// The point of a globe that lies under the camera. The world's origin for the draw is there.
+struct Nadir {
+    vec3 onCube;
+    float radius;
+    // Its texture coordinates: a point of globe.glsl's lattice, and the rest.
+    vec2 uvLattice;
+    vec2 uvRest;
+};
+
+layout(set = 2, binding = 9, std430) readonly buffer Leaves {
+    Nadir nadir;
+    Leaf leaves[];
+};
+
+#endif

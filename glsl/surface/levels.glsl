@@ -1,0 +1,60 @@
+// What the control shaders decide: whether a patch is seen, and how many segments an edge gets.
+#ifndef SURFACE_LEVELS_GLSL
+#define SURFACE_LEVELS_GLSL
+
+#include "placement.glsl"
+#include "records.glsl"
+
+// Levels move in steps too small to see, so that no segment is too short for a float to tell its
+// ends apart.
+const float LEVEL_STEP = 1.0 / 32.0;
+
+// `bounds` is a sphere round the undisplaced patch.
+bool isVisible(vec4 bounds) {
+    mat4 rows = transpose(worldToClip());
+    vec4 centre = vec4(toWorld(bounds.xyz), 1.0);
+    float radius = bounds.w * worldStretch() + worldReach();
+    bool visible = true;
+    [[unroll]] for (uint side = 0u; side < 4u; side++) {
+        vec4 plane = rows[3] + (side % 2u == 0u ? rows[side / 2u] : -rows[side / 2u]);
+        visible = visible && dot(plane, centre) >= -radius * length(plane.xyz);
+    }
+    return visible || !CULL;
+}
+
+// Depends on nothing but the edge, so all its patches get the same bits. It goes by distance
+// rather than depth, so that turning the camera changes nothing.
+float levelOf(EdgeDetail edge) {
+    if (!ADAPTIVE) {
+        return highestLevel();
+    }
+    precise vec3 toEdge = toWorld(edge.bounds.xyz) - views[draw.view].eye;
+    precise float range = sqrt(preciseDot(toEdge, toEdge)) / worldStretch();
+    precise float allowed = (range - edge.bounds.w) * allowedAngle();
+    precise float logAllowed = log2(max(allowed, 1e-37));
+    // Errors fall from each octave of segments to the next; find where they pass the allowed one.
+    precise float octaves = 0.0;
+    [[unroll]] for (uint octave = 0u; octave < 6u; octave++) {
+        precise float gain = edge.logErrors[octave] - edge.logErrors[octave + 1u];
+        octaves += clamp((edge.logErrors[octave] - logAllowed) / gain, 0.0, 1.0);
+    }
+    precise float level = round(exp2(octaves) / LEVEL_STEP) * LEVEL_STEP;
+    return clamp(level, 1.0, highestLevel());
+}
+
+// `sides` starts with the side that leaves the first corner. A triangle repeats its third.
+void setLevels(vec4 sides, bool triangle, bool visible) {
+    vec2 inner = max(sides.xy, sides.zw);
+    if (triangle) {
+        inner = vec2(max(inner.x, inner.y));
+    }
+    if (ADAPTIVE && max(inner.x, inner.y) > 1.0) {
+        inner = max(inner, 1.0 + LEVEL_STEP);
+    }
+    // Vulkan numbers the sides from the last one.
+    vec4 outer = visible ? sides.wxyz : vec4(0.0);
+    gl_TessLevelOuter = float[](outer.x, outer.y, outer.z, outer.w);
+    gl_TessLevelInner = float[](inner.x, inner.y);
+}
+
+#endif

@@ -1,0 +1,209 @@
+//! How far one ROAM triangle's tessellation is from the displaced surface.
+
+use std::sync::Arc;
+
+use glam::{DVec2, DVec3, Vec2, Vec4};
+
+use super::bintree::Triangle;
+use crate::pages::Sampler;
+use crate::surface::{
+    EdgeDetail, Errors, Landform, OffsetRange, Patchwork, Relief, equirectangular, segments,
+};
+
+/// In double precision, because a globe's triangles are a millionth of its radius.
+#[derive(Clone, Copy)]
+struct Point {
+    position: DVec3,
+    normal: DVec3,
+    texcoord: DVec2,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Measurement {
+    /// Centre and radius, before displacement and after.
+    pub base_bounds: Vec4,
+    pub bounds: Vec4,
+    /// What this triangle asks of each of its sides.
+    sides: [SideDemand; 3],
+}
+
+#[derive(Clone, Copy, Default)]
+struct SideDemand {
+    bounds: Vec4,
+    length: f32,
+    errors: Errors,
+}
+
+/// One record for an edge, from the triangles that meet there and which of their sides it is.
+pub fn edge_detail<'a>(sides: impl Iterator<Item = (&'a Measurement, usize)>) -> EdgeDetail {
+    let widest = |a: SideDemand, b: SideDemand| SideDemand {
+        bounds: if b.bounds.w > a.bounds.w {
+            b.bounds
+        } else {
+            a.bounds
+        },
+        length: a.length.max(b.length),
+        errors: std::array::from_fn(|octave| a.errors[octave].max(b.errors[octave])),
+    };
+    let demand = sides
+        .map(|(measured, side)| measured.sides[side])
+        .reduce(widest)
+        .unwrap_or_default();
+    EdgeDetail::new(demand.bounds, demand.length, demand.errors, 0.0)
+}
+
+pub struct Surveyor {
+    patchwork: Arc<Patchwork>,
+    /// By material.
+    reliefs: Vec<Option<(Relief, Sampler)>>,
+}
+
+impl Surveyor {
+    pub fn new(patchwork: Arc<Patchwork>, reliefs: &[Option<Relief>]) -> Self {
+        let with_sampler = |relief: &Relief| (relief.clone(), relief.sampler());
+        Self {
+            patchwork,
+            reliefs: reliefs
+                .iter()
+                .map(|relief| relief.as_ref().map(with_sampler))
+                .collect(),
+        }
+    }
+
+    fn point(&self, patch: usize, uv: Vec2) -> Point {
+        let texcoord = self.patchwork.texcoord(patch, uv).as_dvec2();
+        let Some(Landform::Globe { radius }) = self.patchwork.landform else {
+            let point = self.patchwork.evaluate(patch, uv);
+            return Point {
+                position: point.position.as_dvec3(),
+                normal: point.normal.as_dvec3(),
+                texcoord,
+            };
+        };
+        // The tile's own, linear coordinates say which side of the date line this is.
+        let normal = self.patchwork.on_cube(patch, uv).normalize();
+        let exact = equirectangular(normal);
+        let longitude = if normal.y.abs() == 1.0 {
+            texcoord.x
+        } else {
+            exact.x - (exact.x - texcoord.x).round()
+        };
+        Point {
+            position: normal * radius,
+            normal,
+            texcoord: exact.with_x(longitude),
+        }
+    }
+
+    pub fn measure(&mut self, triangle: &Triangle) -> Measurement {
+        let patch = triangle.patch as usize;
+        // Each side's start, quarters and end.
+        let sides: [[Point; 5]; 3] = std::array::from_fn(|side| {
+            let [start, end] = [side, (side + 1) % 3].map(|corner| triangle.corners[corner]);
+            std::array::from_fn(|step| {
+                self.point(patch, start + (end - start) * (step as f32 / 4.0))
+            })
+        });
+        let points = sides.as_flattened();
+        let centre = sides[1][2];
+        let radius = points
+            .iter()
+            .map(|point| point.position.distance(centre.position))
+            .fold(0.0, f64::max);
+
+        let material = self.patchwork.cage.face_material(patch) as usize;
+        let relief = self.reliefs.get_mut(material).and_then(Option::as_mut);
+        let to_map = relief
+            .as_ref()
+            .map(|(relief, _)| relief.uv_transform)
+            .unwrap_or_default();
+        let in_map = points
+            .iter()
+            .map(|point| to_map.transform_point2(point.texcoord.as_vec2()));
+        let uv_box = in_map.fold([Vec2::MAX, Vec2::MIN], |[low, high], uv| {
+            [low.min(uv), high.max(uv)]
+        });
+        let (offsets, relief) = match relief {
+            None => (OffsetRange::default(), None),
+            Some((relief, sampler)) => {
+                // A coarse range would put a low camera inside every sphere for miles around.
+                let exact = sampler.range_in_small(uv_box[0], uv_box[1]);
+                (
+                    exact.map_or_else(|| relief.offsets_in(uv_box), |range| relief.offsets(range)),
+                    Some(&*relief),
+                )
+            }
+        };
+
+        let is_globe = matches!(self.patchwork.landform, Some(Landform::Globe { .. }));
+        let bend = sides
+            .iter()
+            .map(|side| bend(side, offsets.reach().into(), is_globe))
+            .fold(0.0, f64::max);
+        let displaced = |point: Point, radius: f64| {
+            let centre = point.position + point.normal * f64::from(offsets.height);
+            centre.as_vec3().extend(radius as f32 + offsets.spread)
+        };
+        let demand = |side: &[Point; 5]| {
+            let length = side[0].position.distance(side[4].position);
+            let uv_length = to_map
+                .transform_vector2((side[4].texcoord - side[0].texcoord).as_vec2())
+                .length();
+            let errors = std::array::from_fn(|octave| {
+                let of_map = relief.map_or(0.0, |relief| {
+                    relief.error_in(uv_box, uv_length / segments(octave))
+                });
+                let sag = (2.0 * bend * length * length) as f32 / segments(octave).powi(2);
+                sag + of_map.min(2.0 * offsets.spread)
+            });
+            SideDemand {
+                bounds: displaced(side[2], length / 2.0),
+                length: offsets.drawn_length(length as f32),
+                errors,
+            }
+        };
+        Measurement {
+            base_bounds: centre
+                .position
+                .as_vec3()
+                .extend((radius * (1.1 + 4.0 * bend * radius).min(2.0)) as f32),
+            bounds: displaced(centre, radius),
+            sides: sides.each_ref().map(demand),
+        }
+    }
+}
+
+/// The sag of a chord along a side, over its length squared. Texture coordinates that stray from
+/// a straight line count too, as the distance by which the texture would slide.
+fn bend(side: &[Point; 5], reach: f64, is_globe: bool) -> f64 {
+    let sag = |points: &[Point]| {
+        let [start, middle, end] = [points[0], points[1], points[2]];
+        let length = start.position.distance(end.position);
+        // Longitude shrinks toward the poles.
+        let metric = DVec2::new(
+            if is_globe {
+                2.0 * middle.normal.with_y(0.0).length()
+            } else {
+                1.0
+            },
+            1.0,
+        );
+        let stray = ((middle.texcoord - start.texcoord.midpoint(end.texcoord)) * metric).length();
+        let slide = stray / ((end.texcoord - start.texcoord) * metric).length() * length;
+        let off_chord = middle
+            .position
+            .distance(start.position.midpoint(end.position))
+            + middle.normal.distance(start.normal.midpoint(end.normal)) * reach;
+        (off_chord
+            + if slide.is_finite() {
+                slide.min(length)
+            } else {
+                0.0
+            })
+            / (length * length)
+    };
+    side.windows(3)
+        .map(sag)
+        .filter(|sag| sag.is_finite())
+        .fold(0.0, f64::max)
+}

@@ -1,0 +1,339 @@
+//! The split and merge queues, which carry over from frame to frame.
+
+use std::sync::Arc;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec2, Vec4};
+
+use super::bintree::{BASE, Bintrees, Id, LEGS, Side};
+use super::measure::{Measurement, Surveyor, edge_detail};
+use super::queue::Queue;
+use super::tiles::tiles;
+use super::viewpoint::Viewpoint;
+use crate::surface::{EdgeDetail, Patchwork, Relief};
+
+/// A leaf is split when its sides would need more than 2 to this power of segments. The control
+/// shader may go well past that, so a priority that is a little stale does no harm.
+const LEAF_OCTAVE: usize = 3;
+
+/// A diamond is merged well under the priority of 1 that split it, so that none flickers.
+const MERGE_BELOW: f64 = 0.7;
+
+/// Every two levels halve an edge. This leaves a float four bits for the points along a leaf.
+const DEEPEST: u8 = 40;
+
+/// What the shaders know of a leaf, laid out as in `glsl/surface/leaves.glsl`.
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Leaf {
+    /// Both leaves at an edge hold the same bits for it.
+    pub sides: [EdgeDetail; 3],
+    /// Centre and radius, before displacement.
+    pub bounds: Vec4,
+    /// In the patch's domain.
+    pub corners: [Vec2; 3],
+    pub patch_index: u32,
+    pub padding: u32,
+}
+
+/// The leaves that one pipeline draws, without gaps.
+#[derive(Default)]
+pub struct LeafList {
+    pub leaves: Vec<Leaf>,
+    /// The places that were written since this was last emptied. Some may be past the end.
+    pub changed: Vec<u32>,
+    triangles: Vec<Id>,
+}
+
+/// What an update did.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Work {
+    pub splits: u32,
+    pub merges: u32,
+    /// Priorities that were worked out.
+    pub evaluations: u32,
+    /// A leaf needs splitting, and the budget does not allow it.
+    pub over_budget: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Node {
+    measured: Measurement,
+    sides: [EdgeDetail; 3],
+    /// Never more than its parent's.
+    error: f32,
+    /// Its place in its list, while it is a leaf.
+    place: u32,
+}
+
+pub struct Refiner {
+    trees: Bintrees,
+    root_count: usize,
+    surveyor: Surveyor,
+    /// By triangle.
+    nodes: Vec<Node>,
+    /// The first patch of each list.
+    list_starts: Vec<u32>,
+    pub lists: Vec<LeafList>,
+    splits: Queue,
+    /// Holds every triangle of each diamond that can be merged.
+    merges: Queue,
+    /// The readings of `travelled` and `turned` at which each priority goes stale.
+    stale_by_travel: Queue,
+    stale_by_turn: Queue,
+    travelled: f64,
+    turned: f64,
+    viewpoint: Viewpoint,
+    work: Work,
+}
+
+impl Refiner {
+    /// The base mesh. `list_starts` cuts the patches into runs, whose leaves are listed apart.
+    pub fn new(
+        patchwork: Arc<Patchwork>,
+        reliefs: &[Option<Relief>],
+        list_starts: Vec<u32>,
+        viewpoint: Viewpoint,
+    ) -> Self {
+        let trees = Bintrees::new(&tiles(&patchwork));
+        let mut refiner = Self {
+            root_count: trees.leaf_count(),
+            trees,
+            surveyor: Surveyor::new(patchwork, reliefs),
+            nodes: Vec::new(),
+            lists: list_starts.iter().map(|_| LeafList::default()).collect(),
+            list_starts,
+            splits: Queue::default(),
+            merges: Queue::default(),
+            stale_by_travel: Queue::default(),
+            stale_by_turn: Queue::default(),
+            travelled: 0.0,
+            turned: 0.0,
+            viewpoint,
+            work: Work::default(),
+        };
+        refiner.adopt(&(0..refiner.root_count as Id).collect::<Vec<_>>());
+        refiner
+    }
+
+    pub fn leaf_count(&self) -> usize {
+        self.trees.leaf_count()
+    }
+
+    pub fn viewpoint(&self) -> &Viewpoint {
+        &self.viewpoint
+    }
+
+    /// Splits and merges until the leaves suit `viewpoint`, with at most `budget` more of them
+    /// than the base mesh has.
+    pub fn update(&mut self, viewpoint: Viewpoint, budget: usize) -> Work {
+        self.look_from(viewpoint);
+        let limit = self.root_count + budget;
+        while let Some((priority, id)) = self.merges.lowest()
+            && (priority < MERGE_BELOW || self.leaf_count() > limit)
+        {
+            self.merge(id);
+        }
+        // Trading merges for splits need not end by itself; the next frame carries on.
+        let mut trades_left = budget;
+        while let Some((priority, id)) = self
+            .splits
+            .highest()
+            .filter(|&(priority, _)| priority > 1.0)
+        {
+            // Each level above a leaf can force one more split.
+            if self.leaf_count() + 2 * (usize::from(self.trees[id].depth) + 1) <= limit {
+                self.split(id);
+            } else if let Some((_, id)) = self
+                .merges
+                .lowest()
+                .filter(|&(least, _)| least < priority / 2.0 && trades_left > 0)
+            {
+                self.merge(id);
+                trades_left -= 1;
+            } else {
+                self.work.over_budget = true;
+                break;
+            }
+        }
+        std::mem::take(&mut self.work)
+    }
+
+    /// Works out again only those priorities that the camera's movement may have changed.
+    fn look_from(&mut self, viewpoint: Viewpoint) {
+        let earlier = std::mem::replace(&mut self.viewpoint, viewpoint);
+        self.travelled += viewpoint.eye.distance(earlier.eye);
+        self.turned += viewpoint.turn_from(&earlier);
+        let same_tolerance = (viewpoint.tolerance / earlier.tolerance - 1.0).abs() < 1e-5;
+        let by_travel = self.stale_by_travel.below(if same_tolerance {
+            self.travelled
+        } else {
+            f64::INFINITY
+        });
+        for id in by_travel
+            .chain(self.stale_by_turn.below(self.turned))
+            .collect::<Vec<_>>()
+        {
+            self.requeue(id);
+        }
+    }
+
+    /// Puts a triangle in the queues that it belongs in, and takes it out of the others.
+    fn requeue(&mut self, id: Id) {
+        let urgency = |id: Id| {
+            let node = &self.nodes[id as usize];
+            self.viewpoint.urgency(node.measured.bounds, node.error)
+        };
+        let triangle = &self.trees[id];
+        let (mut split, mut merge) = (None, None);
+        let mut own = None;
+        if triangle.children.is_none() && triangle.depth < DEEPEST {
+            split = Some(own.insert(urgency(id)).priority);
+        } else if self.trees.can_merge(id) {
+            own = Some(urgency(id));
+            merge = self
+                .trees
+                .diamond(id)
+                .map(|id| urgency(id).priority)
+                .reduce(f64::max);
+        }
+        self.work.evaluations += u32::from(own.is_some());
+        self.splits.set(id, split);
+        self.merges.set(id, merge);
+        self.stale_by_travel
+            .set(id, own.as_ref().map(|own| self.travelled + own.travel));
+        self.stale_by_turn
+            .set(id, own.as_ref().map(|own| self.turned + own.turn));
+    }
+
+    /// Splits a leaf, after whatever coarser neighbours stand in its way.
+    fn split(&mut self, leaf: Id) {
+        while self.trees[leaf].children.is_none() {
+            let first = self.trees.first_to_split(leaf);
+            let diamond: Vec<Id> = self.trees.diamond(first).collect();
+            self.trees.split(first);
+            diamond.iter().for_each(|&id| self.unlist(id));
+            self.adopt(&self.children_of(&diamond));
+            self.requeue_family(&diamond);
+            self.work.splits += 1;
+        }
+    }
+
+    fn merge(&mut self, id: Id) {
+        let diamond: Vec<Id> = self.trees.diamond(id).collect();
+        for child in self.children_of(&diamond) {
+            self.unlist(child);
+            for queue in [
+                &mut self.splits,
+                &mut self.stale_by_travel,
+                &mut self.stale_by_turn,
+            ] {
+                queue.set(child, None);
+            }
+        }
+        self.trees.merge(id);
+        diamond.iter().for_each(|&id| self.list(id));
+        self.requeue_family(&diamond);
+        self.work.merges += 1;
+    }
+
+    fn children_of(&self, diamond: &[Id]) -> Vec<Id> {
+        diamond
+            .iter()
+            .filter_map(|&id| self.trees[id].children)
+            .flatten()
+            .collect()
+    }
+
+    /// A split or merge also decides whether the diamonds one level up can be merged.
+    fn requeue_family(&mut self, diamond: &[Id]) {
+        let parents = diamond.iter().filter_map(|&id| self.trees[id].parent);
+        let elders: Vec<Id> = parents
+            .flat_map(|parent| self.trees.diamond(parent))
+            .collect();
+        diamond
+            .iter()
+            .chain(&elders)
+            .for_each(|&id| self.requeue(id));
+    }
+
+    /// Measures new leaves. Each new edge lies among them alone, and gets one record for all.
+    fn adopt(&mut self, leaves: &[Id]) {
+        self.nodes.resize(self.trees.capacity(), Node::default());
+        for &id in leaves {
+            self.nodes[id as usize].measured = self.surveyor.measure(&self.trees[id]);
+        }
+        for &id in leaves {
+            let parent = self.trees[id].parent;
+            let sides = [0, 1, 2].map(|side| match parent.filter(|_| side == BASE) {
+                Some(parent) => {
+                    let is_second = self.trees[parent]
+                        .children
+                        .is_some_and(|children| children[1] == id);
+                    self.nodes[parent as usize].sides[LEGS[usize::from(is_second)]]
+                }
+                None => self.shared_detail(Side::new(id, side)),
+            });
+            let own = LEGS
+                .map(|leg| sides[leg].error(LEAF_OCTAVE))
+                .into_iter()
+                .fold(0.0, f32::max);
+            let error = parent.map_or(own, |parent| own.min(self.nodes[parent as usize].error));
+            let node = &mut self.nodes[id as usize];
+            (node.sides, node.error) = (sides, error);
+            self.list(id);
+            self.requeue(id);
+        }
+    }
+
+    /// Goes round the ring from the same side, whichever side asks.
+    fn shared_detail(&self, side: Side) -> EdgeDetail {
+        let first = self
+            .trees
+            .ring(side)
+            .min_by_key(|side| (side.triangle, side.index))
+            .unwrap_or(side);
+        edge_detail(self.trees.ring(first).map(|side| {
+            (
+                &self.nodes[side.triangle as usize].measured,
+                side.index as usize,
+            )
+        }))
+    }
+
+    fn list_of(&self, id: Id) -> usize {
+        self.list_starts
+            .partition_point(|&start| start <= self.trees[id].patch)
+            - 1
+    }
+
+    fn list(&mut self, id: Id) {
+        let list = self.list_of(id);
+        let (list, node, triangle) = (
+            &mut self.lists[list],
+            &mut self.nodes[id as usize],
+            &self.trees[id],
+        );
+        node.place = list.leaves.len() as u32;
+        list.changed.push(node.place);
+        list.triangles.push(id);
+        list.leaves.push(Leaf {
+            sides: node.sides,
+            bounds: node.measured.base_bounds,
+            corners: triangle.corners,
+            patch_index: triangle.patch,
+            padding: 0,
+        });
+    }
+
+    fn unlist(&mut self, id: Id) {
+        let (list, place) = (self.list_of(id), self.nodes[id as usize].place);
+        let list = &mut self.lists[list];
+        list.leaves.swap_remove(place as usize);
+        list.triangles.swap_remove(place as usize);
+        if let Some(&moved) = list.triangles.get(place as usize) {
+            self.nodes[moved as usize].place = place;
+            list.changed.push(place);
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! How urgently a triangle needs splitting, and for how long that answer holds.
+
+use glam::{DVec3, Vec4};
+
+/// What is out of view still casts shadows and shows in mirrors, so it keeps this much priority.
+const OUT_OF_VIEW: f64 = 1.0 / 8.0;
+
+/// A priority is kept until the eye has moved this share of its distance to the triangle.
+const TRAVEL_SLACK: f64 = 0.1;
+
+/// In radians. The frustum is widened by what that travel, and a small turn, can change.
+const TURN_SLACK: f64 = 0.05;
+const FRUSTUM_MARGIN: f64 = TRAVEL_SLACK + TURN_SLACK;
+
+/// The camera, in the surface's own space.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Viewpoint {
+    pub eye: DVec3,
+    /// The inward unit normals of the frustum's four sides, or zero if nothing is culled.
+    pub sides: [DVec3; 4],
+    /// The error that is allowed, as an angle.
+    pub tolerance: f64,
+}
+
+pub struct Urgency {
+    /// The triangle's error over the error that is allowed.
+    pub priority: f64,
+    /// How far the eye may move, and by what angle the frustum, before it is worked out again.
+    pub travel: f64,
+    pub turn: f64,
+}
+
+impl Viewpoint {
+    /// Of a triangle within the sphere `bounds` that is `error` from the true surface.
+    pub fn urgency(&self, bounds: Vec4, error: f32) -> Urgency {
+        let (offset, radius) = (bounds.truncate().as_dvec3() - self.eye, f64::from(bounds.w));
+        let range = offset.length().max(f64::MIN_POSITIVE);
+        let distance = (range - radius).max(0.1 * radius).max(f64::MIN_POSITIVE);
+        let inside = self
+            .sides
+            .map(|side| (side.dot(offset) + radius) / range + FRUSTUM_MARGIN);
+        let inside = inside.into_iter().fold(f64::MAX, f64::min);
+        let weight = if inside < 0.0 { OUT_OF_VIEW } else { 1.0 };
+        Urgency {
+            priority: weight * f64::from(error) / (distance * self.tolerance),
+            travel: TRAVEL_SLACK * distance,
+            turn: inside.abs() + TURN_SLACK,
+        }
+    }
+
+    /// The most that any side of the frustum has turned since `earlier`.
+    pub fn turn_from(&self, earlier: &Self) -> f64 {
+        let turns = self
+            .sides
+            .iter()
+            .zip(earlier.sides)
+            .map(|(now, then)| now.distance(then));
+        turns.fold(0.0, f64::max)
+    }
+}
