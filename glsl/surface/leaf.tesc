@@ -16,5 +16,10 @@ void main() {
     [[unroll]] for (uint side = 0u; side < 3u; side++) {
         sides[side] = levelOf(leaves[index].sides[side]);
     }
-    setLevels(sides.xyzz, true, isVisible(leaves[index].bounds));
+    // Inner rings are denser than the sides, which makes up for the longer base.
+    float inner = max(max(sides.x, sides.z), 0.7 * sides.y);
+    // The leaf's mip level blurs in heights from just outside it.
+    vec4 bounds = leaves[index].bounds;
+    float margin = boundsHold() ? 0.25 * bounds.w * worldStretch() : 2.0 * worldReach();
+    setLevels(sides.xyzz, vec2(inner), isVisible(bounds, margin));
 }

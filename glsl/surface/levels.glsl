@@ -9,11 +9,11 @@
 // ends apart.
 const float LEVEL_STEP = 1.0 / 32.0;
 
-// `bounds` is a sphere round the undisplaced patch.
-bool isVisible(vec4 bounds) {
+// `bounds` is a sphere in model space, and `margin` a distance in the world.
+bool isVisible(vec4 bounds, float margin) {
     mat4 rows = transpose(worldToClip());
     vec4 centre = vec4(toWorld(bounds.xyz), 1.0);
-    float radius = bounds.w * worldStretch() + worldReach();
+    float radius = bounds.w * worldStretch() + margin;
     bool visible = true;
     [[unroll]] for (uint side = 0u; side < 4u; side++) {
         vec4 plane = rows[3] + (side % 2u == 0u ? rows[side / 2u] : -rows[side / 2u]);
@@ -43,12 +43,8 @@ float levelOf(EdgeDetail edge) {
 }
 
 // `sides` starts with the side that leaves the first corner. A triangle repeats its third.
-void setLevels(vec4 sides, bool triangle, bool visible) {
-    vec2 inner = max(sides.xy, sides.zw);
-    if (triangle) {
-        inner = vec2(max(inner.x, inner.y));
-    }
-    if (ADAPTIVE && max(inner.x, inner.y) > 1.0) {
+void setLevels(vec4 sides, vec2 inner, bool visible) {
+    if (ADAPTIVE && any(greaterThan(sides, vec4(1.0)))) {
         inner = max(inner, 1.0 + LEVEL_STEP);
     }
     // Vulkan numbers the sides from the last one.

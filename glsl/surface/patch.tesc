@@ -28,6 +28,7 @@ void main() {
     if (gl_InvocationID == 0) {
         drawnIndex = index;
         vec4 sides = vec4(sideLevels[0], sideLevels[1], sideLevels[2], sideLevels[3]);
-        setLevels(sides, TRIANGLES, isVisible(patches[index].bounds));
+        vec2 inner = max(sides.xy, sides.zw);
+        setLevels(sides, TRIANGLES ? max(inner, inner.yx) : inner, isVisible(patches[index].bounds, worldReach()));
     }
 }

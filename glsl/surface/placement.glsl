@@ -24,7 +24,9 @@ float allowedAngle() {
     return angle;
 }
 // The material being drawn, as an index into `reliefs`.
-uint drawnRelief() { return draw.geometry[7]; }
+uint drawnRelief() { return draw.geometry[7] >> 1; }
+// Whether the surface is where the leaves' bounds say. It may be elsewhere while pages stream in.
+bool boundsHold() { return hasFlag(draw.geometry[7], 1u); }
 
 // Of a position that is measured from the draw's origin.
 vec3 originToWorld(vec3 position) {

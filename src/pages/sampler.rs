@@ -67,7 +67,7 @@ impl Sampler {
 
     /// The exact range of [`Self::bilinear`] over a rectangle, if that is only a few texels across.
     pub fn range_in_small(&mut self, low: Vec2, high: Vec2) -> Option<(Vec3, Vec3)> {
-        const MOST_TEXELS: f32 = 6.0;
+        const MOST_TEXELS: f32 = 5.0;
         let size = Vec2::from(
             self.texture.tiles()[0]
                 .image

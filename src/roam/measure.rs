@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{DVec2, DVec3, Vec2, Vec4};
+use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
 
 use super::bintree::Triangle;
 use crate::pages::Sampler;
@@ -20,8 +20,7 @@ struct Point {
 
 #[derive(Clone, Copy, Default)]
 pub struct Measurement {
-    /// Centre and radius, before displacement and after.
-    pub base_bounds: Vec4,
+    /// Centre and radius, after displacement.
     pub bounds: Vec4,
     /// What this triangle asks of each of its sides.
     sides: [SideDemand; 3],
@@ -123,16 +122,14 @@ impl Surveyor {
         let uv_box = in_map.fold([Vec2::MAX, Vec2::MIN], |[low, high], uv| {
             [low.min(uv), high.max(uv)]
         });
-        let (offsets, relief) = match relief {
-            None => (OffsetRange::default(), None),
-            Some((relief, sampler)) => {
-                // A coarse range would put a low camera inside every sphere for miles around.
-                let exact = sampler.range_in_small(uv_box[0], uv_box[1]);
-                (
-                    exact.map_or_else(|| relief.offsets_in(uv_box), |range| relief.offsets(range)),
-                    Some(&*relief),
-                )
-            }
+        let (offsets, kinks, relief) = match relief {
+            None => (OffsetRange::default(), None, None),
+            // The map's own bounds are for cells of many texels. They would put a low camera
+            // inside every sphere for miles around, and find a cliff under every meadow.
+            Some((relief, sampler)) => match sampler.range_in_small(uv_box[0], uv_box[1]) {
+                Some(range) => (relief.offsets(range), kinks(&sides, relief, sampler), Some(&*relief)),
+                None => (relief.offsets_in(uv_box), None, Some(&*relief)),
+            },
         };
 
         let is_globe = matches!(self.patchwork.landform, Some(Landform::Globe { .. }));
@@ -154,7 +151,7 @@ impl Surveyor {
                     relief.error_in(uv_box, uv_length / segments(octave))
                 });
                 let sag = (2.0 * bend * length * length) as f32 / segments(octave).powi(2);
-                sag + of_map.min(2.0 * offsets.spread)
+                sag + of_map.min(kinks.map_or(2.0 * offsets.spread, |kinks| kinks / segments(octave)))
             });
             SideDemand {
                 bounds: displaced(side[2], length / 2.0),
@@ -163,14 +160,26 @@ impl Surveyor {
             }
         };
         Measurement {
-            base_bounds: centre
-                .position
-                .as_vec3()
-                .extend((radius * (1.1 + 4.0 * bend * radius).min(2.0)) as f32),
-            bounds: displaced(centre, radius),
+            bounds: displaced(centre, radius * (1.0 + 4.0 * bend * radius).min(2.0)),
             sides: sides.each_ref().map(demand),
         }
     }
+}
+
+/// The error of one segment a side, for a triangle a few texels across. The map is straight there
+/// but for a kink at each texel's centre, so the error falls as the segments' length does.
+fn kinks(sides: &[[Point; 5]; 3], relief: &Relief, sampler: &mut Sampler) -> Option<f32> {
+    let mut worst = 0.0_f32;
+    for side in sides {
+        let mut offsets = [Vec3::ZERO; 5];
+        for (offset, point) in offsets.iter_mut().zip(side) {
+            let sample = sampler.bilinear(relief.uv_transform.transform_point2(point.texcoord.as_vec2()));
+            *offset = relief.to_offset.transform_point3(sample.ok()?);
+        }
+        let sags = offsets.windows(3).map(|three| three[1].distance(three[0].midpoint(three[2])));
+        worst = sags.fold(worst, f32::max);
+    }
+    Some(3.0 * worst)
 }
 
 /// The sag of a chord along a side, over its length squared. Texture coordinates that stray from

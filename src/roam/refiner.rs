@@ -28,7 +28,7 @@ const DEEPEST: u8 = 40;
 pub struct Leaf {
     /// Both leaves at an edge hold the same bits for it.
     pub sides: [EdgeDetail; 3],
-    /// Centre and radius, before displacement.
+    /// Centre and radius, after displacement.
     pub bounds: Vec4,
     /// In the patch's domain.
     pub corners: [Vec2; 3],
@@ -319,7 +319,7 @@ impl Refiner {
         list.triangles.push(id);
         list.leaves.push(Leaf {
             sides: node.sides,
-            bounds: node.measured.base_bounds,
+            bounds: node.measured.bounds,
             corners: triangle.corners,
             patch_index: triangle.patch,
             padding: 0,

@@ -20,6 +20,8 @@ pub struct Viewpoint {
     pub sides: [DVec3; 4],
     /// The error that is allowed, as an angle.
     pub tolerance: f64,
+    /// The radius of a ball round the origin that hides what is behind it, or 0.
+    pub core: f64,
 }
 
 pub struct Urgency {
@@ -40,12 +42,18 @@ impl Viewpoint {
             .sides
             .map(|side| (side.dot(offset) + radius) / range + FRUSTUM_MARGIN);
         let inside = inside.into_iter().fold(f64::MAX, f64::min);
-        let weight = if inside < 0.0 { OUT_OF_VIEW } else { 1.0 };
+        let weight = if inside < 0.0 || self.is_past_horizon(bounds, distance) { OUT_OF_VIEW } else { 1.0 };
         Urgency {
             priority: weight * f64::from(error) / (distance * self.tolerance),
             travel: TRAVEL_SLACK * distance,
             turn: inside.abs() + TURN_SLACK,
         }
+    }
+
+    fn is_past_horizon(&self, bounds: Vec4, distance: f64) -> bool {
+        let horizon = |height: f64| (height * height - self.core * self.core).sqrt();
+        let top = bounds.truncate().as_dvec3().length() + f64::from(bounds.w);
+        self.core > 0.0 && distance > horizon(self.eye.length()) + horizon(top)
     }
 
     /// The most that any side of the frustum has turned since `earlier`.

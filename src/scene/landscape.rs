@@ -8,6 +8,8 @@ use super::{Displacement, Map, Material, Scene, Wrap};
 use crate::pages::TextureSource;
 use crate::surface::Landform;
 
+const BARE_GROUND: Vec4 = Vec4::new(0.3, 0.27, 0.22, 1.0);
+
 /// How a raster's samples lie on the ground.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -63,21 +65,16 @@ impl Scene {
                 ..Map::new(heights.source)
             })
         };
-        let ground = Material::default();
         let material = Material {
             name: "ground".to_owned(),
-            base_color: if color.is_some() {
-                Vec4::ONE
-            } else {
-                ground.base_color
-            },
+            base_color: if color.is_some() { Vec4::ONE } else { BARE_GROUND },
             color_map: color.map(|source| Map {
                 wrap,
                 ..Map::new(source)
             }),
             roughness: 0.9,
             displacement: Some(displacement),
-            ..ground
+            ..Material::default()
         };
         let mut scene = Self::of_cage(name, landform.cage(), vec![material]);
         scene.models[0].surface.landform = Some(landform);

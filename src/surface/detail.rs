@@ -3,7 +3,7 @@
 //! The control shader divides these distances by the distance to the eye, so an edge gets many
 //! segments only where the surface curves or the map has detail.
 
-use glam::{IVec2, Vec2, Vec3, Vec4};
+use glam::{IVec2, Mat2, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::relief::OffsetRange;
@@ -59,12 +59,7 @@ fn measure_patch(patchwork: &Patchwork, patch: usize, relief: Option<&Relief>) -
 
     let grid = Grid::new(patchwork, patch, offsets.reach());
     let (centre, radius) = grid.sphere();
-    // Two triangles cannot follow bilinear texture coordinates, so the texture would slide.
-    let uv_twist = (uvs[0] - uvs[1] + uvs[2] - uvs[3]).length() / 4.0;
-    let slide = match (domain, uv_box[0].distance(uv_box[1])) {
-        (Domain::Quad, uv_size) if uv_size > 0.0 => uv_twist * 2.0 * radius / uv_size,
-        _ => 0.0,
-    };
+    let twist = grid.twist(uvs);
 
     let along = |sides: &[usize]| {
         let bend = sides
@@ -72,7 +67,7 @@ fn measure_patch(patchwork: &Patchwork, patch: usize, relief: Option<&Relief>) -
             .map(|&side| grid.bend(side))
             .fold(0.0, f32::max);
         // Both directions bend at once in the middle of a cell.
-        let curvature = 2.0 * bend + grid.twist() + slide;
+        let curvature = 2.0 * bend + twist;
         let mut errors = std::array::from_fn(|octave| curvature / segments(octave).powi(2));
         if !patchwork.shapes[patch].root.is_leaf() {
             for &side in sides {
@@ -273,12 +268,20 @@ impl Grid {
             * (STEPS * STEPS / 4) as f32
     }
 
-    /// The same for the fold along a quad's diagonal.
-    fn twist(&self) -> f32 {
+    /// The same for the fold along a quad's diagonal. Within the surface the fold only makes the
+    /// texture slide, and not even that as far as the texture coordinates `uvs` fold alike.
+    fn twist(&self, uvs: [Vec2; 4]) -> f32 {
+        let uv_twist = (uvs[0] - uvs[1] + uvs[2] - uvs[3]) / (STEPS * STEPS) as f32;
         let twist_at = |at: IVec2| {
-            let [a, b, c, d] =
-                [IVec2::ZERO, IVec2::X, IVec2::ONE, IVec2::Y].map(|step| self.get(at + step));
-            Some((a?.position - b?.position + c?.position - d?.position).length() / 4.0)
+            let [a, b, c, d] = [IVec2::ZERO, IVec2::X, IVec2::ONE, IVec2::Y].map(|step| self.get(at + step));
+            let (normal, [a, b, c, d]) = (a?.normal, [a?, b?, c?, d?].map(|point| point.position));
+            let [_, by_u, by_v] = Domain::Quad.weights((at.as_vec2() + 0.5) / STEPS as f32)
+                .map(|weights| uvs.iter().zip(weights).map(|(uv, weight)| uv * weight).sum::<Vec2>());
+            let in_cells = Mat2::from_cols(by_u, by_v).inverse() * uv_twist * STEPS as f32;
+            let twist = a - b + c - d;
+            let followed = ((b - a + c - d) * in_cells.x + (d - a + c - b) * in_cells.y) / 2.0;
+            let seen = if in_cells.is_finite() { (twist - followed).length() } else { twist.dot(normal).abs() };
+            Some(seen / 4.0)
         };
         let cells = Self::nodes(self.domain).filter(|_| self.domain == Domain::Quad);
         cells.filter_map(twist_at).fold(0.0, f32::max) * (STEPS * STEPS) as f32

@@ -31,6 +31,7 @@ struct Placement {
     world_reach: f32,
     highest_level: f32,
     error_pixels: f32,
+    /// The material's index, above a bit that says whether leaves' bounds can be trusted.
     relief: u32,
 }
 
@@ -161,7 +162,7 @@ impl PatchModel {
             world_reach: self.reach.in_model * world_stretch + self.reach.in_world,
             highest_level: self.highest_level(draw, tessellation) as f32,
             error_pixels: tessellation.error_pixels(),
-            relief: run.material,
+            relief: run.material << 1 | u32::from(self.placed[&draw.instance].bounds_hold),
         };
         painter.push_geometry(&placement);
         Ok(placement)

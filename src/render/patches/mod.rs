@@ -46,6 +46,8 @@ pub struct Outlook<'a> {
     pub settings: &'a Settings,
     pub slot: usize,
     pub purpose: Purpose,
+    /// No coarser page stands in for one that displacement needs.
+    pub textures_settled: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,6 +68,8 @@ struct Placed {
     /// The same point, from the eye.
     world_origin: DVec3,
     refinement: Option<Refinement>,
+    /// Whether the surface is where its leaves' bounds say.
+    bounds_hold: bool,
 }
 
 pub struct PatchModel {
@@ -73,6 +77,8 @@ pub struct PatchModel {
     patchwork: Arc<Patchwork>,
     seams: Seams,
     corner_attributes: bool,
+    /// Some edge is displaced by another island or material than a patch beside it.
+    has_seams: bool,
     /// By the cage's material index.
     reliefs: Vec<Option<Relief>>,
     reach: Reach,
@@ -138,6 +144,7 @@ impl PatchModel {
                 .landform
                 .and(reliefs.iter().flatten().next())
                 .map(Relief::sampler),
+            has_seams: model.surface.landform.is_none() && (0..surface.edges.len()).any(|edge| surface.patchwork.is_seam(edge)),
             reliefs,
             reach,
             parts: runs.iter().map(part).collect(),
@@ -216,6 +223,7 @@ impl PatchModel {
             !refines
                 || (outlook.purpose != Purpose::Motion && !kept.is_pristine_for(&viewpoint, budget))
         });
+        placed.bounds_hold = refines && outlook.textures_settled && !self.has_seams && self.reach.in_world == 0.0;
         if !refines {
             return Ok(());
         }
@@ -242,8 +250,7 @@ impl PatchModel {
             return Viewpoint {
                 eye: DVec3::ZERO,
                 sides: [DVec3::ZERO; 4],
-                tolerance: f64::INFINITY,
-            };
+                tolerance: f64::INFINITY, core: 0.0 };
         };
         let side = |index: usize| match outlook.purpose {
             Purpose::Capture => DVec3::ZERO,
@@ -257,6 +264,10 @@ impl PatchModel {
             eye: to_model.transform_point3(outlook.eye) - self.patchwork.origin.as_dvec3(),
             sides: std::array::from_fn(side),
             tolerance: f64::from(pixels / outlook.view.detail.pixels_per_radian) / unevenness,
+            core: match (self.patchwork.landform, outlook.purpose) {
+                (Some(Landform::Globe { radius }), Purpose::Motion | Purpose::Picture) => radius - f64::from(self.reach.in_model),
+                _ => 0.0,
+            },
         }
     }
 }
