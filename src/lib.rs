@@ -11,6 +11,7 @@
 
 #![allow(dead_code, unused_imports)]
 
+mod bench;
 #[doc(hidden)]
 pub mod cli;
 mod envmap;

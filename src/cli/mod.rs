@@ -1,6 +1,7 @@
 //! The command line: one file a command.
 
 mod bake;
+mod bench;
 mod common;
 mod envmap;
 mod export;
@@ -55,6 +56,8 @@ enum Command {
     Bake(bake::Args),
     /// Convert an environment map among equirect, cube, sphere and paraboloid
     Envmap(envmap::Args),
+    /// Measure GPU time by pass along a camera path
+    Bench(bench::Args),
     /// List the devices, or give facts about a model or scene
     Info(info::Args),
 }
@@ -68,6 +71,7 @@ impl Cli {
             Command::Verify(args) => verify::run(args, &self.device),
             Command::Bake(args) => bake::run(args),
             Command::Envmap(args) => envmap::run(args),
+            Command::Bench(args) => bench::run(args, &self.device),
             Command::Info(args) => info::run(args, &self.device),
         }
     }

@@ -174,7 +174,11 @@ impl FramePath {
         let outlook = Outlook {
             eye: pose.camera.eye,
             view: &self.views[0],
-            settings, slot, purpose, textures_settled: self.textures.is_settled() };
+            settings,
+            slot,
+            purpose,
+            textures_settled: self.textures.is_settled(),
+        };
         let (start, mut stats) = (Instant::now(), RefinementStats::default());
         for (index, instance) in pose.instances.iter().enumerate() {
             if let Geometry::Patches(model) = &mut self.models[instance.model] {

@@ -26,7 +26,7 @@ use std::sync::Arc;
 pub use export::check_export_name;
 pub use passes::abuffer::TransparencyStats;
 pub use patches::RefinementStats;
-pub use picture::Picture;
+pub use picture::{Canvas, Picture};
 pub use stats::Stats;
 pub use textures::TextureStats;
 
@@ -38,7 +38,6 @@ use frame::FramePath;
 use geometry::Geometry;
 use passes::output::Destination;
 use patches::Purpose;
-use picture::Canvas;
 
 /// One scene on one device.
 pub struct Renderer {
@@ -102,12 +101,36 @@ impl Renderer {
     }
 
     /// Starts one frame as a window would, with whatever has streamed in, and does not wait for it.
-    pub(crate) fn frame(&mut self, pose: &Pose, settings: &Settings, canvas: &Canvas) -> Result<()> {
+    pub(crate) fn frame(
+        &mut self,
+        pose: &Pose,
+        settings: &Settings,
+        canvas: &Canvas,
+    ) -> Result<()> {
         self.path.textures.prepare(settings)?;
         let (slot, commands) = self.frames.begin()?;
         self.path.frame_finished(slot, commands);
-        self.path.record(slot, commands, pose, settings, canvas.destination(), Purpose::Motion)?;
+        self.path.record(
+            slot,
+            commands,
+            pose,
+            settings,
+            canvas.destination(),
+            Purpose::Motion,
+        )?;
         commands.submit()
+    }
+
+    /// Waits for the frame that was started last.
+    pub(crate) fn wait(&mut self) -> Result<()> {
+        let (slot, commands) = self.frames.current();
+        commands.wait()?;
+        self.path.frame_finished(slot, commands);
+        Ok(())
+    }
+
+    pub(crate) fn device(&self) -> &Arc<Device> {
+        &self.device
     }
 
     /// Draws one frame at the window's size, and says whether another would look different.

@@ -127,7 +127,11 @@ impl Surveyor {
             // The map's own bounds are for cells of many texels. They would put a low camera
             // inside every sphere for miles around, and find a cliff under every meadow.
             Some((relief, sampler)) => match sampler.range_in_small(uv_box[0], uv_box[1]) {
-                Some(range) => (relief.offsets(range), kinks(&sides, relief, sampler), Some(&*relief)),
+                Some(range) => (
+                    relief.offsets(range),
+                    kinks(&sides, relief, sampler),
+                    Some(&*relief),
+                ),
                 None => (relief.offsets_in(uv_box), None, Some(&*relief)),
             },
         };
@@ -151,7 +155,8 @@ impl Surveyor {
                     relief.error_in(uv_box, uv_length / segments(octave))
                 });
                 let sag = (2.0 * bend * length * length) as f32 / segments(octave).powi(2);
-                sag + of_map.min(kinks.map_or(2.0 * offsets.spread, |kinks| kinks / segments(octave)))
+                sag + of_map
+                    .min(kinks.map_or(2.0 * offsets.spread, |kinks| kinks / segments(octave)))
             });
             SideDemand {
                 bounds: displaced(side[2], length / 2.0),
@@ -173,10 +178,16 @@ fn kinks(sides: &[[Point; 5]; 3], relief: &Relief, sampler: &mut Sampler) -> Opt
     for side in sides {
         let mut offsets = [Vec3::ZERO; 5];
         for (offset, point) in offsets.iter_mut().zip(side) {
-            let sample = sampler.bilinear(relief.uv_transform.transform_point2(point.texcoord.as_vec2()));
+            let sample = sampler.bilinear(
+                relief
+                    .uv_transform
+                    .transform_point2(point.texcoord.as_vec2()),
+            );
             *offset = relief.to_offset.transform_point3(sample.ok()?);
         }
-        let sags = offsets.windows(3).map(|three| three[1].distance(three[0].midpoint(three[2])));
+        let sags = offsets
+            .windows(3)
+            .map(|three| three[1].distance(three[0].midpoint(three[2])));
         worst = sags.fold(worst, f32::max);
     }
     Some(3.0 * worst)

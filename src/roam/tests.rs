@@ -215,7 +215,9 @@ fn from_altitude(altitude: f64) -> Viewpoint {
     Viewpoint {
         eye: -DOWN * (RADIUS + altitude),
         sides: [DVec3::ZERO; 4],
-        tolerance: 2e-5, core: 0.0 }
+        tolerance: 2e-5,
+        core: 0.0,
+    }
 }
 
 fn earth(viewpoint: Viewpoint) -> Refiner {

@@ -42,7 +42,11 @@ impl Viewpoint {
             .sides
             .map(|side| (side.dot(offset) + radius) / range + FRUSTUM_MARGIN);
         let inside = inside.into_iter().fold(f64::MAX, f64::min);
-        let weight = if inside < 0.0 || self.is_past_horizon(bounds, distance) { OUT_OF_VIEW } else { 1.0 };
+        let weight = if inside < 0.0 || self.is_past_horizon(bounds, distance) {
+            OUT_OF_VIEW
+        } else {
+            1.0
+        };
         Urgency {
             priority: weight * f64::from(error) / (distance * self.tolerance),
             travel: TRAVEL_SLACK * distance,

@@ -57,8 +57,6 @@ impl Scene {
             scale: Some(heights.scale),
             mid: Some(0.0),
             base: heights.base,
-            // The range that the file's numbers could have says nothing of the ground's.
-            expected_reach: Some(0.0),
             ..Displacement::new(Map {
                 transform,
                 wrap,
@@ -67,7 +65,11 @@ impl Scene {
         };
         let material = Material {
             name: "ground".to_owned(),
-            base_color: if color.is_some() { Vec4::ONE } else { BARE_GROUND },
+            base_color: if color.is_some() {
+                Vec4::ONE
+            } else {
+                BARE_GROUND
+            },
             color_map: color.map(|source| Map {
                 wrap,
                 ..Map::new(source)

@@ -8,8 +8,8 @@ use glam::{Affine2, Vec2, Vec3, Vec4};
 use super::DirectionMap;
 use crate::Result;
 use crate::mesh::Cage;
-use crate::pages::{Role, Texture, TextureSource};
 pub use crate::pages::Wrap;
+use crate::pages::{Role, Texture, TextureSource};
 pub use crate::surface::DisplacementSpace;
 
 /// Turns texture coordinates over, top to bottom.
@@ -165,8 +165,6 @@ pub struct Displacement {
     pub base: f32,
     pub space: DisplacementSpace,
     pub axes: AxisOrder,
-    /// The farthest that a point moves, where that is known without reading the map. For framing.
-    pub expected_reach: Option<f32>,
 }
 
 impl Displacement {
@@ -178,7 +176,6 @@ impl Displacement {
             base: 0.0,
             space: DisplacementSpace::Scalar,
             axes: AxisOrder::default(),
-            expected_reach: None,
         }
     }
 }

@@ -273,14 +273,25 @@ impl Grid {
     fn twist(&self, uvs: [Vec2; 4]) -> f32 {
         let uv_twist = (uvs[0] - uvs[1] + uvs[2] - uvs[3]) / (STEPS * STEPS) as f32;
         let twist_at = |at: IVec2| {
-            let [a, b, c, d] = [IVec2::ZERO, IVec2::X, IVec2::ONE, IVec2::Y].map(|step| self.get(at + step));
+            let [a, b, c, d] =
+                [IVec2::ZERO, IVec2::X, IVec2::ONE, IVec2::Y].map(|step| self.get(at + step));
             let (normal, [a, b, c, d]) = (a?.normal, [a?, b?, c?, d?].map(|point| point.position));
-            let [_, by_u, by_v] = Domain::Quad.weights((at.as_vec2() + 0.5) / STEPS as f32)
-                .map(|weights| uvs.iter().zip(weights).map(|(uv, weight)| uv * weight).sum::<Vec2>());
+            let [_, by_u, by_v] = Domain::Quad
+                .weights((at.as_vec2() + 0.5) / STEPS as f32)
+                .map(|weights| {
+                    uvs.iter()
+                        .zip(weights)
+                        .map(|(uv, weight)| uv * weight)
+                        .sum::<Vec2>()
+                });
             let in_cells = Mat2::from_cols(by_u, by_v).inverse() * uv_twist * STEPS as f32;
             let twist = a - b + c - d;
             let followed = ((b - a + c - d) * in_cells.x + (d - a + c - b) * in_cells.y) / 2.0;
-            let seen = if in_cells.is_finite() { (twist - followed).length() } else { twist.dot(normal).abs() };
+            let seen = if in_cells.is_finite() {
+                (twist - followed).length()
+            } else {
+                twist.dot(normal).abs()
+            };
             Some(seen / 4.0)
         };
         let cells = Self::nodes(self.domain).filter(|_| self.domain == Domain::Quad);

@@ -1,10 +1,11 @@
 //! Tests that use the program as its users do. They are one binary, so that it is linked once.
 
+mod bench;
 mod command_line;
 mod environments;
 mod gltf;
-mod scenes;
 mod ply;
+mod scenes;
 mod support;
 mod surface;
 mod terrain;

@@ -144,7 +144,8 @@ impl PatchModel {
                 .landform
                 .and(reliefs.iter().flatten().next())
                 .map(Relief::sampler),
-            has_seams: model.surface.landform.is_none() && (0..surface.edges.len()).any(|edge| surface.patchwork.is_seam(edge)),
+            has_seams: model.surface.landform.is_none()
+                && (0..surface.edges.len()).any(|edge| surface.patchwork.is_seam(edge)),
             reliefs,
             reach,
             parts: runs.iter().map(part).collect(),
@@ -223,7 +224,8 @@ impl PatchModel {
             !refines
                 || (outlook.purpose != Purpose::Motion && !kept.is_pristine_for(&viewpoint, budget))
         });
-        placed.bounds_hold = refines && outlook.textures_settled && !self.has_seams && self.reach.in_world == 0.0;
+        placed.bounds_hold =
+            refines && outlook.textures_settled && !self.has_seams && self.reach.in_world == 0.0;
         if !refines {
             return Ok(());
         }
@@ -250,7 +252,9 @@ impl PatchModel {
             return Viewpoint {
                 eye: DVec3::ZERO,
                 sides: [DVec3::ZERO; 4],
-                tolerance: f64::INFINITY, core: 0.0 };
+                tolerance: f64::INFINITY,
+                core: 0.0,
+            };
         };
         let side = |index: usize| match outlook.purpose {
             Purpose::Capture => DVec3::ZERO,
@@ -265,7 +269,9 @@ impl PatchModel {
             sides: std::array::from_fn(side),
             tolerance: f64::from(pixels / outlook.view.detail.pixels_per_radian) / unevenness,
             core: match (self.patchwork.landform, outlook.purpose) {
-                (Some(Landform::Globe { radius }), Purpose::Motion | Purpose::Picture) => radius - f64::from(self.reach.in_model),
+                (Some(Landform::Globe { radius }), Purpose::Motion | Purpose::Picture) => {
+                    radius - f64::from(self.reach.in_model)
+                }
                 _ => 0.0,
             },
         }

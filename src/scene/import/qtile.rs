@@ -4,7 +4,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use glam::{UVec2, Vec2, Vec3, Vec4};
+use glam::{UVec2, Vec2, Vec4};
 
 use crate::mesh::{Cage, DisjointSets};
 use crate::pages::{Pixels, Samples, TextureSource};
@@ -36,12 +36,11 @@ pub fn load(path: &Path) -> Result<Scene> {
         set.tiles[tile].texels[(at.y * set.texture_size + at.x) as usize]
     };
     let name = path.display().to_string();
-    let vectors = offsets.fill(set.tiles.len(), offset);
-    let reach = vectors
-        .chunks(3)
-        .map(|vector| Vec3::from_slice(vector).length())
-        .fold(0.0, f32::max);
-    let offsets = offsets.map(&name, 3, Samples::F32(vectors));
+    let offsets = offsets.map(
+        &name,
+        3,
+        Samples::F32(offsets.fill(set.tiles.len(), offset)),
+    );
     let colors = colors.map(&name, 4, Samples::U8(colors.fill(set.tiles.len(), color)));
     let material = Material {
         base_color: Vec4::ONE,
@@ -51,7 +50,6 @@ pub fn load(path: &Path) -> Result<Scene> {
         }),
         displacement: Some(Displacement {
             space: DisplacementSpace::Object,
-            expected_reach: Some(reach),
             ..Displacement::new(offsets)
         }),
         ..Material::default()

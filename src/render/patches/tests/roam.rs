@@ -194,10 +194,12 @@ fn frames_in_flight_carry_refinement_over_and_match_a_picture() {
         .chain([100.0; 4])
     {
         hover(&mut rig, DVec3::new(1.0, 0.4, -0.2), altitude);
-        rig.renderer.frame(&rig.pose, &rig.settings, &canvas).unwrap();
+        rig.renderer
+            .frame(&rig.pose, &rig.settings, &canvas)
+            .unwrap();
         work.push(rig.renderer.stats().refinement);
     }
-    rig.renderer.frames.current().1.wait().unwrap();
+    rig.renderer.wait().unwrap();
     let still = work.last().unwrap();
     assert!(still.leaves > 100 && still.splits + still.merges == 0);
     assert!(work.iter().any(|frame| frame.splits > 0) && work.iter().any(|frame| frame.merges > 0));

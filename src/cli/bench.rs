@@ -1,0 +1,115 @@
+//! `selvage bench`: GPU time by pass, along a fixed camera path.
+
+use std::path::{Path, PathBuf};
+
+use super::common::{DeviceArgs, SceneArgs, check_output, json, print, write_json};
+use crate::bench::{Summary, measure, trace};
+use crate::render::Renderer;
+use crate::scene::options::values::{Amount, FrameRate};
+use crate::{Error, Result, files};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// How many frames to measure
+    #[arg(long, value_name = "N", default_value_t = 48, value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    count: u32,
+    /// Frame F shows the moment --time + F / N
+    #[arg(long, value_name = "N", default_value = "24")]
+    fps: FrameRate,
+    /// Keep the scene at one moment, in place of its animation or of one orbit
+    #[arg(long)]
+    still: bool,
+    /// Print the summary as JSON, which --baseline reads
+    #[arg(long)]
+    json: bool,
+    /// Write every frame's passes as a trace that Perfetto opens
+    #[arg(long, value_name = "OUT.json")]
+    trace: Option<PathBuf>,
+    /// Compare with the saved --json of an earlier run
+    #[arg(long, value_name = "RUN.json")]
+    baseline: Option<PathBuf>,
+    /// Fail if the median GPU time is this much longer than the baseline's
+    #[arg(
+        long,
+        value_name = "PERCENT",
+        default_value = "10",
+        requires = "baseline"
+    )]
+    threshold: Amount,
+    #[command(flatten)]
+    scene: SceneArgs,
+}
+
+fn read_baseline(path: &Path) -> Result<Summary> {
+    let saved = serde_json::from_slice(&files::read(path)?);
+    saved.map_err(|cause| {
+        Error::file(
+            path,
+            format_args!("{cause}; give the output of `selvage bench --json`"),
+        )
+    })
+}
+
+pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
+    args.trace.as_deref().map_or(Ok(()), check_output)?;
+    let baseline = args.baseline.as_deref().map(read_baseline).transpose()?;
+    let mut scene = args.scene.load()?;
+    if !args.still && !scene.is_animated() {
+        scene.camera.orbit = Some(f64::from(args.count) / args.fps.0);
+    }
+    let camera = scene.framed_camera(scene.settings.aspect());
+    let time = |frame: u32| {
+        args.scene.time()
+            + if args.still {
+                0.0
+            } else {
+                f64::from(frame) / args.fps.0
+            }
+    };
+    let poses: Vec<_> = (0..args.count)
+        .map(time)
+        .map(|time| scene.pose_from(camera.at(time), time))
+        .collect();
+    let frames = device.with_gpu(|gpu| {
+        if !gpu.device().capabilities.timestamps {
+            return Err(Error::device(format_args!(
+                "{} has no timestamps; choose another with --device",
+                gpu.name()
+            )));
+        }
+        measure(&mut Renderer::new(gpu, &scene)?, &poses, &scene.settings)
+    })?;
+
+    let summary = Summary::new(&frames);
+    print(if args.json {
+        json(&summary)
+    } else {
+        summary.to_string()
+    })?;
+    args.trace
+        .as_deref()
+        .map_or(Ok(()), |path| write_json(path, &trace(&frames)))?;
+    let (Some(baseline), Some(path)) = (baseline, &args.baseline) else {
+        return Ok(());
+    };
+    if baseline.device != summary.device {
+        log::warn!(
+            "{}: it was measured on another device, {}",
+            path.display(),
+            baseline.device
+        );
+    }
+    let slowdown = summary.slowdown_from(&baseline);
+    let verdict = format!(
+        "{}: the median GPU time has changed by {slowdown:+.1}%",
+        path.display()
+    );
+    if slowdown > args.threshold.0.into() {
+        return Err(Error::check(format_args!(
+            "{verdict}, which is past the threshold of {}%",
+            args.threshold.0
+        )));
+    }
+    log::info!("{verdict}");
+    Ok(())
+}
