@@ -87,9 +87,13 @@ impl Scene {
         Ok(())
     }
 
-    /// Signed and float samples can be of any size, so the scene's bounds wait on reading them.
-    /// Other maps are left to the renderer, which opens them side by side.
+    /// Signed and float samples can be of any size, and a landform's use little of their range, so
+    /// the scene's bounds wait on reading them. Other maps are left to the renderer, which opens them side by side.
     fn open_unbounded_displacement(&mut self) -> Result<()> {
+        let has_landform = self
+            .models
+            .iter()
+            .any(|model| model.surface.landform.is_some());
         let mut known: Vec<(TextureSource, Arc<Texture>)> = Vec::new();
         for displacement in self
             .materials
@@ -98,10 +102,12 @@ impl Scene {
         {
             let (role, map) = (displacement.role(), &mut displacement.map);
             let kind = map.path().map(files::extension);
-            if matches!(
-                kind.as_deref(),
-                None | Some("png" | "jpg" | "jpeg" | "tga" | "bmp")
-            ) {
+            if !has_landform
+                && matches!(
+                    kind.as_deref(),
+                    Some("png" | "jpg" | "jpeg" | "tga" | "bmp")
+                )
+            {
                 continue;
             }
             let same = known
