@@ -9,8 +9,6 @@
 //!
 //! Warnings and reports go through the `log` crate.
 
-#![allow(dead_code, unused_imports)]
-
 mod bench;
 #[doc(hidden)]
 pub mod cli;

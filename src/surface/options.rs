@@ -68,9 +68,12 @@ impl SurfaceOptions {
                 Subdivision::CatmullClark
             };
         }
-        // Scans and game meshes are triangles; a polygon model says so with flat normals.
+        // Scans and game meshes are triangles; a polygon model says so with flat normals, or with
+        // faces that share no vertex.
         let mostly_triangles = triangles * 4 > cage.faces.len() * 3;
-        if mostly_triangles || (!displaced && mesh::faceted_share(cage) > 0.5) {
+        let is_loose =
+            cage.faces.len() > 1 && cage.positions.len() >= cage.faces.corner_vertices().len();
+        if mostly_triangles || (!displaced && (is_loose || mesh::faceted_share(cage) > 0.5)) {
             Subdivision::None
         } else {
             Subdivision::CatmullClark

@@ -117,8 +117,8 @@ pub struct Cubes {
     pub sharp: Image,
     pub glossy: Image,
     pub diffuse: Image,
-    /// Level 0 of `sharp`, which everything else is made from.
-    pub faces: Image,
+    /// Level 0 of `sharp`, which the first halving's descriptor set refers to.
+    _faces: Image,
     filter: Arc<Filter>,
     halvings: Vec<Step>,
     blurs: Vec<(Step, Lobe)>,
@@ -168,7 +168,7 @@ impl Cubes {
             sharp,
             glossy,
             diffuse,
-            faces,
+            _faces: faces,
             filter,
             halvings,
             blurs,

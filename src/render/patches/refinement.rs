@@ -38,9 +38,15 @@ impl RefinementStats {
 
 /// Tells quickly whether any edge in view needs more segments than the tessellator has.
 pub struct Shortfall {
-    /// For runs of neighbouring patches, a sphere round their edges, their largest error at the
-    /// highest level, and the same for each edge.
-    groups: Vec<(Vec4, f32, Vec<(Vec4, f32)>)>,
+    /// The edges of each run of neighbouring patches, after one that stands for the worst of them.
+    groups: Vec<(Excess, Vec<Excess>)>,
+}
+
+/// The error that is left at the highest level, and where.
+#[derive(Clone, Copy)]
+struct Excess {
+    bounds: Vec4,
+    error: f32,
 }
 
 impl Shortfall {
@@ -55,14 +61,23 @@ impl Shortfall {
             edges.dedup();
             let details = edges.into_iter().map(|edge| surface.edges[edge].detail);
             let edges: Vec<_> = details
-                .map(|detail| (detail.bounds, detail.error(6)))
+                .map(|detail| Excess {
+                    bounds: detail.bounds,
+                    error: detail.error(6),
+                })
                 .collect();
             let centre = patches[patches.len() / 2].bounds.truncate();
             let radius = edges
                 .iter()
-                .map(|(bounds, _)| bounds.truncate().distance(centre) + bounds.w);
-            let error = edges.iter().map(|&(_, error)| error).fold(0.0, f32::max);
-            (centre.extend(radius.fold(0.0, f32::max)), error, edges)
+                .map(|edge| edge.bounds.truncate().distance(centre) + edge.bounds.w);
+            let bounds = centre.extend(radius.fold(0.0, f32::max));
+            (
+                Excess {
+                    bounds,
+                    error: edges.iter().map(|edge| edge.error).fold(0.0, f32::max),
+                },
+                edges,
+            )
         };
         Self {
             groups: surface.patches.chunks(64).map(group).collect(),
@@ -70,17 +85,14 @@ impl Shortfall {
     }
 
     pub fn shows_from(&self, viewpoint: &Viewpoint) -> bool {
-        let may_show = |bounds: Vec4, error: f32| {
+        let may_show = |Excess { bounds, error }: Excess| {
             let distance =
                 viewpoint.eye.distance(bounds.truncate().as_dvec3()) - f64::from(bounds.w);
             f64::from(error) > distance * viewpoint.tolerance
         };
-        let near = self
-            .groups
-            .iter()
-            .filter(|&&(bounds, error, _)| may_show(bounds, error));
-        near.flat_map(|(_, _, edges)| edges)
-            .any(|&(bounds, error)| viewpoint.urgency(bounds, error).priority > 1.0)
+        let near = self.groups.iter().filter(|(worst, _)| may_show(*worst));
+        near.flat_map(|(_, edges)| edges)
+            .any(|edge| viewpoint.urgency(edge.bounds, edge.error).priority > 1.0)
     }
 }
 

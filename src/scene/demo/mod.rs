@@ -10,7 +10,11 @@ use crate::{Error, Result};
 
 type Demo = (&'static str, fn() -> Scene);
 
-const DEMOS: [Demo; 3] = [("planet", planet::scene), ("seams", seams::scene), ("showcase", showcase::scene)];
+const DEMOS: [Demo; 3] = [
+    ("planet", planet::scene),
+    ("seams", seams::scene),
+    ("showcase", showcase::scene),
+];
 
 pub fn build(name: &str) -> Result<Scene> {
     let demo = DEMOS.iter().find(|(known, _)| *known == name);

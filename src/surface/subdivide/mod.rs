@@ -10,4 +10,4 @@ mod refine;
 mod regular;
 
 pub use isolate::isolate;
-pub use level::{INFINITELY_SHARP, Level, Rules};
+pub use level::{INFINITELY_SHARP, Level};
