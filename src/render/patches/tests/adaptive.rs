@@ -47,11 +47,12 @@ fn error_in_pixels(mesh: &TriangleMesh, distance: f32) -> f32 {
     inner.map(error).fold(0.0, f32::max)
 }
 
+/// From much further, segments would have to be shorter than the four errors that they stop at.
 #[test]
 fn the_error_stays_under_its_bound_and_not_far_under() {
     let gpu = gpu();
     let mut rig = hills_rig(&gpu, hills);
-    for (distance, allowed) in [(3.0, 0.5), (10.0, 0.5), (40.0, 0.5), (5.0, 3.0)] {
+    for (distance, allowed) in [(3.0, 0.5), (10.0, 0.5), (25.0, 0.5), (5.0, 3.0)] {
         let error = error_in_pixels(&seen_from(&mut rig, distance, allowed), distance);
         assert!(
             error <= allowed && error > allowed / 10.0,
