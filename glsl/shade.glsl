@@ -105,13 +105,12 @@ vec3 litColor(vec3 color, Normals normals, vec3 toEye) {
     return radiance * frame.exposure;
 }
 
-// A thin shell: its body thickens towards the outline, and its surface reflects in full.
-vec4 glassColor(vec4 color, Normals normals, vec3 toEye) {
-    float nv = abs(dot(normals.shading, toEye));
+// A thin shell's body thickens towards the outline, and its surface reflects in full.
+// Returns the body's colour, premultiplied, and the share of the light behind that is stopped.
+vec4 thinGlass(vec4 color, float nv) {
     float body = 1.0 - pow(max(1.0 - color.a, 1e-6), 1.0 / max(nv, 0.05));
     float reflected = specularAlbedo(Finish(vec3(0.0), 0.0, square(material.roughness)), nv).x;
-    float alpha = max(mix(body, 1.0, reflected), 1e-3);
-    return vec4(litColor(color.rgb * body, normals, toEye) / alpha, alpha);
+    return vec4(color.rgb * body, max(mix(body, 1.0, reflected), 1e-3));
 }
 
 // The colours of the diagnostic modes, as the screen is to show them.
@@ -133,20 +132,24 @@ vec3 diagnosticColor(vec3 normal, vec3 toEye) {
     return color * mix(0.55, 1.0, abs(dot(normal, toEye)));
 }
 
-// Linear colour and straight alpha.
+// Linear colour and straight alpha. Whatever samples textures is called from one place only,
+// because drivers inline every call before they drop the branches that are specialised away.
 vec4 shade() {
     vec4 color = baseColor();
-    vec3 toEye = safeNormalize(views[draw.view].eye - vPosition);
-    if (FORM >= FORM_LOOKUP) {
-        vec3 up = -safeNormalize(frame.pixelToRay[1]);
-        color.rgb *= colorByDirection(normals(toEye).shading, toEye, up, sqrt(0.5 * turnSquared()));
-    } else if (GLASS) {
-        color = glassColor(color, normals(toEye), toEye);
-    } else if (SHADING != SHADING_UNLIT) {
+    if (SHADING != SHADING_UNLIT || FORM >= FORM_LOOKUP) {
+        vec3 toEye = safeNormalize(views[draw.view].eye - vPosition);
         Normals normals = normals(toEye);
-        color.rgb = SHADING == SHADING_LIT
-            ? litColor(color.rgb, normals, toEye)
-            : srgbToLinear(diagnosticColor(normals.shading, toEye));
+        if (FORM >= FORM_LOOKUP) {
+            vec3 up = -safeNormalize(frame.pixelToRay[1]);
+            color.rgb *= colorByDirection(normals.shading, toEye, up, sqrt(0.5 * turnSquared()));
+        } else if (SHADING == SHADING_LIT) {
+            if (GLASS) {
+                color = thinGlass(color, abs(dot(normals.shading, toEye)));
+            }
+            color.rgb = litColor(color.rgb, normals, toEye) / (GLASS ? color.a : 1.0);
+        } else {
+            color.rgb = srgbToLinear(diagnosticColor(normals.shading, toEye));
+        }
     }
     return vec4(clamp(color.rgb, 0.0, BRIGHTEST), color.a);
 }
