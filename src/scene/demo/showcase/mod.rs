@@ -16,7 +16,6 @@ use crate::envmap::{EnvMap, Layout, Source};
 use crate::mesh::Cage;
 use crate::scene::{
     AlphaMode, Instance, Light, LightKind, Material, Model, Motion, Probe, Scene, Step,
-    Tessellation,
 };
 use crate::surface::{Subdivision, SurfaceOptions};
 use paint::srgb;
@@ -57,8 +56,6 @@ pub fn scene() -> Scene {
     scene.camera.eye = Some(dvec3(0.0, 2.0, 10.0));
     scene.camera.target = Some(dvec3(0.0, 1.4, 0.0));
     scene.camera.fov = Some(32.0);
-    // Normals come from the maps for each pixel, so only outlines depend on this.
-    scene.settings.tessellation = Tessellation::Adaptive { error_pixels: 1.0 };
 
     add_mirror(&mut scene);
     let (cage, stone) = (Arc::new(terrace::cage()), terrace::material());
