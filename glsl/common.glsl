@@ -29,6 +29,11 @@ float dither(uvec2 texel) {
     return (rank + 0.5) / 16.0;
 }
 
+// Green at 0, through yellow, to red at 1.
+vec3 trafficLight(float badness) {
+    return vec3(clamp(2.0 * vec2(badness, 1.0 - badness), 0.0, 1.0), 0.0);
+}
+
 vec3 linearToSrgb(vec3 c) {
     return mix(12.92 * c, 1.055 * pow(c, vec3(1.0 / 2.4)) - 0.055, greaterThan(c, vec3(0.0031308)));
 }

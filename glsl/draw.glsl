@@ -28,6 +28,9 @@ const uint SHADING_SEAMS = 4;
 const uint SHADING_PAGES = 5;
 const uint SHADING_MIPS = 6;
 const uint SHADING_RESIDENCY = 7;
+const uint SHADING_CHECKER = 9;
+const uint SHADING_STRETCH = 10;
+const uint SHADING_DENSITY = 11;
 
 layout(constant_id = 0) const uint SHADING = SHADING_LIT;
 

@@ -5,6 +5,7 @@
 #define SURROUNDINGS_SET 4
 #include "brdf.glsl"
 #include "environment/surroundings.glsl"
+#include "mapping/inspect.glsl"
 #include "material.glsl"
 #include "shadow.glsl"
 
@@ -123,6 +124,8 @@ vec3 diagnosticColor(vec3 normal, vec3 toEye) {
 #ifdef PATCHES
         color = surfaceDebugColor(SHADING);
 #endif
+    } else if (SHADING >= SHADING_CHECKER && SHADING <= SHADING_DENSITY) {
+        color = mappingColor();
     } else if (MAPS != 0) {
         uint map = findLSB(MAPS);
         mat3x2 uv = mapUv(map);

@@ -112,8 +112,7 @@ vec3 seamColor() {
         apart = offsetAt(site, ownTexcoord(site).value, spacing, normalizeOrZero(vBaseNormal)) - apart;
         reach = max(reach, reliefs[patches[site.patchIndex].material].reach);
     }
-    float badness = min(4.0 * length(apart) / reach, 1.0);
-    return vec3(min(2.0 * vec2(badness, 1.0 - badness), 1.0), 0.0);
+    return trafficLight(4.0 * length(apart) / reach);
 }
 
 vec3 surfaceDebugColor(uint shading) {

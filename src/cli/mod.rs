@@ -8,6 +8,7 @@ mod export;
 mod frames;
 mod info;
 mod logger;
+mod remap;
 mod render;
 mod verify;
 mod view;
@@ -58,6 +59,8 @@ enum Command {
     Envmap(envmap::Args),
     /// Measure GPU time by pass along a camera path
     Bench(bench::Args),
+    /// Give a model a new parameterisation, and carry its maps over
+    Remap(remap::Args),
     /// List the devices, or give facts about a model or scene
     Info(info::Args),
 }
@@ -72,6 +75,7 @@ impl Cli {
             Command::Bake(args) => bake::run(args),
             Command::Envmap(args) => envmap::run(args),
             Command::Bench(args) => bench::run(args, &self.device),
+            Command::Remap(args) => remap::run(args),
             Command::Info(args) => info::run(args, &self.device),
         }
     }

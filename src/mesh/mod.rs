@@ -17,6 +17,6 @@ pub use reshape::{Blend, Reshape};
 pub use tangents::corner_tangents;
 pub use topology::Topology;
 pub use triangles::{SoupVertex, TriangleMesh, Welder};
-pub use triangulate::{is_convex, triangulate};
+pub use triangulate::{is_convex, outline, triangulate, triangulated};
 pub use weld::topology_across_seams;
 pub use weld::{position_key, weld, without_collapsed_sides};

@@ -2,10 +2,10 @@
 
 use glam::DVec2;
 
-use super::{Cage, polygon_normal};
+use super::{Cage, Reshape, polygon_normal};
 
 /// The face in its own plane, counter-clockwise.
-fn outline(cage: &Cage, face: usize) -> Vec<DVec2> {
+pub fn outline(cage: &Cage, face: usize) -> Vec<DVec2> {
     let normal = polygon_normal(cage, face)
         .normalize_or(glam::Vec3::Z)
         .as_dvec3();
@@ -45,6 +45,23 @@ pub fn triangulate(cage: &Cage, face: usize, triangles: &mut Vec<[u32; 3]>) {
         Some(ears) => triangles.extend(ears.iter().map(|ear| ear.map(|at| first + at as u32))),
         None => triangles.extend((first + 2..corners.end as u32).map(|at| [first, at - 1, at])),
     }
+}
+
+/// The cage with each face cut into triangles, but for those that `keep_whole` picks.
+pub fn triangulated(cage: &Cage, keep_whole: impl Fn(usize) -> bool) -> Cage {
+    let mut reshape = Reshape::default();
+    let mut triangles = Vec::new();
+    for face in 0..cage.faces.len() {
+        if keep_whole(face) {
+            reshape.keep(cage, face, cage.faces.corners(face));
+            continue;
+        }
+        triangulate(cage, face, &mut triangles);
+        for triangle in triangles.drain(..) {
+            reshape.keep(cage, face, triangle.map(|corner| corner as usize));
+        }
+    }
+    reshape.apply(cage)
 }
 
 /// `None` where a fan will do, or where the outline crosses itself and nothing is right.

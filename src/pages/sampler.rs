@@ -1,11 +1,13 @@
-//! Reading a displacement map on the CPU, at full resolution.
+//! Reading a texture on the CPU.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
-use glam::{IVec2, Vec2, Vec3};
+use glam::{IVec2, Vec2, Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
-use super::{PAGE_SIZE, Rect, Samples, Texture};
+use super::filter::sample_to_linear;
+use super::{PAGE_SIZE, Rect, Samples, Shape, Texture};
 use crate::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Deserialize, clap::ValueEnum)]
@@ -16,13 +18,30 @@ pub enum Wrap {
     Mirror,
 }
 
+impl Wrap {
+    fn texel(self, at: i32, size: u32) -> u32 {
+        let size = size as i32;
+        let wrapped = match self {
+            _ if (0..size).contains(&at) => at,
+            Self::Repeat => at.rem_euclid(size),
+            Self::Clamp => at.clamp(0, size - 1),
+            Self::Mirror => {
+                let mirrored = at.rem_euclid(2 * size);
+                mirrored.min(2 * size - 1 - mirrored)
+            }
+        };
+        wrapped as u32
+    }
+}
+
 /// Readers stay on a page for many samples and seldom come back to it.
 const CACHED_PAGES: usize = 64;
 
 pub struct Sampler {
     texture: Arc<Texture>,
     wrap: [Wrap; 2],
-    pages: FxHashMap<(usize, [u32; 2]), Samples>,
+    /// By tile, mip level and place.
+    pages: FxHashMap<(usize, u32, [u32; 2]), Samples>,
 }
 
 impl Sampler {
@@ -39,7 +58,13 @@ impl Sampler {
         }
     }
 
+    /// At full resolution.
     pub fn bilinear(&mut self, uv: Vec2) -> Result<Vec3> {
+        Ok(self.sample(uv, 0, false)?.truncate())
+    }
+
+    /// Linear RGBA from one mip level, with grey spread over the three colours.
+    pub fn sample(&mut self, uv: Vec2, level: u32, nearest: bool) -> Result<Vec4> {
         let origin = if self.texture.is_udim() {
             uv.floor()
         } else {
@@ -50,17 +75,19 @@ impl Sampler {
             .iter()
             .position(|tile| tile.origin.map(|at| at as f32) == origin.to_array())
         else {
-            return Ok(self.texture.missing_value().truncate());
+            return Ok(self.texture.missing_value());
         };
-        let size = Vec2::from(tiles[tile].image.shape().size().map(|side| side as f32));
+        let shape = tiles[tile].image.shape();
+        let level = level.min(shape.level_count() - 1);
+        let shape = shape.level(level);
+        let size = Vec2::from(shape.size().map(|side| side as f32));
         let at = Vec2::new(uv.x - origin.x, 1.0 - (uv.y - origin.y)) * size - 0.5;
+        let at = if nearest { at.round() } else { at };
         let (first, share) = (at.floor().as_ivec2(), at.fract_gl());
-        let mut row = |y: i32| -> Result<Vec3> {
-            let left = self.texel(tile, first.saturating_add(IVec2::new(0, y)))?;
-            Ok(left.lerp(
-                self.texel(tile, first.saturating_add(IVec2::new(1, y)))?,
-                share.x,
-            ))
+        let mut row = |y: i32| -> Result<Vec4> {
+            let mut texel =
+                |x| self.texel(tile, level, shape, first.saturating_add(IVec2::new(x, y)));
+            Ok(texel(0)?.lerp(texel(1)?, share.x))
         };
         Ok(row(0)?.lerp(row(1)?, share.y))
     }
@@ -92,31 +119,35 @@ impl Sampler {
         })
     }
 
-    fn texel(&mut self, tile: usize, at: IVec2) -> Result<Vec3> {
-        let image = &self.texture.tiles()[tile].image;
-        let shape = image.shape();
-        let [x, y] = [0, 1].map(|axis| {
-            let size = shape.size()[axis] as i32;
-            let mirrored = at[axis].rem_euclid(2 * size);
-            let wrapped = match self.wrap[axis] {
-                Wrap::Repeat => at[axis].rem_euclid(size),
-                Wrap::Clamp => at[axis].clamp(0, size - 1),
-                Wrap::Mirror => mirrored.min(2 * size - 1 - mirrored),
-            };
-            wrapped as u32
-        });
+    /// `shape` is the level's.
+    fn texel(&mut self, tile: usize, level: u32, shape: Shape, at: IVec2) -> Result<Vec4> {
+        let (x, y) = (
+            self.wrap[0].texel(at.x, shape.width),
+            self.wrap[1].texel(at.y, shape.height),
+        );
         let page = [x / PAGE_SIZE, y / PAGE_SIZE];
-        let rect = Rect::of_cell(page, [PAGE_SIZE; 2], shape.size());
-        if !self.pages.contains_key(&(tile, page)) {
-            if self.pages.len() == CACHED_PAGES {
-                self.pages.clear();
-            }
-            self.pages.insert((tile, page), image.read(0, rect)?);
+        if self.pages.len() > CACHED_PAGES {
+            self.pages.clear();
         }
-        let first = (y % PAGE_SIZE * rect.size[0] + x % PAGE_SIZE) * shape.channels;
-        let channel = |channel: u32| {
-            self.pages[&(tile, page)].value((first + channel % shape.channels) as usize)
+        let samples = match self.pages.entry((tile, level, page)) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
+                let rect = Rect::of_cell(page, [PAGE_SIZE; 2], shape.size());
+                new.insert(self.texture.tiles()[tile].image.read(level, rect)?)
+            }
         };
-        Ok([0, 1, 2].map(channel).into())
+        let width = PAGE_SIZE.min(shape.width - page[0] * PAGE_SIZE);
+        let first = ((y % PAGE_SIZE * width + x % PAGE_SIZE) * shape.channels) as usize;
+        let encoded = shape.srgb_channels(self.texture.role());
+        let channel = |channel: usize| match samples.value(first + channel) {
+            value if channel < encoded => sample_to_linear(value),
+            value => value,
+        };
+        Ok(match shape.channels {
+            1 => Vec3::splat(channel(0)).extend(1.0),
+            2 => Vec3::splat(channel(0)).extend(channel(1)),
+            3 => Vec4::new(channel(0), channel(1), channel(2), 1.0),
+            _ => Vec4::new(channel(0), channel(1), channel(2), channel(3)),
+        })
     }
 }

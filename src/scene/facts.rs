@@ -9,6 +9,7 @@ use serde::Serialize;
 
 use super::{AlphaMode, Material, Model, Scene, UvRange};
 use crate::mesh;
+use crate::remap::Report;
 use crate::surface::Subdivision;
 
 #[derive(Serialize)]
@@ -36,6 +37,7 @@ struct ModelFacts {
     subdivision: Subdivision,
     uv_range: Option<[Vec2; 2]>,
     faces_without_uvs: usize,
+    mapping: Option<Report>,
 }
 
 #[derive(Serialize)]
@@ -84,6 +86,7 @@ impl ModelFacts {
             subdivision: model.surface.resolve(cage, scene.is_displaced(model)),
             uv_range: uvs.map(|range| [range.min, range.max]),
             faces_without_uvs: uvs.map_or(cage.faces.len(), |_| cage.faces_without_uvs.len()),
+            mapping: Report::of(cage),
         }
     }
 }
@@ -171,6 +174,7 @@ impl Display for ModelFacts {
             (Some([min, max]), bare) => {
                 writeln!(out, "  UVs           {min} to {max}; none on {bare} faces")
             }
-        }
+        }?;
+        self.mapping.iter().try_for_each(|report| report.fmt(out))
     }
 }

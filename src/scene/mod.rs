@@ -17,6 +17,7 @@ pub mod options;
 mod pose;
 mod probe;
 mod relief;
+pub mod remap;
 mod settings;
 mod suggest;
 

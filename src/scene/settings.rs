@@ -113,6 +113,12 @@ pub enum Shading {
     Residency,
     /// Each material's matcap, or else clay.
     Matcap,
+    /// A checkerboard laid out by the texture coordinates.
+    Checker,
+    /// How far texels are from square: green if they are, red if twice as long as wide.
+    Stretch,
+    /// Texels to a unit of length, with a new hue for each doubling.
+    Density,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize, ValueEnum)]

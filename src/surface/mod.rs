@@ -20,6 +20,7 @@ mod tree;
 use glam::Vec2;
 
 pub use detail::{Errors, segments};
+pub use attributes::tangents as corner_tangents;
 pub use domain::Domain;
 pub use landform::{Landform, equirectangular};
 pub use options::{Seams, Subdivision, SurfaceOptions, UvSmoothing};

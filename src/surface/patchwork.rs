@@ -64,7 +64,7 @@ impl Patchwork {
                 let is_patch = |face: usize| {
                     cage.faces.corners(face).len() == 4 && mesh::is_convex(&cage, face)
                 };
-                flat_patches(&triangulated(&cage, is_patch), &mut trees)
+                flat_patches(&mesh::triangulated(&cage, is_patch), &mut trees)
             }
             Subdivision::CatmullClark => {
                 let limit = LimitSurface::new(cage, Domain::Quad, boundary, smooth_uvs);
@@ -76,7 +76,7 @@ impl Patchwork {
                 .patches(&mut trees)
             }
             Subdivision::Loop => {
-                let cage = triangulated(&cage, |_| false);
+                let cage = mesh::triangulated(&cage, |_| false);
                 LimitSurface::new(cage, Domain::Triangle, boundary, smooth_uvs).patches(&mut trees)
             }
         };
@@ -211,22 +211,6 @@ fn keep_off_tile_borders(cage: &mut Cage) {
         uvs.iter_mut()
             .for_each(|uv| *uv = uv.max(low + margin).min(high - margin));
     }
-}
-
-fn triangulated(cage: &Cage, keep_whole: impl Fn(usize) -> bool) -> Cage {
-    let mut reshape = Reshape::default();
-    let mut triangles = Vec::new();
-    for face in 0..cage.faces.len() {
-        if keep_whole(face) {
-            reshape.keep(cage, face, cage.faces.corners(face));
-            continue;
-        }
-        mesh::triangulate(cage, face, &mut triangles);
-        for triangle in triangles.drain(..) {
-            reshape.keep(cage, face, triangle.map(|corner| corner as usize));
-        }
-    }
-    reshape.apply(cage)
 }
 
 /// The faces that are drawn, ordered so that a run of them is one draw and one small volume,

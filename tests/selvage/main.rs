@@ -5,6 +5,7 @@ mod command_line;
 mod environments;
 mod gltf;
 mod ply;
+mod remap;
 mod scenes;
 mod support;
 mod surface;

@@ -22,7 +22,7 @@ use crate::{Error, Result};
 use schema::{ModelTable, Preamble, SceneFile};
 use source::Source;
 
-const VERSION: u32 = 1;
+pub const VERSION: u32 = 1;
 
 pub fn load(path: &Path) -> Result<Scene> {
     let source = Source::read(path)?;

@@ -292,7 +292,9 @@ impl MaterialOptions {
                 .filter(|model| model.cage.uvs.is_empty())
             {
                 let name = &model.name;
-                log::warn!("{name} has no UVs, so each map gives it one value; unwrap it first");
+                log::warn!(
+                    "{name} has no UVs, so each map gives it one value; `selvage remap` makes some"
+                );
             }
         }
     }

@@ -76,6 +76,7 @@ ranged! {
     TessError(f32): 0.01..=1000.0, "a number of pixels from 0.01 to 1000";
     LeafBudget(u32): 0..=400_000, "a whole number from 0 to 400000";
     Length(f64): 1e-6..=1e12, "a length above 0";
+    Stretch(f32): 1.01..=2.0, "a factor from 1.01 to 2";
     Mebibytes(u32): 1..=1 << 20, "a whole number of MiB from 1 to 1048576";
     FrameRate(f64): 0.001..=100_000.0, "a number of frames a second from 0.001 to 100000";
 }
@@ -217,6 +218,20 @@ impl FromStr for SampleCount {
         match text.parse() {
             Ok(count @ (1 | 2 | 4 | 8 | 16)) => Ok(Self(count)),
             _ => Err("expected 1, 2, 4, 8 or 16".into()),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TextureSide(pub u32);
+
+impl FromStr for TextureSide {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text.parse::<u32>() {
+            Ok(side @ 64..=16384) if side.is_power_of_two() => Ok(Self(side)),
+            _ => Err("expected a power of two from 64 to 16384"),
         }
     }
 }

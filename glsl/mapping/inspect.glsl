@@ -1,0 +1,52 @@
+// The shading modes that show how good a parameterisation is.
+#ifndef MAPPING_INSPECT_GLSL
+#define MAPPING_INSPECT_GLSL
+
+#include "material.glsl"
+
+// Squares along the side of the image.
+const float CHECKS = 32.0;
+// The side of the image that a material with no map is taken to have.
+const float USUAL_SIDE = 1024.0;
+
+// Box-filtered over the pixel, and tinted by the place in the image so that seams stand out.
+vec3 checkerColor(mat3x2 uv, vec2 checks) {
+    vec2 width = (abs(uv[1]) + abs(uv[2])) * checks + 1e-4;
+    vec2 at = uv[0] * checks;
+    vec2 wave = 2.0 * (abs(fract(0.5 * (at - 0.5 * width)) - 0.5) - abs(fract(0.5 * (at + 0.5 * width)) - 0.5)) / width;
+    return mix(vec3(0.6), vec3(1.0), vec3(fract(uv[0]), 0.5)) * (0.65 + 0.35 * wave.x * wave.y);
+}
+
+// The most and the fewest texels to a unit of length, over all directions along the surface.
+vec2 texelDensities(mat2 texelsByPixel, mat2x3 worldByPixel) {
+    float across = length(worldByPixel[0]);
+    float area = length(cross(worldByPixel[0], worldByPixel[1]));
+    float skew = dot(worldByPixel[0], worldByPixel[1]) / (across * across);
+    vec2 x = texelsByPixel[0] / across;
+    vec2 y = (texelsByPixel[1] - skew * texelsByPixel[0]) * (across / area);
+    float turning = length(vec2(x.x + y.y, x.y - y.x)), mirroring = length(vec2(x.x - y.y, x.y + y.x));
+    return 0.5 * vec2(turning + mirroring, abs(turning - mirroring));
+}
+
+vec3 mappingColor() {
+    mat2x3 worldByPixel = mat2x3(dFdx(vPosition), dFdy(vPosition));
+    mat3x2 uv = mat3x2(vUv0, dFdx(vUv0), dFdy(vUv0));
+    if (SHADING == SHADING_CHECKER) {
+        return checkerColor(uv, vec2(CHECKS));
+    }
+    vec2 size = vec2(USUAL_SIDE);
+    if (MAPS != 0) {
+        uv = mapUv(findLSB(MAPS));
+        size = 1.0 / texelSize(findLSB(MAPS), uv[0]);
+    }
+    vec2 densities = texelDensities(mat2(uv[1] * size, uv[2] * size), worldByPixel);
+    if (!(densities.y > 0.0)) {
+        return vec3(0.1);
+    }
+    if (SHADING == SHADING_DENSITY) {
+        return levelColor(0.5 * log2(densities.x * densities.y));
+    }
+    return trafficLight(log2(densities.x / densities.y));
+}
+
+#endif

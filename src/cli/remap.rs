@@ -1,0 +1,73 @@
+//! `selvage remap`: a new parameterisation, with the old maps carried over.
+
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use super::common::{json, print};
+use crate::scene::options::values::{Stretch, TextureSide};
+use crate::scene::options::{MaterialOptions, ShapeOptions};
+use crate::scene::remap::{RemapOptions, Remapped, SCENE_FILE, Target, remap};
+use crate::scene::{self, Overrides};
+use crate::{Error, Result};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A model (.obj, .gltf, .glb, .ply, .stl), a scene (.toml) or demo:NAME
+    input: PathBuf,
+    /// The parameterisation to make
+    #[arg(long, value_name = "KIND")]
+    to: Target,
+    /// The folder for scene.toml, its models and their maps
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// An atlas's limit on each chart's mean stretch: more gives fewer seams [default: 1.12]
+    #[arg(long, value_name = "FACTOR")]
+    stretch: Option<Stretch>,
+    /// The side of the new maps, a power of two [default: enough for the old maps' detail]
+    #[arg(long, value_name = "TEXELS")]
+    texture_size: Option<TextureSide>,
+    /// Print the report as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten, next_help_heading = "Material")]
+    material: MaterialOptions,
+    #[command(flatten, next_help_heading = "Surface")]
+    surface: ShapeOptions,
+}
+
+#[derive(Serialize)]
+struct Report {
+    models: Vec<Remapped>,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let written = args.output.join(SCENE_FILE);
+    if written.exists() && written.canonicalize().ok() == args.input.canonicalize().ok() {
+        return Err(Error::file(
+            &written,
+            "the new scene would replace the input; name another folder",
+        ));
+    }
+    let overrides = Overrides {
+        material: args.material.clone(),
+        surface: args.surface.clone(),
+        ..Overrides::default()
+    };
+    let options = RemapOptions {
+        target: args.to,
+        stretch: args.stretch.map_or(1.12, |stretch| stretch.0),
+        texture_size: args.texture_size.map(|side| side.0),
+    };
+    let models = remap(
+        &scene::load(&args.input, &overrides)?,
+        &options,
+        &args.output,
+    )?;
+    log::info!("wrote {}", written.display());
+    if args.json {
+        return print(json(&Report { models }));
+    }
+    let describe = |Remapped { name, mapping }: &Remapped| format!("model {name}\n{mapping}");
+    print(models.iter().map(describe).collect::<String>().trim_end())
+}

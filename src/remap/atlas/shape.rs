@@ -1,0 +1,186 @@
+//! A cage as a graph of faces, with what a seam would cost on each edge.
+
+use std::f32::consts::PI;
+
+use glam::{IVec2, Quat, Vec3, Vec3Swizzles};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use crate::mesh::{self, Cage, Topology};
+use crate::remap::raster::rasterize;
+
+const VIEWS: usize = 48;
+const VIEW_SIZE: i32 = 128;
+/// What a seam costs where nobody sees it, against 1 in full view.
+const HIDDEN_COST: f32 = 0.1;
+/// A bend of this many radians halves a seam's cost.
+const CREASE_ANGLE: f32 = 0.6;
+/// The share of its cost that a seam keeps on a tagged crease or between two materials.
+const BORDER_COST: f32 = 0.1;
+
+pub struct Shape {
+    /// Welded, and scaled to lie within a ball of unit diameter about the origin.
+    pub cage: Cage,
+    pub topology: Topology,
+    pub areas: Vec<f32>,
+    pub normals: Vec<Vec3>,
+    pub centres: Vec<Vec3>,
+    pub most_stretch: f64,
+    pub subdivided: bool,
+    /// By edge, for each unit of length.
+    seam_costs: Vec<f32>,
+}
+
+impl Shape {
+    pub fn new(cage: &Cage, most_stretch: f64, subdivided: bool) -> Self {
+        let mut cage = mesh::weld(cage);
+        let (low, high) = cage.extent();
+        let (low, high) = (low.as_dvec3(), high.as_dvec3());
+        for position in &mut cage.positions {
+            *position = ((position.as_dvec3() - low.midpoint(high)) / low.distance(high)).as_vec3();
+        }
+        let faces = 0..cage.faces.len();
+        let vectors = faces.clone().map(|face| mesh::polygon_normal(&cage, face));
+        let centre = |face: usize| {
+            let corners = cage.faces.corners(face);
+            let count = corners.len() as f32;
+            corners.map(|at| cage.corner_position(at) / count).sum()
+        };
+        let mut shape = Self {
+            topology: cage.topology(),
+            areas: vectors.clone().map(|it| it.length() / 2.0).collect(),
+            normals: vectors.map(Vec3::normalize_or_zero).collect(),
+            centres: faces.map(centre).collect(),
+            most_stretch,
+            subdivided,
+            seam_costs: Vec::new(),
+            cage,
+        };
+        shape.seam_costs = shape.weigh_edges();
+        shape
+    }
+
+    /// Each side of a face that has a face across it, and that face.
+    pub fn neighbours(&self, face: usize) -> impl Iterator<Item = (usize, usize)> {
+        let across = |side: usize| Some((side, self.topology.face(self.topology.twin(side)?)));
+        self.cage.faces.corners(face).filter_map(across)
+    }
+
+    pub fn length(&self, side: usize) -> f32 {
+        let [from, to] = self.topology.ends(side);
+        self.cage.positions[from].distance(self.cage.positions[to])
+    }
+
+    pub fn seam_cost(&self, side: usize) -> f32 {
+        self.length(side) * self.seam_costs[self.topology.edge(side)]
+    }
+
+    /// Each part is in order of the number of steps from its first face.
+    pub fn connected_parts(&self, faces: &[usize]) -> Vec<Vec<usize>> {
+        let mut left: FxHashSet<usize> = faces.iter().copied().collect();
+        let parts = faces.iter().map(|&face| self.flood([face], &mut left));
+        parts.filter(|part| !part.is_empty()).collect()
+    }
+
+    /// Takes out of `left` the faces that can be reached from `seeds`, nearest first.
+    pub fn flood(
+        &self,
+        seeds: impl IntoIterator<Item = usize>,
+        left: &mut FxHashSet<usize>,
+    ) -> Vec<usize> {
+        let mut found: Vec<usize> = seeds.into_iter().filter(|seed| left.remove(seed)).collect();
+        let mut next = 0;
+        while let Some(&face) = found.get(next) {
+            let others = self.neighbours(face).map(|(_, other)| other);
+            found.extend(others.filter(|other| left.remove(other)));
+            next += 1;
+        }
+        found
+    }
+
+    fn weigh_edges(&self) -> Vec<f32> {
+        let (topology, exposure) = (&self.topology, self.exposure());
+        let weigh = |edge: usize| {
+            let side = topology.first_side(edge);
+            let [a, b] = [side, topology.twin(side).unwrap_or(side)].map(|at| topology.face(at));
+            let bend = self.normals[a].dot(self.normals[b]).clamp(-1.0, 1.0).acos();
+            let between_materials = self.cage.face_material(a) != self.cage.face_material(b);
+            let cost = HIDDEN_COST + exposure[a].midpoint(exposure[b]);
+            cost / (1.0 + (bend / CREASE_ANGLE).powi(2))
+                * if between_materials { BORDER_COST } else { 1.0 }
+        };
+        let mut costs: Vec<f32> = (0..topology.edge_count()).map(weigh).collect();
+        let creases = self.cage.tags.creases.iter();
+        for crease in creases.filter(|crease| crease.sharpness >= 1.0) {
+            if let Some(edge) = topology.edge_between(crease.ends) {
+                costs[edge] *= BORDER_COST;
+            }
+        }
+        costs
+    }
+
+    /// How well each face is seen from all round, from 0 to about 1. Few people look from below.
+    fn exposure(&self) -> Vec<f32> {
+        let mut triangles = Vec::new();
+        (0..self.areas.len()).for_each(|face| mesh::triangulate(&self.cage, face, &mut triangles));
+        let look = |view: usize| {
+            let height = 1.0 - (2 * view + 1) as f32 / VIEWS as f32;
+            let (sine, cosine) = (view as f32 * PI * (3.0 - 5_f32.sqrt())).sin_cos();
+            let across = (1.0 - height * height).sqrt();
+            let toward_eye = Vec3::new(across * cosine, height, across * sine);
+            let weight = (1.0 + 1.5 * height).clamp(0.05, 1.0) * 4.0 / VIEWS as f32;
+            (
+                toward_eye,
+                weight,
+                DepthMap::new(&self.cage, &triangles, toward_eye),
+            )
+        };
+        let views: Vec<_> = (0..VIEWS).into_par_iter().map(look).collect();
+        let exposure = |(&centre, normal): (&Vec3, &Vec3)| {
+            let seeing = views.iter().filter(|(_, _, depths)| depths.sees(centre));
+            let seen = seeing.map(|(eye, weight, _)| normal.dot(*eye).abs() * weight);
+            seen.sum()
+        };
+        let faces = self.centres.par_iter().zip(&self.normals);
+        faces.map(exposure).collect()
+    }
+}
+
+/// The nearest surface at each pixel of a parallel view.
+struct DepthMap {
+    to_view: Quat,
+    heights: Vec<f32>,
+}
+
+impl DepthMap {
+    fn new(cage: &Cage, triangles: &[[u32; 3]], toward_eye: Vec3) -> Self {
+        let mut map = Self {
+            to_view: Quat::from_rotation_arc(toward_eye, Vec3::Z),
+            heights: vec![0.0; (VIEW_SIZE * VIEW_SIZE) as usize],
+        };
+        for triangle in triangles {
+            let points = triangle.map(|corner| map.project(cage.corner_position(corner as usize)));
+            let whole = [IVec2::ZERO, IVec2::splat(VIEW_SIZE)];
+            rasterize(points.map(Vec3::xy), whole, 0.0, |at, weights| {
+                let height = &mut map.heights[(at.y * VIEW_SIZE + at.x) as usize];
+                *height = height.max(weights.dot(points.map(|point| point.z).into()));
+            });
+        }
+        map
+    }
+
+    /// In pixels, along all three axes.
+    fn project(&self, point: Vec3) -> Vec3 {
+        (self.to_view * point + 0.5) * VIEW_SIZE as f32
+    }
+
+    fn sees(&self, point: Vec3) -> bool {
+        const SLACK: f32 = 2.0;
+        let point = self.project(point);
+        let at = point
+            .xy()
+            .as_ivec2()
+            .clamp(IVec2::ZERO, IVec2::splat(VIEW_SIZE - 1));
+        point.z + SLACK > self.heights[(at.y * VIEW_SIZE + at.x) as usize]
+    }
+}

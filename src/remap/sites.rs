@@ -1,0 +1,139 @@
+//! The point of the surface that each texel of a new image stands for.
+
+use glam::{IVec2, U16Vec2, Vec2, Vec3};
+
+use super::raster::{blend, for_each_piece, rasterize};
+use crate::surface::{Domain, Patchwork};
+
+/// In texels. Texels this near a face are its own, so that one too thin to hold any still has some.
+const MARGIN: f64 = 0.75;
+/// In texels, how far the triangles that stand for a quad may be from its bilinear coordinates.
+const TOLERANCE: f32 = 0.05;
+
+#[derive(Clone, Copy, Default)]
+struct Site {
+    patch: u32,
+    uv: U16Vec2,
+}
+
+/// The distances of texels that have no site yet, that a face is near, and that a face covers.
+const EMPTY: u16 = u16::MAX;
+const NEAR: u16 = 2;
+const COVERED: u16 = 0;
+
+pub struct Sites {
+    size: IVec2,
+    /// Rows from the bottom.
+    sites: Vec<Site>,
+    /// From each texel to its site, in fifths of a texel.
+    distances: Vec<u16>,
+    /// How many texels each patch covers.
+    areas: Vec<f32>,
+}
+
+impl Sites {
+    pub fn new(patchwork: &Patchwork, size: [u32; 2]) -> Self {
+        let count = size[0] as usize * size[1] as usize;
+        let mut sites = Self {
+            size: size.map(|side| side as i32).into(),
+            sites: vec![Site::default(); count],
+            distances: vec![EMPTY; count],
+            areas: vec![0.0; patchwork.len()],
+        };
+        sites.draw_charts(patchwork);
+        sites.spread();
+        sites
+    }
+
+    pub fn size(&self) -> [u32; 2] {
+        self.size.as_uvec2().into()
+    }
+
+    /// The patch and the point of its domain for a texel, whose `y` counts from the top.
+    pub fn get(&self, x: usize, y: usize) -> (usize, Vec2) {
+        let site = self.sites[self.index(IVec2::new(x as i32, self.size.y - 1 - y as i32))];
+        (site.patch as usize, site.uv.as_vec2() / f32::from(u16::MAX))
+    }
+
+    /// How many texels a patch covers.
+    pub fn area(&self, patch: usize) -> f32 {
+        self.areas[patch]
+    }
+
+    fn index(&self, at: IVec2) -> usize {
+        at.y as usize * self.size.x as usize + at.x as usize
+    }
+
+    fn draw_charts(&mut self, patchwork: &Patchwork) {
+        let size = self.size.as_vec2();
+        for patch in 0..patchwork.len() {
+            let place = |uv: Vec2| patchwork.texcoord(patch, uv) * size;
+            let domain = patchwork.domain(patch);
+            let twist = match domain {
+                Domain::Quad => {
+                    place(Vec2::ZERO) - place(Vec2::X) + place(Vec2::ONE) - place(Vec2::Y)
+                }
+                Domain::Triangle => Vec2::ZERO,
+            };
+            let steps = (twist.length() / (4.0 * TOLERANCE)).sqrt() as usize + 1;
+            let whole = [IVec2::ZERO, self.size];
+            for_each_piece(
+                domain,
+                steps,
+                |uv| (uv, place(uv)),
+                |piece| {
+                    self.draw(patch, piece.map(|it| it.0), piece.map(|it| it.1), whole);
+                },
+            );
+        }
+    }
+
+    /// Draws the triangle `uvs` of a patch's domain at `triangle`, within `clip`.
+    fn draw(&mut self, patch: usize, uvs: [Vec2; 3], triangle: [Vec2; 3], clip: [IVec2; 2]) {
+        rasterize(triangle, clip, MARGIN, |at, weights| {
+            let inside = weights.min_element() >= -1e-4;
+            let (index, distance) = (self.index(at), if inside { COVERED } else { NEAR });
+            if distance < self.distances[index] {
+                let weights = weights.max(Vec3::ZERO);
+                let uv = blend(uvs, weights / weights.element_sum());
+                self.sites[index] = Site {
+                    patch: patch as u32,
+                    uv: (uv * f32::from(u16::MAX) + 0.5).as_u16vec2(),
+                };
+                self.distances[index] = distance;
+                self.areas[patch] += f32::from(inside);
+            }
+        });
+    }
+
+    /// Gives every empty texel the nearest site, so that no mip level blends in a background.
+    /// This is Borgefors's chamfer transform: one sweep forward and one back.
+    fn spread(&mut self) {
+        let earlier = [([-1, 0], 5), ([0, -1], 5), ([-1, -1], 7), ([1, -1], 7)];
+        for (start, way) in [(IVec2::ZERO, 1), (self.size - 1, -1)] {
+            for y in 0..self.size.y {
+                for x in 0..self.size.x {
+                    let at = start + IVec2::new(x, y) * way;
+                    let index = self.index(at);
+                    if self.distances[index] <= NEAR {
+                        continue;
+                    }
+                    for (step, length) in earlier {
+                        self.adopt(index, at + IVec2::from(step) * way, length);
+                    }
+                }
+            }
+        }
+    }
+
+    fn adopt(&mut self, index: usize, neighbour: IVec2, apart: u16) {
+        if neighbour.cmplt(IVec2::ZERO).any() || neighbour.cmpge(self.size).any() {
+            return;
+        }
+        let neighbour = self.index(neighbour);
+        let distance = self.distances[neighbour].saturating_add(apart);
+        if distance < self.distances[index] {
+            (self.sites[index], self.distances[index]) = (self.sites[neighbour], distance);
+        }
+    }
+}

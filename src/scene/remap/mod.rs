@@ -1,0 +1,160 @@
+//! Giving a scene's models a new parameterisation, and writing them with their maps as a new scene.
+
+mod canvas;
+mod describe;
+mod folder;
+mod obj;
+mod transfer;
+
+use std::path::Path;
+
+use clap::ValueEnum;
+use serde::Serialize;
+
+use super::{Material, Model, Scene};
+use crate::mesh::Cage;
+use crate::remap::{Report, atlas};
+use crate::surface::{Subdivision, SurfaceOptions};
+use crate::{Error, Result};
+use describe::Description;
+use folder::Folder;
+use transfer::Transfer;
+
+pub const SCENE_FILE: &str = "scene.toml";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Target {
+    /// Ordinary UVs: flat charts packed into one image.
+    Atlas,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct RemapOptions {
+    pub target: Target,
+    /// The most that a chart of an atlas may be stretched on average.
+    pub stretch: f32,
+    /// A power of two. Without one, each map is made large enough to keep its detail.
+    pub texture_size: Option<u32>,
+}
+
+#[derive(Serialize)]
+pub struct Remapped {
+    pub name: String,
+    pub mapping: Report,
+}
+
+/// Writes [`SCENE_FILE`] and all that it names into `output`, or else nothing.
+pub fn remap(scene: &Scene, options: &RemapOptions, output: &Path) -> Result<Vec<Remapped>> {
+    let mut folder = Folder::new(output)?;
+    let mut description = Description::new(scene);
+    let is_shown = |&index: &usize| scene.instances.iter().any(|it| it.model == index);
+    let shown: Vec<usize> = (0..scene.models.len()).filter(is_shown).collect();
+    let names = shown.iter().map(|&index| {
+        let stem = Path::new(&scene.models[index].name).file_stem();
+        stem.unwrap_or_default().to_str().unwrap_or_default()
+    });
+    let mut remapped = Vec::new();
+    for (&index, name) in shown.iter().zip(plain_names(names)) {
+        let model = &scene.models[index];
+        let surface = SurfaceOptions {
+            subdivision: Some(
+                model
+                    .surface
+                    .resolve(&model.cage, scene.is_displaced(model)),
+            ),
+            ..model.surface
+        };
+        let (old, new) = parameterise(model, &surface, options)?;
+        let mapping = Report::of(&new).unwrap_or_default();
+        let stem = format!("{name}-{}", mapping.kind);
+
+        let own = model.materials.iter().map(|&index| &scene.materials[index]);
+        let mut materials: Vec<Material> = own.clone().cloned().collect();
+        let transfer = Transfer::new([&old, &new], &surface, own.clone().collect(), &model.cage);
+        transfer.write(
+            &mut materials,
+            options.texture_size,
+            mapping.texel_use,
+            &stem,
+            &mut folder,
+        )?;
+        for (material, name) in materials
+            .iter_mut()
+            .zip(plain_names(own.map(|it| &*it.name)))
+        {
+            material.name = name;
+        }
+        obj::write(&new, &materials, &stem, &mut folder)?;
+        description.add_model(index, &stem, &surface, &materials);
+        let name = model.name.clone();
+        remapped.push(Remapped { name, mapping });
+    }
+    folder.write_text(SCENE_FILE, &description.finish())?;
+    folder.commit()?;
+    Ok(remapped)
+}
+
+/// The model's surface as two cages with the same faces: one for its old maps, one for the new.
+fn parameterise(
+    model: &Model,
+    surface: &SurfaceOptions,
+    options: &RemapOptions,
+) -> Result<(Cage, Cage)> {
+    let (low, high) = model.cage.extent();
+    if !low.distance_squared(high).is_normal() {
+        return Err(Error::input(format_args!(
+            "{}: it is {} across, which leaves no surface to map; scale it nearer to 1",
+            model.name,
+            high - low
+        )));
+    }
+    let old = Cage::clone(&model.cage);
+    let subdivided = surface.subdivision != Some(Subdivision::None);
+    let mut new = bare(&old);
+    match options.target {
+        Target::Atlas => new.uvs = atlas::unwrap(&old, options.stretch, subdivided),
+    }
+    Ok((old, new))
+}
+
+/// Without the attributes that the old parameterisation needed or that the new maps take over.
+fn bare(cage: &Cage) -> Cage {
+    let mut bare = Cage {
+        positions: cage.positions.clone(),
+        faces: cage.faces.clone(),
+        face_materials: cage.face_materials.clone(),
+        normals: cage.normals.clone(),
+        smoothing_groups: cage.smoothing_groups.clone(),
+        tags: cage.tags.clone(),
+        ..Cage::default()
+    };
+    bare.tags.smooth_uvs = None;
+    bare
+}
+
+/// The names, made safe for files, OBJ and TOML alike, and all different.
+fn plain_names<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
+    let mut taken = rustc_hash::FxHashSet::default();
+    let plain = |name: &str| {
+        let safe = |letter: char| {
+            if letter.is_ascii_alphanumeric() {
+                letter
+            } else {
+                '_'
+            }
+        };
+        let base: String = name.chars().take(64).map(safe).collect();
+        let base = if base.is_empty() {
+            "unnamed".into()
+        } else {
+            base
+        };
+        let (mut name, mut number) = (base.clone(), 1);
+        while !taken.insert(name.to_ascii_lowercase()) {
+            number += 1;
+            name = format!("{base}_{number}");
+        }
+        name
+    };
+    names.map(plain).collect()
+}

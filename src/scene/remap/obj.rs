@@ -1,0 +1,145 @@
+//! Writing a cage as OBJ, with its polygons and tags, and its materials as MTL.
+
+use std::io::{self, Write};
+
+use glam::Vec3;
+use rustc_hash::FxHashMap;
+
+use super::folder::Folder;
+use crate::Result;
+use crate::mesh::{self, BoundaryRule, Cage, SubdivisionTags};
+use crate::scene::{AlphaMode, DisplacementSpace, Map, Material};
+
+pub fn write(cage: &Cage, materials: &[Material], stem: &str, folder: &mut Folder) -> Result<()> {
+    folder.write(&format!("{stem}.mtl"), |out| {
+        materials
+            .iter()
+            .try_for_each(|material| write_material(out, material))
+    })?;
+    folder.write(&format!("{stem}.obj"), |out| {
+        writeln!(out, "mtllib {stem}.mtl")?;
+        write_cage(out, cage, materials)?;
+        write_tags(out, &cage.tags)
+    })
+}
+
+/// Writes each different value once, and returns every value's number.
+fn write_distinct<W: Write>(
+    out: &mut W,
+    values: impl Iterator<Item = Vec3>,
+    write: impl Fn(&mut W, Vec3) -> io::Result<()>,
+) -> io::Result<Vec<usize>> {
+    let mut numbers = FxHashMap::default();
+    let number = |value: Vec3| {
+        let next = numbers.len() + 1;
+        let number = *numbers.entry(mesh::position_key(value)).or_insert(next);
+        if number == next {
+            write(out, value)?;
+        }
+        Ok(number)
+    };
+    values.map(number).collect()
+}
+
+fn write_cage(out: &mut impl Write, cage: &Cage, materials: &[Material]) -> io::Result<()> {
+    for Vec3 { x, y, z } in &cage.positions {
+        writeln!(out, "v {x} {y} {z}")?;
+    }
+    let uvs = cage.uvs.iter().map(|uv| uv.extend(0.0));
+    let uvs = write_distinct(out, uvs, |out, Vec3 { x, y, .. }| {
+        writeln!(out, "vt {x} {y}")
+    })?;
+    let normals = cage.normals.iter().copied();
+    let normals = write_distinct(out, normals, |out, Vec3 { x, y, z }| {
+        writeln!(out, "vn {x} {y} {z}")
+    })?;
+
+    let (mut material, mut group) = (None, None);
+    for face in 0..cage.faces.len() {
+        let own = cage.face_material(face);
+        if material.replace(own) != Some(own) {
+            writeln!(out, "usemtl {}", materials[own as usize].name)?;
+        }
+        if let Some(own) = cage.smoothing_groups.get(face)
+            && group.replace(own) != Some(own)
+        {
+            writeln!(out, "s {own}")?;
+        }
+        write!(out, "f")?;
+        for (corner, vertex) in cage.faces.corners(face).zip(cage.faces.vertices(face)) {
+            write!(out, " {}", vertex + 1)?;
+            match (uvs.get(corner), normals.get(corner)) {
+                (Some(uv), Some(normal)) => write!(out, "/{uv}/{normal}")?,
+                (Some(uv), None) => write!(out, "/{uv}")?,
+                (None, Some(normal)) => write!(out, "//{normal}")?,
+                (None, None) => {}
+            }
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}
+
+fn write_tags(out: &mut impl Write, tags: &SubdivisionTags) -> io::Result<()> {
+    for crease in &tags.creases {
+        let [from, to] = crease.ends;
+        writeln!(out, "t crease 2/1/0 {from} {to} {}", crease.sharpness)?;
+    }
+    for (vertex, sharpness) in &tags.corners {
+        writeln!(out, "t corner 1/1/0 {vertex} {sharpness}")?;
+    }
+    for face in &tags.holes {
+        writeln!(out, "t hole 1/0/0 {face}")?;
+    }
+    if let Some(rule) = tags.boundary {
+        let number = match rule {
+            BoundaryRule::None => 0,
+            BoundaryRule::EdgeAndCorner => 1,
+            BoundaryRule::EdgeOnly => 2,
+        };
+        writeln!(out, "t interpolateboundary 1/0/0 {number}")?;
+    }
+    if tags.chaikin {
+        writeln!(out, "t creasemethod 0/0/1 chaikin")?;
+    }
+    if tags.smooth_triangles {
+        writeln!(out, "t smoothtriangles 0/0/1 smooth")?;
+    }
+    Ok(())
+}
+
+/// As much as MTL can say; the scene file says it all.
+fn write_material(out: &mut impl Write, material: &Material) -> io::Result<()> {
+    writeln!(out, "newmtl {}", material.name)?;
+    for (key, Vec3 { x, y, z }) in [
+        ("Kd", material.base_color.truncate()),
+        ("Ke", material.emission),
+    ] {
+        writeln!(out, "{key} {x} {y} {z}")?;
+    }
+    writeln!(out, "Pr {}\nPm {}", material.roughness, material.metallic)?;
+    if material.alpha_mode != AlphaMode::Opaque {
+        writeln!(out, "d {}", material.base_color.w)?;
+    }
+    let mut write_map = |key: &str, map: Option<&Map>| match map {
+        Some(map) => writeln!(out, "{key} {}", map.source.name()),
+        None => Ok(()),
+    };
+    write_map("map_Kd", material.color_map.as_ref())?;
+    write_map("map_d", material.opacity_map.as_ref())?;
+    write_map("map_Pr", material.roughness_map.as_ref())?;
+    write_map("map_Pm", material.metallic_map.as_ref())?;
+    write_map("map_ao", material.occlusion_map.as_ref())?;
+    write_map("map_Ke", material.emission_map.as_ref())?;
+    write_map("norm", material.normal_map.as_ref())?;
+    if let Some(displacement) = &material.displacement
+        && let (DisplacementSpace::Scalar, Some(gain), Some(mid)) =
+            (displacement.space, displacement.scale, displacement.mid)
+    {
+        write_map(
+            &format!("disp -mm {} {gain}", -mid * gain),
+            Some(&displacement.map),
+        )?;
+    }
+    Ok(())
+}

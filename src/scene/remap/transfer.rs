@@ -1,0 +1,404 @@
+//! Carrying maps and vertex colours from one parameterisation of a surface to another.
+//!
+//! Both have the same patches, so a texel's patch and domain point say exactly where it was: no
+//! ray is cast. All the materials of a model share one new image for each property.
+
+use std::sync::Arc;
+
+use glam::{FloatExt, Mat3, Vec2, Vec3, Vec4};
+
+use super::canvas::{Canvas, Encoding};
+use super::folder::Folder;
+use crate::Result;
+use crate::mesh::{self, Cage};
+use crate::pages::{Role, SampleKind, Sampler, Texture, TextureSource};
+use crate::remap::Sites;
+use crate::scene::{AlphaMode, Displacement, DisplacementSpace, Map, Material};
+use crate::surface::{
+    Patchwork, Relief, Subdivision, SurfaceOptions, UvSmoothing, corner_tangents,
+};
+
+const SMALLEST_SIDE: u32 = 512;
+/// A map grows past this side only if the old one was larger, and then only to twice it.
+const LARGE_SIDE: u32 = 4096;
+/// Resampling blurs, so a new map has this many texels for each old one.
+const OVERSAMPLING: f32 = 1.5;
+/// The texels that a face's vertex colours are worth.
+const TEXELS_PER_FACE: f32 = 64.0;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Property {
+    Color,
+    Opacity,
+    Roughness,
+    Metallic,
+    Occlusion,
+    Normal,
+    Emission,
+    Displacement,
+}
+
+impl Property {
+    const ALL: [(Self, &str); 8] = [
+        (Self::Color, "color"),
+        (Self::Opacity, "opacity"),
+        (Self::Roughness, "roughness"),
+        (Self::Metallic, "metallic"),
+        (Self::Occlusion, "occlusion"),
+        (Self::Normal, "normal"),
+        (Self::Emission, "emission"),
+        (Self::Displacement, "displacement"),
+    ];
+
+    fn map(self, material: &Material) -> Option<(&Map, Role)> {
+        let (map, role) = match self {
+            Self::Color => (&material.color_map, Role::Color),
+            Self::Opacity => (&material.opacity_map, Role::Data),
+            Self::Roughness => (&material.roughness_map, Role::Data),
+            Self::Metallic => (&material.metallic_map, Role::Data),
+            Self::Occlusion => (&material.occlusion_map, Role::Data),
+            Self::Normal => (&material.normal_map, Role::Data),
+            Self::Emission => (&material.emission_map, Role::Color),
+            Self::Displacement => {
+                return material
+                    .displacement
+                    .as_ref()
+                    .map(|it| (&it.map, it.role()));
+            }
+        };
+        Some((map.as_ref()?, role))
+    }
+
+    /// Gives a material a new map, in which any scalar factor has been applied.
+    fn replace(self, material: &mut Material, map: Map) {
+        let (slot, factor) = match self {
+            Self::Color => (&mut material.color_map, None),
+            Self::Opacity => (&mut material.opacity_map, Some(&mut material.base_color.w)),
+            Self::Roughness => (&mut material.roughness_map, Some(&mut material.roughness)),
+            Self::Metallic => (&mut material.metallic_map, Some(&mut material.metallic)),
+            Self::Occlusion => (
+                &mut material.occlusion_map,
+                Some(&mut material.occlusion_strength),
+            ),
+            Self::Normal => (&mut material.normal_map, Some(&mut material.normal_scale)),
+            Self::Emission => (&mut material.emission_map, None),
+            Self::Displacement => return material.displacement = Some(Displacement::new(map)),
+        };
+        *slot = Some(map);
+        factor.into_iter().for_each(|factor| *factor = 1.0);
+    }
+}
+
+/// One material's old map.
+struct Source<'a> {
+    map: &'a Map,
+    texture: Arc<Texture>,
+    relief: Option<Relief>,
+}
+
+/// One property of a model, by material.
+struct Layer<'a> {
+    property: Property,
+    sources: Vec<Option<Source<'a>>>,
+    /// What displacement is written in.
+    space: DisplacementSpace,
+    /// By patch corner, old and new, where the property needs them.
+    tangents: [Vec<Vec4>; 2],
+}
+
+pub struct Transfer<'a> {
+    old: Patchwork,
+    new: Patchwork,
+    materials: Vec<&'a Material>,
+    /// As it was loaded, which sets the default scale of displacement.
+    original: &'a Cage,
+}
+
+impl<'a> Transfer<'a> {
+    /// `cages` are the old and the new, and `surface` names their subdivision.
+    pub fn new(
+        cages: [&Cage; 2],
+        surface: &SurfaceOptions,
+        materials: Vec<&'a Material>,
+        original: &'a Cage,
+    ) -> Self {
+        let is_plain = surface.subdivision == Some(Subdivision::None)
+            && materials.iter().all(|it| it.displacement.is_none());
+        let patchwork = |cage: &Cage, uv_smoothing| {
+            let options = SurfaceOptions {
+                uv_smoothing,
+                ..*surface
+            };
+            match is_plain {
+                true => Patchwork::new(&mesh::triangulated(cage, |_| false), &options, &[]),
+                false => Patchwork::new(cage, &options, &[]),
+            }
+        };
+        Self {
+            old: patchwork(cages[0], surface.uv_smoothing),
+            new: patchwork(cages[1], Some(UvSmoothing::Linear)),
+            materials,
+            original,
+        }
+    }
+
+    /// Writes every map, and makes `materials` name the files. `used` is the share of a new image
+    /// that the surface covers.
+    pub fn write(
+        &self,
+        materials: &mut [Material],
+        side: Option<u32>,
+        used: f32,
+        stem: &str,
+        folder: &mut Folder,
+    ) -> Result<()> {
+        let mut sites: Option<Sites> = None;
+        for (property, name) in Property::ALL {
+            let has_colors = property == Property::Color && !self.old.cage.colors.is_empty();
+            let is_mapped = |material: &Material| has_colors || property.map(material).is_some();
+            if !materials.iter().any(is_mapped) {
+                continue;
+            }
+            let layer = self.open(property)?;
+            let size = [side.unwrap_or_else(|| self.side_for(&layer, used)); 2];
+            sites.take_if(|sites| sites.size() != size);
+            let mut canvas = self.paint(
+                &layer,
+                sites.get_or_insert_with(|| Sites::new(&self.new, size)),
+            )?;
+            let range = (property == Property::Displacement).then(|| normalise(&mut canvas.values));
+            let file = canvas.save(&format!("{stem}-{name}"), layer.encoding(), folder)?;
+            for material in materials.iter_mut().filter(|material| is_mapped(material)) {
+                property.replace(material, Map::new(TextureSource::Path(file.clone().into())));
+                if let (Some((low, span)), Some(displacement)) = (range, &mut material.displacement)
+                {
+                    (displacement.scale, displacement.mid) = (Some(span), Some(-low / span));
+                    displacement.space = layer.space;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn open(&self, property: Property) -> Result<Layer<'a>> {
+        let mut sources: Vec<Option<Source>> = Vec::new();
+        for &material in &self.materials {
+            let Some((map, role)) = property.map(material) else {
+                sources.push(None);
+                continue;
+            };
+            let is_same =
+                |known: &&Source| known.map.source == map.source && known.texture.role() == role;
+            let texture = match sources.iter().flatten().find(is_same) {
+                Some(known) => known.texture.clone(),
+                None => Texture::open(&map.source, role)?,
+            };
+            let displacement = material.displacement.as_ref().filter(|_| role.displaces());
+            let relief = displacement.map(|it| it.relief(texture.clone(), self.original));
+            sources.push(Some(Source {
+                map,
+                texture,
+                relief,
+            }));
+        }
+        let spaces = || {
+            sources
+                .iter()
+                .flatten()
+                .filter_map(|it| Some(it.relief.as_ref()?.space))
+        };
+        // A vector in the old tangent frame would turn with the new one, so it goes to the model's.
+        let space = [DisplacementSpace::Scalar, DisplacementSpace::World]
+            .into_iter()
+            .find(|&kept| spaces().all(|space| space == kept))
+            .unwrap_or(DisplacementSpace::Object);
+        let needs_frames =
+            property == Property::Normal || spaces().any(|it| it == DisplacementSpace::Tangent);
+        let tangents = [&self.old, &self.new].map(|patchwork| match needs_frames {
+            true => corner_tangents(patchwork, &patchwork.corner_points()),
+            false => Vec::new(),
+        });
+        Ok(Layer {
+            property,
+            sources,
+            space,
+            tangents,
+        })
+    }
+
+    fn source<'l>(&self, layer: &'l Layer, patch: usize) -> Option<&'l Source<'l>> {
+        layer.sources[self.old.cage.face_material(patch) as usize].as_ref()
+    }
+
+    fn corner_blend<T>(&self, values: &[T], patch: usize, uv: Vec2) -> Option<T>
+    where
+        T: Copy + std::ops::Mul<f32, Output = T> + std::iter::Sum,
+    {
+        let corners = values.get(self.old.cage.faces.corners(patch))?;
+        Some(self.old.domain(patch).interpolate(corners, uv))
+    }
+
+    fn old_texcoord(&self, map: &Map, patch: usize, uv: Vec2) -> Vec2 {
+        let second = self
+            .corner_blend(&self.old.cage.second_uvs, patch, uv)
+            .filter(|_| map.uv_set == 1);
+        map.transform
+            .transform_point2(second.unwrap_or_else(|| self.old.texcoord(patch, uv)))
+    }
+
+    /// How many texels of its old map a patch covers.
+    fn old_area(&self, layer: &Layer, patch: usize) -> f32 {
+        let Some(source) = self.source(layer, patch) else {
+            return 0.0;
+        };
+        let corners = self.old.domain(patch).corners();
+        let at =
+            |index: usize| self.old_texcoord(source.map, patch, corners[index % corners.len()]);
+        let [width, height] = source.texture.tiles()[0].image.shape().size();
+        (at(2) - at(0)).perp_dot(at(3) - at(1)).abs() / 2.0 * width as f32 * height as f32
+    }
+
+    fn side_for(&self, layer: &Layer, used: f32) -> u32 {
+        let mut texels: f32 = (0..self.old.len())
+            .map(|patch| self.old_area(layer, patch))
+            .sum();
+        if layer.property == Property::Color && !self.old.cage.colors.is_empty() {
+            texels = texels.max(TEXELS_PER_FACE * self.old.len() as f32);
+        }
+        let wanted = (OVERSAMPLING * texels / used.max(0.01)).sqrt();
+        let was_large = layer
+            .images()
+            .any(|shape| shape.width.max(shape.height) > LARGE_SIDE);
+        let most = LARGE_SIDE << u32::from(was_large);
+        if texels > (most * most) as f32 {
+            log::warn!(
+                "a map has more detail than {most} texels a side can keep; --texture-size allows more"
+            );
+        }
+        (wanted as u32)
+            .clamp(SMALLEST_SIDE, most)
+            .next_power_of_two()
+    }
+
+    fn paint(&self, layer: &Layer, sites: &Sites) -> Result<Canvas> {
+        let has_alpha = self
+            .materials
+            .iter()
+            .any(|it| it.alpha_mode != AlphaMode::Opaque);
+        let channels = match layer.property {
+            Property::Color if has_alpha => 4,
+            Property::Color | Property::Normal | Property::Emission => 3,
+            Property::Displacement if layer.space != DisplacementSpace::Scalar => 3,
+            _ => 1,
+        };
+        // Where the new map is coarser than the old, it reads a mip level.
+        let level = |patch: usize| {
+            (self.old_area(layer, patch) / sites.area(patch).max(1.0)).log2() as u32 / 2
+        };
+        let levels: &Vec<u32> = &(0..self.old.len()).map(level).collect();
+        Canvas::paint(sites, channels, || {
+            let sampler = |source: &Option<Source>| {
+                source
+                    .as_ref()
+                    .map(|it| Sampler::new(it.texture.clone(), it.map.wrap))
+            };
+            let mut samplers: Vec<_> = layer.sources.iter().map(sampler).collect();
+            move |patch: usize, uv: Vec2| {
+                // A hair inward, so that a point on the border of a UDIM tile reads its face's tile.
+                let uv = uv.lerp(Vec2::splat(1.0 / 3.0), 1e-4);
+                let material = self.old.cage.face_material(patch) as usize;
+                let texel = match (&layer.sources[material], &mut samplers[material]) {
+                    (Some(Source { map, .. }), Some(sampler)) => {
+                        let at = self.old_texcoord(map, patch, uv);
+                        Some(sampler.sample(at, levels[patch], map.nearest)?)
+                    }
+                    _ => None,
+                };
+                Ok(self.convert(layer, patch, uv, texel))
+            }
+        })
+    }
+
+    /// What the new map holds where the old one, if there is one, holds `texel`.
+    fn convert(&self, layer: &Layer, patch: usize, uv: Vec2, texel: Option<Vec4>) -> Vec4 {
+        let material = self.materials[self.old.cage.face_material(patch) as usize];
+        let source = self.source(layer, patch);
+        let color = texel.unwrap_or(Vec4::ONE);
+        let share = color[source.map_or(0, |it| it.map.channel as usize)];
+        let normal = || self.old.evaluate(patch, uv).normal;
+        let tangent = |which: usize| {
+            self.corner_blend(&layer.tangents[which], patch, uv)
+                .unwrap_or_default()
+        };
+        match layer.property {
+            Property::Color => {
+                color
+                    * self
+                        .corner_blend(&self.old.cage.colors, patch, uv)
+                        .unwrap_or(Vec4::ONE)
+            }
+            Property::Emission => color,
+            Property::Opacity => Vec4::splat(material.base_color.w * share),
+            Property::Roughness => Vec4::splat(material.roughness * share),
+            Property::Metallic => Vec4::splat(material.metallic * share),
+            Property::Occlusion => Vec4::splat(1.0.lerp(share, material.occlusion_strength)),
+            Property::Normal => {
+                let (normal, scale) = (normal(), material.normal_scale);
+                let bent = texel.map_or(Vec3::Z, |texel| texel.truncate() * 2.0 - 1.0);
+                let in_model = frame(normal, tangent(0)) * (bent * Vec3::new(scale, scale, 1.0));
+                let bent = (frame(normal, tangent(1)).inverse() * in_model).normalize_or(Vec3::Z);
+                (bent * 0.5 + 0.5).extend(1.0)
+            }
+            Property::Displacement => match source.and_then(|it| it.relief.as_ref()) {
+                None => Vec4::ZERO,
+                Some(relief) if layer.space == DisplacementSpace::Scalar => {
+                    Vec4::splat(relief.to_offset.transform_point3(color.truncate()).y + relief.base)
+                }
+                Some(relief) => relief
+                    .offset(color.truncate(), normal(), tangent(0))
+                    .extend(0.0),
+            },
+        }
+    }
+}
+
+impl Layer<'_> {
+    fn images(&self) -> impl Iterator<Item = crate::pages::Shape> {
+        let tiles = self
+            .sources
+            .iter()
+            .flatten()
+            .flat_map(|it| it.texture.tiles());
+        tiles.map(|tile| tile.image.shape())
+    }
+
+    /// As precise as the old maps were.
+    fn encoding(&self) -> Encoding {
+        let kind = self.images().map(|shape| shape.kind).max();
+        let kind = kind.unwrap_or(SampleKind::U8);
+        let srgb = matches!(self.property, Property::Color | Property::Emission);
+        let wide = kind != SampleKind::U8 || self.property == Property::Displacement;
+        match srgb && !kind.is_unsigned() {
+            true => Encoding::Float,
+            false => Encoding::Integer { wide, srgb },
+        }
+    }
+}
+
+/// The axes of a tangent-space normal map.
+fn frame(normal: Vec3, tangent: Vec4) -> Mat3 {
+    let bitangent = normal.cross(tangent.truncate()) * tangent.w.signum();
+    Mat3::from_cols(tangent.truncate(), bitangent, normal)
+}
+
+/// Brings offsets into 0..1, and returns the offset of 0 and the span.
+fn normalise(values: &mut [f32]) -> (f32, f32) {
+    let (low, high) = values.iter().fold((0.0_f32, 0.0_f32), |(low, high), &it| {
+        (low.min(it), high.max(it))
+    });
+    let span = (high - low).max(f32::MIN_POSITIVE);
+    values
+        .iter_mut()
+        .for_each(|value| *value = (*value - low) / span);
+    (low, span)
+}

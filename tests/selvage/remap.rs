@@ -1,0 +1,366 @@
+//! `remap`: what it writes must look like what it read.
+
+use std::f32::consts::{PI, TAU};
+use std::fmt::Write;
+use std::fs;
+use std::path::PathBuf;
+
+use glam::Vec3;
+use serde_json::Value;
+
+use crate::support::{Folder, Png, corpus};
+
+/// From +x, +y, +z and their opposites, each a little off the axis so that up is defined.
+const SIDES: [[f32; 3]; 6] = [
+    [1.0, 0.1, 0.1],
+    [-1.0, 0.1, 0.1],
+    [0.1, 1.0, 0.1],
+    [0.1, -1.0, 0.1],
+    [0.1, 0.1, 1.0],
+    [0.1, 0.1, -1.0],
+];
+const BACKGROUND: [u8; 3] = [0, 255, 0];
+
+/// Remaps into `out`, and returns the first model's report.
+#[track_caller]
+fn remap(folder: &Folder, words: &str) -> Value {
+    let output = folder
+        .selvage("remap --json -o out")
+        .words(words)
+        .succeeds();
+    output.json()["models"][0]["mapping"].take()
+}
+
+/// Pictures of a scene file from the six sides at each distance, in one run.
+fn views(folder: &Folder, scene: &str, distances: &[f32], options: &str) -> Vec<Png> {
+    let mut text = fs::read_to_string(folder.path(scene)).unwrap();
+    let eyes = distances
+        .iter()
+        .flat_map(|&distance| SIDES.map(|side| Vec3::from(side) * distance));
+    for (time, eye) in eyes.enumerate() {
+        writeln!(
+            text,
+            "[[camera.path]]\ntime = {time}\neye = {eye}\ntarget = [0, 0, 0]"
+        )
+        .unwrap();
+    }
+    // The path loops, so its last key is never shown.
+    let count = 6 * distances.len();
+    writeln!(
+        text,
+        "[[camera.path]]\ntime = {count}\neye = [9, 0, 0]\ntarget = [0, 0, 0]"
+    )
+    .unwrap();
+    text.push_str("[render]\nsize = [160, 160]\n");
+    let filmed = scene.replace(".toml", "-views.toml");
+    folder.write(&filmed, text);
+    let common = "-o view_##.png --msaa 1 --background 00ff00 --fps 1";
+    let words = format!(
+        "render {filmed} {common} --frames 0..{} {options}",
+        count - 1
+    );
+    folder.selvage(&words).succeeds();
+    let read = |frame: usize| Png::read(&folder.path(&format!("view_{frame:02}.png")));
+    (0..count).map(read).collect()
+}
+
+/// For each pixel of the object in both pictures, the difference in each channel.
+fn differences(a: &Png, b: &Png) -> Vec<[f64; 3]> {
+    let pairs = a.pixels().zip(b.pixels()).map(|((.., a), (.., b))| (a, b));
+    let shared = pairs.filter(|&(a, b)| a != BACKGROUND && b != BACKGROUND);
+    let found: Vec<_> = shared
+        .map(|(a, b)| [0, 1, 2].map(|at| a[at].abs_diff(b[at]).into()))
+        .collect();
+    let object = a.count(|pixel| pixel != BACKGROUND);
+    assert!(
+        object > 100 && found.len() * 100 >= object * 95,
+        "the outlines differ"
+    );
+    found
+}
+
+fn least_psnr(old: &[Png], new: &[Png]) -> f64 {
+    let psnr = |(old, new)| {
+        let errors = differences(old, new).into_flattened();
+        let mean = errors.iter().map(|error| error * error).sum::<f64>() / errors.len() as f64;
+        10.0 * (255.0 * 255.0 / mean).log10()
+    };
+    old.iter().zip(new).map(psnr).fold(f64::INFINITY, f64::min)
+}
+
+/// Away from outlines, where the surface is seen edge on and every texture is a blur.
+fn largest_difference(old: &[Png], new: &[Png]) -> u8 {
+    let gap = |a: [u8; 3], b: [u8; 3]| (0..3).map(|at| a[at].abs_diff(b[at])).max().unwrap();
+    let largest = |(old, new): (&Png, &Png)| {
+        let [width, height] = old.size();
+        let is_inside = |&(x, y, own): &(u32, u32, [u8; 3])| {
+            let near = |at: u32| {
+                old.rgb(
+                    (x + at % 5).clamp(2, width + 1) - 2,
+                    (y + at / 5).clamp(2, height + 1) - 2,
+                )
+            };
+            own != BACKGROUND && (0..25).all(|at| gap(near(at), own) < 32)
+        };
+        let inside = old.pixels().filter(is_inside);
+        inside
+            .map(|(x, y, own)| gap(own, new.rgb(x, y)))
+            .max()
+            .unwrap()
+    };
+    old.iter().zip(new).map(largest).max().unwrap()
+}
+
+/// Writes `in.toml`, a scene of one model with one material.
+fn write_scene(folder: &Folder, model: impl Into<PathBuf>, surface: &str, material: &str) {
+    let model = model.into();
+    let model = format!(
+        "[[model]]\nfile = '{}'\nmaterial = 'own'\n{surface}",
+        model.display()
+    );
+    folder.write(
+        "in.toml",
+        format!("version = 1\n{model}\n[materials.own]\n{material}\n"),
+    );
+}
+
+/// Writes `shape.obj`, a grid of quads closed round u, and maps that are smooth on it. Each vertex
+/// is `place` of its angles round u and v.
+fn write_grid(folder: &Folder, [columns, rows]: [u32; 2], place: impl Fn(f32, f32) -> Vec3) {
+    let mut obj = String::new();
+    for node in 0..(columns + 1) * (rows + 1) {
+        let (u, v) = (
+            (node % (columns + 1)) as f32 / columns as f32,
+            (node / (columns + 1)) as f32 / rows as f32,
+        );
+        // Rounded, so that the grid's edges meet exactly.
+        let Vec3 { x, y, z } = (place(u.fract() * TAU, v * TAU) * 4096.0).round() / 4096.0;
+        writeln!(obj, "v {x} {y} {z}\nvt {u} {v}").unwrap();
+    }
+    for face in 0..columns * rows {
+        let first = face + face / columns + 1;
+        let [a, b, c, d] = [first, first + 1, first + columns + 2, first + columns + 1];
+        writeln!(obj, "f {a}/{a} {b}/{b} {c}/{c} {d}/{d}").unwrap();
+    }
+    folder.write("shape.obj", obj);
+    let write = |name: &str, value: &dyn Fn(Vec3) -> Vec3| {
+        folder.write_png(name, [256; 2], |x, y| {
+            let point = place(
+                (x as f32 + 0.5) / 256.0 * TAU,
+                (255.5 - y as f32) / 256.0 * TAU,
+            );
+            (value(point) * 255.0).round().as_u8vec3().into()
+        });
+    };
+    write("ramp.png", &|point| point * 0.3 + 0.5);
+    write("waves.png", &|point| {
+        (point * 7.0).map(f32::sin) * 0.3 + 0.5
+    });
+    write("bumps.png", &|point| {
+        ((point * 5.0).map(f32::sin) * 0.2 + 0.5).with_z(0.95)
+    });
+}
+
+fn write_ring(folder: &Folder) {
+    write_grid(folder, [24, 12], |u, v| {
+        let radius = 0.7 + 0.3 * v.cos();
+        Vec3::new(radius * u.cos(), radius * u.sin(), 0.3 * v.sin())
+    });
+}
+
+fn write_egg(folder: &Folder) {
+    write_grid(folder, [24, 12], |u, v| {
+        let (radius, height) = (v / 2.0 - PI).sin_cos();
+        Vec3::new(0.8 * radius * u.sin(), height, 0.8 * radius * u.cos())
+    });
+}
+
+#[test]
+fn spot_blub_and_bob_look_the_same_from_six_sides() {
+    for (model, map, distance) in [
+        ("spot/spot_control_mesh.obj", "spot/spot_texture.png", 3.6),
+        ("blub/blub_control_mesh.obj", "blub/blub_texture.png", 5.5),
+        ("bob/bob_tri.obj", "bob/bob_diffuse.png", 3.6),
+    ] {
+        let Some(cages) = corpus("cages") else { return };
+        let folder = Folder::new();
+        write_scene(
+            &folder,
+            cages.join(model),
+            "",
+            &format!("color = '{}'", cages.join(map).display()),
+        );
+        let look = |scene| {
+            views(
+                &folder,
+                scene,
+                &[distance],
+                "--shading unlit --size 400x400",
+            )
+        };
+        let old = look("in.toml");
+        for kind in ["atlas"] {
+            remap(&folder, &format!("in.toml --to {kind} --texture-size 1024"));
+            let psnr = least_psnr(&old, &look("out/scene.toml"));
+            println!("{model}, {kind}: {psnr:.1} dB");
+            assert!(psnr >= 32.0, "{model}, {kind}: {psnr:.1} dB");
+        }
+    }
+}
+
+/// A mean does not see a thin line, so this bounds every pixel of a smooth map.
+#[test]
+fn no_seam_shows_near_or_far() {
+    for (kind, write_shape) in [("atlas", write_ring as fn(&Folder))] {
+        let folder = Folder::new();
+        write_shape(&folder);
+        write_scene(
+            &folder,
+            "shape.obj",
+            "",
+            "color = 'ramp.png'\nwrap = 'repeat'",
+        );
+        remap(&folder, &format!("in.toml --to {kind} --texture-size 512"));
+        let look = |scene| {
+            views(
+                &folder,
+                scene,
+                &[2.0, 4.0, 8.0],
+                "--shading unlit --tess-level 4",
+            )
+        };
+        let (old, new) = (look("in.toml"), look("out/scene.toml"));
+        let largest = [0, 6, 12].map(|at| largest_difference(&old[at..at + 6], &new[at..at + 6]));
+        println!("{kind}: {largest:?}");
+        assert!(largest.iter().all(|&it| it <= 10), "{kind}: {largest:?}");
+    }
+}
+
+#[test]
+fn displacement_and_normal_maps_carry_over_and_stay_closed() {
+    for (kind, write_shape) in [("atlas", write_ring as fn(&Folder))] {
+        let folder = Folder::new();
+        write_shape(&folder);
+        let maps = "displacement = 'waves.png'\ndisplacement-scale = 0.1\nnormal = 'bumps.png'";
+        write_scene(&folder, "shape.obj", "", maps);
+        remap(&folder, &format!("in.toml --to {kind} --texture-size 512"));
+        let look = |scene| views(&folder, scene, &[4.0], "--shading normals");
+        let psnr = least_psnr(&look("in.toml"), &look("out/scene.toml"));
+        println!("{kind}: {psnr:.1} dB");
+        assert!(psnr >= 30.0, "{kind}: {psnr:.1} dB");
+        let report = folder
+            .selvage("verify --json out/scene.toml --size 192x192")
+            .succeeds()
+            .json();
+        assert_eq!(report["closed"], true);
+    }
+}
+
+#[test]
+fn the_comparison_sees_a_wrong_map() {
+    let folder = Folder::new();
+    write_egg(&folder);
+    write_scene(&folder, "shape.obj", "", "color = 'ramp.png'");
+    let look = |options: &str| {
+        views(
+            &folder,
+            "in.toml",
+            &[4.0],
+            &format!("--shading unlit {options}"),
+        )
+    };
+    let (right, wrong) = (look(""), look("--color waves.png"));
+    assert!(least_psnr(&right, &wrong) < 20.0 && largest_difference(&right, &wrong) > 50);
+}
+
+#[test]
+fn the_penguin_gets_uvs_and_keeps_its_polygons() {
+    let Some(penguin) = corpus("cages/penguin/penguin_control_mesh.obj") else {
+        return;
+    };
+    let folder = Folder::new();
+    fs::copy(penguin, folder.path("penguin.obj")).unwrap();
+    let facts = |input: &str| {
+        folder.selvage("info --json").arg(input).succeeds().json()["models"][0].take()
+    };
+    let report = remap(&folder, "penguin.obj --to atlas");
+    let (old, new) = (facts("penguin.obj"), facts("out/penguin-atlas.obj"));
+    assert_eq!((&old["mapping"], &new["mapping"]), (&Value::Null, &report));
+    assert_eq!(new["faces_without_uvs"], 0);
+    for count in ["vertices", "faces", "quads", "triangles"] {
+        assert_eq!(old[count], new[count]);
+    }
+}
+
+#[test]
+fn vertex_colours_materials_and_instances_carry_over() {
+    let folder = Folder::new();
+    folder.write(
+        "two.mtl",
+        "newmtl a b\nKd 1 1 1\nnewmtl a\"b\nKd 0.2 0.2 1\nmap_Kd ramp.png\n",
+    );
+    write_egg(&folder);
+    folder.write(
+        "two.obj",
+        "mtllib two.mtl\nv -1 -1 -1 1 0 0\nv 1 1 -1 0 0 1\nv 1 -1 1 1 1 1\nv -1 1 1 1 1 0\nvt 0 0\nvt 1 0\nvt 0 1\n\
+         usemtl a b\nf 1 2 3\nf 1 4 2\nusemtl a\"b\nf 1/1 3/2 4/3\nf 2/1 4/2 3/3\n",
+    );
+    let instance = "[[model.instance]]\nscale = [1, -0.7, 0.8]\nrotate = [10, 20, 30]\ntranslate = [0.2, 0, 0]";
+    write_scene(&folder, "two.obj", instance, "");
+    remap(&folder, "in.toml --to atlas");
+    let look = |scene| views(&folder, scene, &[6.0], "--shading unlit");
+    assert!(least_psnr(&look("in.toml"), &look("out/scene.toml")) >= 36.0);
+}
+
+#[test]
+fn the_shading_modes_show_squares_stretch_and_density() {
+    let folder = Folder::new();
+    let corners = "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nf 1/1 2/2 3/3 4/4\n";
+    folder.write(
+        "even.obj",
+        format!("vt 0 0\nvt .25 0\nvt .25 .25\nvt 0 .25\n{corners}"),
+    );
+    folder.write(
+        "wide.obj",
+        format!("vt 0 0\nvt 1 0\nvt 1 .25\nvt 0 .25\n{corners}"),
+    );
+    let shaded = |input: &str, mode: &str| {
+        let view = "--subdivision none --size 64x64 --msaa 1 --eye 0,0,100 --fov 1.1458";
+        folder.render(input, &format!("{view} --shading {mode}"))
+    };
+    let checker = shaded("even.obj", "checker");
+    let is_light = |square: u32| checker.rgb(4 + 8 * square, 4)[2] > 128;
+    assert!((0..7).all(|square| is_light(square) != is_light(square + 1)));
+    let middle = |input: &str, mode: &str| shaded(input, mode).rgb(32, 32).map(|value| value > 128);
+    assert_eq!(middle("even.obj", "stretch"), [false, true, false]);
+    assert_eq!(middle("wide.obj", "stretch"), [true, false, false]);
+    // 128 and 256 texels to the unit: the last hue of the wheel, and the first.
+    assert_eq!(middle("even.obj", "density"), [true, false, true]);
+    assert_eq!(middle("wide.obj", "density"), [true, false, false]);
+}
+
+#[test]
+fn a_failure_leaves_nothing_behind() {
+    let folder = Folder::new();
+    write_egg(&folder);
+    folder.write("broken.png", "not an image");
+    folder.write("point.obj", "v 1 1 1\nf 1 1 1\n");
+    folder.write("scene.toml", "version = 1\n[[model]]\nfile = 'shape.obj'\n");
+    let before = folder.files();
+    for (words, expected) in [
+        (
+            "shape.obj -o out --color ramp.png --normal broken.png",
+            "broken.png",
+        ),
+        ("point.obj -o out", "no surface to map"),
+        ("shape.obj -o ramp.png", "name a folder"),
+        ("scene.toml -o .", "would replace the input"),
+        ("shape.obj -o out --texture-size 1000", "a power of two"),
+    ] {
+        folder
+            .selvage("remap --to atlas")
+            .words(words)
+            .fails(2, expected);
+        assert_eq!(folder.files(), before);
+    }
+}
