@@ -22,7 +22,7 @@ fn main() -> Result<(), Box<dyn error::Error>> {
         return Ok(());
     }
     let mut slowest = Duration::ZERO;
-    for kind in ["atlas"] {
+    for kind in ["atlas", "cube", "polycube"] {
         let (output, start) = (tempfile::tempdir()?, Instant::now());
         let status = Command::new(env!("CARGO_BIN_EXE_selvage"))
             .current_dir(&folder)

@@ -53,6 +53,10 @@ struct Material {
     float occlusionStrength;
     // By texture slot.
     Map maps[8];
+    // Of its model's polycube map, if that has one: in cubes, in `polycubeCorners` and in the image.
+    ivec3 polycubeSize;
+    int polycubeStart;
+    uvec2 polycubeTiles;
 };
 
 layout(set = 0, binding = 0) uniform Frame {

@@ -8,6 +8,7 @@
 #include "draw.glsl"
 #include "varyings.glsl"
 #include "texture/texture.glsl"
+#include "mapping/pixel.glsl"
 #ifdef PATCHES
 #include "surface/fragment.glsl"
 #endif
@@ -19,6 +20,10 @@ layout(constant_id = 1) const uint MAPS = 0;
 // One bit for each map that reads another channel of the very texel that the map before it reads.
 layout(constant_id = 2) const uint PACKED_MAPS = 0;
 layout(constant_id = 3) const bool BLENDED = false;
+
+// Under a cube or polycube map, one projection serves all the maps. `baseColor`, which every
+// shader calls first, makes it.
+mat3x2 projectedMapUv;
 
 bool has(uint map) {
     return (MAPS >> map & 1u) != 0;
@@ -32,7 +37,9 @@ mat3x2 mapUv(uint map) {
     first = mat3x2(first[0], first[1] * footprintScale(), first[2] * footprintScale());
 #endif
     mat3x2 second = mat3x2(vUv1, dFdx(vUv1), dFdy(vUv1));
-    if (hasMode(slotMode(map), MODE_UDIM)) {
+    if (MAPPED) {
+        first = second = projectedMapUv;
+    } else if (hasMode(slotMode(map), MODE_UDIM)) {
         // A partly covered pixel's centre can lie outside the face, and so in another tile.
         first[0] = interpolateAtCentroid(vUv0);
         second[0] = interpolateAtCentroid(vUv1);
@@ -61,6 +68,9 @@ float sampleChannel(uint map, inout vec4 texel) {
 }
 
 vec4 baseColor() {
+    if (MAPPED) {
+        projectedMapUv = mappedUv(pixelCoordinate());
+    }
     // A partly covered pixel extrapolates its vertex colour, possibly to below zero.
     vec4 color = material.baseColor * max(vColor, 0.0) * sampleMap(MAP_COLOR);
     vec4 texel = vec4(1.0);

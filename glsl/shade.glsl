@@ -37,10 +37,16 @@ Normals normals(vec3 toEye) {
     }
 #endif
     if (has(MAP_NORMAL)) {
-        // MikkTSpace's rule: interpolated vectors, used as they are.
         vec3 bent = sampleMap(MAP_NORMAL).xyz * 2.0 - 1.0;
-        vec3 bitangent = sign(tangent.w) * cross(normal, tangent.xyz);
-        normal = (bent.x * tangent.xyz + bent.y * bitangent) * material.normalScale + bent.z * normal;
+        if (MAPPED) {
+            // With no tangents, the map holds the undisplaced surface's normals in model space.
+            bent = safeNormalize(instances[draw.instance].normalToWorld * bent);
+            normal = safeNormalize(normal) + (bent - safeNormalize(vNormal)) * material.normalScale;
+        } else {
+            // MikkTSpace's rule: interpolated vectors, used as they are.
+            vec3 bitangent = sign(tangent.w) * cross(normal, tangent.xyz);
+            normal = (bent.x * tangent.xyz + bent.y * bitangent) * material.normalScale + bent.z * normal;
+        }
     }
     normal = safeNormalize(front ? normal : -normal);
     return Normals(facet, normal == vec3(0.0) ? toEye : normal);

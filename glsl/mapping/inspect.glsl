@@ -28,15 +28,24 @@ vec2 texelDensities(mat2 texelsByPixel, mat2x3 worldByPixel) {
     return 0.5 * vec2(turning + mirroring, abs(turning - mirroring));
 }
 
+// With the projection's own stretch, and none of the clamping for coarse mip levels.
+mat3x2 projectedUv() {
+    mat3 coordinate = pixelCoordinate();
+    Foot foot = footOf(coordinate[0]);
+    vec2 square = (1.0 - 2.0 * tileGutter()) / vec2(tileCounts());
+    return mat3x2(imagePoint(foot, 0.0), foot.slopes * coordinate[1] * square, foot.slopes * coordinate[2] * square);
+}
+
 vec3 mappingColor() {
     mat2x3 worldByPixel = mat2x3(dFdx(vPosition), dFdy(vPosition));
-    mat3x2 uv = mat3x2(vUv0, dFdx(vUv0), dFdy(vUv0));
+    mat3x2 uv = MAPPED ? projectedUv() : mat3x2(vUv0, dFdx(vUv0), dFdy(vUv0));
+    vec2 tiles = MAPPED ? vec2(tileCounts()) : vec2(1.0);
     if (SHADING == SHADING_CHECKER) {
-        return checkerColor(uv, vec2(CHECKS));
+        return checkerColor(uv, tiles * (MAPPING == MAPPING_POLYCUBE ? 2.0 : MAPPED ? CHECKS / 4.0 : CHECKS));
     }
-    vec2 size = vec2(USUAL_SIDE);
+    vec2 size = USUAL_SIDE * tiles / tiles.x;
     if (MAPS != 0) {
-        uv = mapUv(findLSB(MAPS));
+        uv = MAPPED ? uv : mapUv(findLSB(MAPS));
         size = 1.0 / texelSize(findLSB(MAPS), uv[0]);
     }
     vec2 densities = texelDensities(mat2(uv[1] * size, uv[2] * size), worldByPixel);

@@ -4,6 +4,7 @@
 #define SURFACE_FRAGMENT_GLSL
 
 #include "displace.glsl"
+#include "mapping/pixel.glsl"
 #include "placement.glsl"
 #include "varyings.glsl"
 
@@ -34,8 +35,9 @@ void displaceFrame(inout vec3 normal, inout vec4 tangent) {
         return;
     }
     Relief relief = reliefs[drawnRelief()];
-    mat2 toMap = transpose(mat2(relief.uvTransform));
-    mat2 uvByPixel = toMap * mat2(dFdx(vUv0), dFdy(vUv0));
+    mat2 toMap = MAPPED ? mat2(1.0) : transpose(mat2(relief.uvTransform));
+    vec2 texcoord = MAPPED ? vDomain : vUv0;
+    mat2 uvByPixel = toMap * mat2(dFdx(texcoord), dFdy(texcoord));
     mat2 pixelsByUv = inverseOrZero(uvByPixel);
     uvByPixel = mat2(uvByPixel[0] * footprintScale(), uvByPixel[1] * footprintScale());
 
@@ -45,11 +47,22 @@ void displaceFrame(inout vec3 normal, inout vec4 tangent) {
     float texels = max(max(length(uvByPixel[0] / texel), length(uvByPixel[1] / texel)), 1.0);
     vec2 span = min(texel * texels / footprintScale(), 0.5);
     uv += awayFromSeams(pixelsByUv, max(span.x, span.y));
+    // Under a cube or polycube map they go along the domain's axes, and each tap is projected by
+    // itself, so that they run on across the squares.
+    mat3 coordinate = pixelCoordinate();
+    mat2x3 slopes = mat2x3(coordinate[1], coordinate[2]) * pixelsByUv;
+    if (MAPPED) {
+        span = differenceStep(coordinate, texel.x) / max(vec2(length(slopes[0]), length(slopes[1])), 1e-20);
+    }
     mat4x3 taps;
     [[unroll]] for (uint tap = 0u; tap < 4u; tap++) {
         vec2 toward = vec2(tap < 2u, tap >= 2u) * (tap % 2u == 0u ? 0.5 : -0.5);
-        vec4 value = sampleTexture(DISPLACEMENT_SLOT, uv + toward * span, uvByPixel[0], uvByPixel[1]);
-        taps[tap] = decodeOffset(relief, value.rgb);
+        mat3x2 at = mat3x2(uv + toward * span, uvByPixel[0], uvByPixel[1]);
+        if (MAPPED) {
+            at = mappedUv(mat3(coordinate[0] + slopes * (toward * span), coordinate[1], coordinate[2]));
+            at[0] = mapCoordinates(relief, at[0]);
+        }
+        taps[tap] = decodeOffset(relief, sampleTexture(DISPLACEMENT_SLOT, at[0], at[1], at[2]).rgb);
     }
     vec3 offset = taps * vec4(0.25);
     mat2x3 offsetSlopes = mat2x3((taps[0] - taps[1]) / span.x, (taps[2] - taps[3]) / span.y);
@@ -98,7 +111,7 @@ vec3 seamColor() {
             nearest = pixels[candidate];
         }
     }
-    if (side == 4u) {
+    if (side == 4u || MAPPED) {
         return vec3(0.6);
     }
 

@@ -18,6 +18,7 @@
 // variant leaves-adaptive-capture: LEAVES TRIANGLE_DOMAIN FRACTIONAL CAPTURE
 
 #include "displace.glsl"
+#include "mapping/vertex.glsl"
 #include "placement.glsl"
 
 #ifdef TRIANGLE_DOMAIN
@@ -129,11 +130,13 @@ vec3 averageOffset(Place place, float spacing, vec3 direction) {
 
 vec3 offsetOf(Place place, Anchor anchor, Texcoord own) {
     float spacing = spacingAt(place, anchor.owner, own, anchor.position, anchor.direction);
-    if (SEAMS == SEAMS_AVERAGE) {
+    if (SEAMS == SEAMS_AVERAGE && !MAPPED) {
         return averageOffset(place, spacing, anchor.direction);
     }
     Texcoord texcoord = own;
-    if (SEAMS == SEAMS_OWNERSHIP) {
+    if (MAPPED) {
+        texcoord.value = mappedTexcoord(anchor.owner, anchor.position, spacing);
+    } else if (SEAMS == SEAMS_OWNERSHIP) {
         texcoord = SMOOTH_UVS || !EXACT_DOMAIN ? ownTexcoord(anchor.owner) : linearTexcoord(place.site, place.slots);
     }
     return offsetAt(anchor.owner, texcoord.value, spacing, anchor.direction);
@@ -176,6 +179,7 @@ void main() {
     Texcoord texcoord = ownTexcoord(place.site);
     SurfacePoint own;
     precise vec3 position;
+    vec3 coordinate = vec3(0.0);
     if (GLOBE) {
 #ifdef LEAVES
         position = placeOnGlobe(place.site, own, texcoord);
@@ -184,6 +188,9 @@ void main() {
         Anchor anchor = anchorAt(place);
         own = anchor.own;
         position = anchor.position;
+        if (MAPPED) {
+            coordinate = mappedCoordinate(place.site, anchor.position);
+        }
         if (MODEL_DISPLACED) {
             position += offsetOf(place, anchor, texcoord);
         }
@@ -201,6 +208,11 @@ void main() {
     precise vec4 clip = toClip[0] * world.x + toClip[1] * world.y + toClip[2] * world.z + toClip[3];
     gl_Position = clip;
     vPosition = world;
-    writeVaryings(place.site, own, texcoord);
+    // A cube or polycube map has no u and v, so the surface's slopes go by the domain's.
+    writeVaryings(place.site, own, MAPPED ? Texcoord(vec2(0.0), mat2(1.0)) : texcoord);
+    if (MAPPED) {
+        vUv0 = coordinate.xy;
+        vUv1 = coordinate.zz;
+    }
 #endif
 }

@@ -21,5 +21,8 @@ float spacingAt(Place place, Site owner, Texcoord own, vec3 position, vec3 direc
     mat2 rows = mat2(reliefs[drawnRelief()].uvTransform);
     vec2 steps = vec2(length(own.slopes[0] * rows), length(own.slopes[1] * rows))
         / vec2(gl_TessLevelInner[0], gl_TessLevelInner[TRIANGLES ? 0 : 1]);
+    if (MAPPED) {
+        steps = 0.5 * vec2(spacings[0].x + spacings[2].x, spacings[1].x + spacings[3].x);
+    }
     return place.onEdge ? agreed.x : place.atCorner ? agreed.y : 0.5 * (steps.x + steps.y);
 }

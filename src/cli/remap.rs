@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::common::{json, print};
-use crate::scene::options::values::{Stretch, TextureSide};
+use crate::scene::options::values::{Resolution, Stretch, TextureSide};
 use crate::scene::options::{MaterialOptions, ShapeOptions};
 use crate::scene::remap::{RemapOptions, Remapped, SCENE_FILE, Target, remap};
 use crate::scene::{self, Overrides};
@@ -24,6 +24,9 @@ pub struct Args {
     /// An atlas's limit on each chart's mean stretch: more gives fewer seams [default: 1.12]
     #[arg(long, value_name = "FACTOR")]
     stretch: Option<Stretch>,
+    /// A polycube's cubes along the longest side of the model [default: 32]
+    #[arg(long, value_name = "CUBES")]
+    resolution: Option<Resolution>,
     /// The side of the new maps, a power of two [default: enough for the old maps' detail]
     #[arg(long, value_name = "TEXELS")]
     texture_size: Option<TextureSide>,
@@ -57,6 +60,7 @@ pub fn run(args: &Args) -> Result<()> {
     let options = RemapOptions {
         target: args.to,
         stretch: args.stretch.map_or(1.12, |stretch| stretch.0),
+        resolution: args.resolution.map_or(32, |cubes| cubes.0),
         texture_size: args.texture_size.map(|side| side.0),
     };
     let models = remap(
@@ -68,6 +72,6 @@ pub fn run(args: &Args) -> Result<()> {
     if args.json {
         return print(json(&Report { models }));
     }
-    let describe = |Remapped { name, mapping }: &Remapped| format!("model {name}\n{mapping}");
+    let describe = |Remapped { name, mapping, .. }: &Remapped| format!("model {name}\n{mapping}");
     print(models.iter().map(describe).collect::<String>().trim_end())
 }

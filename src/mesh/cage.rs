@@ -1,10 +1,11 @@
 //! A polygon mesh as importers deliver it.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use glam::{Vec2, Vec3, Vec4};
 
-use super::Topology;
+use super::{Mapping, Topology};
 
 /// Polygons as runs of corners. Corners are numbered across the whole mesh.
 #[derive(Clone, Debug, PartialEq)]
@@ -134,6 +135,8 @@ pub struct Cage {
     /// Faces that came without texture coordinates. Their entries in `uvs`, if any, are zero.
     pub faces_without_uvs: Vec<u32>,
     pub tags: SubdivisionTags,
+    /// With one, `uvs` and the u of `second_uvs` are one three-dimensional coordinate.
+    pub mapping: Option<Arc<Mapping>>,
 }
 
 impl Cage {

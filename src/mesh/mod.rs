@@ -2,6 +2,7 @@
 
 mod cage;
 mod groups;
+mod mapping;
 mod normals;
 mod reshape;
 mod tangents;
@@ -12,6 +13,7 @@ mod weld;
 
 pub use cage::{BoundaryRule, Cage, Crease, Faces, SubdivisionTags};
 pub use groups::{DisjointSets, Groups};
+pub use mapping::{Cell, Foot, Mapping, Projection, Voxels};
 pub use normals::{corner_angle, corner_normals, faceted_share, polygon_normal};
 pub use reshape::{Blend, Reshape};
 pub use tangents::corner_tangents;

@@ -53,6 +53,7 @@ impl Reshape {
                 holes: self.children(cage, &cage.tags.holes),
                 ..cage.tags.clone()
             },
+            mapping: cage.mapping.clone(),
             faces: self.faces,
         }
     }

@@ -1,9 +1,50 @@
 //! Parameterisations: making them, measuring them, and finding the surface under each texel.
 
 pub mod atlas;
+pub mod cube;
+mod exposure;
+pub mod polycube;
 mod raster;
 mod report;
 mod sites;
+mod squares;
+
+use glam::Vec3;
 
 pub use report::Report;
 pub use sites::Sites;
+
+use crate::mesh::{self, Cage};
+
+fn face_centre(cage: &Cage, face: usize) -> Vec3 {
+    let corners = cage.faces.corners(face);
+    let count = corners.len() as f32;
+    corners.map(|at| cage.corner_position(at) / count).sum()
+}
+
+/// The cage's faces as triangles of vertices.
+fn triangles_of(cage: &Cage) -> Vec<[u32; 3]> {
+    let mut triangles = Vec::new();
+    (0..cage.faces.len()).for_each(|face| mesh::triangulate(cage, face, &mut triangles));
+    for corner in triangles.as_flattened_mut() {
+        *corner = cage.faces.corner_vertices()[*corner as usize];
+    }
+    triangles
+}
+
+/// Whether the triangles enclose a negative volume. An open surface is closed at its centroid.
+fn is_inside_out(triangles: impl ExactSizeIterator<Item = [Vec3; 3]> + Clone) -> bool {
+    let sum = triangles
+        .clone()
+        .map(|[a, ..]| a.as_dvec3())
+        .sum::<glam::DVec3>();
+    let centre = sum / triangles.len() as f64;
+    let volume = |triangle: [Vec3; 3]| {
+        let [a, b, c] = triangle.map(|point| point.as_dvec3() - centre);
+        a.dot(b.cross(c))
+    };
+    triangles.map(volume).sum::<f64>() < 0.0
+}
+
+#[cfg(test)]
+mod tests;

@@ -6,7 +6,9 @@ use glam::{IVec2, Vec2, Vec3};
 use serde::Serialize;
 
 use super::raster::{doubled_area, mean_and_tail, principal_scales, rasterize};
-use crate::mesh::{self, Cage, DisjointSets};
+use super::squares::for_each_scrap;
+use crate::mesh::{self, Cage, DisjointSets, Mapping, Projection};
+use crate::surface::{Patchwork, SurfaceOptions};
 
 /// Samples along the side of an image, for texel use and overlap.
 const GRID: i32 = 1024;
@@ -41,6 +43,10 @@ struct Piece {
     face: usize,
     /// Materials may have images of their own, so only pieces of one material can overlap.
     material: u32,
+    /// The part of the image that it may cover: its UDIM tile, or its square.
+    window: [Vec2; 2],
+    /// The same triangle has been listed for another square.
+    is_copy: bool,
 }
 
 impl Piece {
@@ -50,18 +56,53 @@ impl Piece {
     }
 
     fn tile(&self) -> [i32; 2] {
-        let centre = self.uvs.iter().sum::<Vec2>() / 3.0;
-        centre.floor().as_ivec2().into()
+        self.window[0].floor().as_ivec2().into()
     }
 }
 
 impl Report {
     /// `None` if the cage has no texture coordinates.
-    pub fn of(cage: &Cage) -> Option<Self> {
-        (!cage.uvs.is_empty()).then(|| Self::of_uvs(cage))
+    pub fn of(cage: &Cage, surface: &SurfaceOptions) -> Option<Self> {
+        match &cage.mapping {
+            Some(mapping) => Some(Self::of_squares(
+                &Patchwork::new(cage, surface, &[]),
+                mapping,
+            )),
+            None => (!cage.uvs.is_empty()).then(|| Self::of_uvs(cage)),
+        }
     }
 
-    fn of_uvs(cage: &Cage) -> Self {
+    fn of_squares(patchwork: &Patchwork, mapping: &Mapping) -> Self {
+        let (kind, scrap_size) = match mapping.projection {
+            Projection::Cube { .. } => ("cube", 1.0 / 64.0),
+            Projection::Polycube => ("polycube", 0.25),
+        };
+        let mut pieces = Vec::new();
+        for patch in 0..patchwork.len() {
+            for_each_scrap(patchwork, mapping, patch, scrap_size, |scrap| {
+                pieces.push(Piece {
+                    positions: scrap.uvs.map(|uv| patchwork.evaluate(patch, uv).position),
+                    uvs: scrap.in_image,
+                    face: patch,
+                    material: 0,
+                    window: [Vec2::ZERO, Vec2::ONE].map(|st| mapping.uv(scrap.square, st)),
+                    is_copy: !scrap.is_first,
+                });
+            });
+        }
+        let way_up = pieces
+            .iter()
+            .map(|piece| doubled_area(piece.uvs))
+            .sum::<f32>()
+            .signum();
+        Self {
+            kind,
+            charts: mapping.square_count(),
+            ..Self::of_pieces(pieces, mapping.tiles.as_vec2(), |_| way_up)
+        }
+    }
+
+    pub fn of_uvs(cage: &Cage) -> Self {
         let topology = mesh::topology_across_seams(cage);
         let lacks_uvs = cage.faces.mask(&cage.faces_without_uvs);
         let mut charts = DisjointSets::new(cage.faces.len());
@@ -89,11 +130,14 @@ impl Report {
             for corners in triangles.drain(..) {
                 let uvs = corners.map(|corner| cage.uvs[corner as usize]);
                 *turning[charts[face] as usize].get_or_insert(0.0) += doubled_area(uvs);
+                let tile = (uvs.iter().sum::<Vec2>() / 3.0).floor();
                 pieces.push(Piece {
                     positions: corners.map(|corner| cage.corner_position(corner as usize)),
                     uvs,
                     face,
                     material: cage.face_material(face),
+                    window: [tile, tile + 1.0],
+                    is_copy: false,
                 });
             }
         }
@@ -102,17 +146,18 @@ impl Report {
             kind: "atlas",
             charts: turning.iter().flatten().count(),
             seam_length,
-            ..Self::of_pieces(pieces, way_up)
+            ..Self::of_pieces(pieces, Vec2::ONE, way_up)
         }
     }
 
-    /// `pieces` go by face, and `way_up` is the sign that a face's area in the image should have.
-    fn of_pieces(mut pieces: Vec<Piece>, way_up: impl Fn(usize) -> f32) -> Self {
+    /// `pieces` go by face, `shape` is the image's width and height, and `way_up` is the sign that
+    /// a face's area in the image should have.
+    fn of_pieces(mut pieces: Vec<Piece>, shape: Vec2, way_up: impl Fn(usize) -> f32) -> Self {
         pieces.retain(|piece| piece.area() > 0.0);
         let is_flipped = |piece: &Piece| doubled_area(piece.uvs) * way_up(piece.face) < 0.0;
         let faces = pieces.chunk_by(|a, b| a.face == b.face);
         let flipped_faces = faces.filter(|face| face.iter().any(is_flipped)).count();
-        let [mean_stretch, high_stretch] = stretch(&pieces);
+        let [mean_stretch, high_stretch] = stretch(&pieces, shape);
         let [texel_use, overlap] = coverage(&mut pieces);
         Self {
             mean_stretch: mean_stretch as f32,
@@ -125,7 +170,13 @@ impl Report {
     }
 }
 
-fn stretch(pieces: &[Piece]) -> [f64; 2] {
+fn stretch(pieces: &[Piece], shape: Vec2) -> [f64; 2] {
+    let originals = pieces.iter().filter(|piece| !piece.is_copy);
+    let shaped = |piece: &Piece| Piece {
+        uvs: piece.uvs.map(|uv| uv * shape),
+        ..*piece
+    };
+    let pieces: Vec<Piece> = originals.map(shaped).collect();
     let in_image = |piece: &Piece| f64::from(doubled_area(piece.uvs).abs()) / 2.0;
     let image_area: f64 = pieces.iter().map(in_image).sum();
     let scale = (image_area / pieces.iter().map(Piece::area).sum::<f64>()).sqrt();
@@ -142,6 +193,14 @@ fn stretch(pieces: &[Piece]) -> [f64; 2] {
     mean_and_tail(pieces.iter().map(measure).collect())
 }
 
+fn area_of(pieces: &[Piece]) -> f64 {
+    pieces
+        .iter()
+        .filter(|piece| !piece.is_copy)
+        .map(Piece::area)
+        .sum()
+}
+
 /// Texel use and overlap. Each UDIM tile counts by the share of the surface that lies in it.
 fn coverage(pieces: &mut [Piece]) -> [f64; 2] {
     /// Numbers the last tile and material to cover a sample, and the last material to do so twice.
@@ -156,9 +215,17 @@ fn coverage(pieces: &mut [Piece]) -> [f64; 2] {
     let mut visit = |piece: &Piece, visit: &mut dyn FnMut(&mut Marks)| {
         let origin = IVec2::from(piece.tile()).as_vec2();
         let triangle = piece.uvs.map(|uv| (uv - origin) * GRID as f32 + JITTER);
-        rasterize(triangle, [IVec2::ZERO, IVec2::splat(GRID)], 0.0, |at, _| {
-            visit(&mut samples[(at.y * GRID + at.x) as usize]);
-        });
+        let window = piece
+            .window
+            .map(|uv| ((uv - origin) * GRID as f32 + JITTER).round().as_ivec2());
+        rasterize(
+            triangle,
+            window.map(|at| at.clamp(IVec2::ZERO, IVec2::splat(GRID))),
+            0.0,
+            |at, _| {
+                visit(&mut samples[(at.y * GRID + at.x) as usize]);
+            },
+        );
     };
     let (mut used, mut overlapping, mut layer) = (0.0, 0.0, 0);
     for (tile, in_tile) in (1..).zip(pieces.chunk_by(|a, b| a.tile() == b.tile())) {
@@ -183,10 +250,10 @@ fn coverage(pieces: &mut [Piece]) -> [f64; 2] {
                 overlapping += piece.area() * f64::from(shared) / whole.max(1e-3);
             }
         }
-        let area: f64 = in_tile.iter().map(Piece::area).sum();
+        let area = area_of(in_tile);
         used += area * f64::from(covered) / f64::from(GRID * GRID);
     }
-    let total: f64 = pieces.iter().map(Piece::area).sum();
+    let total = area_of(pieces);
     [used, overlapping].map(|area| (area / total.max(f64::MIN_POSITIVE)).min(1.0))
 }
 
@@ -224,7 +291,7 @@ mod tests {
             let uvs = [[left, 0.0], [right, 0.0], [right, 0.5], [left, 0.5]];
             cage.uvs.extend(uvs.map(Vec2::from));
         }
-        Report::of(&cage).unwrap()
+        Report::of_uvs(&cage)
     }
 
     #[test]

@@ -2,13 +2,21 @@
 
 use glam::{IVec2, U16Vec2, Vec2, Vec3};
 
+use super::exposure::exposure;
 use super::raster::{blend, for_each_piece, rasterize};
+use super::squares::for_each_scrap;
+use crate::mesh::Mapping;
 use crate::surface::{Domain, Patchwork};
 
 /// In texels. Texels this near a face are its own, so that one too thin to hold any still has some.
 const MARGIN: f64 = 0.75;
 /// In texels, how far the triangles that stand for a quad may be from its bilinear coordinates.
 const TOLERANCE: f32 = 0.05;
+
+/// The triangles that stand for a projection are at most this many texels, and this share of a
+/// square, across.
+const SCRAP_TEXELS: f32 = 12.0;
+const SCRAP_SQUARES: f32 = 1.0 / 6.0;
 
 #[derive(Clone, Copy, Default)]
 struct Site {
@@ -40,7 +48,10 @@ impl Sites {
             distances: vec![EMPTY; count],
             areas: vec![0.0; patchwork.len()],
         };
-        sites.draw_charts(patchwork);
+        match &patchwork.cage.mapping {
+            None => sites.draw_charts(patchwork),
+            Some(mapping) => sites.draw_squares(patchwork, mapping),
+        }
         sites.spread();
         sites
     }
@@ -85,6 +96,47 @@ impl Sites {
                     self.draw(patch, piece.map(|it| it.0), piece.map(|it| it.1), whole);
                 },
             );
+        }
+    }
+
+    /// Draws every square, and then continues each into its gutter with what lies over its edges.
+    fn draw_squares(&mut self, patchwork: &Patchwork, mapping: &Mapping) {
+        let (size, tile) = (self.size.as_vec2(), self.size.x / mapping.tiles.x as i32);
+        let gutter = (tile as f32 * mapping.gutter()) as i32;
+        let side = tile - 2 * gutter;
+        let first_texel =
+            |square: usize| (mapping.uv(square, Vec2::ZERO) * size).round().as_ivec2();
+        let scrap_size = SCRAP_SQUARES.min(SCRAP_TEXELS / side as f32);
+        // Where the surface overlaps, the first to claim a texel keeps it.
+        let (exposure, mut patches) = (
+            exposure(&patchwork.cage),
+            Vec::from_iter(0..patchwork.len()),
+        );
+        patches.sort_by(|&a, &b| exposure[b].total_cmp(&exposure[a]));
+        for patch in patches {
+            for_each_scrap(patchwork, mapping, patch, scrap_size, |scrap| {
+                let low = first_texel(scrap.square);
+                self.draw(
+                    patch,
+                    scrap.uvs,
+                    scrap.in_image.map(|uv| uv * size),
+                    [low, low + side],
+                );
+            });
+        }
+
+        let texels = (0..tile * tile).map(|at| IVec2::new(at % tile, at / tile) - gutter);
+        let in_gutter: Vec<_> = texels
+            .filter(|at| at.min_element() < 0 || at.max_element() >= side)
+            .collect();
+        for square in 0..mapping.square_count() {
+            let low = first_texel(square);
+            for &at in &in_gutter {
+                let (other, st) = mapping.fold(square, (at.as_vec2() + 0.5) / side as f32);
+                let from = self.index(first_texel(other) + (st * side as f32).as_ivec2());
+                let to = self.index(low + at);
+                (self.sites[to], self.distances[to]) = (self.sites[from], self.distances[from]);
+            }
         }
     }
 

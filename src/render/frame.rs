@@ -88,7 +88,7 @@ impl FramePath {
         self.shadow_map.fit(&self.device, shadow_views)?;
         let data = &mut self.frame_data[slot];
         data.write(pose, settings, &lens, &self.views, shadow_counts)?;
-        data.point_at(&self.materials.buffer, self.shadow_map.descriptor());
+        data.point_at(&self.materials, self.shadow_map.descriptor());
         self.environment.write(slot, &settings.environment);
         let surfaces = &mut Surfaces {
             models: &mut self.models,
@@ -219,7 +219,7 @@ impl FramePath {
         let (lens, _) = self.aim(slot, pose, settings, settings.size, Purpose::Capture)?;
         let data = &mut self.frame_data[slot];
         data.write(pose, settings, &lens, &self.views, [0; 2])?;
-        data.point_at(&self.materials.buffer, self.shadow_map.descriptor());
+        data.point_at(&self.materials, self.shadow_map.descriptor());
         let surfaces = Surfaces {
             models: &mut self.models,
             materials: &self.materials,
@@ -269,7 +269,7 @@ impl FramePath {
         let environment = Environment::new(&mut uploader, scene)?;
         let maps: Vec<_> = scene.materials.iter().map(materials::maps).collect();
         let mut textures = Textures::new(device, &maps)?;
-        let materials = Materials::new(&mut uploader, &scene.materials, &textures)?;
+        let materials = Materials::new(&mut uploader, scene, &textures)?;
         let geometry_layout = patches::set_layout(device)?;
         let models = scene.models.iter();
         let models = models

@@ -7,6 +7,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Mat3, Mat4, Vec3, Vec4};
 
 use super::draw_list::relative_to;
+use super::materials::Materials;
 use super::view::{Lens, View};
 use crate::Result;
 use crate::gpu::{Binding, Buffer, Descriptor, DescriptorSet, Device, Location, SetLayout};
@@ -55,13 +56,15 @@ pub struct FrameData {
 impl FrameData {
     pub fn layout(device: &Arc<Device>) -> Result<SetLayout> {
         let (all, fragment) = (vk::ShaderStageFlags::ALL, vk::ShaderStageFlags::FRAGMENT);
+        let readers_of_maps = fragment | vk::ShaderStageFlags::TESSELLATION_EVALUATION;
         let bindings = [
             Binding::new(Kind::UNIFORM_BUFFER, all),
             Binding::new(Kind::STORAGE_BUFFER, all),
             Binding::new(Kind::STORAGE_BUFFER, all),
             Binding::new(Kind::STORAGE_BUFFER, fragment),
-            Binding::new(Kind::STORAGE_BUFFER, fragment),
+            Binding::new(Kind::STORAGE_BUFFER, readers_of_maps),
             Binding::new(Kind::COMBINED_IMAGE_SAMPLER, fragment),
+            Binding::new(Kind::STORAGE_BUFFER, readers_of_maps),
         ];
         SetLayout::new(device, "frame", &bindings)
     }
@@ -74,8 +77,10 @@ impl FrameData {
         })
     }
 
-    pub fn point_at(&mut self, materials: &Buffer, shadow_map: Descriptor) {
-        self.set.write(4, 0, Descriptor::Buffer(materials));
+    pub fn point_at(&mut self, materials: &Materials, shadow_map: Descriptor) {
+        self.set.write(4, 0, Descriptor::Buffer(&materials.buffer));
+        self.set
+            .write(6, 0, Descriptor::Buffer(&materials.polycubes));
         self.set.write(5, 0, shadow_map);
     }
 

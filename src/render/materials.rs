@@ -2,13 +2,14 @@
 
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec3, Vec4};
+use glam::{IVec3, UVec2, Vec3, Vec4};
 
 use super::textures::{MaterialMaps, TEXTURE_SLOTS, Textures};
 use crate::Result;
 use crate::gpu::{Buffer, Uploader};
+use crate::mesh::{Cage, Projection};
 use crate::pages::Role;
-use crate::scene::{AlphaMode, DirectionMap, DisplacementSpace, Material, Shading};
+use crate::scene::{AlphaMode, DirectionMap, DisplacementSpace, Material, Scene, Shading};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Opacity {
@@ -65,6 +66,16 @@ pub fn maps(material: &Material) -> MaterialMaps<'_> {
     .map(|(map, role)| Some((map?, role)))
 }
 
+/// The specialization constant that says how a cage's maps are read.
+pub fn mapping_constant(cage: &Cage) -> (u32, u32) {
+    let value = match cage.mapping.as_ref().map(|mapping| mapping.projection) {
+        None => 0,
+        Some(Projection::Cube { .. }) => 1,
+        Some(Projection::Polycube) => 2,
+    };
+    (60, value)
+}
+
 #[repr(C)]
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 pub(super) struct GpuMap {
@@ -85,26 +96,45 @@ pub(super) struct GpuMaterial {
     pub normal_scale: f32,
     pub occlusion_strength: f32,
     pub maps: [GpuMap; TEXTURE_SLOTS],
+    pub polycube_size: IVec3,
+    pub polycube_start: u32,
+    pub polycube_tiles: UVec2,
+    padding: [u32; 2],
 }
 
 pub struct Materials {
     pub buffer: Buffer,
+    /// The tables of all the scene's polycubes, end to end.
+    pub polycubes: Buffer,
     traits: Vec<Traits>,
 }
 
 impl Materials {
-    pub fn new(
-        uploader: &mut Uploader,
-        materials: &[Material],
-        textures: &Textures,
-    ) -> Result<Self> {
-        let converted = materials
+    pub fn new(uploader: &mut Uploader, scene: &Scene, textures: &Textures) -> Result<Self> {
+        let converted = scene
+            .materials
             .iter()
             .enumerate()
             .map(|(index, material)| convert(material, |slot| textures.identity(index, slot)));
-        let (table, traits): (Vec<_>, Vec<_>) = converted.unzip();
-        let buffer = uploader.buffer("materials", vk::BufferUsageFlags::STORAGE_BUFFER, &table)?;
-        Ok(Self { buffer, traits })
+        let (mut table, traits): (Vec<_>, Vec<_>) = converted.unzip();
+        let mut corners: Vec<u32> = Vec::new();
+        for model in &scene.models {
+            let Some(mapping) = &model.cage.mapping else {
+                continue;
+            };
+            for &index in &model.materials {
+                table[index].polycube_size = mapping.voxels.size();
+                table[index].polycube_start = corners.len() as u32;
+                table[index].polycube_tiles = mapping.tiles;
+            }
+            corners.extend(&mapping.table);
+        }
+        let usage = vk::BufferUsageFlags::STORAGE_BUFFER;
+        Ok(Self {
+            buffer: uploader.buffer("materials", usage, &table)?,
+            polycubes: uploader.buffer("polycubes", usage, &corners)?,
+            traits,
+        })
     }
 
     pub fn traits(&self, material: usize) -> Traits {
@@ -167,6 +197,7 @@ fn convert<T: PartialEq>(
         normal_scale: material.normal_scale,
         occlusion_strength: material.occlusion_strength,
         maps: table,
+        ..GpuMaterial::zeroed()
     };
     (converted, traits)
 }

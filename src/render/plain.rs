@@ -11,6 +11,7 @@ use half::f16;
 
 use super::draw_list::Draw;
 use super::geometry::Part;
+use super::materials::mapping_constant;
 use super::painter::Painter;
 use super::pipelines::FrontEnd;
 use super::view::Aabb;
@@ -162,7 +163,10 @@ impl PlainMesh {
     }
 
     pub fn draw(&self, painter: &mut Painter, draw: &Draw) -> Result<()> {
-        painter.bind(&FRONT_END)?;
+        painter.bind(&FrontEnd {
+            constants: &[mapping_constant(&self.cage)],
+            ..FRONT_END
+        })?;
         painter.commands.bind_vertices(&self.vertices);
         painter.commands.bind_indices(&self.indices);
         painter

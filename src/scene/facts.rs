@@ -71,7 +71,7 @@ impl ModelFacts {
         let with_corners = |count| cage.faces.iter().filter(|face| face.len() == count).count();
         let topology = mesh::topology_across_seams(cage);
         let edges = || 0..topology.edge_count();
-        let uvs = (!cage.uvs.is_empty()).then(|| UvRange::of([cage]));
+        let uvs = (!cage.uvs.is_empty() && cage.mapping.is_none()).then(|| UvRange::of([cage]));
         Self {
             name: model.name.clone(),
             vertices: cage.positions.len(),
@@ -86,7 +86,7 @@ impl ModelFacts {
             subdivision: model.surface.resolve(cage, scene.is_displaced(model)),
             uv_range: uvs.map(|range| [range.min, range.max]),
             faces_without_uvs: uvs.map_or(cage.faces.len(), |_| cage.faces_without_uvs.len()),
-            mapping: Report::of(cage),
+            mapping: Report::of(cage, &scene.settled_surface(model)),
         }
     }
 }

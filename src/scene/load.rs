@@ -44,6 +44,14 @@ impl Scene {
         materials.any(|material| material.displacement.is_some())
     }
 
+    /// The model's surface options, with the subdivision decided.
+    pub(super) fn settled_surface(&self, model: &Model) -> SurfaceOptions {
+        SurfaceOptions {
+            subdivision: Some(model.surface.resolve(&model.cage, self.is_displaced(model))),
+            ..model.surface
+        }
+    }
+
     fn report_chosen_schemes(&self) {
         let open = self
             .models

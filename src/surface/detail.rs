@@ -47,11 +47,18 @@ fn measure_patch(patchwork: &Patchwork, patch: usize, relief: Option<&Relief>) -
     let domain = patchwork.domain(patch);
     let first_corner = patchwork.cage.faces.corners(patch).start;
     let uv_transform = relief.map(|relief| relief.uv_transform).unwrap_or_default();
-    let uvs = [0, 1, 2, 3].map(|index| {
+    let mut uvs = [0, 1, 2, 3].map(|index| {
         uv_transform
             .transform_point2(patchwork.corner_texcoord(first_corner + index % domain.sides()))
     });
-    let uv_lengths = [0, 1, 2, 3].map(|side| uvs[side].distance(uvs[(side + 1) % 4]));
+    let mut uv_lengths = [0, 1, 2, 3].map(|side| uvs[side].distance(uvs[(side + 1) % 4]));
+    if let Some(mapping) = &patchwork.cage.mapping {
+        // The patch may lie on tiles anywhere in the image.
+        uvs = [Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y];
+        uv_lengths = patchwork
+            .mapped_sides(mapping, patch)
+            .map(|squares| squares * mapping.square_size());
+    }
     let uv_box = [Vec2::min, Vec2::max].map(|pick| uvs.into_iter().fold(uvs[0], pick));
     let offsets = relief
         .map(|relief| relief.offsets_in(uv_box))

@@ -12,6 +12,7 @@ mod options;
 mod ownership;
 mod patchwork;
 mod records;
+mod refined;
 mod relief;
 mod seams;
 mod subdivide;
@@ -19,13 +20,14 @@ mod tree;
 
 use glam::Vec2;
 
-pub use detail::{Errors, segments};
 pub use attributes::tangents as corner_tangents;
+pub use detail::{Errors, segments};
 pub use domain::Domain;
 pub use landform::{Landform, equirectangular};
 pub use options::{Seams, Subdivision, SurfaceOptions, UvSmoothing};
 pub use patchwork::Patchwork;
 pub use records::{Corner, CornerAttributes, Edge, EdgeDetail, Patch, PatchSide, SideLink};
+pub use refined::subdivided;
 pub use relief::{DisplacementSpace, OffsetRange, Relief};
 pub use seams::{Seam, measure_seams};
 

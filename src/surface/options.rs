@@ -50,6 +50,14 @@ pub struct SurfaceOptions {
 }
 
 impl SurfaceOptions {
+    pub fn smooths_uvs(&self, cage: &Cage, subdivision: Subdivision) -> bool {
+        let wanted = match self.uv_smoothing {
+            Some(smoothing) => smoothing == UvSmoothing::Smooth,
+            None => cage.tags.smooth_uvs.unwrap_or(false),
+        };
+        wanted && subdivision != Subdivision::None && !cage.uvs.is_empty() && cage.mapping.is_none()
+    }
+
     /// The scheme that was asked for, or else the one that the cage looks made for.
     pub fn resolve(&self, cage: &Cage, displaced: bool) -> Subdivision {
         if let Some(subdivision) = self

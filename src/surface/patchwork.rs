@@ -5,8 +5,8 @@ use rayon::prelude::*;
 
 use super::subdivide::{self, INFINITELY_SHARP, Level};
 use super::tree::{Node, PatchTrees, SurfacePoint};
-use super::{Domain, Landform, Relief, Subdivision, SurfaceOptions, UvSmoothing};
-use crate::mesh::{self, Blend, BoundaryRule, Cage, Reshape, Topology};
+use super::{Domain, Landform, Relief, Subdivision, SurfaceOptions};
+use crate::mesh::{self, Blend, BoundaryRule, Cage, Mapping, Projection, Reshape, Topology};
 
 pub struct Patchwork {
     /// One quad or triangle for each patch, by material, then by domain, then by place.
@@ -34,12 +34,7 @@ pub struct PatchShape {
 impl Patchwork {
     pub fn new(cage: &Cage, options: &SurfaceOptions, reliefs: &[Option<Relief>]) -> Self {
         let subdivision = options.resolve(cage, reliefs.iter().any(Option::is_some));
-        let wants_smooth_uvs = match options.uv_smoothing {
-            Some(smoothing) => smoothing == UvSmoothing::Smooth,
-            None => cage.tags.smooth_uvs.unwrap_or(false),
-        };
-        let smooth_uvs =
-            wants_smooth_uvs && subdivision != Subdivision::None && !cage.uvs.is_empty();
+        let smooth_uvs = options.smooths_uvs(cage, subdivision);
         let boundary = options.boundary.or(cage.tags.boundary).unwrap_or_default();
 
         let mut cage = mesh::weld(cage);
@@ -68,12 +63,7 @@ impl Patchwork {
             }
             Subdivision::CatmullClark => {
                 let limit = LimitSurface::new(cage, Domain::Quad, boundary, smooth_uvs);
-                if split {
-                    limit.split_into_quads()
-                } else {
-                    limit
-                }
-                .patches(&mut trees)
+                if split { limit.refined() } else { limit }.patches(&mut trees)
             }
             Subdivision::Loop => {
                 let cage = mesh::triangulated(&cage, |_| false);
@@ -151,7 +141,33 @@ impl Patchwork {
         self.cage.uvs.get(corner).copied().unwrap_or_default()
     }
 
+    /// Where a point is in the space that the cage's [`Mapping`] projects from.
+    pub fn coordinate(&self, patch: usize, uv: Vec2) -> Vec3 {
+        if cube_centre(&self.cage).is_some() {
+            return self.evaluate(patch, uv).position;
+        }
+        let corners = self
+            .cage
+            .faces
+            .corners(patch)
+            .zip(self.domain(patch).weights(uv)[0]);
+        corners
+            .map(|(corner, weight)| self.cage.corner_coordinate(corner) * weight)
+            .sum()
+    }
+
+    /// About how many squares of the cage's `mapping` each side crosses.
+    pub fn mapped_sides(&self, mapping: &Mapping, patch: usize) -> [f32; 4] {
+        let corners = self.domain(patch).corners();
+        let ends = [0, 1, 2, 3].map(|index| self.coordinate(patch, corners[index % corners.len()]));
+        [0, 1, 2, 3].map(|side| mapping.distance(ends[side], ends[(side + 1) % 4]))
+    }
+
     pub fn texcoord(&self, patch: usize, uv: Vec2) -> Vec2 {
+        if let Some(mapping) = &self.cage.mapping {
+            let foot = mapping.project(self.coordinate(patch, uv));
+            return mapping.uv(foot.square, mapping.unfold(foot, foot.square));
+        }
         let domain = self.domain(patch);
         if self.smooth_uvs {
             return self
@@ -186,10 +202,18 @@ impl Patchwork {
     }
 }
 
+fn cube_centre(cage: &Cage) -> Option<Vec3> {
+    match cage.mapping.as_ref()?.projection {
+        Projection::Cube { centre } => Some(centre),
+        Projection::Polycube => None,
+    }
+}
+
+/// Under a cube map the origin is the cube's centre, so that a position is its own direction.
 fn recentre(cage: &mut Cage) -> Vec3 {
     let (low, high) = cage.extent();
-    let centre = low.midpoint(high);
-    if centre.length() <= 4.0 * low.distance(high) {
+    let centre = cube_centre(cage).unwrap_or(low.midpoint(high));
+    if cube_centre(cage).is_none() && centre.length() <= 4.0 * low.distance(high) {
         return Vec3::ZERO;
     }
     cage.positions
@@ -265,14 +289,14 @@ fn flat_patches(cage: &Cage, trees: &mut PatchTrees) -> (Cage, Vec<PatchShape>) 
 }
 
 /// A cage with its control meshes, which have the same faces and corners as it has.
-struct LimitSurface {
-    cage: Cage,
-    positions: Level,
-    texcoords: Option<Level>,
+pub(super) struct LimitSurface {
+    pub cage: Cage,
+    pub positions: Level,
+    pub texcoords: Option<Level>,
 }
 
 impl LimitSurface {
-    fn new(mut cage: Cage, domain: Domain, boundary: BoundaryRule, smooth_uvs: bool) -> Self {
+    pub fn new(mut cage: Cage, domain: Domain, boundary: BoundaryRule, smooth_uvs: bool) -> Self {
         // The file's frames belong to the cage, not to its limit surface.
         (cage.normals, cage.tangents) = Default::default();
         let positions = Level::from_cage(&cage, domain, boundary);
@@ -289,23 +313,36 @@ impl LimitSurface {
         }
     }
 
-    fn split_into_quads(self) -> Self {
+    /// After one step of subdivision, which under Catmull-Clark leaves only quads.
+    pub fn refined(self) -> Self {
         let refined = |level: &Level| level.refine(|_| true).level;
         let (coarse, positions) = (&self.positions.topology, refined(&self.positions));
         let mut reshape = Reshape::default();
-        for corner in 0..coarse.corner_count() {
-            let midpoint = |other: usize| Blend::Midpoint(corner as u32, other as u32);
-            let mut blends = [
-                Blend::Corner(corner as u32),
-                midpoint(coarse.next(corner)),
-                Blend::FaceCentre(coarse.face(corner) as u32),
-                midpoint(coarse.previous(corner)),
-            ];
-            if coarse.face_size(corner) == 4 {
-                blends.rotate_right(coarse.index_in_face(corner));
+        let mut child = 0;
+        let mut push = |face: usize, blends: &[Blend]| {
+            let vertices = positions.topology.faces().vertices(child).iter().copied();
+            child += 1;
+            reshape.push(face, vertices.zip(blends.iter().copied()));
+        };
+        let midpoint = |side: usize| Blend::Midpoint(side as u32, coarse.next(side) as u32);
+        let domain = positions.rules.domain;
+        for face in 0..coarse.faces().len() {
+            let corners = coarse.faces().corners(face);
+            for corner in corners.clone() {
+                let own = Blend::Corner(corner as u32);
+                let (ahead, behind) = (midpoint(corner), midpoint(coarse.previous(corner)));
+                let blends: &mut [_] = match domain {
+                    Domain::Quad => &mut [own, ahead, Blend::FaceCentre(face as u32), behind],
+                    Domain::Triangle => &mut [own, ahead, behind],
+                };
+                if corners.len() == blends.len() {
+                    blends.rotate_right(coarse.index_in_face(corner));
+                }
+                push(face, blends);
             }
-            let vertices = positions.topology.faces().vertices(corner).iter().copied();
-            reshape.push(coarse.face(corner), vertices.zip(blends));
+            if domain == Domain::Triangle {
+                push(face, &[1, 2, 0].map(|side| midpoint(corners.start + side)));
+            }
         }
         let cage = Cage {
             positions: positions

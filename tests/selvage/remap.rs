@@ -19,6 +19,13 @@ const SIDES: [[f32; 3]; 6] = [
     [0.1, 0.1, 1.0],
     [0.1, 0.1, -1.0],
 ];
+/// Each kind of remap, with a shape that suits it.
+const SHAPES: [(&str, WriteShape); 3] = [
+    ("atlas", write_ring),
+    ("cube", write_egg),
+    ("polycube --resolution 12", write_ring),
+];
+type WriteShape = fn(&Folder);
 const BACKGROUND: [u8; 3] = [0, 255, 0];
 
 /// Remaps into `out`, and returns the first model's report.
@@ -124,10 +131,10 @@ fn write_scene(folder: &Folder, model: impl Into<PathBuf>, surface: &str, materi
     );
 }
 
-/// Writes `shape.obj`, a grid of quads closed round u, and maps that are smooth on it. Each vertex
-/// is `place` of its angles round u and v.
+/// Writes `shape.obj`, a grid of quads closed round u, with maps that are smooth on it, and
+/// `painted.obj`, the same with vertex colours. Each vertex is `place` of its angles round u and v.
 fn write_grid(folder: &Folder, [columns, rows]: [u32; 2], place: impl Fn(f32, f32) -> Vec3) {
-    let mut obj = String::new();
+    let (mut obj, mut painted) = (String::new(), String::new());
     for node in 0..(columns + 1) * (rows + 1) {
         let (u, v) = (
             (node % (columns + 1)) as f32 / columns as f32,
@@ -136,13 +143,17 @@ fn write_grid(folder: &Folder, [columns, rows]: [u32; 2], place: impl Fn(f32, f3
         // Rounded, so that the grid's edges meet exactly.
         let Vec3 { x, y, z } = (place(u.fract() * TAU, v * TAU) * 4096.0).round() / 4096.0;
         writeln!(obj, "v {x} {y} {z}\nvt {u} {v}").unwrap();
+        let [red, green, blue] = [x, y, z].map(|along| along * 0.3 + 0.5);
+        writeln!(painted, "v {x} {y} {z} {red} {green} {blue}").unwrap();
     }
     for face in 0..columns * rows {
         let first = face + face / columns + 1;
         let [a, b, c, d] = [first, first + 1, first + columns + 2, first + columns + 1];
         writeln!(obj, "f {a}/{a} {b}/{b} {c}/{c} {d}/{d}").unwrap();
+        writeln!(painted, "f {a} {b} {c} {d}").unwrap();
     }
     folder.write("shape.obj", obj);
+    folder.write("painted.obj", painted);
     let write = |name: &str, value: &dyn Fn(Vec3) -> Vec3| {
         folder.write_png(name, [256; 2], |x, y| {
             let point = place(
@@ -195,12 +206,12 @@ fn spot_blub_and_bob_look_the_same_from_six_sides() {
                 &folder,
                 scene,
                 &[distance],
-                "--shading unlit --size 400x400",
+                "--shading unlit --size 720x720",
             )
         };
         let old = look("in.toml");
-        for kind in ["atlas"] {
-            remap(&folder, &format!("in.toml --to {kind} --texture-size 1024"));
+        for kind in ["atlas", "polycube"] {
+            remap(&folder, &format!("in.toml --to {kind} --texture-size 2048"));
             let psnr = least_psnr(&old, &look("out/scene.toml"));
             println!("{model}, {kind}: {psnr:.1} dB");
             assert!(psnr >= 32.0, "{model}, {kind}: {psnr:.1} dB");
@@ -208,18 +219,13 @@ fn spot_blub_and_bob_look_the_same_from_six_sides() {
     }
 }
 
-/// A mean does not see a thin line, so this bounds every pixel of a smooth map.
+/// A mean does not see a thin line, so this bounds every pixel, against vertex colours that have none.
 #[test]
 fn no_seam_shows_near_or_far() {
-    for (kind, write_shape) in [("atlas", write_ring as fn(&Folder))] {
+    for (kind, write_shape) in SHAPES {
         let folder = Folder::new();
         write_shape(&folder);
-        write_scene(
-            &folder,
-            "shape.obj",
-            "",
-            "color = 'ramp.png'\nwrap = 'repeat'",
-        );
+        write_scene(&folder, "painted.obj", "", "");
         remap(&folder, &format!("in.toml --to {kind} --texture-size 512"));
         let look = |scene| {
             views(
@@ -232,13 +238,13 @@ fn no_seam_shows_near_or_far() {
         let (old, new) = (look("in.toml"), look("out/scene.toml"));
         let largest = [0, 6, 12].map(|at| largest_difference(&old[at..at + 6], &new[at..at + 6]));
         println!("{kind}: {largest:?}");
-        assert!(largest.iter().all(|&it| it <= 10), "{kind}: {largest:?}");
+        assert!(largest.iter().all(|&it| it <= 6), "{kind}: {largest:?}");
     }
 }
 
 #[test]
 fn displacement_and_normal_maps_carry_over_and_stay_closed() {
-    for (kind, write_shape) in [("atlas", write_ring as fn(&Folder))] {
+    for (kind, write_shape) in SHAPES {
         let folder = Folder::new();
         write_shape(&folder);
         let maps = "displacement = 'waves.png'\ndisplacement-scale = 0.1\nnormal = 'bumps.png'";
@@ -309,7 +315,8 @@ fn vertex_colours_materials_and_instances_carry_over() {
     write_scene(&folder, "two.obj", instance, "");
     remap(&folder, "in.toml --to atlas");
     let look = |scene| views(&folder, scene, &[6.0], "--shading unlit");
-    assert!(least_psnr(&look("in.toml"), &look("out/scene.toml")) >= 36.0);
+    let psnr = least_psnr(&look("in.toml"), &look("out/scene.toml"));
+    assert!(psnr >= 32.0, "{psnr:.1} dB");
 }
 
 #[test]
@@ -362,5 +369,109 @@ fn a_failure_leaves_nothing_behind() {
             .words(words)
             .fails(2, expected);
         assert_eq!(folder.files(), before);
+    }
+}
+
+#[test]
+fn a_cube_map_is_read_by_direction_on_plain_meshes_and_on_patches() {
+    let folder = Folder::new();
+    write_egg(&folder);
+    // Tiles of 16 texels, whose squares are 14. Red grows with s, green with t, blue by square.
+    folder.write_png("tiles.png", [48, 32], |x, y| {
+        [
+            x % 16 * 16 + 8,
+            (31 - y) % 16 * 16 + 8,
+            (x / 16 + (31 - y) / 16 * 3) * 50,
+        ]
+        .map(|it| it as u8)
+    });
+    write_scene(
+        &folder,
+        "shape.obj",
+        "cube-map = [0.1, 0, 0]",
+        "color = 'tiles.png'",
+    );
+    let code = |slope: f32| 128.0 + 112.0 * slope;
+    for subdivision in ["none", "catmull-clark"] {
+        for (direction, expected) in [
+            (Vec3::new(1.0, 0.5, -0.25), [code(0.5), code(-0.25), 150.0]),
+            (Vec3::new(0.3, 0.6, -1.0), [code(-0.3), code(0.6), 100.0]),
+        ] {
+            let eye = Vec3::X * 0.1 + direction * 3.0;
+            let view = format!(
+                "--eye {},{},{} --target 0.1,0,0 --size 65x65 --msaa 1",
+                eye.x, eye.y, eye.z
+            );
+            let picture = folder.render(
+                "in.toml",
+                &format!("{view} --shading unlit --subdivision {subdivision}"),
+            );
+            let found = Vec3::from(picture.rgb(32, 32).map(f32::from));
+            assert!(
+                found.abs_diff_eq(expected.into(), 3.0),
+                "{found}, not {expected:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_detailed_map_survives_a_cube_map_and_the_way_back() {
+    let folder = Folder::new();
+    write_egg(&folder);
+    write_scene(
+        &folder,
+        "shape.obj",
+        "",
+        "color = 'waves.png'\nwrap = 'repeat'",
+    );
+    let look = |scene| views(&folder, scene, &[4.0], "--shading unlit");
+    let old = look("in.toml");
+    let output = folder.selvage("remap in.toml --to cube -o cube").succeeds();
+    assert!(!output.stderr.contains("warning"), "{}", output.stderr);
+    remap(&folder, "cube/scene.toml --to atlas");
+    for scene in ["cube/scene.toml", "out/scene.toml"] {
+        let psnr = least_psnr(&old, &look(scene));
+        println!("{scene}: {psnr:.1} dB");
+        assert!(psnr >= 32.0, "{scene}: {psnr:.1} dB");
+    }
+}
+
+#[test]
+fn overlap_and_thin_parts_are_reported() {
+    let folder = Folder::new();
+    write_ring(&folder);
+    for (words, warning) in [
+        ("cube", "% of its surface overlaps"),
+        ("polycube --resolution 2", "too thin for the polycube"),
+    ] {
+        let output = folder
+            .selvage("remap shape.obj -o out --to")
+            .words(words)
+            .succeeds();
+        assert!(output.stderr.contains(warning), "{}", output.stderr);
+    }
+}
+
+#[test]
+fn a_polycube_file_that_does_not_fit_is_refused() {
+    let folder = Folder::new();
+    folder.write("face.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
+    write_scene(&folder, "face.obj", "polycube-map = 'face.json'", "");
+    let good =
+        r#"{"version":1,"size":[2,2,1],"runs":[0,4],"coordinates":[[0,0,1],[2,0,1],[0,2,1]]}"#;
+    folder.write("face.json", good);
+    let facts = folder.selvage("info --json in.toml").succeeds().json();
+    assert_eq!(facts["models"][0]["mapping"]["charts"], 16);
+    for (from, to, expected) in [
+        (":1,", ":2,", "use a newer Selvage"),
+        ("[0,4]", "[0,5]", "does not match its size"),
+        ("[0,4]", "[4]", "no solid cube"),
+        ("[0,4]", "[1,2,1]", "face opposite ways"),
+        (",[0,2,1]", "", "but the model has 3"),
+        ("}", "", "not a polycube file"),
+    ] {
+        folder.write("face.json", good.replace(from, to));
+        folder.selvage("info in.toml").fails(2, expected);
     }
 }

@@ -1,16 +1,12 @@
 //! A cage as a graph of faces, with what a seam would cost on each edge.
 
-use std::f32::consts::PI;
-
-use glam::{IVec2, Quat, Vec3, Vec3Swizzles};
-use rayon::prelude::*;
+use glam::Vec3;
 use rustc_hash::FxHashSet;
 
 use crate::mesh::{self, Cage, Topology};
-use crate::remap::raster::rasterize;
+use crate::remap::exposure::exposure;
+use crate::remap::face_centre;
 
-const VIEWS: usize = 48;
-const VIEW_SIZE: i32 = 128;
 /// What a seam costs where nobody sees it, against 1 in full view.
 const HIDDEN_COST: f32 = 0.1;
 /// A bend of this many radians halves a seam's cost.
@@ -41,16 +37,11 @@ impl Shape {
         }
         let faces = 0..cage.faces.len();
         let vectors = faces.clone().map(|face| mesh::polygon_normal(&cage, face));
-        let centre = |face: usize| {
-            let corners = cage.faces.corners(face);
-            let count = corners.len() as f32;
-            corners.map(|at| cage.corner_position(at) / count).sum()
-        };
         let mut shape = Self {
             topology: cage.topology(),
             areas: vectors.clone().map(|it| it.length() / 2.0).collect(),
             normals: vectors.map(Vec3::normalize_or_zero).collect(),
-            centres: faces.map(centre).collect(),
+            centres: faces.map(|face| face_centre(&cage, face)).collect(),
             most_stretch,
             subdivided,
             seam_costs: Vec::new(),
@@ -99,7 +90,7 @@ impl Shape {
     }
 
     fn weigh_edges(&self) -> Vec<f32> {
-        let (topology, exposure) = (&self.topology, self.exposure());
+        let (topology, exposure) = (&self.topology, exposure(&self.cage));
         let weigh = |edge: usize| {
             let side = topology.first_side(edge);
             let [a, b] = [side, topology.twin(side).unwrap_or(side)].map(|at| topology.face(at));
@@ -117,70 +108,5 @@ impl Shape {
             }
         }
         costs
-    }
-
-    /// How well each face is seen from all round, from 0 to about 1. Few people look from below.
-    fn exposure(&self) -> Vec<f32> {
-        let mut triangles = Vec::new();
-        (0..self.areas.len()).for_each(|face| mesh::triangulate(&self.cage, face, &mut triangles));
-        let look = |view: usize| {
-            let height = 1.0 - (2 * view + 1) as f32 / VIEWS as f32;
-            let (sine, cosine) = (view as f32 * PI * (3.0 - 5_f32.sqrt())).sin_cos();
-            let across = (1.0 - height * height).sqrt();
-            let toward_eye = Vec3::new(across * cosine, height, across * sine);
-            let weight = (1.0 + 1.5 * height).clamp(0.05, 1.0) * 4.0 / VIEWS as f32;
-            (
-                toward_eye,
-                weight,
-                DepthMap::new(&self.cage, &triangles, toward_eye),
-            )
-        };
-        let views: Vec<_> = (0..VIEWS).into_par_iter().map(look).collect();
-        let exposure = |(&centre, normal): (&Vec3, &Vec3)| {
-            let seeing = views.iter().filter(|(_, _, depths)| depths.sees(centre));
-            let seen = seeing.map(|(eye, weight, _)| normal.dot(*eye).abs() * weight);
-            seen.sum()
-        };
-        let faces = self.centres.par_iter().zip(&self.normals);
-        faces.map(exposure).collect()
-    }
-}
-
-/// The nearest surface at each pixel of a parallel view.
-struct DepthMap {
-    to_view: Quat,
-    heights: Vec<f32>,
-}
-
-impl DepthMap {
-    fn new(cage: &Cage, triangles: &[[u32; 3]], toward_eye: Vec3) -> Self {
-        let mut map = Self {
-            to_view: Quat::from_rotation_arc(toward_eye, Vec3::Z),
-            heights: vec![0.0; (VIEW_SIZE * VIEW_SIZE) as usize],
-        };
-        for triangle in triangles {
-            let points = triangle.map(|corner| map.project(cage.corner_position(corner as usize)));
-            let whole = [IVec2::ZERO, IVec2::splat(VIEW_SIZE)];
-            rasterize(points.map(Vec3::xy), whole, 0.0, |at, weights| {
-                let height = &mut map.heights[(at.y * VIEW_SIZE + at.x) as usize];
-                *height = height.max(weights.dot(points.map(|point| point.z).into()));
-            });
-        }
-        map
-    }
-
-    /// In pixels, along all three axes.
-    fn project(&self, point: Vec3) -> Vec3 {
-        (self.to_view * point + 0.5) * VIEW_SIZE as f32
-    }
-
-    fn sees(&self, point: Vec3) -> bool {
-        const SLACK: f32 = 2.0;
-        let point = self.project(point);
-        let at = point
-            .xy()
-            .as_ivec2()
-            .clamp(IVec2::ZERO, IVec2::splat(VIEW_SIZE - 1));
-        point.z + SLACK > self.heights[(at.y * VIEW_SIZE + at.x) as usize]
     }
 }

@@ -55,7 +55,7 @@ fn real_models_get_a_full_atlas_with_no_face_flipped_or_on_another() {
             return;
         };
         let cage = unwrapped(&Scene::load(path).unwrap().models[0].cage, 1.12);
-        let report = Report::of(&cage).unwrap();
+        let report = Report::of_uvs(&cage);
         assert_eq!(faults(&cage), 0, "{name}");
         assert!(
             report.texel_use >= 0.6 && report.mean_stretch < 1.15,
@@ -75,7 +75,7 @@ fn the_check_sees_a_face_on_another() {
 #[test]
 fn allowing_more_stretch_shortens_the_seams() {
     let torus = shapes::torus(24, 12);
-    let [tight, loose] = [1.03, 1.5].map(|limit| Report::of(&unwrapped(&torus, limit)).unwrap());
+    let [tight, loose] = [1.03, 1.5].map(|limit| Report::of_uvs(&unwrapped(&torus, limit)));
     assert!(tight.mean_stretch <= 1.04 && tight.mean_stretch < loose.mean_stretch);
     assert!(
         loose.seam_length < 0.8 * tight.seam_length,
@@ -153,6 +153,6 @@ fn degenerate_and_non_manifold_faces_are_unwrapped_too() {
     }
     let cage = unwrapped(&cage, 1.12);
     assert!(cage.uvs.iter().all(|uv| uv.is_finite()));
-    let report = Report::of(&cage).unwrap();
+    let report = Report::of_uvs(&cage);
     assert_eq!((report.overlap, report.flipped_faces), (0.0, 0));
 }

@@ -10,6 +10,7 @@ use super::{PatchModel, clusters, stretch};
 use crate::Result;
 use crate::gpu::{Commands, Primitives, Shader, shader};
 use crate::render::draw_list::Draw;
+use crate::render::materials::mapping_constant;
 use crate::render::painter::Painter;
 use crate::render::pipelines::{FrontEnd, Sink};
 use crate::render::view::Frustum;
@@ -139,6 +140,7 @@ impl PatchModel {
                     (!captures && self.reliefs[run.material as usize].is_some()).into(),
                 ),
                 (49, (!captures).into()),
+                mapping_constant(&self.patchwork.cage),
                 (50, self.is_globe().into()),
                 (
                     51,

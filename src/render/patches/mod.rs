@@ -205,6 +205,8 @@ impl PatchModel {
             _ => (Nadir::default(), self.patchwork.origin.as_dvec3()),
         };
         let refines = match (settings.refine, settings.tessellation) {
+            // Refinement measures a triangle's map over one rectangle, not over several tiles.
+            _ if self.patchwork.cage.mapping.is_some() => false,
             _ if self.is_globe() => true,
             (Refine::Roam, _) => true,
             (Refine::Off, _) | (Refine::Auto, Tessellation::Uniform { .. }) => false,

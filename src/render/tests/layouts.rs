@@ -26,7 +26,7 @@ fn rust_and_glsl_agree_on_every_shared_struct() {
     assert_layout!(SHADER, "Map", GpuMap { transform, uv_set, channel });
     assert_layout!(SHADER, "Material", GpuMaterial {
         base_color, emission, alpha_cutoff, metallic, roughness, normal_scale, occlusion_strength,
-        maps,
+        maps, polycube_size, polycube_start, polycube_tiles,
     });
     assert_layout!(SHADER, "Surroundings", GpuSurroundings {
         world_to_map, center, gain, box_min, has_box, box_max, sky_alpha, behind, finest_alpha,

@@ -1,6 +1,7 @@
 //! Scene files, which `docs/scenes.md` describes.
 
 mod land;
+pub mod polycube;
 mod schema;
 mod source;
 #[cfg(test)]
@@ -9,6 +10,7 @@ mod tests;
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use toml::Spanned;
 
@@ -156,6 +158,8 @@ impl Parts<'_> {
             let probe = table.get_ref().probe(part.instances.len());
             part.probes = vec![probe.map_err(|cause| self.source.error(table.span(), cause))?];
         }
+        self.apply_mapping(table, &mut part)
+            .map_err(|cause| self.source.error(span, cause))?;
         if let Some(name) = &table.material {
             self.apply(name, &mut part, |_| true)?;
         }
@@ -170,6 +174,34 @@ impl Parts<'_> {
             self.apply(name, &mut part, |known| known == own)?;
         }
         Ok(part)
+    }
+
+    fn apply_mapping(&self, table: &ModelTable, part: &mut Scene) -> Result<(), String> {
+        match (table.cube_map, &table.polycube_map, &mut part.models[..]) {
+            (None, None, _) => {}
+            _ if table.file.is_none() => return Err(
+                "a terrain or globe has coordinates of its own; remove the cube or polycube map"
+                    .into(),
+            ),
+            (Some(centre), None, [model]) => {
+                Arc::make_mut(&mut model.cage).map_to_cube(centre.0.as_vec3())
+            }
+            (None, Some(file), [model]) => {
+                let applied =
+                    polycube::apply(&find(file, self.source)?, Arc::make_mut(&mut model.cage));
+                applied.map_err(|cause| cause.to_string())?;
+            }
+            (Some(_), Some(_), _) => {
+                return Err("a model has a `cube-map` or a `polycube-map`; remove one".into());
+            }
+            _ => {
+                return Err(
+                    "a cube or polycube map needs a file of one mesh; `selvage remap` writes those"
+                        .into(),
+                );
+            }
+        }
+        Ok(())
     }
 
     fn load(&mut self, file: &Spanned<String>) -> Result<Scene> {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::f32::consts::PI;
+use std::path::PathBuf;
 
 use glam::{DAffine3, DQuat, DVec3, EulerRot, Vec3};
 use serde::Deserialize;
@@ -52,6 +53,11 @@ pub struct ModelTable {
     pub probe: Option<Spanned<ProbeTable>>,
     #[serde(default)]
     pub instance: Vec<InstanceTable>,
+    /// The point that directions start from.
+    #[serde(rename = "cube-map")]
+    pub cube_map: Option<Point>,
+    #[serde(rename = "polycube-map")]
+    pub polycube_map: Option<PathBuf>,
 }
 
 #[derive(Default, Deserialize)]

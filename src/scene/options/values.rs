@@ -77,6 +77,7 @@ ranged! {
     LeafBudget(u32): 0..=400_000, "a whole number from 0 to 400000";
     Length(f64): 1e-6..=1e12, "a length above 0";
     Stretch(f32): 1.01..=2.0, "a factor from 1.01 to 2";
+    Resolution(u32): 1..=128, "a whole number from 1 to 128";
     Mebibytes(u32): 1..=1 << 20, "a whole number of MiB from 1 to 1048576";
     FrameRate(f64): 0.001..=100_000.0, "a number of frames a second from 0.001 to 100000";
 }

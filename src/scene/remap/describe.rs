@@ -5,6 +5,7 @@ use std::fmt::Display;
 use clap::ValueEnum;
 use glam::{DAffine3, DVec3, EulerRot, Vec3};
 
+use crate::mesh::Projection;
 use crate::scene::file::VERSION;
 use crate::scene::{AlphaMode, LightKind, Map, Material, Scene};
 use crate::surface::SurfaceOptions;
@@ -61,10 +62,16 @@ impl<'a> Description<'a> {
         index: usize,
         stem: &str,
         surface: &SurfaceOptions,
+        projection: Option<Projection>,
         materials: &[Material],
     ) {
         self.table("[[model]]");
         self.text("file", format_args!("{stem}.obj"));
+        match projection {
+            Some(Projection::Cube { centre }) => self.triple("cube-map", centre),
+            Some(Projection::Polycube) => self.text("polycube-map", format_args!("{stem}.json")),
+            None => {}
+        }
         for Material { name, .. } in materials {
             self.text(&format!("materials.{name}"), format_args!("{stem}-{name}"));
         }

@@ -11,9 +11,10 @@ use std::path::Path;
 use clap::ValueEnum;
 use serde::Serialize;
 
-use super::{Material, Model, Scene};
-use crate::mesh::Cage;
-use crate::remap::{Report, atlas};
+use super::{Material, Model, Scene, file};
+use crate::mesh::{Cage, Projection};
+use crate::remap::polycube::{self, ThinParts};
+use crate::remap::{Report, atlas, cube};
 use crate::surface::{Subdivision, SurfaceOptions};
 use crate::{Error, Result};
 use describe::Description;
@@ -21,11 +22,17 @@ use folder::Folder;
 use transfer::Transfer;
 
 pub const SCENE_FILE: &str = "scene.toml";
+/// A smaller share of the surface that overlaps is within the error of measuring it.
+const NOTABLE_OVERLAP: f32 = 0.005;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Target {
     /// Ordinary UVs: flat charts packed into one image.
     Atlas,
+    /// Looked up by direction from a centre, for shapes like a sphere.
+    Cube,
+    /// Projected onto a solid of cubes that follows the shape, with no seams at any genus.
+    Polycube,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +40,8 @@ pub struct RemapOptions {
     pub target: Target,
     /// The most that a chart of an atlas may be stretched on average.
     pub stretch: f32,
+    /// The cubes of a polycube along the model's longest side.
+    pub resolution: u32,
     /// A power of two. Without one, each map is made large enough to keep its detail.
     pub texture_size: Option<u32>,
 }
@@ -41,6 +50,8 @@ pub struct RemapOptions {
 pub struct Remapped {
     pub name: String,
     pub mapping: Report,
+    /// What is too thin for a polycube's resolution.
+    pub too_thin: Option<ThinParts>,
 }
 
 /// Writes [`SCENE_FILE`] and all that it names into `output`, or else nothing.
@@ -56,17 +67,17 @@ pub fn remap(scene: &Scene, options: &RemapOptions, output: &Path) -> Result<Vec
     let mut remapped = Vec::new();
     for (&index, name) in shown.iter().zip(plain_names(names)) {
         let model = &scene.models[index];
-        let surface = SurfaceOptions {
-            subdivision: Some(
-                model
-                    .surface
-                    .resolve(&model.cage, scene.is_displaced(model)),
-            ),
-            ..model.surface
-        };
-        let (old, new) = parameterise(model, &surface, options)?;
-        let mapping = Report::of(&new).unwrap_or_default();
+        let surface = scene.settled_surface(model);
+        let (old, new, too_thin) = parameterise(model, &surface, options)?;
+        let mapping = Report::of(&new, &surface).unwrap_or_default();
+        warn_of_faults(&model.name, options.target, &mapping, too_thin);
         let stem = format!("{name}-{}", mapping.kind);
+        let projection = new.mapping.as_ref().map(|mapping| mapping.projection);
+        if let (Some(mapping), Some(Projection::Polycube)) = (&new.mapping, projection) {
+            folder.write(&format!("{stem}.json"), |out| {
+                file::polycube::write(out, mapping, &new)
+            })?;
+        }
 
         let own = model.materials.iter().map(|&index| &scene.materials[index]);
         let mut materials: Vec<Material> = own.clone().cloned().collect();
@@ -85,9 +96,13 @@ pub fn remap(scene: &Scene, options: &RemapOptions, output: &Path) -> Result<Vec
             material.name = name;
         }
         obj::write(&new, &materials, &stem, &mut folder)?;
-        description.add_model(index, &stem, &surface, &materials);
+        description.add_model(index, &stem, &surface, projection, &materials);
         let name = model.name.clone();
-        remapped.push(Remapped { name, mapping });
+        remapped.push(Remapped {
+            name,
+            mapping,
+            too_thin,
+        });
     }
     folder.write_text(SCENE_FILE, &description.finish())?;
     folder.commit()?;
@@ -99,7 +114,13 @@ fn parameterise(
     model: &Model,
     surface: &SurfaceOptions,
     options: &RemapOptions,
-) -> Result<(Cage, Cage)> {
+) -> Result<(Cage, Cage, Option<ThinParts>)> {
+    if surface.landform.is_some() {
+        return Err(Error::input(format_args!(
+            "{}: a terrain or globe has no mesh to remap; make one with `selvage export`",
+            model.name
+        )));
+    }
     let (low, high) = model.cage.extent();
     if !low.distance_squared(high).is_normal() {
         return Err(Error::input(format_args!(
@@ -108,13 +129,53 @@ fn parameterise(
             high - low
         )));
     }
-    let old = Cage::clone(&model.cage);
-    let subdivided = surface.subdivision != Some(Subdivision::None);
-    let mut new = bare(&old);
-    match options.target {
-        Target::Atlas => new.uvs = atlas::unwrap(&old, options.stretch, subdivided),
+    let old = match options.target {
+        Target::Atlas | Target::Cube => Cage::clone(&model.cage),
+        Target::Polycube => polycube::refined(&model.cage, surface, options.resolution),
+    };
+    if old.faces.is_empty() {
+        return Err(Error::input(format_args!(
+            "{}: all its faces are lines, which leaves no surface to map",
+            model.name
+        )));
     }
-    Ok((old, new))
+    let (mut new, mut too_thin) = (bare(&old), None);
+    match options.target {
+        Target::Atlas => {
+            let subdivided = surface.subdivision != Some(Subdivision::None);
+            new.uvs = atlas::unwrap(&old, options.stretch, subdivided);
+        }
+        Target::Cube => new.map_to_cube(cube::centre(&old)),
+        Target::Polycube => {
+            let fit = polycube::fit(&old, options.resolution);
+            new.map_to(fit.mapping, &fit.coordinates);
+            too_thin = fit.thin;
+        }
+    }
+    Ok((old, new, too_thin))
+}
+
+fn warn_of_faults(name: &str, target: Target, report: &Report, too_thin: Option<ThinParts>) {
+    if let Some(ThinParts { share, position }) = too_thin {
+        log::warn!(
+            "{name}: {:.1}% of the surface is on parts or gaps too thin for the polycube, as at {position:.3}, \
+             so its texels are distorted; raise --resolution",
+            100.0 * share
+        );
+    }
+    let (cause, remedy) = match target {
+        _ if report.overlap < NOTABLE_OVERLAP => return,
+        Target::Atlas => return,
+        Target::Cube => ("it is not star-shaped", "use --to polycube or --to atlas"),
+        Target::Polycube => (
+            "it has folds finer than the polycube",
+            "raise --resolution or use --to atlas",
+        ),
+    };
+    let percent = 100.0 * report.overlap;
+    log::warn!(
+        "{name}: {cause}, so {percent:.1}% of its surface overlaps and shares texels; {remedy}"
+    );
 }
 
 /// Without the attributes that the old parameterisation needed or that the new maps take over.

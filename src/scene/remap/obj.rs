@@ -12,9 +12,14 @@ use crate::scene::{AlphaMode, DisplacementSpace, Map, Material};
 
 pub fn write(cage: &Cage, materials: &[Material], stem: &str, folder: &mut Folder) -> Result<()> {
     folder.write(&format!("{stem}.mtl"), |out| {
-        materials
-            .iter()
-            .try_for_each(|material| write_material(out, material))
+        materials.iter().try_for_each(|material| {
+            write_material(out, material)?;
+            // Other tools would take a cube or polycube map for an ordinary one.
+            match cage.mapping {
+                None => write_maps(out, material),
+                Some(_) => Ok(()),
+            }
+        })
     })?;
     folder.write(&format!("{stem}.obj"), |out| {
         writeln!(out, "mtllib {stem}.mtl")?;
@@ -45,7 +50,11 @@ fn write_cage(out: &mut impl Write, cage: &Cage, materials: &[Material]) -> io::
     for Vec3 { x, y, z } in &cage.positions {
         writeln!(out, "v {x} {y} {z}")?;
     }
-    let uvs = cage.uvs.iter().map(|uv| uv.extend(0.0));
+    let uvs = cage
+        .uvs
+        .iter()
+        .filter(|_| cage.mapping.is_none())
+        .map(|uv| uv.extend(0.0));
     let uvs = write_distinct(out, uvs, |out, Vec3 { x, y, .. }| {
         writeln!(out, "vt {x} {y}")
     })?;
@@ -121,6 +130,10 @@ fn write_material(out: &mut impl Write, material: &Material) -> io::Result<()> {
     if material.alpha_mode != AlphaMode::Opaque {
         writeln!(out, "d {}", material.base_color.w)?;
     }
+    Ok(())
+}
+
+fn write_maps(out: &mut impl Write, material: &Material) -> io::Result<()> {
     let mut write_map = |key: &str, map: Option<&Map>| match map {
         Some(map) => writeln!(out, "{key} {}", map.source.name()),
         None => Ok(()),

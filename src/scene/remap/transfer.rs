@@ -160,7 +160,7 @@ impl<'a> Transfer<'a> {
                 continue;
             }
             let layer = self.open(property)?;
-            let size = [side.unwrap_or_else(|| self.side_for(&layer, used)); 2];
+            let size = self.image_size(side.unwrap_or_else(|| self.side_for(&layer, used)));
             sites.take_if(|sites| sites.size() != size);
             let mut canvas = self.paint(
                 &layer,
@@ -191,7 +191,7 @@ impl<'a> Transfer<'a> {
                 |known: &&Source| known.map.source == map.source && known.texture.role() == role;
             let texture = match sources.iter().flatten().find(is_same) {
                 Some(known) => known.texture.clone(),
-                None => Texture::open(&map.source, role)?,
+                None => map.open(role)?,
             };
             let displacement = material.displacement.as_ref().filter(|_| role.displaces());
             let relief = displacement.map(|it| it.relief(texture.clone(), self.original));
@@ -255,7 +255,17 @@ impl<'a> Transfer<'a> {
         let at =
             |index: usize| self.old_texcoord(source.map, patch, corners[index % corners.len()]);
         let [width, height] = source.texture.tiles()[0].image.shape().size();
+        if let Some(mapping) = &self.old.cage.mapping {
+            let [a, b, c, _] = self.old.mapped_sides(mapping, patch);
+            let squares = b * a.midpoint(c) * (corners.len() - 2) as f32 / 2.0;
+            return squares * (mapping.square_size() * width.max(height) as f32).powi(2);
+        }
         (at(2) - at(0)).perp_dot(at(3) - at(1)).abs() / 2.0 * width as f32 * height as f32
+    }
+
+    fn image_size(&self, side: u32) -> [u32; 2] {
+        let mapping = self.new.cage.mapping.as_ref();
+        mapping.map_or([side; 2], |mapping| mapping.image_size(side))
     }
 
     fn side_for(&self, layer: &Layer, used: f32) -> u32 {
@@ -265,7 +275,10 @@ impl<'a> Transfer<'a> {
         if layer.property == Property::Color && !self.old.cage.colors.is_empty() {
             texels = texels.max(TEXELS_PER_FACE * self.old.len() as f32);
         }
-        let wanted = (OVERSAMPLING * texels / used.max(0.01)).sqrt();
+        let shape = self
+            .image_size(LARGE_SIDE)
+            .map(|side| side as f32 / LARGE_SIDE as f32);
+        let wanted = (OVERSAMPLING * texels / (used.max(0.01) * shape[0] * shape[1])).sqrt();
         let was_large = layer
             .images()
             .any(|shape| shape.width.max(shape.height) > LARGE_SIDE);
@@ -344,9 +357,16 @@ impl<'a> Transfer<'a> {
             Property::Occlusion => Vec4::splat(1.0.lerp(share, material.occlusion_strength)),
             Property::Normal => {
                 let (normal, scale) = (normal(), material.normal_scale);
-                let bent = texel.map_or(Vec3::Z, |texel| texel.truncate() * 2.0 - 1.0);
-                let in_model = frame(normal, tangent(0)) * (bent * Vec3::new(scale, scale, 1.0));
-                let bent = (frame(normal, tangent(1)).inverse() * in_model).normalize_or(Vec3::Z);
+                // Under a cube or polycube map there are no tangents, and normals are the model's.
+                let in_model = match texel.map(|texel| texel.truncate() * 2.0 - 1.0) {
+                    None => normal,
+                    Some(bent) if self.old.cage.mapping.is_some() => normal.lerp(bent, scale),
+                    Some(bent) => frame(normal, tangent(0)) * (bent * Vec3::new(scale, scale, 1.0)),
+                };
+                let bent = match self.new.cage.mapping {
+                    Some(_) => in_model.normalize_or(normal),
+                    None => (frame(normal, tangent(1)).inverse() * in_model).normalize_or(Vec3::Z),
+                };
                 (bent * 0.5 + 0.5).extend(1.0)
             }
             Property::Displacement => match source.and_then(|it| it.relief.as_ref()) {
