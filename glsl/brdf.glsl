@@ -24,7 +24,7 @@ vec3 reflectedLight(Finish finish, vec3 normal, vec3 toEye, vec3 toLight) {
     float nv = abs(dot(normal, toEye));
     float a2 = square(finish.alpha);
 
-    // GGX, with 1 - cos² taken from a cross product, which keeps its precision in a highlight.
+    // GGX, with 1 - cos^2 taken from a cross product, which keeps its precision in a highlight.
     vec3 sine = cross(normal, halfway);
     float distribution = a2 / (PI * square(dot(sine, sine) * (1.0 - a2) + a2));
     // Height-correlated Smith.

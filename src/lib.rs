@@ -19,6 +19,7 @@ mod gpu;
 mod headless;
 mod mesh;
 mod pages;
+mod regression;
 mod remap;
 mod render;
 mod roam;

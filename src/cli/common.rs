@@ -42,6 +42,9 @@ pub struct DeviceArgs {
     /// Run the Vulkan validation layer; any message makes the exit status 1
     #[arg(long, global = true)]
     validate: bool,
+    /// Write a RenderDoc capture: of the last frame in `render`, and on F12 in `view`
+    #[arg(long, global = true, value_name = "OUT.rdc")]
+    pub capture: Option<PathBuf>,
 }
 
 impl DeviceArgs {
@@ -60,6 +63,7 @@ impl DeviceArgs {
             device: self.device.clone(),
             validate: self.validate,
             display,
+            capture: self.capture.clone(),
         })?;
         let log = gpu.validation_log();
         let value = work(&gpu)?;

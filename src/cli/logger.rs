@@ -1,10 +1,26 @@
 //! Errors, warnings and reports, on standard error.
 
 use std::io::{self, Write};
+use std::sync::LazyLock;
 
+use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 use log::{Level, LevelFilter, Log, Metadata, Record};
 
 struct Logger;
+
+/// Messages go above these, not through them.
+static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+
+/// A bar for `count` frames. It is hidden for one, under `--quiet`, and off a terminal.
+pub fn frame_bar(count: u64) -> ProgressBar {
+    if count == 1 || log::max_level() < LevelFilter::Info {
+        return ProgressBar::hidden();
+    }
+    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} frames, {eta} left");
+    let bar = BARS.add(ProgressBar::new(count).with_style(style.expect("a valid template")));
+    bar.tick();
+    bar
+}
 
 pub fn install(quiet: bool) {
     if log::set_logger(&Logger).is_ok() {
@@ -30,7 +46,7 @@ impl Log for Logger {
         };
         if self.enabled(record.metadata()) {
             // There is nowhere left to report a failure to.
-            _ = writeln!(io::stderr().lock(), "{label}{}", record.args());
+            _ = BARS.suspend(|| writeln!(io::stderr().lock(), "{label}{}", record.args()));
         }
     }
 

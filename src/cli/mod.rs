@@ -3,13 +3,16 @@
 mod bake;
 mod bench;
 mod common;
+mod completions;
 mod envmap;
+mod examples;
 mod export;
 mod frames;
 mod info;
 mod logger;
 mod remap;
 mod render;
+mod test;
 mod verify;
 mod view;
 
@@ -17,10 +20,11 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::{ErrorKind, Result};
-use common::DeviceArgs;
+use crate::gpu::RenderDoc;
+use crate::{Error, ErrorKind, Result, files};
+use common::{DeviceArgs, check_output};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -61,12 +65,21 @@ enum Command {
     Bench(bench::Args),
     /// Give a model a new parameterisation, and carry its maps over
     Remap(remap::Args),
+    /// Compare a folder of scenes with their golden pictures
+    Test(test::Args),
     /// List the devices, or give facts about a model or scene
     Info(info::Args),
+    /// Print a completion script for a shell
+    Completions(completions::Args),
 }
 
 impl Cli {
     fn run(&self) -> Result<()> {
+        if let Some(path) = &self.device.capture {
+            self.check_capture(path)?;
+            // SAFETY: only the command, below, starts threads.
+            unsafe { RenderDoc::enable_layer() };
+        }
         match &self.command {
             Command::View(args) => view::run(args, &self.device),
             Command::Render(args) => render::run(args, &self.device),
@@ -76,13 +89,31 @@ impl Cli {
             Command::Envmap(args) => envmap::run(args),
             Command::Bench(args) => bench::run(args, &self.device),
             Command::Remap(args) => remap::run(args),
+            Command::Test(args) => test::run(args, &self.device),
             Command::Info(args) => info::run(args, &self.device),
+            Command::Completions(args) => completions::run(args),
         }
+    }
+
+    fn check_capture(&self, path: &Path) -> Result<()> {
+        if !matches!(self.command, Command::View(_) | Command::Render(_)) {
+            return Err(Error::input(
+                "--capture works with `render` and `view`; use one of those",
+            ));
+        }
+        if files::extension(path) != "rdc" {
+            return Err(Error::file(path, "captures are written as .rdc; use that"));
+        }
+        check_output(path)
     }
 }
 
 pub fn main() -> ExitCode {
-    let cli = Cli::parse_from(with_default_command(std::env::args_os().collect()));
+    let args = with_default_command(std::env::args_os().collect());
+    let matches = Cli::command()
+        .mut_subcommands(examples::add)
+        .get_matches_from(args);
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     logger::install(cli.quiet);
     let Err(error) = cli.run() else {
         return ExitCode::SUCCESS;

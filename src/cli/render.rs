@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use super::common::{DeviceArgs, SceneArgs, check_output, write_json};
-use super::frames;
+use super::{frames, logger};
 use crate::Result;
 use crate::render::{Picture, Renderer};
 use crate::scene::options::values::FrameRate;
@@ -44,16 +44,28 @@ pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
     }
     device.with_gpu(|gpu| {
         let mut renderer = Renderer::new(gpu, &scene)?;
+        let bar = logger::frame_bar(count);
         for (done, frame) in (1_u64..).zip(range) {
             let time = args.scene.time() + f64::from(frame) / args.fps.0;
             let pose = scene.pose(time, scene.settings.aspect());
             let path = path_of(frame)?;
-            renderer.picture(&pose, &scene.settings)?.save(&path)?;
+            let mut picture = renderer.picture(&pose, &scene.settings)?;
+            if done == count && device.capture.is_some() {
+                // Drawn again, so that the capture holds one whole frame and none of the streaming.
+                renderer.forget_picture();
+                picture = gpu.capture(|| renderer.picture(&pose, &scene.settings))?;
+            }
+            picture.save(&path)?;
+            bar.inc(1);
             match count {
                 1 => log::info!("wrote {} on {}", path.display(), gpu.name()),
-                _ => log::info!("wrote {} ({done} of {count})", path.display()),
+                _ if bar.is_hidden() || done == count => {
+                    log::info!("wrote {} ({done} of {count})", path.display());
+                }
+                _ => {}
             }
         }
+        bar.finish_and_clear();
         let stats = args.stats.as_deref();
         stats.map_or(Ok(()), |path| write_json(path, &renderer.stats()))
     })

@@ -44,7 +44,8 @@ impl Memory {
         location: Location,
         linear: bool,
     ) -> Result<Self> {
-        let allocation = lock(&device.allocator).allocate(&AllocationCreateDesc {
+        let mut allocator = lock(&device.allocator);
+        let allocation = allocator.allocate(&AllocationCreateDesc {
             name,
             requirements,
             location: match location {
@@ -56,10 +57,13 @@ impl Memory {
             allocation_scheme: AllocationScheme::GpuAllocatorManaged,
         });
         let mib = requirements.size.div_ceil(1 << 20);
-        Ok(Self {
+        let memory = Self {
             allocation: allocation.context(format_args!("find {mib} MiB for \"{name}\""))?,
             device: device.clone(),
-        })
+        };
+        // Under the allocator's lock, because other allocations share the block.
+        device.set_name(memory.raw(), "memory block");
+        Ok(memory)
     }
 
     /// Other allocations share this object: keep to the range that starts at [`Self::offset`].

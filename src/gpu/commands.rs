@@ -1,6 +1,7 @@
 //! A reusable command buffer: its life cycle, passes and barriers.
 
 use std::ffi::CString;
+use std::fmt::Display;
 use std::sync::Arc;
 
 use ash::vk;
@@ -23,6 +24,8 @@ enum State {
 pub struct Commands {
     pub(super) device: Arc<Device>,
     raw: vk::CommandBuffer,
+    /// The label round each whole recording.
+    name: String,
     state: State,
     pool: Owned<vk::CommandPool>,
     fence: Owned<vk::Fence>,
@@ -47,12 +50,12 @@ impl Commands {
             .command_buffer_count(1);
         // SAFETY: nothing else has the pool, which frees the buffer along with itself.
         let raw = unsafe { api.allocate_command_buffers(&info) }.context("record commands")?[0];
-        device.set_name(raw, name);
         // SAFETY: the default is an unsignalled fence.
         let fence = unsafe { api.create_fence(&vk::FenceCreateInfo::default(), None) };
         Ok(Self {
             device: device.clone(),
             raw,
+            name: name.to_owned(),
             state: State::Idle,
             pool,
             fence: Owned::new(device, name, fence)?,
@@ -107,6 +110,9 @@ impl Commands {
         .context("record commands")?;
         self.state = State::Recording(self.device.recording_began());
         self.meter.reset();
+        // RenderDoc forgets a name with each recording.
+        self.device.set_name(self.raw, &self.name);
+        self.open_label(&self.name);
         Ok(())
     }
 
@@ -125,6 +131,7 @@ impl Commands {
         let State::Recording(number) = self.state else {
             panic!("not recording");
         };
+        self.close_label();
         let device = &self.device;
         let buffers = [vk::CommandBufferSubmitInfo::default().command_buffer(self.raw)];
         let batch = [vk::SubmitInfo2::default()
@@ -178,24 +185,39 @@ impl Commands {
         uses: &[Use],
         record: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        let raw = self.raw();
+        self.label(name, |commands| {
+            let measured = commands.meter.start(commands.raw, name);
+            commands.barrier(uses);
+            let value = record(commands);
+            if let Some(pass) = measured {
+                commands.meter.stop(commands.raw, pass);
+            }
+            value
+        })
+    }
+
+    /// Groups what `record` records under a name, for graphics debuggers. Labels nest.
+    pub fn label<T>(&mut self, name: impl Display, record: impl FnOnce(&mut Self) -> T) -> T {
+        self.open_label(name);
+        let value = record(self);
+        self.close_label();
+        value
+    }
+
+    fn open_label(&self, name: impl Display) {
         if let Some(api) = &self.device.debug_utils {
-            let name = CString::new(name).unwrap_or_default();
+            let name = CString::new(name.to_string()).unwrap_or_default();
             let label = vk::DebugUtilsLabelEXT::default().label_name(&name);
             // SAFETY: the buffer is recording.
-            unsafe { api.cmd_begin_debug_utils_label(raw, &label) };
+            unsafe { api.cmd_begin_debug_utils_label(self.raw(), &label) };
         }
-        let measured = self.meter.start(raw, name);
-        self.barrier(uses);
-        let value = record(self);
-        if let Some(pass) = measured {
-            self.meter.stop(raw, pass);
-        }
+    }
+
+    fn close_label(&self) {
         if let Some(api) = &self.device.debug_utils {
-            // SAFETY: closes the label opened above.
-            unsafe { api.cmd_end_debug_utils_label(raw) };
+            // SAFETY: the buffer is recording, and each caller has opened a label.
+            unsafe { api.cmd_end_debug_utils_label(self.raw()) };
         }
-        value
     }
 
     /// Makes each resource ready for its use. Not inside rendering.

@@ -24,6 +24,7 @@ mod lifetime;
 mod meter;
 mod pipeline;
 mod quirks;
+mod renderdoc;
 mod rendering;
 mod shader;
 mod swapchain;
@@ -33,6 +34,7 @@ pub mod testing;
 mod tests;
 mod upload;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use raw_window_handle::RawDisplayHandle;
@@ -49,6 +51,7 @@ pub use instance::ValidationLog;
 pub use lifetime::Owned;
 pub use meter::PassStats;
 pub use pipeline::{Blend, Constants, Depth, GraphicsDesc, Pipeline, PipelineLayout, Primitives};
+pub use renderdoc::RenderDoc;
 pub use rendering::{Attachment, Load, Rendering};
 pub use shader::Shader;
 pub(crate) use shader::shader;
@@ -66,21 +69,26 @@ pub struct GpuOptions {
     pub validate: bool,
     /// The display that windows will be on; `None` is headless.
     pub display: Option<RawDisplayHandle>,
+    /// Where RenderDoc captures go. [`RenderDoc::enable_layer`] must have run.
+    pub capture: Option<PathBuf>,
 }
 
 /// An open Vulkan device. Clones share it.
 #[derive(Clone)]
 pub struct Gpu {
     device: Arc<Device>,
+    renderdoc: Option<Arc<RenderDoc>>,
 }
 
 impl Gpu {
     /// Opens a device, or says why each one was passed over.
     pub fn new(options: &GpuOptions) -> Result<Self> {
         let instance = instance::Instance::new(options.validate, options.display)?;
+        let renderdoc = options.capture.as_deref().map(RenderDoc::attach);
+        let renderdoc = renderdoc.transpose()?.map(Arc::new);
         let adapter = adapter::choose(&instance, options.device.as_deref())?;
         let device = Device::new(instance, adapter)?;
-        Ok(Self { device })
+        Ok(Self { device, renderdoc })
     }
 
     /// The device's name, as its driver gives it.

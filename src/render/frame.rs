@@ -8,7 +8,7 @@ use super::environment::{Environment, Form};
 use super::frame_data::FrameData;
 use super::geometry::Geometry;
 use super::materials::{self, Materials};
-use super::painter::{Stroke, Surfaces};
+use super::painter::{Names, Stroke, Surfaces};
 use super::passes::abuffer::ABuffer;
 use super::passes::output::{Destination, Output, Sources};
 use super::passes::probes::ProbePass;
@@ -29,6 +29,7 @@ pub struct FramePath {
     device: Arc<Device>,
     pub models: Vec<Geometry>,
     materials: Materials,
+    names: Names,
     pub textures: Textures,
     pub environment: Environment,
     pipelines: Pipelines,
@@ -93,6 +94,7 @@ impl FramePath {
         let surfaces = &mut Surfaces {
             models: &mut self.models,
             materials: &self.materials,
+            names: &self.names,
             textures: &self.textures,
             environment: &self.environment,
             pipelines: &mut self.pipelines,
@@ -223,6 +225,7 @@ impl FramePath {
         let surfaces = Surfaces {
             models: &mut self.models,
             materials: &self.materials,
+            names: &self.names,
             textures: &self.textures,
             environment: &self.environment,
             pipelines: &mut self.pipelines,
@@ -293,6 +296,7 @@ impl FramePath {
             device: device.clone(),
             models,
             materials,
+            names: Names::new(scene),
             pipelines: Pipelines::new(device, sets)?,
             textures,
             draws: DrawList::default(),

@@ -100,6 +100,11 @@ impl Renderer {
         }
     }
 
+    /// Makes the next picture draw its probes, even if nothing has changed.
+    pub(crate) fn forget_picture(&mut self) {
+        self.pictured = None;
+    }
+
     /// Starts one frame as a window would, with whatever has streamed in, and does not wait for it.
     pub(crate) fn frame(
         &mut self,

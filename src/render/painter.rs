@@ -15,7 +15,7 @@ use super::textures::Textures;
 use super::view::View;
 use crate::Result;
 use crate::gpu::{Buffer, Commands, DescriptorSet};
-use crate::scene::Settings;
+use crate::scene::{Scene, Settings};
 
 /// The push constants of a draw.
 #[repr(C)]
@@ -28,10 +28,34 @@ pub(super) struct DrawConstants {
     pub geometry: [u32; 8],
 }
 
+/// What draws are called in a graphics debugger.
+pub struct Names {
+    models: Vec<String>,
+    materials: Vec<String>,
+}
+
+impl Names {
+    pub fn new(scene: &Scene) -> Self {
+        Self {
+            models: scene.models.iter().map(|it| it.name.clone()).collect(),
+            materials: scene.materials.iter().map(|it| it.name.clone()).collect(),
+        }
+    }
+
+    fn of(&self, draw: &Draw) -> String {
+        let (model, instance) = (&self.models[draw.model], draw.instance);
+        match self.materials[draw.material].as_str() {
+            "" => format!("{model} #{instance}"),
+            material => format!("{model} #{instance}: {material}"),
+        }
+    }
+}
+
 /// The scene's surfaces, ready for the passes of one frame to draw.
 pub struct Surfaces<'a> {
     pub models: &'a mut [Geometry],
     pub materials: &'a Materials,
+    pub names: &'a Names,
     pub textures: &'a Textures,
     pub environment: &'a Environment,
     pub pipelines: &'a mut Pipelines,
@@ -112,22 +136,24 @@ impl Surfaces<'_> {
             let surroundings = self.environment.around(draw);
             commands.bind_set(&self.pipelines.layout, 4, surroundings.set(self.slot));
 
-            let mut painter = Painter {
-                commands,
-                stroke,
-                settings: self.settings,
-                slot: self.slot,
-                pipelines: self.pipelines,
-                back_end: BackEnd::new(
-                    stroke.sink,
-                    self.look,
-                    traits,
-                    surroundings.form,
-                    self.textures.constants(draw.material),
-                ),
-                bound: &mut bound,
-            };
-            self.models[draw.model].draw(&mut painter, draw)?;
+            commands.label(self.names.of(draw), |commands| {
+                let mut painter = Painter {
+                    commands,
+                    stroke,
+                    settings: self.settings,
+                    slot: self.slot,
+                    pipelines: self.pipelines,
+                    back_end: BackEnd::new(
+                        stroke.sink,
+                        self.look,
+                        traits,
+                        surroundings.form,
+                        self.textures.constants(draw.material),
+                    ),
+                    bound: &mut bound,
+                };
+                self.models[draw.model].draw(&mut painter, draw)
+            })?;
             self.draw_count += 1;
         }
         Ok(())

@@ -57,6 +57,15 @@ impl Picture {
         self.linear.iter().map(|pixel| pixel.map(f16::to_f32))
     }
 
+    /// What reading the saved PNG would give.
+    pub(crate) fn to_image(&self) -> image::RgbaImage {
+        let [width, height] = self.size;
+        image::RgbaImage::from_fn(width, height, |x, y| {
+            let [red, green, blue, alpha] = self.srgb[y as usize * width as usize + x as usize];
+            [red, green, blue, if self.has_alpha { alpha } else { 255 }].into()
+        })
+    }
+
     /// Refuses a name that [`Self::save`] would refuse, before any time is spent rendering.
     pub(crate) fn check_name(path: &Path) -> Result<()> {
         Format::of(path).map(drop)

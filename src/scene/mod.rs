@@ -61,6 +61,7 @@ pub struct Scene {
     /// The same for `lights`.
     pub(crate) moving_lights: Vec<(usize, Motion)>,
     pub(crate) settings: Settings,
+    pub(crate) test: options::TestOptions,
 }
 
 #[derive(Clone, Debug)]

@@ -255,3 +255,14 @@ fn the_library_draws_what_the_program_draws() {
     picture.save(folder.path("library.png")).unwrap();
     assert!(Png::read(&folder.path("library.png")) == folder.render("square.obj", "--size 40x30"));
 }
+
+#[test]
+fn help_has_examples_and_shells_get_completions() {
+    let folder = Folder::new();
+    let help = folder.selvage("export --help").succeeds().stdout;
+    assert!(help.contains("Examples:\n  selvage export "), "{help}");
+    for shell in ["bash", "zsh", "fish"] {
+        let script = folder.selvage("completions").arg(shell).succeeds().stdout;
+        assert!(script.contains("displacement-scale") && script.contains("catmull-clark"));
+    }
+}

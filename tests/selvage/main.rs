@@ -5,7 +5,10 @@ mod command_line;
 mod environments;
 mod gltf;
 mod ply;
+mod regression;
 mod remap;
+#[cfg(target_os = "linux")]
+mod renderdoc;
 mod scenes;
 mod support;
 mod surface;

@@ -79,6 +79,7 @@ pub fn load(path: &Path) -> Result<Scene> {
         scene.add_part(part, &placements);
     }
     add_cameras(&mut scene, &file, &source)?;
+    scene.test = file.test;
     if let Some(render) = &file.render {
         let applied = render.get_ref().apply(&mut scene.settings);
         applied.map_err(|cause| source.error(render.span(), cause))?;

@@ -12,7 +12,7 @@ use toml::Spanned;
 use super::land::LandTable;
 use crate::scene::options::values::{Amount, Color, Direction, FaceCount, Period, Point, Scale};
 use crate::scene::options::{
-    CameraOptions, EnvironmentOptions, MaterialOptions, RenderOptions, ShapeOptions,
+    CameraOptions, EnvironmentOptions, MaterialOptions, RenderOptions, ShapeOptions, TestOptions,
 };
 use crate::scene::{Bounds, Light, LightKind, Motion, Probe, Refresh, Step};
 
@@ -34,6 +34,7 @@ pub struct SceneFile {
     pub materials: BTreeMap<Spanned<String>, MaterialOptions>,
     pub model: Vec<Spanned<ModelTable>>,
     pub light: Vec<Spanned<LightTable>>,
+    pub test: TestOptions,
 }
 
 #[derive(Deserialize)]

@@ -5,6 +5,7 @@ mod camera;
 mod environment;
 mod material;
 mod render;
+mod test;
 pub mod values;
 
 use clap::Args;
@@ -14,6 +15,7 @@ pub use camera::CameraOptions;
 pub use environment::EnvironmentOptions;
 pub use material::MaterialOptions;
 pub use render::RenderOptions;
+pub use test::TestOptions;
 
 use super::Scene;
 use crate::Result;

@@ -1,0 +1,20 @@
+//! `selvage completions`: a script that completes commands, options and their values.
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+
+use super::Cli;
+use super::common::print;
+use crate::Result;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The shell that will read the script
+    shell: Shell,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Cli::command(), "selvage", &mut script);
+    print(String::from_utf8_lossy(&script).trim_end())
+}
