@@ -31,7 +31,12 @@ const uint SHADING_RESIDENCY = 7;
 const uint SHADING_CHECKER = 9;
 const uint SHADING_STRETCH = 10;
 const uint SHADING_DENSITY = 11;
+const uint SHADING_WIREFRAME = 12;
+const uint SHADING_OWNERS = 13;
+const uint SHADING_TESS_LEVEL = 14;
 
 layout(constant_id = 0) const uint SHADING = SHADING_LIT;
+// Only the edges of triangles are being drawn.
+layout(constant_id = 13) const bool WIRES = false;
 
 #endif

@@ -126,7 +126,13 @@ vec3 diagnosticColor(vec3 normal, vec3 toEye) {
         return 0.5 + 0.5 * normal;
     }
     vec3 color = vec3(0.6);
-    if (SHADING == SHADING_PATCHES || SHADING == SHADING_SEAMS) {
+    if (SHADING == SHADING_WIREFRAME) {
+        // A line has no facet to take a normal from.
+        if (WIRES) {
+            return vec3(0.1);
+        }
+        color = vec3(0.85);
+    } else if (SHADING == SHADING_PATCHES || SHADING == SHADING_SEAMS || SHADING >= SHADING_OWNERS) {
 #ifdef PATCHES
         color = surfaceDebugColor(SHADING);
 #endif

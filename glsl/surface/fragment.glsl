@@ -89,8 +89,8 @@ void displaceFrame(inout vec3 normal, inout vec4 tangent) {
     tangent.xyz = normalizeOrZero(tangent.xyz - normal * dot(normal, tangent.xyz));
 }
 
-vec3 patchColor() {
-    uint hash = (vPatch >> 4) * 0x9e3779b9u;
+vec3 patchColor(uint index) {
+    uint hash = index * 0x9e3779b9u;
     hash = (hash ^ hash >> 15) * 0x85ebca6bu;
     return mix(vec3(0.25), vec3(0.95), unpackUnorm4x8(hash).yzw);
 }
@@ -128,8 +128,42 @@ vec3 seamColor() {
     return trafficLight(4.0 * length(apart) / reach);
 }
 
+// The patch's own colour, pale, with a band along each side and a square at each corner in the
+// colour of its owner.
+vec3 ownerColor() {
+    const float SIDE_PIXELS = 2.5, CORNER_PIXELS = 5.0;
+    vec4 distances = sideDistances();
+    vec4 pixels = distances / max(fwidth(distances), 1e-20);
+    uint index = vPatch >> 4;
+    vec3 color = mix(patchColor(index), vec3(1.0), 0.6);
+    float nearest = SIDE_PIXELS;
+    [[unroll]] for (uint side = 0u; side < (TRIANGLES ? 3u : 4u); side++) {
+        uint next = nextCorner(TRIANGLES, side);
+        if (max(pixels[side], pixels[next]) < CORNER_PIXELS) {
+            color = patchColor(corners[patches[index].corners[next]].owner >> 4);
+            nearest = -1.0;
+        } else if (pixels[side] < nearest) {
+            color = patchColor(edges[linkedEdge(patches[index].sides[side])].owner >> 4);
+            nearest = pixels[side];
+        }
+    }
+    return color;
+}
+
+// Blue at 1, cyan, green at 8, yellow, and red at 64.
+vec3 levelColor(uint level) {
+    float heat = log2(float(level)) * (4.0 / 6.0);
+    return clamp(vec3(heat - 2.0, min(heat, 4.0 - heat), 2.0 - heat), 0.0, 1.0);
+}
+
 vec3 surfaceDebugColor(uint shading) {
-    return shading == SHADING_PATCHES ? patchColor() : seamColor();
+    if (shading == SHADING_OWNERS) {
+        return ownerColor();
+    }
+    if (shading == SHADING_TESS_LEVEL) {
+        return levelColor(vPatch >> 4);
+    }
+    return shading == SHADING_PATCHES ? patchColor(vPatch >> 4) : seamColor();
 }
 
 #endif

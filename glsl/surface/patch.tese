@@ -170,6 +170,10 @@ void writeVaryings(Site site, SurfacePoint own, Texcoord texcoord) {
     vAlongV = byTexcoord[1];
     vDomain = site.uv;
     vPatch = (SHADING == SHADING_PATCHES ? drawnIndex : site.patchIndex) << 4;
+    if (SHADING == SHADING_TESS_LEVEL) {
+        vec2 outer = max(vec2(gl_TessLevelOuter[0], gl_TessLevelOuter[1]), gl_TessLevelOuter[2]);
+        vPatch = uint(ceil(max(max(outer.x, outer.y), gl_TessLevelInner[0]))) << 4;
+    }
     vPatch |= GLOBE ? 0u : sidesWith(site.patchIndex, LINK_SEAM | LINK_OPEN);
 }
 #endif

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use super::common::{DeviceArgs, SceneArgs, check_output, write_json};
 use crate::Result;
-use crate::viewer::Desktop;
+use crate::scene::options::Flags;
+use crate::viewer::{Desktop, Recipe};
 
 #[derive(clap::Args)]
 #[command(
@@ -16,22 +17,25 @@ pub struct Args {
     #[arg(long, value_name = "OUT.json")]
     stats: Option<PathBuf>,
     #[command(flatten)]
+    flags: Flags,
+    #[command(flatten)]
     scene: SceneArgs,
 }
 
 pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
     args.stats.as_deref().map_or(Ok(()), check_output)?;
-    let scene = args.scene.load()?;
-    let input = &args.scene.input;
-    let name = input
-        .file_name()
-        .unwrap_or(input.as_os_str())
-        .to_string_lossy();
+    let recipe = Recipe {
+        input: args.scene.input.clone(),
+        flags: args.flags.clone(),
+    };
 
     // The device is closed before the connection to the desktop, which its driver uses.
-    let mut desktop = Desktop::connect()?;
+    let mut desktop = Desktop::connect().or_else(|error| {
+        // A mistyped command is taken for an input, and is the likelier fault.
+        args.scene.load().and(Err(error))
+    })?;
     let stats = device.with_gpu_on(Some(desktop.display()?), |gpu| {
-        desktop.show(gpu, &scene, &name, args.scene.time())
+        desktop.show(gpu, recipe, args.scene.time())
     })?;
     args.stats
         .as_deref()

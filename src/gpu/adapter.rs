@@ -33,6 +33,8 @@ pub struct Capabilities {
     /// Sparse-resident 2D images, and a queue that can bind them.
     pub sparse_residency: bool,
     pub anisotropy: bool,
+    /// Triangles can be drawn as their edges.
+    pub wireframe: bool,
     pub multiview: bool,
     pub multiview_tessellation: bool,
     /// Arrays of sampled images may be indexed by a value that is the same throughout a draw.
@@ -272,6 +274,7 @@ fn useful_features(api: &ash::Instance, raw: vk::PhysicalDevice) -> Features {
                 draw_indirect_first_instance,
                 fragment_stores_and_atomics,
                 full_draw_index_uint32,
+                fill_mode_non_solid,
                 multi_draw_indirect,
                 pipeline_statistics_query,
                 sample_rate_shading,
@@ -317,6 +320,7 @@ fn capabilities(Features { core, v11, v12 }: &Features, sparse_queue: bool) -> C
     Capabilities {
         sparse_residency: sparse_queue
             && all(&[core.sparse_binding, core.sparse_residency_image2_d]),
+        wireframe: all(&[core.fill_mode_non_solid]),
         anisotropy: all(&[core.sampler_anisotropy]),
         multiview: all(&[v11.multiview]),
         multiview_tessellation: all(&[v11.multiview_tessellation_shader]),

@@ -50,7 +50,9 @@ pub use image::{Image, ImageDesc, Sampler};
 pub use instance::ValidationLog;
 pub use lifetime::Owned;
 pub use meter::PassStats;
-pub use pipeline::{Blend, Constants, Depth, GraphicsDesc, Pipeline, PipelineLayout, Primitives};
+pub use pipeline::{
+    Blend, Constants, Depth, Fill, GraphicsDesc, Pipeline, PipelineLayout, Primitives,
+};
 pub use renderdoc::RenderDoc;
 pub use rendering::{Attachment, Load, Rendering};
 pub use shader::Shader;

@@ -63,6 +63,14 @@ pub enum Blend {
     Over,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fill {
+    Solid,
+    /// Solid, but a pixel's worth deeper, so that its own edges can be drawn over it.
+    UnderEdges,
+    Edges,
+}
+
 /// Viewport, culling and winding are set while recording.
 #[derive(Clone, Copy)]
 pub struct GraphicsDesc<'a> {
@@ -73,6 +81,7 @@ pub struct GraphicsDesc<'a> {
     pub vertices: Option<(u32, &'a [(vk::Format, u32)])>,
     /// Stop before the rasterizer.
     pub discard: bool,
+    pub fill: Fill,
     pub samples: u32,
     pub colors: &'a [vk::Format],
     pub blend: Blend,
@@ -89,6 +98,7 @@ impl Default for GraphicsDesc<'_> {
             primitives: Primitives::Triangles,
             vertices: None,
             discard: false,
+            fill: Fill::Solid,
             samples: 1,
             colors: &[],
             blend: Blend::Replace,
@@ -142,6 +152,13 @@ impl Pipeline {
             .scissor_count(1);
         let rasterization = vk::PipelineRasterizationStateCreateInfo::default()
             .rasterizer_discard_enable(desc.discard)
+            .polygon_mode(match desc.fill {
+                Fill::Edges => vk::PolygonMode::LINE,
+                Fill::Solid | Fill::UnderEdges => vk::PolygonMode::FILL,
+            })
+            .depth_bias_enable(desc.fill == Fill::UnderEdges)
+            .depth_bias_constant_factor(-4.0)
+            .depth_bias_slope_factor(-1.0)
             .line_width(1.0);
         let multisample = vk::PipelineMultisampleStateCreateInfo::default()
             .rasterization_samples(vk::SampleCountFlags::from_raw(desc.samples));

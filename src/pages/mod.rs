@@ -36,7 +36,7 @@ pub use source::{Levelling, Pixels, Samples, TextureSource};
 pub use space::{PageSpace, PagedImage};
 pub use texel::TexelFormat;
 pub use texture::Texture;
-pub use udim::pair_tiles;
+pub use udim::{find_tiles, pair_tiles};
 
 #[cfg(test)]
 pub mod testing;

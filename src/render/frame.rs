@@ -13,7 +13,7 @@ use super::passes::abuffer::ABuffer;
 use super::passes::output::{Destination, Output, Sources};
 use super::passes::probes::ProbePass;
 use super::passes::shadow::ShadowMap;
-use super::passes::{opaque, shadow_views, sorted};
+use super::passes::{opaque, shadow_views, sorted, wireframe};
 use super::patches::{self, Outlook, Purpose, RefinementStats};
 use super::pipelines::{Look, Pipelines, Sink};
 use super::stats::Stats;
@@ -103,6 +103,7 @@ impl FramePath {
             look: Look {
                 shading: settings.shading,
                 shadows: !shadow_views.is_empty(),
+                wires: false,
                 samples: targets.samples(),
                 views: 1,
             },
@@ -116,6 +117,9 @@ impl FramePath {
         self.probe_pass
             .draw(commands, surfaces, draws, probe_views)?;
         opaque::draw(commands, surfaces, draws, view, targets)?;
+        if settings.shading == Shading::Wireframe {
+            wireframe::draw(commands, surfaces, draws, view, targets)?;
+        }
         if transparency == Some(Transparency::Sorted) {
             sorted::draw(commands, surfaces, draws, view, targets)?;
         }
@@ -234,6 +238,7 @@ impl FramePath {
             look: Look {
                 shading: Shading::Unlit,
                 shadows: false,
+                wires: false,
                 samples: 1,
                 views: 1,
             },

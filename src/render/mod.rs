@@ -25,13 +25,14 @@ use std::sync::Arc;
 
 pub use export::check_export_name;
 pub use passes::abuffer::TransparencyStats;
+pub use passes::overlay::Overlay;
 pub use patches::RefinementStats;
 pub use picture::{Canvas, Picture};
 pub use stats::Stats;
 pub use textures::TextureStats;
 
 use crate::Result;
-use crate::gpu::{Device, FRAMES_IN_FLIGHT, Frames, Gpu, Swapchain};
+use crate::gpu::{Device, FRAMES_IN_FLIGHT, Frames, Gpu, Load, Swapchain};
 use crate::scene::{Pose, Scene, Settings};
 use crate::surface::Relief;
 use frame::FramePath;
@@ -144,6 +145,7 @@ impl Renderer {
         swapchain: &mut Swapchain,
         pose: &Pose,
         settings: &Settings,
+        overlay: &mut Overlay,
     ) -> Result<bool> {
         self.path.textures.prepare(settings)?;
         let (slot, commands) = self.frames.begin()?;
@@ -172,6 +174,7 @@ impl Renderer {
             .follow(pose, settings, textures_settled);
         self.path
             .record(slot, commands, pose, settings, destination, Purpose::Motion)?;
+        overlay.draw(commands, destination.display, Load::Keep)?;
         swapchain.present(index, commands)?;
         // What a frame lacked is known only when its slot comes round again.
         Ok(self.repeats < FRAMES_IN_FLIGHT

@@ -13,8 +13,8 @@ use super::targets::{COLOR_FORMAT, DEPTH_FORMAT};
 use super::textures::TextureConstants;
 use crate::Result;
 use crate::gpu::{
-    Blend, Constants, Depth, Device, GraphicsDesc, Pipeline, PipelineLayout, Primitives, SetLayout,
-    Shader, shader,
+    Blend, Constants, Depth, Device, Fill, GraphicsDesc, Pipeline, PipelineLayout, Primitives,
+    SetLayout, Shader, shader,
 };
 use crate::scene::Shading;
 
@@ -49,6 +49,8 @@ impl Sink {
 pub struct Look {
     pub shading: Shading,
     pub shadows: bool,
+    /// Only the edges of triangles are drawn.
+    pub wires: bool,
     pub samples: u32,
     /// 6 in a multiview pass, and otherwise 1.
     pub views: u32,
@@ -126,7 +128,7 @@ impl BackEnd {
         })
     }
 
-    fn constants(&self) -> [(u32, u32); 8] {
+    fn constants(&self) -> [(u32, u32); 9] {
         [
             (0, self.look.shading as u32),
             (1, self.maps),
@@ -136,6 +138,7 @@ impl BackEnd {
             self.form.constant(),
             (11, u32::from(self.look.views > 1)),
             (12, u32::from(self.glass)),
+            (13, u32::from(self.look.wires)),
         ]
     }
 }
@@ -201,6 +204,11 @@ fn build(layout: &PipelineLayout, front: &FrontEnd, back: BackEnd) -> Result<Pip
         primitives: front.primitives,
         vertices: front.vertices,
         discard: back.sink == Sink::Capture,
+        fill: match back.look.shading {
+            _ if back.look.wires => Fill::Edges,
+            Shading::Wireframe => Fill::UnderEdges,
+            _ => Fill::Solid,
+        },
         samples: back.look.samples,
         views: back.look.views,
         colors: match back.sink {

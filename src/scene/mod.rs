@@ -19,6 +19,7 @@ mod probe;
 mod relief;
 pub mod remap;
 mod settings;
+mod sources;
 mod suggest;
 
 use std::sync::Arc;
@@ -30,6 +31,7 @@ pub use camera::{Camera, CameraRig};
 pub use environment::{DirectionMap, EnvironmentSettings};
 pub use export::{save_obj, save_ply};
 pub use facts::Facts;
+pub use file::save_view;
 pub use load::load;
 use material::FLIP_V;
 pub use material::{AlphaMode, AxisOrder, Displacement, DisplacementSpace, Map, Material, Wrap};

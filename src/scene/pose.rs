@@ -45,6 +45,18 @@ impl Scene {
         }
     }
 
+    /// Stops the instances and the lights where they are at `time`, and the camera's orbit.
+    pub(super) fn freeze(&mut self, time: f64) {
+        let pose = self.pose_from(self.camera.at(time), time);
+        self.instances = pose.instances;
+        if !self.lights.is_empty() {
+            self.lights = pose.lights;
+        }
+        self.moving_instances.clear();
+        self.moving_lights.clear();
+        self.camera.orbit = None;
+    }
+
     pub(crate) fn is_animated(&self) -> bool {
         !self.moving_instances.is_empty()
             || !self.moving_lights.is_empty()

@@ -119,6 +119,12 @@ pub enum Shading {
     Stretch,
     /// Texels to a unit of length, with a new hue for each doubling.
     Density,
+    /// The edges of the triangles that are drawn, tessellated ones included.
+    Wireframe,
+    /// Each patch pale, with its edges and corners in the colours of the patches that own them.
+    Owners,
+    /// Each hardware patch by its tessellation level, from blue at 1 to red at 64.
+    TessLevel,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize, ValueEnum)]

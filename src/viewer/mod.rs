@@ -1,34 +1,45 @@
 //! The interactive window. It draws only when something has changed.
 
 mod controls;
+mod fly;
+mod graph;
+mod gui;
+mod loader;
+mod notices;
 mod orbit;
+mod panel;
 mod playback;
+mod recipe;
+mod stage;
 mod window;
+
+use std::time::Instant;
 
 use raw_window_handle::{HasDisplayHandle, RawDisplayHandle};
 use winit::application::ApplicationHandler;
 use winit::event::WindowEvent;
-use winit::event_loop::{ActiveEventLoop, EventLoop, OwnedDisplayHandle};
+use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop, OwnedDisplayHandle};
 use winit::window::WindowId;
 
 pub use controls::CONTROLS;
+pub use recipe::Recipe;
 
 use crate::gpu::Gpu;
-use crate::render::{Renderer, Stats};
-use crate::scene::Scene;
+use crate::render::Stats;
 use crate::{Error, Result};
-use window::{Flow, SceneWindow};
+use loader::{Loader, News};
+use window::SceneWindow;
 
 /// The connection to the window system.
 pub struct Desktop {
     /// A process has one event loop, and runs it once.
-    events: Option<EventLoop<()>>,
+    events: Option<EventLoop<News>>,
     display: OwnedDisplayHandle,
 }
 
 impl Desktop {
     pub fn connect() -> Result<Self> {
-        let events = EventLoop::new().map_err(|_| {
+        let events = EventLoop::with_user_event().build().map_err(|_| {
             Error::device(
                 "cannot reach a display; set DISPLAY or WAYLAND_DISPLAY, or use `selvage render`, \
                  which needs none",
@@ -44,20 +55,20 @@ impl Desktop {
         Ok(self.display.display_handle().map_err(no_window)?.as_raw())
     }
 
-    /// Shows `scene`, from the moment `time`, until the user closes the window.
-    pub fn show(&mut self, gpu: &Gpu, scene: &Scene, name: &str, time: f64) -> Result<Stats> {
-        let mut viewer = Viewer {
-            gpu,
-            scene,
-            name,
-            time,
-            window: None,
-            renderer: Renderer::new(gpu, scene)?,
-            outcome: Ok(()),
-        };
+    /// Shows a scene, from the moment `time`, until the user closes the window.
+    pub fn show(&mut self, gpu: &Gpu, recipe: Recipe, time: f64) -> Result<Stats> {
         let events = self.events.take().expect("a desktop shows one window");
-        events.run_app(&mut viewer).map_err(no_window)?;
-        viewer.outcome.map(|()| viewer.renderer.stats())
+        std::thread::scope(|scope| {
+            let loader = Loader::start(scope, gpu.clone(), events.create_proxy());
+            let mut viewer = Viewer {
+                gpu,
+                unopened: Some((loader, recipe, time)),
+                window: None,
+                outcome: Ok(Stats::default()),
+            };
+            events.run_app(&mut viewer).map_err(no_window)?;
+            viewer.outcome
+        })
     }
 }
 
@@ -67,12 +78,10 @@ fn no_window(cause: impl std::fmt::Display) -> Error {
 
 struct Viewer<'a> {
     gpu: &'a Gpu,
-    scene: &'a Scene,
-    name: &'a str,
-    time: f64,
-    window: Option<SceneWindow<'a>>,
-    renderer: Renderer,
-    outcome: Result<()>,
+    /// What the window starts with.
+    unopened: Option<(Loader, Recipe, f64)>,
+    window: Option<SceneWindow>,
+    outcome: Result<Stats>,
 }
 
 impl Viewer<'_> {
@@ -81,12 +90,27 @@ impl Viewer<'_> {
         self.outcome = Err(error);
         events.exit();
     }
+
+    fn step(
+        &mut self,
+        events: &ActiveEventLoop,
+        work: impl FnOnce(&mut SceneWindow) -> Result<()>,
+    ) {
+        let Some(window) = self.window.as_mut().filter(|window| !window.is_closed) else {
+            return;
+        };
+        match work(window) {
+            Ok(()) if window.is_closed => events.exit(),
+            Ok(()) => {}
+            Err(error) => self.fail(events, error),
+        }
+    }
 }
 
-impl ApplicationHandler for Viewer<'_> {
+impl ApplicationHandler<News> for Viewer<'_> {
     fn resumed(&mut self, events: &ActiveEventLoop) {
-        if self.window.is_none() {
-            match SceneWindow::open(events, self.gpu, self.scene, self.name, self.time) {
+        if let Some((loader, recipe, time)) = self.unopened.take() {
+            match SceneWindow::open(events, self.gpu, loader, recipe, time) {
                 Ok(window) => self.window = Some(window),
                 Err(error) => self.fail(events, error),
             }
@@ -94,18 +118,28 @@ impl ApplicationHandler for Viewer<'_> {
     }
 
     fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        self.step(events, |window| window.handle(&event));
+    }
+
+    fn user_event(&mut self, events: &ActiveEventLoop, news: News) {
+        self.step(events, |window| window.hear(news));
+    }
+
+    fn about_to_wait(&mut self, events: &ActiveEventLoop) {
         let Some(window) = &mut self.window else {
             return;
         };
-        match window.handle(&event, &mut self.renderer) {
-            Ok(Flow::Stay) => {}
-            Ok(Flow::Close) => events.exit(),
-            Err(error) => self.fail(events, error),
+        if window.wake_at.take_if(|at| *at <= Instant::now()).is_some() {
+            window.redraw();
         }
+        let wake_at = window.wake_at;
+        events.set_control_flow(wake_at.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
     }
 
     /// The surface must go while the window system is still there.
     fn exiting(&mut self, _: &ActiveEventLoop) {
-        self.window = None;
+        if let Some(stats) = self.window.take().and_then(|window| window.stats()) {
+            self.outcome = Ok(stats);
+        }
     }
 }

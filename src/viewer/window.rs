@@ -1,148 +1,372 @@
-//! One window on a scene.
+//! The window: it routes input, swaps in scenes as they load, and draws.
 
+use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Instant;
 
-use glam::DVec2;
-use winit::dpi::PhysicalSize;
+use clap::ValueEnum;
+use glam::DVec3;
+use winit::dpi::{LogicalSize, PhysicalSize};
 use winit::event::WindowEvent;
 use winit::event_loop::ActiveEventLoop;
 use winit::window::Window;
 
 use super::controls::{Action, Controls};
-use super::playback::Playback;
-use super::{no_window, orbit};
+use super::gui::{Claim, Gui};
+use super::loader::{Loader, News};
+use super::no_window;
+use super::notices::Notices;
+use super::panel::{Panel, name_of};
+use super::recipe::Recipe;
+use super::stage::Stage;
 use crate::Result;
 use crate::gpu::{Gpu, Swapchain};
-use crate::render::Renderer;
-use crate::scene::{Camera, CameraRig, Scene, Settings};
+use crate::render::{Overlay, Renderer, Stats};
+use crate::scene::{Scene, Settings, Shading};
 
-pub enum Flow {
-    Stay,
-    Close,
-}
+/// In a window of fewer points across, the panel waits to be asked for.
+const ROOM_FOR_PANEL: f64 = 600.0;
 
-pub struct SceneWindow<'a> {
-    scene: &'a Scene,
-    /// Its size is the window's, or the last that the window had pixels at.
-    settings: Settings,
-    /// The scene's camera, framed for the window's shape.
-    own_camera: CameraRig,
-    /// `None` until the user takes over from `own_camera`.
-    camera: Option<Camera>,
-    playback: Playback,
+/// egui measures new things before it shows them, which should not cost a frame of the scene.
+const LAYOUTS_PER_FRAME: usize = 3;
+
+/// Flags that take effect on the next frame. Any other is applied by loading the scene again.
+const LIVE_FLAGS: [&str; 8] = [
+    "shading",
+    "exposure",
+    "tess-level",
+    "tess-error",
+    "refine",
+    "env-rotation",
+    "env-intensity",
+    "env-blur",
+];
+
+pub struct SceneWindow {
+    /// The last scene that loaded.
+    stage: Option<Stage>,
+    /// What is on the stage, or on its way there.
+    wanted: Recipe,
+    start_time: f64,
+    loader: Loader,
     controls: Controls,
+    gui: Gui,
+    panel: Panel,
+    /// `None` goes by the window's width.
+    shows_panel: Option<bool>,
+    notices: Notices,
+    /// When to draw again, if nothing happens before.
+    pub wake_at: Option<Instant>,
+    pub is_closed: bool,
     occluded: bool,
+    captures_next: bool,
+    /// The last frame asked for another.
+    was_busy: bool,
+    /// The last size at which the window had pixels.
+    size: [u32; 2],
+    gpu: Gpu,
+    overlay: Overlay,
     swapchain: Swapchain,
     window: Arc<Window>,
 }
 
-impl<'a> SceneWindow<'a> {
+impl SceneWindow {
     pub fn open(
         events: &ActiveEventLoop,
         gpu: &Gpu,
-        scene: &'a Scene,
-        name: &str,
-        time: f64,
+        loader: Loader,
+        recipe: Recipe,
+        start_time: f64,
     ) -> Result<Self> {
-        let attributes = Window::default_attributes()
-            .with_title(format!("{name} - Selvage"))
-            .with_inner_size(PhysicalSize::<u32>::from(scene.settings.size));
+        let attributes = Window::default_attributes().with_title(title(&recipe));
+        let attributes = match recipe.flags.parse()?.render.size {
+            Some(size) => attributes.with_inner_size(PhysicalSize::<u32>::from(size.0)),
+            None => attributes.with_inner_size(LogicalSize::<u32>::from(Settings::default().size)),
+        };
         let window = Arc::new(events.create_window(attributes).map_err(no_window)?);
-        let size = window.inner_size().into();
+        let size: [u32; 2] = window.inner_size().into();
         let mut opened = Self {
-            scene,
-            settings: scene.settings.clone(),
-            own_camera: scene.camera.clone(),
-            camera: None,
-            playback: Playback::new(time, scene.is_animated()),
+            stage: None,
+            wanted: recipe,
+            start_time,
+            loader,
             controls: Controls::default(),
+            gui: Gui::new(),
+            panel: Panel::default(),
+            shows_panel: None,
+            notices: Notices::default(),
+            wake_at: None,
+            is_closed: false,
             occluded: false,
+            captures_next: false,
+            was_busy: false,
+            size: size.map(|side| side.max(1)),
+            gpu: gpu.clone(),
+            overlay: Overlay::new(gpu)?,
             swapchain: Swapchain::new(gpu, window.clone(), size)?,
             window,
         };
-        // The window is opaque.
-        opened.settings.transparent_background = false;
-        opened.resize(size);
+        opened.load();
         Ok(opened)
     }
 
-    pub fn handle(&mut self, event: &WindowEvent, renderer: &mut Renderer) -> Result<Flow> {
-        match *event {
-            WindowEvent::CloseRequested | WindowEvent::Destroyed => return Ok(Flow::Close),
-            WindowEvent::RedrawRequested => self.draw(renderer)?,
-            WindowEvent::Resized(size) => self.resize(size.into()),
+    pub fn stats(&self) -> Option<Stats> {
+        self.stage.as_ref().map(|stage| stage.renderer.stats())
+    }
+
+    pub fn redraw(&self) {
+        self.window.request_redraw();
+    }
+
+    pub fn handle(&mut self, event: &WindowEvent) -> Result<()> {
+        match event {
+            WindowEvent::CloseRequested | WindowEvent::Destroyed => self.is_closed = true,
+            WindowEvent::RedrawRequested if self.captures_next => self.draw_captured()?,
+            WindowEvent::RedrawRequested => self.draw()?,
+            WindowEvent::Resized(size) => self.resize((*size).into()),
+            WindowEvent::ScaleFactorChanged { .. } => self.resize(self.window.inner_size().into()),
             WindowEvent::Occluded(true) => self.occluded = true,
             // Not every window system says that a minimised window is back.
             WindowEvent::Occluded(false) | WindowEvent::Focused(true) => {
                 self.occluded = false;
-                self.window.request_redraw();
+                self.redraw();
             }
-            _ => {
-                if let Some(action) = self.controls.interpret(event) {
-                    return Ok(self.act(action, renderer));
-                }
-            }
+            _ => self.take_input(event),
         }
-        Ok(Flow::Stay)
+        Ok(())
+    }
+
+    fn take_input(&mut self, event: &WindowEvent) {
+        let claim = self.gui.take(event, self.window.scale_factor());
+        if claim != Claim::Scene {
+            self.redraw();
+        }
+        let is_flying = self.stage.as_ref().is_some_and(Stage::is_flying);
+        let heading = self.controls.heading();
+        if claim != Claim::Gui
+            && let Some(action) = self.controls.interpret(event, is_flying)
+        {
+            self.act(action);
+        }
+        // Flight goes by how long each key was down, whatever the frame rate.
+        if heading != self.controls.heading()
+            && let Some(stage) = &mut self.stage
+        {
+            stage.fly(heading);
+            self.redraw();
+        }
     }
 
     fn resize(&mut self, size: [u32; 2]) {
         self.swapchain.resize(size);
         if !self.swapchain.is_paused() {
-            self.settings.size = size;
-            self.own_camera = self.scene.framed_camera(self.settings.aspect());
-            self.window.request_redraw();
+            self.size = size;
+            if let Some(stage) = &mut self.stage {
+                stage.resize(size);
+            }
+            self.redraw();
         }
     }
 
-    fn camera_at(&self, time: f64) -> Camera {
-        self.camera.unwrap_or_else(|| self.own_camera.at(time))
+    fn load(&mut self) {
+        self.loader.request(&self.wanted);
+        self.notices.loading = Some((Instant::now(), 0));
+        self.redraw();
     }
 
-    fn act(&mut self, action: Action, renderer: &mut Renderer) -> Flow {
-        let camera = self.camera_at(self.playback.time());
-        let size = DVec2::from(self.settings.size.map(f64::from));
-        let in_heights = |pixels: DVec2| pixels * DVec2::new(1.0, -1.0) / size.y;
-        let pace = orbit::pace(
-            &camera,
-            renderer.altitude(&self.scene.pose_from(camera, self.playback.time())),
-        );
-        self.camera = match action {
-            Action::Quit => return Flow::Close,
-            Action::Orbit(drag) => Some(orbit::turn(
-                camera,
-                self.own_camera.pole(),
-                in_heights(drag) * pace,
-            )),
-            Action::Pan(drag) => Some(orbit::pan(camera, in_heights(drag) * pace)),
-            Action::Zoom { steps, at } => {
-                let from_middle = at.map_or(DVec2::ZERO, |at| in_heights(at - size / 2.0));
-                Some(orbit::zoom(camera, steps * pace, from_middle))
+    /// Fails only if the very first scene does.
+    pub fn hear(&mut self, news: News) -> Result<()> {
+        match news {
+            News::FilesChanged => self.load(),
+            News::Stage(stage) => self.notices.loading.iter_mut().for_each(|it| it.1 = stage),
+            News::Done(number, _) if !self.loader.is_latest(number) => {}
+            News::Done(_, outcome) => {
+                self.notices.loading = None;
+                match (outcome, &self.stage) {
+                    (Ok(loaded), _) => self.set_stage(loaded.0, loaded.1)?,
+                    (Err(error), None) => return Err(error),
+                    (Err(error), Some(stage)) => {
+                        self.wanted = stage.recipe.clone();
+                        self.notices.report(&error);
+                    }
+                }
             }
-            Action::FrameAll => Some(self.scene.frame_all(camera, self.settings.aspect())),
-            Action::ResetCamera => None,
-            Action::PlayOrPause => {
-                self.playback
-                    .set_playing(!self.playback.is_playing() && self.scene.is_animated());
-                self.camera
-            }
-        };
-        self.window.request_redraw();
-        Flow::Stay
-    }
-
-    fn draw(&mut self, renderer: &mut Renderer) -> Result<()> {
-        if self.swapchain.is_paused() {
-            return Ok(());
         }
-        let time = self.playback.time();
-        let pose = self.scene.pose_from(self.camera_at(time), time);
-        self.window.pre_present_notify();
-        let unsettled = renderer.present(&mut self.swapchain, &pose, &self.settings)?;
-        let hidden = self.occluded || self.window.is_minimized() == Some(true);
-        if (unsettled || self.playback.is_playing()) && !hidden {
-            self.window.request_redraw();
+        self.redraw();
+        Ok(())
+    }
+
+    fn set_stage(&mut self, scene: Scene, renderer: Renderer) -> Result<()> {
+        // The swapchain's semaphores go by frame slot, and the new renderer has slots of its own.
+        self.gpu.device().wait_idle()?;
+        let (own_size, is_first) = (scene.settings.size, self.stage.is_none());
+        let mut stage = Stage::new(self.wanted.clone(), scene, renderer, self.start_time);
+        stage.adjust()?;
+        stage.resize(self.size);
+        let earlier = self.stage.take();
+        if let Some(earlier) = earlier.filter(|it| it.recipe.input == stage.recipe.input) {
+            stage.follow(&earlier);
+        }
+        self.stage = Some(stage);
+        self.notices.error = None;
+        self.window.set_title(&title(&self.wanted));
+
+        let is_chosen_by_file =
+            own_size != Settings::default().size && self.wanted.flags.get("size").is_none();
+        if is_first
+            && is_chosen_by_file
+            && let Some(size) =
+                (self.window).request_inner_size(PhysicalSize::<u32>::from(own_size))
+        {
+            self.resize(size.into());
         }
         Ok(())
     }
+
+    fn act(&mut self, action: Action) {
+        self.redraw();
+        match (action, &mut self.stage) {
+            (Action::Quit, _) => self.is_closed = true,
+            (Action::ToggleHelp, _) => self.notices.help ^= true,
+            (Action::TogglePanel, _) => self.shows_panel = Some(!self.shows_panel()),
+            (Action::Capture, _) => self.captures_next = true,
+            (Action::Reload, _) => self.load(),
+            (Action::Open(path), _) => {
+                self.wanted.open(&path, self.panel.map_use);
+                self.load();
+            }
+            (_, None) => {}
+            (Action::Move(movement), Some(stage)) => stage.move_camera(movement),
+            (Action::FlyOrOrbit, Some(stage)) => {
+                stage.fly_or_orbit();
+                let note = match stage.is_flying() {
+                    true => "Flying: W A S D, Q and E move; the wheel sets the speed",
+                    false => "Orbiting",
+                };
+                self.notices.note(note.into());
+            }
+            (Action::PlayOrPause, Some(stage)) => {
+                let plays = !stage.playback.is_playing() && stage.scene.is_animated();
+                stage.playback.set_playing(plays);
+            }
+            (Action::StepShading(step), Some(stage)) => {
+                let modes = Shading::value_variants();
+                let index = stage.scene.settings.shading as isize + step;
+                let name = name_of(&modes[index.rem_euclid(modes.len() as isize) as usize]);
+                self.notices.note(format!("Shading: {name}"));
+                self.act(Action::Set("shading", name));
+            }
+            (Action::Set(flag, value), Some(stage)) => {
+                self.wanted.flags.set(flag, &value);
+                if !LIVE_FLAGS.contains(&flag) {
+                    return self.load();
+                }
+                stage.recipe.flags.set(flag, value);
+                if let Err(error) = stage.adjust() {
+                    self.notices.report(&error);
+                }
+            }
+            (Action::Screenshot, Some(stage)) => {
+                let saved = stage.screenshot();
+                self.announce(saved);
+            }
+            (Action::SaveView, Some(stage)) => {
+                let saved = stage.save_view();
+                self.announce(saved);
+            }
+        }
+    }
+
+    fn announce(&mut self, saved: Result<PathBuf>) {
+        match saved {
+            Ok(path) => {
+                log::info!("wrote {}", path.display());
+                self.notices.note(format!("Wrote {}", path.display()));
+            }
+            Err(error) => self.notices.report(&error),
+        }
+    }
+
+    fn shows_panel(&self) -> bool {
+        let width = f64::from(self.size[0]) / self.window.scale_factor();
+        self.shows_panel.unwrap_or(width >= ROOM_FOR_PANEL)
+    }
+
+    /// Lays out the panel and the notices, and does what was asked through them.
+    fn run_gui(&mut self) {
+        let stage = self.stage.as_ref().filter(|_| self.shows_panel());
+        if !self.notices.any() && stage.is_none() {
+            self.wake_at = None;
+            return self.gui.hide(&mut self.overlay);
+        }
+        let (scale, mut actions) = (self.window.scale_factor() as f32, Vec::new());
+        let delay = self.gui.show(&mut self.overlay, self.size, scale, |gui| {
+            if let Some(stage) = stage {
+                (self.panel).show(gui, stage, &self.wanted.flags, &mut actions);
+            }
+            self.notices.show(gui, &self.wanted.name());
+        });
+        self.wake_at = Instant::now().checked_add(delay);
+        actions.into_iter().for_each(|action| self.act(action));
+    }
+
+    /// A capture that fails is reported; a frame that fails ends the viewer, as ever.
+    fn draw_captured(&mut self) -> Result<()> {
+        self.captures_next = false;
+        let mut drawn = Ok(());
+        let captured = self.gpu.clone().capture(|| {
+            drawn = self.draw();
+            Ok(())
+        });
+        if let Err(error) = captured {
+            self.notices.report(&error);
+            self.redraw();
+        }
+        drawn
+    }
+
+    fn draw(&mut self) -> Result<()> {
+        self.wake_at = None;
+        if self.swapchain.is_paused() {
+            return Ok(());
+        }
+        for _ in 0..LAYOUTS_PER_FRAME {
+            self.run_gui();
+            if self.wake_at.is_none_or(|at| at > Instant::now()) {
+                break;
+            }
+        }
+        self.window.pre_present_notify();
+        let wants_more = match &mut self.stage {
+            None => self.overlay.present_alone(&mut self.swapchain)?,
+            Some(stage) => {
+                let heading = self.controls.heading();
+                stage.fly(heading);
+                let (pose, settings) = (stage.pose(), &stage.scene.settings);
+                let (swapchain, overlay) = (&mut self.swapchain, &mut self.overlay);
+                let unsettled = stage
+                    .renderer
+                    .present(swapchain, &pose, settings, overlay)?;
+                let stats = stage.renderer.stats();
+                // The loader's trial frame is not one of the window's.
+                if stats.frames > 1 {
+                    self.panel.graph.add(stats);
+                }
+                let is_moving = stage.is_flying() && heading != DVec3::ZERO;
+                unsettled || is_moving || stage.playback.is_playing()
+            }
+        };
+        // The graph is laid out before the frame that brings in its numbers.
+        let graph_lags = std::mem::replace(&mut self.was_busy, wants_more) && self.shows_panel();
+        if self.occluded || self.window.is_minimized() == Some(true) {
+            self.wake_at = None;
+        } else if wants_more || graph_lags {
+            self.redraw();
+        }
+        Ok(())
+    }
+}
+
+fn title(recipe: &Recipe) -> String {
+    format!("{} - Selvage", recipe.name())
 }

@@ -1,6 +1,7 @@
 //! The viewer, in a real window on a private X server, driven by real input events.
 
 use std::io::{BufRead, BufReader};
+use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 use std::{fs, thread};
@@ -47,6 +48,11 @@ struct Session {
 
 impl Session {
     fn start(options: &str) -> Option<Self> {
+        Self::start_scaled(&format!("--size 160x120 {options}"), 1)
+    }
+
+    /// `scale` is in pixels a point.
+    fn start_scaled(options: &str, scale: u32) -> Option<Self> {
         let is_missing = |tool: &&str| {
             Command::new(tool)
                 .arg("--help")
@@ -100,16 +106,18 @@ impl Session {
         session.folder.write("wedge.obj", MODEL);
         let mut viewer = session
             .folder
-            .selvage(&format!("wedge.obj -q --size 160x120 {LOOK} {options}"))
+            .selvage(&format!("wedge.obj -q {LOOK} {options}"))
             .0;
         viewer
             .env("DISPLAY", &session.display)
+            .env("WINIT_X11_SCALE_FACTOR", scale.to_string())
             .env_remove("WAYLAND_DISPLAY");
         session.viewer = Some(Process(viewer.spawn().unwrap()));
         session.window = eventually("the window", || {
             session.run("xdotool search --onlyvisible --name Selvage$")
         });
         session.send("windowactivate --sync WINDOW");
+        session.shows("the scene to load", |shown| shown.rgb(0, 0) == BACKGROUND);
         Some(session)
     }
 
@@ -156,6 +164,12 @@ impl Session {
     fn rendered(&self, options: &str) -> Png {
         self.folder
             .render("wedge.obj", &format!("{LOOK} {options}"))
+    }
+
+    fn written(&self, name: &str) -> PathBuf {
+        eventually(name, || {
+            Some(self.folder.path(name)).filter(|it| it.exists())
+        })
     }
 
     /// Waits until the viewer has used no processor time for a while. It never does if it redraws.
@@ -279,6 +293,141 @@ fn animation_plays_unless_it_is_paused_or_hidden() {
     moves(&session);
     session.send("key Escape");
     session.ends_well();
+}
+
+#[test]
+fn files_reload_and_a_broken_one_leaves_the_last_good_scene() {
+    let look = "--shading unlit --eye 0,0,12 --target 0,0,0";
+    let Some(mut session) = Session::start(look) else {
+        return;
+    };
+    let rendered = || session.rendered(&format!("--size 160x120 {look}"));
+    let first = rendered();
+    session.shows("the first model", |shown| *shown == first);
+
+    session.folder.write("wedge.obj", "v 0 0 0\nf 1 2 3\n");
+    session.shows("an error", |shown| {
+        shown.count(|[red, green, _]| red > 200 && green < 130) > 20
+    });
+    session.send("key F2");
+    assert!(Png::read(&session.written("wedge-001.png")) == first);
+
+    let wider = MODEL.replace("v 3 0 0", "v 5 0 0");
+    session.folder.write("wedge.obj", wider);
+    let second = rendered();
+    assert!(second != first);
+    session.shows("the new model and no error", |shown| *shown == second);
+    session.send("key q");
+    session.ends_well();
+}
+
+#[test]
+fn a_flight_is_saved_as_a_scene_that_renders_the_same() {
+    let Some(mut session) = Session::start("--shading unlit --eye 0,0,12 --target 0,0,0") else {
+        return;
+    };
+    session.send("key F2 key v keydown w");
+    let before = Png::read(&session.written("wedge-001.png"));
+    // The key's note covers the bottom of the window.
+    let top = |picture: &Png| outline(picture)[1];
+    session.shows("the model to grow", |shown| top(shown) < top(&before));
+    session.send("keyup w");
+    session.drag(1, [8, -4]);
+    session.send("key m key F2 key ctrl+s");
+    let saved = session.folder.render(session.written("wedge-001.toml"), "");
+    assert!(saved == Png::read(&session.written("wedge-002.png")));
+    let view = fs::read_to_string(session.folder.path("wedge-001.toml")).unwrap();
+    let view: toml::Table = view.parse().unwrap();
+    let point = |key: &str| -> Vec<f64> {
+        let text = view["options"][key].as_str().unwrap();
+        text.split(',').map(|it| it.parse().unwrap()).collect()
+    };
+    assert!(matches!(point("eye")[..], [0.0, 0.0, ..12.0]));
+    assert!(point("target")[0] > 0.5, "the drag looked to the right");
+    assert_eq!(view["options"]["shading"].as_str(), Some("normals"));
+    session.send("key Escape");
+    session.ends_well();
+}
+
+#[test]
+fn the_panel_opens_a_map_that_is_then_watched() {
+    let Some(mut session) = Session::start_scaled("--size 620x200 --shading unlit", 2) else {
+        return;
+    };
+    let paint = |color: [u8; 3]| session.folder.write_png("skin.png", [4, 4], |_, _| color);
+    paint([0, 255, 0]);
+    session.send("key Tab");
+    // At one pixel a point, the panel would not reach this far to the left.
+    session.shows("the panel", |shown| shown.rgb(120, 100) != BACKGROUND);
+    session.send("mousemove --window WINDOW 300 46 click 1");
+    session.comes_to_rest();
+    session.send("type skin.png");
+    session.send("key Return");
+    session.comes_to_rest();
+    session.send("key Tab");
+    let is_painted = |color| move |shown: &Png| shown.count(|rgb| rgb == color) > 1000;
+    session.shows("the map", is_painted([0, 255, 0]));
+    paint([255, 0, 0]);
+    session.shows("the new map", is_painted([255, 0, 0]));
+    session.send("key q");
+    session.ends_well();
+}
+
+#[test]
+fn a_bad_saved_view_gives_its_line() {
+    let folder = Folder::new();
+    folder.write("wedge.obj", MODEL);
+    for (rest, expected) in [
+        (
+            "base = 'view.toml'",
+            "view.toml:2: the view is its own base",
+        ),
+        (
+            "base = 'wedge.obj'\n[options]\nshadin = 'lit'",
+            "view.toml:4",
+        ),
+        ("base = 'wedge.obj'\n[options]\nfov = 200", "view.toml:4"),
+    ] {
+        folder.write("view.toml", format!("version = 1\n{rest}"));
+        folder
+            .selvage("render view.toml -o out.png")
+            .fails(2, expected);
+    }
+}
+
+#[test]
+fn wireframe_and_tess_level_show_the_tessellation() {
+    let folder = Folder::new();
+    folder.write(
+        "square.obj",
+        "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nf 1 2 3 4\n",
+    );
+    let render = |options: &str| {
+        let view = "--size 64x64 --subdivision catmull-clark --eye 0,0,4 --target 0,0,0";
+        folder.render("square.obj", &format!("{LOOK} {view} {options}"))
+    };
+    for level in [2, 4] {
+        let wires = render(&format!("--shading wireframe --tess-level {level}"));
+        let is_wire = |x: u32| wires.rgb(x, 26).iter().all(|&value| value < 60);
+        let crossed = (1..64).filter(|&x| is_wire(x) && !is_wire(x - 1)).count();
+        assert_eq!(crossed, 2 * level + 1, "the grid's lines and its diagonals");
+    }
+    let middle = |level| render(&format!("--shading tess-level --tess-level {level}")).rgb(32, 32);
+    assert_eq!([middle(8), middle(64)], [[0, 255, 0], [255, 0, 0]]);
+}
+
+#[test]
+fn both_sides_of_an_edge_show_its_one_owner() {
+    let folder = Folder::new();
+    let points = "v -2 -1 0\nv 0 -1 0\nv 2 -1 0\nv -2 1 0\nv 0 1 0\nv 2 1 0";
+    folder.write("two.obj", format!("{points}\nf 1 2 5 4\nf 2 3 6 5\n"));
+    let view = "--size 64x64 --subdivision catmull-clark --eye 0,0,100 --target 0,0,0 --fov 2";
+    let [owners, patches] = ["owners", "patches"]
+        .map(|mode| folder.render("two.obj", &format!("{LOOK} {view} --shading {mode}")));
+    let [left, right] = [31, 32].map(|x| patches.rgb(x, 32));
+    assert_ne!(left, right);
+    assert_eq!(owners.rgb(31, 32), owners.rgb(32, 32));
+    assert!([left, right].contains(&owners.rgb(31, 32)));
 }
 
 #[test]

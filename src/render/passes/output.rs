@@ -146,6 +146,14 @@ impl Output {
     }
 }
 
+/// Whether writing to this format turns linear values into sRGB.
+pub fn encodes_itself(format: vk::Format) -> bool {
+    matches!(
+        format,
+        vk::Format::B8G8R8A8_SRGB | vk::Format::R8G8B8A8_SRGB
+    )
+}
+
 fn build(layout: &PipelineLayout, key: Key) -> Result<Pipeline> {
     let fragment = match (key.samples, key.linear) {
         (1, None) => shader!("output.frag"),
@@ -153,10 +161,6 @@ fn build(layout: &PipelineLayout, key: Key) -> Result<Pipeline> {
         (_, None) => shader!("output.frag", "msaa"),
         (_, Some(_)) => shader!("output.frag", "msaa-picture"),
     };
-    let encodes_itself = matches!(
-        key.display,
-        vk::Format::B8G8R8A8_SRGB | vk::Format::R8G8B8A8_SRGB
-    );
     let (backdrop, form) = match key.backdrop {
         Backdrop::Sky(form) => (0, form),
         Backdrop::Flat => (1, Form::Studio),
@@ -170,7 +174,7 @@ fn build(layout: &PipelineLayout, key: Key) -> Result<Pipeline> {
             (1, backdrop),
             (2, key.tone_map.into()),
             (3, key.layers.into()),
-            (4, (!encodes_itself).into()),
+            (4, (!encodes_itself(key.display)).into()),
             form.constant(),
         ],
         colors: &colors,

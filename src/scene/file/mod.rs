@@ -6,6 +6,7 @@ mod schema;
 mod source;
 #[cfg(test)]
 mod tests;
+mod view;
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
@@ -23,12 +24,20 @@ use crate::envmap::FACE_TOKEN;
 use crate::{Error, Result};
 use schema::{ModelTable, Preamble, SceneFile};
 use source::Source;
+pub use view::save_view;
 
 pub const VERSION: u32 = 1;
 
 pub fn load(path: &Path) -> Result<Scene> {
+    load_within(path, &mut Vec::new())
+}
+
+fn load_within(path: &Path, views: &mut Vec<PathBuf>) -> Result<Scene> {
     let source = Source::read(path)?;
     check_version(&source)?;
+    if source.parse::<Preamble>()?.base.is_some() {
+        return view::load(&source, views);
+    }
     let mut file: SceneFile = source.parse()?;
     if file.model.is_empty() {
         return Err(Error::file(

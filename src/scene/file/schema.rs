@@ -20,6 +20,8 @@ use crate::scene::{Bounds, Light, LightKind, Motion, Probe, Refresh, Step};
 #[derive(Deserialize)]
 pub struct Preamble {
     pub version: Option<Spanned<u32>>,
+    /// Only a saved view has one.
+    pub base: Option<IgnoredAny>,
 }
 
 #[derive(Default, Deserialize)]

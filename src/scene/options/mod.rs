@@ -3,6 +3,7 @@
 
 mod camera;
 mod environment;
+mod flags;
 mod material;
 mod render;
 mod test;
@@ -13,6 +14,7 @@ use serde::Deserialize;
 
 pub use camera::CameraOptions;
 pub use environment::EnvironmentOptions;
+pub use flags::Flags;
 pub use material::MaterialOptions;
 pub use render::RenderOptions;
 pub use test::TestOptions;

@@ -24,7 +24,7 @@ macro_rules! deserialize_as_text {
     )*};
 }
 
-fn as_text(value: &toml::Value) -> String {
+pub fn as_text(value: &toml::Value) -> String {
     match value {
         toml::Value::String(text) => text.clone(),
         toml::Value::Array(items) => items.iter().map(as_text).collect::<Vec<_>>().join(","),

@@ -1,0 +1,208 @@
+//! The viewer's panel and messages, over the finished picture.
+
+use std::sync::Arc;
+
+use ash::vk;
+use egui::epaint::{ClippedPrimitive, ImageData, ImageDelta, Primitive};
+
+use crate::Result;
+use crate::gpu::{
+    Access, Attachment, Binding, Blend, Buffer, Commands, Descriptor, DescriptorSet, Device,
+    Frames, Gpu, GraphicsDesc, Image, ImageDesc, Load, Pipeline, PipelineLayout, Rendering,
+    Sampler, SetLayout, Swapchain, shader,
+};
+
+#[repr(C)]
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+struct Vertex {
+    /// In pixels.
+    position: [f32; 2],
+    uv: [f32; 2],
+    color: [u8; 4],
+}
+
+/// Indices that share a scissor.
+struct Batch {
+    indices: std::ops::Range<u32>,
+    clip: egui::Rect,
+}
+
+/// Paints egui's shapes. Their only texture is the font atlas.
+pub struct Overlay {
+    device: Arc<Device>,
+    /// For when there is no scene to lend its frames.
+    frames: Option<Frames>,
+    set_layout: SetLayout,
+    layout: PipelineLayout,
+    sampler: Sampler,
+    pipeline: Option<(vk::Format, Pipeline)>,
+    atlas: Option<(Image, DescriptorSet)>,
+    atlas_changes: Vec<ImageDelta>,
+    vertices: Vec<Vertex>,
+    indices: Vec<u32>,
+    batches: Vec<Batch>,
+}
+
+impl Overlay {
+    pub fn new(gpu: &Gpu) -> Result<Self> {
+        let device = gpu.device();
+        let atlas = Binding::new(
+            vk::DescriptorType::COMBINED_IMAGE_SAMPLER,
+            vk::ShaderStageFlags::FRAGMENT,
+        );
+        let set_layout = SetLayout::new(device, "overlay", &[atlas])?;
+        let bilinear = vk::SamplerCreateInfo::default()
+            .mag_filter(vk::Filter::LINEAR)
+            .min_filter(vk::Filter::LINEAR)
+            .address_mode_u(vk::SamplerAddressMode::CLAMP_TO_EDGE)
+            .address_mode_v(vk::SamplerAddressMode::CLAMP_TO_EDGE);
+        Ok(Self {
+            device: device.clone(),
+            frames: None,
+            layout: PipelineLayout::new(device, "overlay", &[&set_layout], 8)?,
+            set_layout,
+            sampler: Sampler::new(device, "font atlas", &bilinear)?,
+            pipeline: None,
+            atlas: None,
+            atlas_changes: Vec::new(),
+            vertices: Vec::new(),
+            indices: Vec::new(),
+            batches: Vec::new(),
+        })
+    }
+
+    pub fn change_atlas(&mut self, changes: impl IntoIterator<Item = ImageDelta>) {
+        self.atlas_changes.extend(changes);
+    }
+
+    /// What the next frames show. `scale` is in pixels a point.
+    pub fn set_shapes(&mut self, shapes: &[ClippedPrimitive], scale: f32) {
+        self.vertices.clear();
+        self.indices.clear();
+        self.batches.clear();
+        for shape in shapes {
+            let Primitive::Mesh(mesh) = &shape.primitive else {
+                continue;
+            };
+            let (base, first) = (self.vertices.len() as u32, self.indices.len() as u32);
+            self.indices.extend(mesh.indices.iter().map(|it| base + it));
+            self.vertices.extend(mesh.vertices.iter().map(|it| Vertex {
+                position: (it.pos * scale).into(),
+                uv: it.uv.into(),
+                color: it.color.to_array(),
+            }));
+            self.batches.push(Batch {
+                indices: first..self.indices.len() as u32,
+                clip: shape.clip_rect * scale,
+            });
+        }
+    }
+
+    /// Shows the shapes on black, and says whether that must be done again.
+    pub fn present_alone(&mut self, swapchain: &mut Swapchain) -> Result<bool> {
+        let frames = self.frames.take();
+        let mut frames = frames.map_or_else(|| Frames::new(&self.device), Ok)?;
+        let (slot, commands) = frames.begin()?;
+        match swapchain.acquire(slot, commands)? {
+            Some(index) => {
+                self.draw(commands, swapchain.image(index), Load::Clear)?;
+                swapchain.present(index, commands)?;
+            }
+            None => commands.submit()?,
+        }
+        self.frames = Some(frames);
+        Ok(swapchain.is_stale() && !swapchain.is_paused())
+    }
+
+    pub fn draw(&mut self, commands: &mut Commands, image: &Image, load: Load) -> Result<()> {
+        self.update_atlas(commands)?;
+        let (size, format) = (image.desc.size, image.desc.format);
+        let rendering = Rendering {
+            size,
+            colors: &[Attachment { image, load }],
+            depth: None,
+        };
+        let Some((atlas, set)) = self.atlas.as_ref().filter(|_| !self.indices.is_empty()) else {
+            if load == Load::Clear {
+                commands.render_pass("overlay", &[], &rendering, |_| {});
+            }
+            return Ok(());
+        };
+        let pipeline = match &mut self.pipeline {
+            Some((built_for, pipeline)) if *built_for == format => pipeline,
+            stale => &mut stale.insert((format, build(&self.layout, format)?)).1,
+        };
+        let (device, name) = (&self.device, "overlay");
+        let usage = vk::BufferUsageFlags::VERTEX_BUFFER;
+        let vertices = Buffer::mapped(device, name, usage, &self.vertices)?;
+        let usage = vk::BufferUsageFlags::INDEX_BUFFER;
+        let indices = Buffer::mapped(device, name, usage, &self.indices)?;
+
+        let screen = egui::Vec2::from(size.map(|side| side as f32));
+        let on_screen = |point: egui::Pos2| {
+            let point = point.round().clamp(egui::Pos2::ZERO, screen.to_pos2());
+            [point.x as u32, point.y as u32]
+        };
+        let uses = [atlas.used_as(Access::ShaderRead)];
+        commands.render_pass(name, &uses, &rendering, |commands| {
+            commands.bind_pipeline(pipeline);
+            commands.bind_set(&self.layout, 0, set);
+            commands.push(&self.layout, 0, &[screen.x, screen.y]);
+            commands.bind_vertices(&vertices);
+            commands.bind_indices(&indices);
+            for batch in &self.batches {
+                let ([left, top], [right, bottom]) =
+                    (on_screen(batch.clip.min), on_screen(batch.clip.max));
+                if left < right && top < bottom {
+                    commands.set_scissor([left, top], [right - left, bottom - top]);
+                    commands.draw_indexed(batch.indices.clone());
+                }
+            }
+        });
+        Ok(())
+    }
+
+    fn update_atlas(&mut self, commands: &mut Commands) -> Result<()> {
+        for change in self.atlas_changes.drain(..) {
+            let ImageData::Color(texels) = &change.image;
+            let [width, height] = texels.size.map(|side| side as u32);
+            if change.is_whole() {
+                let usage = vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST;
+                let desc = ImageDesc::new([width, height], vk::Format::R8G8B8A8_UNORM, usage);
+                let image = Image::new(&self.device, "font atlas", desc)?;
+                let descriptor = Descriptor::Combined(&image, &self.sampler);
+                let set = DescriptorSet::new(&self.set_layout, "font atlas", &[descriptor])?;
+                self.atlas = Some((image, set));
+            }
+            let Some((atlas, _)) = &self.atlas else {
+                continue;
+            };
+            let texels: Vec<_> = texels.pixels.iter().map(|it| it.to_array()).collect();
+            let staging = Buffer::mapped(&self.device, "glyphs", Default::default(), &texels)?;
+            let [x, y] = change.pos.unwrap_or_default().map(|it| it as i32);
+            let region = atlas
+                .whole_copy()
+                .image_offset(vk::Offset3D { x, y, z: 0 })
+                .image_extent(vk::Extent2D { width, height }.into());
+            commands.copy_to_image(&staging, atlas, &[region]);
+        }
+        Ok(())
+    }
+}
+
+fn build(layout: &PipelineLayout, format: vk::Format) -> Result<Pipeline> {
+    let attributes = [
+        (vk::Format::R32G32_SFLOAT, 0),
+        (vk::Format::R32G32_SFLOAT, 8),
+        (vk::Format::R8G8B8A8_UNORM, 16),
+    ];
+    let desc = GraphicsDesc {
+        shaders: &[shader!("overlay.vert"), shader!("overlay.frag")],
+        constants: &[(0, super::output::encodes_itself(format).into())],
+        vertices: Some((size_of::<Vertex>() as u32, &attributes)),
+        colors: &[format],
+        blend: Blend::Over,
+        ..GraphicsDesc::default()
+    };
+    Pipeline::graphics(layout, "overlay", &desc)
+}
