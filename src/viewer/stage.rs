@@ -178,7 +178,7 @@ impl Stage {
         flags.remove(&CAMERA_FLAGS);
         flags.remove(&["transparent-background"]);
         for (name, it) in [("eye", camera.eye), ("target", camera.target), ("up", up)] {
-            flags.set(name, format_args!("{},{},{}", it.x, it.y, it.z));
+            flags.set(name, format_args!("{:?},{:?},{:?}", it.x, it.y, it.z));
         }
         flags.set("fov", camera.fov);
         let [width, height] = self.scene.settings.size;
