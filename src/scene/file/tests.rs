@@ -206,7 +206,7 @@ fn mistakes_get_their_line_and_a_remedy() {
             "[[model]]\nfile = \"C:\\maps\\a.obj\"",
             "in 'single quotes'",
         ),
-        ("[[model]]", "a.toml:4: this table needs the key `file`"),
+        ("[[model]]", "a.toml:4: a model has one of `file`"),
         (
             "[light]\nposition = [0, 0, 0]",
             "write the table as [[light]]",
