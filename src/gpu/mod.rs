@@ -88,6 +88,9 @@ impl Gpu {
         let instance = instance::Instance::new(options.validate, options.display)?;
         let renderdoc = options.capture.as_deref().map(RenderDoc::attach);
         let renderdoc = renderdoc.transpose()?.map(Arc::new);
+        if options.validate && renderdoc.is_some() {
+            log::warn!("RenderDoc mutes the validation layer; run --validate without --capture");
+        }
         let adapter = adapter::choose(&instance, options.device.as_deref())?;
         let device = Device::new(instance, adapter)?;
         Ok(Self { device, renderdoc })

@@ -8,18 +8,28 @@ use crate::support::{Folder, Selvage, skip};
 /// The distribution's own, which its RenderDoc module is built for.
 const PYTHON: &str = "/usr/bin/python3";
 const REPLAY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/selvage/replay.py");
-const SCENE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/goldens/seams.toml");
+const SCENE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/displaced.toml");
+const LOOK: &str = "--size 64x64 --tess-level 8 --msaa 1 --shading patches";
 
-#[test]
-fn a_capture_is_labelled_and_named_and_replays_as_our_picture() {
+/// Says so if it is not.
+pub fn is_installed() -> bool {
     let import = Command::new(PYTHON)
         .args(["-c", "import renderdoc"])
         .output();
-    if !import.is_ok_and(|output| output.status.success()) {
-        return skip("python3-renderdoc is not installed");
+    let found = import.is_ok_and(|output| output.status.success());
+    if !found {
+        skip("python3-renderdoc is not installed");
+    }
+    found
+}
+
+#[test]
+fn a_capture_is_labelled_and_named_and_replays_as_our_picture() {
+    if !is_installed() {
+        return;
     }
     let folder = Folder::new();
-    let ours = folder.render(SCENE, "--capture frame.rdc");
+    let ours = folder.render(SCENE, &format!("{LOOK} --capture frame.rdc"));
     assert_eq!(folder.files(), ["frame.rdc", "picture.png"]);
 
     let replay = Selvage(Command::new(PYTHON)).arg(REPLAY);

@@ -431,6 +431,22 @@ fn both_sides_of_an_edge_show_its_one_owner() {
 }
 
 #[test]
+fn f12_writes_a_renderdoc_capture() {
+    if !crate::renderdoc::is_installed() {
+        return;
+    }
+    let Some(mut session) = Session::start("--capture frame.rdc") else {
+        return;
+    };
+    assert!(!session.folder.path("frame.rdc").exists());
+    session.send("key F12");
+    let capture = fs::read(session.written("frame.rdc")).unwrap();
+    assert!(capture.starts_with(b"RDOC"));
+    session.send("key Escape");
+    session.ends_well();
+}
+
+#[test]
 fn no_display_gives_one_error_and_status_3() {
     let folder = Folder::new();
     folder.write("wedge.obj", MODEL);
