@@ -175,6 +175,9 @@ fn inspect(instance: &Instance, index: usize, raw: vk::PhysicalDevice) -> Adapte
     if properties.limits.max_per_stage_descriptor_samplers < 20 {
         missing.push("20 samplers a stage".to_owned());
     }
+    if properties.limits.max_per_stage_descriptor_storage_buffers < 24 {
+        missing.push("24 storage buffers a stage".to_owned());
+    }
 
     // Extensions rather than Vulkan 1.3, because RenderDoc holds some devices at 1.2.
     // Each of these makes the feature of the same name mandatory.

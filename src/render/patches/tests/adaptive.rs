@@ -122,6 +122,12 @@ fn nothing_pops_as_the_camera_closes_in() {
             .collect(),
     );
     assert!(smooth < 0.5, "{smooth} pixels");
+    // ROAM cuts a leaf anew when it splits it, which moves the surface by less than the error.
+    rig.settings.refine = Refine::Roam;
+    let distances = (0..40).map(|frame| 12.0 * 0.96_f32.powi(frame));
+    let splitting = largest_step(distances.map(|at| (at, height_field(&seen_from(&mut rig, at, 0.5)))).collect());
+    assert!(splitting < 0.5, "{splitting} pixels");
+    rig.settings.refine = Refine::Off;
     let snapping = largest_step(
         [3, 5]
             .map(|segments| (10.0, height_field(&rig.mesh(level(segments)))))
