@@ -51,21 +51,23 @@ mat3x2 mapUv(uint map) {
 }
 
 // White where there is no map.
-vec4 sampleMap(uint map) {
+vec4 sampleMapImage(sampler2DArray image, uint map) {
     if (!has(map)) {
         return vec4(1.0);
     }
     mat3x2 uv = mapUv(map);
-    return sampleTexture(map, uv[0], uv[1], uv[2]);
+    return sampleImage(image, map, uv[0], uv[1], uv[2]);
 }
+#define sampleMap(map) sampleMapImage(slotImages[map], map)
 
 // `texel` comes in as the previous map's and goes out as this one's.
-float sampleChannel(uint map, inout vec4 texel) {
+float sampleImageChannel(sampler2DArray image, uint map, inout vec4 texel) {
     if ((PACKED_MAPS >> map & 1u) == 0) {
-        texel = sampleMap(map);
+        texel = sampleMapImage(image, map);
     }
     return has(map) ? dot(texel, material.maps[map].channel) : 1.0;
 }
+#define sampleChannel(map, texel) sampleImageChannel(slotImages[map], map, texel)
 
 vec4 baseColor() {
     if (MAPPED) {

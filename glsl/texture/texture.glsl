@@ -71,19 +71,6 @@ uint slotMode(uint slot) {
     return SLOT_MODES >> (slot * MODE_BITS) & ((1u << MODE_BITS) - 1u);
 }
 
-vec4 readSlot(uint slot, TextureTaps taps) {
-    switch (slot) {
-    case 0u: return readTaps(slotImages[0], slotMode(0u), taps);
-    case 1u: return readTaps(slotImages[1], slotMode(1u), taps);
-    case 2u: return readTaps(slotImages[2], slotMode(2u), taps);
-    case 3u: return readTaps(slotImages[3], slotMode(3u), taps);
-    case 4u: return readTaps(slotImages[4], slotMode(4u), taps);
-    case 5u: return readTaps(slotImages[5], slotMode(5u), taps);
-    case 6u: return readTaps(slotImages[6], slotMode(6u), taps);
-    default: return readTaps(slotImages[7], slotMode(7u), taps);
-    }
-}
-
 // Heights are differenced for normals, which any filter but trilinear would break into facets.
 uint slotFilter(uint slot) {
     if (slot == DISPLACEMENT_SLOT) {
@@ -116,12 +103,8 @@ TextureFootprint findFootprint(uint slot, TileRecord tile, vec2 dx, vec2 dy) {
     return TextureFootprint(lod, samples, (squares.x > squares.y ? dx : dy) * vec2(1.0, -1.0));
 }
 
-vec4 sampleSlot(uint slot, TexturePoint at, float lod) {
-    return readSlot(slot, planTaps(materialTextures.slots[slot], slotMode(slot), at, lod, FOR_SHADING));
-}
-
-// `dx` and `dy` are the change in `uv` from one pixel to the next.
-vec4 sampleTexture(uint slot, vec2 uv, vec2 dx, vec2 dy) {
+// `image` is the slot's. `dx` and `dy` are the change in `uv` from one pixel to the next.
+vec4 sampleImage(sampler2DArray image, uint slot, vec2 uv, vec2 dx, vec2 dy) {
     TexturePoint at = findTile(materialTextures.slots[slot], slotMode(slot), uv);
     TextureFootprint footprint = findFootprint(slot, at.tile, dx, dy);
     if (slotFilter(slot) == FILTER_NEAREST) {
@@ -129,17 +112,19 @@ vec4 sampleTexture(uint slot, vec2 uv, vec2 dx, vec2 dy) {
         at.st = (floor(at.st * size) + 0.5) / size;
     }
     vec4 value = vec4(0.0);
-    if (slotFilter(slot) == FILTER_ANISOTROPIC) {
-        vec2 centre = at.st;
-        for (float i = 0.5; i < footprint.samples; i++) {
+    vec2 centre = at.st;
+    for (float i = 0.5; i < footprint.samples; i++) {
+        if (slotFilter(slot) == FILTER_ANISOTROPIC) {
             at.st = centre + footprint.axis * (i / footprint.samples - 0.5);
-            value += sampleSlot(slot, at, footprint.lod) / footprint.samples;
         }
-    } else {
-        value = sampleSlot(slot, at, footprint.lod);
+        TextureTaps taps = planTaps(materialTextures.slots[slot], slotMode(slot), at, footprint.lod, FOR_SHADING);
+        value += readTaps(image, slotMode(slot), taps) / footprint.samples;
     }
     return finishSample(materialTextures.slots[slot], at, value);
 }
+
+// A macro, so that the index is a constant in the source.
+#define sampleTexture(slot, uv, dx, dy) sampleImage(slotImages[slot], slot, uv, dx, dy)
 
 // The size of a texel of level 0, in texture coordinates.
 vec2 texelSize(uint slot, vec2 uv) {
