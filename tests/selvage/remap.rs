@@ -3,7 +3,7 @@
 use std::f32::consts::{PI, TAU};
 use std::fmt::Write;
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use glam::Vec3;
 use serde_json::Value;
@@ -474,4 +474,19 @@ fn a_polycube_file_that_does_not_fit_is_refused() {
         folder.write("face.json", good.replace(from, to));
         folder.selvage("info in.toml").fails(2, expected);
     }
+}
+
+#[test]
+fn a_skin_does_not_slip_off_the_smallest_polycube() {
+    let folder = Folder::new();
+    let model = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/goldens/assets/octahedron.ply");
+    let words =
+        "remap -o out --json --subdivision none --to polycube --resolution 2 --texture-size 64";
+    folder.selvage(words).arg(model).succeeds();
+    let picture = folder.render(
+        "out/scene.toml",
+        "--size 32x32 --shading unlit --msaa 1 --background 000000",
+    );
+    let colors: std::collections::HashSet<_> = picture.pixels().map(|(_, _, rgb)| rgb).collect();
+    assert!(colors.len() > 50, "{} colours", colors.len());
 }

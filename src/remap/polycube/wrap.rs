@@ -98,7 +98,10 @@ pub fn onto(skin: &Skin, mapping: &Mapping) -> Vec<Vec3> {
     sorted.sort_by(f32::total_cmp);
     let small = sorted.get(sorted.len() / 4).copied().unwrap_or(1.0);
     let sweeps = (0.5 / small).clamp(3.0, 30.0) as usize;
+    let covered = |points: &[Vec3]| areas(skin, points).iter().sum::<f32>();
+    let least_covered = covered(&points) / 2.0;
     for round in 0..ROUNDS {
+        let before = points.clone();
         // Where the skin is stretched it pulls harder, which draws out what is crowded.
         if round > 0 {
             for ((pull, area), own) in pulls.iter_mut().zip(areas(skin, &points)).zip(&own_areas) {
@@ -109,6 +112,10 @@ pub fn onto(skin: &Skin, mapping: &Mapping) -> Vec<Vec3> {
             for vertex in vertices.clone().filter(|&vertex| !springs.is_open[vertex]) {
                 points[vertex] = settled(mapping, springs.mean(vertex, &points, &pulls));
             }
+        }
+        // Nothing holds a skin on a cube or two, and it would slip off and shrink to a point.
+        if covered(&points) < least_covered {
+            return before;
         }
     }
     points

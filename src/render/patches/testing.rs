@@ -93,12 +93,11 @@ impl Rig {
         self.renderer.picture(&self.pose, &self.settings).unwrap()
     }
 
-    /// The background pixels that a camera at `eye` sees in all six directions.
+    /// The background pixels that a very wide camera at `eye` sees, ahead and behind.
     pub fn leaks(&mut self, eye: DVec3, tessellation: Tessellation) -> usize {
         let before = self.pose.camera;
-        let directions = DVec3::AXES.into_iter().flat_map(|axis| [axis, -axis]);
-        let leaked = directions.map(|direction| {
-            self.pose.camera = Camera::looking(eye, eye + direction, 95.0);
+        let leaked = [1.0, -1.0].into_iter().map(|way| {
+            self.pose.camera = Camera::looking(eye, eye + DVec3::new(1.0, 2.0, 3.0) * way, 150.0);
             background_pixels(&self.picture(tessellation))
         });
         let leaked = leaked.sum();

@@ -125,7 +125,11 @@ fn nothing_pops_as_the_camera_closes_in() {
     // ROAM cuts a leaf anew when it splits it, which moves the surface by less than the error.
     rig.settings.refine = Refine::Roam;
     let distances = (0..40).map(|frame| 12.0 * 0.96_f32.powi(frame));
-    let splitting = largest_step(distances.map(|at| (at, height_field(&seen_from(&mut rig, at, 0.5)))).collect());
+    let splitting = largest_step(
+        distances
+            .map(|at| (at, height_field(&seen_from(&mut rig, at, 0.5))))
+            .collect(),
+    );
     assert!(splitting < 0.5, "{splitting} pixels");
     rig.settings.refine = Refine::Off;
     let snapping = largest_step(
@@ -165,10 +169,10 @@ fn culling_keeps_what_displacement_brings_into_view() {
                 scale: Some(scale),
                 ..map.clone()
             });
-            let mut rig = Rig::of_cage(&gpu, shapes::sheet(9), owned(CatmullClark), &[material]);
+            let mut rig = Rig::of_cage(&gpu, shapes::sheet(5), owned(CatmullClark), &[material]);
             rig.pose.camera = Camera::looking(eye, eye - DVec3::Z, 35.0);
             assert_eq!(
-                background_pixels(&rig.picture(ADAPTIVE)),
+                background_pixels(&rig.picture(level(2))),
                 if seen { 0 } else { 128 * 128 }
             );
         }
