@@ -37,7 +37,7 @@ fn the_goldens_match_and_repeat_byte_for_byte() {
     // Streaming and the A-buffer are where threads race. A line of the page holds a scene's pictures.
     let again = page("--filter pages --filter transparency");
     let repeated = |line: &&str| line.contains(r#"alt="Actual""#) && all.contains(line);
-    assert_eq!(again.lines().filter(repeated).count(), 2);
+    assert_eq!(again.lines().filter(repeated).count(), 3);
 }
 
 #[test]
