@@ -40,9 +40,15 @@ const CACHED_PAGES: usize = 64;
 pub struct Sampler {
     texture: Arc<Texture>,
     wrap: [Wrap; 2],
-    /// By tile, mip level and place.
-    pages: FxHashMap<(usize, u32, [u32; 2]), Samples>,
+    pages: Vec<Samples>,
+    /// Indices into `pages`.
+    places: FxHashMap<PageKey, usize>,
+    /// The page that was read last, as the next read nearly always is.
+    latest: Option<(PageKey, usize)>,
 }
+
+/// A tile, a mip level and a place in it.
+type PageKey = (usize, u32, [u32; 2]);
 
 impl Sampler {
     pub fn new(texture: Arc<Texture>, wrap: [Wrap; 2]) -> Self {
@@ -54,7 +60,9 @@ impl Sampler {
         Self {
             texture,
             wrap,
-            pages: FxHashMap::default(),
+            pages: Vec::new(),
+            places: FxHashMap::default(),
+            latest: None,
         }
     }
 
@@ -119,6 +127,25 @@ impl Sampler {
         })
     }
 
+    fn turn_to(&mut self, key @ (tile, level, page): PageKey, shape: Shape) -> Result<usize> {
+        self.latest = None;
+        if self.pages.len() > CACHED_PAGES {
+            self.pages.clear();
+            self.places.clear();
+        }
+        let index = match self.places.entry(key) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) => {
+                let rect = Rect::of_cell(page, [PAGE_SIZE; 2], shape.size());
+                self.pages
+                    .push(self.texture.tiles()[tile].image.read(level, rect)?);
+                *new.insert(self.pages.len() - 1)
+            }
+        };
+        self.latest = Some((key, index));
+        Ok(index)
+    }
+
     /// `shape` is the level's.
     fn texel(&mut self, tile: usize, level: u32, shape: Shape, at: IVec2) -> Result<Vec4> {
         let (x, y) = (
@@ -126,16 +153,11 @@ impl Sampler {
             self.wrap[1].texel(at.y, shape.height),
         );
         let page = [x / PAGE_SIZE, y / PAGE_SIZE];
-        if self.pages.len() > CACHED_PAGES {
-            self.pages.clear();
-        }
-        let samples = match self.pages.entry((tile, level, page)) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => {
-                let rect = Rect::of_cell(page, [PAGE_SIZE; 2], shape.size());
-                new.insert(self.texture.tiles()[tile].image.read(level, rect)?)
-            }
+        let index = match self.latest {
+            Some((key, index)) if key == (tile, level, page) => index,
+            _ => self.turn_to((tile, level, page), shape)?,
         };
+        let samples = &self.pages[index];
         let width = PAGE_SIZE.min(shape.width - page[0] * PAGE_SIZE);
         let first = ((y % PAGE_SIZE * width + x % PAGE_SIZE) * shape.channels) as usize;
         let encoded = shape.srgb_channels(self.texture.role());

@@ -4,6 +4,7 @@
 //! rounded off, so the faces between them stay near enough to be projected.
 
 use glam::Vec3;
+use rayon::prelude::*;
 
 use super::Skin;
 use crate::mesh::Mapping;
@@ -14,6 +15,8 @@ const STEP: f32 = 0.1;
 const NORMAL_SMOOTHINGS: usize = 4;
 /// Each round reweighs the mesh, and then smooths it several times.
 const ROUNDS: usize = 12;
+/// How many vertices one thread smooths at a time.
+const BLOCK: usize = 4096;
 
 /// Each vertex's neighbours with their mean-value weights (Floater, 2003), under which a flat
 /// piece of the surface is at rest.
@@ -49,17 +52,35 @@ impl Springs {
     }
 
     /// The mean of a vertex's neighbours, each of which pulls `pulls` times as hard as usual.
-    fn mean(&self, vertex: usize, values: &[Vec3], pulls: &[f32]) -> Vec3 {
+    fn mean(&self, vertex: usize, value: impl Fn(usize) -> Vec3, pulls: &[f32]) -> Vec3 {
         let (mut sum, mut total) = (Vec3::ZERO, 0.0);
         for &(other, weight) in &self.of_vertex[vertex] {
-            sum += values[other] * (weight * pulls[other]);
+            sum += value(other) * (weight * pulls[other]);
             total += weight * pulls[other];
         }
         if total > 0.0 {
             sum / total
         } else {
-            values[vertex]
+            value(vertex)
         }
+    }
+
+    /// Moves each vertex in turn to the mean of its neighbours. Blocks of them go side by side,
+    /// and see each other's vertices where they were, so the result is the same on any machine.
+    fn sweep(&self, mapping: &Mapping, points: &mut [Vec3], pulls: &[f32]) {
+        let before = points.to_vec();
+        points
+            .par_chunks_mut(BLOCK)
+            .enumerate()
+            .for_each(|(block, own)| {
+                let first = block * BLOCK;
+                for vertex in (first..first + own.len()).filter(|&vertex| !self.is_open[vertex]) {
+                    let point = |other: usize| {
+                        *own.get(other.wrapping_sub(first)).unwrap_or(&before[other])
+                    };
+                    own[vertex - first] = settled(mapping, self.mean(vertex, point, pulls));
+                }
+            });
     }
 }
 
@@ -73,8 +94,9 @@ pub fn onto(skin: &Skin, mapping: &Mapping) -> Vec<Vec3> {
         .map(|it| it.normalize_or_zero())
         .collect();
     for _ in 0..NORMAL_SMOOTHINGS {
-        let smoothed =
-            |at: usize| (normals[at] + springs.mean(at, &normals, &pulls)).normalize_or_zero();
+        let smoothed = |at: usize| {
+            (normals[at] + springs.mean(at, |other| normals[other], &pulls)).normalize_or_zero()
+        };
         normals = vertices.clone().map(smoothed).collect();
     }
     let way_out = |(&point, &normal): (&Vec3, &Vec3)| {
@@ -109,9 +131,7 @@ pub fn onto(skin: &Skin, mapping: &Mapping) -> Vec<Vec3> {
             }
         }
         for _ in 0..sweeps {
-            for vertex in vertices.clone().filter(|&vertex| !springs.is_open[vertex]) {
-                points[vertex] = settled(mapping, springs.mean(vertex, &points, &pulls));
-            }
+            springs.sweep(mapping, &mut points, &pulls);
         }
         // Nothing holds a skin on a cube or two, and it would slip off and shrink to a point.
         if covered(&points) < least_covered {

@@ -3,9 +3,11 @@
 //! Both have the same patches, so a texel's patch and domain point say exactly where it was: no
 //! ray is cast. All the materials of a model share one new image for each property.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use glam::{FloatExt, Mat3, Vec2, Vec3, Vec4};
+use rayon::prelude::*;
 
 use super::canvas::{Canvas, Encoding};
 use super::folder::Folder;
@@ -134,9 +136,13 @@ impl<'a> Transfer<'a> {
                 false => Patchwork::new(cage, &options, &[]),
             }
         };
+        let (old, new) = rayon::join(
+            || patchwork(cages[0], surface.uv_smoothing),
+            || patchwork(cages[1], Some(UvSmoothing::Linear)),
+        );
         Self {
-            old: patchwork(cages[0], surface.uv_smoothing),
-            new: patchwork(cages[1], Some(UvSmoothing::Linear)),
+            old,
+            new,
             materials,
             original,
         }
@@ -152,23 +158,35 @@ impl<'a> Transfer<'a> {
         stem: &str,
         folder: &mut Folder,
     ) -> Result<()> {
-        let mut sites: Option<Sites> = None;
-        for (property, name) in Property::ALL {
-            let has_colors = property == Property::Color && !self.old.cage.colors.is_empty();
-            let is_mapped = |material: &Material| has_colors || property.map(material).is_some();
-            if !materials.iter().any(is_mapped) {
-                continue;
-            }
+        let is_mapped = |property: Property, material: &Material| {
+            (property == Property::Color && !self.old.cage.colors.is_empty())
+                || property.map(material).is_some()
+        };
+        let wanted = Property::ALL
+            .par_iter()
+            .filter(|(property, _)| materials.iter().any(|it| is_mapped(*property, it)));
+        let sized = |&(property, name): &(Property, &'static str)| {
             let layer = self.open(property)?;
             let size = self.image_size(side.unwrap_or_else(|| self.side_for(&layer, used)));
-            sites.take_if(|sites| sites.size() != size);
-            let mut canvas = self.paint(
-                &layer,
-                sites.get_or_insert_with(|| Sites::new(&self.new, size)),
-            )?;
+            Ok((name, layer, size))
+        };
+        let layers = wanted.map(sized).collect::<Result<Vec<_>>>()?;
+        // Finding an image's sites is the work of one thread, so all sizes are done at once.
+        let sizes: BTreeSet<[u32; 2]> = layers.iter().map(|&(_, _, size)| size).collect();
+        let sites: BTreeMap<_, _> = sizes
+            .par_iter()
+            .map(|&size| (size, Sites::new(&self.new, size)))
+            .collect();
+
+        for (name, layer, size) in layers {
+            let property = layer.property;
+            let mut canvas = self.paint(&layer, &sites[&size])?;
             let range = (property == Property::Displacement).then(|| normalise(&mut canvas.values));
             let file = canvas.save(&format!("{stem}-{name}"), layer.encoding(), folder)?;
-            for material in materials.iter_mut().filter(|material| is_mapped(material)) {
+            for material in materials
+                .iter_mut()
+                .filter(|material| is_mapped(property, material))
+            {
                 property.replace(material, Map::new(TextureSource::Path(file.clone().into())));
                 if let (Some((low, span)), Some(displacement)) = (range, &mut material.displacement)
                 {
@@ -214,10 +232,13 @@ impl<'a> Transfer<'a> {
             .unwrap_or(DisplacementSpace::Object);
         let needs_frames =
             property == Property::Normal || spaces().any(|it| it == DisplacementSpace::Tangent);
-        let tangents = [&self.old, &self.new].map(|patchwork| match needs_frames {
-            true => corner_tangents(patchwork, &patchwork.corner_points()),
-            false => Vec::new(),
-        });
+        // Under a cube or polycube map there are no tangents.
+        let tangents =
+            |patchwork: &Patchwork| match needs_frames && patchwork.cage.mapping.is_none() {
+                true => corner_tangents(patchwork, &patchwork.corner_points()),
+                false => Vec::new(),
+            };
+        let tangents = rayon::join(|| tangents(&self.old), || tangents(&self.new)).into();
         Ok(Layer {
             property,
             sources,
