@@ -202,14 +202,14 @@ fn flipping_turns_each_udim_tile_over_in_its_own_place() {
     folder.write_png("map.1021.png", [8, 8], |_, y| {
         [if y < 4 { 255 } else { 0 }, 0, 255]
     });
-    let picture = folder.render(
-        "square.obj",
-        &format!("{HEAD_ON} --color map.<UDIM>.png --flip-v"),
-    );
-    assert_eq!(
-        [picture.rgb(16, 6), picture.rgb(16, 26)],
-        [[0, 0, 255], [255, 0, 255]]
-    );
+    folder.write_png("map.1001.png", [8, 8], |_, _| [0; 3]);
+    for name in ["map.<UDIM>.png", "map.1001.png"] {
+        let picture = folder.render("square.obj", &format!("{HEAD_ON} --color {name} --flip-v"));
+        assert_eq!(
+            [picture.rgb(16, 6), picture.rgb(16, 26)],
+            [[0, 0, 255], [255, 0, 255]]
+        );
+    }
 }
 
 #[test]

@@ -10,7 +10,7 @@ use serde::Deserialize;
 use super::environment::{DirectionChoice, NORMALIZATION};
 use super::values::{Color, Number, Share, ShareOrMap};
 use crate::envmap::Layout;
-use crate::pages::TextureSource;
+use crate::pages::{TextureSource, find_tiles};
 use crate::scene::import::locate::around_tile_token;
 use crate::scene::{
     AlphaMode, AxisOrder, Displacement, DisplacementSpace, FLIP_V, Map, Material, Scene, UvRange,
@@ -309,7 +309,7 @@ fn flip_v(scene: &mut Scene, material: usize) {
     let mut tiled = false;
     for map in scene.materials[material].maps_mut() {
         map.transform = FLIP_V * map.transform;
-        tiled |= map.path().is_some_and(is_tile_pattern);
+        tiled |= matches!(map.path().map(find_tiles), Some(Ok(Some(_))));
     }
     if !tiled {
         return;
