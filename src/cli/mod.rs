@@ -129,10 +129,11 @@ pub fn main() -> ExitCode {
 /// Makes `selvage head.obj` mean `selvage view head.obj`.
 fn with_default_command(mut args: Vec<OsString>) -> Vec<OsString> {
     let cli = Cli::command();
-    let names_command = args
-        .iter()
-        .skip(1)
-        .any(|arg| cli.find_subcommand(arg).is_some());
+    // These two take names, and a camera may well be called `test`.
+    let names_command = args.windows(2).any(|pair| {
+        !matches!(pair[0].to_str(), Some("--camera" | "--device"))
+            && cli.find_subcommand(&pair[1]).is_some()
+    });
     // A bare word is `help`, or a mistyped command that the parser can suggest a cure for.
     let is_for_parser = |first: &OsString| {
         let word = first.to_string_lossy();
@@ -164,6 +165,10 @@ mod tests {
         assert_eq!(
             completed("selvage --msaa 1 a.obj"),
             "selvage view --msaa 1 a.obj"
+        );
+        assert_eq!(
+            completed("selvage a.toml --camera test"),
+            "selvage view a.toml --camera test"
         );
         for line in [
             "selvage --validate info",
