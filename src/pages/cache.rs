@@ -78,8 +78,13 @@ impl Cache {
         if let Ok(entry) = open() {
             return Ok(entry);
         }
-        fs::create_dir_all(&self.folder)
-            .map_err(|cause| files::unwritable(&self.folder, &cause))?;
+        fs::create_dir_all(&self.folder).map_err(|cause| {
+            let remedy = format_args!("set {FOLDER_VARIABLE} to a folder that can be written");
+            Error::file(
+                &self.folder,
+                format_args!("cannot make the texture cache: {cause}; {remedy}"),
+            )
+        })?;
         log::info!("{}: baking it into the texture cache", source.name());
         file::bake(&mut Decoder::open(source)?, role, &path, |_| {})?;
         let entry = open();
