@@ -4,6 +4,7 @@ mod bench;
 mod command_line;
 mod environments;
 mod gltf;
+mod layers;
 mod ply;
 mod regression;
 mod remap;
