@@ -26,7 +26,7 @@ pub struct Canvas {
     /// 1, 3 or 4.
     channels: usize,
     /// Linear, in rows from the top.
-    pub values: Vec<f32>,
+    values: Vec<f32>,
 }
 
 impl Canvas {
@@ -58,6 +58,19 @@ impl Canvas {
             channels,
             values,
         })
+    }
+
+    /// Brings offsets into 0..1, and returns the offset of 0 and the span.
+    pub fn normalise(&mut self) -> (f32, f32) {
+        let values = &mut self.values;
+        let (low, high) = values.iter().fold((0.0_f32, 0.0_f32), |(low, high), &it| {
+            (low.min(it), high.max(it))
+        });
+        let span = (high - low).max(f32::MIN_POSITIVE);
+        values
+            .iter_mut()
+            .for_each(|value| *value = (*value - low) / span);
+        (low, span)
     }
 
     /// Returns the file's name, which is `stem` and an extension.

@@ -27,6 +27,7 @@ impl<'a> Description<'a> {
             log::warn!("the new scene has no animation; it shows the old one at time 0");
         }
         if scene.environment.is_some()
+            || !scene.probes.is_empty()
             || scene.materials.iter().any(|it| it.direction_map.is_some())
         {
             log::warn!("the new scene names no environment map, matcap or probe; add them again");
@@ -152,6 +153,7 @@ impl<'a> Description<'a> {
         }
         self.key("double-sided", material.double_sided);
         self.key("unlit", material.unlit);
+        self.key("glass", material.glass);
         self.text("wrap", "clamp");
         if let Some(displacement) = &material.displacement {
             self.text("displacement", displacement.map.source.name());

@@ -3,7 +3,9 @@
 mod canvas;
 mod describe;
 mod folder;
+mod layer;
 mod obj;
+mod property;
 mod transfer;
 
 use std::path::Path;

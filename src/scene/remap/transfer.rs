@@ -4,21 +4,20 @@
 //! ray is cast. All the materials of a model share one new image for each property.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
 
 use glam::{FloatExt, Mat3, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::canvas::{Canvas, Encoding};
+use super::canvas::Canvas;
 use super::folder::Folder;
+use super::layer::{Layer, Source};
+use super::property::Property;
 use crate::Result;
 use crate::mesh::{self, Cage};
-use crate::pages::{Role, SampleKind, Sampler, Texture, TextureSource};
+use crate::pages::{Sampler, TextureSource};
 use crate::remap::Sites;
-use crate::scene::{AlphaMode, Displacement, DisplacementSpace, Map, Material};
-use crate::surface::{
-    Patchwork, Relief, Subdivision, SurfaceOptions, UvSmoothing, corner_tangents,
-};
+use crate::scene::{AlphaMode, DisplacementSpace, Map, Material};
+use crate::surface::{Patchwork, Subdivision, SurfaceOptions, UvSmoothing};
 
 const SMALLEST_SIDE: u32 = 512;
 /// A map grows past this side only if the old one was larger, and then only to twice it.
@@ -27,86 +26,6 @@ const LARGE_SIDE: u32 = 4096;
 const OVERSAMPLING: f32 = 1.5;
 /// The texels that a face's vertex colours are worth.
 const TEXELS_PER_FACE: f32 = 64.0;
-
-#[derive(Clone, Copy, PartialEq)]
-enum Property {
-    Color,
-    Opacity,
-    Roughness,
-    Metallic,
-    Occlusion,
-    Normal,
-    Emission,
-    Displacement,
-}
-
-impl Property {
-    const ALL: [(Self, &str); 8] = [
-        (Self::Color, "color"),
-        (Self::Opacity, "opacity"),
-        (Self::Roughness, "roughness"),
-        (Self::Metallic, "metallic"),
-        (Self::Occlusion, "occlusion"),
-        (Self::Normal, "normal"),
-        (Self::Emission, "emission"),
-        (Self::Displacement, "displacement"),
-    ];
-
-    fn map(self, material: &Material) -> Option<(&Map, Role)> {
-        let (map, role) = match self {
-            Self::Color => (&material.color_map, Role::Color),
-            Self::Opacity => (&material.opacity_map, Role::Data),
-            Self::Roughness => (&material.roughness_map, Role::Data),
-            Self::Metallic => (&material.metallic_map, Role::Data),
-            Self::Occlusion => (&material.occlusion_map, Role::Data),
-            Self::Normal => (&material.normal_map, Role::Data),
-            Self::Emission => (&material.emission_map, Role::Color),
-            Self::Displacement => {
-                return material
-                    .displacement
-                    .as_ref()
-                    .map(|it| (&it.map, it.role()));
-            }
-        };
-        Some((map.as_ref()?, role))
-    }
-
-    /// Gives a material a new map, in which any scalar factor has been applied.
-    fn replace(self, material: &mut Material, map: Map) {
-        let (slot, factor) = match self {
-            Self::Color => (&mut material.color_map, None),
-            Self::Opacity => (&mut material.opacity_map, Some(&mut material.base_color.w)),
-            Self::Roughness => (&mut material.roughness_map, Some(&mut material.roughness)),
-            Self::Metallic => (&mut material.metallic_map, Some(&mut material.metallic)),
-            Self::Occlusion => (
-                &mut material.occlusion_map,
-                Some(&mut material.occlusion_strength),
-            ),
-            Self::Normal => (&mut material.normal_map, Some(&mut material.normal_scale)),
-            Self::Emission => (&mut material.emission_map, None),
-            Self::Displacement => return material.displacement = Some(Displacement::new(map)),
-        };
-        *slot = Some(map);
-        factor.into_iter().for_each(|factor| *factor = 1.0);
-    }
-}
-
-/// One material's old map.
-struct Source<'a> {
-    map: &'a Map,
-    texture: Arc<Texture>,
-    relief: Option<Relief>,
-}
-
-/// One property of a model, by material.
-struct Layer<'a> {
-    property: Property,
-    sources: Vec<Option<Source<'a>>>,
-    /// What displacement is written in.
-    space: DisplacementSpace,
-    /// By patch corner, old and new, where the property needs them.
-    tangents: [Vec<Vec4>; 2],
-}
 
 pub struct Transfer<'a> {
     old: Patchwork,
@@ -166,7 +85,12 @@ impl<'a> Transfer<'a> {
             .par_iter()
             .filter(|(property, _)| materials.iter().any(|it| is_mapped(*property, it)));
         let sized = |&(property, name): &(Property, &'static str)| {
-            let layer = self.open(property)?;
+            let layer = Layer::open(
+                property,
+                &self.materials,
+                self.original,
+                [&self.old, &self.new],
+            )?;
             let size = self.image_size(side.unwrap_or_else(|| self.side_for(&layer, used)));
             Ok((name, layer, size))
         };
@@ -181,7 +105,7 @@ impl<'a> Transfer<'a> {
         for (name, layer, size) in layers {
             let property = layer.property;
             let mut canvas = self.paint(&layer, &sites[&size])?;
-            let range = (property == Property::Displacement).then(|| normalise(&mut canvas.values));
+            let range = (property == Property::Displacement).then(|| canvas.normalise());
             let file = canvas.save(&format!("{stem}-{name}"), layer.encoding(), folder)?;
             for material in materials
                 .iter_mut()
@@ -196,55 +120,6 @@ impl<'a> Transfer<'a> {
             }
         }
         Ok(())
-    }
-
-    fn open(&self, property: Property) -> Result<Layer<'a>> {
-        let mut sources: Vec<Option<Source>> = Vec::new();
-        for &material in &self.materials {
-            let Some((map, role)) = property.map(material) else {
-                sources.push(None);
-                continue;
-            };
-            let is_same =
-                |known: &&Source| known.map.source == map.source && known.texture.role() == role;
-            let texture = match sources.iter().flatten().find(is_same) {
-                Some(known) => known.texture.clone(),
-                None => map.open(role)?,
-            };
-            let displacement = material.displacement.as_ref().filter(|_| role.displaces());
-            let relief = displacement.map(|it| it.relief(texture.clone(), self.original));
-            sources.push(Some(Source {
-                map,
-                texture,
-                relief,
-            }));
-        }
-        let spaces = || {
-            sources
-                .iter()
-                .flatten()
-                .filter_map(|it| Some(it.relief.as_ref()?.space))
-        };
-        // A vector in the old tangent frame would turn with the new one, so it goes to the model's.
-        let space = [DisplacementSpace::Scalar, DisplacementSpace::World]
-            .into_iter()
-            .find(|&kept| spaces().all(|space| space == kept))
-            .unwrap_or(DisplacementSpace::Object);
-        let needs_frames =
-            property == Property::Normal || spaces().any(|it| it == DisplacementSpace::Tangent);
-        // Under a cube or polycube map there are no tangents.
-        let tangents =
-            |patchwork: &Patchwork| match needs_frames && patchwork.cage.mapping.is_none() {
-                true => corner_tangents(patchwork, &patchwork.corner_points()),
-                false => Vec::new(),
-            };
-        let tangents = rayon::join(|| tangents(&self.old), || tangents(&self.new)).into();
-        Ok(Layer {
-            property,
-            sources,
-            space,
-            tangents,
-        })
     }
 
     fn source<'l>(&self, layer: &'l Layer, patch: usize) -> Option<&'l Source<'l>> {
@@ -403,43 +278,8 @@ impl<'a> Transfer<'a> {
     }
 }
 
-impl Layer<'_> {
-    fn images(&self) -> impl Iterator<Item = crate::pages::Shape> {
-        let tiles = self
-            .sources
-            .iter()
-            .flatten()
-            .flat_map(|it| it.texture.tiles());
-        tiles.map(|tile| tile.image.shape())
-    }
-
-    /// As precise as the old maps were.
-    fn encoding(&self) -> Encoding {
-        let kind = self.images().map(|shape| shape.kind).max();
-        let kind = kind.unwrap_or(SampleKind::U8);
-        let srgb = matches!(self.property, Property::Color | Property::Emission);
-        let wide = kind != SampleKind::U8 || self.property == Property::Displacement;
-        match srgb && !kind.is_unsigned() {
-            true => Encoding::Float,
-            false => Encoding::Integer { wide, srgb },
-        }
-    }
-}
-
 /// The axes of a tangent-space normal map.
 fn frame(normal: Vec3, tangent: Vec4) -> Mat3 {
     let bitangent = normal.cross(tangent.truncate()) * tangent.w.signum();
     Mat3::from_cols(tangent.truncate(), bitangent, normal)
-}
-
-/// Brings offsets into 0..1, and returns the offset of 0 and the span.
-fn normalise(values: &mut [f32]) -> (f32, f32) {
-    let (low, high) = values.iter().fold((0.0_f32, 0.0_f32), |(low, high), &it| {
-        (low.min(it), high.max(it))
-    });
-    let span = (high - low).max(f32::MIN_POSITIVE);
-    values
-        .iter_mut()
-        .for_each(|value| *value = (*value - low) / span);
-    (low, span)
 }

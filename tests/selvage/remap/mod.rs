@@ -1,24 +1,18 @@
 //! `remap`: what it writes must look like what it read.
 
-use std::f32::consts::{PI, TAU};
-use std::fmt::Write;
+mod compare;
+mod inputs;
+
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use glam::Vec3;
 use serde_json::Value;
 
-use crate::support::{Folder, Png, corpus};
+use crate::support::{Folder, corpus};
+use compare::{largest_difference, least_psnr, views};
+use inputs::{write_egg, write_ring, write_scene};
 
-/// From +x, +y, +z and their opposites, each a little off the axis so that up is defined.
-const SIDES: [[f32; 3]; 6] = [
-    [1.0, 0.1, 0.1],
-    [-1.0, 0.1, 0.1],
-    [0.1, 1.0, 0.1],
-    [0.1, -1.0, 0.1],
-    [0.1, 0.1, 1.0],
-    [0.1, 0.1, -1.0],
-];
 /// Each kind of remap, with a shape that suits it.
 const SHAPES: [(&str, WriteShape); 3] = [
     ("atlas", write_ring),
@@ -26,7 +20,6 @@ const SHAPES: [(&str, WriteShape); 3] = [
     ("polycube --resolution 12", write_ring),
 ];
 type WriteShape = fn(&Folder);
-const BACKGROUND: [u8; 3] = [0, 255, 0];
 
 /// Remaps into `out`, and returns the first model's report.
 #[track_caller]
@@ -36,154 +29,6 @@ fn remap(folder: &Folder, words: &str) -> Value {
         .words(words)
         .succeeds();
     output.json()["models"][0]["mapping"].take()
-}
-
-/// Pictures of a scene file from the six sides at each distance, in one run.
-fn views(folder: &Folder, scene: &str, distances: &[f32], options: &str) -> Vec<Png> {
-    let mut text = fs::read_to_string(folder.path(scene)).unwrap();
-    let eyes = distances
-        .iter()
-        .flat_map(|&distance| SIDES.map(|side| Vec3::from(side) * distance));
-    for (time, eye) in eyes.enumerate() {
-        writeln!(
-            text,
-            "[[camera.path]]\ntime = {time}\neye = {eye}\ntarget = [0, 0, 0]"
-        )
-        .unwrap();
-    }
-    // The path loops, so its last key is never shown.
-    let count = 6 * distances.len();
-    writeln!(
-        text,
-        "[[camera.path]]\ntime = {count}\neye = [9, 0, 0]\ntarget = [0, 0, 0]"
-    )
-    .unwrap();
-    text.push_str("[render]\nsize = [160, 160]\n");
-    let filmed = scene.replace(".toml", "-views.toml");
-    folder.write(&filmed, text);
-    let common = "-o view_##.png --msaa 1 --background 00ff00 --fps 1";
-    let words = format!(
-        "render {filmed} {common} --frames 0..{} {options}",
-        count - 1
-    );
-    folder.selvage(&words).succeeds();
-    let read = |frame: usize| Png::read(&folder.path(&format!("view_{frame:02}.png")));
-    (0..count).map(read).collect()
-}
-
-/// For each pixel of the object in both pictures, the difference in each channel.
-fn differences(a: &Png, b: &Png) -> Vec<[f64; 3]> {
-    let pairs = a.pixels().zip(b.pixels()).map(|((.., a), (.., b))| (a, b));
-    let shared = pairs.filter(|&(a, b)| a != BACKGROUND && b != BACKGROUND);
-    let found: Vec<_> = shared
-        .map(|(a, b)| [0, 1, 2].map(|at| a[at].abs_diff(b[at]).into()))
-        .collect();
-    let object = a.count(|pixel| pixel != BACKGROUND);
-    assert!(
-        object > 100 && found.len() * 100 >= object * 95,
-        "the outlines differ"
-    );
-    found
-}
-
-fn least_psnr(old: &[Png], new: &[Png]) -> f64 {
-    let psnr = |(old, new)| {
-        let errors = differences(old, new).into_flattened();
-        let mean = errors.iter().map(|error| error * error).sum::<f64>() / errors.len() as f64;
-        10.0 * (255.0 * 255.0 / mean).log10()
-    };
-    old.iter().zip(new).map(psnr).fold(f64::INFINITY, f64::min)
-}
-
-/// Away from outlines, where the surface is seen edge on and every texture is a blur.
-fn largest_difference(old: &[Png], new: &[Png]) -> u8 {
-    let gap = |a: [u8; 3], b: [u8; 3]| (0..3).map(|at| a[at].abs_diff(b[at])).max().unwrap();
-    let largest = |(old, new): (&Png, &Png)| {
-        let [width, height] = old.size();
-        let is_inside = |&(x, y, own): &(u32, u32, [u8; 3])| {
-            let near = |at: u32| {
-                old.rgb(
-                    (x + at % 5).clamp(2, width + 1) - 2,
-                    (y + at / 5).clamp(2, height + 1) - 2,
-                )
-            };
-            own != BACKGROUND && (0..25).all(|at| gap(near(at), own) < 32)
-        };
-        let inside = old.pixels().filter(is_inside);
-        inside
-            .map(|(x, y, own)| gap(own, new.rgb(x, y)))
-            .max()
-            .unwrap()
-    };
-    old.iter().zip(new).map(largest).max().unwrap()
-}
-
-/// Writes `in.toml`, a scene of one model with one material.
-fn write_scene(folder: &Folder, model: impl Into<PathBuf>, surface: &str, material: &str) {
-    let model = model.into();
-    let model = format!(
-        "[[model]]\nfile = '{}'\nmaterial = 'own'\n{surface}",
-        model.display()
-    );
-    folder.write(
-        "in.toml",
-        format!("version = 1\n{model}\n[materials.own]\n{material}\n"),
-    );
-}
-
-/// Writes `shape.obj`, a grid of quads closed round u, with maps that are smooth on it, and
-/// `painted.obj`, the same with vertex colours. Each vertex is `place` of its angles round u and v.
-fn write_grid(folder: &Folder, [columns, rows]: [u32; 2], place: impl Fn(f32, f32) -> Vec3) {
-    let (mut obj, mut painted) = (String::new(), String::new());
-    for node in 0..(columns + 1) * (rows + 1) {
-        let (u, v) = (
-            (node % (columns + 1)) as f32 / columns as f32,
-            (node / (columns + 1)) as f32 / rows as f32,
-        );
-        // Rounded, so that the grid's edges meet exactly.
-        let Vec3 { x, y, z } = (place(u.fract() * TAU, v * TAU) * 4096.0).round() / 4096.0;
-        writeln!(obj, "v {x} {y} {z}\nvt {u} {v}").unwrap();
-        let [red, green, blue] = [x, y, z].map(|along| along * 0.3 + 0.5);
-        writeln!(painted, "v {x} {y} {z} {red} {green} {blue}").unwrap();
-    }
-    for face in 0..columns * rows {
-        let first = face + face / columns + 1;
-        let [a, b, c, d] = [first, first + 1, first + columns + 2, first + columns + 1];
-        writeln!(obj, "f {a}/{a} {b}/{b} {c}/{c} {d}/{d}").unwrap();
-        writeln!(painted, "f {a} {b} {c} {d}").unwrap();
-    }
-    folder.write("shape.obj", obj);
-    folder.write("painted.obj", painted);
-    let write = |name: &str, value: &dyn Fn(Vec3) -> Vec3| {
-        folder.write_png(name, [256; 2], |x, y| {
-            let point = place(
-                (x as f32 + 0.5) / 256.0 * TAU,
-                (255.5 - y as f32) / 256.0 * TAU,
-            );
-            (value(point) * 255.0).round().as_u8vec3().into()
-        });
-    };
-    write("ramp.png", &|point| point * 0.3 + 0.5);
-    write("waves.png", &|point| {
-        (point * 7.0).map(f32::sin) * 0.3 + 0.5
-    });
-    write("bumps.png", &|point| {
-        ((point * 5.0).map(f32::sin) * 0.2 + 0.5).with_z(0.95)
-    });
-}
-
-fn write_ring(folder: &Folder) {
-    write_grid(folder, [24, 12], |u, v| {
-        let radius = 0.7 + 0.3 * v.cos();
-        Vec3::new(radius * u.cos(), radius * u.sin(), 0.3 * v.sin())
-    });
-}
-
-fn write_egg(folder: &Folder) {
-    write_grid(folder, [24, 12], |u, v| {
-        let (radius, height) = (v / 2.0 - PI).sin_cos();
-        Vec3::new(0.8 * radius * u.sin(), height, 0.8 * radius * u.cos())
-    });
 }
 
 #[test]
@@ -489,4 +334,21 @@ fn a_skin_does_not_slip_off_the_smallest_polycube() {
     );
     let colors: std::collections::HashSet<_> = picture.pixels().map(|(_, _, rgb)| rgb).collect();
     assert!(colors.len() > 50, "{} colours", colors.len());
+}
+
+#[test]
+fn glass_carries_over_and_a_lost_probe_is_reported() {
+    let folder = Folder::new();
+    write_egg(&folder);
+    let remapped = |model: &str, material: &str| {
+        write_scene(&folder, "shape.obj", model, material);
+        let output = folder.selvage("remap in.toml --to cube -o out").succeeds();
+        let scene = fs::read_to_string(folder.path("out/scene.toml")).unwrap();
+        (
+            scene.contains("glass = true"),
+            output.stderr.contains("probe"),
+        )
+    };
+    assert_eq!(remapped("", "opacity = 0.1\nglass = true"), (true, false));
+    assert_eq!(remapped("probe = {}", ""), (false, true));
 }
