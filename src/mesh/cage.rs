@@ -148,6 +148,12 @@ impl Cage {
         self.positions[self.faces.corner_vertices()[corner] as usize]
     }
 
+    pub fn face_centre(&self, face: usize) -> Vec3 {
+        let corners = self.faces.corners(face);
+        let count = corners.len() as f32;
+        corners.map(|at| self.corner_position(at) / count).sum()
+    }
+
     pub fn face_material(&self, face: usize) -> u32 {
         self.face_materials.get(face).copied().unwrap_or(0)
     }

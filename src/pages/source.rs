@@ -36,6 +36,22 @@ impl Levelling {
 }
 
 impl TextureSource {
+    pub fn generated(
+        name: &str,
+        [width, height]: [u32; 2],
+        channels: u32,
+        samples: Samples,
+    ) -> Self {
+        let pixels = Arc::new(Pixels {
+            width,
+            height,
+            channels,
+            samples,
+        });
+        let name = name.to_owned();
+        Self::Generated { name, pixels }
+    }
+
     /// What messages call it.
     pub(crate) fn name(&self) -> String {
         match self {

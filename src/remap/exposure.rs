@@ -6,7 +6,7 @@ use glam::{Affine3A, IVec2, Quat, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 
 use super::raster::rasterize;
-use super::{face_centre, triangles_of};
+use super::triangles_of;
 use crate::mesh::{self, Cage};
 
 const VIEWS: usize = 48;
@@ -32,7 +32,7 @@ pub fn exposure(cage: &Cage) -> Vec<f32> {
     let views: Vec<_> = (0..VIEWS).into_par_iter().map(look).collect();
     let exposure = |face: usize| {
         let (centre, normal) = (
-            face_centre(cage, face),
+            cage.face_centre(face),
             mesh::polygon_normal(cage, face).normalize_or_zero(),
         );
         let seeing = views.iter().filter(|(_, _, depths)| depths.sees(centre));

@@ -16,12 +16,6 @@ pub use sites::Sites;
 
 use crate::mesh::{self, Cage};
 
-fn face_centre(cage: &Cage, face: usize) -> Vec3 {
-    let corners = cage.faces.corners(face);
-    let count = corners.len() as f32;
-    corners.map(|at| cage.corner_position(at) / count).sum()
-}
-
 /// The cage's faces as triangles of vertices.
 fn triangles_of(cage: &Cage) -> Vec<[u32; 3]> {
     let mut triangles = Vec::new();

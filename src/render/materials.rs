@@ -9,7 +9,7 @@ use crate::Result;
 use crate::gpu::{Buffer, Uploader};
 use crate::mesh::{Cage, Projection};
 use crate::pages::Role;
-use crate::scene::{AlphaMode, DirectionMap, DisplacementSpace, Material, Scene, Shading};
+use crate::scene::{AlphaMode, DirectionMap, Displacement, Material, Scene, Shading};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Opacity {
@@ -49,10 +49,7 @@ impl Traits {
 /// A material's maps by texture slot, in the order of the shaders' `MAP_` constants.
 pub fn maps(material: &Material) -> MaterialMaps<'_> {
     let displacement = material.displacement.as_ref();
-    let displacement_role = match displacement.map(|it| it.space) {
-        Some(DisplacementSpace::Scalar) => Role::Height,
-        _ => Role::Vector,
-    };
+    let displacement_role = displacement.map_or(Role::Height, Displacement::role);
     [
         (material.color_map.as_ref(), Role::Color),
         (material.opacity_map.as_ref(), Role::Data),

@@ -147,7 +147,7 @@ impl Bintrees {
     }
 
     /// The child's side that lies on the first or the `second` half of a split triangle's base.
-    pub fn half_of_base(&self, id: Id, second: bool) -> Side {
+    fn half_of_base(&self, id: Id, second: bool) -> Side {
         let [first_child, second_child] = self[id].children.expect("the triangle is split");
         match second != self[id].backwards[BASE] {
             false => Side::new(first_child, 2),

@@ -83,7 +83,7 @@ impl Scene {
         }
     }
 
-    /// Loads a model (OBJ, glTF, GLB, PLY or STL), a scene file (TOML) or `demo:NAME`.
+    /// Loads a model (OBJ, glTF, GLB, PLY, STL or `.qtile`), a scene file (TOML) or `demo:NAME`.
     pub fn load(input: impl AsRef<Path>) -> Result<Self> {
         load(input.as_ref(), &Overrides::default())
     }

@@ -21,12 +21,13 @@ pub mod remap;
 mod settings;
 mod sources;
 mod suggest;
+mod uv_range;
 
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec3, Vec3};
 
-pub use bounds::{Bounds, UvRange};
+pub use bounds::Bounds;
 pub use camera::{Camera, CameraRig};
 pub use environment::{DirectionMap, EnvironmentSettings};
 pub use export::{save_obj, save_ply};
@@ -39,6 +40,7 @@ pub use motion::{Motion, Step};
 pub use options::Overrides;
 pub use probe::{Probe, Refresh};
 pub use settings::{Filter, Refine, Settings, Shading, Tessellation, TextureBackend, Transparency};
+pub use uv_range::UvRange;
 
 use crate::envmap;
 use crate::mesh::Cage;

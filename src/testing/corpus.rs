@@ -1,25 +1,31 @@
 //! The public test assets, which are not part of the repository.
+//!
+//! The tests in `tests/` include this file too, so it uses nothing of the crate.
 
-use std::env;
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::{env, thread};
 
-/// A file or folder of the corpus. Without the corpus a test says so and passes, except in CI.
-pub fn corpus(name: &str) -> Option<PathBuf> {
-    let beside = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/corpus");
-    let folder = env::var_os("SELVAGE_CORPUS").map_or(beside, PathBuf::from);
-    if folder.is_dir() {
-        return Some(folder.join(name));
-    }
+/// Says that a test cannot run here. With `CI=true` that is a failure.
+#[track_caller]
+pub fn skip(reason: &str) {
     assert!(
-        env::var_os("CI").is_none(),
-        "CI needs the corpus; set SELVAGE_CORPUS"
+        env::var("CI").as_deref() != Ok("true"),
+        "{reason}, and CI skips no test"
     );
-    // Written directly, because the harness hides what a passing test prints.
-    writeln!(
-        std::io::stderr(),
-        "skipped {name}: set SELVAGE_CORPUS to the test corpus"
-    )
-    .unwrap();
-    None
+    // Straight to the stream, which the test harness does not hide.
+    let test = thread::current().name().unwrap_or_default().to_owned();
+    _ = writeln!(io::stderr(), "{test} skipped: {reason}");
+}
+
+/// A path in the corpus of public models: `let Some(path) = corpus("osd") else { return };`
+#[track_caller]
+pub fn corpus(path: &str) -> Option<PathBuf> {
+    let beside = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/corpus");
+    let root = env::var_os("SELVAGE_CORPUS").map_or_else(beside, PathBuf::from);
+    let Ok(root) = root.canonicalize() else {
+        skip("there is no corpus at ../shared/corpus or in SELVAGE_CORPUS");
+        return None;
+    };
+    Some(root.join(path))
 }

@@ -1,10 +1,8 @@
 //! Displacement maps from formulas.
 
-use std::sync::Arc;
-
 use glam::{Vec2, Vec3};
 
-use crate::pages::{Pixels, Samples, TextureSource};
+use crate::pages::{Samples, TextureSource};
 use crate::scene::{Displacement, DisplacementSpace, Map, Material, Wrap};
 
 /// The texture coordinates of every texel's centre, in the order of an image's rows.
@@ -16,16 +14,7 @@ pub fn texel_centres(side: u32) -> impl Iterator<Item = Vec2> {
 
 /// Clamped.
 pub fn map(side: u32, channels: u32, samples: Samples) -> Map {
-    let pixels = Arc::new(Pixels {
-        width: side,
-        height: side,
-        channels,
-        samples,
-    });
-    let source = TextureSource::Generated {
-        name: "test map".to_owned(),
-        pixels,
-    };
+    let source = TextureSource::generated("test map", [side; 2], channels, samples);
     Map {
         wrap: [Wrap::Clamp; 2],
         ..Map::new(source)

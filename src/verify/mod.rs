@@ -98,16 +98,8 @@ fn cage_report(model: &Model) -> ModelReport {
 
 fn faces_without_uvs(cage: &Cage) -> Findings {
     let listed = cage.faces.mask(&cage.faces_without_uvs);
-    let centre = |face: usize| {
-        let corners = cage.faces.corners(face);
-        corners
-            .clone()
-            .map(|corner| cage.corner_position(corner))
-            .sum::<Vec3>()
-            / corners.len() as f32
-    };
     (0..cage.faces.len())
         .filter(|&face| listed[face] || cage.uvs.is_empty())
-        .map(centre)
+        .map(|face| cage.face_centre(face))
         .collect()
 }

@@ -1,36 +1,14 @@
 //! Running the program, finding the corpus, and reading pictures.
 
+#[path = "../../src/testing/corpus.rs"]
+mod corpus;
+
 use std::ffi::OsStr;
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::{env, fs};
 
-/// Says that a test cannot run here. With `CI=true` that is a failure.
-#[track_caller]
-pub fn skip(reason: &str) {
-    assert!(
-        env::var("CI").as_deref() != Ok("true"),
-        "{reason}, and CI skips no test"
-    );
-    // Straight to the stream, which the test harness does not hide.
-    let test = std::thread::current().name().unwrap_or_default().to_owned();
-    _ = std::io::Write::write_all(
-        &mut std::io::stderr(),
-        format!("{test} skipped: {reason}\n").as_bytes(),
-    );
-}
-
-/// A path in the corpus of public models: `let Some(path) = corpus("osd") else { return };`
-#[track_caller]
-pub fn corpus(path: &str) -> Option<PathBuf> {
-    let beside = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/corpus");
-    let root = env::var_os("SELVAGE_CORPUS").map_or_else(beside, PathBuf::from);
-    let Ok(root) = root.canonicalize() else {
-        skip("there is no corpus at ../shared/corpus or in SELVAGE_CORPUS");
-        return None;
-    };
-    Some(root.join(path))
-}
+pub use corpus::{corpus, skip};
 
 /// A temporary folder that the program runs in, so tests name its files by bare names.
 pub struct Folder(tempfile::TempDir);

@@ -5,7 +5,6 @@ use rustc_hash::FxHashSet;
 
 use crate::mesh::{self, Cage, Topology};
 use crate::remap::exposure::exposure;
-use crate::remap::face_centre;
 
 /// What a seam costs where nobody sees it, against 1 in full view.
 const HIDDEN_COST: f32 = 0.1;
@@ -41,7 +40,7 @@ impl Shape {
             topology: cage.topology(),
             areas: vectors.clone().map(|it| it.length() / 2.0).collect(),
             normals: vectors.map(Vec3::normalize_or_zero).collect(),
-            centres: faces.map(|face| face_centre(&cage, face)).collect(),
+            centres: faces.map(|face| cage.face_centre(face)).collect(),
             most_stretch,
             subdivided,
             seam_costs: Vec::new(),

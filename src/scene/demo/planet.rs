@@ -2,12 +2,11 @@
 
 use std::f32::consts::{PI, TAU};
 use std::path::Path;
-use std::sync::Arc;
 
 use glam::{IVec3, Vec2, Vec3};
 use rayon::prelude::*;
 
-use crate::pages::{Pixels, Samples, TextureSource};
+use crate::pages::{Samples, TextureSource};
 use crate::scene::landscape::{Heights, Registration};
 use crate::scene::{Map, Scene};
 use crate::surface::Landform;
@@ -36,14 +35,8 @@ pub fn scene() -> Scene {
     };
     let (heights, colors): (Vec<u16>, Vec<[u8; 4]>) =
         (0..width * height).into_par_iter().map(texel).unzip();
-    let source = |name: &str, channels: u32, samples: Samples| TextureSource::Generated {
-        name: name.to_owned(),
-        pixels: Arc::new(Pixels {
-            width,
-            height,
-            channels,
-            samples,
-        }),
+    let source = |name: &str, channels: u32, samples: Samples| {
+        TextureSource::generated(name, SIZE, channels, samples)
     };
     let roughness = source(
         "planet roughness",

@@ -3,13 +3,12 @@
 
 use std::f32::consts::{PI, TAU};
 use std::path::Path;
-use std::sync::Arc;
 
 use glam::{UVec2, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
 use crate::mesh::Cage;
-use crate::pages::{Pixels, Samples, TextureSource};
+use crate::pages::{Samples, TextureSource};
 use crate::scene::{Displacement, Map, Material, Scene};
 
 /// Faces along the cord and round it.
@@ -32,16 +31,7 @@ pub fn scene() -> Scene {
         .map(|texel| bake(UVec2::new(texel % side, side - 1 - texel / side)))
         .unzip();
     let map = |name: &str, channels: u32, samples: Samples| {
-        let pixels = Arc::new(Pixels {
-            width: side,
-            height: side,
-            channels,
-            samples,
-        });
-        Map::new(TextureSource::Generated {
-            name: name.to_owned(),
-            pixels,
-        })
+        Map::new(TextureSource::generated(name, [side; 2], channels, samples))
     };
     let material = Material {
         name: "braid".to_owned(),

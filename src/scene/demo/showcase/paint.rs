@@ -1,11 +1,9 @@
 //! Baking a function of texture coordinates into a material's maps.
 
-use std::sync::Arc;
-
 use glam::{UVec2, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
-use crate::pages::{Pixels, Samples, TextureSource, linear_to_srgb, srgb_to_linear};
+use crate::pages::{Samples, TextureSource, linear_to_srgb, srgb_to_linear};
 use crate::scene::{Displacement, Map, Material};
 
 /// The linear colour that `0xRRGGBB` stands for.
@@ -70,15 +68,13 @@ pub fn bake(
     let texels = (0..size.element_product()).into_par_iter().map(texel);
     let (colors, (finishes, heights)): (Vec<_>, (Vec<_>, Vec<_>)) = texels.unzip();
     let map = |kind: &str, channels, samples| {
-        Map::new(TextureSource::Generated {
-            name: format!("{name} {kind}"),
-            pixels: Arc::new(Pixels {
-                width: size.x,
-                height: size.y,
-                channels,
-                samples,
-            }),
-        })
+        let name = format!("{name} {kind}");
+        Map::new(TextureSource::generated(
+            &name,
+            size.into(),
+            channels,
+            samples,
+        ))
     };
     let finish = map("finish", 3, Samples::U8(finishes.into_flattened()));
     Material {
