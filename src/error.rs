@@ -24,6 +24,7 @@ pub enum ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    is_out_of_memory: bool,
 }
 
 impl Error {
@@ -34,7 +35,23 @@ impl Error {
 
     fn new(kind: ErrorKind, message: impl Display) -> Self {
         let message = message.to_string();
-        Self { kind, message }
+        Self {
+            kind,
+            message,
+            is_out_of_memory: false,
+        }
+    }
+
+    /// The device lacked memory, so the same work may succeed once some has been freed.
+    pub(crate) fn out_of_memory(message: impl Display) -> Self {
+        Self {
+            is_out_of_memory: true,
+            ..Self::device(message)
+        }
+    }
+
+    pub(crate) fn is_out_of_memory(&self) -> bool {
+        self.is_out_of_memory
     }
 
     pub(crate) fn check(message: impl Display) -> Self {
@@ -56,4 +73,9 @@ impl Error {
     pub(crate) fn at_line(path: &Path, line: usize, cause: impl Display) -> Self {
         Self::input(format_args!("{}:{line}: {cause}", path.display()))
     }
+}
+
+/// An environment variable that injects a fault. Only a build with debug assertions reads them.
+pub(crate) fn test_variable(name: &str) -> Option<String> {
+    cfg!(debug_assertions).then(|| std::env::var(name).ok())?
 }

@@ -1,12 +1,17 @@
 //! Reading inputs with a useful error, and writing outputs whole or not at all.
 
+mod temporary;
+
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::fs::{self, File};
-use std::io::{self, BufWriter, ErrorKind};
+use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+pub use temporary::{Temporary, abandon_all, is_partial};
+
+use crate::error::test_variable;
 use crate::{Error, Result};
 
 pub fn read(path: &Path) -> Result<Vec<u8>> {
@@ -72,8 +77,17 @@ fn unreadable(path: &Path, cause: &io::Error) -> Error {
 
 pub fn unwritable(path: &Path, cause: &io::Error) -> Error {
     match cause.kind() {
-        ErrorKind::NotFound => Error::file(path, "its folder does not exist; create it first"),
-        ErrorKind::StorageFull => Error::file(path, "the disk is full; free some space"),
+        ErrorKind::NotFound if !folder_of(path).is_dir() => {
+            Error::file(path, "its folder does not exist; create it first")
+        }
+        ErrorKind::IsADirectory => Error::file(path, "this is a folder; name a file"),
+        ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
+            Error::file(path, "the disk is full; free some space")
+        }
+        ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem => Error::file(
+            path,
+            "cannot write it: its folder is read-only for you; choose another",
+        ),
         _ => Error::file(path, format_args!("cannot write it: {cause}")),
     }
 }
@@ -84,13 +98,29 @@ pub fn extension(path: &Path) -> String {
     extension.to_string_lossy().to_ascii_lowercase()
 }
 
-const PARTIAL_PREFIX: &str = ".selvage-";
-const PARTIAL_SUFFIX: &str = ".part";
+fn folder_of(path: &Path) -> &Path {
+    let folder = path.parent().filter(|it| !it.as_os_str().is_empty());
+    folder.unwrap_or(Path::new("."))
+}
 
-/// Whether `path` is named like the temporary file of [`write_atomically`].
-pub fn is_partial(path: &Path) -> bool {
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    name.starts_with(PARTIAL_PREFIX) && name.ends_with(PARTIAL_SUFFIX)
+/// The file that writing to `path` replaces, behind any links; or `None` for a device or a pipe,
+/// which must not be replaced.
+fn replaced_by(path: &Path) -> io::Result<Option<PathBuf>> {
+    match fs::metadata(path) {
+        Ok(found) if found.is_dir() => Err(ErrorKind::IsADirectory.into()),
+        Ok(found) if !found.is_file() => Ok(None),
+        Ok(_) if path.is_symlink() => path.canonicalize().map(Some),
+        Err(cause) if cause.kind() != ErrorKind::NotFound => Err(cause),
+        _ => Ok(Some(path.to_owned())),
+    }
+}
+
+/// Refuses an output that [`write_atomically`] could not start on.
+pub fn check_writable(path: &Path) -> Result<()> {
+    let tried = replaced_by(path).and_then(|replaced| {
+        replaced.map_or(Ok(()), |it| Temporary::file_in(folder_of(&it)).map(drop))
+    });
+    tried.map_err(|cause| unwritable(path, &cause))
 }
 
 /// Runs `fill` on a temporary file beside `path`, which replaces `path` only on success.
@@ -99,24 +129,23 @@ pub fn write_atomically<T>(
     fill: impl FnOnce(&mut BufWriter<&File>) -> Result<T>,
 ) -> Result<T> {
     let failed = |cause: io::Error| unwritable(path, &cause);
-    let folder = path
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty());
-    let temporary = tempfile::Builder::new()
-        .prefix(PARTIAL_PREFIX)
-        .suffix(PARTIAL_SUFFIX)
-        // Created like any other file, so that the user's umask decides who may read it.
-        .make_in(folder.unwrap_or(Path::new(".")), |name| {
-            File::create_new(name)
-        })
-        .map_err(failed)?;
-
-    let mut writer = BufWriter::new(temporary.as_file());
-    let value = fill(&mut writer)?;
-    let file = writer
-        .into_inner()
-        .map_err(|full| failed(full.into_error()))?;
+    let write = |file: &File| {
+        let mut writer = BufWriter::new(file);
+        let value = fill(&mut writer)?;
+        writer.flush().map_err(failed)?;
+        Ok(value)
+    };
+    let Some(replaced) = replaced_by(path).map_err(failed)? else {
+        return write(&File::options().write(true).open(path).map_err(failed)?);
+    };
+    let (temporary, file) = Temporary::file_in(folder_of(&replaced)).map_err(failed)?;
+    let value = write(&file)?;
     file.sync_data().map_err(failed)?;
-    temporary.persist(path).map_err(|kept| failed(kept.error))?;
+    drop(file);
+    if test_variable("SELVAGE_TEST_STALL").is_some_and(|name| path.ends_with(name)) {
+        log::warn!("stalled for a test, until standard input ends");
+        _ = io::copy(&mut io::stdin(), &mut io::sink());
+    }
+    (temporary.commit(|written| fs::rename(written, &replaced))).map_err(failed)?;
     Ok(value)
 }

@@ -79,14 +79,7 @@ impl DeviceArgs {
 
 /// Refuses an output that has nowhere to go, before any time is spent on it.
 pub fn check_output(path: &Path) -> Result<()> {
-    let folder = path.with_file_name(".");
-    if path.is_dir() {
-        Err(Error::file(path, "this is a folder; name a file"))
-    } else if folder.is_dir() {
-        Ok(())
-    } else {
-        Err(files::unwritable(path, &ErrorKind::NotFound.into()))
-    }
+    files::check_writable(path)
 }
 
 /// Writes a result to standard output. A reader that has seen enough, as `head` does, is no fault.

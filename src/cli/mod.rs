@@ -9,6 +9,7 @@ mod examples;
 mod export;
 mod frames;
 mod info;
+mod interrupt;
 mod logger;
 mod remap;
 mod render;
@@ -77,8 +78,11 @@ impl Cli {
     fn run(&self) -> Result<()> {
         if let Some(path) = &self.device.capture {
             self.check_capture(path)?;
-            // SAFETY: only the command, below, starts threads.
+            // SAFETY: threads start only below.
             unsafe { RenderDoc::enable_layer() };
+        }
+        if let Err(cause) = interrupt::watch() {
+            log::warn!("an interruption may leave a temporary file behind: {cause}");
         }
         match &self.command {
             Command::View(args) => view::run(args, &self.device),

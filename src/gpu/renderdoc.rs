@@ -51,7 +51,7 @@ impl RenderDoc {
     fn capture<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         let failed = |cause: io::Error| files::unwritable(&self.output, &cause);
         // RenderDoc picks the end of the name itself, so it gets a folder of its own.
-        let folder = tempfile::tempdir().map_err(failed)?;
+        let folder = files::Temporary::folder_in(&std::env::temp_dir()).map_err(failed)?;
         let template = folder.path().join("selvage").into_os_string();
         let template = CString::new(template.into_encoded_bytes()).unwrap_or_default();
         // SAFETY: both members of the union are this function, which copies the string. Null

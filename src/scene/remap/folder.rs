@@ -4,14 +4,13 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempDir;
-
+use crate::files::Temporary;
 use crate::{Error, Result, files};
 
 pub struct Folder {
     path: PathBuf,
     /// In the nearest folder that exists, so that a failure leaves no new one behind.
-    staging: TempDir,
+    staging: Temporary,
     names: Vec<String>,
 }
 
@@ -22,9 +21,7 @@ impl Folder {
         if !existing.is_dir() {
             return Err(Error::file(existing, "this is a file; name a folder"));
         }
-        let staging = tempfile::Builder::new()
-            .prefix(".selvage-")
-            .tempdir_in(existing);
+        let staging = Temporary::folder_in(existing);
         Ok(Self {
             path: path.to_owned(),
             staging: staging.map_err(|cause| files::unwritable(path, &cause))?,
@@ -37,6 +34,10 @@ impl Folder {
         name: &str,
         fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
     ) -> Result<()> {
+        if self.path.join(name).is_dir() {
+            let cause = io::ErrorKind::IsADirectory.into();
+            return Err(files::unwritable(&self.path.join(name), &cause));
+        }
         self.names.push(name.to_owned());
         files::write_atomically(&self.staging.path().join(name), |file| {
             fill(file).map_err(|cause| files::unwritable(&self.path.join(name), &cause))
@@ -49,11 +50,14 @@ impl Folder {
 
     /// Moves the files into place, in the order in which they were written.
     pub fn commit(self) -> Result<()> {
-        fs::create_dir_all(&self.path).map_err(|cause| files::unwritable(&self.path, &cause))?;
-        self.names.iter().try_for_each(|name| {
-            let path = self.path.join(name);
-            let moved = fs::rename(self.staging.path().join(name), &path);
-            moved.map_err(|cause| files::unwritable(&path, &cause))
+        self.staging.commit(|staging| {
+            fs::create_dir_all(&self.path)
+                .map_err(|cause| files::unwritable(&self.path, &cause))?;
+            self.names.iter().try_for_each(|name| {
+                let path = self.path.join(name);
+                let moved = fs::rename(staging.join(name), &path);
+                moved.map_err(|cause| files::unwritable(&path, &cause))
+            })
         })
     }
 }
