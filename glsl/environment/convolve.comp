@@ -43,7 +43,7 @@ vec4 sumOfTexels(vec3 normal) {
 // A spiral of samples, each from the mip level that covers its share of the lobe. They are spread
 // more widely than the lobe and weighted back, so that its faint skirt is smooth too.
 vec4 sumOfSamples(vec3 normal) {
-    const float GOLDEN_ANGLE = 2.39996323;
+    const float GOLDEN_TURN = 0.381966011;
     vec3 across = normalize(cross(normal, abs(normal.y) < 0.999 ? vec3(0, 1, 0) : vec3(1, 0, 0)));
     mat3 axes = mat3(across, cross(normal, across), normal);
     float texelAngle = 2.0 / textureSize(source, 0).x;
@@ -54,7 +54,9 @@ vec4 sumOfSamples(vec3 normal) {
         float rest = 1.0 - (index + 0.5) / lobe.sampleCount;
         float share = visible * (1.0 - square(rest));
         float cosineSquared = (1.0 - share) / (1.0 + (a2 - 1.0) * share);
-        float cosine = 2.0 * cosineSquared - 1.0, turn = GOLDEN_ANGLE * index;
+        float cosine = 2.0 * cosineSquared - 1.0;
+        // Vulkan bounds the error of sin and cos only from -PI to PI.
+        float turn = 2.0 * PI * (fract(GOLDEN_TURN * index + 0.5) - 0.5);
         vec3 direction = vec3(sqrt(saturate(1.0 - square(cosine))) * vec2(cos(turn), sin(turn)), cosine);
         float solidAngle = 8.0 * rest * visible / (lobe.sampleCount * distribution(cosineSquared));
         float level = log2(sqrt(solidAngle) / texelAngle) + 0.5;

@@ -19,22 +19,22 @@ vec2 within(float radius, vec2 point) {
     return point * (radius / max(length(point), radius));
 }
 
-vec3 sampleSphere(sampler2D map, float texel, vec3 behind, vec3 direction, float angle) {
+vec3 sampleSphere(texture2D map, sampler trilinear, float texel, vec3 behind, vec3 direction, float angle) {
     vec3 normal = safeNormalize(direction + vec3(0.0, 0.0, 1.0));
     // The whole rim is one direction, so near it a small angle sweeps far round the disc.
     float level = discLevel(texel, 0.5 * angle / sqrt(max(normal.z, 0.25)));
     float safe = safeRadius(texel, level);
-    vec3 seen = textureLod(map, 0.5 + vec2(0.5, -0.5) * within(safe, normal.xy), level).rgb;
+    vec3 seen = textureLod(sampler2D(map, trilinear), 0.5 + vec2(0.5, -0.5) * within(safe, normal.xy), level).rgb;
     return mix(behind, seen, saturate(normal.z * inversesqrt(1.0 - square(safe))));
 }
 
-vec3 sampleParaboloid(sampler2D map, float texel, vec3 direction, float angle) {
+vec3 sampleParaboloid(texture2D map, sampler trilinear, float texel, vec3 direction, float angle) {
     float stretch = 1.0 / (1.0 + abs(direction.z));
     float level = discLevel(texel, angle * stretch);
     float safe = safeRadius(texel, level);
     vec2 point = within(safe, direction.xy * stretch);
-    vec3 front = textureLod(map, vec2(0.25, 0.5) + vec2(0.25, -0.5) * point, level).rgb;
-    vec3 back = textureLod(map, vec2(0.75, 0.5) - vec2(0.25, 0.5) * point, level).rgb;
+    vec3 front = textureLod(sampler2D(map, trilinear), vec2(0.25, 0.5) + vec2(0.25, -0.5) * point, level).rgb;
+    vec3 back = textureLod(sampler2D(map, trilinear), vec2(0.75, 0.5) - vec2(0.25, 0.5) * point, level).rgb;
     float band = (1.0 - square(safe)) / (1.0 + square(safe));
     return mix(front, back, saturate(0.5 + 0.5 * direction.z / band));
 }

@@ -37,11 +37,13 @@ layout(set = SURROUNDINGS_SET, binding = 0) uniform Surroundings {
 } surroundings;
 
 // Mip levels that are plain means.
-layout(set = SURROUNDINGS_SET, binding = 1) uniform samplerCube sharpCube;
+layout(set = SURROUNDINGS_SET, binding = 1) uniform textureCube sharpCube;
 // Mip levels whose GGX lobes each have ALPHA_STEP times the alpha of the one before.
-layout(set = SURROUNDINGS_SET, binding = 2) uniform samplerCube glossyCube;
-layout(set = SURROUNDINGS_SET, binding = 3) uniform samplerCube diffuseCube;
-layout(set = SURROUNDINGS_SET, binding = 4) uniform sampler2D discMap;
+layout(set = SURROUNDINGS_SET, binding = 2) uniform textureCube glossyCube;
+layout(set = SURROUNDINGS_SET, binding = 3) uniform textureCube diffuseCube;
+layout(set = SURROUNDINGS_SET, binding = 4) uniform texture2D discMap;
+// One for all four, because a stage may have as few as 16.
+layout(set = SURROUNDINGS_SET, binding = 5) uniform sampler mapSampler;
 
 const float ALPHA_STEP = 2.5;
 
@@ -49,18 +51,20 @@ const float ALPHA_STEP = 2.5;
 // coordinates, which leap at a disc's rim.
 vec3 sharpLight(vec3 direction, float angle) {
     if (FORM == FORM_SPHERE) {
-        return sampleSphere(discMap, surroundings.discTexel, surroundings.behind, direction, angle);
+        return sampleSphere(discMap, mapSampler, surroundings.discTexel, surroundings.behind, direction, angle);
     }
     if (FORM == FORM_PARABOLOID) {
-        return sampleParaboloid(discMap, surroundings.discTexel, direction, angle);
+        return sampleParaboloid(discMap, mapSampler, surroundings.discTexel, direction, angle);
     }
-    return textureLod(sharpCube, direction, log2(angle / surroundings.cubeTexel)).rgb;
+    return textureLod(samplerCube(sharpCube, mapSampler), direction, log2(angle / surroundings.cubeTexel)).rgb;
 }
 
 // What a white diffuse surface reflects.
 vec3 ambientDiffuse(vec3 normal) {
     vec3 direction = surroundings.worldToMap * normal;
-    vec3 light = FORM == FORM_STUDIO ? studioDiffuse(direction) : textureLod(diffuseCube, direction, 0.0).rgb;
+    vec3 light = FORM == FORM_STUDIO
+        ? studioDiffuse(direction)
+        : textureLod(samplerCube(diffuseCube, mapSampler), direction, 0.0).rgb;
     return surroundings.gain * light;
 }
 
@@ -80,7 +84,7 @@ vec3 ambientSpecular(vec3 mirrored, float alpha, float footprint) {
     }
     if (glossy > 0.0) {
         float level = log2(widened / surroundings.finestAlpha) / log2(ALPHA_STEP);
-        light += glossy * textureLod(glossyCube, direction, level).rgb;
+        light += glossy * textureLod(samplerCube(glossyCube, mapSampler), direction, level).rgb;
     }
     return surroundings.gain * light;
 }
@@ -107,7 +111,7 @@ vec3 backdrop(vec3 ray, float footprint) {
 // The colour for a normal, in the forms that need no lights. `up` is the camera's.
 vec3 colorByDirection(vec3 normal, vec3 toEye, vec3 up, float turn) {
     if (FORM == FORM_LOOKUP) {
-        return surroundings.gain * textureLod(sharpCube, normal, 0.0).rgb;
+        return surroundings.gain * textureLod(samplerCube(sharpCube, mapSampler), normal, 0.0).rgb;
     }
     // Axes that face the eye at every pixel, so that a silhouette always lands on the ball's rim.
     vec3 right = safeNormalize(cross(up, toEye));
@@ -116,7 +120,7 @@ vec3 colorByDirection(vec3 normal, vec3 toEye, vec3 up, float turn) {
         return clayMatcap(seen);
     }
     float level = discLevel(surroundings.discTexel, turn);
-    return surroundings.gain * textureLod(discMap, 0.5 + vec2(0.5, -0.5) * seen.xy, level).rgb;
+    return surroundings.gain * textureLod(sampler2D(discMap, mapSampler), 0.5 + vec2(0.5, -0.5) * seen.xy, level).rgb;
 }
 
 #endif

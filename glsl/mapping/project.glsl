@@ -72,6 +72,8 @@ Foot footOnCube(vec3 direction) {
 
 uint polycubeEntry(ivec3 corner) {
     ivec3 size = materials[draw.material].polycubeSize + 1;
+    // A NaN coordinate may give any corner.
+    corner = clamp(corner, ivec3(0), size - 1);
     return polycubeCorners[materials[draw.material].polycubeStart + (corner.z * size.y + corner.y) * size.x + corner.x];
 }
 

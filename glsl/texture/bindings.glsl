@@ -2,6 +2,8 @@
 #ifndef TEXTURE_BINDINGS_GLSL
 #define TEXTURE_BINDINGS_GLSL
 
+#extension GL_EXT_samplerless_texture_functions : require
+
 const uint TEXTURE_SLOTS = 8u;
 const uint DISPLACEMENT_SLOT = 7u;
 // How many different images the displacement maps of one model may live in.
@@ -61,7 +63,7 @@ layout(set = 1, binding = 2, std140) uniform MaterialTextures {
 layout(set = 1, binding = 3, std430) readonly buffer TextureRecords { TextureRecord textureRecords[]; };
 
 // An image rather than a buffer, because Mesa 22 reads zeros from buffers in helper invocations.
-layout(set = 1, binding = 4) uniform usampler2D tileRecords;
+layout(set = 1, binding = 4) uniform utexture2D tileRecords;
 const uint TILE_RECORD_COLUMNS = 1024u;
 
 // Starts with each pool's mip bias. It changes only between frames.

@@ -41,8 +41,9 @@ TexturePoint findTile(TextureRecord record, uint mode, vec2 uv) {
     }
     // Rounding and differencing carry coordinates a little past the set's outer edge.
     const float OVERHANG = 1.0 / 64.0;
-    vec2 cell = clamp(floor(uv), vec2(0.0), vec2(record.tileCount - 1u));
-    precise vec2 st = vec2(uv.x - cell.x, 1.0 - (uv.y - cell.y));
+    // Clamped as integers, which keeps even a NaN inside the set.
+    ivec2 cell = clamp(ivec2(floor(uv)), ivec2(0), ivec2(record.tileCount) - 1);
+    precise vec2 st = vec2(uv.x - float(cell.x), 1.0 - (uv.y - float(cell.y)));
     uint index = record.firstTile + uint(cell.y) * record.tileCount.x + uint(cell.x);
     uvec4 words = texelFetch(tileRecords, ivec2(index % TILE_RECORD_COLUMNS, index / TILE_RECORD_COLUMNS), 0);
     bool missing = words.x == 0u || any(greaterThan(abs(st - 0.5), vec2(0.5 + OVERHANG)));

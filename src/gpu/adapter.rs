@@ -6,6 +6,10 @@ use ash::{ext, khr, vk};
 use serde::Serialize;
 
 use super::instance::{Instance, has_extension, no_driver};
+use super::mask::Mask;
+use super::queues::Families;
+use super::quirks::Quirks;
+use super::requirements;
 use crate::{Error, Result};
 
 /// A device, as `selvage info` lists it.
@@ -53,17 +57,19 @@ pub struct Features {
     pub core: vk::PhysicalDeviceFeatures,
     pub v11: vk::PhysicalDeviceVulkan11Features<'static>,
     pub v12: vk::PhysicalDeviceVulkan12Features<'static>,
+    /// Of a driver that has only a subset of Vulkan, as MoltenVK does.
+    pub portability: Option<vk::PhysicalDevicePortabilitySubsetFeaturesKHR<'static>>,
 }
 
 pub struct Adapter {
     pub raw: vk::PhysicalDevice,
     pub info: DeviceInfo,
-    pub properties: vk::PhysicalDeviceProperties,
-    pub driver: vk::DriverId,
+    pub limits: vk::PhysicalDeviceLimits,
+    pub quirks: Quirks,
+    pub mask: Mask,
     pub features: Features,
     pub extensions: Vec<&'static CStr>,
-    pub graphics_family: u32,
-    pub sparse_family: Option<u32>,
+    pub families: Families,
     pub timestamp_bits: u32,
 }
 
@@ -78,12 +84,12 @@ const KINDS: [(vk::PhysicalDeviceType, &str); 5] = [
 
 /// Every device on this machine, usable or not.
 pub fn list_devices() -> Result<Vec<DeviceInfo>> {
-    let adapters = adapters(&Instance::new(false, None)?)?;
+    let adapters = adapters(&Instance::new(false, None)?, Mask::from_environment())?;
     Ok(adapters.into_iter().map(|adapter| adapter.info).collect())
 }
 
-pub fn choose(instance: &Instance, wanted: Option<&str>) -> Result<Adapter> {
-    let mut adapters = adapters(instance)?;
+pub fn choose(instance: &Instance, wanted: Option<&str>, mask: Mask) -> Result<Adapter> {
+    let mut adapters = adapters(instance, mask)?;
     let infos: Vec<_> = adapters.iter().map(|adapter| &adapter.info).collect();
     let index = best(&infos, wanted)?;
     Ok(adapters.swap_remove(index))
@@ -123,28 +129,30 @@ pub fn best(devices: &[&DeviceInfo], wanted: Option<&str>) -> Result<usize> {
     )))
 }
 
-fn adapters(instance: &Instance) -> Result<Vec<Adapter>> {
+fn adapters(instance: &Instance, mask: Mask) -> Result<Vec<Adapter>> {
     // SAFETY: the instance is alive.
     let devices = unsafe { instance.raw.enumerate_physical_devices() }.map_err(no_driver)?;
     if devices.is_empty() {
         return Err(no_driver("there are no devices"));
     }
-    let inspect = |(index, raw)| inspect(instance, index, raw);
+    let inspect = |(index, raw)| inspect(instance, index, raw, mask);
     Ok(devices.into_iter().enumerate().map(inspect).collect())
 }
 
-fn inspect(instance: &Instance, index: usize, raw: vk::PhysicalDevice) -> Adapter {
+fn inspect(instance: &Instance, index: usize, raw: vk::PhysicalDevice, mask: Mask) -> Adapter {
     let api = &instance.raw;
     // SAFETY: plain queries of a device that this instance listed.
-    let (properties, memory, families, offered) = unsafe {
+    let (properties, memory, families, offered, float_depth) = unsafe {
         (
             api.get_physical_device_properties(raw),
             api.get_physical_device_memory_properties(raw),
             api.get_physical_device_queue_family_properties(raw),
             api.enumerate_device_extension_properties(raw),
+            api.get_physical_device_format_properties(raw, vk::Format::D32_SFLOAT),
         )
     };
     let offered = offered.unwrap_or_default();
+    let limits = drawable(mask.limits(properties.limits));
     let mut missing = Vec::new();
     let mut driver = vk::PhysicalDeviceDriverProperties::default();
     let mut features = Features::default();
@@ -152,32 +160,17 @@ fn inspect(instance: &Instance, index: usize, raw: vk::PhysicalDevice) -> Adapte
         let mut chain = vk::PhysicalDeviceProperties2::default().push_next(&mut driver);
         // SAFETY: Vulkan 1.2 knows the chained structure.
         unsafe { api.get_physical_device_properties2(raw, &mut chain) };
-        features = useful_features(api, raw);
+        let is_subset = has_extension(&offered, khr::portability_subset::NAME);
+        features = useful_features(api, raw, is_subset);
+        missing = requirements::lacking(features, &limits, float_depth.optimal_tiling_features);
     } else {
         missing.push("Vulkan 1.2".to_owned());
     }
-    if missing.is_empty() {
-        let core = features.core;
-        // Texture feedback stores from both stages, and UDIM tiles are chosen at the centroid.
-        let needs = [
-            (core.tessellation_shader, "tessellation shaders"),
-            (core.fragment_stores_and_atomics, "fragment stores"),
-            (core.vertex_pipeline_stores_and_atomics, "vertex stores"),
-            (core.sample_rate_shading, "sample-rate shading"),
-        ];
-        let lacking = needs.iter().filter(|(offered, _)| *offered == vk::FALSE);
-        missing.extend(lacking.map(|&(_, name)| name.to_owned()));
-    }
-
-    if properties.limits.max_bound_descriptor_sets < 5 {
-        missing.push("five descriptor sets".to_owned());
-    }
-    if properties.limits.max_per_stage_descriptor_samplers < 20 {
-        missing.push("20 samplers a stage".to_owned());
-    }
-    if properties.limits.max_per_stage_descriptor_storage_buffers < 24 {
-        missing.push("24 storage buffers a stage".to_owned());
-    }
+    let quirks = Quirks::of(
+        driver.driver_id,
+        capabilities(&features, false).descriptor_indexing,
+    );
+    let features = mask.features(features);
 
     // Extensions rather than Vulkan 1.3, because RenderDoc holds some devices at 1.2.
     // Each of these makes the feature of the same name mandatory.
@@ -189,27 +182,25 @@ fn inspect(instance: &Instance, index: usize, raw: vk::PhysicalDevice) -> Adapte
     extensions.extend(instance.presents.then_some(khr::swapchain::NAME));
     let absent = extensions.iter().filter(|it| !has_extension(&offered, it));
     missing.extend(absent.map(|name| name.to_string_lossy().into_owned()));
-    let optional = [ext::transform_feedback::NAME, khr::portability_subset::NAME];
-    extensions.extend(optional.iter().filter(|it| has_extension(&offered, it)));
+    extensions.extend(features.portability.map(|_| khr::portability_subset::NAME));
+    let has_tools = mask != Mask::All;
+    let transform_feedback = has_tools && has_extension(&offered, ext::transform_feedback::NAME);
+    extensions.extend(transform_feedback.then_some(ext::transform_feedback::NAME));
 
-    let family_with = |flags| {
-        let found = families.iter().position(|f| f.queue_flags.contains(flags));
-        found.map(|index| index as u32)
-    };
-    let graphics = vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE;
-    let all_in_one = family_with(graphics | vk::QueueFlags::SPARSE_BINDING);
-    let graphics_family = all_in_one.or(family_with(graphics));
-    let sparse_family = all_in_one.or(family_with(vk::QueueFlags::SPARSE_BINDING));
-    if graphics_family.is_none() {
+    let flags: Vec<_> = families.iter().map(|it| it.queue_flags).collect();
+    let chosen = Families::choose(&flags, instance.presents);
+    let timed = chosen.as_ref().filter(|_| has_tools);
+    let timestamp_bits = timed.map_or(0, |it| families[it.graphics as usize].timestamp_valid_bits);
+    let families = chosen.unwrap_or_else(|| {
         missing.push("a graphics queue".to_owned());
-    }
-    let timestamp_bits = graphics_family.map_or(0, |f| families[f as usize].timestamp_valid_bits);
+        Families::default()
+    });
 
     let text = |name: Result<&CStr, _>| name.unwrap_or_default().to_string_lossy().into_owned();
-    let limits = &properties.limits;
     let samples = limits.framebuffer_color_sample_counts
         & limits.framebuffer_depth_sample_counts
-        & limits.sampled_image_color_sample_counts;
+        & limits.sampled_image_color_sample_counts
+        & limits.sampled_image_depth_sample_counts;
     let local_heaps = (memory.memory_heaps_as_slice().iter())
         .filter(|heap| heap.flags.contains(vk::MemoryHeapFlags::DEVICE_LOCAL));
     let kind = KINDS.iter().find(|kind| kind.0 == properties.device_type);
@@ -232,23 +223,35 @@ fn inspect(instance: &Instance, index: usize, raw: vk::PhysicalDevice) -> Adapte
             .filter(|count| samples.as_raw() & count != 0)
             .collect(),
         capabilities: Capabilities {
-            transform_feedback: extensions.contains(&ext::transform_feedback::NAME),
+            transform_feedback,
             timestamps: timestamp_bits > 0,
-            ..capabilities(&features, sparse_family.is_some())
+            ..capabilities(&features, families.sparse.is_some())
         },
         missing,
     };
     Adapter {
         raw,
         info,
-        properties,
-        driver: driver.driver_id,
+        limits,
+        quirks,
+        mask,
         features,
         extensions,
-        graphics_family: graphics_family.unwrap_or_default(),
-        sparse_family,
+        families,
         timestamp_bits,
     }
+}
+
+/// Makes the largest image one that can also be drawn to.
+fn drawable(mut limits: vk::PhysicalDeviceLimits) -> vk::PhysicalDeviceLimits {
+    let framebuffer = [limits.max_framebuffer_width, limits.max_framebuffer_height];
+    for side in framebuffer
+        .into_iter()
+        .chain(limits.max_viewport_dimensions)
+    {
+        limits.max_image_dimension2_d = limits.max_image_dimension2_d.min(side);
+    }
+    limits
 }
 
 /// A copy of a feature structure with only the named features left on.
@@ -258,13 +261,17 @@ macro_rules! only {
     };
 }
 
-fn useful_features(api: &ash::Instance, raw: vk::PhysicalDevice) -> Features {
+fn useful_features(api: &ash::Instance, raw: vk::PhysicalDevice, is_subset: bool) -> Features {
     let Features {
         mut v11, mut v12, ..
     } = Features::default();
+    let mut subset = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
     let mut chain = vk::PhysicalDeviceFeatures2::default()
         .push_next(&mut v11)
         .push_next(&mut v12);
+    if is_subset {
+        chain = chain.push_next(&mut subset);
+    }
     // SAFETY: the caller checked for Vulkan 1.2, which knows the chained structures.
     unsafe { api.get_physical_device_features2(raw, &mut chain) };
     let core = chain.features;
@@ -315,10 +322,18 @@ fn useful_features(api: &ash::Instance, raw: vk::PhysicalDevice) -> Features {
                 timeline_semaphore,
             ]
         ),
+        portability: is_subset.then_some(only!(
+            PhysicalDevicePortabilitySubsetFeaturesKHR,
+            subset,
+            [
+                mutable_comparison_samplers,
+                shader_sample_rate_interpolation_functions
+            ]
+        )),
     }
 }
 
-fn capabilities(Features { core, v11, v12 }: &Features, sparse_queue: bool) -> Capabilities {
+fn capabilities(Features { core, v11, v12, .. }: &Features, sparse_queue: bool) -> Capabilities {
     let all = |features: &[vk::Bool32]| !features.contains(&vk::FALSE);
     Capabilities {
         sparse_residency: sparse_queue

@@ -1,5 +1,6 @@
 //! Device memory and buffers.
 
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
 use ash::vk;
@@ -9,9 +10,11 @@ use gpu_allocator::vulkan::{Allocation, AllocationCreateDesc, AllocationScheme};
 
 use super::access::{Access, History, Use};
 use super::device::{Context, Device, lock};
+use super::faults::Call;
 use super::lifetime::Owned;
-use crate::Result;
+use crate::{Error, Result};
 
+/// Vulkan promises coherent memory for every buffer, and only that is mapped, so nothing is flushed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Location {
     Device,
@@ -44,8 +47,7 @@ impl Memory {
         location: Location,
         linear: bool,
     ) -> Result<Self> {
-        let mut allocator = lock(&device.allocator);
-        let allocation = allocator.allocate(&AllocationCreateDesc {
+        let desc = AllocationCreateDesc {
             name,
             requirements,
             location: match location {
@@ -55,14 +57,45 @@ impl Memory {
             },
             linear,
             allocation_scheme: AllocationScheme::GpuAllocatorManaged,
-        });
-        let mib = requirements.size.div_ceil(1 << 20);
-        let memory = Self {
-            allocation: allocation.context(format_args!("find {mib} MiB for \"{name}\""))?,
-            device: device.clone(),
         };
+        Self::allocate(device, &desc).or_else(|error| {
+            if !error.is_out_of_memory() {
+                return Err(error);
+            }
+            // Dropped objects may still hold memory, and what is left may be less than a whole
+            // block. An allocation that is dedicated to no buffer is a block of just this size.
+            device.wait_idle()?;
+            let allocation_scheme = AllocationScheme::DedicatedBuffer(vk::Buffer::null());
+            Self::allocate(
+                device,
+                &AllocationCreateDesc {
+                    allocation_scheme,
+                    ..desc
+                },
+            )
+        })
+    }
+
+    fn allocate(device: &Arc<Device>, desc: &AllocationCreateDesc) -> Result<Self> {
+        let (name, size) = (desc.name, desc.requirements.size);
+        let mib = size.div_ceil(1 << 20);
+        let action = format_args!("find {mib} MiB for \"{name}\"");
+        let call = Call::Allocate(device.allocated_bytes() + size);
+        device.faults.at(call, name).context(action)?;
+
+        let mut allocator = lock(&device.allocator);
+        let mut allocation = allocator.allocate(desc).context(action)?;
+        device.allocated_bytes.fetch_add(allocation.size(), Relaxed);
+        if device.mask.is_minimal()
+            && let Some(bytes) = allocation.mapped_slice_mut()
+        {
+            // NaN as any float. A software driver's fresh memory would be a forgiving zero.
+            bytes.fill(0xff);
+        }
+        let device = device.clone();
+        let memory = Self { device, allocation };
         // Under the allocator's lock, because other allocations share the block.
-        device.set_name(memory.raw(), "memory block");
+        memory.device.set_name(memory.raw(), "memory block");
         Ok(memory)
     }
 
@@ -80,8 +113,11 @@ impl Memory {
 impl Drop for Memory {
     fn drop(&mut self) {
         let allocation = std::mem::take(&mut self.allocation);
-        // Freeing fails only for an allocation from another allocator.
-        (self.device).retire(move |device| _ = lock(&device.allocator).free(allocation));
+        self.device.retire(move |device| {
+            device.allocated_bytes.fetch_sub(allocation.size(), Relaxed);
+            // Freeing fails only for an allocation from another allocator.
+            _ = lock(&device.allocator).free(allocation);
+        });
     }
 }
 
@@ -105,6 +141,15 @@ impl Buffer {
         usage: vk::BufferUsageFlags,
         location: Location,
     ) -> Result<Self> {
+        let limit = u64::from(device.limits.max_storage_buffer_range);
+        if usage.contains(vk::BufferUsageFlags::STORAGE_BUFFER) && size > limit {
+            return Err(Error::device(format_args!(
+                "\"{name}\" needs {} MiB, but this device's shaders can address {} MiB of a \
+                 buffer; split the model or use another device",
+                size.div_ceil(1 << 20),
+                limit >> 20
+            )));
+        }
         let transfer = vk::BufferUsageFlags::TRANSFER_SRC | vk::BufferUsageFlags::TRANSFER_DST;
         let info = vk::BufferCreateInfo::default()
             .size(size.max(Self::ALIGNMENT))
@@ -138,6 +183,23 @@ impl Buffer {
         let mut buffer = Self::new(device, name, size, usage, Location::Upload)?;
         buffer.write(0, data);
         Ok(buffer)
+    }
+
+    /// A mapped buffer of at least `size` bytes: the one in `kept`, unless that is too small.
+    pub fn reserve<'a>(
+        kept: &'a mut Option<Self>,
+        device: &Arc<Device>,
+        name: &str,
+        size: u64,
+        usage: vk::BufferUsageFlags,
+    ) -> Result<&'a mut Self> {
+        let buffer = match kept.take() {
+            Some(old) if old.size >= size => old,
+            // What has grown once will grow again.
+            Some(_) => Self::new(device, name, size + size / 2, usage, Location::Upload)?,
+            None => Self::new(device, name, size, usage, Location::Upload)?,
+        };
+        Ok(kept.insert(buffer))
     }
 
     pub fn raw(&self) -> vk::Buffer {

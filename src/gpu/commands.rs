@@ -1,13 +1,15 @@
 //! A reusable command buffer: its life cycle, passes and barriers.
 
-use std::ffi::CString;
+use std::ffi::{CStr, CString};
 use std::fmt::Display;
+use std::io::Write;
 use std::sync::Arc;
 
 use ash::vk;
 
 use super::access::Use;
 use super::device::{Context, Device, lock};
+use super::faults::Call;
 use super::lifetime::Owned;
 use super::meter::{Meter, PassStats};
 use crate::Result;
@@ -25,7 +27,7 @@ pub struct Commands {
     pub(super) device: Arc<Device>,
     raw: vk::CommandBuffer,
     /// The label round each whole recording.
-    name: String,
+    name: CString,
     state: State,
     pool: Owned<vk::CommandPool>,
     fence: Owned<vk::Fence>,
@@ -33,6 +35,10 @@ pub struct Commands {
     stats: Vec<PassStats>,
     waits: Vec<vk::SemaphoreSubmitInfo<'static>>,
     signals: Vec<vk::SemaphoreSubmitInfo<'static>>,
+    /// Room that is reused, so that recording allocates nothing.
+    buffer_barriers: Vec<vk::BufferMemoryBarrier2<'static>>,
+    image_barriers: Vec<vk::ImageMemoryBarrier2<'static>>,
+    label: Vec<u8>,
 }
 
 impl Commands {
@@ -40,7 +46,7 @@ impl Commands {
         let api = &device.raw;
         let info = vk::CommandPoolCreateInfo::default()
             .flags(vk::CommandPoolCreateFlags::TRANSIENT)
-            .queue_family_index(device.graphics_family);
+            .queue_family_index(device.queues.families.graphics);
         // SAFETY: the device has a queue of this family.
         let pool = Owned::new(device, name, unsafe {
             api.create_command_pool(&info, None)
@@ -49,13 +55,15 @@ impl Commands {
             .command_pool(pool.raw())
             .command_buffer_count(1);
         // SAFETY: nothing else has the pool, which frees the buffer along with itself.
-        let raw = unsafe { api.allocate_command_buffers(&info) }.context("record commands")?[0];
+        let buffers = unsafe { api.allocate_command_buffers(&info) };
+        let call = Call::Create(vk::ObjectType::COMMAND_BUFFER);
+        let raw = (device.faults.at(call, name).and(buffers)).context("record commands")?[0];
         // SAFETY: the default is an unsignalled fence.
         let fence = unsafe { api.create_fence(&vk::FenceCreateInfo::default(), None) };
         Ok(Self {
             device: device.clone(),
             raw,
-            name: name.to_owned(),
+            name: CString::new(name).unwrap_or_default(),
             state: State::Idle,
             pool,
             fence: Owned::new(device, name, fence)?,
@@ -63,6 +71,9 @@ impl Commands {
             stats: Vec::new(),
             waits: Vec::new(),
             signals: Vec::new(),
+            buffer_barriers: Vec::new(),
+            image_barriers: Vec::new(),
+            label: Vec::new(),
         })
     }
 
@@ -92,11 +103,7 @@ impl Commands {
 
     /// Waits for the previous recording and starts another.
     pub fn begin(&mut self) -> Result<()> {
-        if let State::Recording(_) = self.state {
-            // An error cut that recording short. Its barriers must still run, because its
-            // resources remember them.
-            self.submit()?;
-        }
+        self.finish_if_cut_short()?;
         self.wait()?;
         let api = &self.device.raw;
         let info = vk::CommandBufferBeginInfo::default()
@@ -111,8 +118,18 @@ impl Commands {
         self.state = State::Recording(self.device.recording_began());
         self.meter.reset();
         // RenderDoc forgets a name with each recording.
-        self.device.set_name(self.raw, &self.name);
+        self.device.set_c_name(self.raw, &self.name);
         self.open_label(&self.name);
+        Ok(())
+    }
+
+    /// Runs a recording that an error left open, and waits for it. Its barriers must run before
+    /// any later ones, because its resources remember them.
+    pub fn finish_if_cut_short(&mut self) -> Result<()> {
+        if let State::Recording(_) = self.state {
+            self.submit()?;
+            self.wait()?;
+        }
         Ok(())
     }
 
@@ -138,14 +155,16 @@ impl Commands {
             .wait_semaphore_infos(&self.waits)
             .command_buffer_infos(&buffers)
             .signal_semaphore_infos(&self.signals)];
-        let queue = lock(&device.queue);
-        // SAFETY: the buffer is recording, the queue is locked and `begin` reset the fence.
-        let submitted = unsafe {
-            device.raw.end_command_buffer(self.raw).and_then(|()| {
-                (device.synchronization).queue_submit2(*queue, &batch, self.fence.raw())
-            })
-        };
-        drop(queue);
+        let name = self.name.to_string_lossy();
+        let submitted = device.submit_to(device.queues.families.graphics, &name, |queue| {
+            // SAFETY: the buffer is recording, the queue is locked and `begin` reset the fence.
+            unsafe {
+                device.raw.end_command_buffer(self.raw)?;
+                (device.synchronization).queue_submit2(queue, &batch, self.fence.raw())?;
+            }
+            device.recording_submitted(number);
+            Ok(())
+        });
         self.waits.clear();
         self.signals.clear();
         self.state = State::Running(number);
@@ -160,9 +179,11 @@ impl Commands {
             return Ok(());
         };
         // SAFETY: the fence was submitted.
-        unsafe { (self.device.raw).wait_for_fences(&[self.fence.raw()], true, u64::MAX) }
-            .context("finish its work")?;
+        let done =
+            unsafe { (self.device.raw).wait_for_fences(&[self.fence.raw()], true, u64::MAX) };
+        // A lost device no longer uses anything either.
         self.finish();
+        self.device.waited(&self.name.to_string_lossy(), done)?;
         self.meter.read(&mut self.stats)
     }
 
@@ -198,16 +219,18 @@ impl Commands {
 
     /// Groups what `record` records under a name, for graphics debuggers. Labels nest.
     pub fn label<T>(&mut self, name: impl Display, record: impl FnOnce(&mut Self) -> T) -> T {
-        self.open_label(name);
+        self.label.clear();
+        // Writing to a vector cannot fail.
+        _ = write!(self.label, "{name}\0");
+        self.open_label(CStr::from_bytes_until_nul(&self.label).unwrap_or_default());
         let value = record(self);
         self.close_label();
         value
     }
 
-    fn open_label(&self, name: impl Display) {
+    fn open_label(&self, name: &CStr) {
         if let Some(api) = &self.device.debug_utils {
-            let name = CString::new(name.to_string()).unwrap_or_default();
-            let label = vk::DebugUtilsLabelEXT::default().label_name(&name);
+            let label = vk::DebugUtilsLabelEXT::default().label_name(name);
             // SAFETY: the buffer is recording.
             unsafe { api.cmd_begin_debug_utils_label(self.raw(), &label) };
         }
@@ -222,8 +245,10 @@ impl Commands {
 
     /// Makes each resource ready for its use. Not inside rendering.
     pub fn barrier(&mut self, uses: &[Use]) {
-        let mut buffers = Vec::new();
-        let mut images = Vec::new();
+        let raw = self.raw();
+        let (buffers, images) = (&mut self.buffer_barriers, &mut self.image_barriers);
+        buffers.clear();
+        images.clear();
         for &resource in uses {
             match resource {
                 Use::Buffer(buffer, access) => {
@@ -261,16 +286,20 @@ impl Commands {
             return;
         }
         let dependency = vk::DependencyInfo::default()
-            .buffer_memory_barriers(&buffers)
-            .image_memory_barriers(&images);
+            .buffer_memory_barriers(buffers)
+            .image_memory_barriers(images);
         // SAFETY: the buffer is recording, and the resources outlive the recording.
-        unsafe { (self.device.synchronization).cmd_pipeline_barrier2(self.raw(), &dependency) };
+        unsafe { (self.device.synchronization).cmd_pipeline_barrier2(raw, &dependency) };
     }
 }
 
 impl Drop for Commands {
     fn drop(&mut self) {
-        // If the wait fails the device is lost, and no longer uses anything.
+        // If either fails the device is lost, and no longer uses anything.
+        if !self.waits.is_empty() && !std::thread::panicking() {
+            // A swapchain's semaphore cannot be destroyed until something has waited for it.
+            _ = self.finish_if_cut_short();
+        }
         _ = self.wait();
         self.finish();
     }
@@ -304,8 +333,19 @@ impl Semaphore {
         let info = vk::SemaphoreWaitInfo::default()
             .semaphores(&semaphores)
             .values(&values);
+        let device = self.0.device();
         // SAFETY: the semaphore is alive.
-        unsafe { self.0.device().raw.wait_semaphores(&info, u64::MAX) }.context("finish its work")
+        device.waited("timeline", unsafe {
+            device.raw.wait_semaphores(&info, u64::MAX)
+        })
+    }
+
+    /// How far a timeline has come.
+    pub fn value(&self) -> Result<u64> {
+        let device = self.0.device();
+        // SAFETY: the semaphore is alive.
+        let value = unsafe { device.raw.get_semaphore_counter_value(self.raw()) };
+        device.waited("timeline's value", value)
     }
 
     fn at(&self, value: u64, stages: vk::PipelineStageFlags2) -> vk::SemaphoreSubmitInfo<'static> {

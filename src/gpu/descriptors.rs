@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::device::{Context, Device};
+use super::faults::Call;
 use super::{Access, Buffer, Image, Owned, Sampler};
 use crate::Result;
 
@@ -56,6 +57,10 @@ impl SetLayout {
     pub fn raw(&self) -> vk::DescriptorSetLayout {
         self.handle.raw()
     }
+
+    pub(super) fn bindings(&self) -> &[Binding] {
+        &self.bindings
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -64,6 +69,7 @@ pub enum Descriptor<'a> {
     Buffer(&'a Buffer),
     /// A sampled or a storage image, as its binding says.
     Image(&'a Image),
+    Sampler(&'a Sampler),
     Combined(&'a Image, &'a Sampler),
 }
 
@@ -96,8 +102,10 @@ impl DescriptorSet {
             .descriptor_pool(pool.raw())
             .set_layouts(&layouts);
         // SAFETY: nothing else has the pool, which was sized for this set.
-        let raw = unsafe { device.raw.allocate_descriptor_sets(&info) }
-            .context(format_args!("create \"{name}\""))?[0];
+        let sets = unsafe { device.raw.allocate_descriptor_sets(&info) };
+        let call = Call::Create(vk::ObjectType::DESCRIPTOR_SET);
+        let raw =
+            (device.faults.at(call, name).and(sets)).context(format_args!("create \"{name}\""))?[0];
         device.set_name(raw, name);
 
         let layout = layout.clone();
@@ -124,7 +132,7 @@ impl DescriptorSet {
         if let Descriptor::Image(it) | Descriptor::Combined(it, _) = descriptor {
             image[0].image_view = it.view();
         }
-        if let Descriptor::Combined(_, it) = descriptor {
+        if let Descriptor::Sampler(it) | Descriptor::Combined(_, it) = descriptor {
             image[0].sampler = it.raw();
         }
         let write = vk::WriteDescriptorSet::default()

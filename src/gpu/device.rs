@@ -1,8 +1,9 @@
-//! The logical device and its queues.
+//! The logical device, and the wording of its failures.
 
-use std::ffi::CString;
+use std::ffi::{CStr, CString};
 use std::fmt::Display;
 use std::mem::ManuallyDrop;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ash::{ext, khr, vk};
@@ -10,8 +11,11 @@ use gpu_allocator::AllocationSizes;
 use gpu_allocator::vulkan::{Allocator, AllocatorCreateDesc};
 
 use super::adapter::{Adapter, Capabilities, DeviceInfo};
+use super::faults::Faults;
 use super::instance::Instance;
 use super::lifetime::Graveyard;
+use super::mask::Mask;
+use super::queues::Queues;
 use super::quirks::Quirks;
 use crate::{Error, Result};
 
@@ -27,22 +31,19 @@ pub struct Device {
     pub(super) dynamic_state: ext::extended_dynamic_state::Device,
     pub(super) synchronization: khr::synchronization2::Device,
     pub(super) debug_utils: Option<ext::debug_utils::Device>,
-    pub(super) graphics_family: u32,
     pub(super) timestamp_bits: u32,
-    pub(super) queue: Mutex<vk::Queue>,
-    /// Only where the graphics queue cannot bind sparse memory itself.
-    sparse_queue: Option<Mutex<vk::Queue>>,
+    pub(super) queues: Queues,
     pub(super) allocator: ManuallyDrop<Mutex<Allocator>>,
+    pub(super) allocated_bytes: AtomicU64,
     pub(super) graveyard: Mutex<Graveyard>,
+    pub(super) mask: Mask,
+    pub faults: Faults,
     pub instance: Instance,
 }
 
 impl Device {
     pub(super) fn new(instance: Instance, adapter: Adapter) -> Result<Arc<Self>> {
-        let sparse_family = (adapter.sparse_family).filter(|&it| it != adapter.graphics_family);
-        let raw = create(&instance, &adapter, sparse_family)?;
-        // SAFETY: `create` asked for one queue of each of these families.
-        let queue = |family| Mutex::new(unsafe { raw.get_device_queue(family, 0) });
+        let raw = create(&instance, &adapter)?;
         let allocator = Allocator::new(&AllocatorCreateDesc {
             instance: instance.raw.clone(),
             device: raw.clone(),
@@ -63,8 +64,8 @@ impl Device {
             physical: adapter.raw,
             info: adapter.info,
             capabilities,
-            limits: adapter.properties.limits,
-            quirks: Quirks::of(adapter.driver, capabilities.descriptor_indexing),
+            limits: adapter.limits,
+            quirks: adapter.quirks,
             transform_feedback: (capabilities.transform_feedback)
                 .then(|| ext::transform_feedback::Device::new(api, &raw)),
             dynamic_rendering: khr::dynamic_rendering::Device::new(api, &raw),
@@ -72,11 +73,12 @@ impl Device {
             synchronization: khr::synchronization2::Device::new(api, &raw),
             debug_utils: (instance.has_debug_utils)
                 .then(|| ext::debug_utils::Device::new(api, &raw)),
-            graphics_family: adapter.graphics_family,
             timestamp_bits: adapter.timestamp_bits,
-            queue: queue(adapter.graphics_family),
-            sparse_queue: sparse_family.map(queue),
+            queues: Queues::new(&raw, adapter.families),
+            allocated_bytes: AtomicU64::new(0),
             graveyard: Mutex::default(),
+            mask: adapter.mask,
+            faults: Faults::from_environment(),
             raw,
             instance,
         }))
@@ -84,46 +86,34 @@ impl Device {
 
     /// Names an object for validation messages and graphics debuggers.
     pub fn set_name(&self, handle: impl vk::Handle, name: &str) {
+        self.set_c_name(handle, &CString::new(name).unwrap_or_default());
+    }
+
+    pub(super) fn set_c_name(&self, handle: impl vk::Handle, name: &CStr) {
         let Some(api) = &self.debug_utils else { return };
-        let name = CString::new(name).unwrap_or_default();
         let info = vk::DebugUtilsObjectNameInfoEXT::default()
             .object_handle(handle)
-            .object_name(&name);
+            .object_name(name);
         // SAFETY: the handle is this device's. A name that cannot be stored harms nothing.
         _ = unsafe { api.set_debug_utils_object_name(&info) };
     }
 
-    /// What optimally tiled images of this format can do.
-    pub fn format_features(&self, format: vk::Format) -> vk::FormatFeatureFlags {
+    /// Whether optimally tiled images of this format can be sampled with a linear filter.
+    pub fn filters(&self, format: vk::Format) -> bool {
+        #[cfg(test)]
+        if self.mask.hides_filtering(format) {
+            return false;
+        }
         let api = &self.instance.raw;
         // SAFETY: a plain query.
         unsafe { api.get_physical_device_format_properties(self.physical, format) }
             .optimal_tiling_features
+            .contains(vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR)
     }
 
     /// The bytes of memory that buffers and images hold now.
     pub fn allocated_bytes(&self) -> u64 {
-        lock(&self.allocator)
-            .generate_report()
-            .total_allocated_bytes
-    }
-
-    /// Submits sparse binds to the queue that can make them.
-    ///
-    /// # Safety
-    /// The batch must be valid, and ordered by its semaphores against all work on the same pages.
-    pub unsafe fn bind_sparse(&self, batch: vk::BindSparseInfo) -> Result<()> {
-        let queue = lock(self.sparse_queue.as_ref().unwrap_or(&self.queue));
-        // SAFETY: the queue is locked; the rest is the caller's promise.
-        unsafe { (self.raw).queue_bind_sparse(*queue, &[batch], vk::Fence::null()) }
-            .context("bind sparse pages")
-    }
-
-    /// Waits for everything submitted so far. Not for the frame loop.
-    pub fn wait_idle(&self) -> Result<()> {
-        let _queues = (lock(&self.queue), self.sparse_queue.as_ref().map(lock));
-        // SAFETY: every queue is locked.
-        unsafe { self.raw.device_wait_idle() }.context("finish its work")
+        self.allocated_bytes.load(Ordering::Relaxed)
     }
 }
 
@@ -140,14 +130,13 @@ impl Drop for Device {
     }
 }
 
-fn create(instance: &Instance, adapter: &Adapter, sparse: Option<u32>) -> Result<ash::Device> {
-    let queue = |family| {
+fn create(instance: &Instance, adapter: &Adapter) -> Result<ash::Device> {
+    let queue = |&family| {
         vk::DeviceQueueCreateInfo::default()
             .queue_family_index(family)
             .queue_priorities(&[1.0])
     };
-    let families = [adapter.graphics_family].into_iter().chain(sparse);
-    let queues: Vec<_> = families.map(queue).collect();
+    let queues: Vec<_> = adapter.families.opened.iter().map(queue).collect();
     let extensions: Vec<_> = adapter.extensions.iter().map(|it| it.as_ptr()).collect();
 
     let mut features = adapter.features;
@@ -170,6 +159,9 @@ fn create(instance: &Instance, adapter: &Adapter, sparse: Option<u32>) -> Result
     if adapter.info.capabilities.transform_feedback {
         info = info.push_next(&mut feedback);
     }
+    if let Some(subset) = &mut features.portability {
+        info = info.push_next(subset);
+    }
     // SAFETY: `info` points at locals and asks only for what the adapter offered.
     unsafe { instance.raw.create_device(adapter.raw, &info, None) }.context("start")
 }
@@ -183,7 +175,10 @@ impl<T> Context<T> for ash::prelude::VkResult<T> {
     fn context(self, action: impl Display) -> Result<T> {
         self.map_err(|cause| match cause {
             vk::Result::ERROR_OUT_OF_DEVICE_MEMORY | vk::Result::ERROR_OUT_OF_HOST_MEMORY => {
-                failure(action, OUT_OF_MEMORY)
+                Error::out_of_memory(failure(
+                    action,
+                    "it is out of memory; close other programs, or use a smaller picture, fewer samples or a lighter scene",
+                ))
             }
             vk::Result::ERROR_DEVICE_LOST => failure(
                 action,
@@ -196,15 +191,19 @@ impl<T> Context<T> for ash::prelude::VkResult<T> {
 
 impl<T> Context<T> for gpu_allocator::Result<T> {
     fn context(self, action: impl Display) -> Result<T> {
-        self.map_err(|cause| match cause {
-            gpu_allocator::AllocationError::OutOfMemory => failure(action, OUT_OF_MEMORY),
-            _ => failure(action, cause),
-        })
+        use gpu_allocator::AllocationError::{FailedToMap, Internal, OutOfMemory};
+        match self {
+            // The allocator passes a lack of host memory on only as text.
+            Err(Internal(text)) if !text.contains("OUT_OF_HOST_MEMORY") => {
+                Err(failure(action, text))
+            }
+            Err(OutOfMemory | FailedToMap(_) | Internal(_)) => {
+                Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY).context(action)
+            }
+            other => other.map_err(|cause| failure(action, cause)),
+        }
     }
 }
-
-const OUT_OF_MEMORY: &str =
-    "it is out of memory; lower the picture's size, its samples or the texture budget";
 
 fn failure(action: impl Display, cause: impl Display) -> Error {
     Error::device(format_args!("the GPU could not {action}: {cause}"))

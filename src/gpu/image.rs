@@ -72,7 +72,11 @@ pub struct Image {
 
 impl Image {
     pub fn new(device: &Arc<Device>, name: &str, desc: ImageDesc) -> Result<Self> {
-        let ([width, height], limit) = (desc.size, device.limits.max_image_dimension2_d);
+        let [width, height] = desc.size;
+        let limit = match desc.flags.contains(vk::ImageCreateFlags::CUBE_COMPATIBLE) {
+            true => device.limits.max_image_dimension_cube,
+            false => device.limits.max_image_dimension2_d,
+        };
         if width.min(height) == 0 || width.max(height) > limit {
             return Err(Error::input(format_args!(
                 "\"{name}\" would be {width}x{height}, but this device takes 1 to {limit} a side"

@@ -47,8 +47,7 @@ pub struct Instance {
 
 impl Instance {
     pub fn new(validate: bool, display: Option<RawDisplayHandle>) -> Result<Self> {
-        // SAFETY: the library is the system's Vulkan loader, and `entry` outlives all that it loads.
-        let entry = unsafe { ash::Entry::load() }.map_err(no_driver)?;
+        let entry = load()?;
         // SAFETY: a query with no preconditions.
         let offered = unsafe { entry.enumerate_instance_extension_properties(None) };
         let offered = offered.map_err(no_driver)?;
@@ -131,6 +130,27 @@ impl Drop for Instance {
         // SAFETY: the device owns the instance, so it and every surface are gone.
         unsafe { self.raw.destroy_instance(None) };
     }
+}
+
+fn load() -> Result<ash::Entry> {
+    /// macOS has no loader of its own, and does not look where Homebrew and the Vulkan SDK put one.
+    const ELSEWHERE: &[&str] = match cfg!(target_os = "macos") {
+        true => &[
+            "/opt/homebrew/lib/libvulkan.1.dylib",
+            "/usr/local/lib/libvulkan.1.dylib",
+        ],
+        false => &[],
+    };
+    // SAFETY: the library is a Vulkan loader, and the entry outlives all that it loads.
+    let load_from = |path| unsafe { ash::Entry::load_from(path) }.ok();
+    // SAFETY: the same.
+    let usual = unsafe { ash::Entry::load() };
+    usual.or_else(|cause| {
+        ELSEWHERE
+            .iter()
+            .find_map(load_from)
+            .ok_or_else(|| no_driver(cause))
+    })
 }
 
 pub fn has_extension(offered: &[vk::ExtensionProperties], name: &CStr) -> bool {

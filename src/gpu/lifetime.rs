@@ -1,12 +1,13 @@
 //! Destruction that waits until the GPU has finished with an object.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use ash::prelude::VkResult;
 use ash::vk;
 
 use super::device::{Context, Device, lock};
+use super::faults::Call;
 use crate::Result;
 
 type Destructor = Box<dyn FnOnce(&Device) + Send>;
@@ -16,13 +17,16 @@ type Destructor = Box<dyn FnOnce(&Device) + Send>;
 #[derive(Default)]
 pub struct Graveyard {
     next_recording: u64,
-    unfinished: BTreeSet<u64>,
+    open: Vec<u64>,
+    /// In the queue's order.
+    submitted: VecDeque<u64>,
     waiting: VecDeque<(u64, Destructor)>,
 }
 
 impl Graveyard {
     fn pop_ready(&mut self) -> Option<Destructor> {
-        let oldest = self.unfinished.first().copied().unwrap_or(u64::MAX);
+        let oldest = self.open.iter().chain(&self.submitted).min();
+        let oldest = oldest.copied().unwrap_or(u64::MAX);
         let ready = self.waiting.pop_front_if(|(next, _)| *next <= oldest);
         ready.map(|(_, destructor)| destructor)
     }
@@ -33,13 +37,41 @@ impl Device {
         let mut graveyard = lock(&self.graveyard);
         let number = graveyard.next_recording;
         graveyard.next_recording += 1;
-        graveyard.unfinished.insert(number);
+        graveyard.open.push(number);
         number
     }
 
+    /// With the queue still locked.
+    pub(super) fn recording_submitted(&self, number: u64) {
+        let mut graveyard = lock(&self.graveyard);
+        graveyard.open.retain(|&it| it != number);
+        graveyard.submitted.push_back(number);
+    }
+
+    /// A fence also covers all that was submitted before it, so a recording that its owner never
+    /// waits for holds nothing up for long.
     pub(super) fn recording_finished(&self, number: u64) {
-        lock(&self.graveyard).unfinished.remove(&number);
+        let mut graveyard = lock(&self.graveyard);
+        graveyard.open.retain(|&it| it != number);
+        if let Some(place) = graveyard.submitted.iter().position(|&it| it == number) {
+            graveyard.submitted.drain(..=place);
+        }
+        drop(graveyard);
         self.destroy_ready();
+    }
+
+    pub(super) fn submissions_finished(&self) {
+        lock(&self.graveyard).submitted.clear();
+        self.destroy_ready();
+    }
+
+    /// How many objects, allocations and other holders of the device there are, dropped ones that
+    /// are not yet destroyed included; and the bytes of Vulkan's own allocations.
+    #[cfg(test)]
+    pub fn census(self: &Arc<Self>) -> (usize, u64) {
+        let waiting = lock(&self.graveyard).waiting.len();
+        let blocks = lock(&self.allocator).generate_report().total_capacity_bytes;
+        (Arc::strong_count(self) + waiting, blocks)
     }
 
     pub(super) fn retire(&self, destructor: impl FnOnce(&Device) + Send + 'static) {
@@ -100,10 +132,13 @@ pub struct Owned<H: Destroy> {
 impl<H: Destroy> Owned<H> {
     /// Takes over the result of one of `device`'s `create_*` calls.
     pub fn new(device: &Arc<Device>, name: &str, created: VkResult<H>) -> Result<Self> {
-        let handle = created.context(format_args!("create \"{name}\""))?;
-        device.set_name(handle, name);
-        let device = device.clone();
-        Ok(Self { device, handle })
+        let owned = created.map(|handle| {
+            device.set_name(handle, name);
+            let device = device.clone();
+            Self { device, handle }
+        });
+        let owned = device.faults.at(Call::Create(H::TYPE), name).and(owned);
+        owned.context(format_args!("create \"{name}\""))
     }
 
     pub fn raw(&self) -> H {

@@ -7,6 +7,9 @@
 //! [`Access`] it needs, and gets the barrier between the two. So recordings that share a resource
 //! must be submitted in the order in which they were recorded. What the [`Uploader`] filled and
 //! nothing writes again need not be named.
+//!
+//! **Failures.** After a lack of memory the device works on. After a failed submission or wait,
+//! every later one fails too, and objects can only be dropped.
 
 mod access;
 mod adapter;
@@ -15,17 +18,21 @@ mod commands;
 mod descriptors;
 mod device;
 mod encode;
+mod faults;
 mod frames;
 mod image;
 mod instance;
 #[cfg(test)]
 pub mod layout;
 mod lifetime;
+mod mask;
 mod meter;
 mod pipeline;
+mod queues;
 mod quirks;
 mod renderdoc;
 mod rendering;
+mod requirements;
 mod shader;
 mod swapchain;
 #[cfg(test)]
@@ -44,7 +51,7 @@ pub use adapter::{DeviceInfo, best as best_device, list_devices};
 pub use buffer::{Buffer, Location, Memory};
 pub use commands::{Commands, Semaphore};
 pub use descriptors::{Binding, Descriptor, DescriptorSet, SetLayout};
-pub use device::{Context, Device};
+pub use device::Device;
 pub use frames::{FRAMES_IN_FLIGHT, Frames};
 pub use image::{Image, ImageDesc, Sampler};
 pub use instance::ValidationLog;
@@ -85,13 +92,17 @@ pub struct Gpu {
 impl Gpu {
     /// Opens a device, or says why each one was passed over.
     pub fn new(options: &GpuOptions) -> Result<Self> {
+        Self::masked(options, mask::Mask::from_environment())
+    }
+
+    fn masked(options: &GpuOptions, mask: mask::Mask) -> Result<Self> {
         let instance = instance::Instance::new(options.validate, options.display)?;
         let renderdoc = options.capture.as_deref().map(RenderDoc::attach);
         let renderdoc = renderdoc.transpose()?.map(Arc::new);
         if options.validate && renderdoc.is_some() {
             log::warn!("RenderDoc mutes the validation layer; run --validate without --capture");
         }
-        let adapter = adapter::choose(&instance, options.device.as_deref())?;
+        let adapter = adapter::choose(&instance, options.device.as_deref(), mask)?;
         let device = Device::new(instance, adapter)?;
         Ok(Self { device, renderdoc })
     }

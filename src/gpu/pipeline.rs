@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::rendering::view_mask;
+use super::requirements;
 use super::{Device, Owned, SetLayout, Shader};
 use crate::Result;
 
@@ -18,6 +19,7 @@ impl PipelineLayout {
         sets: &[&SetLayout],
         push_bytes: u32,
     ) -> Result<Self> {
+        debug_assert_eq!(requirements::excess(sets), None, "in \"{name}\"");
         let sets: Vec<_> = sets.iter().map(|set| set.raw()).collect();
         let push = vk::PushConstantRange::default()
             .stage_flags(vk::ShaderStageFlags::ALL)

@@ -26,6 +26,9 @@ pub struct Rendering<'a> {
     pub depth: Option<Attachment<'a>>,
 }
 
+/// The colour attachments that every device has.
+const MOST_COLORS: usize = 4;
+
 /// One view needs no multiview.
 pub(super) fn view_mask(views: u32) -> u32 {
     if views > 1 { (1 << views) - 1 } else { 0 }
@@ -46,8 +49,11 @@ impl Commands {
     /// Runs `draw` on the attachments, after their barriers, with a full viewport and no culling.
     /// If they are parts with several layers, each layer is a view of a multiview pass.
     pub fn render<T>(&mut self, target: &Rendering, draw: impl FnOnce(&mut Self) -> T) -> T {
-        let attach_color = |&it| self.attach(it, Access::ColorAttachment);
-        let colors: Vec<_> = target.colors.iter().map(attach_color).collect();
+        let mut colors = [vk::RenderingAttachmentInfo::default(); MOST_COLORS];
+        let colors = &mut colors[..target.colors.len()];
+        for (info, &it) in colors.iter_mut().zip(target.colors) {
+            *info = self.attach(it, Access::ColorAttachment);
+        }
         let depth = (target.depth).map(|it| self.attach(it, Access::DepthAttachment));
         let [width, height] = target.size;
         let area = vk::Rect2D::from(vk::Extent2D { width, height });
@@ -56,7 +62,7 @@ impl Commands {
             .render_area(area)
             .layer_count(1)
             .view_mask(view_mask(layers.unwrap_or(1)))
-            .color_attachments(&colors);
+            .color_attachments(colors);
         if let Some(depth) = &depth {
             info = info.depth_attachment(depth);
         }

@@ -2,15 +2,20 @@
 
 use std::sync::Arc;
 
+use ash::prelude::VkResult;
 use ash::{khr, vk};
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 
 use super::device::{Context, Device, lock};
+use super::faults::Call;
 use super::{Access, Commands, FRAMES_IN_FLIGHT, Gpu, Image, ImageDesc, Semaphore};
 use crate::{Error, Result};
 
 pub trait Window: HasDisplayHandle + HasWindowHandle {}
 impl<T: HasDisplayHandle + HasWindowHandle> Window for T {}
+
+/// A surface that is lost this many times with no frame shown in between is not coming back.
+const MOST_LOSSES: u32 = 8;
 
 /// Rebuilds itself when it is resized, out of date or its surface is lost.
 pub struct Swapchain {
@@ -18,6 +23,9 @@ pub struct Swapchain {
     api: khr::swapchain::Device,
     surface_api: khr::surface::Instance,
     surface: vk::SurfaceKHR,
+    /// The queue family that presents to it.
+    family: u32,
+    losses: u32,
     raw: vk::SwapchainKHR,
     /// Each image, and the semaphore that says it is ready to present.
     images: Vec<(Image, Semaphore)>,
@@ -25,6 +33,8 @@ pub struct Swapchain {
     acquired: Vec<Semaphore>,
     window_size: [u32; 2],
     stale: bool,
+    /// An image is acquired and not yet presented.
+    holds_image: bool,
     window: Arc<dyn Window>,
 }
 
@@ -35,11 +45,13 @@ impl Swapchain {
         let instance = &device.instance;
         assert!(instance.presents, "the device was opened with no display");
         let semaphore = |_| Semaphore::new(device, "image acquired", vk::SemaphoreType::BINARY);
-        let mut swapchain = Self {
+        Ok(Self {
             device: device.clone(),
             api: khr::swapchain::Device::new(&instance.raw, &device.raw),
             surface_api: khr::surface::Instance::new(&instance.entry, &instance.raw),
             surface: vk::SurfaceKHR::null(),
+            family: device.queues.families.graphics,
+            losses: 0,
             raw: vk::SwapchainKHR::null(),
             images: Vec::new(),
             acquired: (0..FRAMES_IN_FLIGHT)
@@ -47,10 +59,9 @@ impl Swapchain {
                 .collect::<Result<_>>()?,
             window_size: size,
             stale: true,
+            holds_image: false,
             window,
-        };
-        swapchain.create_surface()?;
-        Ok(swapchain)
+        })
     }
 
     /// A size of zero, as a minimised window has, pauses drawing.
@@ -72,17 +83,20 @@ impl Swapchain {
     /// The index of the image for the frame that `commands` has begun in `slot`,
     /// or `None` if the window cannot be drawn to just now.
     pub fn acquire(&mut self, slot: usize, commands: &mut Commands) -> Result<Option<u32>> {
+        // Only a new swapchain gives back the image of a frame that an error cut short.
+        self.stale |= std::mem::take(&mut self.holds_image);
         if self.is_paused() || (self.stale && !self.rebuild()?) {
             return Ok(None);
         }
         let (semaphore, no_fence) = (self.acquired[slot].raw(), vk::Fence::null());
-        // SAFETY: the slot's previous frame has finished, so its semaphore is unsignalled.
-        let result =
-            unsafe { (self.api).acquire_next_image(self.raw, u64::MAX, semaphore, no_fence) };
+        let result = self.fault("acquire").and_then(|()| {
+            // SAFETY: the slot's previous frame has finished, so its semaphore is unsignalled.
+            unsafe { (self.api).acquire_next_image(self.raw, u64::MAX, semaphore, no_fence) }
+        });
         let Some((index, suboptimal)) = self.recover(result)? else {
             return Ok(None);
         };
-        self.stale = suboptimal;
+        (self.stale, self.holds_image) = (suboptimal, true);
         let stage = vk::PipelineStageFlags2::COLOR_ATTACHMENT_OUTPUT;
         commands.wait_for(&self.acquired[slot], 0, stage);
         // Makes the image's first barrier start at the stage that waits for the semaphore.
@@ -108,19 +122,31 @@ impl Swapchain {
             .swapchains(&swapchains)
             .image_indices(&indices);
         // SAFETY: the image is acquired, its semaphore's signal is submitted, the queue is locked.
-        let result = unsafe { self.api.queue_present(*lock(&self.device.queue), &info) };
-        let suboptimal = self.recover(result)?;
-        self.stale |= suboptimal == Some(true);
+        let result =
+            unsafe { (self.api).queue_present(*self.device.queues.lock(self.family), &info) };
+        if let Some(suboptimal) = self.recover(self.fault("present").and(result))? {
+            (self.holds_image, self.losses) = (false, 0);
+            self.stale |= suboptimal;
+        }
         Ok(())
     }
 
+    fn fault(&self, name: &str) -> VkResult<()> {
+        self.device.faults.at(Call::Window, name)
+    }
+
     /// Turns the failures that a rebuild cures into `None`.
-    fn recover<T>(&mut self, result: ash::prelude::VkResult<T>) -> Result<Option<T>> {
+    fn recover<T>(&mut self, result: VkResult<T>) -> Result<Option<T>> {
         match result {
             Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => {}
             Err(vk::Result::ERROR_SURFACE_LOST_KHR) => {
                 self.destroy();
-                self.create_surface()?;
+                self.losses += 1;
+                if self.losses == MOST_LOSSES {
+                    return Err(Error::device(
+                        "the window's surface was lost and cannot be made again; start the viewer anew",
+                    ));
+                }
             }
             other => return other.map(Some).context("draw to the window"),
         }
@@ -128,7 +154,8 @@ impl Swapchain {
         Ok(None)
     }
 
-    fn create_surface(&mut self) -> Result<()> {
+    /// Returns whether the new surface is still there.
+    fn create_surface(&mut self) -> Result<bool> {
         let unusable = |cause| Error::device(format_args!("cannot draw to the window: {cause}"));
         let display = self.window.display_handle().map_err(unusable)?.as_raw();
         let window = self.window.window_handle().map_err(unusable)?.as_raw();
@@ -138,22 +165,29 @@ impl Swapchain {
         self.surface =
             unsafe { ash_window::create_surface(entry, instance, display, window, None) }
                 .context("draw to the window")?;
-        let (physical, family) = (device.physical, device.graphics_family);
-        // SAFETY: a plain query.
-        let supported = unsafe {
-            (self.surface_api).get_physical_device_surface_support(physical, family, self.surface)
-        };
-        if supported.context("draw to the window")? {
-            return Ok(());
+        for index in 0..self.device.queues.families.opened.len() {
+            let (api, physical) = (&self.surface_api, self.device.physical);
+            self.family = self.device.queues.families.opened[index];
+            // SAFETY: a plain query.
+            let presents = unsafe {
+                api.get_physical_device_surface_support(physical, self.family, self.surface)
+            };
+            match self.recover(self.fault("support").and(presents))? {
+                Some(false) => {}
+                answer => return Ok(answer.is_some()),
+            }
         }
         Err(Error::device(format_args!(
-            "{} cannot draw to this display; choose another device",
-            device.info.name
+            "{} cannot draw to this display; choose another with --device",
+            self.device.info.name
         )))
     }
 
     /// Returns whether there are images to draw to.
     fn rebuild(&mut self) -> Result<bool> {
+        if self.surface == vk::SurfaceKHR::null() && !self.create_surface()? {
+            return Ok(false);
+        }
         let (api, physical) = (&self.surface_api, self.device.physical);
         // SAFETY: plain queries of a live surface.
         let queried = unsafe {
@@ -163,7 +197,7 @@ impl Swapchain {
                         .map(|limits| (formats, limits))
                 })
         };
-        let Some((formats, limits)) = self.recover(queried)? else {
+        let Some((formats, limits)) = self.recover(self.fault("query").and(queried))? else {
             return Ok(false);
         };
         let size = image_size(&limits, self.window_size);
@@ -175,7 +209,7 @@ impl Swapchain {
         let most_images = Some(limits.max_image_count).filter(|&count| count > 0);
         // The lowest bit is OPAQUE, where that is offered.
         let alpha = 1 << limits.supported_composite_alpha.as_raw().trailing_zeros();
-        let info = vk::SwapchainCreateInfoKHR::default()
+        let mut info = vk::SwapchainCreateInfoKHR::default()
             .surface(self.surface)
             .min_image_count((limits.min_image_count + 1).min(most_images.unwrap_or(u32::MAX)))
             .image_format(format)
@@ -187,10 +221,17 @@ impl Swapchain {
             .composite_alpha(vk::CompositeAlphaFlagsKHR::from_raw(alpha))
             .present_mode(vk::PresentModeKHR::FIFO)
             .clipped(true);
+        let families = [self.device.queues.families.graphics, self.family];
+        if families[0] != families[1] {
+            info = (info.image_sharing_mode(vk::SharingMode::CONCURRENT))
+                .queue_family_indices(&families);
+        }
 
         self.destroy_images();
-        // SAFETY: `info` keeps to what the surface offers, and the surface has no other swapchain.
-        let created = unsafe { self.api.create_swapchain(&info, None) };
+        let created = self.fault("create").and_then(|()| {
+            // SAFETY: `info` keeps to what the surface offers, and it has no other swapchain.
+            unsafe { self.api.create_swapchain(&info, None) }
+        });
         let Some(raw) = self.recover(created)? else {
             return Ok(false);
         };

@@ -2,6 +2,8 @@
 
 use std::ops::Deref;
 
+pub use super::faults::Call;
+pub use super::mask::Mask;
 use super::{Gpu, GpuOptions, ValidationLog};
 
 /// A validating device that fails its test on any message, those about leaks included.
@@ -15,11 +17,23 @@ pub struct TestGpu {
 struct Silence(ValidationLog);
 
 pub fn gpu() -> TestGpu {
+    masked_gpu(Mask::from_environment())
+}
+
+/// For tests that look at triangles through transform feedback, which no mask takes from this one.
+pub fn capturing_gpu() -> TestGpu {
+    masked_gpu(match Mask::from_environment() {
+        Mask::All => Mask::AllButTools,
+        mask => mask,
+    })
+}
+
+pub fn masked_gpu(mask: Mask) -> TestGpu {
     let options = GpuOptions {
         validate: true,
         ..GpuOptions::default()
     };
-    let gpu = Gpu::new(&options).unwrap_or_else(|error| panic!("{error}"));
+    let gpu = Gpu::masked(&options, mask).unwrap_or_else(|error| panic!("{error}"));
     let _silence = Silence(gpu.validation_log());
     TestGpu { gpu, _silence }
 }

@@ -128,3 +128,108 @@ fn the_choice_of_device_says_why_one_was_passed_over() {
             .contains("0: Soft; 1: Old Card; 2: Chip")
     );
 }
+
+#[test]
+fn a_recording_that_is_never_waited_for_holds_nothing_up() {
+    let gpu = testing::gpu();
+    let device = gpu.device();
+    let mut forgotten = Commands::new(device, "forgotten").unwrap();
+    forgotten.begin().unwrap();
+    forgotten.fill(&buffer(&gpu, Location::Device), 1);
+    forgotten.submit().unwrap();
+    assert!(device.allocated_bytes() >= 64);
+    Commands::run(device, "later", |_| Ok(())).unwrap();
+    assert_eq!(device.allocated_bytes(), 0);
+}
+
+#[test]
+fn an_allocation_that_fails_is_tried_again_once_dropped_objects_are_freed() {
+    let gpu = testing::gpu();
+    let device = gpu.device();
+    let mut running = Commands::new(device, "running").unwrap();
+    running.begin().unwrap();
+    running.fill(&buffer(&gpu, Location::Device), 1);
+    running.submit().unwrap();
+    let room = device.allocated_bytes();
+    device.faults.follow(move |call, _| match call {
+        testing::Call::Allocate(total) if total > room => Err(call.failure()),
+        _ => Ok(()),
+    });
+    let mut second = buffer(&gpu, Location::Upload);
+    second.write(0, &[7_u32; 16]);
+    let third = Buffer::new(device, "third", 64, Default::default(), Location::Device);
+    assert!(third.is_err_and(|error| error.is_out_of_memory()));
+}
+
+#[test]
+fn sparse_binds_and_presentation_may_have_families_of_their_own() {
+    use vk::QueueFlags as Flags;
+    let general = Flags::GRAPHICS | Flags::COMPUTE;
+    let choose = |offered: &[Flags], presents| {
+        queues::Families::choose(offered, presents).map(|it| (it.graphics, it.sparse, it.opened))
+    };
+    let apart = [
+        Flags::COMPUTE,
+        general,
+        Flags::VIDEO_DECODE_KHR,
+        Flags::SPARSE_BINDING,
+    ];
+    assert_eq!(choose(&apart, false), Some((1, Some(3), vec![1, 3])));
+    assert_eq!(choose(&apart, true), Some((1, Some(3), vec![1, 0, 3])));
+    let together = [Flags::SPARSE_BINDING, general | Flags::SPARSE_BINDING];
+    assert_eq!(choose(&together, false), Some((1, Some(1), vec![1])));
+    assert_eq!(choose(&[general], true), Some((0, None, vec![0])));
+    assert_eq!(choose(&[Flags::COMPUTE], false), None);
+}
+
+#[test]
+fn metals_limits_are_enough_and_what_is_lacking_is_named() {
+    let mut features = adapter::Features::default();
+    for (_, feature) in requirements::FEATURES {
+        *feature(&mut features) = vk::TRUE;
+    }
+    let subset = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default()
+        .shader_sample_rate_interpolation_functions(true);
+    features.portability = Some(subset.mutable_comparison_samplers(true));
+    let metal = vk::PhysicalDeviceLimits::default()
+        .max_bound_descriptor_sets(8)
+        .max_per_stage_descriptor_samplers(16)
+        .max_per_stage_descriptor_sampled_images(128)
+        .max_per_stage_descriptor_storage_buffers(31)
+        .max_per_stage_descriptor_uniform_buffers(31)
+        .max_per_stage_descriptor_storage_images(8);
+    let depth = vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT;
+    assert_eq!(requirements::lacking(features, &metal, depth), [""; 0]);
+
+    features.portability = Some(subset);
+    let few = metal.max_per_stage_descriptor_storage_buffers(4);
+    assert_eq!(
+        requirements::lacking(features, &few, Default::default()),
+        [
+            "shadow samplers",
+            "32-bit float depth",
+            "24 storage buffers a stage"
+        ]
+    );
+}
+
+#[test]
+fn a_layout_above_the_stated_requirements_is_noticed() {
+    let gpu = testing::gpu();
+    let samplers = |count, stages| {
+        let binding = Binding {
+            count,
+            ..Binding::new(vk::DescriptorType::COMBINED_IMAGE_SAMPLER, stages)
+        };
+        SetLayout::new(gpu.device(), "test", &[binding]).unwrap()
+    };
+    let most = samplers(16, vk::ShaderStageFlags::FRAGMENT);
+    let elsewhere = samplers(1, vk::ShaderStageFlags::VERTEX);
+    let everywhere = samplers(1, vk::ShaderStageFlags::ALL);
+    assert_eq!(requirements::excess(&[&most, &elsewhere]), None);
+    assert_eq!(
+        requirements::excess(&[&most, &everywhere]),
+        Some("samplers")
+    );
+    assert_eq!(requirements::excess(&[&elsewhere; 6]), Some("sets"));
+}

@@ -6,7 +6,7 @@ use ash::vk;
 use bytemuck::Pod;
 
 use super::{Access, Buffer, Commands, Device, Image, Location};
-use crate::{Error, Result};
+use crate::Result;
 
 /// Batches copies through bounded staging memory. After [`finish`](Self::finish), any later
 /// command may read the results with no barrier.
@@ -40,15 +40,6 @@ impl Uploader {
     ) -> Result<Buffer> {
         let bytes: &[u8] = bytemuck::cast_slice(data);
         let size = bytes.len() as u64;
-        let limit = u64::from(self.device().limits.max_storage_buffer_range);
-        if usage.contains(vk::BufferUsageFlags::STORAGE_BUFFER) && size > limit {
-            return Err(Error::device(format_args!(
-                "\"{name}\" needs {} MiB, but this device's shaders can address {} MiB of a \
-                 buffer; split the model or use another device",
-                size.div_ceil(1 << 20),
-                limit >> 20
-            )));
-        }
         let buffer = Buffer::new(self.device(), name, size, usage, Location::Device)?;
         for (index, chunk) in bytes.chunks(Self::BATCH_BYTES).enumerate() {
             let staging = self.stage(chunk)?;

@@ -7,7 +7,7 @@ use super::filter::{linear_to_srgb, sample_to_linear};
 use super::samples::{Sample, with_samples};
 use super::{Role, SampleKind, Samples, Shape, Texture};
 
-/// Every device filters these, which is not so for three channels or for sRGB other than RGBA8.
+/// Devices seldom filter three channels, or sRGB other than RGBA8, so neither occurs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TexelFormat {
     pub kind: SampleKind,
@@ -52,6 +52,8 @@ impl TexelFormat {
                     let is_encoded = index % channels < srgb_channels;
                     *sample = Sample::from_value(if is_encoded {
                         sample_to_linear(value)
+                    } else if self.kind == SampleKind::F16 {
+                        value.clamp(f16::MIN.to_f32(), f16::MAX.to_f32())
                     } else {
                         value
                     });

@@ -33,11 +33,20 @@ impl Renderer {
         settings: &Settings,
         keep_uvs: bool,
     ) -> Result<Vec<TriangleMesh>> {
-        self.stream_displacement(pose, settings)?;
-        self.capture_now(pose, settings, keep_uvs)
+        self.within_memory(|it| {
+            it.stream_displacement(pose, settings)?;
+            it.capture_now(pose, settings, keep_uvs)
+        })
     }
 
+    /// The first step of every capture.
     pub(super) fn stream_displacement(&mut self, pose: &Pose, settings: &Settings) -> Result<()> {
+        if !self.device.capabilities.transform_feedback {
+            return Err(Error::device(format_args!(
+                "{} cannot read triangles back (VK_EXT_transform_feedback); choose another with --device",
+                self.device.info.name
+            )));
+        }
         self.path.textures.prepare(settings)?;
         self.path.textures.start_picture();
         self.path.textures.expect_new_demand();
@@ -97,12 +106,6 @@ impl Renderer {
         mut visit: impl FnMut(usize, [SoupVertex; 3]),
     ) -> Result<()> {
         let device = &self.device;
-        if !device.capabilities.transform_feedback {
-            return Err(Error::device(format_args!(
-                "{} cannot read triangles back (VK_EXT_transform_feedback); choose another with --device",
-                device.info.name
-            )));
-        }
         let bytes = u64::from(BATCH_TRIANGLES) * size_of::<[SoupVertex; 3]>() as u64;
         let vertices = Buffer::new(
             device,

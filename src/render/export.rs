@@ -45,7 +45,8 @@ impl Renderer {
         let pose = scene.pose(time, scene.settings.aspect());
         let format = Format::of(path)?;
         if format == Format::Tiles {
-            let Some(grids) = self.capture_grids(&pose, &scene.settings)? else {
+            let grids = self.within_memory(|it| it.capture_grids(&pose, &scene.settings))?;
+            let Some(grids) = grids else {
                 return Err(Error::file(
                     path,
                     "a .qtile set is made of quads, and this surface has other faces; --subdivision catmull-clark makes quads of any cage",

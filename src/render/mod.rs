@@ -14,6 +14,7 @@ pub(crate) mod patches;
 mod picture;
 mod pipelines;
 mod plain;
+mod recovery;
 mod stats;
 mod targets;
 #[cfg(test)]
@@ -66,8 +67,8 @@ impl Renderer {
         })
     }
 
-    /// Draws frames until nothing more would change, and returns the last.
-    pub(crate) fn picture(&mut self, pose: &Pose, settings: &Settings) -> Result<Picture> {
+    /// One attempt at [`Self::picture`].
+    fn try_picture(&mut self, pose: &Pose, settings: &Settings) -> Result<Picture> {
         let canvas = Canvas::new(&self.device, settings.size)?;
         self.path.textures.prepare(settings)?;
         // Even the camera counts, because it is the origin that the probes' numbers were rounded at.
@@ -106,13 +107,8 @@ impl Renderer {
         self.pictured = None;
     }
 
-    /// Starts one frame as a window would, with whatever has streamed in, and does not wait for it.
-    pub(crate) fn frame(
-        &mut self,
-        pose: &Pose,
-        settings: &Settings,
-        canvas: &Canvas,
-    ) -> Result<()> {
+    /// One attempt at [`Self::frame`].
+    fn try_frame(&mut self, pose: &Pose, settings: &Settings, canvas: &Canvas) -> Result<()> {
         self.path.textures.prepare(settings)?;
         let (slot, commands) = self.frames.begin()?;
         self.path.frame_finished(slot, commands);
@@ -139,8 +135,8 @@ impl Renderer {
         &self.device
     }
 
-    /// Draws one frame at the window's size, and says whether another would look different.
-    pub(crate) fn present(
+    /// One attempt at [`Self::present`].
+    fn try_present(
         &mut self,
         swapchain: &mut Swapchain,
         pose: &Pose,
@@ -174,7 +170,7 @@ impl Renderer {
             .follow(pose, settings, textures_settled);
         self.path
             .record(slot, commands, pose, settings, destination, Purpose::Motion)?;
-        overlay.draw(commands, destination.display, Load::Keep)?;
+        overlay.draw(commands, slot, destination.display, Load::Keep)?;
         swapchain.present(index, commands)?;
         // What a frame lacked is known only when its slot comes round again.
         Ok(self.repeats < FRAMES_IN_FLIGHT

@@ -102,6 +102,15 @@ impl PlainMesh {
             color: (cage.colors.get(corner).unwrap_or(&Vec4::ONE).to_array()).map(f16::from_f32),
         });
 
+        let most_vertices = u64::from(uploader.device().limits.max_draw_indexed_index_value) + 1;
+        if vertices.len() as u64 > most_vertices {
+            return Err(crate::Error::device(format_args!(
+                "{} has {} vertices, but this device can index {most_vertices}; split the model",
+                model.name,
+                vertices.len()
+            )));
+        }
+
         let mut by_material = vec![Vec::new(); model.materials.len()];
         for face in drawn_faces(cage) {
             let triangles = &mut by_material[cage.face_material(face) as usize];

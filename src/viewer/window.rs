@@ -225,6 +225,7 @@ impl SceneWindow {
 
     fn act(&mut self, action: Action) {
         self.redraw();
+        let has_wireframe = self.gpu.device().capabilities.wireframe;
         match (action, &mut self.stage) {
             (Action::Quit, _) => self.is_closed = true,
             (Action::ToggleHelp, _) => self.notices.help ^= true,
@@ -251,10 +252,18 @@ impl SceneWindow {
             }
             (Action::StepShading(step), Some(stage)) => {
                 let modes = Shading::value_variants();
-                let index = stage.scene.settings.shading as isize + step;
-                let name = name_of(&modes[index.rem_euclid(modes.len() as isize) as usize]);
+                let after =
+                    |mode| modes[(mode as isize + step).rem_euclid(modes.len() as isize) as usize];
+                let name = name_of(&match after(stage.scene.settings.shading) {
+                    Shading::Wireframe if !has_wireframe => after(Shading::Wireframe),
+                    mode => mode,
+                });
                 self.notices.note(format!("Shading: {name}"));
                 self.act(Action::Set("shading", name));
+            }
+            (Action::Set("shading", mode), _) if mode == "wireframe" && !has_wireframe => {
+                self.notices
+                    .note("This device cannot draw wireframes".into());
             }
             (Action::Set(flag, value), Some(stage)) => {
                 self.wanted.flags.set(flag, &value);

@@ -3,6 +3,8 @@
 mod bench;
 mod command_line;
 mod environments;
+#[cfg(debug_assertions)]
+mod faults;
 mod gltf;
 mod layers;
 mod ply;

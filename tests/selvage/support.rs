@@ -86,6 +86,9 @@ impl Selvage {
         let output = self.0.output().unwrap();
         let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
         let (stdout, stderr) = (text(&output.stdout), text(&output.stderr));
+        if output.status.code() == Some(3) && self.unmasks_what_is_refused(&stderr) {
+            return self.exits_with(status);
+        }
         assert_eq!(
             output.status.code(),
             Some(status),
@@ -93,6 +96,19 @@ impl Selvage {
             self.0
         );
         Output { stdout, stderr }
+    }
+
+    /// On a masked device, a command that needs a tool must say so. It then runs again with that.
+    fn unmasks_what_is_refused(&mut self, stderr: &str) -> bool {
+        const MASK: &str = "SELVAGE_TEST_MASK";
+        let refusals = ["transform_feedback", "draw wireframes", "no timestamps"];
+        let is_masked = std::env::var(MASK).as_deref() == Ok("all")
+            && self.0.get_envs().all(|(name, _)| name != MASK);
+        let is_refused = is_masked && refusals.iter().any(|it| stderr.contains(it));
+        if is_refused {
+            self.0.env(MASK, "all-but-tools");
+        }
+        is_refused
     }
 
     #[track_caller]

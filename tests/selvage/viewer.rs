@@ -6,7 +6,7 @@ use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 use std::{fs, thread};
 
-use crate::support::{Folder, Png, skip};
+use crate::support::{Folder, Png, Selvage, skip};
 
 /// A wedge with no symmetry, so that every move of the camera shows.
 const MODEL: &str = "v 0 0 0\nv 3 0 0\nv 0 2 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\n";
@@ -53,6 +53,14 @@ impl Session {
 
     /// `scale` is in pixels a point.
     fn start_scaled(options: &str, scale: u32) -> Option<Self> {
+        let mut session = Self::desktop()?;
+        let mut viewer = session.command(options);
+        session.show(viewer.0.env("WINIT_X11_SCALE_FACTOR", scale.to_string()));
+        Some(session)
+    }
+
+    /// With no viewer yet.
+    fn desktop() -> Option<Self> {
         let is_missing = |tool: &&str| {
             Command::new(tool)
                 .arg("--help")
@@ -104,21 +112,22 @@ impl Session {
         });
 
         session.folder.write("wedge.obj", MODEL);
-        let mut viewer = session
-            .folder
-            .selvage(&format!("wedge.obj -q {LOOK} {options}"))
-            .0;
-        viewer
-            .env("DISPLAY", &session.display)
-            .env("WINIT_X11_SCALE_FACTOR", scale.to_string())
-            .env_remove("WAYLAND_DISPLAY");
-        session.viewer = Some(Process(viewer.spawn().unwrap()));
-        session.window = eventually("the window", || {
-            session.run("xdotool search --onlyvisible --name Selvage$")
-        });
-        session.send("windowactivate --sync WINDOW");
-        session.shows("the scene to load", |shown| shown.rgb(0, 0) == BACKGROUND);
         Some(session)
+    }
+
+    fn command(&self, options: &str) -> Selvage {
+        let mut viewer = (self.folder).selvage(&format!("wedge.obj -q {LOOK} {options}"));
+        viewer.0.env_remove("WAYLAND_DISPLAY");
+        viewer.env("DISPLAY", &self.display)
+    }
+
+    fn show(&mut self, viewer: &mut Command) {
+        self.viewer = Some(Process(viewer.spawn().unwrap()));
+        self.window = eventually("the window", || {
+            self.run("xdotool search --onlyvisible --name Selvage$")
+        });
+        self.send("windowactivate --sync WINDOW");
+        self.shows("the scene to load", |shown| shown.rgb(0, 0) == BACKGROUND);
     }
 
     fn tool(&self, words: &str) -> Command {
@@ -270,6 +279,33 @@ fn the_window_survives_resizing_and_minimising() {
     session.shows("the picture again", |shown| *shown == resized);
     session.send("key alt+F4");
     session.ends_well();
+}
+
+#[test]
+#[cfg(debug_assertions)]
+fn a_lost_surface_is_made_again_and_a_lasting_fault_ends_the_viewer() {
+    let Some(mut session) = Session::desktop() else {
+        return;
+    };
+    let look = "--size 160x120 --shading unlit";
+    let expected = session.rendered(look);
+    // The first calls are for support, capabilities, the swapchain, an image and its presentation.
+    for fault in ["surface-lost:3:5", "surface-lost:4:4", "surface-lost:5:5"] {
+        let mut viewer = session.command(look).env("SELVAGE_TEST_FAULT", fault);
+        session.show(&mut viewer.0);
+        session.shows("the picture", |shown| *shown == expected);
+        session.send("key q");
+        session.ends_well();
+    }
+    for (fault, cause) in [
+        ("surface-lost:7:9999", "surface was lost"),
+        ("device-lost:40:40", "device was lost"),
+        ("out-of-memory:30:9999", "out of memory"),
+    ] {
+        let viewer = session.command(look).words("--orbit 5");
+        let output = viewer.env("SELVAGE_TEST_FAULT", fault).fails(3, cause);
+        assert!(!output.stderr.contains("Validation"), "{}", output.stderr);
+    }
 }
 
 #[test]

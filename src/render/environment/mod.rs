@@ -95,10 +95,10 @@ impl Environment {
 
     /// Sets this frame's numbers. A material's own map is neither turned nor dimmed with the sky.
     pub fn write(&mut self, slot: usize, settings: &EnvironmentSettings) {
-        let sky = self.entries[0].source.clone();
-        for entry in &mut self.entries {
-            let it = &mut entry.surroundings;
-            if entry.source == sky && !it.form.replaces_lighting() {
+        for index in 0..self.entries.len() {
+            let is_sky = self.entries[index].source == self.entries[0].source;
+            let it = &mut self.entries[index].surroundings;
+            if is_sky && !it.form.replaces_lighting() {
                 it.write(
                     slot,
                     settings.world_to_map(),

@@ -121,13 +121,22 @@ impl Probes {
 
     /// Has the next frame draw every probe afresh, so that it does not depend on earlier frames.
     pub fn start_over(&mut self) {
+        self.forget();
+        self.jobs.extend(self.schedule.everything());
+    }
+
+    /// Takes every probe for undrawn, as after a frame that was cut short.
+    pub fn forget(&mut self) {
         self.all.iter().for_each(|probe| probe.is_drawn.set(false));
-        self.jobs = self.schedule.everything();
+        self.jobs.clear();
+        self.schedule.forget();
     }
 
     /// Has a window's next frame draw its share of what is out of date.
     pub fn follow(&mut self, pose: &Pose, settings: &Settings, textures_settled: bool) {
-        self.jobs = self.schedule.next(pose, settings, textures_settled);
+        self.jobs.clear();
+        self.jobs
+            .extend(self.schedule.next(pose, settings, textures_settled));
     }
 
     pub fn schedule(&self) -> &Schedule {
@@ -181,7 +190,7 @@ impl Probes {
 
     /// Ends a frame, and says how many faces it drew.
     pub fn finish(&mut self) -> u32 {
-        self.jobs.drain(..).map(|job| job.faces.len() as u32).sum()
+        self.jobs.drain(..).map(|job| job.count).sum()
     }
 
     pub(super) fn of_instance(&self, instance: usize) -> Option<&Surroundings> {

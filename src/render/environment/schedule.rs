@@ -6,7 +6,14 @@ use crate::scene::{Pose, Probe, Refresh, Settings};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Job {
     pub probe: usize,
-    pub faces: Vec<u32>,
+    first: u32,
+    pub count: u32,
+}
+
+impl Job {
+    pub fn faces(&self) -> impl Iterator<Item = u32> + use<> {
+        (self.first..self.first + self.count).map(|face| face % 6)
+    }
 }
 
 struct Turn {
@@ -43,36 +50,45 @@ impl Schedule {
         self.turns.len().min(2)
     }
 
-    /// Every round of every probe at once, for a picture.
-    pub fn everything(&mut self) -> Vec<Job> {
+    /// Starts again as if nothing had been drawn.
+    pub fn forget(&mut self) {
         self.shown = None;
+        self.turns.iter_mut().for_each(|turn| turn.next_face = None);
+    }
+
+    /// Every round of every probe at once, for a picture.
+    pub fn everything(&self) -> impl Iterator<Item = Job> + use<> {
         let count = self.turns.len();
-        let job = |index| Job {
+        let job = move |index| Job {
             probe: index % count,
-            faces: (0..6).collect(),
+            first: 0,
+            count: 6,
         };
-        (0..self.rounds() * count).map(job).collect()
+        (0..self.rounds() * count).map(job)
     }
 
     /// The share of a window's next frame.
-    pub fn next(&mut self, pose: &Pose, settings: &Settings, textures_settled: bool) -> Vec<Job> {
-        if self.turns.is_empty() {
-            return Vec::new();
-        }
+    pub fn next(
+        &mut self,
+        pose: &Pose,
+        settings: &Settings,
+        textures_settled: bool,
+    ) -> impl Iterator<Item = Job> + use<'_> {
         // The camera is no part of what a probe sees.
         let changed = self.shown.as_ref().is_none_or(|(shown, shown_settings)| {
             (&shown.instances, &shown.lights, shown_settings)
                 != (&pose.instances, &pose.lights, settings)
         });
-        if changed {
+        if changed && !self.turns.is_empty() {
             self.shown = Some((pose.clone(), settings.clone()));
         }
         self.awaits_textures = changed || (self.awaits_textures && !textures_settled);
 
         let all_rounds = 6 * self.rounds() as u32;
-        let mut jobs = Vec::new();
-        for (probe, turn) in self.turns.iter_mut().enumerate() {
-            if self.awaits_textures {
+        let awaits_textures = self.awaits_textures;
+        let turns = self.turns.iter_mut().enumerate();
+        turns.filter_map(move |(probe, turn)| {
+            if awaits_textures {
                 turn.due = all_rounds;
             }
             let (first, count) = match (turn.next_face, turn.rule.refresh) {
@@ -82,10 +98,12 @@ impl Schedule {
             };
             turn.due = turn.due.saturating_sub(count);
             turn.next_face = Some((first + count) % 6);
-            let faces = (first..first + count).map(|face| face % 6).collect();
-            jobs.extend((count > 0).then_some(Job { probe, faces }));
-        }
-        jobs
+            (count > 0).then_some(Job {
+                probe,
+                first,
+                count,
+            })
+        })
     }
 
     /// Whether more frames of the same pose would change nothing.
@@ -108,8 +126,8 @@ mod tests {
     fn frames(schedule: &mut Schedule, pose: &Pose, textures_settled: &[bool]) -> Vec<String> {
         let frame = |&settled| {
             let jobs = schedule.next(pose, &Settings::default(), settled);
-            let faces = jobs.iter().flat_map(|job| &job.faces);
-            faces.map(u32::to_string).collect()
+            let faces = jobs.flat_map(|job| job.faces());
+            faces.map(|face| face.to_string()).collect()
         };
         textures_settled.iter().map(frame).collect()
     }

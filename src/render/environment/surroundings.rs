@@ -83,8 +83,9 @@ impl Kit {
     pub fn new(commands: &mut Commands) -> Result<Self> {
         let device = &commands.device().clone();
         let binding = |kind| Binding::new(kind, vk::ShaderStageFlags::FRAGMENT);
-        let mut bindings = [binding(Kind::COMBINED_IMAGE_SAMPLER); 5];
+        let mut bindings = [binding(Kind::SAMPLED_IMAGE); 6];
         bindings[0] = binding(Kind::UNIFORM_BUFFER);
+        bindings[5] = binding(Kind::SAMPLER);
         let nearest = vk::SamplerCreateInfo::default()
             .address_mode_u(vk::SamplerAddressMode::CLAMP_TO_EDGE)
             .address_mode_v(vk::SamplerAddressMode::CLAMP_TO_EDGE);
@@ -157,14 +158,22 @@ impl Surroundings {
             disc_texel: 2.0 / discs.desc.size[1] as f32,
             ..GpuSurroundings::default()
         };
-        let filtered = |image| Descriptor::Combined(image, &kit.trilinear);
         let table = images.table.as_ref();
-        let sharp = table.map_or(filtered(sharp), |it| Descriptor::Combined(it, &kit.nearest));
+        let (sharp, sampler) = table.map_or((sharp, &kit.trilinear), |it| (it, &kit.nearest));
+        let [sharp, glossy, diffuse, discs] =
+            [sharp, glossy, diffuse, discs].map(Descriptor::Image);
+        let sampler = Descriptor::Sampler(sampler);
         let slot = |_| {
             let usage = vk::BufferUsageFlags::UNIFORM_BUFFER;
             let buffer = Buffer::mapped(&kit.device, "surroundings", usage, &[numbers])?;
-            let [glossy, diffuse, discs] = [glossy, diffuse, discs].map(filtered);
-            let descriptors = [Descriptor::Buffer(&buffer), sharp, glossy, diffuse, discs];
+            let descriptors = [
+                Descriptor::Buffer(&buffer),
+                sharp,
+                glossy,
+                diffuse,
+                discs,
+                sampler,
+            ];
             let set = DescriptorSet::new(&kit.layout, "surroundings", &descriptors)?;
             Ok((buffer, set))
         };

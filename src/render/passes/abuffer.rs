@@ -35,6 +35,8 @@ pub struct Node {
 
 const NODE_BYTES: u64 = size_of::<Node>() as u64;
 const LARGEST_POOL_BYTES: u64 = 512 << 20;
+/// A lack of memory does not shrink the pool below this.
+const FEWEST_NODES: u64 = 1 << 16;
 const MOST_BANDS: u32 = 1024;
 
 /// The A-buffer's part in a frame.
@@ -247,6 +249,25 @@ impl ABuffer {
                 "{dropped} transparent fragments did not fit in the A-buffer and are missing; \
                  use a smaller picture or sorted transparency"
             );
+        }
+    }
+
+    /// What [`Self::halve`] would free.
+    pub fn spare_bytes(&self) -> u64 {
+        match self.plan.nodes / 2 {
+            ..FEWEST_NODES => 0,
+            nodes => nodes * NODE_BYTES,
+        }
+    }
+
+    /// Keeps the pool to half of what it is, or was about to be. Not while a frame is recorded.
+    pub fn halve(&mut self) {
+        self.plan.nodes /= 2;
+        self.most_nodes = self.plan.nodes;
+        self.reports.iter_mut().for_each(|(_, used)| *used = None);
+        // The old pool must go before the new one comes. If even this fails, so will that.
+        if let Ok(empty) = Lists::new(&self.device, &self.layout, [1, 1], 1, &self.counts) {
+            self.lists = empty;
         }
     }
 

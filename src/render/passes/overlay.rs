@@ -8,8 +8,8 @@ use egui::epaint::{ClippedPrimitive, ImageData, ImageDelta, Primitive};
 use crate::Result;
 use crate::gpu::{
     Access, Attachment, Binding, Blend, Buffer, Commands, Descriptor, DescriptorSet, Device,
-    Frames, Gpu, GraphicsDesc, Image, ImageDesc, Load, Pipeline, PipelineLayout, Rendering,
-    Sampler, SetLayout, Swapchain, shader,
+    FRAMES_IN_FLIGHT, Frames, Gpu, GraphicsDesc, Image, ImageDesc, Load, Pipeline, PipelineLayout,
+    Rendering, Sampler, SetLayout, Swapchain, shader,
 };
 
 #[repr(C)]
@@ -41,6 +41,8 @@ pub struct Overlay {
     vertices: Vec<Vertex>,
     indices: Vec<u32>,
     batches: Vec<Batch>,
+    /// By frame slot: the vertices and the indices.
+    buffers: [[Option<Buffer>; 2]; FRAMES_IN_FLIGHT],
 }
 
 impl Overlay {
@@ -68,6 +70,7 @@ impl Overlay {
             vertices: Vec::new(),
             indices: Vec::new(),
             batches: Vec::new(),
+            buffers: Default::default(),
         })
     }
 
@@ -105,7 +108,7 @@ impl Overlay {
         let (slot, commands) = frames.begin()?;
         match swapchain.acquire(slot, commands)? {
             Some(index) => {
-                self.draw(commands, swapchain.image(index), Load::Clear)?;
+                self.draw(commands, slot, swapchain.image(index), Load::Clear)?;
                 swapchain.present(index, commands)?;
             }
             None => commands.submit()?,
@@ -114,7 +117,13 @@ impl Overlay {
         Ok(swapchain.is_stale() && !swapchain.is_paused())
     }
 
-    pub fn draw(&mut self, commands: &mut Commands, image: &Image, load: Load) -> Result<()> {
+    pub fn draw(
+        &mut self,
+        commands: &mut Commands,
+        slot: usize,
+        image: &Image,
+        load: Load,
+    ) -> Result<()> {
         self.update_atlas(commands)?;
         let (size, format) = (image.desc.size, image.desc.format);
         let rendering = Rendering {
@@ -133,10 +142,15 @@ impl Overlay {
             stale => &mut stale.insert((format, build(&self.layout, format)?)).1,
         };
         let (device, name) = (&self.device, "overlay");
-        let usage = vk::BufferUsageFlags::VERTEX_BUFFER;
-        let vertices = Buffer::mapped(device, name, usage, &self.vertices)?;
-        let usage = vk::BufferUsageFlags::INDEX_BUFFER;
-        let indices = Buffer::mapped(device, name, usage, &self.indices)?;
+        let usage = vk::BufferUsageFlags::VERTEX_BUFFER | vk::BufferUsageFlags::INDEX_BUFFER;
+        let fill = |kept, bytes: &[u8]| -> Result<&Buffer> {
+            let buffer = Buffer::reserve(kept, device, name, bytes.len() as u64, usage)?;
+            buffer.write(0, bytes);
+            Ok(buffer)
+        };
+        let [vertices, indices] = &mut self.buffers[slot];
+        let vertices = fill(vertices, bytemuck::cast_slice(&self.vertices))?;
+        let indices = fill(indices, bytemuck::cast_slice(&self.indices))?;
 
         let screen = egui::Vec2::from(size.map(|side| side as f32));
         let on_screen = |point: egui::Pos2| {
@@ -148,8 +162,8 @@ impl Overlay {
             commands.bind_pipeline(pipeline);
             commands.bind_set(&self.layout, 0, set);
             commands.push(&self.layout, 0, &[screen.x, screen.y]);
-            commands.bind_vertices(&vertices);
-            commands.bind_indices(&indices);
+            commands.bind_vertices(vertices);
+            commands.bind_indices(indices);
             for batch in &self.batches {
                 let ([left, top], [right, bottom]) =
                     (on_screen(batch.clip.min), on_screen(batch.clip.max));
@@ -163,7 +177,8 @@ impl Overlay {
     }
 
     fn update_atlas(&mut self, commands: &mut Commands) -> Result<()> {
-        for change in self.atlas_changes.drain(..) {
+        // After a failure they are all made again, which does no harm.
+        for change in &self.atlas_changes {
             let ImageData::Color(texels) = &change.image;
             let [width, height] = texels.size.map(|side| side as u32);
             if change.is_whole() {
@@ -186,6 +201,7 @@ impl Overlay {
                 .image_extent(vk::Extent2D { width, height }.into());
             commands.copy_to_image(&staging, atlas, &[region]);
         }
+        self.atlas_changes.clear();
         Ok(())
     }
 }

@@ -57,7 +57,7 @@ impl ProbePass {
         for (job, views) in probes.jobs.iter().zip(views.chunks(6)) {
             let probe = &probes.all[job.probe];
             let draws = &draws.seen_from(probe.detail().eye, &probe.rule.instances);
-            let at_once = multiview && job.faces.len() == 6;
+            let at_once = multiview && job.count == 6;
             surfaces.look = Look {
                 samples: 1,
                 views: if at_once { 6 } else { 1 },
@@ -72,7 +72,7 @@ impl ProbePass {
                     };
                     return self.faces(commands, surfaces, draws, &view, 0, &probe.whole);
                 }
-                job.faces.iter().try_for_each(|&face| {
+                job.faces().try_for_each(|face| {
                     let (view, targets) = (&views[face as usize], &probe.faces[face as usize]);
                     self.faces(commands, surfaces, draws, view, face, targets)
                 })

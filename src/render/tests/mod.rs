@@ -1,7 +1,9 @@
 //! Small scenes built in code, checked against formulas.
 
 mod environment;
+mod faults;
 mod layouts;
+mod masks;
 mod output;
 mod probes;
 mod shading;

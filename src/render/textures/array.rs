@@ -6,16 +6,36 @@ use std::sync::Arc;
 use ash::vk;
 use rayon::prelude::*;
 
+use super::Entry;
 use super::transfer::{Subresource, Transfer};
+use crate::Result;
 use crate::gpu::{Buffer, Commands, Device, Image, ImageDesc};
 use crate::pages::{PAGE_SIZE, Rect, SampleKind, Shape, TexelFormat, Texture};
-use crate::{Error, Result};
 
 /// Texels are uploaded in batches of about this size, which bounds staging memory.
 pub const BATCH_BYTES: u64 = 8 << 20;
 
-/// The description of a sampled array image of one level and one layer.
-pub fn describe(device: &Device, size: [u32; 2], format: TexelFormat) -> Result<ImageDesc> {
+/// The narrowest format that holds `texture`, or else the best that the device can filter.
+pub fn format_for(device: &Device, texture: &Texture) -> TexelFormat {
+    let exact = TexelFormat::of(texture);
+    let wide = TexelFormat {
+        kind: SampleKind::F32,
+        ..exact
+    };
+    let filters = |&format: &TexelFormat| device.filters(vulkan_format(format));
+    [exact, wide].into_iter().find(filters).unwrap_or_else(|| {
+        log::warn!(
+            "{}: this device cannot filter so many bits, so its texels are rounded to half floats",
+            texture.name()
+        );
+        TexelFormat {
+            kind: SampleKind::F16,
+            ..exact
+        }
+    })
+}
+
+fn vulkan_format(format: TexelFormat) -> vk::Format {
     use vk::Format;
     let [grey, rgba] = match format.kind {
         SampleKind::U8 if format.srgb => [Format::R8_SRGB, Format::R8G8B8A8_SRGB],
@@ -24,20 +44,16 @@ pub fn describe(device: &Device, size: [u32; 2], format: TexelFormat) -> Result<
         SampleKind::F16 => [Format::R16_SFLOAT, Format::R16G16B16A16_SFLOAT],
         SampleKind::F32 => [Format::R32_SFLOAT, Format::R32G32B32A32_SFLOAT],
     };
-    let format = if format.channels == 1 { grey } else { rgba };
-    if !device
-        .format_features(format)
-        .contains(vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR)
-    {
-        return Err(Error::device(format_args!(
-            "this device cannot filter {format:?} textures; save the maps as half-float EXR"
-        )));
-    }
+    if format.channels == 1 { grey } else { rgba }
+}
+
+/// The description of a sampled array image of one level and one layer.
+pub fn describe(size: [u32; 2], format: TexelFormat) -> ImageDesc {
     let usage = vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST;
-    Ok(ImageDesc {
+    ImageDesc {
         view_type: vk::ImageViewType::TYPE_2D_ARRAY,
-        ..ImageDesc::new(size, format, usage)
-    })
+        ..ImageDesc::new(size, vulkan_format(format), usage)
+    }
 }
 
 pub struct ArrayLayout {
@@ -49,13 +65,13 @@ pub struct ArrayLayout {
 }
 
 impl ArrayLayout {
-    /// The inner error says why the device cannot hold the texture like this.
+    /// The error says why the device cannot hold the texture like this.
     pub fn new(
         device: &Device,
-        texture: &Texture,
+        entry: &Entry,
         flags: vk::ImageCreateFlags,
-    ) -> Result<Result<Self, &'static str>> {
-        let format = TexelFormat::of(texture);
+    ) -> Result<Self, &'static str> {
+        let (texture, format) = (&entry.texture, entry.format);
         let shapes: Vec<Shape> = texture
             .tiles()
             .iter()
@@ -77,7 +93,7 @@ impl ArrayLayout {
             mip_levels: largest.level_count(),
             layers: shapes.len() as u32,
             flags,
-            ..describe(device, largest.size(), format)?
+            ..describe(largest.size(), format)
         };
         let place = |(shape, layer): (&Shape, u32)| {
             let level = largest
@@ -89,7 +105,7 @@ impl ArrayLayout {
             })
         };
         let Some(tiles) = shapes.iter().zip(0..).map(place).collect() else {
-            return Ok(Err("its tiles' sizes do not differ by powers of two"));
+            return Err("its tiles' sizes do not differ by powers of two");
         };
         let bytes = largest.levels().map(Shape::bytes).sum::<u64>() * u64::from(desc.layers);
         // SAFETY: a plain query.
@@ -105,30 +121,33 @@ impl ArrayLayout {
             )
         };
         let Ok(limits) = limits else {
-            return Ok(Err("the device has no such image of its format"));
+            return Err("the device has no such image of its format");
         };
         let max_bytes = limits
             .max_resource_size
             .min(device.quirks.max_sparse_image_bytes.unwrap_or(u64::MAX));
         let fits = largest.width.max(largest.height) <= device.limits.max_image_dimension2_d
-            && desc.layers <= limits.max_array_layers
+            && desc.layers
+                <= limits
+                    .max_array_layers
+                    .min(device.limits.max_image_array_layers)
             && bytes <= max_bytes;
-        Ok(if fits {
+        if fits {
             Ok(Self { desc, tiles, bytes })
         } else {
             Err("it is larger than the device's largest image")
-        })
+        }
     }
 
-    /// Makes an ordinary image that holds all of `texture`.
+    /// Makes an ordinary image that holds all of the texture.
     pub fn load(
         &self,
         commands: &mut Commands,
-        texture: &Texture,
+        entry: &Entry,
         page_table: &Buffer,
     ) -> Result<Arc<Image>> {
+        let (texture, format) = (&entry.texture, entry.format);
         let target = Arc::new(Image::new(commands.device(), texture.name(), self.desc)?);
-        let format = TexelFormat::of(texture);
         let mut bands = Vec::new();
         for (tile, first) in texture.tiles().iter().zip(&self.tiles) {
             for (level, shape) in (0..).zip(tile.image.shape().levels()) {
@@ -157,7 +176,7 @@ impl ArrayLayout {
                 );
             }
             commands.begin()?;
-            transfer.record(commands, page_table)?;
+            transfer.record(commands, page_table, &mut None)?;
             commands.submit()?;
         }
         Ok(target)

@@ -120,7 +120,7 @@ impl Atlas {
         );
         let desc = ImageDesc {
             layers: extent.layers,
-            ..array::describe(device, extent.size, format)?
+            ..array::describe(extent.size, format)
         };
         Ok(Self {
             image: Arc::new(Image::new(

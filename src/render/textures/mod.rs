@@ -29,10 +29,13 @@ pub use stats::TextureStats;
 
 use self::pool::Pool;
 use self::storage::Storage;
-use crate::Result;
+use self::streamer::Streamer;
 use crate::gpu::{Commands, DescriptorSet, Device, SetLayout};
-use crate::pages::{Role, Texture};
+use crate::pages::{Role, TexelFormat, Texture};
 use crate::scene::{Filter, Map, Settings, TextureBackend, Wrap};
+use crate::{Error, Result};
+
+const MIB: u64 = 1 << 20;
 
 /// A material's maps by slot, as `sampleTexture` numbers them.
 pub type MaterialMaps<'a> = [Option<(&'a Map, Role)>; TEXTURE_SLOTS];
@@ -43,6 +46,7 @@ pub type TextureConstants = [(u32, u32); 5];
 /// A texture under one wrap mode, which its borders depend on. Its index is its id.
 struct Entry {
     texture: Arc<Texture>,
+    format: TexelFormat,
     wrap: [Wrap; 2],
 }
 
@@ -79,6 +83,10 @@ pub struct Textures {
     storage: Option<Storage>,
     filter: Filter,
     binds_are_slow: bool,
+    /// What a lack of device memory has cut the budget to, in bytes.
+    pub ceiling: Option<u64>,
+    /// What the textures took, or were allowed, when they ran out of memory.
+    failed_at: Option<u64>,
 }
 
 impl Textures {
@@ -113,6 +121,7 @@ impl Textures {
             let id = known.unwrap_or_else(|| {
                 entries.push(Entry {
                     texture: texture.clone(),
+                    format: array::format_for(device, texture),
                     wrap,
                 });
                 entries.len() - 1
@@ -141,6 +150,8 @@ impl Textures {
             storage: None,
             filter: Filter::Trilinear,
             binds_are_slow: false,
+            ceiling: None,
+            failed_at: None,
         })
     }
 
@@ -184,13 +195,14 @@ impl Textures {
             log::warn!("this driver binds sparse pages too slowly, so textures move to the atlas");
             self.binds_are_slow = true;
         }
+        let budget_bytes = u64::from(settings.texture_budget_mib) * MIB;
         let config = Config {
-            backend: if is_auto && self.binds_are_slow {
-                TextureBackend::Atlas
-            } else {
-                settings.textures
+            backend: match settings.textures {
+                TextureBackend::Auto if self.binds_are_slow => TextureBackend::Atlas,
+                TextureBackend::Resident if self.ceiling.is_some() => TextureBackend::Atlas,
+                backend => backend,
             },
-            budget_bytes: u64::from(settings.texture_budget_mib) << 20,
+            budget_bytes: budget_bytes.min(self.ceiling.unwrap_or(u64::MAX)),
         };
         self.filter = settings.filter;
         if self
@@ -200,15 +212,31 @@ impl Textures {
         {
             // The old images go first, so that the budget holds in between.
             self.storage = None;
-            self.storage = Some(Storage::new(
-                &self.device,
-                &self.layout,
-                &self.entries,
-                &self.materials,
-                config,
-            )?);
+            let (entries, materials) = (&self.entries, &self.materials);
+            let storage = Storage::new(&self.device, &self.layout, entries, materials, config);
+            let lacks_memory = storage.as_ref().is_err_and(Error::is_out_of_memory);
+            // Resident textures ignore the budget, so even the least one is worth a try.
+            let allowed = config.budget_bytes.max(2 * MIB);
+            self.failed_at = (lacks_memory && !entries.is_empty()).then_some(allowed);
+            self.storage = Some(storage?);
         }
         Ok(())
+    }
+
+    /// Whether the textures themselves ran out of memory, and are not on the device.
+    pub fn have_failed(&self) -> bool {
+        self.failed_at.is_some()
+    }
+
+    /// What [`Self::halve`] would free: half of what they take, in whole MiB.
+    pub fn spare_bytes(&self) -> u64 {
+        let bytes = self.failed_at.unwrap_or_else(|| self.stats().device_bytes);
+        bytes.min(self.ceiling.unwrap_or(u64::MAX)) / 2 / MIB * MIB
+    }
+
+    /// Has the next [`Self::prepare`] stream the textures through half the memory.
+    pub fn halve(&mut self) {
+        self.ceiling = Some(self.spare_bytes());
     }
 
     pub fn set(&self, material: usize) -> &DescriptorSet {
@@ -224,7 +252,7 @@ impl Textures {
     /// Starts a frame in `slot`, whose previous frame has finished. Residency then holds still
     /// until the next.
     pub fn update(&mut self, commands: &mut Commands, slot: usize) -> Result<()> {
-        self.storage_mut().streamer.update(commands, slot)
+        self.stream(|streamer| streamer.update(commands, slot))
     }
 
     /// Ends the frame, after its last draw.
@@ -249,7 +277,7 @@ impl Textures {
 
     /// Loads all that the finished frame in `slot` lacked, and says whether that was nothing.
     pub fn settle(&mut self, slot: usize) -> Result<bool> {
-        self.storage_mut().streamer.settle(slot)
+        self.stream(|streamer| streamer.settle(slot))
     }
 
     pub fn stats(&self) -> TextureStats {
@@ -264,6 +292,14 @@ impl Textures {
         for pool in &mut self.storage_mut().streamer.pools {
             pool.note_bind(cost);
         }
+    }
+
+    /// A step that fails leaves pages half moved, so the next [`Self::prepare`] starts afresh.
+    fn stream<T>(&mut self, step: impl FnOnce(&mut Streamer) -> Result<T>) -> Result<T> {
+        step(&mut self.storage_mut().streamer).inspect_err(|error| {
+            self.failed_at = error.is_out_of_memory().then(|| self.stats().device_bytes);
+            self.storage = None;
+        })
     }
 
     fn storage(&self) -> &Storage {

@@ -65,7 +65,7 @@ pub fn plan(
             Choice::Sparse(image) => Some(image),
             Choice::Atlas => None,
         };
-        let atlas_format = sparse.is_none().then(|| TexelFormat::of(&entry.texture));
+        let atlas_format = sparse.is_none().then_some(entry.format);
         let pool = groups
             .iter()
             .position(|group| group.atlas_format == atlas_format)
@@ -111,17 +111,25 @@ fn choose(
     } else {
         u64::MAX
     };
+    // All sparse images take their pages from one pool.
+    let (mut page_bytes, mut memory_types) = (None, u32::MAX);
     let mut choose_one = |entry: &Entry| -> Result<Result<Choice, &'static str>> {
         Ok(match backend {
             TextureBackend::Atlas => Ok(Choice::Atlas),
             TextureBackend::Resident => {
-                ArrayLayout::new(device, &entry.texture, Default::default())?.map(Choice::Resident)
+                ArrayLayout::new(device, entry, Default::default()).map(Choice::Resident)
             }
-            _ => SparseImage::new(device, &entry.texture, address_space)?.and_then(|image| {
+            _ => SparseImage::new(device, entry, address_space)?.and_then(|image| {
+                let shared_types = memory_types & image.memory.memory_type_bits;
+                let page = image.memory.alignment;
+                if shared_types == 0 || page_bytes.is_some_and(|bytes| bytes != page) {
+                    return Err("its sparse pages differ from the other textures'");
+                }
                 let left = pinned_allowance.checked_sub(sparse_pinned_bytes(entry, &image));
                 pinned_allowance =
                     left.ok_or("its coarsest levels would take too much of the budget")?;
                 address_space -= image.memory.size;
+                (page_bytes, memory_types) = (Some(page), shared_types);
                 Ok(Choice::Sparse(image))
             }),
         })
@@ -191,7 +199,7 @@ impl Group {
     }
 
     fn add(&mut self, entry: &Entry, sparse: Option<SparseImage>) {
-        let (format, tiles) = (TexelFormat::of(&entry.texture), entry.texture.tiles());
+        let (format, tiles) = (entry.format, entry.texture.tiles());
         for (number, tile) in tiles.iter().enumerate() {
             let grid = match &sparse {
                 Some(sparse) => sparse.grid(number, tile.image.shape(), entry.repeats()),

@@ -249,7 +249,7 @@ impl Pool {
             sparse.wait_for_binds()?;
             sparse.finish(commands, &mut transfer)?;
         }
-        transfer.record(commands, page_table)?;
+        transfer.record(commands, page_table, &mut None)?;
         self.end_recording(commands);
         commands.submit()
     }

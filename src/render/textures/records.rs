@@ -58,7 +58,7 @@ pub fn bindings() -> [Binding; 7] {
         (Kind::COMBINED_IMAGE_SAMPLER, DISPLACEMENT_IMAGES),
         (Kind::UNIFORM_BUFFER, 1),
         (Kind::STORAGE_BUFFER, 1),
-        (Kind::COMBINED_IMAGE_SAMPLER, 1),
+        (Kind::SAMPLED_IMAGE, 1),
         (Kind::STORAGE_BUFFER, 1),
         (Kind::STORAGE_BUFFER, 1),
     ];

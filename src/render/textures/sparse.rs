@@ -16,7 +16,7 @@ use super::records::PAGE_ABSENT;
 use super::sparse_image::SparseImage;
 use super::transfer::{Subresource, Transfer, region};
 use crate::Result;
-use crate::gpu::{Commands, Context, Device, FRAMES_IN_FLIGHT, Memory, Semaphore};
+use crate::gpu::{Commands, Device, FRAMES_IN_FLIGHT, Memory, Semaphore};
 use crate::pages::{Arrival, Exchange, PageSpace, Reach};
 
 /// `TAP_MARGIN` in glsl/texture/pages.glsl.
@@ -185,13 +185,7 @@ impl Sparse {
         commands: &mut Commands,
         transfer: &mut Transfer,
     ) -> Result<Option<Duration>> {
-        // SAFETY: the semaphore is a live timeline.
-        let count = unsafe {
-            self.device
-                .raw
-                .get_semaphore_counter_value(self.bound.raw())
-        };
-        let is_done = count.context("bind sparse pages")? >= self.batch_count;
+        let is_done = self.bound.value()? >= self.batch_count;
         if let Some(batch) = self.pending.as_mut().filter(|_| !is_done) {
             // Until the frames before it have certainly finished, the batch may only be waiting.
             if batch.polls >= FRAMES_IN_FLIGHT {

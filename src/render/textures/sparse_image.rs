@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use ash::vk;
 
+use super::Entry;
 use super::array::ArrayLayout;
 use super::transfer::Subresource;
 use crate::Result;
 use crate::gpu::{Device, Image};
-use crate::pages::{PageGrid, Shape, Texture};
+use crate::pages::{PageGrid, Shape};
 
 pub struct SparseImage {
     pub image: Arc<Image>,
@@ -27,12 +28,12 @@ impl SparseImage {
     /// The inner error says why the texture cannot be sparse.
     pub fn new(
         device: &Arc<Device>,
-        texture: &Texture,
+        entry: &Entry,
         address_space: u64,
     ) -> Result<Result<Self, &'static str>> {
         const NO_ROOM: &str = "the device's sparse address space is too small";
         let flags = vk::ImageCreateFlags::SPARSE_BINDING | vk::ImageCreateFlags::SPARSE_RESIDENCY;
-        let ArrayLayout { desc, tiles, .. } = match ArrayLayout::new(device, texture, flags)? {
+        let ArrayLayout { desc, tiles, .. } = match ArrayLayout::new(device, entry, flags) {
             Ok(layout) if layout.bytes > address_space => return Ok(Err(NO_ROOM)),
             Ok(layout) => layout,
             Err(reason) => return Ok(Err(reason)),
@@ -56,7 +57,7 @@ impl SparseImage {
         if shapes.is_empty() {
             return Ok(Err("the device has no sparse images of its format"));
         }
-        let image = Image::new(device, texture.name(), desc)?;
+        let image = Image::new(device, entry.texture.name(), desc)?;
         // SAFETY: plain queries about a live sparse image.
         let (memory, aspects) = unsafe {
             (

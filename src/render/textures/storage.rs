@@ -52,8 +52,6 @@ struct Shared {
     tiles: Image,
     /// Fills unused slots, which some drivers cannot leave empty.
     blank: Image,
-    /// For the integer image of tile records.
-    unfiltered: Sampler,
     samplers: FxHashMap<[Wrap; 2], Sampler>,
 }
 
@@ -130,7 +128,7 @@ impl Storage {
             unused,
             Descriptor::Buffer(&records),
             Descriptor::Buffer(&self.shared.records),
-            Descriptor::Combined(&self.shared.tiles, &self.shared.unfiltered),
+            Descriptor::Image(&self.shared.tiles),
             Descriptor::Buffer(&self.streamer.page_table),
             Descriptor::Buffer(&self.streamer.feedback),
         ];
@@ -182,7 +180,7 @@ fn store(
         wrap: entry.wrap.map(|wrap| wrap as u32),
         page_shift: [PAGE_SIZE.ilog2(); 2],
         image: id,
-        grey: (TexelFormat::of(texture).channels == 1).into(),
+        grey: (entry.format.channels == 1).into(),
         ..TextureRecord::default()
     };
     let sized = texture.tiles().iter().map(|tile| TileRecord {
@@ -194,7 +192,7 @@ fn store(
     let (backend, image, places) = match home {
         Home::Resident(layout) => {
             resident_bytes = layout.bytes;
-            let image = layout.load(&mut streamer.commands, texture, &streamer.page_table)?;
+            let image = layout.load(&mut streamer.commands, entry, &streamer.page_table)?;
             (TextureBackend::Resident, image, layout.tiles)
         }
         Home::Paged {
@@ -275,7 +273,7 @@ impl Shared {
             channels: 1,
             srgb: false,
         };
-        let blank = Image::new(device, "no texture", array::describe(device, [1, 1], grey)?)?;
+        let blank = Image::new(device, "no texture", array::describe([1, 1], grey))?;
         uploader.image(&blank, &[0], &[blank.whole_copy()])?;
 
         let rows = tile_records.len() / TILE_RECORD_COLUMNS + 1;
@@ -303,12 +301,10 @@ impl Shared {
                 vacant.insert(trilinear_sampler(device, wrap)?);
             }
         }
-        let unfiltered = Sampler::new(device, "unfiltered", &vk::SamplerCreateInfo::default())?;
         Ok(Self {
             records,
             tiles,
             blank,
-            unfiltered,
             samplers,
         })
     }

@@ -34,6 +34,8 @@ pub struct Streamer {
     /// For uploads outside frames.
     pub commands: Commands,
     readbacks: Vec<Readback>,
+    /// By frame slot, while pages are arriving.
+    staging: [Option<Buffer>; FRAMES_IN_FLIGHT],
     frame: u64,
     /// Feedback from before this frame was given under another bias.
     bias_frame: u64,
@@ -90,6 +92,7 @@ impl Streamer {
         });
         Ok(Self {
             readbacks: readbacks.collect::<Result<_>>()?,
+            staging: Default::default(),
             pools,
             page_table,
             feedback,
@@ -151,10 +154,13 @@ impl Streamer {
         for pool in &mut self.pools {
             pool.advance(share, commands, &mut transfer)?;
         }
+        if self.is_settled() {
+            self.staging[slot] = None;
+        }
         commands.pass("page upload", &[], |commands| {
             commands.fill(&self.feedback, 0);
             commands.barrier(&[self.feedback.used_as(Access::ShaderReadWrite)]);
-            transfer.record(commands, &self.page_table)
+            transfer.record(commands, &self.page_table, &mut self.staging[slot])
         })
     }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ash::vk;
 
 use crate::Result;
-use crate::gpu::{Access, Buffer, Commands, Image, Location};
+use crate::gpu::{Access, Buffer, Commands, Image};
 use crate::pages::{Rect, Samples};
 
 /// Offsets in a staging buffer must be multiples of the texel size.
@@ -58,24 +58,25 @@ impl Transfer {
     }
 
     /// Records the copies, after every earlier frame's reads and before every later one's.
-    pub fn record(self, commands: &mut Commands, page_table: &Buffer) -> Result<()> {
+    /// No unfinished recording may use `staging`.
+    pub fn record(
+        self,
+        commands: &mut Commands,
+        page_table: &Buffer,
+        staging: &mut Option<Buffer>,
+    ) -> Result<()> {
         const WORD: u64 = size_of::<u32>() as u64;
         let size = self.texel_bytes + WORD * self.entries.len() as u64;
         if size == 0 {
             return Ok(());
         }
-        let mut staging = Buffer::new(
-            commands.device(),
-            "page staging",
-            size,
-            Default::default(),
-            Location::Upload,
-        )?;
+        let (device, usage) = (commands.device(), Default::default());
+        let staging = Buffer::reserve(staging, device, "page staging", size, usage)?;
         for (offset, texels) in &self.texels {
             staging.write(*offset, texels.bytes());
         }
         for (image, copies) in &self.images {
-            commands.copy_to_image(&staging, image, copies);
+            commands.copy_to_image(staging, image, copies);
             commands.barrier(&[image.used_as(Access::ShaderRead)]);
         }
         let mut copies: Vec<vk::BufferCopy> = Vec::new();
@@ -92,7 +93,7 @@ impl Transfer {
             }
         }
         if !copies.is_empty() {
-            commands.copy_buffer_regions(&staging, page_table, &copies);
+            commands.copy_buffer_regions(staging, page_table, &copies);
             commands.barrier(&[page_table.used_as(Access::ShaderRead)]);
         }
         Ok(())

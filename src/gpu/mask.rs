@@ -1,0 +1,84 @@
+//! Hides from a device what Vulkan lets another lack, for tests.
+
+use ash::vk;
+
+use super::adapter::Features;
+use super::requirements;
+use crate::error::test_variable;
+
+const VARIABLE: &str = "SELVAGE_TEST_MASK";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mask {
+    None,
+    /// No optional feature, the lowest limits that Selvage accepts, and garbage in new memory.
+    All,
+    /// The same, but triangles can still be captured, counted, timed and drawn as edges.
+    AllButTools,
+    /// No filtering of 16-bit integer or 32-bit float textures.
+    #[cfg(test)]
+    Filtering,
+}
+
+impl Mask {
+    pub fn from_environment() -> Self {
+        match test_variable(VARIABLE).as_deref() {
+            None | Some("") => Self::None,
+            Some("all") => Self::All,
+            Some("all-but-tools") => Self::AllButTools,
+            Some(other) => panic!("{VARIABLE} cannot be {other}"),
+        }
+    }
+
+    pub(super) fn is_minimal(self) -> bool {
+        matches!(self, Self::All | Self::AllButTools)
+    }
+
+    pub(super) fn features(self, offered: Features) -> Features {
+        if !self.is_minimal() {
+            return offered;
+        }
+        let mut kept = Features {
+            portability: offered.portability,
+            ..Features::default()
+        };
+        for (_, feature) in requirements::FEATURES {
+            *feature(&mut kept) = *feature(&mut { offered });
+        }
+        if self == Self::AllButTools {
+            kept.core.fill_mode_non_solid = offered.core.fill_mode_non_solid;
+            kept.core.pipeline_statistics_query = offered.core.pipeline_statistics_query;
+        }
+        kept
+    }
+
+    pub(super) fn limits(self, offered: vk::PhysicalDeviceLimits) -> vk::PhysicalDeviceLimits {
+        if !self.is_minimal() {
+            return offered;
+        }
+        vk::PhysicalDeviceLimits {
+            max_image_dimension2_d: 4096,
+            max_image_dimension_cube: 4096,
+            max_image_array_layers: 256,
+            max_storage_buffer_range: 1 << 27,
+            max_draw_indexed_index_value: (1 << 24) - 1,
+            max_draw_indirect_count: 1,
+            max_compute_work_group_count: [65_535; 3],
+            framebuffer_color_sample_counts: vk::SampleCountFlags::TYPE_1
+                | vk::SampleCountFlags::TYPE_4,
+            ..offered
+        }
+    }
+
+    #[cfg(test)]
+    pub(super) fn hides_filtering(self, format: vk::Format) -> bool {
+        use vk::Format;
+        let optional = [
+            Format::R16_UNORM,
+            Format::R16G16B16A16_UNORM,
+            Format::R32_SFLOAT,
+            Format::R32G32B32A32_SFLOAT,
+        ];
+        self == Self::Filtering && optional.contains(&format)
+    }
+}
