@@ -4,6 +4,10 @@
 //! assembly. A line `// variant NAME: A B=2` compiles the file once more with those macros.
 //! `#include` looks beside the including file, then in `glsl/`.
 
+#[cfg(all(target_arch = "x86_64", target_os = "linux", target_env = "gnu"))]
+#[path = "scripts/debian-12/shaderc.rs"]
+mod broken_shaderc;
+
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::{env, fs};
@@ -15,21 +19,6 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 const ROOT: &str = "glsl";
 /// Set this to embed the GLSL source, for graphics debuggers.
 const DEBUG_INFO: &str = "SELVAGE_SHADER_DEBUG";
-
-// Debian 12's shaderc was shipped without part of glslang, so this script would not link there.
-// It cannot give itself linker flags, and `cargo install --git` reads no `.cargo/config.toml`. But
-// LLD, Rust's linker on this target, links the files that an object names in `.deplibs`; other
-// linkers ignore the section. The paths start at this package, as the linker does unless the
-// package is a member of another workspace.
-#[cfg(all(target_arch = "x86_64", target_os = "linux", target_env = "gnu"))]
-std::arch::global_asm!(
-    ".if {linker_starts_here}",
-    ".pushsection .deplibs, \"MS\", @llvm_dependent_libraries, 1",
-    ".asciz \"scripts/link/glslang.ld\"",
-    ".popsection",
-    ".endif",
-    linker_starts_here = const matches!(file!().as_bytes(), b"build.rs" | [b'/', ..]) as u8,
-);
 
 fn main() -> ExitCode {
     println!("cargo::rerun-if-changed={ROOT}");
@@ -44,6 +33,10 @@ fn main() -> ExitCode {
 }
 
 fn compile_all() -> Result<()> {
+    #[cfg(all(target_arch = "x86_64", target_os = "linux", target_env = "gnu"))]
+    if broken_shaderc::needs_repair() {
+        return broken_shaderc::run_repaired();
+    }
     let compiler = Compiler::new()?;
     let folder = PathBuf::from(env::var("OUT_DIR")?).join("spirv");
     let mut errors = Vec::new();

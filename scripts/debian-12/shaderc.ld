@@ -3,7 +3,7 @@
    A linker takes from an archive only what is still undefined, so a whole shaderc takes nothing.
    A missing archive would be an error, so each has an empty stand-in, which is searched last. */
 
-SEARCH_DIR(scripts/link)
+SEARCH_DIR(scripts/debian-12)
 INPUT(
     -l:x86_64-linux-gnu/libMachineIndependent.a
     -l:x86_64-linux-gnu/libGenericCodeGen.a
