@@ -53,10 +53,9 @@ impl Scene {
     }
 
     fn report_chosen_schemes(&self) {
-        let open = self
-            .models
-            .iter()
-            .filter(|model| model.surface.subdivision.is_none());
+        let open = self.models.iter().filter(|model| {
+            model.surface.subdivision.is_none() && model.surface.landform.is_none()
+        });
         let chosen: Vec<_> = open
             .map(|model| {
                 (
