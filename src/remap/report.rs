@@ -12,6 +12,8 @@ use crate::surface::{Patchwork, SurfaceOptions};
 
 /// Samples along the side of an image, for texel use and overlap.
 const GRID: i32 = 1024;
+/// Faces that cover the image more times than this, as when each has all of it, get a coarser grid.
+const MOST_LAYERS: f32 = 16.0;
 /// Keeps the samples off the lines that regular layouts put their edges on.
 const JITTER: Vec2 = Vec2::new(0.1373, 0.2917);
 /// A face with no area in the image counts as stretched this much.
@@ -211,19 +213,24 @@ fn coverage(pieces: &mut [Piece]) -> [f64; 2] {
         twice: u32,
     }
     pieces.sort_by_key(|piece| (piece.tile(), piece.material));
-    let mut samples = vec![Marks::default(); (GRID * GRID) as usize];
+    let layers = pieces
+        .iter()
+        .map(|piece| (doubled_area(piece.uvs).abs() / 2.0).min(1.0));
+    let thinning = (layers.sum::<f32>() / MOST_LAYERS).max(1.0).sqrt();
+    let grid = ((GRID as f32 / thinning) as i32).max(8);
+    let mut samples = vec![Marks::default(); (grid * grid) as usize];
     let mut visit = |piece: &Piece, visit: &mut dyn FnMut(&mut Marks)| {
         let origin = IVec2::from(piece.tile()).as_vec2();
-        let triangle = piece.uvs.map(|uv| (uv - origin) * GRID as f32 + JITTER);
+        let triangle = piece.uvs.map(|uv| (uv - origin) * grid as f32 + JITTER);
         let window = piece
             .window
-            .map(|uv| ((uv - origin) * GRID as f32 + JITTER).round().as_ivec2());
+            .map(|uv| ((uv - origin) * grid as f32 + JITTER).round().as_ivec2());
         rasterize(
             triangle,
-            window.map(|at| at.clamp(IVec2::ZERO, IVec2::splat(GRID))),
+            window.map(|at| at.clamp(IVec2::ZERO, IVec2::splat(grid))),
             0.0,
             |at, _| {
-                visit(&mut samples[(at.y * GRID + at.x) as usize]);
+                visit(&mut samples[(at.y * grid + at.x) as usize]);
             },
         );
     };
@@ -246,12 +253,12 @@ fn coverage(pieces: &mut [Piece]) -> [f64; 2] {
                 visit(piece, &mut |marks| {
                     shared += u32::from(marks.twice == layer)
                 });
-                let whole = f64::from(doubled_area(piece.uvs).abs()) / 2.0 * f64::from(GRID * GRID);
+                let whole = f64::from(doubled_area(piece.uvs).abs()) / 2.0 * f64::from(grid * grid);
                 overlapping += piece.area() * f64::from(shared) / whole.max(1e-3);
             }
         }
         let area = area_of(in_tile);
-        used += area * f64::from(covered) / f64::from(GRID * GRID);
+        used += area * f64::from(covered) / f64::from(grid * grid);
     }
     let total = area_of(pieces);
     [used, overlapping].map(|area| (area / total.max(f64::MIN_POSITIVE)).min(1.0))
@@ -306,5 +313,22 @@ mod tests {
         assert_eq!((folded.charts, folded.seam_length), (1, 0.0));
         assert_eq!((folded.high_stretch, folded.flipped_faces), (1.0, 1));
         assert!((folded.overlap - 2.0 / 3.0).abs() < 1e-2, "{folded:?}");
+    }
+
+    #[test]
+    fn ten_thousand_faces_that_each_cover_the_image_overlap_wholly() {
+        let mut cage = Cage::default();
+        let square = [Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y];
+        for face in 0..10_000 {
+            cage.positions
+                .extend(square.map(|at| at.extend(face as f32)));
+            cage.faces.push(4 * face..4 * face + 4);
+            cage.uvs.extend(square);
+        }
+        let report = Report::of_uvs(&cage);
+        assert!(
+            report.overlap > 0.99 && report.texel_use > 0.99,
+            "{report:?}"
+        );
     }
 }
