@@ -84,26 +84,28 @@ fn restore_skipped_corners(ears: &mut Vec<[usize; 3]>, corner_count: usize) {
     ears.iter()
         .flatten()
         .for_each(|&corner| used[corner] = true);
-    for skipped in 0..corner_count {
-        if used[skipped] {
+    let kept: Vec<usize> = (0..corner_count).filter(|&corner| used[corner]).collect();
+    let mut next_kept = vec![0; corner_count];
+    for (&corner, &next) in kept.iter().zip(kept.iter().cycle().skip(1)) {
+        next_kept[corner] = next;
+    }
+    let mut index = 0;
+    while let Some(&ear @ [a, b, c]) = ears.get(index) {
+        let skips =
+            |&(from, to): &(usize, usize)| next_kept[from] == to && (from + 1) % corner_count != to;
+        let Some((before, after)) = [(a, b), (b, c), (c, a)].into_iter().find(skips) else {
+            index += 1;
             continue;
-        }
-        let onward = (1..corner_count).map(|step| (skipped + step) % corner_count);
-        let mut onward = onward.filter(|&corner| used[corner]);
-        let (Some(after), Some(before)) = (onward.next(), onward.next_back()) else {
-            return;
         };
-        let spans = |ear: &[usize; 3]| ear.contains(&before) && ear.contains(&after);
-        let Some(index) = ears.iter().position(spans) else {
-            return;
-        };
-        let ear = ears.swap_remove(index);
-        for replaced in [before, after] {
+        let skipped = (before + 1) % corner_count;
+        (next_kept[before], next_kept[skipped]) = (skipped, after);
+        let [first, second] = [after, before].map(|replaced| {
             let mut half = ear.map(|corner| if corner == replaced { skipped } else { corner });
             half.sort_unstable();
-            ears.push(half);
-        }
-        used[skipped] = true;
+            half
+        });
+        ears[index] = first;
+        ears.push(second);
     }
 }
 
