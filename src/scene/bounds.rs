@@ -147,7 +147,8 @@ fn surface_points(model: &Model, subdivision: Subdivision) -> Vec<DVec3> {
         for v in 0..=STEPS {
             for u in 0..=if is_quad { STEPS } else { STEPS - v } {
                 let uv = Vec2::new(u.into(), v.into()) / f32::from(STEPS);
-                points.push(patchwork.evaluate(patch, uv).position.as_dvec3());
+                let point = patchwork.evaluate(patch, uv).position;
+                points.push(point.as_dvec3() + patchwork.origin.as_dvec3());
             }
         }
     }
