@@ -15,9 +15,13 @@ pub mod cli;
 mod envmap;
 mod error;
 mod files;
+#[cfg(test)]
+mod fuzz;
 mod gpu;
 mod headless;
+mod limits;
 mod mesh;
+mod misnamed;
 mod pages;
 mod regression;
 mod remap;

@@ -9,6 +9,7 @@ mod tangents;
 mod topology;
 mod triangles;
 mod triangulate;
+mod valence;
 mod weld;
 
 pub use cage::{BoundaryRule, Cage, Crease, Faces, SubdivisionTags};

@@ -91,12 +91,17 @@ pub(super) use with_samples;
 
 impl Samples {
     pub(crate) fn zeroed(kind: SampleKind, count: usize) -> Self {
-        match kind {
-            SampleKind::U8 => Self::U8(bytemuck::zeroed_vec(count)),
-            SampleKind::U16 => Self::U16(bytemuck::zeroed_vec(count)),
-            SampleKind::F16 => Self::F16(bytemuck::zeroed_vec(count)),
-            SampleKind::F32 => Self::F32(bytemuck::zeroed_vec(count)),
-        }
+        Self::try_zeroed(kind, count).expect("out of memory")
+    }
+
+    pub(super) fn try_zeroed(kind: SampleKind, count: usize) -> Option<Self> {
+        let samples = match kind {
+            SampleKind::U8 => bytemuck::try_zeroed_vec(count).map(Self::U8),
+            SampleKind::U16 => bytemuck::try_zeroed_vec(count).map(Self::U16),
+            SampleKind::F16 => bytemuck::try_zeroed_vec(count).map(Self::F16),
+            SampleKind::F32 => bytemuck::try_zeroed_vec(count).map(Self::F32),
+        };
+        samples.ok()
     }
 
     pub(crate) fn kind(&self) -> SampleKind {

@@ -1,12 +1,10 @@
 //! The size and meaning of an image, and the sizes of its mip levels.
 
 use super::SampleKind;
+use crate::limits::IMAGE_SIDE;
 
 /// Texels along the side of a page.
 pub const PAGE_SIZE: u32 = 128;
-
-/// The longest side that an image may have.
-pub const MAX_SIDE: u32 = 1 << 18;
 
 /// What a texture's samples mean, which decides how they are filtered and stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
@@ -54,9 +52,9 @@ impl Shape {
         } = self;
         if width == 0 || height == 0 {
             Err(format!("it is empty ({width}x{height})"))
-        } else if width.max(height) > MAX_SIDE {
+        } else if width.max(height) > IMAGE_SIDE {
             Err(format!(
-                "it is {width}x{height}, and the limit is {MAX_SIDE} a side; split it into UDIM tiles"
+                "it is {width}x{height}, and the limit is {IMAGE_SIDE} a side; split it into UDIM tiles"
             ))
         } else if !(1..=4).contains(&channels) {
             Err(format!("it has {channels} channels; save it with 1 to 4"))

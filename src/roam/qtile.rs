@@ -5,11 +5,11 @@ use std::io::{self, Write};
 use glam::{IVec2, UVec2, Vec2, Vec3};
 use rustc_hash::FxHashMap;
 
+use crate::limits;
 use crate::mesh::position_key;
 
-/// 4096 segments a side; a file that claims more is not one of these.
-const LARGEST_N: i32 = 12;
-const LARGEST_TEXTURE: i32 = 16_384;
+const LARGEST_N: i32 = limits::QTILE_SEGMENTS.ilog2() as i32;
+const LARGEST_TEXTURE: i32 = limits::QTILE_TEXTURE_SIDE as i32;
 const NO_NEIGHBOUR: i32 = -1;
 
 #[derive(Clone, Debug, PartialEq)]

@@ -11,7 +11,7 @@ use super::{Instance, Material, Model, Overrides, Scene, file, import};
 use crate::mesh::Cage;
 use crate::pages::{Texture, TextureSource};
 use crate::surface::{Subdivision, SurfaceOptions};
-use crate::{Error, Result, files};
+use crate::{Error, Result, files, limits};
 
 /// Loads a model, a scene file or `demo:NAME`, and applies `overrides` to all of it.
 pub fn load(input: &Path, overrides: &Overrides) -> Result<Scene> {
@@ -21,6 +21,7 @@ pub fn load(input: &Path, overrides: &Overrides) -> Result<Scene> {
         load_model(input)?
     };
     overrides.apply(&mut scene)?;
+    scene.check_valence()?;
     scene.open_unbounded_displacement()?;
     scene.report_chosen_schemes();
     Ok(scene)
@@ -50,6 +51,18 @@ impl Scene {
             subdivision: Some(model.surface.resolve(&model.cage, self.is_displaced(model))),
             ..model.surface
         }
+    }
+
+    fn check_valence(&self) -> Result<()> {
+        for model in &self.models {
+            if let Some(valence) = model.cage.valence_above(limits::VALENCE.most as usize)
+                && self.settled_surface(model).subdivision != Some(Subdivision::None)
+            {
+                let allowed = limits::VALENCE.check(valence);
+                allowed.map_err(|cause| Error::file(model.name.as_ref(), cause))?;
+            }
+        }
+        Ok(())
     }
 
     fn report_chosen_schemes(&self) {

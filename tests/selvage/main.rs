@@ -7,6 +7,9 @@ mod environments;
 mod faults;
 mod gltf;
 mod layers;
+#[cfg(target_os = "linux")]
+mod limits;
+mod odd_files;
 mod ply;
 mod regression;
 mod remap;

@@ -48,6 +48,8 @@ fn every_obj_in_the_corpus_loads_with_all_its_faces() {
         "osd",
         "cages/spot",
         "cages/bob",
+        "cages/ogre",
+        "cages/penguin",
     ] {
         for model in files_in(&root.join(set), "obj") {
             let facts = folder.selvage("info --json").arg(&model).succeeds().json();

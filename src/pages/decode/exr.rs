@@ -6,13 +6,15 @@ use std::io::SeekFrom;
 
 use exr::block::UncompressedBlock;
 use exr::block::chunk::Chunk;
+use exr::compression::Compression;
 use exr::meta::MetaData;
 use exr::meta::attribute::SampleType;
 use exr::meta::header::Header;
 use half::f16;
 use rayon::prelude::*;
 
-use super::{Cause, Decoded, Input, Rows, check_buffer};
+use super::{Cause, Decoded, FileLength, Input, Rows, allocate, check_buffer};
+use crate::limits;
 use crate::pages::samples::{Sample, with_samples};
 use crate::pages::{PAGE_SIZE, SampleKind, Samples, Shape};
 
@@ -28,6 +30,7 @@ struct Exr {
 }
 
 pub fn open(mut input: Box<dyn Input>) -> Decoded<Box<dyn Rows>> {
+    let length = FileLength::of(&mut input)?;
     let meta = MetaData::read_from_buffered(&mut input, false)?;
     MetaData::validate(&meta.headers, false)?;
     let Some(part) = meta.headers.iter().position(|header| !header.deep) else {
@@ -56,6 +59,7 @@ pub fn open(mut input: Box<dyn Input>) -> Decoded<Box<dyn Rows>> {
     }
     .check()
     .map_err(Cause)?;
+    check_size(header, shape, length)?;
     let band_rows = header.max_block_pixel_size().1 as u64 + u64::from(PAGE_SIZE);
     let row_bytes = header.layer_size.0 as u64 * header.channels.bytes_per_pixel as u64;
     check_buffer(band_rows.saturating_mul(row_bytes))?;
@@ -69,13 +73,32 @@ pub fn open(mut input: Box<dyn Input>) -> Decoded<Box<dyn Rows>> {
     }))
 }
 
+fn check_size(header: &Header, shape: Shape, length: FileLength) -> Decoded<()> {
+    let data = header.layer_size;
+    let size = [data.0, data.1].map(|side| side.try_into().unwrap_or(u32::MAX));
+    if header.chunk_count as u64 > length.0 / 8 {
+        return Err(length.too_short_for(size));
+    }
+    let bytes_per_byte = match header.compression {
+        Compression::Uncompressed => 1,
+        // These compress what they have compressed, so a flat image all but vanishes.
+        Compression::PIZ | Compression::DWAA(_) | Compression::DWAB(_) => 1 << 18,
+        _ => 2048,
+    };
+    let texels = u64::from(size[0]) * u64::from(size[1]);
+    let bytes = texels.saturating_mul(header.channels.bytes_per_pixel as u64);
+    length.check_holds(size, bytes, bytes_per_byte)?;
+    let padding = (shape.rect().area() as u64).saturating_sub(texels);
+    limits::EXR_PADDING.check(padding).map_err(Cause)
+}
+
 /// Colour if there is any, otherwise a vector, luminance or the first channel.
 fn choose_channels(header: &Header) -> Vec<usize> {
     let names: Vec<String> = header
         .channels
         .list
         .iter()
-        .map(|channel| channel.name.to_string().to_uppercase())
+        .map(|channel| short_name(&channel.name.to_string()))
         .collect();
     // The unnamed layer comes first, then layers such as `diffuse.` in the file's order.
     let layers = names
@@ -91,6 +114,16 @@ fn choose_channels(header: &Header) -> Vec<usize> {
         sets.iter().find_map(|set| set.chars().map(find).collect())
     });
     found.unwrap_or_else(|| vec![names.iter().position(|name| name != "A").unwrap_or(0)])
+}
+
+/// In capitals, and with `R` for Nuke's `red`.
+fn short_name(name: &str) -> String {
+    let name = name.to_uppercase();
+    let start = name.rfind('.').map_or(0, |dot| dot + 1);
+    match &name[start..] {
+        "RED" | "GREEN" | "BLUE" | "ALPHA" => name[..=start].to_owned(),
+        _ => name,
+    }
 }
 
 impl Exr {
@@ -187,8 +220,9 @@ impl Rows for Exr {
         let blocks = chunks
             .into_par_iter()
             .map(|chunk| UncompressedBlock::decompress_chunk(chunk, meta, false));
-        let mut rows = Samples::zeroed(self.shape.kind, count as usize * self.shape.row_samples());
-        for block in blocks.collect::<Result<Vec<_>, _>>()? {
+        let blocks: Vec<_> = blocks.collect::<Result<_, _>>()?;
+        let mut rows = allocate(self.shape.kind, count as usize * self.shape.row_samples())?;
+        for block in blocks {
             with_samples!(&mut rows, |rows| self.place(&block, y, rows));
         }
         Ok(rows)

@@ -3,20 +3,20 @@
 mod exr;
 mod png;
 mod tiff;
-mod tiff_palette;
 mod whole;
 
-use std::io::{self, BufRead, BufReader, Cursor, Seek};
+use std::io::{self, BufRead, BufReader, Cursor, Seek, SeekFrom};
 use std::path::Path;
 
-use ::image::ImageFormat;
-
+use self::whole::Format;
 use super::file::PageFile;
-use super::{Levelling, Pixels, Role, Samples, Shape, TextureSource};
-use crate::{Error, Result, files};
+use super::{Levelling, Pixels, Role, SampleKind, Samples, Shape, TextureSource};
+use crate::limits::DECODED_BYTES;
+use crate::{Error, Result, files, misnamed};
 
-/// The most that a decoder may hold at once: a strip, a row of tiles or an image that cannot stream.
-const MAX_BUFFER_BYTES: u64 = 2 << 30;
+/// Viewers turn such an image, and programs that make texture coordinates do not.
+const ORIENTATION_IS_IGNORED: &str =
+    "its orientation tag is ignored; if it lies the wrong way, save it upright";
 
 /// Why an image cannot be read; [`Decoder`] adds its name.
 pub struct Cause(String);
@@ -35,7 +35,7 @@ impl Cause {
 impl<E: std::error::Error> From<E> for Cause {
     fn from(error: E) -> Self {
         Self(format!(
-            "cannot decode it ({error}); it may be damaged, so export it again"
+            "cannot decode it ({error}); it may be damaged or cut short, so export it again"
         ))
     }
 }
@@ -51,17 +51,62 @@ pub trait Rows: Send {
 
     /// One or more whole rows, starting at row `y`, which is where the last call ended.
     fn read(&mut self, y: u32) -> Decoded<Samples>;
+
+    /// Why the rows that were read may not be what the user expects.
+    fn caveat(&self) -> Option<&str> {
+        None
+    }
+}
+
+/// The length of a file, which no compression lets stand for more than so much.
+#[derive(Clone, Copy)]
+struct FileLength(u64);
+
+impl FileLength {
+    fn of(input: &mut impl Seek) -> Decoded<Self> {
+        let length = input.seek(SeekFrom::End(0))?;
+        input.rewind()?;
+        Ok(Self(length))
+    }
+
+    /// Refuses a header that lies about its `size`, before anything is allocated for it.
+    /// `claimed` counts bytes or texels, of which a byte of the file holds at most `per_byte`.
+    fn check_holds(self, size: [u32; 2], claimed: u64, per_byte: u64) -> Decoded<()> {
+        /// Decoding is the surer judge, and so little is quick to try.
+        const SMALL: u64 = 1 << 20;
+        if claimed <= self.0.saturating_mul(per_byte).max(SMALL) {
+            return Ok(());
+        }
+        Err(self.too_short_for(size))
+    }
+
+    fn too_short_for(self, [width, height]: [u32; 2]) -> Cause {
+        Cause(format!(
+            "its header says {width}x{height}, which its {} bytes cannot hold; it is damaged or cut short, so export it again",
+            self.0
+        ))
+    }
 }
 
 fn check_buffer(bytes: u64) -> Decoded<()> {
-    if bytes <= MAX_BUFFER_BYTES {
+    if bytes <= DECODED_BYTES {
         return Ok(());
     }
     Err(Cause(format!(
         "it can only be read {} MiB at a time, and the limit is {}; save it as a tiled TIFF or EXR",
         bytes >> 20,
-        MAX_BUFFER_BYTES >> 20,
+        DECODED_BYTES >> 20,
     )))
+}
+
+/// Zeroed samples, as many as an honest header asks for; the machine may still not have the room.
+fn allocate(kind: SampleKind, count: usize) -> Decoded<Samples> {
+    Samples::try_zeroed(kind, count).ok_or_else(|| {
+        Cause(format!(
+            "there is not enough memory to hold {} MiB of it at once; free some, or save it as a tiled TIFF or EXR",
+            (count * kind.bytes()) >> 20
+        ))
+    })
 }
 
 pub struct Decoder {
@@ -130,13 +175,20 @@ impl Decoder {
         let mut rows = read.map_err(|Cause(cause)| self.error(&cause))?;
         self.rows_read += (rows.count() / shape.row_samples()) as u32;
         self.neutralised += rows.neutralise();
-        if self.rows_read == shape.height && self.neutralised > 0 {
-            let Self {
-                name, neutralised, ..
-            } = self;
-            log::warn!("{name}: {neutralised} samples are NaN or infinite, and read as 0");
+        if self.rows_read == shape.height {
+            self.warn();
         }
         Ok(Some(rows))
+    }
+
+    fn warn(&self) {
+        let (name, count) = (&self.name, self.neutralised);
+        if count > 0 {
+            log::warn!("{name}: {count} samples are NaN or infinite, and read as 0");
+        }
+        if let Some(caveat) = self.rows.caveat() {
+            log::warn!("{name}: {caveat}");
+        }
     }
 
     /// The next rows, in the shape that [`Shape::stored_for`] gives.
@@ -194,17 +246,22 @@ impl Pixels {
 /// Goes by content, because files are often misnamed. Only TGA has no signature.
 fn open_encoded(mut input: Box<dyn Input>, path: &Path) -> Decoded<Box<dyn Rows>> {
     let unreadable = |cause: io::Error| Cause(format!("cannot read it: {cause}"));
-    match input.fill_buf().map_err(unreadable)? {
+    let start = input.fill_buf().map_err(unreadable)?;
+    match start {
         [] => Err(Cause("the file is empty; export it again".to_owned())),
         [0x89, b'P', b'N', b'G', ..] => png::open(input),
         [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => tiff::open(input),
         [0x76, 0x2f, 0x31, 0x01, ..] => exr::open(input),
-        [0xff, 0xd8, 0xff, ..] => whole::open(input, ImageFormat::Jpeg),
-        [b'#', b'?', ..] => whole::open(input, ImageFormat::Hdr),
-        [b'B', b'M', ..] => whole::open(input, ImageFormat::Bmp),
-        _ if files::extension(path) == "tga" => whole::open(input, ImageFormat::Tga),
-        _ => Err(Cause(
-            "not a PNG, JPEG, TIFF, EXR, HDR, TGA, BMP or page file; convert it to one".to_owned(),
-        )),
+        [0xff, 0xd8, 0xff, ..] => whole::open(input, Format::Jpeg),
+        [b'#', b'?', ..] => whole::open(input, Format::Hdr),
+        [b'B', b'M', ..] => whole::open(input, Format::Bmp),
+        _ => match misnamed::explain(start) {
+            Some(cause) => Err(Cause(cause)),
+            None if files::extension(path) == "tga" => whole::open(input, Format::Tga),
+            None => Err(Cause(
+                "not a PNG, JPEG, TIFF, EXR, HDR, TGA, BMP or page file; convert it to one"
+                    .to_owned(),
+            )),
+        },
     }
 }

@@ -2,7 +2,7 @@
 
 use png::{BitDepth, Limits, Reader, Transformations};
 
-use super::{Cause, Decoded, Input, Rows, check_buffer};
+use super::{Cause, Decoded, FileLength, Input, Rows, allocate, check_buffer};
 use crate::pages::{PAGE_SIZE, SampleKind, Samples, Shape};
 
 struct Png {
@@ -10,7 +10,11 @@ struct Png {
     shape: Shape,
 }
 
-pub fn open(input: Box<dyn Input>) -> Decoded<Box<dyn Rows>> {
+/// Deflate's longest match, 258 bytes, takes two bits at the least.
+const BYTES_PER_BYTE: u64 = 1032;
+
+pub fn open(mut input: Box<dyn Input>) -> Decoded<Box<dyn Rows>> {
+    let length = FileLength::of(&mut input)?;
     let mut decoder = png::Decoder::new_with_limits(input, Limits { bytes: 256 << 20 });
     decoder.set_transformations(Transformations::EXPAND);
     decoder.set_ignore_text_chunk(true);
@@ -31,6 +35,8 @@ pub fn open(input: Box<dyn Input>) -> Decoded<Box<dyn Rows>> {
     }
     .check()
     .map_err(Cause)?;
+    let bits = shape.rect().area() as u64 * reader.info().bits_per_pixel() as u64;
+    length.check_holds(shape.size(), bits / 8, BYTES_PER_BYTE)?;
     if reader.info().interlaced {
         check_buffer(shape.bytes())?;
     }
@@ -50,7 +56,7 @@ impl Rows for Png {
         } else {
             PAGE_SIZE.min(shape.height - y)
         };
-        let mut rows = Samples::zeroed(shape.kind, count as usize * shape.row_samples());
+        let mut rows = allocate(shape.kind, count as usize * shape.row_samples())?;
         if interlaced {
             reader.next_frame(rows.bytes_mut())?;
         } else {

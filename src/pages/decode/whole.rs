@@ -1,28 +1,67 @@
 //! Formats that decode in one piece, and images that are already in memory.
 
+use std::io;
 use std::sync::Arc;
 
-use image::{ImageDecoder, ImageFormat, ImageReader, Limits};
+use image::ImageDecoder;
+use image::codecs::bmp::BmpDecoder;
+use image::codecs::hdr::HdrDecoder;
+use image::codecs::jpeg::JpegDecoder;
+use image::codecs::tga::TgaDecoder;
+use image::metadata::Orientation;
 
-use super::{Cause, Decoded, Input, Rows, check_buffer};
+use super::{
+    Cause, Decoded, FileLength, Input, ORIENTATION_IS_IGNORED, Rows, allocate, check_buffer,
+};
 use crate::pages::{Pixels, SampleKind, Samples, Shape};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Format {
+    Bmp,
+    Hdr,
+    Jpeg,
+    Tga,
+}
+
+impl Format {
+    /// The most that a byte of a file can stand for.
+    fn texels_per_byte(self) -> u64 {
+        match self {
+            // A run of up to 255 takes two bytes; as much again is allowed for skips.
+            Self::Bmp => 256,
+            // A run of up to 128 takes two bytes or more.
+            Self::Hdr | Self::Tga => 64,
+            // A block of 8x8 takes a bit or more.
+            Self::Jpeg => 512,
+        }
+    }
+
+    fn decoder(self, input: &mut Box<dyn Input>) -> Decoded<Box<dyn ImageDecoder + '_>> {
+        input.rewind()?;
+        Ok(match self {
+            Self::Bmp => Box::new(BmpDecoder::new(input)?),
+            // The strict one wants `#?RADIANCE`, and many programs write `#?RGBE`.
+            Self::Hdr => Box::new(HdrDecoder::new_nonstrict(input)?),
+            Self::Jpeg => Box::new(JpegDecoder::new(input)?),
+            Self::Tga => Box::new(TgaDecoder::new(input)?),
+        })
+    }
+}
 
 struct Whole {
     input: Box<dyn Input>,
-    format: ImageFormat,
+    format: Format,
     shape: Shape,
+    caveat: Option<&'static str>,
 }
 
-fn decoder(input: &mut Box<dyn Input>, format: ImageFormat) -> Decoded<impl ImageDecoder> {
-    input.rewind()?;
-    let mut reader = ImageReader::with_format(input, format);
-    reader.limits(Limits::no_limits());
-    Ok(reader.into_decoder()?)
-}
-
-pub fn open(mut input: Box<dyn Input>, format: ImageFormat) -> Decoded<Box<dyn Rows>> {
-    let header = decoder(&mut input, format)?;
+pub fn open(mut input: Box<dyn Input>, format: Format) -> Decoded<Box<dyn Rows>> {
+    let length = FileLength::of(&mut input)?;
+    let mut header = format.decoder(&mut input)?;
     let ((width, height), color) = (header.dimensions(), header.color_type());
+    let is_turned = header
+        .orientation()
+        .is_ok_and(|it| it != Orientation::NoTransforms);
     drop(header);
     let kind = match color.bytes_per_pixel() / color.channel_count() {
         1 => SampleKind::U8,
@@ -37,11 +76,14 @@ pub fn open(mut input: Box<dyn Input>, format: ImageFormat) -> Decoded<Box<dyn R
     }
     .check()
     .map_err(Cause)?;
+    let texels = shape.rect().area() as u64;
+    length.check_holds(shape.size(), texels, format.texels_per_byte())?;
     check_buffer(shape.bytes())?;
     Ok(Box::new(Whole {
         input,
         format,
         shape,
+        caveat: is_turned.then_some(ORIENTATION_IS_IGNORED),
     }))
 }
 
@@ -52,10 +94,42 @@ impl Rows for Whole {
 
     fn read(&mut self, _: u32) -> Decoded<Samples> {
         let count = self.shape.row_samples() * self.shape.height as usize;
-        let mut samples = Samples::zeroed(self.shape.kind, count);
-        decoder(&mut self.input, self.format)?.read_image(samples.bytes_mut())?;
+        let mut samples = allocate(self.shape.kind, count)?;
+        let decoder = self.format.decoder(&mut self.input)?;
+        decoder.read_image_boxed(samples.bytes_mut())?;
+        // The decoder fills in what a JPEG lacks, and says nothing.
+        if self.format == Format::Jpeg && !jpeg_has_end(&mut self.input).unwrap_or(false) {
+            self.caveat = Some("it is cut short, so part of it may be grey; copy it again");
+        }
         Ok(samples)
     }
+
+    fn caveat(&self) -> Option<&str> {
+        self.caveat
+    }
+}
+
+/// Follows the markers, because a thumbnail inside a segment has an end of its own.
+fn jpeg_has_end(input: &mut Box<dyn Input>) -> io::Result<bool> {
+    const END: u8 = 0xd9;
+    input.rewind()?;
+    let (mut marker, mut length) = ([0xff], [0; 2]);
+    while input.skip_until(0xff)? > 0 {
+        input.read_exact(&mut marker)?;
+        while marker == [0xff] {
+            input.read_exact(&mut marker)?;
+        }
+        match marker {
+            [END] => return Ok(true),
+            // A byte of data, a restart or the start: no segment follows.
+            [0 | 0xd0..=0xd8] => {}
+            _ => {
+                input.read_exact(&mut length)?;
+                input.seek_relative(u16::from_be_bytes(length).saturating_sub(2).into())?;
+            }
+        }
+    }
+    Ok(false)
 }
 
 pub fn generated(pixels: Arc<Pixels>) -> Decoded<Box<dyn Rows>> {

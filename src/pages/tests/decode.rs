@@ -107,12 +107,29 @@ fn exr_data_lands_in_its_display_window_in_any_block_order_and_is_made_finite() 
 }
 
 #[test]
-fn a_header_that_claims_too_much_is_refused_before_any_decoding() {
-    let mut tga = vec![
-        0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 255, 255, 255, 255, 24, 0,
-    ];
-    tga.resize(100, 0);
-    assert!(decode("a.tga", tga).unwrap_err().contains("tiled TIFF"));
+fn an_image_of_65536_a_side_that_compresses_as_well_as_any_can_is_not_taken_for_a_lie() {
+    const SIDE: u32 = 1 << 16;
+    // One bit a texel, and only the first rows: they must stream without the rest.
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, SIDE, SIDE);
+    encoder.set_depth(png::BitDepth::One);
+    encoder.set_compression(png::Compression::High);
+    let mut writer = encoder.write_header().unwrap();
+    let mut stream = writer.stream_writer().unwrap();
+    std::io::Write::write_all(&mut stream, &vec![0; 256 * SIDE as usize / 8]).unwrap();
+    drop(stream);
+    drop(writer);
+    let open = |bytes: &[u8]| {
+        Decoder::open(&TextureSource::Encoded {
+            name: "a.png".to_owned(),
+            bytes: bytes.into(),
+        })
+    };
+    assert!(open(&bytes).is_err());
+    // Deflate gains at most 1032 times.
+    bytes.resize(SIDE as usize * SIDE as usize / 8 / 1032 + 1, 0);
+    let rows = open(&bytes).unwrap().next_rows_for(Role::Data).unwrap();
+    assert_eq!(rows.unwrap().count(), (SIDE * PAGE_SIZE) as usize);
 }
 
 #[test]

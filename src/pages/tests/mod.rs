@@ -2,9 +2,11 @@ mod borders;
 mod cache;
 mod decode;
 mod file;
+mod fuzz;
 mod levels;
 mod residency;
 mod texture;
+mod writers;
 
 use std::path::Path;
 use std::sync::Arc;

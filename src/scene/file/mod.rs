@@ -8,6 +8,7 @@ mod source;
 mod tests;
 mod view;
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 use std::path::{Path, PathBuf};
@@ -16,12 +17,13 @@ use std::sync::Arc;
 use toml::Spanned;
 
 use super::import::locate::{folder_of, locate};
+use super::import::text::quote_path;
 use super::load::{demo_name, load_model};
 use super::options::MaterialOptions;
 use super::suggest::unknown_name;
 use super::{CameraRig, Motion, Scene};
 use crate::envmap::FACE_TOKEN;
-use crate::{Error, Result};
+use crate::{Error, Result, limits};
 use schema::{ModelTable, Preamble, SceneFile};
 use source::Source;
 pub use view::save_view;
@@ -34,8 +36,9 @@ pub fn load(path: &Path) -> Result<Scene> {
 
 fn load_within(path: &Path, views: &mut Vec<PathBuf>) -> Result<Scene> {
     let source = Source::read(path)?;
-    check_version(&source)?;
-    if source.parse::<Preamble>()?.base.is_some() {
+    let preamble: Preamble = source.parse()?;
+    check_version(&preamble, &source)?;
+    if preamble.base.is_some() {
         return view::load(&source, views);
     }
     let mut file: SceneFile = source.parse()?;
@@ -79,12 +82,16 @@ fn load_within(path: &Path, views: &mut Vec<PathBuf>) -> Result<Scene> {
     for table in &file.model {
         let part = parts.build(table)?;
         let instances = table.get_ref().instance.iter();
+        let middle = LazyCell::new(|| part.bounds().center());
         let mut placements: Vec<_> = instances
-            .map(|instance| instance.motion(|| part.bounds().center()))
+            .map(|instance| instance.motion(|| *middle))
             .collect();
         if placements.is_empty() {
             placements.push(Motion::default());
         }
+        let things = |scene: &Scene| scene.instances.len() + scene.lights.len();
+        let allowed = limits::INSTANCES.check(things(&scene) + things(&part) * placements.len());
+        allowed.map_err(|cause| source.error(table.span(), cause))?;
         scene.add_part(part, &placements);
     }
     add_cameras(&mut scene, &file, &source)?;
@@ -96,8 +103,8 @@ fn load_within(path: &Path, views: &mut Vec<PathBuf>) -> Result<Scene> {
     Ok(scene)
 }
 
-fn check_version(source: &Source) -> Result<()> {
-    match source.parse::<Preamble>()?.version {
+fn check_version(preamble: &Preamble, source: &Source) -> Result<()> {
+    match &preamble.version {
         None => Err(source.error(
             0..0,
             format_args!("the scene has no version; begin it with `version = {VERSION}`"),
@@ -115,16 +122,20 @@ fn check_version(source: &Source) -> Result<()> {
 fn find(name: &Path, source: &Source) -> Result<PathBuf, String> {
     let name = name.to_string_lossy();
     let found = locate(&name, &[folder_of(source.path)]);
-    found.ok_or_else(|| format!("cannot find `{name}`; paths are relative to the scene file"))
+    let name = quote_path(&name);
+    found.ok_or_else(|| format!("cannot find {name}; paths are relative to the scene file"))
 }
 
 /// The six faces of a cube may be named by their folder or by a pattern.
 fn find_envmap(name: &Path, source: &Source) -> Result<PathBuf, String> {
-    let path = folder_of(source.path).join(name);
-    if path.is_dir() || name.to_string_lossy().contains(FACE_TOKEN) {
+    let slashed = name.to_string_lossy().replace('\\', "/");
+    let path = folder_of(source.path).join(&slashed);
+    let is_pattern = slashed.contains(FACE_TOKEN);
+    if path.is_dir() || (is_pattern && name.is_absolute()) {
         return Ok(path);
     }
-    find(name, source)
+    // The reader of cubes says more about faces that are missing.
+    find(name, source).or_else(|cause| if is_pattern { Ok(path) } else { Err(cause) })
 }
 
 fn add_cameras(scene: &mut Scene, file: &SceneFile, source: &Source) -> Result<()> {
@@ -247,13 +258,8 @@ impl Parts<'_> {
                 .source
                 .error(name.span(), unknown_name("material", name.get_ref(), known)));
         };
-        for index in 0..part.materials.len() {
-            if is_meant(&part.materials[index].name) {
-                options
-                    .apply(part, index)
-                    .map_err(|cause| self.source.error(name.span(), cause))?;
-            }
-        }
+        let applied = options.apply(part, is_meant);
+        applied.map_err(|cause| self.source.error(name.span(), cause))?;
         options.warn_if_idle(part);
         Ok(())
     }

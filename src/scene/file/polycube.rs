@@ -7,7 +7,8 @@ use glam::{IVec3, Vec3};
 use serde::{Deserialize, Serialize};
 
 use crate::mesh::{Cage, Mapping, Voxels};
-use crate::{Error, Result, files};
+use crate::scene::import::text;
+use crate::{Error, Result};
 
 const VERSION: u32 = 1;
 const LONGEST_SIDE: i32 = 256;
@@ -48,7 +49,7 @@ pub fn write(out: impl Write, mapping: &Mapping, cage: &Cage) -> io::Result<()> 
 
 /// Gives `cage` the file's mapping.
 pub fn apply(path: &Path, cage: &mut Cage) -> Result<()> {
-    let bytes = files::read(path)?;
+    let text = text::read(path)?;
     let bad = |cause: String| {
         Error::file(
             path,
@@ -57,7 +58,7 @@ pub fn apply(path: &Path, cage: &mut Cage) -> Result<()> {
     };
     let unreadable =
         |cause: serde_json::Error| bad(format!("this is not a polycube file: {cause}"));
-    let Preamble { version } = serde_json::from_slice(&bytes).map_err(unreadable)?;
+    let Preamble { version } = serde_json::from_str(&text).map_err(unreadable)?;
     if version != VERSION {
         return Err(Error::file(
             path,
@@ -66,7 +67,7 @@ pub fn apply(path: &Path, cage: &mut Cage) -> Result<()> {
             ),
         ));
     }
-    let file: PolycubeFile = serde_json::from_slice(&bytes).map_err(unreadable)?;
+    let file: PolycubeFile = serde_json::from_str(&text).map_err(unreadable)?;
     let (given, needed) = (file.coordinates.len(), cage.positions.len());
     if given != needed {
         return Err(bad(format!(

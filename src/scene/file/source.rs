@@ -17,7 +17,9 @@ pub struct Source<'a> {
 
 impl<'a> Source<'a> {
     pub fn read(path: &'a Path) -> Result<Self> {
-        let text = text::read(path)?.replace("\r\n", "\n").replace('\r', "\n");
+        let whole = text::read(path)?;
+        let mut text = String::with_capacity(whole.len() + 1);
+        text.extend(text::lines(&whole).flat_map(|line| [line, "\n"]));
         Ok(Self { path, text })
     }
 
@@ -58,6 +60,9 @@ fn explain(message: &str, line: &str) -> String {
                 "there can be many of these, so write the table as [{}]",
                 line.trim()
             )
+        }
+        _ if line.contains(['“', '”', '‘', '’']) => {
+            format!("{message}, {context}; write straight quotes in place of the curly ones")
         }
         _ if line.contains('\\') && line.contains('"') => {
             format!("{message}, {context}; put a path with backslashes in 'single quotes'")

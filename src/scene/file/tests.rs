@@ -238,3 +238,13 @@ fn a_scene_saved_by_notepad_loads() {
         2
     );
 }
+
+#[test]
+fn a_path_whose_backslash_toml_took_for_an_escape_is_found() {
+    let text = "version = 1\n[[model]]\nfile = \"art\\thing.obj\"";
+    assert!(load_files(&[("a.toml", text.as_bytes()), ("thing.obj", MODEL)]).is_ok());
+    assert_refused(
+        &files("version = 1\nbase = “a.obj”"),
+        "write straight quotes",
+    );
+}

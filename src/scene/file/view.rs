@@ -9,13 +9,13 @@ use serde::de::IgnoredAny;
 use toml::Spanned;
 
 use super::source::Source;
-use super::{VERSION, find, is_scene_file, load_within};
+use super::{VERSION, find, find_envmap, is_scene_file, load_within};
 use crate::scene::Scene;
 use crate::scene::import::locate::folder_of;
 use crate::scene::load::{demo_name, load_model};
 use crate::scene::options::Flags;
 use crate::scene::options::values::{Seconds, as_text};
-use crate::{Result, files};
+use crate::{Result, files, limits};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -39,6 +39,7 @@ pub fn load(source: &Source, within: &mut Vec<PathBuf>) -> Result<Scene> {
         ));
     }
     within.push(identity);
+    limits::VIEW_DEPTH.check(within.len()).map_err(at_base)?;
 
     let mut flags = Flags::default();
     for (name, value) in &file.options {
@@ -48,7 +49,8 @@ pub fn load(source: &Source, within: &mut Vec<PathBuf>) -> Result<Scene> {
         parsed.map_err(|cause| source.error(name.span(), cause))?;
         flags.0.extend(one.0);
     }
-    flags.map_paths(|path| folder_of(source.path).join(path));
+    let beside = |name: &str| folder_of(source.path).join(name);
+    flags.map_paths(|name| find_envmap(name.as_ref(), source).unwrap_or_else(|_| beside(name)));
 
     let mut base = PathBuf::from(file.base.get_ref());
     if demo_name(&base).is_none() {

@@ -1,9 +1,11 @@
 //! Model files. Each importer gives a [`Scene`] whose cages are as the file has them, unwelded.
 
 mod bump;
+mod color;
 mod gltf;
 pub(super) mod locate;
 mod mtl;
+mod mtl_library;
 mod mtl_map;
 mod obj;
 mod ply;
@@ -17,13 +19,11 @@ pub(super) mod text;
 
 use std::path::Path;
 
-use glam::Vec3;
-
 use super::Scene;
-use crate::{Error, Result, files};
+use crate::{Error, Result, files, limits, misnamed};
 
 pub fn load(path: &Path) -> Result<Scene> {
-    match files::extension(path).as_str() {
+    let loaded = match files::extension(path).as_str() {
         "obj" => obj::load(path),
         "gltf" | "glb" => gltf::load(path),
         "ply" => ply::load(path),
@@ -31,18 +31,22 @@ pub fn load(path: &Path) -> Result<Scene> {
         "stl" => stl::load(path),
         _ => {
             files::open(path)?;
-            Err(Error::file(
+            return Err(Error::file(
                 path,
                 "not a kind of file that Selvage reads; give an .obj, .gltf, .glb, .ply, .stl or .qtile \
                  model, a .toml scene or demo:NAME",
-            ))
+            ));
         }
-    }
+    };
+    loaded.map_err(|error| {
+        misnamed::explain_file(path).map_or(error, |cause| Error::file(path, cause))
+    })
 }
 
-pub(super) fn srgb_to_linear(color: Vec3) -> Vec3 {
-    color.map(|value| match value {
-        ..=0.04045 => value.max(0.0) / 12.92,
-        _ => ((value + 0.055) / 1.055).powf(2.4),
-    })
+/// All of a file, unless it is past the limit.
+fn read(path: &Path) -> Result<Vec<u8>> {
+    let length = path.metadata().map_or(0, |metadata| metadata.len());
+    let allowed = limits::FILE_BYTES.check(length);
+    allowed.map_err(|cause| Error::file(path, cause))?;
+    files::read(path)
 }

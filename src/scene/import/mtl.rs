@@ -1,56 +1,35 @@
 //! Wavefront MTL, with the PBR extension.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use glam::{Vec3, Vec4};
-use rustc_hash::FxHashMap;
 
-use super::bump;
-use super::locate::{folder_of, locate};
+use super::bump::Bumps;
+use super::locate::{folder_of, locate_map};
+use super::mtl_library::Definitions;
 use super::mtl_map::MapStatement;
 use super::text::{self, Warnings, quote};
 use crate::mesh::Cage;
-use crate::pages::TextureSource;
+use crate::pages::{Decoder, TextureSource, find_tiles};
 use crate::scene::{AlphaMode, Displacement, Map, Material, UvRange};
-use crate::{Result, files};
+
+/// What exporters call the material of faces that have none.
+const NO_MATERIAL: [&str; 3] = ["", "(null)", "None"];
 
 /// The material for each of `names`. What cannot be found warns and is left plain.
-pub fn resolve(
-    model: &Path,
-    libraries: &[String],
-    names: &[String],
-    cage: &Cage,
-) -> Result<Vec<Material>> {
-    let mut paths = Vec::new();
-    for library in libraries
-        .iter()
-        .flat_map(|line| find_libraries(line, model))
-    {
-        if !paths.contains(&library) {
-            paths.push(library);
-        }
-    }
-    let texts: Vec<_> = paths
-        .iter()
-        .map(|path| text::read(path))
-        .collect::<Result<_>>()?;
-    let mut definitions = FxHashMap::default();
-    for (path, text) in paths.iter().zip(&texts) {
-        for (name, statements) in split_materials(text) {
-            definitions.entry(name).or_insert((path, statements));
-        }
-    }
-
-    let uvs = UvRange::of([cage]);
+pub fn resolve(model: &Path, libraries: &[String], names: &[String], cage: &Cage) -> Vec<Material> {
+    let definitions = Definitions::read(model, libraries);
+    let (uvs, mut bumps) = (UvRange::of([cage]), Bumps::default());
     let mut undefined = Vec::new();
     let material = |name: &String| {
-        let Some((library, statements)) = definitions.get(name) else {
-            undefined.extend((!name.is_empty()).then(|| quote(name)));
-            return Material::plain(name, cage);
+        let plain = Material::plain(name, cage);
+        let Some(definition) = definitions.get(name) else {
+            undefined.extend((!NO_MATERIAL.contains(&name.as_str())).then(|| quote(name)));
+            return plain;
         };
-        let mut builder = Builder::new(Material::plain(name, cage), library, model, uvs);
-        for (line, statement) in statements {
-            if let Err(cause) = builder.statement(statement) {
+        let mut builder = Builder::new(plain, &definition.library, model, uvs);
+        for (line, statement) in &definition.statements {
+            if let Err(cause) = builder.statement(statement, &mut bumps) {
                 builder.warnings.add(*line, cause);
             }
         }
@@ -60,54 +39,6 @@ pub fn resolve(
     if !undefined.is_empty() {
         let (model, names) = (model.display(), undefined.join(", "));
         log::warn!("{model}: no MTL file defines {names}; drawn in plain grey");
-    }
-    Ok(materials)
-}
-
-/// One `mtllib` holds one name with spaces in it, or several names.
-fn find_libraries(line: &str, model: &Path) -> Vec<PathBuf> {
-    let folders = [folder_of(model)];
-    if let Some(path) = locate(line, &folders) {
-        return vec![path];
-    }
-    let mut found = Vec::new();
-    let mut missing = Vec::new();
-    let mut name = String::new();
-    let mut words = text::words(line).peekable();
-    while let Some(word) = words.next() {
-        name.push_str(word.trim_end_matches('\\'));
-        if files::extension(Path::new(name.trim_matches('"'))) != "mtl" && words.peek().is_some() {
-            name.push(' ');
-            continue;
-        }
-        match locate(&name, &folders) {
-            Some(path) => found.push(path),
-            None => missing.push(quote(&name)),
-        }
-        name.clear();
-    }
-    // People rename both files, and the name inside goes stale.
-    let namesake = model.with_extension("mtl");
-    if found.is_empty() && namesake.is_file() {
-        found.push(namesake);
-    }
-    for name in missing {
-        let model = model.display();
-        log::warn!("{model}: cannot find the material library {name}; put it beside the model");
-    }
-    found
-}
-
-/// Each material's name and numbered statements.
-fn split_materials(text: &str) -> Vec<(String, Vec<(usize, String)>)> {
-    let mut materials = Vec::new();
-    for (line, statement) in text::statements(text) {
-        let (keyword, name) = text::keyword(&statement);
-        if keyword.eq_ignore_ascii_case("newmtl") {
-            materials.push((name.to_owned(), Vec::new()));
-        } else if let Some((_, statements)) = materials.last_mut() {
-            statements.push((line, statement.into_owned()));
-        }
     }
     materials
 }
@@ -146,7 +77,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn statement(&mut self, statement: &str) -> Result<(), String> {
+    fn statement(&mut self, statement: &str, bumps: &mut Bumps) -> Result<(), String> {
         let (keyword, rest) = text::keyword(statement);
         let scalar = || text::finite(text::words(rest).last().unwrap_or(""));
         let share = || scalar().map(|value| Some(value.clamp(0.0, 1.0)));
@@ -165,7 +96,7 @@ impl<'a> Builder<'a> {
             "map_ao" => self.material.occlusion_map = Some(self.map(rest)?.0),
             "map_d" => {
                 let (mut map, statement) = self.map(rest)?;
-                if statement.channel.is_none() && has_alpha(&map.source) {
+                if statement.channel.is_none() && map.path().is_some_and(has_alpha) {
                     map.channel = 3;
                 }
                 self.material.opacity_map = Some(map);
@@ -177,7 +108,7 @@ impl<'a> Builder<'a> {
             }
             "bump" | "map_bump" if self.material.normal_map.is_none() => {
                 let (map, statement) = self.map(rest)?;
-                self.material.normal_map = Some(bump::as_normal_map(map));
+                self.material.normal_map = Some(bumps.as_normal_map(map));
                 self.material.normal_scale = statement.bump_multiplier;
             }
             "disp" | "map_disp" => {
@@ -210,9 +141,9 @@ impl<'a> Builder<'a> {
     fn map<'s>(&self, text: &'s str) -> Result<(Map, MapStatement<'s>), String> {
         let statement = MapStatement::parse(text)?;
         let folders = [folder_of(self.library), folder_of(self.model)];
-        let path = locate(statement.file, &folders).ok_or_else(|| {
-            let name = statement.file;
-            format!("cannot find the map `{name}`; put it beside the model")
+        let path = locate_map(statement.file, &folders).or_else(|cause| {
+            let before_comment = statement.file.rsplit_once(" #");
+            locate_map(before_comment.ok_or(cause)?.0.trim_end(), &folders)
         })?;
         let wrap = statement.wrap.unwrap_or(self.uvs.wrap(statement.transform));
         let map = Map {
@@ -235,7 +166,9 @@ impl<'a> Builder<'a> {
             None => color,
         };
         let color = factor(self.diffuse, &material.color_map);
-        let alpha = self.dissolve.or(self.transparency.map(|share| 1.0 - share));
+        // MeshLab writes `Tr 1` for opaque, and nobody exports a surface in order not to see it.
+        let transparency = self.transparency.filter(|&share| share < 1.0);
+        let alpha = self.dissolve.or(transparency.map(|share| 1.0 - share));
         material.base_color = Vec4::from((
             color.unwrap_or(material.base_color.truncate()),
             alpha.unwrap_or(1.0),
@@ -285,12 +218,9 @@ fn color(text: &str) -> Result<Vec3, String> {
     }
 }
 
-fn has_alpha(source: &TextureSource) -> bool {
-    use image::ImageDecoder;
-    let TextureSource::Path(path) = source else {
-        return false;
-    };
-    let reader = image::ImageReader::open(path).and_then(|reader| reader.with_guessed_format());
-    let decoder = reader.ok().and_then(|reader| reader.into_decoder().ok());
-    decoder.is_some_and(|decoder| decoder.color_type().has_alpha())
+fn has_alpha(path: &Path) -> bool {
+    let tiles = find_tiles(path).ok().flatten().unwrap_or_default();
+    let first = tiles.first().map_or(path, |(_, tile)| tile);
+    let decoder = Decoder::open(&TextureSource::Path(first.to_owned()));
+    decoder.is_ok_and(|decoder| matches!(decoder.shape().channels, 2 | 4))
 }

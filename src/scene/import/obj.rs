@@ -6,15 +6,15 @@ use glam::{Vec2, Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
 use super::text::{self, Warnings, quote};
-use super::{mtl, srgb_to_linear, tags};
+use super::{color, mtl, tags};
 use crate::mesh::Cage;
 use crate::scene::Scene;
-use crate::{Error, Result};
+use crate::{Error, Result, limits};
 
 pub fn load(path: &Path) -> Result<Scene> {
     let obj = parse(&text::read(path)?, path)?;
     obj.warnings.report(path);
-    let materials = mtl::resolve(path, &obj.libraries, &obj.material_names, &obj.cage)?;
+    let materials = mtl::resolve(path, &obj.libraries, &obj.material_names, &obj.cage);
     Ok(Scene::of_cage(path, obj.cage, materials))
 }
 
@@ -70,8 +70,8 @@ struct Parser {
     corner_normals: Vec<Option<u32>>,
     /// The current face's vertices.
     face: Vec<u32>,
-    /// Indices that the file had not reached when it used them, and their lines.
-    forward: Vec<(usize, List, u32)>,
+    /// By list: rising indices that the file had not reached when it used them, and their lines.
+    forward: [Vec<(usize, u32)>; 3],
     tags: Vec<(usize, String)>,
     material_name: String,
     /// `None` until a face uses `material_name`.
@@ -83,6 +83,10 @@ struct Parser {
 impl Parser {
     fn statement(&mut self, statement: &str) -> Result<(), String> {
         let (keyword, rest) = text::keyword(statement);
+        self.keyword(keyword, rest)
+    }
+
+    fn keyword(&mut self, keyword: &str, rest: &str) -> Result<(), String> {
         match keyword {
             "v" => self.vertex(rest)?,
             "vt" => {
@@ -109,6 +113,9 @@ impl Parser {
                 self.warn("free-form curves and surfaces are not drawn");
             }
             _ if keyword.starts_with('#') => {}
+            _ if keyword.contains(|letter: char| letter.is_ascii_uppercase()) => {
+                self.keyword(&keyword.to_ascii_lowercase(), rest)?;
+            }
             _ => self.warn(&format!("{} is not an OBJ statement", quote(keyword))),
         }
         Ok(())
@@ -137,7 +144,7 @@ impl Parser {
             self.colors.push(Some(Vec3::from_slice(&values[3..])));
         }
         positions.push(Vec3::from_slice(&values));
-        Ok(())
+        limits::VERTICES.check(positions.len())
     }
 
     /// ZBrush writes colours as comments: mask, red, green and blue in hexadecimal.
@@ -192,6 +199,9 @@ impl Parser {
         }
         let material = self.material();
         let cage = &mut self.obj.cage;
+        limits::FACE_SIDES.check(self.face.len())?;
+        limits::FACES.check(cage.faces.len() + 1)?;
+        limits::CORNERS.check(self.corner_uvs.len())?;
         if self.corner_uvs[first_corner..].contains(&None) {
             self.corner_uvs[first_corner..].fill(None);
             cage.faces_without_uvs.push(cage.faces.len() as u32);
@@ -247,8 +257,9 @@ impl Parser {
                 format!("the face names {noun} -{number}, but only {count} come before it")
             }),
             Some(number) => {
-                if number > count {
-                    self.forward.push((self.line, list, number));
+                let forward = &mut self.forward[list as usize];
+                if number > count && forward.last().is_none_or(|&(_, last)| number > last) {
+                    forward.push((self.line, number));
                 }
                 Ok(Some(number - 1))
             }
@@ -265,14 +276,8 @@ impl Parser {
                 None => Error::file(path, remedy),
             });
         }
-        for &(line, list, number) in &self.forward {
-            let (count, noun) = (self.len(list), list.noun());
-            if number as usize > count {
-                let cause = format!(
-                    "the face names {noun} {number}, but the file has {count}; export it again"
-                );
-                return Err(Error::at_line(path, line, cause));
-            }
+        for list in [List::Position, List::Uv, List::Normal] {
+            self.check_forward(list, path)?;
         }
 
         let cage = &mut self.obj.cage;
@@ -287,6 +292,26 @@ impl Parser {
         }
         Ok(self.obj)
     }
+
+    /// Tools that strip a file of its normals or UVs often leave their indices behind.
+    fn check_forward(&mut self, list: List, path: &Path) -> Result<()> {
+        let (count, noun) = (self.len(list), list.noun());
+        let mut forward = self.forward[list as usize].iter();
+        let Some(&(line, number)) = forward.find(|&&(_, number)| number as usize > count) else {
+            return Ok(());
+        };
+        let cause = format!("the face names {noun} {number}, but the file has {count}");
+        match (list, count) {
+            (List::Uv, 0) => {
+                self.corner_uvs.clear();
+                self.obj.cage.faces_without_uvs = (0..self.obj.cage.faces.len() as u32).collect();
+            }
+            (List::Normal, 0) => self.corner_normals.clear(),
+            _ => return Err(Error::at_line(path, line, cause + "; export it again")),
+        }
+        self.obj.warnings.add(line, cause + "; it is drawn without");
+        Ok(())
+    }
 }
 
 fn gather<T: Copy + Default>(indices: &[Option<u32>], values: &[T]) -> Vec<T> {
@@ -297,17 +322,12 @@ fn gather<T: Copy + Default>(indices: &[Option<u32>], values: &[T]) -> Vec<T> {
     indices.iter().map(value).collect()
 }
 
-/// Colours are sRGB, from 0 to 1 or, from some scanners, to 255.
 fn corner_colors(colors: &[Option<Vec3>], vertices: &[u32]) -> Vec<Vec4> {
     if colors.is_empty() {
         return Vec::new();
     }
-    let in_bytes = colors
-        .iter()
-        .flatten()
-        .any(|color| color.max_element() > 2.0);
-    let white = if in_bytes { 255.0 } else { 1.0 };
-    let linear = |color: Vec3| srgb_to_linear(color / white).extend(1.0);
+    let white = color::white(colors.iter().flatten().copied());
+    let linear = |color| color::linear(color, white);
     let colors: Vec<_> = colors
         .iter()
         .map(|color| color.map_or(Vec4::ONE, linear))

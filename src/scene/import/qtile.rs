@@ -11,12 +11,12 @@ use crate::pages::{Pixels, Samples, TextureSource};
 use crate::roam::qtile::{Grid, TileSet, along_edge, cells};
 use crate::scene::{Displacement, DisplacementSpace, Map, Material, Scene};
 use crate::surface::Subdivision;
-use crate::{Error, Result, files};
+use crate::{Error, Result};
 
 const CORNERS: [UVec2; 4] = [UVec2::ZERO, UVec2::X, UVec2::ONE, UVec2::Y];
 
 pub fn load(path: &Path) -> Result<Scene> {
-    let set = TileSet::parse(&files::read(path)?).map_err(|cause| Error::file(path, cause))?;
+    let set = TileSet::parse(&super::read(path)?).map_err(|cause| Error::file(path, cause))?;
     let flat = flat_tiles(&set);
     let across = (set.tiles.len() as f64).sqrt().ceil() as u32;
     let [offsets, colors] = [set.segments, set.texture_size].map(|inner| Atlas { across, inner });

@@ -1,5 +1,6 @@
 //! STL, as text or binary. Its faces are flat and its normals are not trusted.
 
+use std::io::Read;
 use std::path::Path;
 
 use glam::Vec3;
@@ -7,18 +8,17 @@ use glam::Vec3;
 use super::text;
 use crate::mesh::Cage;
 use crate::scene::{Material, Scene};
-use crate::{Error, Result, files};
+use crate::{Error, Result, files, limits};
 
-const HEADER: usize = 80;
+/// Eighty bytes of anything, and the count.
+const START: usize = 84;
 /// A normal, three corners and two spare bytes.
 const RECORD: usize = 50;
 
 pub fn load(path: &Path) -> Result<Scene> {
-    let bytes = files::read(path)?;
-    let positions = if is_text(&bytes) {
-        read_text(&text::decode(bytes), path)?
-    } else {
-        read_binary(&bytes).map_err(|cause| Error::file(path, cause))?
+    let positions = match binary_count(path)? {
+        Some(count) => read_binary(&super::read(path)?, count, path)?,
+        None => read_text(&text::read(path)?, path)?,
     };
     if positions.is_empty() {
         return Err(Error::file(path, "the file has no faces; export it again"));
@@ -36,36 +36,53 @@ pub fn load(path: &Path) -> Result<Scene> {
     Ok(Scene::of_cage(path, cage, vec![Material::default()]))
 }
 
-/// Binary files may begin with `solid` too, but go on with bytes that no text holds.
-fn is_text(bytes: &[u8]) -> bool {
-    let start = text::decode(bytes[..bytes.len().min(HEADER + 4 + RECORD)].to_vec());
-    start.trim_start().to_lowercase().starts_with("solid") && !start.contains('\0')
+/// How many triangles a binary file holds, from its start and its length; `None` if it is text.
+fn binary_count(path: &Path) -> Result<Option<usize>> {
+    let (file, mut start) = (files::open(path)?, Vec::new());
+    let length = file.metadata().map_or(0, |metadata| metadata.len());
+    let read = file.take((START + RECORD) as u64).read_to_end(&mut start);
+    read.map_err(|cause| Error::file(path, format_args!("cannot read it: {cause}")))?;
+    // Binary files may begin with `solid` too, but go on with bytes that no text holds.
+    let words = text::decode(start.clone()).to_lowercase();
+    if (words.contains("solid") || words.contains("facet")) && !words.contains('\0') {
+        return Ok(None);
+    }
+
+    let refuse = |cause: String| Error::file(path, cause);
+    let Some(&[.., a, b, c, d]) = start.get(..START) else {
+        return Err(refuse("too short for an STL file; export it again".into()));
+    };
+    let counted = u64::from(u32::from_le_bytes([a, b, c, d]));
+    let held = length.saturating_sub(START as u64) / RECORD as u64;
+    let mismatch = format!("the header counts {counted} triangles, but the file holds {held}");
+    let count = match counted {
+        // A program that streams its output cannot go back to fill in the count.
+        0 => held,
+        _ if counted > held => return Err(refuse(mismatch + "; export it again")),
+        _ => counted,
+    };
+    if count < held {
+        log::warn!("{}: {mismatch}; the rest is left out", path.display());
+    }
+    limits::FACES.check(count).map_err(refuse)?;
+    Ok(Some(count as usize))
 }
 
-fn read_binary(bytes: &[u8]) -> Result<Vec<Vec3>, String> {
-    let after_header = bytes.get(HEADER..).and_then(<[u8]>::split_first_chunk);
-    let (count, records) = after_header.ok_or("too short for an STL file; export it again")?;
-    let (count, records) = (
-        u32::from_le_bytes(*count) as usize,
-        records.as_chunks::<RECORD>().0,
-    );
-    // A program that streams its output cannot go back to fill in the count.
-    let count = if count == 0 { records.len() } else { count };
-    let records = records.get(..count).ok_or_else(|| {
-        let found = records.len();
-        format!("the header counts {count} triangles, but the file holds {found}; export it again")
-    })?;
-    let corners = records
-        .iter()
-        .flat_map(|record| &record.as_chunks::<12>().0[1..]);
+fn read_binary(bytes: &[u8], count: usize, path: &Path) -> Result<Vec<Vec3>> {
+    let records = bytes.get(START..).unwrap_or_default();
+    let records = records.as_chunks::<RECORD>().0.iter().take(count);
+    let corners = records.flat_map(|record| &record.as_chunks::<12>().0[1..]);
     let point = |bytes: &[u8; 12]| {
         Vec3::from(bytemuck::cast::<_, [[u8; 4]; 3]>(*bytes).map(f32::from_le_bytes))
     };
     let positions: Vec<_> = corners.map(point).collect();
     match positions.iter().position(|position| !position.is_finite()) {
-        Some(corner) => Err(format!(
-            "triangle {} is not finite; export the file again",
-            corner / 3
+        Some(corner) => Err(Error::file(
+            path,
+            format_args!(
+                "triangle {} is not finite; export the file again",
+                corner / 3
+            ),
         )),
         None => Ok(positions),
     }
@@ -74,7 +91,13 @@ fn read_binary(bytes: &[u8]) -> Result<Vec<Vec3>, String> {
 fn read_text(text: &str, path: &Path) -> Result<Vec<Vec3>> {
     let mut positions = Vec::new();
     let mut last_line = 1;
-    let mut words = text::numbered_words(text);
+    // The name of the solid may hold any word.
+    let is_title = |word: &str| {
+        !["facet", "loop"]
+            .iter()
+            .any(|it| word.eq_ignore_ascii_case(it))
+    };
+    let mut words = text::numbered_words(text).skip_while(|(_, word)| is_title(word));
     while let Some((line, word)) = words.next() {
         last_line = line;
         if word.eq_ignore_ascii_case("vertex") {
@@ -83,6 +106,8 @@ fn read_text(text: &str, path: &Path) -> Result<Vec<Vec3>> {
                 text::finite(word).map_err(|cause| Error::at_line(path, line, cause))
             };
             positions.push(Vec3::new(number()?, number()?, number()?));
+            let allowed = limits::FACES.check(positions.len() / 3);
+            allowed.map_err(|cause| Error::at_line(path, line, cause))?;
         } else if word.eq_ignore_ascii_case("endloop") && positions.len() % 3 != 0 {
             break;
         }

@@ -4,49 +4,89 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::UnicodeNormalization;
 
-use crate::{Result, files};
+use crate::Result;
 
-/// Reads UTF-8 or UTF-16, with or without a byte-order mark; anything else as Windows-1252.
+const NO_BREAK_SPACE: char = '\u{a0}';
+
+/// Reads Unicode in any form, with or without a byte-order mark, or else Windows-1252.
 pub fn read(path: &Path) -> Result<String> {
-    Ok(decode(files::read(path)?))
+    Ok(with_plain_spaces(decode(super::read(path)?)))
+}
+
+/// Text that was pasted from a web page or a document has no-break spaces.
+pub fn with_plain_spaces(text: String) -> String {
+    if !text.contains(NO_BREAK_SPACE) {
+        return text;
+    }
+    let mut previous = ' ';
+    let plain = |letter: char| {
+        // After another odd letter, it may be the second byte of one in Shift-JIS or GBK.
+        let is_space = letter == NO_BREAK_SPACE && previous.is_ascii();
+        previous = if is_space { ' ' } else { letter };
+        previous
+    };
+    text.chars().map(plain).collect()
 }
 
 pub fn decode(bytes: Vec<u8>) -> String {
-    let wide = match bytes[..] {
-        [1..=127, 0, _, 0, ..] => Some((UTF_16LE, 0)),
-        [0, 1..=127, 0, ..] => Some((UTF_16BE, 0)),
-        _ => None,
-    };
     let convert = |encoding: &'static Encoding, bytes: &[u8]| {
         encoding.decode_without_bom_handling(bytes).0.into_owned()
     };
-    match Encoding::for_bom(&bytes).or(wide) {
-        Some((encoding, mark)) => convert(encoding, &bytes[mark..]),
-        None => {
-            String::from_utf8(bytes).unwrap_or_else(|bad| convert(WINDOWS_1252, bad.as_bytes()))
-        }
+    match &bytes[..] {
+        [0xff, 0xfe, 0, 0, rest @ ..] => from_utf32(rest, u32::from_le_bytes),
+        [0, 0, 0xfe, 0xff, rest @ ..] => from_utf32(rest, u32::from_be_bytes),
+        [0xff, 0xfe, rest @ ..] | rest @ [1..=127, 0, _, 0, ..] => convert(UTF_16LE, rest),
+        [0xfe, 0xff, rest @ ..] | rest @ [0, 1..=127, 0, ..] => convert(UTF_16BE, rest),
+        [0xef, 0xbb, 0xbf, rest @ ..] => from_mixed(rest),
+        _ => String::from_utf8(bytes).unwrap_or_else(|bad| from_mixed(bad.as_bytes())),
     }
+}
+
+fn from_utf32(bytes: &[u8], code: fn([u8; 4]) -> u32) -> String {
+    let letter = |&bytes| char::from_u32(code(bytes)).unwrap_or(char::REPLACEMENT_CHARACTER);
+    bytes.as_chunks().0.iter().map(letter).collect()
+}
+
+/// Line by line, because an exporter's banner and a user's names often differ in encoding.
+fn from_mixed(bytes: &[u8]) -> String {
+    let lines = bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r'));
+    lines
+        .map(|line| match str::from_utf8(line) {
+            Ok(line) => Cow::Borrowed(line),
+            Err(_) => WINDOWS_1252.decode_without_bom_handling(line).0,
+        })
+        .collect()
 }
 
 /// The lines that say something, numbered from 1, with continuation lines joined.
 pub fn statements(text: &str) -> impl Iterator<Item = (usize, Cow<'_, str>)> {
     let mut lines = (1..).zip(lines(text));
     std::iter::from_fn(move || {
-        let (number, first) = lines.find(|(_, line)| !line.is_empty())?;
-        let mut statement = Cow::Borrowed(first);
-        // A comment may end in a Windows path.
-        while statement.ends_with('\\') && !statement.starts_with('#') {
-            let joined = statement.to_mut();
-            joined.pop();
-            joined.push(' ');
-            joined.push_str(lines.next().map_or("", |(_, line)| line));
+        let (number, mut line) = lines.find(|(_, line)| !line.is_empty())?;
+        let mut joined = String::new();
+        while let Some(start) = continued(line) {
+            joined.extend([start, " "]);
+            line = lines.next().map_or("", |(_, line)| line);
         }
+        let statement = match joined.is_empty() {
+            true => Cow::Borrowed(line),
+            false => Cow::Owned((joined + line).trim().to_owned()),
+        };
         Some((number, statement))
     })
 }
 
-fn lines(mut text: &str) -> impl Iterator<Item = &str> {
+/// What comes before the backslash, if the line goes on in the next.
+fn continued(line: &str) -> Option<&str> {
+    // A comment may end in a Windows path, and a Shift-JIS letter in the byte of a backslash.
+    let goes_on = |start: &&str| !start.contains('#') && !start.ends_with(|c: char| !c.is_ascii());
+    line.strip_suffix('\\').filter(goes_on)
+}
+
+/// Every line, trimmed.
+pub fn lines(mut text: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
         if text.is_empty() {
             return None;
@@ -54,9 +94,13 @@ fn lines(mut text: &str) -> impl Iterator<Item = &str> {
         let end = text.bytes().position(|byte| matches!(byte, b'\n' | b'\r'));
         let (line, rest) = text.split_at(end.unwrap_or(text.len()));
         text = rest.strip_prefix("\r\n").or(rest.get(1..)).unwrap_or("");
-        // Files joined end to end have byte-order marks inside; DOS ended files with Ctrl-Z.
-        Some(line.trim_matches(|c| c <= ' ' || c == '\u{feff}'))
+        Some(line.trim_matches(is_blank))
     })
+}
+
+/// Files joined end to end have byte-order marks inside; DOS ended files with Ctrl-Z.
+fn is_blank(letter: char) -> bool {
+    letter <= ' ' || matches!(letter, NO_BREAK_SPACE | '\u{200b}' | '\u{feff}')
 }
 
 /// A statement's first word, and the rest.
@@ -88,6 +132,7 @@ pub fn number(word: &str) -> Option<f32> {
         let plain = word
             .trim_end_matches([',', 'f'])
             .replace(',', ".")
+            .replace('\u{2212}', "-")
             .replace('d', "e")
             .replace("+e", "e+")
             .replace("-e", "e-");
@@ -103,11 +148,30 @@ pub fn finite(word: &str) -> Result<f32, String> {
 
 /// A word from a file, made safe and short enough for a message.
 pub fn quote(word: &str) -> String {
-    let shown = word.chars().take(40);
-    let shown: String = shown
-        .map(|c| if c.is_control() { '?' } else { c })
-        .collect();
+    quote_up_to(40, word)
+}
+
+/// The same, for the name of a file.
+pub fn quote_path(name: &str) -> String {
+    quote_up_to(260, name)
+}
+
+fn quote_up_to(length: usize, text: &str) -> String {
+    let visible = |letter: char| match letter {
+        ' ' | '\t' => " ".to_owned(),
+        _ if letter.is_control() || is_blank(letter) => letter.escape_default().to_string(),
+        _ => letter.to_string(),
+    };
+    let shown: String = text.chars().take(length).map(visible).collect();
     format!("`{shown}`")
+}
+
+/// What is left of a name when case, the form of its accents and the kind of its spaces do not count.
+pub fn fold(name: &str) -> String {
+    let letters = name.nfc().flat_map(char::to_lowercase);
+    letters
+        .map(|letter| if letter.is_whitespace() { ' ' } else { letter })
+        .collect()
 }
 
 /// Warnings about one file, each given once, and only if the file then loads.
@@ -147,23 +211,42 @@ mod tests {
             text.encode_utf16().flat_map(bytes).collect()
         };
         let marked = format!("\u{feff}{text}");
+        let widest = |bytes: fn(u32) -> [u8; 4]| -> Vec<u8> {
+            marked.chars().map(u32::from).flat_map(bytes).collect()
+        };
         for bytes in [
             marked.clone().into_bytes(),
             wide(u16::to_le_bytes, &marked),
             wide(u16::to_be_bytes, &marked),
             wide(u16::to_le_bytes, text),
             wide(u16::to_be_bytes, text),
+            widest(u32::to_le_bytes),
+            widest(u32::to_be_bytes),
             b"v caf\xe9".to_vec(),
+            b"\xef\xbb\xbfv caf\xe9".to_vec(),
         ] {
             assert_eq!(decode(bytes), text);
         }
+        assert_eq!(decode(b"# \xa9\rv caf\xc3\xa9".to_vec()), "# ©\rv café");
     }
 
     #[test]
     fn statements_keep_their_line_numbers() {
-        let found: Vec<_> = statements("a\r\n\r\tb \\\nc\n# C:\\\nd").collect();
-        let expected = [(1, "a"), (3, "b  c"), (5, "# C:\\"), (6, "d")];
+        let found: Vec<_> = statements("a\r\n\r\tb \\\nc\nd # C:\\\ng •\\\n\u{a0}e f").collect();
+        let expected = [
+            (1, "a"),
+            (3, "b  c"),
+            (5, "d # C:\\"),
+            (6, "g •\\"),
+            (7, "e f"),
+        ];
         assert_eq!(found, expected.map(|(line, text)| (line, text.into())));
+    }
+
+    #[test]
+    fn no_break_spaces_become_plain_unless_they_may_be_half_of_a_letter() {
+        let text = with_plain_spaces("für\u{a0}\u{a0}1 ‚\u{a0}.png".into());
+        assert_eq!(text, "für  1 ‚\u{a0}.png");
     }
 
     #[test]
@@ -173,6 +256,7 @@ mod tests {
         ] {
             assert_eq!(finite(word), Ok(150.0), "{word}");
         }
+        assert_eq!(finite("\u{2212}2"), Ok(-2.0));
         for word in ["-1.#IND00", "nan", "-nan(ind)", "1e99", "one", "1.2.3"] {
             assert!(finite(word).is_err(), "{word}");
         }

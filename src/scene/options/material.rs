@@ -124,7 +124,8 @@ impl MapMaker {
 }
 
 impl MaterialOptions {
-    pub fn apply(&self, scene: &mut Scene, index: usize) -> Result<()> {
+    /// Changes the materials whose names `is_meant` picks.
+    pub fn apply(&self, scene: &mut Scene, is_meant: impl Fn(&str) -> bool) -> Result<()> {
         let mut names_maps = false;
         for path in self.clone().paths_mut() {
             names_maps = true;
@@ -132,13 +133,28 @@ impl MaterialOptions {
                 files::open(path)?;
             }
         }
-        let users = scene
-            .models
-            .iter()
-            .filter(|model| names_maps && model.materials.contains(&index));
+        let mut wraps = vec![Wrap::Clamp; scene.materials.len()];
+        for model in scene.models.iter().filter(|_| names_maps) {
+            if UvRange::of([&*model.cage]).wrap(Affine2::IDENTITY) == Wrap::Repeat {
+                model
+                    .materials
+                    .iter()
+                    .for_each(|&index| wraps[index] = Wrap::Repeat);
+            }
+        }
+        for (index, wrap) in wraps.into_iter().enumerate() {
+            if is_meant(&scene.materials[index].name) {
+                self.apply_to_one(scene, index, wrap)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// `wrap` is what suits the models that use it.
+    fn apply_to_one(&self, scene: &mut Scene, index: usize, wrap: Wrap) -> Result<()> {
         let material = &mut scene.materials[index];
         let maker = MapMaker {
-            wrap: UvRange::of(users.map(|model| &*model.cage)).wrap(Affine2::IDENTITY),
+            wrap,
             transform: if material.flipped {
                 FLIP_V
             } else {

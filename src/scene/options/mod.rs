@@ -44,9 +44,7 @@ pub struct Overrides {
 
 impl Overrides {
     pub fn apply(&self, scene: &mut Scene) -> Result<()> {
-        for material in 0..scene.materials.len() {
-            self.material.apply(scene, material)?;
-        }
+        self.material.apply(scene, |_| true)?;
         self.material.warn_if_idle(scene);
         self.surface.apply(scene);
         self.environment.apply(scene)?;

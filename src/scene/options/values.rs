@@ -9,8 +9,9 @@ use std::str::FromStr;
 use glam::{DVec3, Vec3};
 use serde::{Deserialize, Deserializer, de};
 
+use crate::limits::OUTPUT_SIDE;
+use crate::pages::srgb_to_linear;
 use crate::scene::AxisOrder;
-use crate::scene::import::srgb_to_linear;
 
 /// Lets a scene file give these types through their [`FromStr`].
 macro_rules! deserialize_as_text {
@@ -102,9 +103,9 @@ impl FromStr for Size {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let expected = "a width and a height from 1 to 32768, such as 1280x720";
+        let expected = format!("a width and a height from 1 to {OUTPUT_SIDE}, such as 1280x720");
         let (width, height) = text.split_once(['x', 'X', ',']).unwrap_or_default();
-        let side = |text| within(text, 1..=32768, expected);
+        let side = |text| within(text, 1..=OUTPUT_SIDE, &expected);
         Ok(Self([side(width)?, side(height)?]))
     }
 }
@@ -181,9 +182,11 @@ impl FromStr for Color {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         match (text.parse(), text.parse()) {
-            (Ok(Rgb(bytes)), _) => Ok(Self(srgb_to_linear(
-                Vec3::from(bytes.map(f32::from)) / 255.0,
-            ))),
+            (Ok(Rgb(bytes)), _) => Ok(Self(
+                bytes
+                    .map(|byte| srgb_to_linear(f32::from(byte) / 255.0))
+                    .into(),
+            )),
             (_, Ok(Point(linear))) if linear.min_element() >= 0.0 => Ok(Self(linear.as_vec3())),
             _ => {
                 Err("expected sRGB digits such as \"ff8000\", or three linear numbers of 0 or more")

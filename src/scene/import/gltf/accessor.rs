@@ -1,5 +1,7 @@
 //! Typed arrays in a glTF file's buffers: interleaved, normalised or sparse.
 
+use std::ops::Range;
+
 use gltf::json::accessor::ComponentType;
 use gltf::json::buffer::View;
 use gltf::json::validation::USize64;
@@ -7,9 +9,6 @@ use gltf::json::{Accessor, Index};
 
 use super::Document;
 use crate::scene::import::scalar::{ByteOrder, Scalar};
-
-/// A sparse accessor with no buffer view takes no room in the file, whatever it claims.
-const MOST_ZEROS: u64 = 1 << 24;
 
 /// Where `count` elements of `width` numbers each lie.
 struct Layout {
@@ -21,6 +20,10 @@ struct Layout {
 }
 
 impl Document<'_> {
+    pub fn count(&self, index: Index<Accessor>) -> u64 {
+        self.root.accessors[index.value()].count.0
+    }
+
     /// Every element, made `T` by `convert`. Numbers that an element lacks are 1.
     pub fn read<T: Clone>(
         &self,
@@ -28,13 +31,26 @@ impl Document<'_> {
         widths: &[usize],
         convert: impl Fn([f64; 4]) -> T,
     ) -> Result<Vec<T>, String> {
-        let elements = self.read_accessor(&self.root.accessors[index.value()], widths, convert);
+        self.read_part(index, 0..self.count(index), widths, convert)
+    }
+
+    /// The same, for a `part` of the elements that ends by their count.
+    pub fn read_part<T: Clone>(
+        &self,
+        index: Index<Accessor>,
+        part: Range<u64>,
+        widths: &[usize],
+        convert: impl Fn([f64; 4]) -> T,
+    ) -> Result<Vec<T>, String> {
+        let accessor = &self.root.accessors[index.value()];
+        let elements = self.read_accessor(accessor, part, widths, convert);
         elements.map_err(|cause| format!("accessor {index}: {cause}"))
     }
 
     fn read_accessor<T: Clone>(
         &self,
         accessor: &Accessor,
+        part: Range<u64>,
         widths: &[usize],
         convert: impl Fn([f64; 4]) -> T,
     ) -> Result<Vec<T>, String> {
@@ -59,38 +75,50 @@ impl Document<'_> {
             scalar,
         };
 
+        let count = accessor.count.0;
         let mut elements = match accessor.buffer_view {
-            Some(view) => self
-                .elements(layout(view, accessor.byte_offset, accessor.count))?
-                .map(convert)
-                .collect(),
-            None if accessor.count.0 <= MOST_ZEROS => {
-                vec![convert([0.0; 4]); accessor.count.0 as usize]
+            Some(view) => {
+                let element = self.elements(layout(view, accessor.byte_offset, accessor.count))?;
+                part.clone().map(element).map(convert).collect()
             }
-            None => return Err(format!("it has no data for over {MOST_ZEROS} elements")),
+            None if count <= self.most_elements() => {
+                vec![convert([0.0; 4]); (part.end - part.start) as usize]
+            }
+            None => {
+                return Err(format!(
+                    "it counts {count} elements, but has no data; export the file again"
+                ));
+            }
         };
         if let Some(sparse) = &accessor.sparse {
             let (indices, values) = (&sparse.indices, &sparse.values);
-            let places = self.elements(Layout {
+            let place = self.elements(Layout {
                 width: 1,
                 scalar: self::scalar(indices.component_type.unwrap().0),
                 ..layout(indices.buffer_view, Some(indices.byte_offset), sparse.count)
             })?;
-            let values = self.elements(layout(
+            let value = self.elements(layout(
                 values.buffer_view,
                 Some(values.byte_offset),
                 sparse.count,
             ))?;
-            for ([place, ..], value) in places.zip(values) {
-                let element = elements.get_mut(place as usize);
-                *element.ok_or("a sparse index is past its end; export the file again")? =
-                    convert(value);
+            for entry in 0..sparse.count.0 {
+                match place(entry)[0] as u64 {
+                    place if place >= count => {
+                        return Err("a sparse index is past its end; export the file again".into());
+                    }
+                    place if part.contains(&place) => {
+                        elements[(place - part.start) as usize] = convert(value(entry));
+                    }
+                    _ => {}
+                }
             }
         }
         Ok(elements)
     }
 
-    fn elements(&self, layout: Layout) -> Result<impl Iterator<Item = [f64; 4]>, String> {
+    /// A reader of any element up to the layout's count.
+    fn elements(&self, layout: Layout) -> Result<impl Fn(u64) -> [f64; 4], String> {
         let Layout {
             view,
             offset,
@@ -107,15 +135,15 @@ impl Document<'_> {
         if count > 0 && end + size as u128 > bytes.len() as u128 {
             return Err("it runs past the end of its buffer view; export the file again".into());
         }
-        Ok((0..count as usize).map(move |index| {
-            let numbers =
-                bytes[offset as usize + index * stride..][..size].chunks_exact(scalar.size());
+        Ok(move |index: u64| {
+            let numbers = bytes[offset as usize + index as usize * stride..][..size]
+                .chunks_exact(scalar.size());
             let mut element = [1.0; 4];
             for (value, bytes) in element.iter_mut().zip(numbers) {
                 *value = scalar.decode(bytes, ByteOrder::Little);
             }
             element
-        }))
+        })
     }
 }
 

@@ -11,9 +11,8 @@ use gltf::json::validation::{Error as Invalid, Validate};
 use gltf::json::{self, Index, Root};
 use percent_encoding::percent_decode_str;
 
-use crate::files;
 use crate::scene::import::locate::{folder_of, locate};
-use crate::scene::import::text;
+use crate::scene::import::{self, text};
 
 const EXTENSIONS: [&str; 5] = [
     "KHR_lights_punctual",
@@ -50,7 +49,7 @@ impl<'a> Document<'a> {
                 .ok_or_else(|| format!("buffer {index} has no data")),
             Some(uri) => Ok(Cow::Owned(match resolve(uri, path)? {
                 Resource::Bytes(bytes) => bytes,
-                Resource::File(path) => files::read(&path).map_err(|error| error.to_string())?,
+                Resource::File(path) => import::read(&path).map_err(|error| error.to_string())?,
             })),
         };
         let buffers = root
@@ -72,6 +71,13 @@ impl<'a> Document<'a> {
 
     pub fn warn(&self, warning: impl Into<String>) {
         self.warnings.borrow_mut().insert(warning.into());
+    }
+
+    /// That an accessor can honestly have: one for each byte of data, and some over for a sparse
+    /// one with no buffer view, which takes no room.
+    pub fn most_elements(&self) -> u64 {
+        let bytes: usize = self.buffers.iter().map(|buffer| buffer.len()).sum();
+        bytes as u64 + (1 << 16)
     }
 
     pub fn view(&self, index: Index<json::buffer::View>) -> Result<&[u8], String> {
@@ -165,7 +171,8 @@ pub fn resolve(uri: &str, model: &Path) -> Result<Resource, String> {
     let folders = [folder_of(model)];
     let name = percent_decode_str(uri).decode_utf8_lossy();
     let found = locate(&name, &folders).or_else(|| locate(uri, &folders));
-    found
-        .map(Resource::File)
-        .ok_or_else(|| format!("cannot find `{name}`; put it beside the model"))
+    found.map(Resource::File).ok_or_else(|| {
+        let name = text::quote_path(&name);
+        format!("cannot find {name}; put it beside the model")
+    })
 }

@@ -9,6 +9,7 @@ use gltf::json::{self, Index};
 use serde::Deserialize;
 
 use super::document::{Document, Resource, resolve};
+use crate::misnamed;
 use crate::pages::TextureSource;
 use crate::scene::{AlphaMode, FLIP_V, Map, Material, Wrap};
 
@@ -150,6 +151,11 @@ fn read_image(document: &Document, index: Index<json::Image>) -> Result<TextureS
         (Some(uri), None) => resolve(uri, document.path)?,
         (None, None) => return Err("it has no data".into()),
     };
+    let unreadable = match &resource {
+        Resource::File(path) => misnamed::explain_file(path),
+        Resource::Bytes(bytes) => misnamed::explain(bytes),
+    };
+    unreadable.map_or(Ok(()), Err)?;
     Ok(match resource {
         Resource::File(path) => TextureSource::Path(path),
         Resource::Bytes(bytes) => TextureSource::Encoded {

@@ -6,12 +6,19 @@ use gltf::json::validation::Checked;
 use gltf::json::{self, Index};
 
 use super::Document;
+use crate::limits;
 use crate::mesh::Cage;
 
 /// The material of each slot that a cage's faces name; `None` is glTF's default material.
 pub type Slots = Vec<Option<Index<json::Material>>>;
 
 pub fn read(document: &Document, mesh: &json::Mesh) -> Result<(Cage, Slots), String> {
+    // Primitives can share accessors, so the file's length does not bound this.
+    let faces = mesh
+        .primitives
+        .iter()
+        .map(|it| triangle_count(document, it));
+    limits::FACES.check(faces.fold(0, u64::saturating_add))?;
     let mut builder = Builder {
         document,
         cage: Cage::default(),
@@ -33,6 +40,23 @@ pub fn read(document: &Document, mesh: &json::Mesh) -> Result<(Cage, Slots), Str
         cage.tangents.clear();
     }
     Ok((cage, slots))
+}
+
+/// At most how many triangles a primitive has. An accessor whose count is a lie is refused for
+/// that, later.
+fn triangle_count(document: &Document, primitive: &Primitive) -> u64 {
+    let positions = primitive
+        .attributes
+        .get(&Checked::Valid(Semantic::Positions));
+    let corners = primitive.indices.or(positions.copied());
+    let corners = corners.map_or(0, |index| {
+        document.count(index).min(document.most_elements())
+    });
+    match primitive.mode.unwrap() {
+        Mode::Triangles => corners / 3,
+        Mode::TriangleFan | Mode::TriangleStrip => corners,
+        _ => 0,
+    }
 }
 
 /// Gives the corners of primitives that lack an attribute a value, if any primitive has it.
@@ -60,16 +84,27 @@ impl Builder<'_> {
             document.warn("primitives with no positions are not drawn");
             return Ok(());
         };
-        let positions = document.read(positions, &[3], |value| {
+        let mut triangles = triangles(document, primitive, positions)?;
+        // Some exporters give all primitives one array of vertices, of which each uses a run.
+        let used = triangles.as_flattened().iter().copied();
+        let Some((lowest, highest)) = used.clone().min().zip(used.max()) else {
+            return Ok(());
+        };
+        let (run, vertices) = (
+            u64::from(lowest)..u64::from(highest) + 1,
+            document.count(positions),
+        );
+        triangles
+            .as_flattened_mut()
+            .iter_mut()
+            .for_each(|vertex| *vertex -= lowest);
+        let positions = document.read_part(positions, run.clone(), &[3], |value| {
             DVec4::from(value).truncate().as_vec3()
         })?;
         if !positions.iter().all(|position| position.is_finite()) {
             return Err("a position is not a finite number; export the file again".into());
         }
-        let triangles = triangles(document, primitive, positions.len())?;
-        if triangles.is_empty() {
-            return Ok(());
-        }
+        limits::VERTICES.check(cage.positions.len() + positions.len())?;
         if primitive
             .targets
             .as_ref()
@@ -82,12 +117,14 @@ impl Builder<'_> {
             let Some(index) = accessor(semantic) else {
                 return Ok(Vec::new());
             };
-            let values = document.read(index, widths, |value| DVec4::from(value).as_vec4())?;
-            if values.len() < positions.len() {
+            if document.count(index) < vertices {
                 return Err(format!(
                     "accessor {index} is shorter than its positions; export the file again"
                 ));
             }
+            let values = document.read_part(index, run.clone(), widths, |value| {
+                DVec4::from(value).as_vec4()
+            })?;
             let values = triangles
                 .as_flattened()
                 .iter()
@@ -170,13 +207,16 @@ fn append<T: Clone>(
 fn triangles(
     document: &Document,
     primitive: &Primitive,
-    vertices: usize,
+    positions: Index<json::Accessor>,
 ) -> Result<Vec<[u32; 3]>, String> {
+    // Reading none of them checks that they are all there.
+    document.read_part(positions, 0..0, &[3], drop)?;
+    let vertices = document.count(positions);
     let indices = match primitive.indices {
         Some(indices) => document.read(indices, &[1], |[index, ..]| index as u32)?,
         None => (0..vertices as u32).collect(),
     };
-    if let Some(index) = indices.iter().find(|&&index| index as usize >= vertices) {
+    if let Some(index) = indices.iter().find(|&&index| u64::from(index) >= vertices) {
         return Err(format!(
             "a primitive names vertex {index}, but has {vertices}; export the file again"
         ));

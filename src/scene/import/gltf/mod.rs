@@ -15,7 +15,7 @@ use crate::{Error, Result};
 use document::Document;
 
 pub fn load(path: &Path) -> Result<Scene> {
-    let bytes = crate::files::read(path)?;
+    let bytes = super::read(path)?;
     let in_file = |cause| Error::file(path, cause);
     let document = Document::parse(&bytes, path).map_err(in_file)?;
     let scene = nodes::build_scene(&document).map_err(in_file)?;

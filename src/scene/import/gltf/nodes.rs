@@ -10,11 +10,9 @@ use rustc_hash::FxHashMap;
 
 use super::material::Materials;
 use super::{Document, animation, mesh};
+use crate::limits;
 use crate::scene::{CameraRig, Instance, Light, LightKind, Model, Motion, Scene};
 use crate::surface::SurfaceOptions;
-
-/// Each node keeps the animated transforms of all its ancestors.
-const MOST_DEPTH: usize = 1024;
 
 pub fn build_scene(document: &Document) -> Result<Scene, String> {
     let root = &document.root;
@@ -31,11 +29,13 @@ pub fn build_scene(document: &Document) -> Result<Scene, String> {
     let top = top_nodes(root).into_iter().rev();
     let mut pending: Vec<_> = top.map(|index| (index, Motion::default(), 0)).collect();
     while let Some((index, parent, depth)) = pending.pop() {
-        if std::mem::replace(&mut seen[index], true) || depth > MOST_DEPTH {
+        if std::mem::replace(&mut seen[index], true) {
             return Err(format!(
-                "node {index} has two parents, is its own ancestor or is over {MOST_DEPTH} deep; export the file again"
+                "node {index} has two parents or is its own ancestor; export the file again"
             ));
         }
+        limits::NODE_DEPTH.check(depth)?;
+        limits::INSTANCES.check(builder.scene.instances.len() + builder.lights.len())?;
         let (node, motion) = (&root.nodes[index], parent.of(steps[index].clone()));
         if !motion.at(0.0).is_finite() {
             return Err(format!(

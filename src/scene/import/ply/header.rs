@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::scene::import::scalar::{ByteOrder, Scalar};
 use crate::scene::import::text::{self, quote};
-use crate::{Error, Result};
+use crate::{Error, Result, limits};
 
 #[derive(Default)]
 pub struct Header {
@@ -34,23 +34,33 @@ impl Header {
     /// The header, and the bytes after it.
     pub fn parse<'a>(bytes: &'a [u8], path: &Path) -> Result<(Self, &'a [u8])> {
         const END: &[u8] = b"end_header";
-        let end = bytes.windows(END.len()).position(|window| window == END);
+        let starts_a_line = |at: usize| {
+            let mut before = bytes[..at].iter().rev();
+            matches!(
+                before.find(|byte| !b" \t".contains(byte)),
+                Some(b'\n' | b'\r')
+            )
+        };
+        let end = (0..bytes.len()).find(|&at| bytes[at..].starts_with(END) && starts_a_line(at));
         let (head, rest) = bytes.split_at(end.unwrap_or(0));
-        let head = text::decode(head.to_vec());
-        if !head.starts_with("ply") {
+        let head = text::with_plain_spaces(text::decode(head.to_vec()));
+        if !head.trim_start().to_ascii_lowercase().starts_with("ply") {
             return Err(Error::file(
                 path,
                 "no PLY header was found; export the file again",
             ));
         }
         let mut header = Self::default();
-        for (line, statement) in text::statements(&head).skip(1) {
+        for (line, statement) in (1..).zip(text::lines(&head)) {
             header.lines = line;
             header
-                .statement(&statement)
+                .statement(statement)
                 .map_err(|cause| Error::at_line(path, line, cause))?;
         }
-        let rest = &rest[END.len()..];
+        let mut rest = &rest[END.len()..];
+        while let [b' ' | b'\t', after @ ..] = rest {
+            rest = after;
+        }
         let body = match rest {
             _ if header.byte_order.is_none() => rest,
             // Unless all lines end so, a line feed after a carriage return is data.
@@ -67,13 +77,7 @@ impl Header {
             ["format", "binary_little_endian", ..] => self.byte_order = Some(ByteOrder::Little),
             ["format", "binary_big_endian", ..] => self.byte_order = Some(ByteOrder::Big),
             ["comment", "TextureFile", ref name @ ..] => self.textures.push(name.join(" ")),
-            ["element", name, count] => self.elements.push(Element {
-                name: name.to_owned(),
-                count: count
-                    .parse()
-                    .map_err(|_| format!("{} is not a count", quote(count)))?,
-                properties: Vec::new(),
-            }),
+            ["element", name, count] => self.element(name, count)?,
             ["property", "list", length, kind, name] => {
                 self.property(name, Some(scalar(length)?), kind)?
             }
@@ -87,6 +91,35 @@ impl Header {
             _ => {}
         }
         Ok(())
+    }
+
+    fn element(&mut self, name: &str, count: &str) -> Result<(), String> {
+        let not_a_count = |_| format!("{} is not a count; export the file again", quote(count));
+        let count = count.parse().map_err(not_a_count)?;
+        match name {
+            "vertex" => limits::VERTICES.check(count)?,
+            "face" => limits::FACES.check(count)?,
+            _ => {}
+        }
+        self.elements.push(Element {
+            name: name.to_owned(),
+            count,
+            properties: Vec::new(),
+        });
+        Ok(())
+    }
+
+    /// The length of the shortest body that holds all that the header counts.
+    pub fn least_bytes(&self) -> u64 {
+        let size = |property: &Property| match self.byte_order {
+            Some(_) => property.length.unwrap_or(property.scalar).size() as u64,
+            None => 1,
+        };
+        let bytes = |element: &Element| {
+            let row: u64 = element.properties.iter().map(size).sum();
+            row.saturating_mul(element.count.into())
+        };
+        self.elements.iter().map(bytes).fold(0, u64::saturating_add)
     }
 
     fn property(&mut self, name: &str, length: Option<Scalar>, kind: &str) -> Result<(), String> {

@@ -7,17 +7,22 @@ use std::path::Path;
 
 use glam::{Affine2, Vec2, Vec3, Vec4};
 
-use super::locate::{folder_of, locate};
-use super::srgb_to_linear;
+use super::locate::{folder_of, locate_map};
+use super::scalar::Scalar;
+use super::{color, text};
 use crate::mesh::Cage;
 use crate::pages::TextureSource;
-use crate::scene::{Map, Material, Scene, UvRange};
-use crate::{Error, Result, files};
+use crate::scene::{Map, Material, Scene, UvRange, Wrap};
+use crate::{Error, Result, limits};
 use header::Header;
 use table::Table;
 
 pub fn load(path: &Path) -> Result<Scene> {
-    let bytes = files::read(path)?;
+    let mut bytes = super::read(path)?;
+    // Only a text file in UTF-16 or UTF-32 has a zero so early.
+    if bytes.iter().take(4).any(|&byte| byte == 0) {
+        bytes = text::decode(bytes).into_bytes();
+    }
     let (header, body) = Header::parse(&bytes, path)?;
     let tables = table::read_all(&header, body, path)?;
     let named = |name| tables.iter().find(|table| table.element.name == name);
@@ -30,10 +35,11 @@ pub fn load(path: &Path) -> Result<Scene> {
             log::warn!("{}: its {name} elements are not drawn", path.display());
         }
     }
+    let wrap = UvRange::of([&cage]).wrap(Affine2::IDENTITY);
     let textured = header
         .textures
         .iter()
-        .map(|name| textured(name, path, &cage));
+        .map(|name| textured(name, path, &cage, wrap));
     let mut materials: Vec<_> = textured.collect();
     if materials.is_empty() {
         materials.push(Material::plain("", &cage));
@@ -45,20 +51,18 @@ fn no_faces() -> String {
     "the file has no faces, and points and strips are not drawn; export it as polygons".into()
 }
 
-fn textured(name: &str, model: &Path, cage: &Cage) -> Material {
+fn textured(name: &str, model: &Path, cage: &Cage, wrap: Wrap) -> Material {
     let mut material = Material::plain(name, cage);
-    let Some(path) = locate(name, &[folder_of(model)]) else {
-        log::warn!(
-            "{}: cannot find the map `{name}`; put it beside the model",
-            model.display()
-        );
-        return material;
-    };
-    material.base_color = Vec4::ONE;
-    material.color_map = Some(Map {
-        wrap: [UvRange::of([cage]).wrap(Affine2::IDENTITY); 2],
-        ..Map::new(TextureSource::Path(path))
-    });
+    match locate_map(name, &[folder_of(model)]) {
+        Ok(path) => {
+            material.base_color = Vec4::ONE;
+            material.color_map = Some(Map {
+                wrap: [wrap; 2],
+                ..Map::new(TextureSource::Path(path))
+            });
+        }
+        Err(cause) => log::warn!("{}: {cause}", model.display()),
+    }
     material
 }
 
@@ -83,6 +87,7 @@ fn build_cage(vertices: &Table, faces: &Table, textures: usize) -> Result<Cage, 
     let indices = faces
         .lists(&["vertex_indices", "vertex_index"])
         .ok_or_else(no_faces)?;
+    limits::CORNERS.check(indices.values.len())?;
     let count = cage.positions.len();
     if let Some(index) = indices
         .values
@@ -98,6 +103,7 @@ fn build_cage(vertices: &Table, faces: &Table, textures: usize) -> Result<Cage, 
     let texture = rows(faces, [&["texnumber"]]);
     for row in (0..faces.element.count as usize).filter(|&row| indices.list(row).len() >= 3) {
         let corners = indices.list(row);
+        limits::FACE_SIDES.check(corners.len())?;
         if let Some(uvs) = face_uvs.map(|column| column.list(row).as_chunks().0) {
             if uvs.len() == corners.len() {
                 cage.uvs.extend(
@@ -173,14 +179,12 @@ fn colors<'a>(table: &'a Table) -> Option<impl Fn(usize) -> Vec4 + use<'a>> {
         &["green", "g", "diffuse_green"],
         &["blue", "b", "diffuse_blue"],
     ];
-    let unit = table.numbers(names[0])?.property.scalar.normalize(1.0) as f32;
-    let color = rows(table, names)?;
-    Some(move |row| {
-        srgb_to_linear(
-            (Vec3::from(color(row)) * unit)
-                .max(Vec3::ZERO)
-                .min(Vec3::ONE),
-        )
-        .extend(1.0)
-    })
+    let stored = rows(table, names)?;
+    let white = match table.numbers(names[0])?.property.scalar {
+        Scalar::U8 => u8::MAX.into(),
+        Scalar::I8 => i8::MAX.into(),
+        Scalar::U16 => u16::MAX.into(),
+        _ => color::white((0..table.element.count as usize).map(|row| stored(row).into())),
+    };
+    Some(move |row| color::linear(stored(row).into(), white))
 }

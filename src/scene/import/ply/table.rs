@@ -51,6 +51,9 @@ pub fn read_all<'a>(header: &'a Header, mut body: &[u8], path: &Path) -> Result<
             "the file holds less than its header counts; export it again",
         )
     };
+    if header.least_bytes() > body.len() as u64 {
+        return Err(short());
+    }
     let Some(order) = header.byte_order else {
         let body = String::from_utf8_lossy(body);
         let mut words = text::numbered_words(&body);

@@ -2,12 +2,12 @@ use base64::Engine;
 use glam::{DVec3, Vec2, Vec3};
 use serde_json::{Value, json};
 
-use super::{assert_damage_is_survived, assert_refused, load_files};
+use super::{assert_refused, load_files};
 use crate::scene::options::CameraOptions;
 use crate::scene::{LightKind, Scene};
 
 /// A square as a strip with quantised UVs, twice under a parent that slides 4 along X in 2 s.
-fn document() -> Value {
+pub fn document() -> Value {
     let floats: [f32; 20] = [
         0., 0., 0., 1., 0., 0., 0., 1., 0., 1., 1., 0., // positions
         0., 2., // times
@@ -150,6 +150,22 @@ fn faults_are_refused_with_their_cause() {
 }
 
 #[test]
-fn damaged_files_never_panic() {
-    assert_damage_is_survived("a.gltf", document().to_string().as_bytes());
+fn primitives_that_share_their_vertices_take_only_those_that_they_use() {
+    let mut document = document();
+    let indices = json!({"bufferView": 1, "count": 3, "type": "SCALAR", "componentType": 5121});
+    for (list, more) in [
+        (
+            "buffers",
+            json!({"byteLength": 3, "uri": "data:,%01%03%02"}),
+        ),
+        ("bufferViews", json!({"buffer": 1, "byteLength": 3})),
+        ("accessors", indices),
+    ] {
+        document[list].as_array_mut().unwrap().push(more);
+    }
+    document["meshes"][0]["primitives"][0]["indices"] = json!(4);
+    let cage = load(&document).models.remove(0).cage;
+    assert_eq!(cage.positions, [Vec3::X, Vec3::Y, Vec3::X + Vec3::Y]);
+    assert_eq!(cage.faces.corner_vertices(), [0, 2, 1]);
+    assert_eq!(cage.uvs, [Vec2::X, Vec2::ONE, Vec2::Y]);
 }

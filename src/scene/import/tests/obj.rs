@@ -1,10 +1,10 @@
 use std::path::Path;
 
 use glam::{Vec2, Vec3, Vec4};
-use proptest::prelude::*;
 
 use super::{assert_refused, load_files};
 use crate::mesh::{BoundaryRule, Cage, Crease};
+use crate::pages::TextureSource;
 use crate::scene::import::obj::parse;
 use crate::scene::{AlphaMode, Material, Wrap};
 
@@ -60,7 +60,11 @@ fn untidy_faces_equal_the_tidy_one() {
 
 #[test]
 fn vertex_colours_become_linear() {
-    for colours in ["v 0 0 1 1 0.50196 0", "v 0 0 1 255 128 0"] {
+    for colours in [
+        "v 0 0 1 1 0.50196 0",
+        "v 0 0 1 255 128 0",
+        "v 0 0 1 65535 32896 -1",
+    ] {
         let colors = cage(&format!("{colours}\nf 1 2 5")).colors;
         assert_eq!(colors[0], Vec4::ONE);
         assert!(colors[2].abs_diff_eq(Vec4::new(1.0, 0.21586, 0.0, 1.0), 1e-4));
@@ -173,35 +177,71 @@ fn material_keys_have_their_meaning() {
     );
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+#[test]
+fn indices_of_normals_or_uvs_that_were_stripped_are_ignored() {
+    let read = |face: &str| {
+        parse(
+            &format!("v 0 0 0\nv 1 0 0\nv 0 1 0\n{face}"),
+            Path::new("a.obj"),
+        )
+    };
+    let stripped = read("f 1/1/1 2/2/1 3/3/1").unwrap();
+    assert_eq!(stripped.cage, read("f 1 2 3").unwrap().cage);
+    assert!(
+        stripped
+            .warnings
+            .first()
+            .unwrap()
+            .1
+            .contains("the file has 0")
+    );
+}
 
-    #[test]
-    fn any_text_gives_an_error_or_a_sound_cage(
-        lines in prop::collection::vec(
-            r"(f|f|v|vt|vn|s|t crease 2/1/0|t hole|#MRGB|usemtl)( (-?[1-4]|[0-5](/[0-5]?){1,2}|é|\\)){2,4}",
-            0..4,
-        ),
-    ) {
-        let text = format!("{SQUARE}f 1 2 3\n{}", lines.join("\n"));
-        if let Ok(obj) = parse(&text, Path::new("a.obj")) {
-            let (cage, corners) = (&obj.cage, obj.cage.faces.corner_vertices());
-            prop_assert!(corners.iter().all(|&vertex| (vertex as usize) < cage.positions.len()));
-            for count in [cage.uvs.len(), cage.normals.len(), cage.colors.len()] {
-                prop_assert!(count == 0 || count == corners.len());
-            }
-            prop_assert!([0, cage.faces.len()].contains(&cage.smoothing_groups.len()));
-        }
+#[test]
+fn a_library_is_found_by_the_model_s_name_and_a_material_by_a_loose_one() {
+    let mtl = b"newmtl red_paint\nKd 1 0 0\nnewmtl Red_Paint\nKd 0.5 0 0\nTr 1";
+    for (name, red) in [
+        ("Red_Paint", 0.5),
+        ("\"RED paint\"", 1.0),
+        ("red_paint # old", 1.0),
+    ] {
+        let obj = format!("{SQUARE}usemtl {name}\nf 1 2 3");
+        let scene = load_files(&[("a.obj", obj.as_bytes()), ("A.MTL", mtl)]).unwrap();
+        assert_eq!(scene.materials[0].base_color, Vec4::new(red, 0.0, 0.0, 1.0));
     }
+}
 
-    #[test]
-    fn any_map_statement_parses_or_is_refused(text in r"((-mm|-s|-o|-clamp|-bm|1|é|a.png|#) {1,2}){0,6}") {
-        if let Ok(map) = crate::scene::import::mtl_map::MapStatement::parse(text.trim()) {
-            prop_assert!(!map.file.is_empty() && map.transform.is_finite());
-        }
+#[test]
+fn bumps_and_opacity_are_read_from_every_kind_of_image() {
+    let with = |key: &str, image: &str| {
+        let folder = env!("CARGO_MANIFEST_DIR");
+        material(&format!("{key} {folder}/tests/images/{image}"))
+    };
+    for image in [
+        "grey-16-interlaced.png",
+        "grey-16-one-channel.exr",
+        "grey-11-twelve-bits-tiled.tif",
+    ] {
+        let map = with("bump -bm 2", image).normal_map.unwrap();
+        let TextureSource::Generated { pixels, .. } = map.source else {
+            panic!("{image} is taken for a normal map");
+        };
+        // The heights rise by 8/255 a texel to the right and 4/255 downward, in 19 texels.
+        assert_eq!(pixels.samples.bytes()[3 * 20..][..3], [127, 128, 255]);
     }
+    let channel = |image| with("map_d", image).opacity_map.unwrap().channel;
+    assert_eq!(
+        ["rgba-8-straight.tif", "rgb-8-extra-channel.tif"].map(channel),
+        [3, 0]
+    );
+}
+
+#[test]
+fn a_small_cage_far_from_the_origin_is_framed_where_it_is() {
+    let far = b"v 9000 0 0\nv 9001 0 0\nv 9001 1 0\nv 9000 1 0\nf 1 2 3 4";
+    let middle = load_files(&[("a.obj", far)]).unwrap().bounds().center();
+    assert!(
+        middle.abs_diff_eq([9000.5, 0.5, 0.0].into(), 1e-3),
+        "{middle}"
+    );
 }

@@ -1,6 +1,6 @@
 use glam::{Vec2, Vec3, Vec4};
 
-use super::{assert_damage_is_survived, assert_refused, load_files};
+use super::{assert_refused, load_files};
 use crate::mesh::Cage;
 
 const CORNERS: [[f32; 3]; 4] = [
@@ -23,14 +23,14 @@ fn ply_header(format: &str) -> String {
     )
 }
 
-fn text_ply() -> String {
+pub fn text_ply() -> String {
     let vertices: String = CORNERS
         .map(|[x, y, z]| format!("{x} {y} {z} 255 128 0\n"))
         .concat();
     ply_header("ascii") + &vertices + "4 3 0 1 2 8 0 1 0 0 1 0 1 1 9\n"
 }
 
-fn binary_ply(format: &str, bytes_of: fn(u32) -> [u8; 4]) -> Vec<u8> {
+pub fn binary_ply(format: &str, bytes_of: fn(u32) -> [u8; 4]) -> Vec<u8> {
     let mut bytes = ply_header(format).into_bytes();
     for corner in CORNERS {
         bytes.extend(corner.map(f32::to_bits).map(bytes_of).as_flattened());
@@ -45,7 +45,7 @@ fn binary_ply(format: &str, bytes_of: fn(u32) -> [u8; 4]) -> Vec<u8> {
     bytes
 }
 
-fn binary_stl(count: u32) -> Vec<u8> {
+pub fn binary_stl(count: u32) -> Vec<u8> {
     let mut bytes = format!("{:80}", "solid, says a binary header").into_bytes();
     bytes.extend(count.to_le_bytes());
     let numbers = [[0.0; 3], CORNERS[0], CORNERS[1], CORNERS[2]];
@@ -59,7 +59,7 @@ fn binary_stl(count: u32) -> Vec<u8> {
     bytes
 }
 
-const TEXT_STL: &str = "SOLID a\r\n facet normal 0 0 1\r\n outer loop\r\n vertex 0 0 0\r\n \
+pub const TEXT_STL: &str = "SOLID a\r\n facet normal 0 0 1\r\n outer loop\r\n vertex 0 0 0\r\n \
                         VERTEX 2e0 0 0\r\n vertex 2 3 -.5\r\n endloop\r\n endfacet\r\nendsolid";
 
 #[test]
@@ -71,6 +71,14 @@ fn every_form_of_ply_gives_the_same_polygon() {
     assert!(quad.colors[3].abs_diff_eq(Vec4::new(1.0, 0.21586, 0.0, 1.0), 1e-4));
     for other in [
         text_ply().replace('\n', "\r\n").into_bytes(),
+        text_ply()
+            .replace("a quad", "no end_header in C:\\")
+            .into_bytes(),
+        text_ply().replace("uchar red", "int red").into_bytes(),
+        text_ply()
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect(),
         binary_ply("binary_little_endian", u32::to_le_bytes),
         binary_ply("binary_big_endian", u32::to_be_bytes),
     ] {
@@ -83,6 +91,10 @@ fn both_forms_of_stl_give_the_same_flat_triangle() {
     let triangle = cage("a.stl", TEXT_STL.as_bytes());
     assert_eq!(triangle.positions, CORNERS.map(Vec3::from)[..3]);
     assert_eq!(triangle.smoothing_groups, [0]);
+    for title in ["solid vertex", "\u{feff}\nsolid", ""] {
+        let text = TEXT_STL.replace("SOLID a", title);
+        assert_eq!(cage("a.stl", text.as_bytes()), triangle);
+    }
     assert_eq!(cage("a.stl", &binary_stl(1)), triangle);
     assert_eq!(cage("a.stl", &binary_stl(0)), triangle);
 }
@@ -92,7 +104,7 @@ fn faults_are_refused_with_their_cause() {
     for (from, to, expected) in [
         (
             "vertex 4",
-            "vertex 4000000000",
+            "vertex 4000",
             "holds less than its header counts",
         ),
         (
@@ -119,12 +131,4 @@ fn faults_are_refused_with_their_cause() {
         &[("a.stl", short.as_bytes())],
         "a.stl:7: a facet needs three vertices",
     );
-}
-
-#[test]
-fn damaged_files_never_panic() {
-    assert_damage_is_survived("a.ply", text_ply().as_bytes());
-    assert_damage_is_survived("a.ply", &binary_ply("binary_big_endian", u32::to_be_bytes));
-    assert_damage_is_survived("a.stl", TEXT_STL.as_bytes());
-    assert_damage_is_survived("a.stl", &binary_stl(1));
 }

@@ -1,0 +1,54 @@
+//! What a file really is, when it is not the model or image that its name promises.
+
+use std::io::Read;
+use std::path::Path;
+
+use crate::files;
+
+const CONVERT: &str = "convert it to PNG, TIFF or EXR";
+const UNPACK: &str = "unpack it";
+const DOWNLOAD: &str = "download the file itself";
+const EXPORT: &str = "export it as OBJ or glTF";
+
+/// How a file starts, what it then is, and the remedy.
+const SIGNATURES: [(&[u8], &str, &str); 13] = [
+    (
+        b"version https://git-lfs",
+        "a Git LFS pointer",
+        "run `git lfs pull`",
+    ),
+    (b"<!doctype html", "a web page", DOWNLOAD),
+    (b"<html", "a web page", DOWNLOAD),
+    (b"PK\x03\x04", "a ZIP archive", UNPACK),
+    (b"\x1f\x8b\x08", "a gzip archive", UNPACK),
+    (b"Kaydara FBX", "an FBX file", EXPORT),
+    (b"BLENDER-", "a Blender file", EXPORT),
+    (b"8BPS", "a Photoshop file", CONVERT),
+    (b"DDS |", "a DDS image", CONVERT),
+    (b"GIF8", "a GIF image", CONVERT),
+    (b"RIFF????WEBP", "a WebP image", CONVERT),
+    (b"????ftypavif", "an AVIF image", CONVERT),
+    (b"\xabKTX", "a KTX image", CONVERT),
+];
+
+/// The cause and the remedy, if a file that starts so is of a kind that Selvage does not read.
+pub fn explain(start: &[u8]) -> Option<String> {
+    let agrees = |(wanted, byte): (&u8, &u8)| *wanted == b'?' || wanted.eq_ignore_ascii_case(byte);
+    let (_, kind, remedy) = SIGNATURES.iter().find(|(signature, ..)| {
+        let start = if signature[0] == b'<' {
+            start.trim_ascii_start()
+        } else {
+            start
+        };
+        start.len() >= signature.len() && signature.iter().zip(start).all(agrees)
+    })?;
+    Some(format!("it is {kind}; {remedy}"))
+}
+
+/// [`explain`], for the file at `path`.
+pub fn explain_file(path: &Path) -> Option<String> {
+    let mut start = Vec::new();
+    let file = files::open(path).ok()?;
+    file.take(64).read_to_end(&mut start).ok()?;
+    explain(&start)
+}

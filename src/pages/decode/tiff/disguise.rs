@@ -1,0 +1,123 @@
+//! A TIFF file as the `tiff` crate is shown it.
+//!
+//! The crate refuses palettes and depths such as 12 bits, and drops extra samples before it undoes
+//! a predictor. So it is told that every image is plain grey samples, and only decompresses them.
+
+use std::io::{self, Read, Seek, SeekFrom};
+
+use tiff::tags::Tag;
+
+use crate::pages::decode::{Cause, Decoded, FileLength, Input};
+
+pub struct Disguise {
+    input: Box<dyn Input>,
+    position: u64,
+    is_big_endian: bool,
+    /// Of a count or an offset: 4, or 8 in a BigTIFF.
+    word_bytes: usize,
+    /// The first directory's entries, as they are to be read.
+    entries: Vec<u8>,
+    entries_start: u64,
+    /// For data that fills each byte from its lowest bit. Set once the tags have been read.
+    pub reverses_bits: bool,
+}
+
+impl Disguise {
+    pub fn new(mut input: Box<dyn Input>, length: FileLength) -> Decoded<Self> {
+        const BIG_TIFF: u8 = 43;
+        let mut start = [0; 16];
+        input.read_exact(&mut start)?;
+        let is_big = start[2..4].contains(&BIG_TIFF);
+        let mut file = Self {
+            input,
+            position: 0,
+            is_big_endian: start[0] == b'M',
+            word_bytes: if is_big { 8 } else { 4 },
+            entries: Vec::new(),
+            entries_start: 0,
+            reverses_bits: false,
+        };
+        let damaged = || {
+            Cause("its tags count more than the file holds; it is damaged or cut short, so export it again".to_owned())
+        };
+        let directory = file.number(&start[file.word_bytes..][..file.word_bytes]);
+        let count = &mut start[..if is_big { 8 } else { 2 }];
+        file.seek(SeekFrom::Start(directory))?;
+        file.read_exact(count).map_err(|_| damaged())?;
+        // There are only so many tags.
+        let count = u16::try_from(file.number(count)).map_err(|_| damaged())?;
+        let mut entries = vec![0; usize::from(count) * file.entry_bytes()];
+        file.entries_start = file.position;
+        file.read_exact(&mut entries).map_err(|_| damaged())?;
+        // The crate makes room for a tag's values before it reads them. It reads no later tag.
+        let overcounts = |entry: &[u8]| {
+            file.number(&entry[..2]) <= Tag::ChromaSubsampling.to_u16().into()
+                && file.number(&entry[4..][..file.word_bytes]) > length.0
+        };
+        if entries.chunks(file.entry_bytes()).any(overcounts) {
+            return Err(damaged());
+        }
+        file.entries = entries;
+        file.rewind()?;
+        Ok(file)
+    }
+
+    /// Gives a tag, if the file has it, this one value.
+    pub fn replace(&mut self, tag: Tag, value: u32) {
+        const LONG: u64 = 4;
+        let mut entry = self.encode(tag.to_u16().into(), 2);
+        entry.extend(self.encode(LONG, 2));
+        entry.extend(self.encode(1, self.word_bytes));
+        entry.extend(self.encode(value.into(), 4));
+        entry.resize(self.entry_bytes(), 0);
+        let entries = self.entries.chunks_mut(entry.len());
+        for old in entries.filter(|old| old[..2] == entry[..2]) {
+            old.copy_from_slice(&entry);
+        }
+    }
+
+    /// A tag, a type, a count, and a value or its offset.
+    fn entry_bytes(&self) -> usize {
+        4 + 2 * self.word_bytes
+    }
+
+    fn number(&self, bytes: &[u8]) -> u64 {
+        let append = |number: u64, &byte: &u8| number << 8 | u64::from(byte);
+        match self.is_big_endian {
+            true => bytes.iter().fold(0, append),
+            false => bytes.iter().rfold(0, append),
+        }
+    }
+
+    fn encode(&self, number: u64, length: usize) -> Vec<u8> {
+        match self.is_big_endian {
+            true => number.to_be_bytes()[8 - length..].to_vec(),
+            false => number.to_le_bytes()[..length].to_vec(),
+        }
+    }
+}
+
+impl Read for Disguise {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.input.read(buffer)?;
+        let (start, end) = (self.position, self.position + count as u64);
+        let entries_end = self.entries_start + self.entries.len() as u64;
+        for at in start.max(self.entries_start)..end.min(entries_end) {
+            buffer[(at - start) as usize] = self.entries[(at - self.entries_start) as usize];
+        }
+        if self.reverses_bits {
+            for byte in &mut buffer[..count] {
+                *byte = byte.reverse_bits();
+            }
+        }
+        self.position = end;
+        Ok(count)
+    }
+}
+
+impl Seek for Disguise {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.position = self.input.seek(to)?;
+        Ok(self.position)
+    }
+}

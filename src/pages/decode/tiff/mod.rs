@@ -1,0 +1,325 @@
+//! TIFF and BigTIFF, by strips or by rows of tiles.
+//!
+//! Signed and 64-bit samples become floats of the same value; 32-bit unsigned ones keep 16 bits.
+
+mod color;
+mod disguise;
+
+use std::io::{Read, Seek, SeekFrom};
+
+use tiff::decoder::{Decoder, DecodingResult, Limits};
+use tiff::tags::{ByteOrder, Tag};
+
+use super::{
+    Cause, Decoded, FileLength, Input, ORIENTATION_IS_IGNORED, Rows, allocate, check_buffer,
+};
+use crate::limits::DECODED_BYTES;
+use crate::pages::samples::{Sample, with_samples};
+use crate::pages::{PAGE_SIZE, Rect, SampleKind, Samples, Shape};
+use color::Color;
+use disguise::Disguise;
+
+// Values of `SampleFormat`.
+const UNSIGNED: u32 = 1;
+const SIGNED: u32 = 2;
+const FLOAT: u32 = 3;
+
+// Values of `Compression`.
+const UNCOMPRESSED: u32 = 1;
+const FAX_4: u32 = 4;
+const LZW: u32 = 5;
+const JPEG: u32 = 7;
+const DEFLATE: u32 = 8;
+const PACK_BITS: u32 = 32773;
+const OLD_DEFLATE: u32 = 32946;
+
+/// Strips are tiles as wide as the image; either is a chunk.
+struct Layout {
+    /// With a channel for each of the file's samples.
+    stored: Shape,
+    bits: u32,
+    chunk: [u32; 2],
+    /// Each sample has chunks of its own.
+    is_planar: bool,
+    /// Zero for a chunk that GDAL left out because it is empty.
+    offsets: Vec<u64>,
+    /// There is one strip of plain samples, which can be read in parts.
+    is_raw: bool,
+}
+
+struct Tiff {
+    decoder: Decoder<Disguise>,
+    layout: Layout,
+    color: Color,
+    is_turned: bool,
+}
+
+pub fn open(mut input: Box<dyn Input>) -> Decoded<Box<dyn Rows>> {
+    const LOWEST_BIT_FIRST: u32 = 2;
+    let length = FileLength::of(&mut input)?;
+    let mut file = Disguise::new(input, length)?;
+    let mut tags = Decoder::new(&mut file)?;
+    let layout = Layout::of(&mut tags)?;
+    let compression = first(&mut tags, Tag::Compression)?.unwrap_or(UNCOMPRESSED);
+    layout.check(compression, length)?;
+    let color = Color::of(
+        &mut tags,
+        layout.stored.channels as usize,
+        layout.stored.kind,
+    )?;
+    let is_turned = matches!(first(&mut tags, Tag::Orientation), Ok(Some(2..=8)));
+    let is_reversed = matches!(first(&mut tags, Tag::FillOrder), Ok(Some(LOWEST_BIT_FIRST)));
+
+    file.replace(Tag::PhotometricInterpretation, color::BLACK_IS_ZERO);
+    // The crate reads a tile at the edge in parts, which its LZW decoder does not always survive.
+    let mut widths = [
+        layout.stored.width.next_multiple_of(layout.chunk[0]),
+        layout.chunk[0],
+    ];
+    if let bits @ 9..16 = layout.bits {
+        file.replace(Tag::BitsPerSample, 1);
+        widths = widths.map(|width| width.saturating_mul(bits));
+    }
+    file.replace(Tag::ImageWidth, widths[0]);
+    file.replace(Tag::TileWidth, widths[1]);
+    file.rewind()?;
+    let mut limits = Limits::default();
+    limits.decoding_buffer_size = DECODED_BYTES as usize;
+    limits.intermediate_buffer_size = DECODED_BYTES as usize;
+    let mut decoder = Decoder::new(file)?.with_limits(limits);
+    decoder.inner().reverses_bits = is_reversed && compression != JPEG;
+    Ok(Box::new(Tiff {
+        decoder,
+        layout,
+        color,
+        is_turned,
+    }))
+}
+
+/// The first value of a tag.
+fn first(tags: &mut Decoder<impl Read + Seek>, tag: Tag) -> Decoded<Option<u32>> {
+    let values = tags.find_tag_unsigned_vec(tag)?;
+    Ok(values.and_then(|values| values.first().copied()))
+}
+
+impl Layout {
+    fn of(tags: &mut Decoder<impl Read + Seek>) -> Decoded<Self> {
+        const SEPARATE_PLANES: u32 = 2;
+        let ((width, height), chunk) = (tags.dimensions()?, tags.chunk_dimensions());
+        let strips = tags.find_tag_unsigned_vec(Tag::StripOffsets)?;
+        let tiles = tags.find_tag_unsigned_vec(Tag::TileOffsets)?;
+        // Each of these defaults to 1.
+        let mut value = |tag| Ok::<_, Cause>(first(tags, tag)?.unwrap_or(1));
+        let (format, bits) = (value(Tag::SampleFormat)?, value(Tag::BitsPerSample)?);
+        let kind = match (format, bits) {
+            (UNSIGNED, 1..=8) => SampleKind::U8,
+            (UNSIGNED, 9..=16 | 32 | 64) => SampleKind::U16,
+            (FLOAT, 16) => SampleKind::F16,
+            (SIGNED, 8 | 16 | 32 | 64) | (FLOAT, 32 | 64) => SampleKind::F32,
+            _ => {
+                return Err(Cause(format!(
+                    "its kind of {bits}-bit sample is not supported; save it with 8, 16 or 32 bits"
+                )));
+            }
+        };
+        let one_channel = Shape {
+            width,
+            height,
+            channels: 1,
+            kind,
+        };
+        let stored = Shape {
+            channels: value(Tag::SamplesPerPixel)?,
+            ..one_channel.check().map_err(Cause)?
+        };
+        let is_raw = strips.as_ref().is_some_and(|it: &Vec<u64>| it.len() == 1)
+            && format != SIGNED
+            && bits as usize == 8 * kind.bytes()
+            && value(Tag::Compression)? == UNCOMPRESSED
+            && value(Tag::Predictor)? == 1;
+        Ok(Self {
+            stored,
+            bits,
+            chunk: [chunk.0, chunk.1.min(height)],
+            is_planar: value(Tag::PlanarConfiguration)? == SEPARATE_PLANES,
+            offsets: strips.or(tiles).unwrap_or_default(),
+            is_raw,
+        })
+    }
+
+    fn check(&self, compression: u32, length: FileLength) -> Decoded<()> {
+        let bytes_per_byte = match compression {
+            UNCOMPRESSED => 1,
+            PACK_BITS => 64,
+            // LZW gains the most: a code of 12 bits stands for up to 4096 bytes.
+            LZW | JPEG | DEFLATE | OLD_DEFLATE => 4096,
+            // A blank row takes one bit.
+            FAX_4 => self.chunk[0].into(),
+            _ => {
+                return Err(Cause(format!(
+                    "its compression (number {compression}) is not supported; save it with Deflate, LZW or none"
+                )));
+            }
+        };
+        let size = self.stored.size();
+        if self.offsets.iter().any(|&offset| offset >= length.0) {
+            return Err(length.too_short_for(size));
+        }
+        let band = Shape {
+            width: self.stored.width.max(self.chunk[0]),
+            height: self.band_rows().min(self.stored.height),
+            ..self.stored
+        };
+        let rows = if self.is_raw { size[1] } else { band.height };
+        let row_bits = band.row_samples() as u64 * u64::from(self.bits);
+        let claimed = (row_bits / 8).saturating_mul(rows.into());
+        if !self.offsets.contains(&0) {
+            length.check_holds(size, claimed, bytes_per_byte)?;
+        }
+        let row_bytes = Shape { height: 1, ..band }.bytes();
+        check_buffer(row_bytes.saturating_mul(band.height.into()))
+    }
+
+    fn band_rows(&self) -> u32 {
+        match self.is_raw {
+            true => PAGE_SIZE,
+            false => PAGE_SIZE.next_multiple_of(self.chunk[1]),
+        }
+    }
+
+    fn zeroed(&self, band: Rect, channels: usize) -> Decoded<Samples> {
+        allocate(self.stored.kind, band.area() * channels)
+    }
+}
+
+impl Tiff {
+    fn read_raw(&mut self, band: Rect) -> Decoded<Samples> {
+        let stored = self.layout.stored;
+        let above = Shape {
+            height: band.origin[1],
+            ..stored
+        };
+        let mut rows = self.layout.zeroed(band, stored.channels as usize)?;
+        let file = self.decoder.inner();
+        file.seek(SeekFrom::Start(self.layout.offsets[0] + above.bytes()))?;
+        file.read_exact(rows.bytes_mut())?;
+        if self.decoder.byte_order() == ByteOrder::BigEndian {
+            rows.bytes_mut()
+                .chunks_exact_mut(stored.kind.bytes())
+                .for_each(<[u8]>::reverse);
+        }
+        Ok(rows)
+    }
+
+    fn read_planes(&mut self, band: Rect) -> Decoded<Samples> {
+        let channels = self.layout.stored.channels as usize;
+        let mut rows = self.layout.zeroed(band, channels)?;
+        for channel in 0..channels {
+            let plane = self.read_plane(band, channel as u32, 1)?;
+            with_samples!(&mut rows, |rows| {
+                let targets = rows[channel..].iter_mut().step_by(channels);
+                targets
+                    .zip(plane.typed())
+                    .for_each(|(target, sample)| *target = *sample);
+            });
+        }
+        Ok(rows)
+    }
+
+    /// Decodes one plane of the chunks that cover `band`.
+    fn read_plane(&mut self, band: Rect, plane: u32, channels: usize) -> Decoded<Samples> {
+        let Layout {
+            stored,
+            bits,
+            chunk,
+            ..
+        } = self.layout;
+        let [across, down] = [0, 1].map(|axis| stored.size()[axis].div_ceil(chunk[axis]));
+        let mut rows = self.layout.zeroed(band, channels)?;
+        let texel_bytes = channels * stored.kind.bytes();
+        for y in band.origin[1] / chunk[1]..band.end()[1].div_ceil(chunk[1]) {
+            for x in 0..across {
+                let index = (plane * down + y) * across + x;
+                if self.layout.offsets.get(index as usize) == Some(&0) {
+                    continue;
+                }
+                let rect = Rect::of_cell([x, y], chunk, [across * chunk[0], stored.height]);
+                let row_samples = rect.size[0] as usize * channels;
+                let samples = widen(self.decoder.read_chunk(index)?, bits, row_samples);
+                if samples.kind() != stored.kind || samples.count() < rect.area() * channels {
+                    return Err(Cause(
+                        "its layout is not supported; save it as a plain RGB or grey TIFF"
+                            .to_owned(),
+                    ));
+                }
+                rect.copy_overlap(samples.bytes(), band, rows.bytes_mut(), texel_bytes);
+            }
+        }
+        Ok(rows)
+    }
+}
+
+impl Rows for Tiff {
+    fn shape(&self) -> Shape {
+        Shape {
+            channels: self.color.channels() as u32,
+            ..self.layout.stored
+        }
+    }
+
+    fn read(&mut self, y: u32) -> Decoded<Samples> {
+        let stored = self.layout.stored;
+        let band = Rect {
+            origin: [0, y],
+            size: [stored.width, self.layout.band_rows().min(stored.height - y)],
+        };
+        let rows = if self.layout.is_raw {
+            self.read_raw(band)
+        } else if self.layout.is_planar {
+            self.read_planes(band)
+        } else {
+            self.read_plane(band, 0, stored.channels as usize)
+        };
+        Ok(self.color.convert(rows?))
+    }
+
+    fn caveat(&self) -> Option<&str> {
+        self.is_turned.then_some(ORIENTATION_IS_IGNORED)
+    }
+}
+
+fn widen(chunk: DecodingResult, bits: u32, row_samples: usize) -> Samples {
+    fn each<A, B>(samples: Vec<A>, convert: impl Fn(A) -> B) -> Vec<B> {
+        samples.into_iter().map(convert).collect()
+    }
+    match chunk {
+        DecodingResult::U8(bytes) => match bits {
+            ..8 => Samples::U8(unpack(&bytes, bits as usize, row_samples)),
+            8 => Samples::U8(bytes),
+            _ => Samples::U16(unpack(&bytes, bits as usize, row_samples)),
+        },
+        DecodingResult::U16(samples) => Samples::U16(samples),
+        DecodingResult::U32(samples) => Samples::U16(each(samples, |sample| (sample >> 16) as u16)),
+        DecodingResult::U64(samples) => Samples::U16(each(samples, |sample| (sample >> 48) as u16)),
+        DecodingResult::F16(samples) => Samples::F16(samples),
+        DecodingResult::F32(samples) => Samples::F32(samples),
+        DecodingResult::F64(samples) => Samples::F32(each(samples, |sample| sample as f32)),
+        DecodingResult::I8(samples) => Samples::F32(each(samples, f32::from)),
+        DecodingResult::I16(samples) => Samples::F32(each(samples, f32::from)),
+        DecodingResult::I32(samples) => Samples::F32(each(samples, |sample| sample as f32)),
+        DecodingResult::I64(samples) => Samples::F32(each(samples, |sample| sample as f32)),
+    }
+}
+
+/// Spreads samples of up to 15 bits over the range of `T`. Each row starts on a byte.
+fn unpack<T: Sample>(packed: &[u8], bits: usize, row_samples: usize) -> Vec<T> {
+    let white = (1_u32 << bits) - 1;
+    let sample = move |row: &[u8], start: usize| {
+        let byte = |step: usize| row.get(start / 8 + step).copied().unwrap_or(0);
+        let window = u32::from_be_bytes([0, byte(0), byte(1), byte(2)]);
+        T::from_value((window >> (24 - bits - start % 8) & white) as f32 / white as f32)
+    };
+    let rows = packed.chunks_exact((row_samples * bits).div_ceil(8));
+    rows.flat_map(|row| (0..row_samples).map(move |index| sample(row, index * bits)))
+        .collect()
+}
