@@ -25,6 +25,8 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 pub use records::{DISPLACEMENT_SLOT, TEXTURE_SLOTS};
+#[cfg(test)]
+pub use sparse_image::pretend::FIRST_TAIL_LEVEL;
 pub use stats::TextureStats;
 
 use self::pool::Pool;

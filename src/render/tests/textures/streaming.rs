@@ -219,3 +219,42 @@ fn a_long_run_stays_right_as_every_page_comes_and_goes() {
     }
     assert!(paged.stats().textures.evicted_pages > 300);
 }
+
+/// A tail starts at level 0 where a driver takes only whole pages and a texture's size is odd.
+#[test]
+fn levels_in_a_mip_tail_read_like_any_others() {
+    let (gpu, folder) = (gpu(), tempfile::tempdir().unwrap());
+    for (tile, size) in [(1001, [602, 420]), (1002, [301, 210])] {
+        let name = format!("odd.{tile}.svt");
+        baked(folder.path(), &name, noise(size, 3, SampleKind::U8));
+    }
+    let pattern = folder.path().join("odd.<UDIM>.svt");
+    let mut stage = stage(floor(Vec2::ZERO, vec2(2.0, 1.0), 2), file_map(pattern), 128);
+    stage.camera = Camera::looking(DVec3::new(0.0, 0.2, 1.0), DVec3::new(0.0, 0.0, 0.6), 70.0);
+    stage.settings.textures = TextureBackend::Resident;
+    let expected = stage.picture(&gpu);
+
+    stage.settings.textures = TextureBackend::Auto;
+    let device = gpu.device();
+    let is_sparse = device.capabilities.sparse_residency;
+    let lacks_tails = is_sparse && device.quirks.sparse_binds_leak_mappings;
+    let mut streamed = Vec::new();
+    for level in [0, 2, 3] {
+        crate::render::textures::FIRST_TAIL_LEVEL.set(lacks_tails.then_some(level));
+        let mut renderer = stage.renderer(&gpu);
+        let picture = stage.shoot(&mut renderer);
+        assert!(
+            agreement(picture.srgb(), expected.srgb()) >= 0.999,
+            "{level}"
+        );
+        let stats = renderer.stats().textures;
+        assert_eq!(stats.backends == [TextureBackend::Sparse], is_sparse);
+        streamed.push(stats.requested_pages);
+    }
+    // A level in the tail is always there, and is not asked for.
+    assert!(
+        !lacks_tails
+            || (streamed[0] == 0 && streamed[0] < streamed[1] && streamed[1] < streamed[2]),
+        "{streamed:?}"
+    );
+}
