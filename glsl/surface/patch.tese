@@ -7,15 +7,21 @@
 //
 // variant quads-adaptive: FRACTIONAL
 // variant quads-capture: CAPTURE
+// variant quads-store: CAPTURE STORE
 // variant quads-adaptive-capture: FRACTIONAL CAPTURE
+// variant quads-adaptive-store: FRACTIONAL CAPTURE STORE
 // variant triangles: TRIANGLE_DOMAIN
 // variant triangles-adaptive: TRIANGLE_DOMAIN FRACTIONAL
 // variant triangles-capture: TRIANGLE_DOMAIN CAPTURE
+// variant triangles-store: TRIANGLE_DOMAIN CAPTURE STORE
 // variant triangles-adaptive-capture: TRIANGLE_DOMAIN FRACTIONAL CAPTURE
+// variant triangles-adaptive-store: TRIANGLE_DOMAIN FRACTIONAL CAPTURE STORE
 // variant leaves: LEAVES TRIANGLE_DOMAIN
 // variant leaves-adaptive: LEAVES TRIANGLE_DOMAIN FRACTIONAL
 // variant leaves-capture: LEAVES TRIANGLE_DOMAIN CAPTURE
+// variant leaves-store: LEAVES TRIANGLE_DOMAIN CAPTURE STORE
 // variant leaves-adaptive-capture: LEAVES TRIANGLE_DOMAIN FRACTIONAL CAPTURE
+// variant leaves-adaptive-store: LEAVES TRIANGLE_DOMAIN FRACTIONAL CAPTURE STORE
 
 #include "displace.glsl"
 #include "mapping/vertex.glsl"
@@ -42,7 +48,12 @@ layout(location = 2) patch in uint drawnIndex;
 #include "patch_place.glsl"
 #endif
 
-#ifdef CAPTURE
+#if defined(STORE)
+#include "store.glsl"
+vec3 capturedPosition;
+vec2 capturedUv;
+uint capturedSource;
+#elif defined(CAPTURE)
 // Mirrors `SoupVertex` in src/mesh/triangles.rs.
 layout(xfb_buffer = 0, xfb_stride = 24) out;
 layout(location = 0, xfb_offset = 0) invariant out vec3 capturedPosition;
@@ -206,6 +217,9 @@ void main() {
     uvec4 bits = place.onSides * uvec4(1u, 2u, 4u, 8u);
     uint openSides = sidesWith(place.site.patchIndex, LINK_OPEN) & (bits.x | bits.y | bits.z | bits.w);
     capturedSource = place.site.patchIndex << 4 | openSides;
+#ifdef STORE
+    storeVertex(drawnIndex, capturedPosition, capturedUv, capturedSource);
+#endif
 #else
     vec3 world = originToWorld(position);
     mat4 toClip = worldToClip();

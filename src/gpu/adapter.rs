@@ -183,13 +183,13 @@ fn inspect(instance: &Instance, index: usize, raw: vk::PhysicalDevice, mask: Mas
     let absent = extensions.iter().filter(|it| !has_extension(&offered, it));
     missing.extend(absent.map(|name| name.to_string_lossy().into_owned()));
     extensions.extend(features.portability.map(|_| khr::portability_subset::NAME));
-    let has_tools = mask != Mask::All;
-    let transform_feedback = has_tools && has_extension(&offered, ext::transform_feedback::NAME);
+    let transform_feedback =
+        !mask.is_minimal() && has_extension(&offered, ext::transform_feedback::NAME);
     extensions.extend(transform_feedback.then_some(ext::transform_feedback::NAME));
 
     let flags: Vec<_> = families.iter().map(|it| it.queue_flags).collect();
     let chosen = Families::choose(&flags, instance.presents);
-    let timed = chosen.as_ref().filter(|_| has_tools);
+    let timed = chosen.as_ref().filter(|_| mask != Mask::All);
     let timestamp_bits = timed.map_or(0, |it| families[it.graphics as usize].timestamp_valid_bits);
     let families = chosen.unwrap_or_else(|| {
         missing.push("a graphics queue".to_owned());

@@ -104,15 +104,17 @@ impl Commands {
     }
 
     /// Keeps the triangles that `draw` makes with the bound pipeline in `vertices`, and writes
-    /// their size to `byte_count`. The device must have transform feedback.
+    /// their size to `byte_count`. With no transform feedback, that is left to the shaders.
     pub fn capture(
         &mut self,
         vertices: &Buffer,
         byte_count: &Buffer,
         draw: impl FnOnce(&mut Self),
     ) {
-        let api = self.device.transform_feedback.as_ref();
-        let (api, raw) = (api.expect("the caller checked").fp().clone(), self.raw());
+        let Some(api) = &self.device.transform_feedback else {
+            return draw(self);
+        };
+        let (api, raw) = (api.fp().clone(), self.raw());
         // SAFETY: the buffer is rendering, and each pointer is to one value, as the counts say.
         unsafe {
             (api.cmd_bind_transform_feedback_buffers_ext)(

@@ -13,7 +13,7 @@ pub enum Mask {
     None,
     /// No optional feature, the lowest limits that Selvage accepts, and garbage in new memory.
     All,
-    /// The same, but triangles can still be captured, counted, timed and drawn as edges.
+    /// The same, but triangles can still be counted, timed and drawn as edges.
     AllButTools,
     /// No filtering of 16-bit integer or 32-bit float textures.
     #[cfg(test)]

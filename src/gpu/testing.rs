@@ -20,14 +20,6 @@ pub fn gpu() -> TestGpu {
     masked_gpu(Mask::from_environment())
 }
 
-/// For tests that look at triangles through transform feedback, which no mask takes from this one.
-pub fn capturing_gpu() -> TestGpu {
-    masked_gpu(match Mask::from_environment() {
-        Mask::All => Mask::AllButTools,
-        mask => mask,
-    })
-}
-
 pub fn masked_gpu(mask: Mask) -> TestGpu {
     let options = GpuOptions {
         validate: true,

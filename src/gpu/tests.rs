@@ -24,7 +24,8 @@ fn validation_catches_a_read_that_no_barrier_separates_from_a_write() {
     .unwrap();
     let messages = gpu.validation_log().take();
     assert_eq!(messages.len(), 1, "{messages:?}");
-    assert!(messages[0].contains("READ-AFTER-WRITE"), "{messages:?}");
+    let message = messages[0].replace('_', "-");
+    assert!(message.contains("READ-AFTER-WRITE"), "{message}");
 }
 
 #[test]

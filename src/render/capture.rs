@@ -1,28 +1,21 @@
-//! The triangles that the tessellation stages make, read back by transform feedback.
+//! The triangles that the tessellation stages make, read back.
 
-use ash::vk::BufferUsageFlags as Usage;
 use glam::{DAffine3, DVec3};
 
 use super::Renderer;
+use super::catcher::Catcher;
 use super::draw_list::Draw;
 use super::geometry::Geometry;
 use super::painter::{Batch, Stroke};
 use super::plain::PlainMesh;
-use crate::gpu::{Access, Buffer, Commands, Location, Rendering};
+use crate::Result;
+use crate::gpu::Commands;
 use crate::mesh::{SoupVertex, TriangleMesh, Welder};
 use crate::scene::{Pose, Settings};
 use crate::surface::Domain;
-use crate::{Error, Result};
 
-/// 36 MiB, well under the smallest feedback buffer that Vulkan allows a device to have.
+/// At most 54 MiB, well under the smallest feedback or storage buffer that Vulkan allows.
 const BATCH_TRIANGLES: u32 = 1 << 19;
-
-/// With the rasterizer off nothing is attached, but drawing still needs an area.
-const NOWHERE: Rendering = Rendering {
-    size: [1, 1],
-    colors: &[],
-    depth: None,
-};
 
 impl Renderer {
     /// Each instance's triangles in world space, unculled, once the displacement that they read
@@ -39,14 +32,7 @@ impl Renderer {
         })
     }
 
-    /// The first step of every capture.
     pub(super) fn stream_displacement(&mut self, pose: &Pose, settings: &Settings) -> Result<()> {
-        if !self.device.capabilities.transform_feedback {
-            return Err(Error::device(format_args!(
-                "{} cannot read triangles back (VK_EXT_transform_feedback); choose another with --device",
-                self.device.info.name
-            )));
-        }
         self.path.textures.prepare(settings)?;
         self.path.textures.start_picture();
         self.path.textures.expect_new_demand();
@@ -60,17 +46,17 @@ impl Renderer {
 
     /// Runs one frame of the tessellation stages alone, for the pages that they ask for.
     fn request_displacement(&mut self, pose: &Pose, settings: &Settings) -> Result<usize> {
+        let catcher = Catcher::new(&self.device, &self.path.abuffer, 0)?;
         let (slot, commands) = self.frames.begin()?;
         self.path.frame_finished(slot, commands);
         self.path.textures.update(commands, slot)?;
         let (mut surfaces, draws, stroke) = self.path.aim_capture(slot, pose, settings)?;
-        commands.pass("displacement demand", &[], |commands| {
-            commands.render(&NOWHERE, |commands| {
-                let is_patches =
-                    |draw: &&Draw| matches!(surfaces.models[draw.model], Geometry::Patches(_));
-                let draws: Vec<_> = draws.all().iter().filter(is_patches).collect();
-                surfaces.draw(commands, stroke, draws)
-            })
+        catcher.pass(commands, "displacement demand", |commands| {
+            let is_patches =
+                |draw: &&Draw| matches!(surfaces.models[draw.model], Geometry::Patches(_));
+            let draws: Vec<_> = draws.all().iter().filter(is_patches).collect();
+            catcher.bind(commands, &surfaces.pipelines.layout);
+            surfaces.draw(commands, stroke, draws)
         })?;
         self.path.textures.collect_feedback(commands, slot);
         commands.submit()?;
@@ -106,23 +92,7 @@ impl Renderer {
         mut visit: impl FnMut(usize, [SoupVertex; 3]),
     ) -> Result<()> {
         let device = &self.device;
-        let bytes = u64::from(BATCH_TRIANGLES) * size_of::<[SoupVertex; 3]>() as u64;
-        let vertices = Buffer::new(
-            device,
-            "captured vertices",
-            bytes,
-            Usage::TRANSFORM_FEEDBACK_BUFFER_EXT,
-            Location::Readback,
-        )?;
-        let byte_count = Buffer::new(
-            device,
-            "captured bytes",
-            4,
-            Usage::TRANSFORM_FEEDBACK_COUNTER_BUFFER_EXT,
-            Location::Readback,
-        )?;
-        let outputs = |access: Access| [vertices.used_as(access), byte_count.used_as(access)];
-
+        let catcher = Catcher::new(device, &self.path.abuffer, BATCH_TRIANGLES)?;
         let (slot, commands) = self.frames.current();
         commands.wait()?;
         let (mut surfaces, draws, stroke) = self.path.aim_capture(slot, pose, settings)?;
@@ -152,28 +122,20 @@ impl Renderer {
                 let batch = Batch {
                     patches,
                     in_domain,
-                    vertices: &vertices,
-                    byte_count: &byte_count,
+                    vertices: &catcher.vertices,
+                    byte_count: &catcher.count,
                 };
                 let stroke = Stroke {
                     batch: Some(&batch),
                     ..stroke
                 };
                 Commands::run(device, "capture", |commands| {
-                    commands.pass(
-                        "capture",
-                        &outputs(Access::TransformFeedbackWrite),
-                        |commands| {
-                            commands.render(&NOWHERE, |commands| {
-                                surfaces.draw(commands, stroke, [draw])
-                            })
-                        },
-                    )?;
-                    commands.barrier(&outputs(Access::HostRead));
-                    Ok(())
+                    catcher.pass(commands, "capture", |commands| {
+                        catcher.bind(commands, &surfaces.pipelines.layout);
+                        surfaces.draw(commands, stroke, [draw])
+                    })
                 })?;
-                let count = byte_count.read::<u32>()[0] as usize / size_of::<[SoupVertex; 3]>();
-                visit_all(&vertices.read()[..count], origin);
+                visit_all(&catcher.triangles()?, origin);
             }
         }
         Ok(())

@@ -1,6 +1,7 @@
 //! The frame, pass by pass. [`frame`] is the place to start reading.
 
 mod capture;
+mod catcher;
 mod draw_list;
 mod environment;
 mod export;

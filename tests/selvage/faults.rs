@@ -95,9 +95,6 @@ mod unix {
     /// Runs a command until `output` is written but not yet in place.
     fn stall(command: Selvage, output: &str) -> (Child, BufReader<ChildStderr>) {
         let mut command = command.env("SELVAGE_TEST_STALL", output).0;
-        if std::env::var_os("SELVAGE_TEST_MASK").is_some() {
-            command.env("SELVAGE_TEST_MASK", "all-but-tools");
-        }
         let mut child = command
             .stdin(Stdio::piped())
             .stderr(Stdio::piped())

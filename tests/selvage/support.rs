@@ -101,7 +101,7 @@ impl Selvage {
     /// On a masked device, a command that needs a tool must say so. It then runs again with that.
     fn unmasks_what_is_refused(&mut self, stderr: &str) -> bool {
         const MASK: &str = "SELVAGE_TEST_MASK";
-        let refusals = ["transform_feedback", "draw wireframes", "no timestamps"];
+        let refusals = ["draw wireframes", "no timestamps"];
         let is_masked = std::env::var(MASK).as_deref() == Ok("all")
             && self.0.get_envs().all(|(name, _)| name != MASK);
         let is_refused = is_masked && refusals.iter().any(|it| stderr.contains(it));

@@ -101,12 +101,11 @@ pub struct ABuffer {
 
 impl ABuffer {
     pub fn new(device: &Arc<Device>) -> Result<Self> {
-        let bindings = [
-            Kind::STORAGE_IMAGE,
-            Kind::STORAGE_BUFFER,
-            Kind::STORAGE_BUFFER,
-        ]
-        .map(|kind| Binding::new(kind, vk::ShaderStageFlags::FRAGMENT));
+        // A capture may put its own buffers in this set.
+        let fragment = vk::ShaderStageFlags::FRAGMENT;
+        let evaluation = vk::ShaderStageFlags::TESSELLATION_EVALUATION;
+        let buffer = Binding::new(Kind::STORAGE_BUFFER, fragment | evaluation);
+        let bindings = [Binding::new(Kind::STORAGE_IMAGE, fragment), buffer, buffer];
         let layout = SetLayout::new(device, "A-buffer", &bindings)?;
         let counts_in = |location| {
             let size = 4 * u64::from(MOST_BANDS);
@@ -193,6 +192,11 @@ impl ABuffer {
 
     pub fn set(&self) -> &DescriptorSet {
         &self.lists.set
+    }
+
+    /// A set like [`Self::set`], with other buffers in place of the nodes and their counts.
+    pub fn set_with(&self, items: &Buffer, count: &Buffer) -> Result<DescriptorSet> {
+        descriptor_set(&self.layout, &self.lists.heads, [items, count])
     }
 
     /// What compositing reads. A storage image stays in the layout for writing.
@@ -302,12 +306,20 @@ impl Lists {
             Usage::STORAGE_BUFFER,
             Location::Device,
         )?;
-        let descriptors = [
-            Descriptor::Image(&heads),
-            Descriptor::Buffer(&nodes),
-            Descriptor::Buffer(counts),
-        ];
-        let set = DescriptorSet::new(layout, "A-buffer", &descriptors)?;
+        let set = descriptor_set(layout, &heads, [&nodes, counts])?;
         Ok(Self { heads, nodes, set })
     }
+}
+
+fn descriptor_set(
+    layout: &SetLayout,
+    heads: &Image,
+    buffers: [&Buffer; 2],
+) -> Result<DescriptorSet> {
+    let [nodes, counts] = buffers.map(Descriptor::Buffer);
+    DescriptorSet::new(
+        layout,
+        "A-buffer",
+        &[Descriptor::Image(heads), nodes, counts],
+    )
 }

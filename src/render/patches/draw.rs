@@ -114,6 +114,7 @@ impl PatchModel {
             refinement.is_none().then_some(run.domain),
             adaptive,
             captures,
+            !painter.commands.device().capabilities.transform_feedback,
         );
         let mut reliefs = self.reliefs.iter().flatten();
         painter.bind(&FrontEnd {
@@ -172,22 +173,29 @@ impl PatchModel {
 }
 
 /// The control and evaluation shaders for whole patches of a domain, or with none for leaves.
+/// A capture `stores` its vertices itself where there is no transform feedback.
 #[rustfmt::skip]
-fn stages(domain: Option<Domain>, adaptive: bool, captures: bool) -> [Shader; 2] {
+fn stages(domain: Option<Domain>, adaptive: bool, captures: bool, stores: bool) -> [Shader; 2] {
     use Domain::{Quad, Triangle};
     let control = if domain.is_some() { shader!("surface/patch.tesc") } else { shader!("surface/leaf.tesc") };
     let evaluation = match (domain, adaptive, captures) {
         (Some(Quad), false, false) => shader!("surface/patch.tese"),
         (Some(Quad), true, false) => shader!("surface/patch.tese", "quads-adaptive"),
+        (Some(Quad), false, true) if stores => shader!("surface/patch.tese", "quads-store"),
         (Some(Quad), false, true) => shader!("surface/patch.tese", "quads-capture"),
+        (Some(Quad), true, true) if stores => shader!("surface/patch.tese", "quads-adaptive-store"),
         (Some(Quad), true, true) => shader!("surface/patch.tese", "quads-adaptive-capture"),
         (Some(Triangle), false, false) => shader!("surface/patch.tese", "triangles"),
         (Some(Triangle), true, false) => shader!("surface/patch.tese", "triangles-adaptive"),
+        (Some(Triangle), false, true) if stores => shader!("surface/patch.tese", "triangles-store"),
         (Some(Triangle), false, true) => shader!("surface/patch.tese", "triangles-capture"),
+        (Some(Triangle), true, true) if stores => shader!("surface/patch.tese", "triangles-adaptive-store"),
         (Some(Triangle), true, true) => shader!("surface/patch.tese", "triangles-adaptive-capture"),
         (None, false, false) => shader!("surface/patch.tese", "leaves"),
         (None, true, false) => shader!("surface/patch.tese", "leaves-adaptive"),
+        (None, false, true) if stores => shader!("surface/patch.tese", "leaves-store"),
         (None, false, true) => shader!("surface/patch.tese", "leaves-capture"),
+        (None, true, true) if stores => shader!("surface/patch.tese", "leaves-adaptive-store"),
         (None, true, true) => shader!("surface/patch.tese", "leaves-adaptive-capture"),
     };
     [control, evaluation]

@@ -11,7 +11,7 @@ use super::environment::{finish, generated};
 use super::{Stage, map, paint, square, sun};
 use crate::envmap::Layout;
 use crate::gpu::Gpu;
-use crate::gpu::testing::{Call, capturing_gpu, gpu};
+use crate::gpu::testing::{Call, gpu};
 use crate::pages::testing::{bake, noise};
 use crate::pages::{Role, SampleKind, TextureSource};
 use crate::render::Renderer;
@@ -87,7 +87,7 @@ fn assert_met(met: &HashSet<(Call, String)>, names: &[&str]) {
 
 #[test]
 fn memory_may_run_out_at_any_site_and_the_renderer_goes_on() {
-    let (gpu, folder) = (capturing_gpu(), tempfile::tempdir().unwrap());
+    let (gpu, folder) = (gpu(), tempfile::tempdir().unwrap());
     let mut stage = streamed(folder.path());
     stage.scene.materials[0].displacement = Some(heights(4, |uv| uv.x * 0.1));
     stage.scene.environment = Some(generated(Layout::Cube, 4, |direction| direction.abs()));

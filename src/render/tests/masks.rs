@@ -5,8 +5,13 @@ use glam::{Vec3, Vec4};
 use super::{Stage, difference, generated, paint, ramp, square};
 use crate::ErrorKind;
 use crate::gpu::testing::{Mask, masked_gpu};
+use crate::mesh::{TriangleMesh, position_key};
 use crate::pages::Samples;
-use crate::scene::{Material, Shading, TextureBackend};
+use crate::render::patches::testing::{ADAPTIVE, Rig, level, options};
+use crate::scene::{Material, Refine, Shading, TextureBackend};
+use crate::surface::{Seams, Subdivision};
+use crate::testing::maps::{displaced, noise};
+use crate::testing::shapes;
 
 fn textured(map: crate::scene::Map) -> Stage {
     let mut stage = Stage::new(Shading::Unlit);
@@ -32,13 +37,11 @@ fn the_least_device_draws_the_same_and_refuses_what_it_cannot_do() {
     assert_eq!((stats.triangles, stats.gpu_milliseconds), (0, 0.0));
 
     let (pose, mut settings) = (stage.pose(), stage.settings.clone());
-    let capture = renderer.capture(&pose, &settings, false).err();
     settings.textures = TextureBackend::Sparse;
     let sparse = renderer.picture(&pose, &settings).err();
     (settings.textures, settings.shading) = (TextureBackend::Auto, Shading::Wireframe);
     let wireframe = renderer.picture(&pose, &settings).err();
     for (error, cause) in [
-        (capture, "transform_feedback"),
         (sparse, "no sparse images"),
         (wireframe, "cannot draw wireframes"),
     ] {
@@ -73,5 +76,38 @@ fn texels_that_cannot_be_filtered_become_half_floats() {
         assert_ne!(rounded.srgb()[8], rounded.srgb()[56]);
         let mut pairs = rounded.srgb().iter().zip(exact.srgb());
         assert!(pairs.all(|(&a, &b)| difference(a, b) <= 1));
+    }
+}
+
+#[test]
+fn with_no_transform_feedback_a_capture_has_the_same_vertices_and_the_same_cracks() {
+    let gpus = [Mask::All, Mask::None].map(masked_gpu);
+    assert!(!gpus[0].device().capabilities.transform_feedback);
+    let summary = |mesh: &TriangleMesh| {
+        let mut points: Vec<_> = mesh.positions.iter().map(|&it| position_key(it)).collect();
+        points.sort_unstable();
+        (mesh.triangles.len(), mesh.cracks().len(), points)
+    };
+    let volume = |mesh: &TriangleMesh| -> f32 {
+        let corners = mesh
+            .triangles
+            .iter()
+            .map(|it| it.map(|index| mesh.positions[index as usize]));
+        corners.map(|[a, b, c]| a.dot(b.cross(c))).sum()
+    };
+    for (seams, refine, tessellation) in [
+        (Seams::None, Refine::Off, level(5)),
+        (Seams::Ownership, Refine::Roam, ADAPTIVE),
+    ] {
+        let [stored, fed_back] = gpus.each_ref().map(|gpu| {
+            let cage = shapes::with_islands(shapes::cube(), 1);
+            let materials = [displaced(noise(1, 8, 0.1))];
+            let mut rig = Rig::of_cage(gpu, cage, options(Subdivision::None, seams), &materials);
+            (rig.settings.refine, rig.settings.textures) = (refine, TextureBackend::Resident);
+            rig.mesh(tessellation)
+        });
+        assert!(summary(&stored) == summary(&fed_back), "{seams:?}");
+        assert_eq!(stored.cracks().is_empty(), seams == Seams::Ownership);
+        assert!((volume(&stored) / volume(&fed_back) - 1.0).abs() < 0.02);
     }
 }

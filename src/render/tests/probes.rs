@@ -177,7 +177,8 @@ fn multiview_equals_six_passes_on_displaced_textured_and_transparent_things() {
     stage.scene.probes[0].side = 256;
     let mut finer = stage.renderer(&gpu);
     stage.shoot(&mut finer);
-    assert!(triangles(&finer.stats()) > coarse);
+    let counts = gpu.device().capabilities.pipeline_statistics;
+    assert_eq!(triangles(&finer.stats()) > coarse, counts);
 }
 
 #[test]

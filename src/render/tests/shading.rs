@@ -273,7 +273,8 @@ fn instances_share_their_geometry_and_unseen_ones_are_not_drawn() {
     }));
     let many = measure(&stage);
     assert_eq!((one.draws, many.draws), (1, 4));
-    assert_eq!((one.triangles, many.triangles), (2, 8));
+    let counted = u64::from(gpu.device().capabilities.pipeline_statistics);
+    assert_eq!((one.triangles, many.triangles), (2 * counted, 8 * counted));
     assert!(many.memory_bytes - one.memory_bytes < 100 * 160);
     assert!(many.passes.iter().any(|pass| pass.name == "opaque"));
 }

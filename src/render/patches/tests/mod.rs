@@ -14,7 +14,7 @@ use super::buffers::GpuRelief;
 use super::refinement::Nadir;
 use super::testing::{ADAPTIVE, Rig, add_model, background_pixels, level, options};
 use crate::gpu::layout::assert_layout;
-use crate::gpu::testing::capturing_gpu as gpu;
+use crate::gpu::testing::gpu;
 use crate::gpu::{Shader, shader};
 use crate::mesh::{Cage, Crease, TriangleMesh};
 use crate::roam::Leaf;

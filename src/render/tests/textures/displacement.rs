@@ -1,7 +1,7 @@
 //! Displacement through pages: closed on every frame, and the same surface once settled.
 
 use super::*;
-use crate::gpu::testing::capturing_gpu as gpu;
+use crate::gpu::testing::gpu;
 use crate::mesh::TriangleMesh;
 use crate::pages::SampleKind;
 use crate::pages::testing::noise;

@@ -1,0 +1,28 @@
+// Capturing on a device with no transform feedback: each vertex is stored by itself, in no order
+// and perhaps several times. Mirrors `DomainVertex` in src/mesh/retriangulate.rs.
+#ifndef SURFACE_STORE_GLSL
+#define SURFACE_STORE_GLSL
+
+// Arrays, because vectors would be padded.
+struct DomainVertex {
+    // The bits of a `SoupVertex`.
+    uint vertex[6];
+    uint patchIndex;
+    float coordinate[2];
+};
+
+// In the A-buffer's place, which a capture has no use for.
+layout(set = 3, binding = 1, std430) writeonly buffer Stored { DomainVertex stored[]; };
+layout(set = 3, binding = 2, std430) buffer StoredCount { uint storedCount; };
+
+void storeVertex(uint hardwarePatch, vec3 position, vec2 uv, uint source) {
+    uint index = atomicAdd(storedCount, 1u);
+    if (index < stored.length()) {
+        uvec3 xyz = floatBitsToUint(position);
+        uvec2 st = floatBitsToUint(uv);
+        stored[index] = DomainVertex(
+            uint[](xyz.x, xyz.y, xyz.z, st.x, st.y, source), hardwarePatch, float[](gl_TessCoord.x, gl_TessCoord.y));
+    }
+}
+
+#endif
