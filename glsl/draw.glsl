@@ -36,6 +36,9 @@ const uint SHADING_OWNERS = 13;
 const uint SHADING_TESS_LEVEL = 14;
 
 layout(constant_id = 0) const uint SHADING = SHADING_LIT;
+// The geometry has tangents, colours and second texture coordinates. Without them, no time is
+// spent on their varyings.
+layout(constant_id = 47) const bool CORNER_ATTRIBUTES = true;
 // Only the edges of triangles are being drawn.
 layout(constant_id = 13) const bool WIRES = false;
 

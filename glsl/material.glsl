@@ -25,9 +25,8 @@ layout(constant_id = 3) const bool BLENDED = false;
 // shader calls first, makes it.
 mat3x2 projectedMapUv;
 
-bool has(uint map) {
-    return (MAPS >> map & 1u) != 0;
-}
+// A macro, so that a map which is not there costs no call that a driver would inline.
+#define has(map) ((MAPS >> (map) & 1u) != 0u)
 
 // A map's coordinates, and their change over a pixel in x and in y. Derivatives are taken before
 // the material is applied, because Mesa 22 reads zeros from buffers in helper invocations.
@@ -36,13 +35,13 @@ mat3x2 mapUv(uint map) {
 #ifdef PATCHES
     first = mat3x2(first[0], first[1] * footprintScale(), first[2] * footprintScale());
 #endif
-    mat3x2 second = mat3x2(vUv1, dFdx(vUv1), dFdy(vUv1));
+    mat3x2 second = CORNER_ATTRIBUTES ? mat3x2(vUv1, dFdx(vUv1), dFdy(vUv1)) : first;
     if (MAPPED) {
         first = second = projectedMapUv;
     } else if (hasMode(slotMode(map), MODE_UDIM)) {
         // A partly covered pixel's centre can lie outside the face, and so in another tile.
         first[0] = interpolateAtCentroid(vUv0);
-        second[0] = interpolateAtCentroid(vUv1);
+        second[0] = CORNER_ATTRIBUTES ? interpolateAtCentroid(vUv1) : first[0];
     }
     mat3x2 transform = material.maps[map].transform;
     mat3x2 uv = mat2(transform) * (material.maps[map].uvSet == 0 ? first : second);
@@ -50,31 +49,24 @@ mat3x2 mapUv(uint map) {
     return uv;
 }
 
-// White where there is no map.
 vec4 sampleMapImage(sampler2DArray image, uint map) {
-    if (!has(map)) {
-        return vec4(1.0);
-    }
     mat3x2 uv = mapUv(map);
     return sampleImage(image, map, uv[0], uv[1], uv[2]);
 }
-#define sampleMap(map) sampleMapImage(slotImages[map], map)
+// White where there is no map.
+#define sampleMap(map) (has(map) ? sampleMapImage(slotImages[map], map) : vec4(1.0))
 
 // `texel` comes in as the previous map's and goes out as this one's.
-float sampleImageChannel(sampler2DArray image, uint map, inout vec4 texel) {
-    if ((PACKED_MAPS >> map & 1u) == 0) {
-        texel = sampleMapImage(image, map);
-    }
-    return has(map) ? dot(texel, material.maps[map].channel) : 1.0;
-}
-#define sampleChannel(map, texel) sampleImageChannel(slotImages[map], map, texel)
+#define sampleChannel(map, texel) (has(map) \
+    ? dot(texel = (PACKED_MAPS >> map & 1u) != 0u ? texel : sampleMapImage(slotImages[map], map), material.maps[map].channel) \
+    : 1.0)
 
 vec4 baseColor() {
     if (MAPPED) {
         projectedMapUv = mappedUv(pixelCoordinate());
     }
     // A partly covered pixel extrapolates its vertex colour, possibly to below zero.
-    vec4 color = material.baseColor * max(vColor, 0.0) * sampleMap(MAP_COLOR);
+    vec4 color = material.baseColor * (CORNER_ATTRIBUTES ? max(vColor, 0.0) : vec4(1.0)) * sampleMap(MAP_COLOR);
     vec4 texel = vec4(1.0);
     color.a = saturate(color.a * sampleChannel(MAP_OPACITY, texel));
     return color;

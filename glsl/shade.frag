@@ -14,8 +14,21 @@ layout(early_fragment_tests) in;
 // Premultiplied. Alpha up to 1 is coverage; what lies above 1 is the share to spare the tone map.
 layout(location = 0) out vec4 outColor;
 
+// The device may run whole quads of helper invocations.
+layout(constant_id = 14) const bool IDLE_QUADS = false;
+
+// The same in all four pixels, so derivatives still work behind a branch on it.
+bool isQuadCovered() {
+    float covered = float(!gl_HelperInvocation);
+    covered = min(covered + abs(dFdxFine(covered)), 1.0);
+    return covered + abs(dFdyFine(covered)) > 0.0;
+}
+
 void main() {
-    vec4 color = shade();
+    vec4 color = vec4(0.0);
+    if (!IDLE_QUADS || isQuadCovered()) {
+        color = shade();
+    }
 #ifdef MASKED
     if (color.a < material.alphaCutoff) {
         discard;

@@ -3,11 +3,13 @@
 use std::path::Path;
 
 use crate::gpu::{Gpu, GpuOptions};
+use crate::scene::CameraRig;
 use crate::{Picture, Result, Scene, render};
 
 /// Draws pictures of one scene, with no window.
 pub struct Renderer {
     scene: Scene,
+    camera: CameraRig,
     renderer: render::Renderer,
 }
 
@@ -15,14 +17,18 @@ impl Renderer {
     /// Prepares `scene` on the best usable Vulkan device.
     pub fn new(scene: Scene) -> Result<Self> {
         let renderer = render::Renderer::new(&Gpu::new(&GpuOptions::default())?, &scene)?;
-        Ok(Self { scene, renderer })
+        let camera = scene.framed_camera(scene.settings.aspect());
+        Ok(Self {
+            scene,
+            camera,
+            renderer,
+        })
     }
 
     /// The scene `time` seconds into its animation, once its textures have streamed in.
     pub fn render(&mut self, time: f64) -> Result<Picture> {
-        let settings = &self.scene.settings;
-        let pose = self.scene.pose(time, settings.aspect());
-        self.renderer.picture(&pose, settings)
+        let pose = self.scene.pose_from(self.camera.at(time), time);
+        self.renderer.picture(&pose, &self.scene.settings)
     }
 
     /// Writes the triangles that the tessellation stages make at that moment, as PLY, OBJ or a `.qtile` set.

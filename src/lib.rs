@@ -34,6 +34,8 @@ mod testing;
 mod verify;
 mod viewer;
 
+#[doc(hidden)]
+pub use bench::workloads;
 pub use error::{Error, ErrorKind, Result};
 pub use headless::Renderer;
 pub use render::Picture;

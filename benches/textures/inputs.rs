@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use crate::{Result, selvage};
+use crate::support::{Result, selvage};
 
 pub const TILE_SIDE: u32 = 4096;
 const PAGE_SIDE: u32 = 128;

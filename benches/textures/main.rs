@@ -4,15 +4,17 @@
 //! if the process's memory passes 500 MB or keeps growing.
 
 mod inputs;
+#[path = "../support/mod.rs"]
+mod support;
 
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 use std::time::{Duration, Instant};
 use std::{fs, thread};
 
 use serde_json::Value;
 
-type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+use support::{Result, is_wanted, selvage};
 
 const BUDGET_MIB: u64 = 64;
 const MEMORY_LIMIT_MB: f64 = 500.0;
@@ -20,15 +22,6 @@ const MEMORY_LIMIT_MB: f64 = 500.0;
 const GROWTH_LIMIT: f64 = 1.1;
 const FRAMES: usize = 96;
 const RENDER: &str = "render ground.obj --subdivision none -o frame_##.png --stats stats.json";
-
-fn selvage(folder: &Path, words: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_selvage"));
-    command
-        .current_dir(folder)
-        .arg("--quiet")
-        .args(words.split_whitespace());
-    command
-}
 
 fn read_stats(folder: &Path) -> Result<Value> {
     Ok(serde_json::from_slice(&fs::read(
@@ -38,15 +31,11 @@ fn read_stats(folder: &Path) -> Result<Value> {
 
 /// A process's resident megabytes and memory mappings, where the system tells.
 fn memory_of(process: u32) -> Option<(f64, usize)> {
-    let read = |name| fs::read_to_string(format!("/proc/{process}/{name}")).ok();
-    let kib: f64 = read("status")?
-        .split_once("VmRSS:")?
-        .1
-        .split_whitespace()
-        .next()?
-        .parse()
-        .ok()?;
-    Some((kib * 1024.0 / 1e6, read("maps")?.lines().count()))
+    let maps = fs::read_to_string(format!("/proc/{process}/maps")).ok()?;
+    Some((
+        support::megabytes_of(process, "VmRSS:")?,
+        maps.lines().count(),
+    ))
 }
 
 /// Circles the ground once, low enough to need level 0 of a texture that is `texels` across it.
@@ -154,14 +143,12 @@ fn settled(folder: &Path) -> Result<()> {
 }
 
 fn main() -> Result<()> {
-    let chosen = std::env::args().skip(1).find(|word| !word.starts_with('-'));
-    let runs = |part: &str| chosen.as_ref().is_none_or(|chosen| chosen == part);
     let folder = tempfile::tempdir()?;
     inputs::bake_tile(folder.path())?;
-    if runs("flights") && !flights(folder.path())? {
+    if is_wanted("flights") && !flights(folder.path())? {
         return Err("a flight passed a limit on memory".into());
     }
-    if runs("settled") {
+    if is_wanted("settled") {
         settled(folder.path())?;
     }
     Ok(())

@@ -63,6 +63,8 @@ layout(location = 2, xfb_offset = 20) out uint capturedSource;
 #define VARYING out
 #include "../varyings.glsl"
 #include "varyings.glsl"
+// A fragment shader follows. Not every driver drops the varyings by itself if none does.
+layout(constant_id = 15) const bool SHADED = true;
 // Two materials that meet are drawn by two pipelines.
 invariant gl_Position;
 #endif
@@ -160,20 +162,24 @@ uint sidesWith(uint patchIndex, uint flags) {
 }
 
 #ifndef CAPTURE
+vec4 colorAt(uint corner) {
+    return vec4(unpackHalf2x16(attributes[corner].color.x), unpackHalf2x16(attributes[corner].color.y));
+}
+
 void writeVaryings(Site site, SurfacePoint own, Texcoord texcoord) {
     Instance instance = instances[draw.instance];
     vBaseNormal = own.normal;
-    vBaseTangent = ownTangent(site);
     vNormal = normalizeOrZero(instance.normalToWorld * own.normal);
-    vTangent = vec4(normalizeOrZero(mat3(instance.modelToWorld) * vBaseTangent.xyz), vBaseTangent.w * instance.handedness);
     vUv0 = texcoord.value;
-    vUv1 = texcoord.value;
-    vColor = vec4(1.0);
+    if (CORNER_ATTRIBUTES || VECTOR_DISPLACEMENT) {
+        vBaseTangent = ownTangent(site);
+    }
     if (CORNER_ATTRIBUTES) {
+        vTangent = vec4(normalizeOrZero(mat3(instance.modelToWorld) * vBaseTangent.xyz), vBaseTangent.w * instance.handedness);
         uvec4 at = cornerIndices(site);
         vec4 weights = cornerWeights(TRIANGLES, site.uv);
         vUv1 = mat4x2(attributes[at.x].secondUv, attributes[at.y].secondUv, attributes[at.z].secondUv, attributes[at.w].secondUv) * weights;
-        vColor = mat4(attributes[at.x].color, attributes[at.y].color, attributes[at.z].color, attributes[at.w].color) * weights;
+        vColor = mat4(colorAt(at.x), colorAt(at.y), colorAt(at.z), colorAt(at.w)) * weights;
     }
 
     mat2x3 byTexcoord = own.slopes * inverseOrZero(texcoord.slopes);
@@ -225,6 +231,9 @@ void main() {
     mat4 toClip = worldToClip();
     precise vec4 clip = toClip[0] * world.x + toClip[1] * world.y + toClip[2] * world.z + toClip[3];
     gl_Position = clip;
+    if (!SHADED) {
+        return;
+    }
     vPosition = world;
     // A cube or polycube map has no u and v, so the surface's slopes go by the domain's.
     writeVaryings(place.site, own, MAPPED ? Texcoord(vec2(0.0), mat2(1.0)) : texcoord);

@@ -18,7 +18,6 @@ layout(constant_id = 44) const bool SMOOTH_UVS = false;
 // Of any material of the model, because a patch's edges may belong to another material.
 layout(constant_id = 45) const bool MODEL_DISPLACED = false;
 layout(constant_id = 46) const bool VECTOR_DISPLACEMENT = false;
-layout(constant_id = 47) const bool CORNER_ATTRIBUTES = false;
 // Of the material being drawn.
 layout(constant_id = 48) const bool MATERIAL_DISPLACED = false;
 layout(constant_id = 49) const bool CULL = true;
@@ -66,7 +65,7 @@ struct Corner {
 
 struct CornerAttributes {
     vec4 tangent;
-    vec4 color;
+    uvec2 color; // four half floats
     vec2 secondUv;
 };
 

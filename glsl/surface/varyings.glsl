@@ -8,9 +8,9 @@ layout(location = 6) VARYING vec3 vBaseNormal;
 layout(location = 7) VARYING vec4 vBaseTangent;
 layout(location = 8) VARYING vec3 vAlongU;
 layout(location = 9) VARYING vec3 vAlongV;
-layout(location = 10) VARYING vec2 vDomain;
+layout(location = 3, component = 2) VARYING vec2 vDomain;
 // The patch's index above a bit for each side where its UV island ends. The shading modes that
 // show ROAM's leaves or the tessellation level put those in place of the index.
-layout(location = 11) flat VARYING uint vPatch;
+layout(location = 10) flat VARYING uint vPatch;
 
 #endif

@@ -2,14 +2,16 @@
 
 mod summary;
 mod trace;
+mod workloads;
 
 use std::time::Instant;
 
 pub use summary::Summary;
 pub use trace::trace;
+pub use workloads::workloads;
 
 use crate::Result;
-use crate::render::{Canvas, Renderer, Stats};
+use crate::render::{Canvas, Forms, Renderer, Stats};
 use crate::scene::{Pose, Settings};
 
 /// One measured frame. Times are in milliseconds.
@@ -24,12 +26,12 @@ pub struct Frame {
 /// Draws each pose once, after warming up on the first. Each frame is waited for, so that its
 /// times are its own.
 pub fn measure(renderer: &mut Renderer, poses: &[Pose], settings: &Settings) -> Result<Vec<Frame>> {
-    let canvas = Canvas::new(renderer.device(), settings.size)?;
+    let canvas = Canvas::new(renderer.device(), settings.size, Forms::Display)?;
     let Some(first) = poses.first() else {
         return Ok(Vec::new());
     };
     // This compiles the pipelines and loads the first view's pages.
-    renderer.picture(first, settings)?;
+    renderer.picture_in(Forms::Display, first, settings)?;
     let mut time = |pose: &Pose| {
         let start = Instant::now();
         renderer.frame(pose, settings, &canvas)?;

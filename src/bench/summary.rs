@@ -5,6 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use serde::{Deserialize, Serialize};
 
 use super::Frame;
+use crate::gpu::PassStats;
 
 /// In milliseconds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize)]
@@ -32,13 +33,19 @@ impl Times {
 struct Pass {
     name: String,
     time: Times,
-    /// A mean over all frames.
+    /// The counts are means over all frames.
     triangles: u64,
+    #[serde(default)]
+    patches: u64,
+    #[serde(default)]
+    tessellated_vertices: u64,
+    #[serde(default)]
+    fragments: u64,
 }
 
 #[derive(Debug, Deserialize, Serialize)]
 pub struct Summary {
-    pub device: String,
+    device: String,
     size: [u32; 2],
     frames: usize,
     passes: Vec<Pass>,
@@ -72,14 +79,17 @@ impl Summary {
                         .find(|pass| pass.name == name)
                         .map_or(0.0, |pass| pass.milliseconds)
                 };
-                let triangles: u64 = all_passes()
-                    .filter(|pass| pass.name == name)
-                    .map(|pass| pass.triangles)
-                    .sum();
+                let mean = |count: fn(&PassStats) -> u64| {
+                    let named = all_passes().filter(|pass| pass.name == name);
+                    named.map(count).sum::<u64>() / frames.len() as u64
+                };
                 passes.push(Pass {
                     name: name.to_owned(),
                     time: times(&time),
-                    triangles: triangles / frames.len() as u64,
+                    triangles: mean(|it| it.triangles),
+                    patches: mean(|it| it.patches),
+                    tessellated_vertices: mean(|it| it.tessellated_vertices),
+                    fragments: mean(|it| it.fragments),
                 });
             }
         }
@@ -109,6 +119,22 @@ impl Summary {
         }
     }
 
+    pub fn has_gpu_time(&self) -> bool {
+        self.gpu.median > 0.0
+    }
+
+    /// How `saved` was measured, if that makes it unfair to compare with.
+    pub fn unlike(&self, saved: &Self) -> Option<String> {
+        let ([width, height], frames) = (saved.size, saved.frames);
+        if saved.device != self.device {
+            Some(format!("on another device, {}", saved.device))
+        } else if (saved.size, frames) != (self.size, self.frames) {
+            Some(format!("over {frames} frames of {width}x{height}"))
+        } else {
+            None
+        }
+    }
+
     /// By how many percent the median GPU time of a frame is longer than `saved`'s.
     pub fn slowdown_from(&self, saved: &Self) -> f64 {
         (self.gpu.median / saved.gpu.median - 1.0) * 100.0
@@ -125,17 +151,20 @@ impl Display for Summary {
         )?;
         writeln!(
             out,
-            "{:<22}{:>11}{:>11}{:>12}",
-            "", "median ms", "95% ms", "triangles"
+            "{:<22}{:>11}{:>11}{:>11}{:>11}{:>11}{:>11}",
+            "", "median ms", "95% ms", "patches", "vertices", "triangles", "fragments"
         )?;
         let row =
             |name: &str, time: Times| format!("{name:<22}{:>11.3}{:>11.3}", time.median, time.p95);
         for pass in &self.passes {
             writeln!(
                 out,
-                "{}{:>12}",
+                "{}{:>11}{:>11}{:>11}{:>11}",
                 row(&format!("  {}", pass.name), pass.time),
-                pass.triangles
+                pass.patches,
+                pass.tessellated_vertices,
+                pass.triangles,
+                pass.fragments
             )?;
         }
         for (name, time) in [

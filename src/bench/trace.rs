@@ -26,13 +26,7 @@ pub fn trace(frames: &[Frame]) -> Value {
             json!({"frame": index, "refinement": stats.refinement}),
         );
         for pass in &stats.passes {
-            now = span(
-                GPU,
-                pass.name,
-                now,
-                pass.milliseconds,
-                json!({"triangles": pass.triangles}),
-            );
+            now = span(GPU, pass.name, now, pass.milliseconds, json!(pass));
         }
         start = now.max(start + wall);
     }

@@ -1,10 +1,10 @@
 //! `selvage bench`: GPU time by pass, along a fixed camera path.
 
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use super::common::{DeviceArgs, SceneArgs, check_output, json, print, write_json};
 use crate::bench::{Summary, measure, trace};
-use crate::render::Renderer;
 use crate::scene::options::values::{Amount, FrameRate};
 use crate::{Error, Result, files};
 
@@ -41,13 +41,17 @@ pub struct Args {
 }
 
 fn read_baseline(path: &Path) -> Result<Summary> {
-    let saved = serde_json::from_slice(&files::read(path)?);
-    saved.map_err(|cause| {
+    let refuse = |cause: &dyn Display| {
         Error::file(
             path,
             format_args!("{cause}; give the output of `selvage bench --json`"),
         )
-    })
+    };
+    match serde_json::from_slice::<Summary>(&files::read(path)?) {
+        Ok(saved) if saved.has_gpu_time() => Ok(saved),
+        Ok(_) => Err(refuse(&"it has no GPU time")),
+        Err(cause) => Err(refuse(&cause)),
+    }
 }
 
 pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
@@ -70,14 +74,14 @@ pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
         .map(time)
         .map(|time| scene.pose_from(camera.at(time), time))
         .collect();
-    let frames = device.with_gpu(|gpu| {
+    let frames = device.with_renderer(&scene, |gpu, renderer| {
         if !gpu.device().capabilities.timestamps {
             return Err(Error::device(format_args!(
                 "{} has no timestamps; choose another with --device",
                 gpu.name()
             )));
         }
-        measure(&mut Renderer::new(gpu, &scene)?, &poses, &scene.settings)
+        measure(renderer, &poses, &scene.settings)
     })?;
 
     let summary = Summary::new(&frames);
@@ -92,12 +96,8 @@ pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
     let (Some(baseline), Some(path)) = (baseline, &args.baseline) else {
         return Ok(());
     };
-    if baseline.device != summary.device {
-        log::warn!(
-            "{}: it was measured on another device, {}",
-            path.display(),
-            baseline.device
-        );
+    if let Some(difference) = summary.unlike(&baseline) {
+        log::warn!("{}: it was measured {difference}", path.display());
     }
     let slowdown = summary.slowdown_from(&baseline);
     let verdict = format!(

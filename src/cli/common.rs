@@ -3,11 +3,13 @@
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::{panic, thread};
 
 use raw_window_handle::RawDisplayHandle;
 use serde::Serialize;
 
 use crate::gpu::{Gpu, GpuOptions};
+use crate::render::{Assets, Renderer};
 use crate::scene::options::values::Seconds;
 use crate::scene::{self, Overrides, Scene};
 use crate::{Error, Result, files};
@@ -51,6 +53,23 @@ impl DeviceArgs {
     /// Runs `work` on a headless device.
     pub fn with_gpu<T>(&self, work: impl FnOnce(&Gpu) -> Result<T>) -> Result<T> {
         self.with_gpu_on(None, work)
+    }
+
+    /// Runs `work` on a headless renderer, whose device opens while the scene's files are read.
+    pub fn with_renderer<T>(
+        &self,
+        scene: &Scene,
+        work: impl FnOnce(&Gpu, &mut Renderer) -> Result<T>,
+    ) -> Result<T> {
+        thread::scope(|scope| {
+            let assets = scope.spawn(|| Assets::new(scene));
+            self.with_gpu(|gpu| {
+                let assets = assets
+                    .join()
+                    .unwrap_or_else(|it| panic::resume_unwind(it))?;
+                work(gpu, &mut Renderer::with_assets(gpu, scene, assets)?)
+            })
+        })
     }
 
     /// Runs `work` on a device, closes the device, and fails if the validation layer has spoken.

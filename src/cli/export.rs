@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::common::{DeviceArgs, SceneArgs, check_output};
 use crate::Result;
-use crate::render::{Renderer, check_export_name};
+use crate::render::check_export_name;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -19,8 +19,8 @@ pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
     check_export_name(&args.output)?;
     check_output(&args.output)?;
     let scene = args.scene.load()?;
-    let triangles = device.with_gpu(|gpu| {
-        Renderer::new(gpu, &scene)?.export(&scene, args.scene.time(), &args.output)
+    let triangles = device.with_renderer(&scene, |_, renderer| {
+        renderer.export(&scene, args.scene.time(), &args.output)
     })?;
     log::info!("wrote {triangles} triangles to {}", args.output.display());
     Ok(())

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::common::{DeviceArgs, SceneArgs, check_output, write_json};
 use super::{frames, logger};
 use crate::Result;
-use crate::render::{Picture, Renderer};
+use crate::render::Forms;
 use crate::scene::options::values::FrameRate;
 
 #[derive(clap::Args)]
@@ -33,7 +33,7 @@ pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
         Some(_) => frames::numbered(&args.output, frame),
         None => Ok(args.output.clone()),
     };
-    Picture::check_name(&args.output)?;
+    let forms = Forms::to_save(&args.output)?;
     check_output(&path_of(*range.start())?)?;
     args.stats.as_deref().map_or(Ok(()), check_output)?;
 
@@ -42,14 +42,14 @@ pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
     if count > 1 && !scene.is_animated() {
         log::warn!("nothing in the scene moves, so every frame is the same; try --orbit 4");
     }
-    device.with_gpu(|gpu| {
-        let mut renderer = Renderer::new(gpu, &scene)?;
+    let camera = scene.framed_camera(scene.settings.aspect());
+    device.with_renderer(&scene, |gpu, renderer| {
         let bar = logger::frame_bar(count);
         for (done, frame) in (1_u64..).zip(range) {
             let time = args.scene.time() + f64::from(frame) / args.fps.0;
-            let pose = scene.pose(time, scene.settings.aspect());
+            let pose = scene.pose_from(camera.at(time), time);
             let path = path_of(frame)?;
-            let mut picture = renderer.picture(&pose, &scene.settings)?;
+            let mut picture = renderer.picture_in(forms, &pose, &scene.settings)?;
             if done == count && device.capture.is_some() {
                 // Drawn again, so that the capture holds one whole frame and none of the streaming.
                 renderer.forget_picture();

@@ -1,7 +1,6 @@
 //! `selvage verify`: the asset check for a pipeline.
 
 use super::common::{DeviceArgs, SceneArgs, json, print};
-use crate::render::Renderer;
 use crate::scene::options::values::Amount;
 use crate::verify::verify;
 use crate::{Error, Result};
@@ -21,7 +20,7 @@ pub struct Args {
 pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
     let scene = args.scene.load()?;
     let pose = scene.pose(args.scene.time(), scene.settings.aspect());
-    let report = device.with_gpu(|gpu| verify(&mut Renderer::new(gpu, &scene)?, &scene, &pose))?;
+    let report = device.with_renderer(&scene, |_, renderer| verify(renderer, &scene, &pose))?;
     print(if args.json {
         json(&report)
     } else {

@@ -18,6 +18,8 @@ pub enum Access {
     ComputeReadWrite,
     /// Every kind of read that a draw or dispatch makes.
     AnyRead,
+    /// As indices, or as the commands of indirect draws.
+    DrawParameters,
     TransformFeedbackWrite,
     ColorAttachment,
     DepthAttachment,
@@ -52,6 +54,10 @@ impl Access {
             Self::FragmentReadWrite => (Stage::FRAGMENT_SHADER, read_write),
             Self::ComputeReadWrite => (Stage::COMPUTE_SHADER, read_write),
             Self::AnyRead => (Stage::ALL_COMMANDS, Flags::MEMORY_READ),
+            Self::DrawParameters => (
+                Stage::DRAW_INDIRECT | Stage::VERTEX_INPUT,
+                Flags::INDIRECT_COMMAND_READ | Flags::INDEX_READ,
+            ),
             Self::TransformFeedbackWrite => (
                 Stage::TRANSFORM_FEEDBACK_EXT,
                 Flags::TRANSFORM_FEEDBACK_WRITE_EXT | Flags::TRANSFORM_FEEDBACK_COUNTER_WRITE_EXT,

@@ -103,6 +103,16 @@ impl Commands {
         record!(self.cmd_draw_indexed(indices.len() as u32, 1, indices.start, 0, 0));
     }
 
+    /// Runs some of the commands in `buffer`; more than one needs `multi_draw_indirect`.
+    pub fn draw_indexed_indirect(&mut self, buffer: &Buffer, draws: std::ops::Range<u32>) {
+        let stride = size_of::<vk::DrawIndexedIndirectCommand>() as u32;
+        let (offset, count) = (
+            u64::from(draws.start) * u64::from(stride),
+            draws.len() as u32,
+        );
+        record!(self.cmd_draw_indexed_indirect(buffer.raw(), offset, count, stride));
+    }
+
     /// Keeps the triangles that `draw` makes with the bound pipeline in `vertices`, and writes
     /// their size to `byte_count`. With no transform feedback, that is left to the shaders.
     pub fn capture(

@@ -1,8 +1,8 @@
-//! GPU time and triangles by pass.
+//! GPU time and pipeline statistics by pass.
 
 use std::sync::Arc;
 
-use ash::vk;
+use ash::vk::{self, QueryPipelineStatisticFlags as Statistics};
 use serde::Serialize;
 
 use super::device::{Context, Device};
@@ -19,7 +19,21 @@ pub struct PassStats {
     pub milliseconds: f64,
     /// Triangles that reached clipping, tessellated ones included; 0 on a device that cannot count.
     pub triangles: u64,
+    /// Patches that reached the control shader.
+    pub patches: u64,
+    /// Runs of the evaluation shader.
+    pub tessellated_vertices: u64,
+    /// Runs of the fragment shader, as the driver counts them.
+    pub fragments: u64,
 }
+
+/// Results come in the order of these flags' bits.
+const STATISTICS: Statistics = Statistics::from_raw(
+    Statistics::CLIPPING_INVOCATIONS.as_raw()
+        | Statistics::FRAGMENT_SHADER_INVOCATIONS.as_raw()
+        | Statistics::TESSELLATION_CONTROL_SHADER_PATCHES.as_raw()
+        | Statistics::TESSELLATION_EVALUATION_SHADER_INVOCATIONS.as_raw(),
+);
 
 /// Later passes of a recording are not measured.
 const MOST_PASSES: u32 = 1024;
@@ -29,7 +43,7 @@ pub struct Meter {
     device: Arc<Device>,
     /// Two for each pass.
     timestamps: Option<Queries>,
-    triangles: Option<Queries>,
+    statistics: Option<Queries>,
     passes: Vec<&'static str>,
     is_measuring: bool,
 }
@@ -45,7 +59,7 @@ impl Meter {
         Ok(Self {
             device: device.clone(),
             timestamps: create(has.timestamps, vk::QueryType::TIMESTAMP, 2 * MOST_PASSES)?,
-            triangles: create(
+            statistics: create(
                 has.pipeline_statistics,
                 vk::QueryType::PIPELINE_STATISTICS,
                 MOST_PASSES,
@@ -69,7 +83,7 @@ impl Meter {
         self.is_measuring = true;
         self.passes.push(name);
         self.write_timestamp(commands, 2 * pass);
-        if let Some(queries) = &self.triangles {
+        if let Some(queries) = &self.statistics {
             let pool = queries.reset(commands, pass);
             // SAFETY: the query was just reset, and no other of its type is active.
             unsafe { (self.device.raw).cmd_begin_query(commands, pool, pass, Default::default()) };
@@ -78,7 +92,7 @@ impl Meter {
     }
 
     pub fn stop(&mut self, commands: vk::CommandBuffer, pass: u32) {
-        if let Some(queries) = &self.triangles {
+        if let Some(queries) = &self.statistics {
             // SAFETY: `start` began this query.
             unsafe {
                 self.device
@@ -116,34 +130,34 @@ impl Meter {
     pub fn read(&self, stats: &mut Vec<PassStats>) -> Result<()> {
         let valid_bits = u64::MAX.unbounded_shr(64 - self.device.timestamp_bits);
         let milliseconds_a_tick = f64::from(self.device.limits.timestamp_period) * 1e-6;
-        let read =
-            |queries: &Option<Queries>, query| queries.as_ref().map_or(Ok(0), |it| it.read(query));
         stats.clear();
         for (name, pass) in self.passes.iter().zip(0..) {
-            let (start, end) = (
-                read(&self.timestamps, 2 * pass)?,
-                read(&self.timestamps, 2 * pass + 1)?,
-            );
+            let [start] = read(&self.timestamps, 2 * pass)?;
+            let [end] = read(&self.timestamps, 2 * pass + 1)?;
+            let [triangles, fragments, patches, tessellated_vertices] =
+                read(&self.statistics, pass)?;
             stats.push(PassStats {
                 name,
                 milliseconds: (end.wrapping_sub(start) & valid_bits) as f64 * milliseconds_a_tick,
-                triangles: read(&self.triangles, pass)?,
+                triangles,
+                patches,
+                tessellated_vertices,
+                fragments,
             });
         }
         Ok(())
     }
 }
 
-/// Queries that each give one number.
 struct Queries(Owned<vk::QueryPool>);
 
 impl Queries {
     fn new(device: &Arc<Device>, name: &str, kind: vk::QueryType, count: u32) -> Result<Self> {
-        // Other types of query ignore the statistic.
+        // Other types of query ignore the statistics.
         let info = vk::QueryPoolCreateInfo::default()
             .query_type(kind)
             .query_count(count)
-            .pipeline_statistics(vk::QueryPipelineStatisticFlags::CLIPPING_INVOCATIONS);
+            .pipeline_statistics(STATISTICS);
         // SAFETY: `info` is complete, and the device has this type of query.
         Owned::new(device, name, unsafe {
             device.raw.create_query_pool(&info, None)
@@ -156,15 +170,18 @@ impl Queries {
         unsafe { (self.0.device().raw).cmd_reset_query_pool(commands, self.0.raw(), query, 1) };
         self.0.raw()
     }
+}
 
-    fn read(&self, query: u32) -> Result<u64> {
-        let mut value = [0];
+/// The `N` numbers of one query, or zeros on a device that has no such queries.
+fn read<const N: usize>(queries: &Option<Queries>, query: u32) -> Result<[u64; N]> {
+    let mut values = [[0; N]];
+    if let Some(Queries(pool)) = queries {
         let flags = vk::QueryResultFlags::TYPE_64 | vk::QueryResultFlags::WAIT;
         // SAFETY: the finished recording wrote this query.
         unsafe {
-            (self.0.device().raw).get_query_pool_results(self.0.raw(), query, &mut value, flags)
+            (pool.device().raw).get_query_pool_results(pool.raw(), query, &mut values, flags)
         }
         .context("read its measurements")?;
-        Ok(value[0])
     }
+    Ok(values[0])
 }

@@ -28,6 +28,7 @@ mod lifetime;
 mod mask;
 mod meter;
 mod pipeline;
+mod prune;
 mod queues;
 mod quirks;
 mod renderdoc;
@@ -57,9 +58,8 @@ pub use image::{Image, ImageDesc, Sampler};
 pub use instance::ValidationLog;
 pub use lifetime::Owned;
 pub use meter::PassStats;
-pub use pipeline::{
-    Blend, Constants, Depth, Fill, GraphicsDesc, Pipeline, PipelineLayout, Primitives,
-};
+pub use pipeline::{Blend, Depth, Fill, GraphicsDesc, Pipeline, PipelineLayout, Primitives};
+pub use quirks::Quirks;
 pub use renderdoc::RenderDoc;
 pub use rendering::{Attachment, Load, Rendering};
 pub use shader::Shader;

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::rendering::view_mask;
-use super::requirements;
-use super::{Device, Owned, SetLayout, Shader};
+use super::{Device, Owned, SetLayout, Shader, prune, requirements};
 use crate::Result;
 
 pub struct PipelineLayout(Owned<vk::PipelineLayout>);
@@ -252,7 +251,10 @@ struct Stages {
 impl Stages {
     fn new(device: &Arc<Device>, shaders: &[Shader], constants: &Constants) -> Result<Self> {
         let module = |shader: &Shader| {
-            let words = shader.words();
+            let mut words = shader.words();
+            if device.quirks.inlines_dead_calls {
+                words = prune::without_dead_calls(&words, constants);
+            }
             let info = vk::ShaderModuleCreateInfo::default().code(&words);
             // SAFETY: the words are SPIR-V from the build script.
             let module = unsafe { device.raw.create_shader_module(&info, None) };

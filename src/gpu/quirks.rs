@@ -21,6 +21,12 @@ pub struct Quirks {
     /// Lavapipe keeps a memory mapping for every sparse page ever bound, until the whole image is
     /// unbound. At the kernel's limit of about 65,000, binds fail silently.
     pub sparse_binds_leak_mappings: bool,
+    /// Lavapipe inlines every call before it applies specialization constants, which makes a
+    /// pipeline ten times as slow to create as the code that it runs would be.
+    pub inlines_dead_calls: bool,
+    /// Under MSAA lavapipe shades every quad of a 4x4 block that a triangle touches, covered or
+    /// not, and hidden or not.
+    pub shades_idle_quads: bool,
     /// Lavapipe creates larger sparse images, then crashes when they are used.
     pub max_sparse_image_bytes: Option<u64>,
 }
@@ -37,6 +43,8 @@ impl Quirks {
             query_needs_pipeline: !non_uniform_indexing,
             multiview_loses_triangles: !non_uniform_indexing,
             sparse_binds_leak_mappings: true,
+            inlines_dead_calls: true,
+            shades_idle_quads: true,
             max_sparse_image_bytes: Some(2 << 30),
         }
     }

@@ -10,6 +10,8 @@ pub struct Topology {
     corner_edges: Vec<u32>,
     vertex_corners: Groups,
     edge_sides: Groups,
+    /// By side; one that has no twin names itself.
+    twins: Vec<u32>,
 }
 
 impl Topology {
@@ -25,6 +27,7 @@ impl Topology {
             corner_faces,
             corner_edges: Vec::new(),
             edge_sides: Groups::by_key(&[], 0),
+            twins: (0..corner_count as u32).collect(),
         };
         topology.find_edges();
         topology
@@ -53,6 +56,13 @@ impl Topology {
         }
         self.edge_sides = Groups::by_key(&corner_edges, edge_count as usize);
         self.corner_edges = corner_edges;
+        for edge in 0..self.edge_count() {
+            if let &[a, b] = self.edge_sides.get(edge)
+                && self.vertex(a as usize) != self.vertex(b as usize)
+            {
+                self.twins.swap(a as usize, b as usize);
+            }
+        }
     }
 
     pub fn faces(&self) -> &Faces {
@@ -159,11 +169,7 @@ impl Topology {
 
     /// The side across the edge, if exactly two consistently wound faces meet there.
     pub fn twin(&self, side: usize) -> Option<usize> {
-        let &[a, b] = self.edge_sides.get(self.edge(side)) else {
-            return None;
-        };
-        let other = (a ^ b) as usize ^ side;
-        (self.vertex(other) != self.vertex(side)).then_some(other)
+        Some(self.twins[side] as usize).filter(|&twin| twin != side)
     }
 
     /// The corner of the next face counter-clockwise round the same vertex.

@@ -7,12 +7,14 @@ use rayon::prelude::*;
 use super::pyramid::Window;
 use super::samples::Sample;
 use super::{SampleKind, Shape};
+use crate::limits;
 
 /// Texels along a cell of level 0, unless that would make more than [`MAX_CELLS`].
 const CELL_SIZE: u32 = 32;
 const MAX_CELLS: u64 = 1 << 20;
-/// Cells keep their area from level to level until they are this many texels across.
-const SMALLEST_CELL: u32 = 8;
+/// Cells keep their area from level to level until they are this many texels across. A larger
+/// cell would lend a patch the detail of its neighbours, and so their triangles.
+pub const SMALLEST_CELL: u32 = 2;
 /// A query reads at most this many cells along each axis.
 const QUERY_SPAN: u32 = 6;
 
@@ -114,28 +116,15 @@ impl Bounds {
         }
     }
 
-    /// How far the map is from a mesh that reads it every `spacing`, at the mip level for that.
-    ///
-    /// The finer levels' detail adds up as noise does. Where detail grows from level to level the
-    /// map is smooth, and there the blur of the mip level adds to the sag of the chords.
-    pub fn error(&self, rect: [Vec2; 2], spacing: f32) -> f32 {
-        let [width, height] = self.range.texels;
-        let mut texels = spacing * width.max(height) as f32;
-        let (mut error, mut noise, mut finer) = (0.0_f32, 0.0_f32, None);
-        for tree in &self.detail {
-            let mut detail = [0.0];
-            tree.query(rect, &mut detail);
-            noise = noise.hypot(detail[0]);
-            let growth = finer.map_or(0.0, |finer: f32| (detail[0] - finer).max(0.0));
-            let at_two_texels = error.max(noise + 2.0 * growth).min(f32::MAX);
-            if texels <= 2.0 {
-                // Below a texel what is left is the kink at each texel's centre.
-                let share = finer.map_or(texels / 2.0, |_| (texels * texels - 1.0) / 3.0);
-                return error + (at_two_texels - error) * share;
-            }
-            (error, finer, texels) = (at_two_texels, Some(detail[0]), texels / 2.0);
+    pub fn roughness(&self, rect: [Vec2; 2]) -> Roughness<'_> {
+        Roughness {
+            bounds: self,
+            rect,
+            errors: [0.0; limits::IMAGE_SIDE.ilog2() as usize + 2],
+            levels_read: 0,
+            noise: 0.0,
+            finer_detail: 0.0,
         }
-        error
     }
 
     /// The measured cells, in the order that a page file holds them.
@@ -145,17 +134,70 @@ impl Bounds {
     }
 }
 
+/// The detail in one rectangle, read level by level as it is needed.
+pub struct Roughness<'a> {
+    bounds: &'a Bounds,
+    rect: [Vec2; 2],
+    /// At a spacing of 0, then of 2, 4, 8… texels.
+    errors: [f32; limits::IMAGE_SIDE.ilog2() as usize + 2],
+    levels_read: usize,
+    noise: f32,
+    finer_detail: f32,
+}
+
+impl Roughness<'_> {
+    /// How far the map is from a mesh that reads it every `spacing`, at the mip level for that.
+    pub fn error(&mut self, spacing: f32) -> f32 {
+        let [width, height] = self.bounds.range.texels;
+        let mut texels = spacing * width.max(height) as f32;
+        for level in 0..self.bounds.detail.len() {
+            if level == self.levels_read {
+                self.read_level(level);
+            }
+            if texels <= 2.0 {
+                // Below a texel what is left is the kink at each texel's centre.
+                let share = if level == 0 {
+                    texels / 2.0
+                } else {
+                    (texels * texels - 1.0) / 3.0
+                };
+                return self.errors[level] + (self.errors[level + 1] - self.errors[level]) * share;
+            }
+            texels /= 2.0;
+        }
+        self.errors[self.levels_read]
+    }
+
+    /// The finer levels' detail adds up as noise does. Where detail grows from level to level the
+    /// map is smooth, and there the blur of the mip level adds to the sag of the chords.
+    fn read_level(&mut self, level: usize) {
+        let mut detail = [0.0];
+        self.bounds.detail[level].query(self.rect, &mut detail);
+        let [detail] = detail;
+        self.noise = Vec2::new(self.noise, detail).as_dvec2().length() as f32;
+        let growth = if level == 0 {
+            0.0
+        } else {
+            (detail - self.finer_detail).max(0.0)
+        };
+        self.errors[level + 1] = self.errors[level]
+            .max(self.noise + 2.0 * growth)
+            .min(f32::MAX);
+        (self.finer_detail, self.levels_read) = (detail, level + 1);
+    }
+}
+
 pub struct BoundsBuilder(Bounds);
 
 impl BoundsBuilder {
-    pub fn new(shape: Shape) -> Self {
+    pub fn new(shape: Shape, smallest_cell: u32) -> Self {
         let cells = |size: u32| shape.size().map(|side| u64::from(side.div_ceil(size)));
         let mut cell_size = CELL_SIZE;
         while cells(cell_size).iter().product::<u64>() > MAX_CELLS {
             cell_size *= 2;
         }
         let detail = (0..).zip(shape.levels()).map(|(level, shape)| {
-            let smallest = cell_size / (CELL_SIZE / SMALLEST_CELL);
+            let smallest = cell_size / (CELL_SIZE / smallest_cell);
             MaxTree::new(shape.size(), (cell_size >> level).max(smallest), 1, 0.0)
         });
         Self(Bounds {
@@ -252,8 +294,11 @@ fn measure_range<T: Sample>(window: &Window, rows: Rows, cell_size: usize, cells
         }
     }
     for (half, columns) in columns.iter().enumerate() {
-        for (x, texel) in columns.chunks_exact(channels).enumerate() {
-            raise(&mut cells[(x / cell_size * 2 + half) * channels..], texel);
+        for (x, texels) in columns.chunks(cell_size * channels).enumerate() {
+            let cell = &mut cells[(2 * x + half) * channels..];
+            texels
+                .chunks_exact(channels)
+                .for_each(|texel| raise(cell, texel));
         }
     }
 }

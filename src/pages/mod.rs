@@ -35,7 +35,7 @@ pub use shape::{PAGE_SIZE, Rect, Role, Shape};
 pub use source::{Levelling, Pixels, Samples, TextureSource};
 pub use space::{PageSpace, PagedImage};
 pub use texel::TexelFormat;
-pub use texture::Texture;
+pub use texture::{Texture, Tile};
 pub use udim::{find_tiles, pair_tiles};
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use std::mem;
 use std::ops::Range;
 
-use super::bounds::{Bounds, BoundsBuilder};
+use super::bounds::{Bounds, BoundsBuilder, SMALLEST_CELL};
 use super::decode::Decoder;
 use super::samples::Sample;
 use super::{PAGE_SIZE, Role, Samples, Shape, filter};
@@ -82,7 +82,9 @@ impl Builder {
             rows_done: 0,
         };
         let stages = shape.levels().map(stage).collect();
-        let bounds = role.displaces().then(|| BoundsBuilder::new(shape));
+        let bounds = role
+            .displaces()
+            .then(|| BoundsBuilder::new(shape, SMALLEST_CELL));
         Self {
             shape,
             role,

@@ -142,19 +142,28 @@ impl Texture {
         }
     }
 
-    /// An estimate, in sample units, of how far a displacement map over a rectangle is from a mesh
-    /// that samples it every `uv_spacing`. It never falls as the spacing grows.
-    pub fn error_at_spacing(&self, uv_min: Vec2, uv_max: Vec2, uv_spacing: f32) -> f32 {
-        let mut error = 0.0_f32;
+    /// Gives an estimate, in sample units, of how far a displacement map over a rectangle is from
+    /// a mesh that samples it at some spacing. It never falls as the spacing grows.
+    pub fn roughness_in(&self, uv_min: Vec2, uv_max: Vec2) -> impl FnMut(f32) -> f32 {
+        // Nearly every rectangle lies in one piece.
+        let (mut first, mut others) = (None, Vec::new());
         self.visit(uv_min, uv_max, |bounds, rect| {
-            error = error.max(bounds.error(rect, uv_spacing))
+            others.extend(first.replace(bounds.roughness(rect)));
         });
-        error
+        move |spacing| {
+            let pieces = first.iter_mut().chain(&mut others);
+            pieces.map(|it| it.error(spacing)).fold(0.0, f32::max)
+        }
     }
 
     /// Visits every part of an image that the rectangle may read, and says if they cover it.
-    fn visit(&self, min: Vec2, max: Vec2, mut visit: impl FnMut(&Bounds, [Vec2; 2])) -> bool {
-        let mut visit = |tile: &Tile, min: Vec2, max: Vec2| {
+    fn visit<'a>(
+        &'a self,
+        min: Vec2,
+        max: Vec2,
+        mut visit: impl FnMut(&'a Bounds, [Vec2; 2]),
+    ) -> bool {
+        let mut visit = |tile: &'a Tile, min: Vec2, max: Vec2| {
             let from_top = [Vec2::new(min.x, 1.0 - max.y), Vec2::new(max.x, 1.0 - min.y)];
             tile.image
                 .bounds()

@@ -33,13 +33,13 @@ impl Renderer {
     }
 
     pub(super) fn stream_displacement(&mut self, pose: &Pose, settings: &Settings) -> Result<()> {
-        self.path.textures.prepare(settings)?;
-        self.path.textures.start_picture();
-        self.path.textures.expect_new_demand();
-        let mut settled = self.path.textures.is_settled();
+        self.path.stock.textures.prepare(settings)?;
+        self.path.stock.textures.start_picture();
+        self.path.stock.textures.expect_new_demand();
+        let mut settled = self.path.stock.textures.is_settled();
         while !settled {
             let slot = self.request_displacement(pose, settings)?;
-            settled = self.path.textures.settle(slot)?;
+            settled = self.path.stock.textures.settle(slot)?;
         }
         Ok(())
     }
@@ -49,7 +49,7 @@ impl Renderer {
         let catcher = Catcher::new(&self.device, &self.path.abuffer, 0)?;
         let (slot, commands) = self.frames.begin()?;
         self.path.frame_finished(slot, commands);
-        self.path.textures.update(commands, slot)?;
+        self.path.stock.textures.update(commands, slot)?;
         let (mut surfaces, draws, stroke) = self.path.aim_capture(slot, pose, settings)?;
         catcher.pass(commands, "displacement demand", |commands| {
             let is_patches =
@@ -58,7 +58,7 @@ impl Renderer {
             catcher.bind(commands, &surfaces.pipelines.layout);
             surfaces.draw(commands, stroke, draws)
         })?;
-        self.path.textures.collect_feedback(commands, slot);
+        self.path.stock.textures.collect_feedback(commands, slot);
         commands.submit()?;
         commands.wait()?;
         Ok(slot)

@@ -1,5 +1,6 @@
 //! Everything that a frame may draw, in one list that serves every view.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
 use glam::{Affine3A, DAffine3, DVec3, Vec3};
@@ -26,9 +27,12 @@ pub struct Draw {
 pub struct DrawList {
     /// Nearest first, so that the depth test spares the most shading.
     draws: Vec<Draw>,
+    /// Those that have a draw, in the scene's order.
+    instances: Vec<usize>,
 }
 
 impl DrawList {
+    /// Lists every draw, in no useful order until [`Self::settle`].
     pub fn rebuild(
         &mut self,
         pose: &Pose,
@@ -55,28 +59,40 @@ impl DrawList {
                 }
             }));
         }
-        // Ties keep the scene's order once the list is reversed for blending.
-        self.draws.reverse();
+    }
+
+    /// Drops what no view needs, so that it costs the rest of the frame nothing, and sorts.
+    pub fn settle(&mut self, is_needed: impl Fn(&Draw) -> bool) {
+        self.draws.retain(is_needed);
+        self.instances.clear();
+        self.instances
+            .extend(self.draws.iter().map(|it| it.instance));
+        self.instances.dedup();
         self.sort_from(Vec3::ZERO);
     }
 
-    /// The list for another eye, without some instances.
-    pub fn seen_from(&self, eye: Vec3, without: &Range<usize>) -> Self {
-        let draws = self
+    pub fn instances(&self) -> &[usize] {
+        &self.instances
+    }
+
+    /// Becomes `all` as another eye sees it, without some instances.
+    pub fn rebuild_from(&mut self, all: &Self, eye: Vec3, without: &Range<usize>) {
+        let kept = all
             .draws
             .iter()
             .filter(|it| !without.contains(&it.instance));
-        let mut list = Self {
-            draws: draws.copied().collect(),
-        };
-        list.sort_from(eye);
-        list
+        self.draws.clear();
+        self.draws.extend(kept);
+        self.sort_from(eye);
     }
 
     fn sort_from(&mut self, eye: Vec3) {
         let distance = |draw: &Draw| draw.bounds.center().distance_squared(eye);
-        self.draws
-            .sort_by(|a, b| distance(a).total_cmp(&distance(b)));
+        // Ties keep the scene's order once the list is reversed for blending.
+        let place = |draw: &Draw| Reverse((draw.instance, draw.part));
+        self.draws.sort_unstable_by(|a, b| {
+            (distance(a).total_cmp(&distance(b))).then_with(|| place(a).cmp(&place(b)))
+        });
     }
 
     pub fn all(&self) -> &[Draw] {
@@ -90,20 +106,20 @@ impl DrawList {
             .fold(Aabb::EMPTY, Aabb::union)
     }
 
-    pub fn seen_by(&self, view: &View) -> impl DoubleEndedIterator<Item = &Draw> {
+    pub fn seen_by(&self, view: &View) -> impl DoubleEndedIterator<Item = &Draw> + Clone {
         self.draws
             .iter()
             .filter(|draw| view.frustum.may_see(&draw.bounds))
     }
 
     /// Front to back.
-    pub fn opaque(&self, view: &View) -> impl Iterator<Item = &Draw> {
+    pub fn opaque(&self, view: &View) -> impl Iterator<Item = &Draw> + Clone {
         self.seen_by(view)
             .filter(|draw| draw.opacity != Opacity::Blended)
     }
 
     /// Back to front.
-    pub fn transparent(&self, view: &View) -> impl Iterator<Item = &Draw> {
+    pub fn transparent(&self, view: &View) -> impl Iterator<Item = &Draw> + Clone {
         self.seen_by(view)
             .rev()
             .filter(|draw| draw.opacity == Opacity::Blended)

@@ -1,42 +1,35 @@
 //! One frame, the same for a window and for a file.
 
+use std::slice;
 use std::sync::Arc;
-use std::time::Instant;
 
+use super::aim::Aim;
+use super::assets::Assets;
+use super::culling::Sieve;
 use super::draw_list::DrawList;
-use super::environment::{Environment, Form};
-use super::frame_data::FrameData;
-use super::geometry::Geometry;
-use super::materials::{self, Materials};
-use super::painter::{Names, Stroke, Surfaces};
+use super::environment::Form;
+use super::painter::{Stroke, Surfaces};
 use super::passes::abuffer::ABuffer;
 use super::passes::output::{Destination, Output, Sources};
 use super::passes::probes::ProbePass;
 use super::passes::shadow::ShadowMap;
-use super::passes::{opaque, shadow_views, sorted, wireframe};
-use super::patches::{self, Outlook, Purpose, RefinementStats};
-use super::pipelines::{Look, Pipelines, Sink};
+use super::passes::{opaque, sorted, wireframe};
+use super::patches::Purpose;
+use super::pipelines::{Look, Sink};
 use super::stats::Stats;
+use super::stock::Stock;
 use super::targets::Targets;
-use super::textures::Textures;
-use super::view::{Lens, View};
 use crate::Result;
-use crate::gpu::{Commands, Device, FRAMES_IN_FLIGHT, Uploader};
-use crate::scene::{Pose, Refine, Scene, Settings, Shading, Transparency};
+use crate::gpu::{Commands, Device, FRAMES_IN_FLIGHT};
+use crate::scene::{Pose, Scene, Settings, Shading, Transparency};
 
 /// Everything that frames are drawn with.
 pub struct FramePath {
     device: Arc<Device>,
-    pub models: Vec<Geometry>,
-    materials: Materials,
-    names: Names,
-    pub textures: Textures,
-    pub environment: Environment,
-    pipelines: Pipelines,
-    draws: DrawList,
-    views: Vec<View>,
-    /// By frame slot.
-    frame_data: Vec<FrameData>,
+    pub stock: Stock,
+    aim: Aim,
+    /// The look that pipelines were last made ahead for.
+    compiled: Option<Look>,
     targets: Option<Targets>,
     shadow_map: ShadowMap,
     probe_pass: ProbePass,
@@ -59,57 +52,40 @@ impl FramePath {
         purpose: Purpose,
     ) -> Result<()> {
         // Decide what is drawn, and from where.
+        let (device, stock, aim) = (&self.device, &mut self.stock, &mut self.aim);
         let size = destination.display.desc.size;
-        let lit = settings.shading == Shading::Lit && self.materials.any_lit();
-        self.draws
-            .rebuild(pose, &self.models, &self.materials, settings.shading);
-        let (lens, refinement) = self.aim(slot, pose, settings, size, purpose)?;
-        let (draws, view) = (&self.draws, &{ self.views[0] });
-        let probes = &mut self.environment.probes;
-        probes.place(slot, pose, settings, draws);
-        let mut shadow_counts = [0; 2];
+        let lit = settings.shading == Shading::Lit && stock.materials.any_lit();
+        aim.start(stock, pose, settings.shading, size);
+        let probes = &mut stock.environment.probes;
+        probes.place(slot, pose, settings, &aim.draws);
         if lit && settings.shadows {
-            let (views, widest) = (&mut self.views, self.device.limits.max_image_dimension2_d);
-            shadow_views::aim(views, pose, &lens, draws, widest);
-            shadow_counts[0] = views.len() - 1;
-            if let Some(detail) = probes.first_detail() {
-                shadow_counts[1] = shadow_views::aim_everywhere(views, pose, draws, detail, widest);
-            }
+            aim.add_shadow_views(pose, probes, device.limits.max_image_dimension2_d);
         }
-        probes.aim(&mut self.views);
-        let (shadow_views, probe_views) = self.views[1..].split_at(shadow_counts.iter().sum());
+        probes.aim(&mut aim.views);
+        aim.draws
+            .settle(|draw| aim.views.iter().any(|it| it.frustum.may_see(&draw.bounds)));
+        let refinement = stock.place(slot, pose, settings, aim, purpose)?;
+        let (draws, view, (shadow_views, probe_views)) = (&aim.draws, aim.main(), aim.others());
         let transparency = draws
             .transparent(view)
             .next()
             .map(|_| settings.transparency);
 
         // Give the GPU this frame's numbers.
-        self.textures.update(commands, slot)?;
-        let targets = Targets::fit(&mut self.targets, &self.device, size, settings.msaa)?;
-        self.shadow_map.fit(&self.device, shadow_views)?;
-        let data = &mut self.frame_data[slot];
-        data.write(pose, settings, &lens, &self.views, shadow_counts)?;
-        data.point_at(&self.materials, self.shadow_map.descriptor());
-        self.environment.write(slot, &settings.environment);
-        let surfaces = &mut Surfaces {
-            models: &mut self.models,
-            materials: &self.materials,
-            names: &self.names,
-            textures: &self.textures,
-            environment: &self.environment,
-            pipelines: &mut self.pipelines,
-            frame_set: &data.set,
-            settings,
-            look: Look {
-                shading: settings.shading,
-                shadows: !shadow_views.is_empty(),
-                wires: false,
-                samples: targets.samples(),
-                views: 1,
-            },
-            slot,
-            draw_count: 0,
+        stock.textures.update(commands, slot)?;
+        let targets = Targets::fit(&mut self.targets, device, size, settings.msaa)?;
+        stock.culler.pyramid.fit(device, slot, &targets.depth)?;
+        self.shadow_map.fit(device, shadow_views)?;
+        stock.write(slot, pose, settings, aim, self.shadow_map.descriptor())?;
+        let look = Look {
+            shadows: !shadow_views.is_empty(),
+            samples: targets.samples(),
+            ..Look::plain(settings.shading)
         };
+        let surfaces = &mut stock.surfaces(slot, settings, look);
+        if self.compiled.replace(look) != Some(look) {
+            surfaces.compile(aim.strokes(settings.transparency))?;
+        }
 
         // The passes.
         self.shadow_map
@@ -123,16 +99,19 @@ impl FramePath {
         if transparency == Some(Transparency::Sorted) {
             sorted::draw(commands, surfaces, draws, view, targets)?;
         }
-        let sky = self.environment.sky();
+        let sky = surfaces.environment.sky();
         let sources = Sources {
             sky,
-            frame_set: &data.set,
+            frame_set: surfaces.frame_set,
             targets,
             settings,
             tone_map: lit || (settings.shading == Shading::Lit && sky.form != Form::Studio),
             slot,
         };
         if transparency == Some(Transparency::ABuffer) {
+            surfaces.cull(commands, Sieve::InView, slice::from_ref(view), |it| {
+                draws.transparent(it)
+            })?;
             for band in self.abuffer.begin(commands, size)? {
                 self.abuffer
                     .collect(commands, surfaces, draws, view, targets, &band)?;
@@ -152,104 +131,28 @@ impl FramePath {
             frames: self.frame_count,
             draws: surfaces.draw_count,
             shadow_views: shadow_views.len() as u32,
-            probe_faces: self.environment.probes.finish(),
+            probe_faces: self.stock.environment.probes.finish(),
             refinement,
             ..Stats::default()
         });
-        self.textures.collect_feedback(commands, slot);
+        self.stock.textures.collect_feedback(commands, slot);
         Ok(())
     }
 
-    /// Makes the main view the only one, and readies every instance's patches for it.
-    fn aim(
-        &mut self,
-        slot: usize,
-        pose: &Pose,
-        settings: &Settings,
-        size: [u32; 2],
-        purpose: Purpose,
-    ) -> Result<(Lens, RefinementStats)> {
-        let mut lens = Lens::main(&pose.camera, size, &self.draws.bounds());
-        if let Some(altitude) = self.altitude(pose) {
-            // A planet's size says nothing of how near its ground is.
-            lens.near = lens.near.min(1e-3 * altitude as f32).max(1e-6 * lens.near);
-        }
-        self.views.clear();
-        self.views.push(View::main(&lens, size));
-
-        let outlook = Outlook {
-            eye: pose.camera.eye,
-            view: &self.views[0],
-            settings,
-            slot,
-            purpose,
-            textures_settled: self.textures.is_settled(),
-        };
-        let (start, mut stats) = (Instant::now(), RefinementStats::default());
-        for (index, instance) in pose.instances.iter().enumerate() {
-            if let Geometry::Patches(model) = &mut self.models[instance.model] {
-                model.place(index, &instance.transform, &outlook, &mut stats)?;
-            }
-        }
-        stats.milliseconds = start.elapsed().as_secs_f64() * 1e3;
-        if stats.over_budget && settings.refine != Refine::Off {
-            static WARNING: std::sync::Once = std::sync::Once::new();
-            WARNING.call_once(|| log::warn!("refinement has used up its triangles, so the surface is coarser than asked; raise --refine-budget"));
-        }
-        Ok((lens, stats))
-    }
-
-    /// How far the eye is from the ground of the nearest terrain or globe.
-    pub fn altitude(&mut self, pose: &Pose) -> Option<f64> {
-        let altitudes =
-            pose.instances
-                .iter()
-                .filter_map(|instance| match &mut self.models[instance.model] {
-                    Geometry::Patches(model) => {
-                        model.altitude(&instance.transform, pose.camera.eye)
-                    }
-                    Geometry::Plain(_) => None,
-                });
-        altitudes.reduce(f64::min)
-    }
-
-    /// Readies `slot` for drawing `pose` with the rasterizer off.
+    /// Readies `slot` for drawing all of `pose` with the rasterizer off.
     pub fn aim_capture<'a>(
         &'a mut self,
         slot: usize,
         pose: &Pose,
         settings: &'a Settings,
     ) -> Result<(Surfaces<'a>, &'a DrawList, Stroke<'a>)> {
-        self.draws
-            .rebuild(pose, &self.models, &self.materials, Shading::Unlit);
-        let (lens, _) = self.aim(slot, pose, settings, settings.size, Purpose::Capture)?;
-        let data = &mut self.frame_data[slot];
-        data.write(pose, settings, &lens, &self.views, [0; 2])?;
-        data.point_at(&self.materials, self.shadow_map.descriptor());
-        let surfaces = Surfaces {
-            models: &mut self.models,
-            materials: &self.materials,
-            names: &self.names,
-            textures: &self.textures,
-            environment: &self.environment,
-            pipelines: &mut self.pipelines,
-            frame_set: &data.set,
-            settings,
-            look: Look {
-                shading: Shading::Unlit,
-                shadows: false,
-                wires: false,
-                samples: 1,
-                views: 1,
-            },
-            slot,
-            draw_count: 0,
-        };
-        Ok((
-            surfaces,
-            &self.draws,
-            Stroke::new(Sink::Capture, &self.views[0]),
-        ))
+        let (stock, aim) = (&mut self.stock, &mut self.aim);
+        aim.start(stock, pose, Shading::Unlit, settings.size);
+        aim.draws.settle(|_| true);
+        stock.place(slot, pose, settings, aim, Purpose::Capture)?;
+        stock.write(slot, pose, settings, aim, self.shadow_map.descriptor())?;
+        let surfaces = stock.surfaces(slot, settings, Look::plain(Shading::Unlit));
+        Ok((surfaces, &aim.draws, Stroke::new(Sink::Capture, aim.main())))
     }
 
     /// Takes in what the GPU sent back from the frame in `slot`, which `commands` has waited for.
@@ -258,7 +161,8 @@ impl FramePath {
             return;
         };
         self.abuffer.frame_finished(slot);
-        stats.add_passes(commands.pass_stats());
+        stats.passes = std::mem::take(&mut self.finished.passes);
+        stats.set_passes(commands.pass_stats());
         stats.transparency = self.abuffer.stats();
         self.finished = stats;
     }
@@ -267,58 +171,24 @@ impl FramePath {
         Stats {
             device: self.device.info.name.clone(),
             memory_bytes: self.device.allocated_bytes(),
-            textures: self.textures.stats(),
+            textures: self.stock.textures.stats(),
             ..self.finished.clone()
         }
     }
 
-    pub fn new(device: &Arc<Device>, scene: &Scene) -> Result<Self> {
-        let mut uploader = Uploader::new(device)?;
-        let environment = Environment::new(&mut uploader, scene)?;
-        let maps: Vec<_> = scene.materials.iter().map(materials::maps).collect();
-        let mut textures = Textures::new(device, &maps)?;
-        let materials = Materials::new(&mut uploader, scene, &textures)?;
-        let geometry_layout = patches::set_layout(device)?;
-        let models = scene.models.iter();
-        let models = models
-            .map(|model| {
-                Geometry::new(&mut uploader, &geometry_layout, &mut textures, scene, model)
-            })
-            .collect::<Result<_>>()?;
-        uploader.finish()?;
-
-        let frame_layout = FrameData::layout(device)?;
+    pub fn new(device: &Arc<Device>, scene: &Scene, assets: Assets) -> Result<Self> {
         let abuffer = ABuffer::new(device)?;
-        let sets = [
-            &frame_layout,
-            textures.layout(),
-            &geometry_layout,
-            &abuffer.layout,
-            &environment.kit.layout,
-        ];
-        let frame_data = |_| FrameData::new(device, &frame_layout);
+        let stock = Stock::new(device, scene, assets, &abuffer.layout)?;
+        let surroundings = &stock.environment.kit.layout;
         Ok(Self {
             device: device.clone(),
-            models,
-            materials,
-            names: Names::new(scene),
-            pipelines: Pipelines::new(device, sets)?,
-            textures,
-            draws: DrawList::default(),
-            views: Vec::new(),
-            frame_data: (0..FRAMES_IN_FLIGHT)
-                .map(frame_data)
-                .collect::<Result<_>>()?,
+            aim: Aim::default(),
+            compiled: None,
             targets: None,
             shadow_map: ShadowMap::new(device)?,
-            probe_pass: ProbePass::new(device, &environment.kit.layout)?,
-            output: Output::new(
-                device,
-                &frame_layout,
-                &abuffer.layout,
-                &environment.kit.layout,
-            )?,
-            environment,
+            probe_pass: ProbePass::new(device, surroundings)?,
+            output: Output::new(device, &stock.frame_layout, &abuffer.layout, surroundings)?,
+            stock,
             abuffer,
             in_flight: Default::default(),
             finished: Stats::default(),

@@ -6,9 +6,9 @@ use ash::vk::{self, BufferUsageFlags as Usage, DescriptorType as Kind};
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Mat3, Mat4, Vec3, Vec4};
 
+use super::aim::Aim;
 use super::draw_list::relative_to;
 use super::materials::Materials;
-use super::view::{Lens, View};
 use crate::Result;
 use crate::gpu::{Binding, Buffer, Descriptor, DescriptorSet, Device, Location, SetLayout};
 use crate::pages::srgb_to_linear;
@@ -84,16 +84,13 @@ impl FrameData {
         self.set.write(5, 0, shadow_map);
     }
 
-    /// `views` are the main one, those of the shadow map, then the probes'. `shadow_counts` says
-    /// how many of the shadow map's serve the main view, and how many after them serve probes.
-    pub fn write(
-        &mut self,
-        pose: &Pose,
-        settings: &Settings,
-        lens: &Lens,
-        views: &[View],
-        shadow_counts: [usize; 2],
-    ) -> Result<()> {
+    pub fn write(&mut self, pose: &Pose, settings: &Settings, aim: &Aim) -> Result<()> {
+        let Aim {
+            lens,
+            views,
+            shadow_counts,
+            draws,
+        } = aim;
         let eye = pose.camera.eye;
         let frame = GpuFrame {
             pixel_to_ray: columns(lens.pixel_to_ray(views[0].size)),
@@ -108,18 +105,30 @@ impl FrameData {
             probe_shadow_view_count: shadow_counts[1] as u32,
             padding: 0,
         };
-        self.fill(0, [frame].into_iter())?;
-        self.fill(1, views.iter().map(|view| view.to_gpu()))?;
-        self.fill(2, pose.instances.iter().map(|it| gpu_instance(it, eye)))?;
-        self.fill(3, pose.lights.iter().map(|it| gpu_light(it, eye)))
+        self.fill(0, 1, [(0, frame)].into_iter())?;
+        self.fill(
+            1,
+            views.len(),
+            views.iter().map(|it| it.to_gpu()).enumerate(),
+        )?;
+        let instance = |&index: &usize| (index, gpu_instance(&pose.instances[index], eye));
+        self.fill(
+            2,
+            pose.instances.len(),
+            draws.instances().iter().map(instance),
+        )?;
+        let lights = pose.lights.iter().map(|it| gpu_light(it, eye));
+        self.fill(3, lights.len(), lights.enumerate())
     }
 
+    /// Writes some rows, each at its index, of a table of `count`.
     fn fill<T: Pod>(
         &mut self,
         binding: usize,
-        rows: impl ExactSizeIterator<Item = T>,
+        count: usize,
+        rows: impl Iterator<Item = (usize, T)>,
     ) -> Result<()> {
-        let size = (rows.len().max(1) * size_of::<T>()) as u64;
+        let size = (count.max(1) * size_of::<T>()) as u64;
         let table = match &mut self.tables[binding] {
             Some(table) if table.size() >= size => table,
             too_small => {
@@ -131,7 +140,7 @@ impl FrameData {
                 too_small.insert(table)
             }
         };
-        for (index, row) in rows.enumerate() {
+        for (index, row) in rows {
             table.write((index * size_of::<T>()) as u64, &[row]);
         }
         Ok(())

@@ -1,17 +1,20 @@
 //! The kinds of geometry that a model can be drawn as.
 
+use std::ops::Range;
 use std::sync::Arc;
 
+use super::assets::DisplacedSurface;
+use super::culling::{Sieve, Subject};
 use super::draw_list::Draw;
-use super::painter::Painter;
+use super::painter::{Painter, Stroke};
 use super::patches::PatchModel;
+use super::pipelines::FrontEnd;
 use super::plain::PlainMesh;
-use super::textures::Textures;
-use super::view::Aabb;
+use super::textures::Catalog;
+use super::view::{Aabb, View};
 use crate::Result;
 use crate::gpu::{SetLayout, Uploader};
-use crate::scene::{Model, Scene};
-use crate::surface::Subdivision;
+use crate::scene::{Model, Scene, Settings};
 
 /// The faces of a model that have one material.
 #[derive(Clone, Copy, Debug)]
@@ -35,15 +38,15 @@ impl Geometry {
     pub fn new(
         uploader: &mut Uploader,
         layout: &Arc<SetLayout>,
-        textures: &mut Textures,
+        textures: &Catalog,
         scene: &Scene,
         model: &Model,
+        surface: Option<DisplacedSurface>,
     ) -> Result<Self> {
-        let displaced = scene.is_displaced(model);
-        if !displaced && model.surface.resolve(&model.cage, displaced) == Subdivision::None {
-            return PlainMesh::new(uploader, scene, model).map(Self::Plain);
+        match surface {
+            Some(it) => PatchModel::new(uploader, layout, textures, model, it).map(Self::Patches),
+            None => PlainMesh::new(uploader, scene, model).map(Self::Plain),
         }
-        PatchModel::new(uploader, layout, textures, scene, model).map(Self::Patches)
     }
 
     pub fn parts(&self) -> &[Part] {
@@ -53,10 +56,30 @@ impl Geometry {
         }
     }
 
-    /// Records one part of one instance, inside rendering.
-    pub fn draw(&mut self, painter: &mut Painter, draw: &Draw) -> Result<()> {
+    /// What culling in compute needs of a draw, if that is worth a dispatch.
+    pub fn subject(
+        &self,
+        view: &View,
+        draw: &Draw,
+        sieve: Sieve,
+    ) -> Option<Subject<'_, impl Iterator<Item = Range<u32>>>> {
         match self {
-            Self::Plain(mesh) => mesh.draw(painter, draw),
+            Self::Plain(_) => None,
+            Self::Patches(model) => model.subject(view, draw, sieve),
+        }
+    }
+
+    pub fn front_end(&self, draw: &Draw, stroke: &Stroke, settings: &Settings) -> FrontEnd {
+        match self {
+            Self::Plain(mesh) => FrontEnd::Plain(mesh.stages()),
+            Self::Patches(it) => FrontEnd::Patches(it.stages(draw, stroke, settings.tessellation)),
+        }
+    }
+
+    /// Records one part of one instance, inside rendering.
+    pub fn draw(&self, painter: &mut Painter, draw: &Draw) {
+        match self {
+            Self::Plain(mesh) => mesh.draw(painter.commands, draw),
             Self::Patches(model) => model.draw(painter, draw),
         }
     }

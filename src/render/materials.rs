@@ -108,11 +108,9 @@ pub struct Materials {
 
 impl Materials {
     pub fn new(uploader: &mut Uploader, scene: &Scene, textures: &Textures) -> Result<Self> {
-        let converted = scene
-            .materials
-            .iter()
-            .enumerate()
-            .map(|(index, material)| convert(material, |slot| textures.identity(index, slot)));
+        let converted = scene.materials.iter().enumerate().map(|(index, material)| {
+            convert(material, |slot| textures.catalog.identity(index, slot))
+        });
         let (mut table, traits): (Vec<_>, Vec<_>) = converted.unzip();
         let mut corners: Vec<u32> = Vec::new();
         for model in &scene.models {

@@ -1,7 +1,11 @@
 //! The frame, pass by pass. [`frame`] is the place to start reading.
 
+mod aim;
+mod assets;
+mod canvas;
 mod capture;
 mod catcher;
+mod culling;
 mod draw_list;
 mod environment;
 mod export;
@@ -17,6 +21,7 @@ mod pipelines;
 mod plain;
 mod recovery;
 mod stats;
+mod stock;
 mod targets;
 #[cfg(test)]
 mod tests;
@@ -25,11 +30,13 @@ mod view;
 
 use std::sync::Arc;
 
+pub use assets::Assets;
+pub use canvas::Canvas;
 pub use export::check_export_name;
 pub use passes::abuffer::TransparencyStats;
 pub use passes::overlay::Overlay;
 pub use patches::RefinementStats;
-pub use picture::{Canvas, Picture};
+pub use picture::{Forms, Picture};
 pub use stats::Stats;
 pub use textures::TextureStats;
 
@@ -41,46 +48,76 @@ use frame::FramePath;
 use geometry::Geometry;
 use passes::output::Destination;
 use patches::Purpose;
+use stock::Stock;
 
 /// One scene on one device.
 pub struct Renderer {
     device: Arc<Device>,
     frames: Frames,
     path: FramePath,
-    /// What the window last showed, and for how many frames running.
+    watch: Watch,
+}
+
+/// What the last frames showed.
+#[derive(Default)]
+struct Watch {
+    /// By a window, and for how many frames running.
     shown: Option<(Pose, Settings, [u32; 2])>,
     repeats: usize,
-    /// What the last picture showed, while the probes still hold it.
+    /// By the last picture, while the probes still hold it.
     pictured: Option<(Pose, Settings)>,
+}
+
+impl Watch {
+    /// Tells streaming and the probes whether a window's next frame differs from its last.
+    fn follow(&mut self, stock: &mut Stock, pose: &Pose, settings: &Settings, size: [u32; 2]) {
+        let shown = self
+            .shown
+            .get_or_insert_with(|| (pose.clone(), settings.clone(), [0; 2]));
+        if (&shown.0, &shown.1, shown.2) == (pose, settings, size) {
+            self.repeats += 1;
+        } else {
+            shown.0.copy_from(pose);
+            (shown.1, shown.2, self.repeats) = (settings.clone(), size, 0);
+            stock.textures.expect_new_demand();
+        }
+        self.pictured = None;
+        stock
+            .environment
+            .probes
+            .follow(pose, settings, stock.textures.is_settled());
+    }
 }
 
 impl Renderer {
     /// Prepares the scene's geometry and opens its textures.
     pub fn new(gpu: &Gpu, scene: &Scene) -> Result<Self> {
+        Self::with_assets(gpu, scene, Assets::new(scene)?)
+    }
+
+    pub fn with_assets(gpu: &Gpu, scene: &Scene, assets: Assets) -> Result<Self> {
         let device = gpu.device();
         Ok(Self {
             device: device.clone(),
             frames: Frames::new(device)?,
-            path: FramePath::new(device, scene)?,
-            shown: None,
-            repeats: 0,
-            pictured: None,
+            path: FramePath::new(device, scene, assets)?,
+            watch: Watch::default(),
         })
     }
 
     /// One attempt at [`Self::picture`].
-    fn try_picture(&mut self, pose: &Pose, settings: &Settings) -> Result<Picture> {
-        let canvas = Canvas::new(&self.device, settings.size)?;
-        self.path.textures.prepare(settings)?;
+    fn try_picture(&mut self, forms: Forms, pose: &Pose, settings: &Settings) -> Result<Picture> {
+        let canvas = Canvas::new(&self.device, settings.size, forms)?;
+        self.path.stock.textures.prepare(settings)?;
         // Even the camera counts, because it is the origin that the probes' numbers were rounded at.
         let subject = Some((pose.clone(), settings.clone()));
-        let mut probes_are_stale = self.pictured.take() != subject
-            || self.path.environment.probes.schedule().any_always()
-            || self.path.textures.stats().mip_bias > 0;
-        self.path.textures.start_picture();
+        let mut probes_are_stale = self.watch.pictured.take() != subject
+            || self.path.stock.environment.probes.schedule().any_always()
+            || self.path.stock.textures.stats().mip_bias > 0;
+        self.path.stock.textures.start_picture();
         loop {
             if probes_are_stale {
-                self.path.environment.probes.start_over();
+                self.path.stock.environment.probes.start_over();
             }
             let (slot, commands) = self.frames.begin()?;
             self.path.frame_finished(slot, commands);
@@ -95,9 +132,9 @@ impl Renderer {
             commands.submit()?;
             commands.wait()?;
             self.path.frame_finished(slot, commands);
-            probes_are_stale = !self.path.textures.settle(slot)?;
+            probes_are_stale = !self.path.stock.textures.settle(slot)?;
             if !probes_are_stale && !self.path.abuffer.wants_redraw() {
-                self.pictured = subject;
+                self.watch.pictured = subject;
                 return canvas.read(&self.device, settings.transparent_background);
             }
         }
@@ -105,22 +142,23 @@ impl Renderer {
 
     /// Makes the next picture draw its probes, even if nothing has changed.
     pub(crate) fn forget_picture(&mut self) {
-        self.pictured = None;
+        self.watch.pictured = None;
     }
 
     /// One attempt at [`Self::frame`].
     fn try_frame(&mut self, pose: &Pose, settings: &Settings, canvas: &Canvas) -> Result<()> {
-        self.path.textures.prepare(settings)?;
+        self.path.stock.textures.prepare(settings)?;
         let (slot, commands) = self.frames.begin()?;
         self.path.frame_finished(slot, commands);
-        self.path.record(
-            slot,
-            commands,
+        let destination = canvas.destination();
+        self.watch.follow(
+            &mut self.path.stock,
             pose,
             settings,
-            canvas.destination(),
-            Purpose::Motion,
-        )?;
+            destination.display.desc.size,
+        );
+        self.path
+            .record(slot, commands, pose, settings, destination, Purpose::Motion)?;
         commands.submit()
     }
 
@@ -144,7 +182,7 @@ impl Renderer {
         settings: &Settings,
         overlay: &mut Overlay,
     ) -> Result<bool> {
-        self.path.textures.prepare(settings)?;
+        self.path.stock.textures.prepare(settings)?;
         let (slot, commands) = self.frames.begin()?;
         self.path.frame_finished(slot, commands);
         let Some(index) = swapchain.acquire(slot, commands)? else {
@@ -154,41 +192,34 @@ impl Renderer {
         let destination = Destination {
             display: swapchain.image(index),
             linear: None,
+            keeps_alpha: false,
         };
-        let size = destination.display.desc.size;
-        let same = |shown: &(_, _, _)| (&shown.0, &shown.1, shown.2) == (pose, settings, size);
-        if self.shown.as_ref().is_some_and(same) {
-            self.repeats += 1;
-        } else {
-            (self.shown, self.repeats) = (Some((pose.clone(), settings.clone(), size)), 0);
-            self.path.textures.expect_new_demand();
-        }
-        self.pictured = None;
-        let textures_settled = self.path.textures.is_settled();
-        self.path
-            .environment
-            .probes
-            .follow(pose, settings, textures_settled);
+        self.watch.follow(
+            &mut self.path.stock,
+            pose,
+            settings,
+            destination.display.desc.size,
+        );
         self.path
             .record(slot, commands, pose, settings, destination, Purpose::Motion)?;
         overlay.draw(commands, slot, destination.display, Load::Keep)?;
         swapchain.present(index, commands)?;
         // What a frame lacked is known only when its slot comes round again.
-        Ok(self.repeats < FRAMES_IN_FLIGHT
+        Ok(self.watch.repeats < FRAMES_IN_FLIGHT
             || swapchain.is_stale()
-            || !self.path.environment.probes.schedule().is_done()
+            || !self.path.stock.environment.probes.schedule().is_done()
             || self.path.abuffer.wants_redraw()
-            || !self.path.textures.is_settled())
+            || !self.path.stock.textures.is_settled())
     }
 
     /// How far the eye is from the ground of the nearest terrain or globe.
     pub(crate) fn altitude(&mut self, pose: &Pose) -> Option<f64> {
-        self.path.altitude(pose)
+        self.path.stock.altitude(pose)
     }
 
     /// A model's displacement, by its cage's material index; empty if it is a plain mesh.
     pub(crate) fn reliefs(&self, model: usize) -> &[Option<Relief>] {
-        match &self.path.models[model] {
+        match &self.path.stock.models[model] {
             Geometry::Patches(model) => model.reliefs(),
             Geometry::Plain(_) => &[],
         }

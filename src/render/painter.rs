@@ -1,11 +1,13 @@
 //! Recording draws: what every pass over surfaces has in common.
 
+use std::fmt::{self, Display};
 use std::mem::offset_of;
 use std::ops::Range;
 
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
 
+use super::culling::{Culler, Remains, Sieve};
 use super::draw_list::Draw;
 use super::environment::Environment;
 use super::geometry::Geometry;
@@ -14,7 +16,7 @@ use super::pipelines::{BackEnd, FrontEnd, Look, Pipelines, Sink};
 use super::textures::Textures;
 use super::view::View;
 use crate::Result;
-use crate::gpu::{Buffer, Commands, DescriptorSet};
+use crate::gpu::{Buffer, Commands, DescriptorSet, PipelineLayout};
 use crate::scene::{Scene, Settings};
 
 /// The push constants of a draw.
@@ -42,23 +44,25 @@ impl Names {
         }
     }
 
-    fn of(&self, draw: &Draw) -> String {
+    fn of(&self, draw: &Draw) -> impl Display {
         let (model, instance) = (&self.models[draw.model], draw.instance);
-        match self.materials[draw.material].as_str() {
-            "" => format!("{model} #{instance}"),
-            material => format!("{model} #{instance}: {material}"),
-        }
+        let material = self.materials[draw.material].as_str();
+        fmt::from_fn(move |out| match material {
+            "" => write!(out, "{model} #{instance}"),
+            material => write!(out, "{model} #{instance}: {material}"),
+        })
     }
 }
 
 /// The scene's surfaces, ready for the passes of one frame to draw.
 pub struct Surfaces<'a> {
-    pub models: &'a mut [Geometry],
+    pub models: &'a [Geometry],
     pub materials: &'a Materials,
     pub names: &'a Names,
     pub textures: &'a Textures,
     pub environment: &'a Environment,
     pub pipelines: &'a mut Pipelines,
+    pub culler: &'a mut Culler,
     pub frame_set: &'a DescriptorSet,
     pub settings: &'a Settings,
     pub look: Look,
@@ -100,6 +104,45 @@ impl<'a> Stroke<'a> {
 }
 
 impl Surfaces<'_> {
+    /// Makes, side by side, the pipelines that these draws would otherwise make one by one.
+    pub fn compile<'d>(
+        &mut self,
+        draws: impl Iterator<Item = (Stroke<'d>, &'d Draw)>,
+    ) -> Result<()> {
+        let ends: Vec<_> = draws
+            .map(|(stroke, draw)| self.ends(&stroke, draw))
+            .collect();
+        self.pipelines.make(ends.into_iter())
+    }
+
+    fn ends(&self, stroke: &Stroke, draw: &Draw) -> (FrontEnd, BackEnd) {
+        let back = BackEnd::new(
+            stroke.sink,
+            self.look,
+            self.materials.traits(draw.material),
+            self.environment.around(draw).form,
+            self.textures.constants(draw.material),
+        );
+        (
+            self.models[draw.model].front_end(draw, stroke, self.settings),
+            back,
+        )
+    }
+
+    /// Decides what is left of each view's draws for the next pass. Not inside rendering.
+    pub fn cull<'d, Draws: Iterator<Item = &'d Draw> + Clone>(
+        &mut self,
+        commands: &mut Commands,
+        sieve: Sieve,
+        views: &'d [View],
+        draws: impl Fn(&'d View) -> Draws + Clone,
+    ) -> Result<()> {
+        let pairs = views
+            .iter()
+            .flat_map(move |view| draws(view).map(move |draw| (view, draw)));
+        self.culler.sweep(commands, self.models, sieve, pairs)
+    }
+
     /// Inside rendering.
     pub fn draw<'d>(
         &mut self,
@@ -108,7 +151,7 @@ impl Surfaces<'_> {
         draws: impl IntoIterator<Item = &'d Draw>,
     ) -> Result<()> {
         commands.bind_set(&self.pipelines.layout, 0, self.frame_set);
-        let mut bound = vk::Pipeline::null();
+        let mut bound = None;
         for draw in draws {
             let traits = self.materials.traits(draw.material);
             let mut cull = stroke.cull;
@@ -116,7 +159,8 @@ impl Surfaces<'_> {
             if !traits.double_sided && stroke.sink.shades() {
                 cull |= vk::CullModeFlags::BACK;
             }
-            if cull == vk::CullModeFlags::FRONT_AND_BACK {
+            let remains = self.culler.remains(stroke.view, draw);
+            if cull == vk::CullModeFlags::FRONT_AND_BACK || matches!(remains, Remains::Nothing) {
                 continue;
             }
             let front = match draw.model_to_world.matrix3.determinant() {
@@ -136,62 +180,48 @@ impl Surfaces<'_> {
             let surroundings = self.environment.around(draw);
             commands.bind_set(&self.pipelines.layout, 4, surroundings.set(self.slot));
 
+            let ends = self.ends(&stroke, draw);
+            if bound.replace(ends) != Some(ends) {
+                commands.bind_pipeline(self.pipelines.get(ends)?);
+            }
             commands.label(self.names.of(draw), |commands| {
                 let mut painter = Painter {
                     commands,
                     stroke,
+                    remains,
                     settings: self.settings,
                     slot: self.slot,
-                    pipelines: self.pipelines,
-                    back_end: BackEnd::new(
-                        stroke.sink,
-                        self.look,
-                        traits,
-                        surroundings.form,
-                        self.textures.constants(draw.material),
-                    ),
-                    bound: &mut bound,
+                    layout: &self.pipelines.layout,
                 };
-                self.models[draw.model].draw(&mut painter, draw)
-            })?;
+                self.models[draw.model].draw(&mut painter, draw);
+            });
             self.draw_count += 1;
         }
         Ok(())
     }
 }
 
-/// What geometry records one draw with. Its instance, material and winding are already set.
+/// What geometry records one draw with. Its pipeline, instance, material and winding are already set.
 pub struct Painter<'a> {
     pub commands: &'a mut Commands,
     pub stroke: Stroke<'a>,
+    pub remains: Remains<'a>,
     pub settings: &'a Settings,
     /// The frame's slot among those in flight.
     pub slot: usize,
-    pipelines: &'a mut Pipelines,
-    back_end: BackEnd,
-    bound: &'a mut vk::Pipeline,
+    layout: &'a PipelineLayout,
 }
 
 impl Painter<'_> {
-    /// Binds the pipeline that joins `front` to this pass and material.
-    pub fn bind(&mut self, front: &FrontEnd) -> Result<()> {
-        let pipeline = self.pipelines.get(front, self.back_end)?;
-        if std::mem::replace(self.bound, pipeline.raw()) != pipeline.raw() {
-            self.commands.bind_pipeline(pipeline);
-        }
-        Ok(())
-    }
-
     /// Binds set 2.
     pub fn bind_geometry(&mut self, set: &DescriptorSet) {
-        self.commands.bind_set(&self.pipelines.layout, 2, set);
+        self.commands.bind_set(self.layout, 2, set);
     }
 
     /// Sets the start of the shaders' `draw.geometry`.
     pub fn push_geometry<T: Pod>(&mut self, value: &T) {
         const OFFSET: usize = offset_of!(DrawConstants, geometry);
         const { assert!(OFFSET + size_of::<T>() <= size_of::<DrawConstants>()) };
-        self.commands
-            .push(&self.pipelines.layout, OFFSET as u32, value);
+        self.commands.push(self.layout, OFFSET as u32, value);
     }
 }

@@ -2,24 +2,20 @@
 
 use std::io::{self, Seek, Write};
 use std::path::Path;
-use std::sync::Arc;
 
-use ash::vk;
-use bytemuck::Pod;
 use exr::prelude::{SpecificChannels, Vec2, WritableImage};
 use half::f16;
 
-use super::passes::output::Destination;
-use crate::gpu::{Access, Buffer, Commands, Device, Image, ImageDesc, Location};
 use crate::{Error, Result, files};
 
 /// A rendered picture. Rows run from the top.
 #[derive(Clone, PartialEq)]
 pub struct Picture {
-    size: [u32; 2],
-    srgb: Vec<[u8; 4]>,
-    linear: Vec<[f16; 4]>,
-    has_alpha: bool,
+    pub(super) size: [u32; 2],
+    pub(super) srgb: Vec<[u8; 4]>,
+    /// Empty under [`Forms::Display`], which the library's users never get.
+    pub(super) linear: Vec<[f16; 4]>,
+    pub(super) has_alpha: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -66,11 +62,6 @@ impl Picture {
         })
     }
 
-    /// Refuses a name that [`Self::save`] would refuse, before any time is spent rendering.
-    pub(crate) fn check_name(path: &Path) -> Result<()> {
-        Format::of(path).map(drop)
-    }
-
     /// Writes a PNG or an EXR, as the extension says, whole or not at all.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
@@ -86,20 +77,25 @@ impl Picture {
 
     fn write_png(&self, file: impl Write) -> io::Result<()> {
         let mut encoder = png::Encoder::new(file, self.size[0], self.size[1]);
-        let (color, channels) = match self.has_alpha {
-            true => (png::ColorType::Rgba, 4),
-            false => (png::ColorType::Rgb, 3),
-        };
-        encoder.set_color(color);
+        encoder.set_color(if self.has_alpha {
+            png::ColorType::Rgba
+        } else {
+            png::ColorType::Rgb
+        });
+        // The default takes five times as long, for a file a third the size.
+        encoder.set_compression(png::Compression::Fast);
         encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
-        let bytes: Vec<u8> = self
-            .srgb
-            .iter()
-            .flat_map(|pixel| &pixel[..channels])
-            .copied()
-            .collect();
         let mut writer = encoder.write_header()?;
-        writer.write_image_data(&bytes)?;
+        if self.has_alpha {
+            writer.write_image_data(self.srgb.as_flattened())?;
+        } else {
+            let rgb: Vec<_> = self
+                .srgb
+                .iter()
+                .map(|&[red, green, blue, _]| [red, green, blue])
+                .collect();
+            writer.write_image_data(rgb.as_flattened())?;
+        }
         Ok(writer.finish()?)
     }
 
@@ -121,55 +117,19 @@ impl Picture {
     }
 }
 
-/// The images that a headless frame is drawn into.
-pub struct Canvas {
-    display: Image,
-    linear: Image,
+/// Which forms of a picture are kept.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Forms {
+    Display,
+    DisplayAndLinear,
 }
 
-impl Canvas {
-    pub fn new(device: &Arc<Device>, size: [u32; 2]) -> Result<Self> {
-        let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC;
-        let image = |name, format| Image::new(device, name, ImageDesc::new(size, format, usage));
-        Ok(Self {
-            display: image("picture", vk::Format::R8G8B8A8_UNORM)?,
-            linear: image("linear picture", vk::Format::R16G16B16A16_SFLOAT)?,
+impl Forms {
+    /// Those that [`Picture::save`] needs for this name. It refuses the names that that would.
+    pub fn to_save(path: &Path) -> Result<Self> {
+        Ok(match Format::of(path)? {
+            Format::Png => Self::Display,
+            Format::Exr => Self::DisplayAndLinear,
         })
     }
-
-    pub fn destination(&self) -> Destination<'_> {
-        Destination {
-            display: &self.display,
-            linear: Some(&self.linear),
-        }
-    }
-
-    pub fn read(self, device: &Arc<Device>, has_alpha: bool) -> Result<Picture> {
-        Ok(Picture {
-            size: self.display.desc.size,
-            srgb: read_back(device, self.display)?,
-            linear: read_back(device, self.linear)?,
-            has_alpha,
-        })
-    }
-}
-
-fn read_back<Pixel: Pod>(device: &Arc<Device>, image: Image) -> Result<Vec<Pixel>> {
-    let [width, height] = image.desc.size.map(u64::from);
-    let size = width * height * size_of::<Pixel>() as u64;
-    let buffer = Buffer::new(
-        device,
-        "pixels",
-        size,
-        Default::default(),
-        Location::Readback,
-    )?;
-    Commands::run(device, "read back", |commands| {
-        commands.pass("read back", &[], |commands| {
-            commands.copy_from_image(&image, &buffer, &[image.whole_copy()]);
-            commands.barrier(&[buffer.used_as(Access::HostRead)]);
-        });
-        Ok(())
-    })?;
-    Ok(buffer.read().to_vec())
 }

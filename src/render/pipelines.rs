@@ -3,29 +3,28 @@
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
-use ash::vk;
-use rustc_hash::FxHashMap;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::environment::Form;
 use super::materials::{Opacity, Traits};
 use super::painter::DrawConstants;
 use super::targets::{COLOR_FORMAT, DEPTH_FORMAT};
 use super::textures::TextureConstants;
+use super::{patches, plain};
 use crate::Result;
 use crate::gpu::{
-    Blend, Constants, Depth, Device, Fill, GraphicsDesc, Pipeline, PipelineLayout, Primitives,
+    Blend, Depth, Device, Fill, GraphicsDesc, Pipeline, PipelineLayout, Primitives, Quirks,
     SetLayout, Shader, shader,
 };
 use crate::scene::Shading;
 
 /// The stages before the rasterizer, which a kind of geometry supplies.
-#[derive(Clone, Copy)]
-pub struct FrontEnd<'a> {
-    pub shaders: &'a [Shader],
-    /// Patches get the fragment shaders that were compiled with `PATCHES`.
-    pub primitives: Primitives,
-    pub vertices: Option<(u32, &'a [(vk::Format, u32)])>,
-    pub constants: &'a Constants,
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum FrontEnd {
+    Plain(plain::Stages),
+    /// These get the fragment shaders that were compiled with `PATCHES`.
+    Patches(patches::Stages),
 }
 
 /// Where a pass sends its fragments.
@@ -54,6 +53,19 @@ pub struct Look {
     pub samples: u32,
     /// 6 in a multiview pass, and otherwise 1.
     pub views: u32,
+}
+
+impl Look {
+    /// One view, one sample and no shadows.
+    pub fn plain(shading: Shading) -> Self {
+        Self {
+            shading,
+            shadows: false,
+            wires: false,
+            samples: 1,
+            views: 1,
+        }
+    }
 }
 
 /// The stages after the rasterizer. What cannot matter is normalised, so that pipelines are shared.
@@ -108,7 +120,7 @@ impl BackEnd {
         }
     }
 
-    fn fragment_shader(&self, primitives: Primitives) -> Option<Shader> {
+    fn fragment_shader(&self, front: FrontEnd) -> Option<Shader> {
         let [plain, patches] = match (self.sink, self.opacity) {
             (Sink::ShadowMap, Opacity::Opaque) | (Sink::Capture, _) => return None,
             (Sink::ShadowMap, _) => [shader!("shadow.frag"), shader!("shadow.frag", "patches")],
@@ -122,13 +134,13 @@ impl BackEnd {
                 shader!("abuffer/collect.frag", "patches"),
             ],
         };
-        Some(match primitives {
-            Primitives::Triangles => plain,
-            Primitives::Patches { .. } => patches,
+        Some(match front {
+            FrontEnd::Plain(_) => plain,
+            FrontEnd::Patches(_) => patches,
         })
     }
 
-    fn constants(&self) -> [(u32, u32); 9] {
+    fn constants(&self, quirks: &Quirks) -> [(u32, u32); 10] {
         [
             (0, self.look.shading as u32),
             (1, self.maps),
@@ -139,31 +151,19 @@ impl BackEnd {
             (11, u32::from(self.look.views > 1)),
             (12, u32::from(self.glass)),
             (13, u32::from(self.look.wires)),
+            (
+                14,
+                u32::from(quirks.shades_idle_quads && self.look.samples > 1),
+            ),
         ]
     }
 }
 
-/// Front ends are few, so each is stored once and known by its place in a list.
-struct KnownFrontEnd {
-    shaders: Vec<&'static str>,
-    constants: Vec<(u32, u32)>,
-    primitives: Primitives,
-}
-
-impl KnownFrontEnd {
-    fn is(&self, front: &FrontEnd) -> bool {
-        let names = front.shaders.iter().map(|shader| &shader.name);
-        self.primitives == front.primitives
-            && self.constants == front.constants
-            && names.eq(&self.shaders)
-    }
-}
-
 pub struct Pipelines {
+    device: Arc<Device>,
     /// Shared by every pipeline, so sets stay bound from one to the next.
     pub layout: PipelineLayout,
-    front_ends: Vec<KnownFrontEnd>,
-    made: FxHashMap<(usize, BackEnd), Pipeline>,
+    made: FxHashMap<(FrontEnd, BackEnd), Pipeline>,
 }
 
 impl Pipelines {
@@ -171,38 +171,62 @@ impl Pipelines {
     pub fn new(device: &Arc<Device>, sets: [&SetLayout; 5]) -> Result<Self> {
         let push_bytes = size_of::<DrawConstants>() as u32;
         Ok(Self {
+            device: device.clone(),
             layout: PipelineLayout::new(device, "surfaces", &sets, push_bytes)?,
-            front_ends: Vec::new(),
             made: FxHashMap::default(),
         })
     }
 
-    pub fn get(&mut self, front: &FrontEnd, back: BackEnd) -> Result<&Pipeline> {
-        let known = self.front_ends.iter().position(|known| known.is(front));
-        let front_index = known.unwrap_or_else(|| {
-            self.front_ends.push(KnownFrontEnd {
-                shaders: front.shaders.iter().map(|shader| shader.name).collect(),
-                constants: front.constants.to_vec(),
-                primitives: front.primitives,
-            });
-            self.front_ends.len() - 1
-        });
-        Ok(match self.made.entry((front_index, back)) {
+    pub fn get(&mut self, ends: (FrontEnd, BackEnd)) -> Result<&Pipeline> {
+        Ok(match self.made.entry(ends) {
             Entry::Occupied(entry) => entry.into_mut(),
-            Entry::Vacant(entry) => entry.insert(build(&self.layout, front, back)?),
+            Entry::Vacant(entry) => entry.insert(build(&self.device, &self.layout, ends)?),
         })
+    }
+
+    /// Makes those that are missing, on all cores.
+    pub fn make(&mut self, wanted: impl Iterator<Item = (FrontEnd, BackEnd)>) -> Result<()> {
+        let missing: FxHashSet<_> = wanted.filter(|it| !self.made.contains_key(it)).collect();
+        let make = |ends| Ok((ends, build(&self.device, &self.layout, ends)?));
+        let made: Result<Vec<_>> = Vec::from_iter(missing).into_par_iter().map(make).collect();
+        self.made.extend(made?);
+        Ok(())
     }
 }
 
-fn build(layout: &PipelineLayout, front: &FrontEnd, back: BackEnd) -> Result<Pipeline> {
-    let mut shaders = front.shaders.to_vec();
-    shaders.extend(back.fragment_shader(front.primitives));
+fn build(
+    device: &Device,
+    layout: &PipelineLayout,
+    (front, back): (FrontEnd, BackEnd),
+) -> Result<Pipeline> {
+    let (mut shaders, mut constants, primitives, vertices) = match front {
+        FrontEnd::Plain(it) => (
+            it.shaders(),
+            it.constants(),
+            Primitives::Triangles,
+            Some(plain::VERTICES),
+        ),
+        FrontEnd::Patches(it) => (
+            it.shaders(),
+            it.constants(),
+            Primitives::Patches { control_points: 1 },
+            None,
+        ),
+    };
+    let fragment = back.fragment_shader(front);
+    shaders.extend(fragment);
+    constants.push((15, fragment.is_some().into()));
+    constants.extend(
+        back.constants(&device.quirks)
+            .into_iter()
+            .chain(back.textures),
+    );
     let blends = back.opacity == Opacity::Blended && back.sink != Sink::ShadowMap;
     let desc = GraphicsDesc {
         shaders: &shaders,
-        constants: &[&back.constants()[..], &back.textures, front.constants].concat(),
-        primitives: front.primitives,
-        vertices: front.vertices,
+        constants: &constants,
+        primitives,
+        vertices,
         discard: back.sink == Sink::Capture,
         fill: match back.look.shading {
             _ if back.look.wires => Fill::Edges,

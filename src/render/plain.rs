@@ -12,11 +12,9 @@ use half::f16;
 use super::draw_list::Draw;
 use super::geometry::Part;
 use super::materials::mapping_constant;
-use super::painter::Painter;
-use super::pipelines::FrontEnd;
 use super::view::Aabb;
 use crate::Result;
-use crate::gpu::{Buffer, Primitives, Uploader, shader};
+use crate::gpu::{Buffer, Commands, Shader, Uploader, shader};
 use crate::mesh::{self, Cage};
 use crate::scene::{Model, Scene};
 
@@ -30,37 +28,32 @@ struct Vertex {
     color: [f16; 4],
 }
 
-const FRONT_END: FrontEnd = FrontEnd {
-    shaders: &[shader!("plain.vert")],
-    primitives: Primitives::Triangles,
-    vertices: Some((
-        size_of::<Vertex>() as u32,
-        &[
-            (
-                vk::Format::R32G32B32_SFLOAT,
-                offset_of!(Vertex, position) as u32,
-            ),
-            (
-                vk::Format::R32G32B32_SFLOAT,
-                offset_of!(Vertex, normal) as u32,
-            ),
-            (
-                vk::Format::R16G16B16A16_SNORM,
-                offset_of!(Vertex, tangent) as u32,
-            ),
-            (vk::Format::R32G32_SFLOAT, offset_of!(Vertex, uvs) as u32),
-            (
-                vk::Format::R32G32_SFLOAT,
-                offset_of!(Vertex, uvs) as u32 + 8,
-            ),
-            (
-                vk::Format::R16G16B16A16_SFLOAT,
-                offset_of!(Vertex, color) as u32,
-            ),
-        ],
-    )),
-    constants: &[],
-};
+/// The stride, and the format and offset at each location.
+#[rustfmt::skip]
+pub const VERTICES: (u32, &[(vk::Format, u32)]) = (size_of::<Vertex>() as u32, &[
+    (vk::Format::R32G32B32_SFLOAT, offset_of!(Vertex, position) as u32),
+    (vk::Format::R32G32B32_SFLOAT, offset_of!(Vertex, normal) as u32),
+    (vk::Format::R16G16B16A16_SNORM, offset_of!(Vertex, tangent) as u32),
+    (vk::Format::R32G32_SFLOAT, offset_of!(Vertex, uvs) as u32),
+    (vk::Format::R32G32_SFLOAT, offset_of!(Vertex, uvs) as u32 + 8),
+    (vk::Format::R16G16B16A16_SFLOAT, offset_of!(Vertex, color) as u32),
+]);
+
+/// What a plain mesh's pipelines are specialised on.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Stages {
+    mapping: (u32, u32),
+}
+
+impl Stages {
+    pub fn shaders(self) -> Vec<Shader> {
+        vec![shader!("plain.vert")]
+    }
+
+    pub fn constants(self) -> Vec<(u32, u32)> {
+        vec![self.mapping]
+    }
+}
 
 pub struct PlainMesh {
     cage: Arc<Cage>,
@@ -171,17 +164,16 @@ impl PlainMesh {
         triangles
     }
 
-    pub fn draw(&self, painter: &mut Painter, draw: &Draw) -> Result<()> {
-        painter.bind(&FrontEnd {
-            constants: &[mapping_constant(&self.cage)],
-            ..FRONT_END
-        })?;
-        painter.commands.bind_vertices(&self.vertices);
-        painter.commands.bind_indices(&self.indices);
-        painter
-            .commands
-            .draw_indexed(self.ranges[draw.part].clone());
-        Ok(())
+    pub fn stages(&self) -> Stages {
+        Stages {
+            mapping: mapping_constant(&self.cage),
+        }
+    }
+
+    pub fn draw(&self, commands: &mut Commands, draw: &Draw) {
+        commands.bind_vertices(&self.vertices);
+        commands.bind_indices(&self.indices);
+        commands.draw_indexed(self.ranges[draw.part].clone());
     }
 }
 

@@ -3,7 +3,7 @@
 //! Two things can give way: the A-buffer's pool, which costs time, and the texture budget, which
 //! costs sharpness. Each retry halves the larger.
 
-use super::{Canvas, Overlay, Picture, Renderer};
+use super::{Canvas, Forms, Overlay, Picture, Renderer};
 use crate::Result;
 use crate::gpu::Swapchain;
 use crate::scene::{Pose, Settings};
@@ -11,7 +11,16 @@ use crate::scene::{Pose, Settings};
 impl Renderer {
     /// Draws frames until nothing more would change, and returns the last.
     pub(crate) fn picture(&mut self, pose: &Pose, settings: &Settings) -> Result<Picture> {
-        self.within_memory(|it| it.try_picture(pose, settings))
+        self.picture_in(Forms::DisplayAndLinear, pose, settings)
+    }
+
+    pub(crate) fn picture_in(
+        &mut self,
+        forms: Forms,
+        pose: &Pose,
+        settings: &Settings,
+    ) -> Result<Picture> {
+        self.within_memory(|it| it.try_picture(forms, pose, settings))
     }
 
     /// Starts one frame as a window would, with whatever has streamed in, and does not wait for it.
@@ -41,7 +50,10 @@ impl Renderer {
         &mut self,
         mut work: impl FnMut(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let (ceiling, most_nodes) = (self.path.textures.ceiling, self.path.abuffer.most_nodes);
+        let (ceiling, most_nodes) = (
+            self.path.stock.textures.ceiling,
+            self.path.abuffer.most_nodes,
+        );
         let mut is_first_try = true;
         let value = loop {
             let error = match work(self) {
@@ -49,20 +61,30 @@ impl Renderer {
                 Err(error) => error,
             };
             self.frames.current().1.finish_if_cut_short()?;
-            self.path.environment.probes.forget();
+            self.path.stock.environment.probes.forget();
             self.forget_picture();
             // What the failed frame replaced is free only now, and that may be enough. Textures
             // that have outgrown the device would only do so again.
-            let may_fit = std::mem::take(&mut is_first_try) && !self.path.textures.have_failed();
+            let may_fit =
+                std::mem::take(&mut is_first_try) && !self.path.stock.textures.have_failed();
             if !(error.is_out_of_memory() && (may_fit || self.give_way())) {
-                (self.path.textures.ceiling, self.path.abuffer.most_nodes) = (ceiling, most_nodes);
+                (
+                    self.path.stock.textures.ceiling,
+                    self.path.abuffer.most_nodes,
+                ) = (ceiling, most_nodes);
                 return Err(error);
             }
         };
         if self.path.abuffer.most_nodes != most_nodes {
             log::warn!("the GPU is short of memory, so transparency gets less of it and more time");
         }
-        if let Some(bytes) = self.path.textures.ceiling.filter(|&it| Some(it) != ceiling) {
+        if let Some(bytes) = self
+            .path
+            .stock
+            .textures
+            .ceiling
+            .filter(|&it| Some(it) != ceiling)
+        {
             log::warn!(
                 "the GPU is short of memory, so textures stream within {} MiB",
                 bytes >> 20
@@ -73,7 +95,7 @@ impl Renderer {
 
     /// Says whether there was anything left to give up.
     fn give_way(&mut self) -> bool {
-        let (abuffer, textures) = (&mut self.path.abuffer, &mut self.path.textures);
+        let (abuffer, textures) = (&mut self.path.abuffer, &mut self.path.stock.textures);
         match (abuffer.spare_bytes(), textures.spare_bytes()) {
             (0, 0) => return false,
             (pool, budget) if pool >= budget => abuffer.halve(),

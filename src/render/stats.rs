@@ -45,7 +45,8 @@ pub struct Stats {
 
 impl Stats {
     /// Passes that share a name are summed.
-    pub(super) fn add_passes(&mut self, passes: &[PassStats]) {
+    pub(super) fn set_passes(&mut self, passes: &[PassStats]) {
+        self.passes.clear();
         for pass in passes {
             self.gpu_milliseconds += pass.milliseconds;
             if SURFACE_PASSES.contains(&pass.name) {
@@ -55,6 +56,9 @@ impl Stats {
                 Some(sum) => {
                     sum.milliseconds += pass.milliseconds;
                     sum.triangles += pass.triangles;
+                    sum.patches += pass.patches;
+                    sum.tessellated_vertices += pass.tessellated_vertices;
+                    sum.fragments += pass.fragments;
                 }
                 None => self.passes.push(pass.clone()),
             }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ash::vk::{self, ImageUsageFlags as Usage};
 
 use crate::Result;
-use crate::gpu::{Attachment, Device, Image, ImageDesc, Load};
+use crate::gpu::{Attachment, Commands, Device, Image, ImageDesc, Load, Rendering};
 
 pub const COLOR_FORMAT: vk::Format = vk::Format::R16G16B16A16_SFLOAT;
 pub const DEPTH_FORMAT: vk::Format = vk::Format::D32_SFLOAT;
@@ -60,6 +60,23 @@ impl Targets {
 
     pub fn samples(&self) -> u32 {
         self.color.desc.samples
+    }
+
+    /// A pass that draws into both.
+    pub fn pass<T>(
+        &self,
+        commands: &mut Commands,
+        name: &'static str,
+        load: Load,
+        draw: impl FnOnce(&mut Commands) -> T,
+    ) -> T {
+        let [color, depth] = self.attachments(load);
+        let rendering = Rendering {
+            size: self.size(),
+            colors: &[color],
+            depth: Some(depth),
+        };
+        commands.render_pass(name, &[], &rendering, draw)
     }
 
     /// Colour and depth.

@@ -73,7 +73,16 @@ impl Frustum {
     }
 
     pub fn may_see(&self, bounds: &Aabb) -> bool {
-        let (center, half_size) = (bounds.center().extend(1.0), bounds.half_size());
+        self.reaches(bounds.center(), bounds.half_size())
+    }
+
+    /// Whether all of the box is inside.
+    pub fn holds(&self, bounds: &Aabb) -> bool {
+        self.reaches(bounds.center(), -bounds.half_size())
+    }
+
+    fn reaches(&self, center: Vec3, half_size: Vec3) -> bool {
+        let center = center.extend(1.0);
         let reaches =
             |plane: &Vec4| plane.dot(center) + plane.truncate().abs().dot(half_size) >= 0.0;
         self.0.iter().all(reaches)
@@ -144,7 +153,7 @@ pub(super) struct GpuView {
 }
 
 /// A perspective projection with reversed Z and no far plane.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Lens {
     pub eye: Vec3,
     /// Right, up and backwards.

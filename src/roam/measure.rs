@@ -145,15 +145,15 @@ impl Surveyor {
             let centre = point.position + point.normal * f64::from(offsets.height);
             centre.as_vec3().extend(radius as f32 + offsets.spread)
         };
+        let mut roughness = relief.map(|relief| relief.roughness_in(uv_box));
         let demand = |side: &[Point; 5]| {
             let length = side[0].position.distance(side[4].position);
             let uv_length = to_map
                 .transform_vector2((side[4].texcoord - side[0].texcoord).as_vec2())
                 .length();
             let errors = std::array::from_fn(|octave| {
-                let of_map = relief.map_or(0.0, |relief| {
-                    relief.error_in(uv_box, uv_length / segments(octave))
-                });
+                let of_map =
+                    (roughness.as_mut()).map_or(0.0, |at| at(uv_length / segments(octave)));
                 let sag = (2.0 * bend * length * length) as f32 / segments(octave).powi(2);
                 sag + of_map
                     .min(kinks.map_or(2.0 * offsets.spread, |kinks| kinks / segments(octave)))

@@ -1,6 +1,6 @@
 //! How far a scene reaches.
 
-use glam::{DAffine3, DVec3, Vec2};
+use glam::{DMat3, DVec3, Vec2};
 
 use super::relief::DEFAULT_SCALE;
 use super::{Displacement, DisplacementSpace, Instance, Model, Scene};
@@ -77,7 +77,7 @@ impl Scene {
             .collect();
         placements.into_iter().flat_map(move |instance| {
             let hull = &hulls[instance.model];
-            let radius = hull.reach * largest_scale(instance.transform);
+            let radius = hull.reach * stretch(instance.transform.matrix3);
             let place = |&point| (instance.transform.transform_point3(point), radius);
             hull.points.iter().map(place).collect::<Vec<_>>()
         })
@@ -155,9 +155,13 @@ fn surface_points(model: &Model, subdivision: Subdivision) -> Vec<DVec3> {
     points
 }
 
-fn largest_scale(transform: DAffine3) -> f64 {
-    let axes = DVec3::AXES.map(|axis| transform.transform_vector3(axis).length());
-    DVec3::from(axes).max_element()
+/// At least the most that a matrix lengthens a vector, and exactly that unless it shears.
+pub fn stretch(matrix: DMat3) -> f64 {
+    let bound = |squares: DMat3| (squares.abs() * DVec3::ONE).max_element();
+    bound(matrix.transpose() * matrix)
+        .min(bound(matrix * matrix.transpose()))
+        .sqrt()
+        .max(1e-30)
 }
 
 /// The farthest that a map can move a point. With no scale given, that is the default's.

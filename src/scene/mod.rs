@@ -27,7 +27,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3, Vec3};
 
-pub use bounds::Bounds;
+pub use bounds::{Bounds, stretch};
 pub use camera::{Camera, CameraRig};
 pub use environment::{DirectionMap, EnvironmentSettings};
 pub use export::{save_obj, save_ply};

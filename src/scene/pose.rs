@@ -117,6 +117,15 @@ impl Scene {
     }
 }
 
+impl Pose {
+    /// Like `clone`, but into the memory that this has.
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        self.camera = other.camera;
+        self.instances.clone_from(&other.instances);
+        self.lights.clone_from(&other.lights);
+    }
+}
+
 impl Instance {
     pub(super) fn moved(self, transform: DAffine3) -> Self {
         Self {

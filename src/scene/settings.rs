@@ -139,7 +139,7 @@ pub enum Transparency {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 pub enum TextureBackend {
-    /// Sparse where the device and the texture allow, otherwise atlas.
+    /// Resident if the textures are few and small; otherwise sparse where that works, or else atlas.
     Auto,
     /// Pages bound into sparse images.
     Sparse,

@@ -1,6 +1,6 @@
 //! The per-corner values that only some materials read.
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec3, Vec4};
 
 use super::tree::SurfacePoint;
 use super::{CornerAttributes, Patchwork, Subdivision};
@@ -26,13 +26,12 @@ pub fn collect(
             .get(corner)
             .copied()
             .unwrap_or(Vec4::new(1.0, 0.0, 0.0, 1.0)),
-        color: cage.colors.get(corner).copied().unwrap_or(Vec4::ONE),
+        color: (cage.colors.get(corner).unwrap_or(&Vec4::ONE).to_array()).map(half::f16::from_f32),
         second_uv: cage
             .second_uvs
             .get(corner)
             .copied()
             .unwrap_or(patchwork.corner_texcoord(corner)),
-        padding: Vec2::ZERO,
     };
     (0..points.len()).map(attributes).collect()
 }

@@ -3,18 +3,16 @@
 //! The control shader divides these distances by the distance to the eye, so an edge gets many
 //! segments only where the surface curves or the map has detail.
 
-use glam::{IVec2, Mat2, Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec4};
 use rayon::prelude::*;
 
+use super::grid::{Gauge, Grid};
 use super::relief::OffsetRange;
 use super::tree::SurfacePoint;
 use super::{Domain, EdgeDetail, Patchwork, Relief};
 
 /// In model units, with 1, 2, 4 … 64 segments a side.
 pub type Errors = [f32; 7];
-
-/// A patch is sampled on a grid with this many steps a side.
-const STEPS: i32 = 4;
 
 pub struct PatchDetail {
     /// Centre and radius, before displacement.
@@ -64,41 +62,26 @@ fn measure_patch(patchwork: &Patchwork, patch: usize, relief: Option<&Relief>) -
         .map(|relief| relief.offsets_in(uv_box))
         .unwrap_or_default();
 
-    let grid = Grid::new(patchwork, patch, offsets.reach());
+    let gauge = Gauge::new(patchwork, patch, offsets.reach());
+    let grid = Grid::new(patchwork, patch, gauge, uvs);
+    let axes: [&[usize]; 2] = match domain {
+        Domain::Quad => [&[0, 2], &[1, 3]],
+        Domain::Triangle => [&[0, 1, 2]; 2],
+    };
+    let mut errors = bare_errors(patchwork, patch, &grid, gauge, axes);
     let (centre, radius) = grid.sphere();
-    let twist = grid.twist(uvs);
-
-    let along = |sides: &[usize]| {
-        let bend = sides
-            .iter()
-            .map(|&side| grid.bend(side))
-            .fold(0.0, f32::max);
-        // Both directions bend at once in the middle of a cell.
-        let curvature = 2.0 * bend + twist;
-        let mut errors = std::array::from_fn(|octave| curvature / segments(octave).powi(2));
-        if !patchwork.shapes[patch].root.is_leaf() {
-            for &side in sides {
-                let measured = errors_at_ends(patchwork, first_corner + side, offsets.reach());
-                raise(&mut errors, |octave| measured[octave]);
-            }
-        }
-        if let Some(relief) = relief {
-            let uv_length = sides
-                .iter()
-                .map(|&side| uv_lengths[side])
-                .fold(0.0, f32::max);
+    // Errors along the surface were given less than their full weight.
+    let between_samples = 2.0 * (errors[0][2] + errors[1][2]);
+    if let Some(relief) = relief {
+        let mut roughness = relief.roughness_in(uv_box);
+        for (errors, sides) in errors.iter_mut().zip(axes) {
+            let uv_length = sides.iter().map(|&it| uv_lengths[it]).fold(0.0, f32::max);
+            // The cage's worst error and the map's are seldom in one place and one direction.
             for (octave, error) in errors.iter_mut().enumerate() {
-                *error += relief.error_in(uv_box, uv_length / segments(octave));
+                *error = Vec2::new(*error, roughness(uv_length / segments(octave))).length();
             }
         }
-        errors
-    };
-    let errors = match domain {
-        Domain::Quad => [along(&[0, 2]), along(&[1, 3])],
-        Domain::Triangle => [along(&[0, 1, 2]); 2],
-    };
-
-    let between_samples = errors[0][2] + errors[1][2];
+    }
     PatchDetail {
         bounds: centre.extend(radius + between_samples.min(radius)),
         offsets,
@@ -108,27 +91,62 @@ fn measure_patch(patchwork: &Patchwork, patch: usize, relief: Option<&Relief>) -
     }
 }
 
-/// How far the middle of three points lies from the chord, once they are displaced by `reach`.
-fn sag([start, middle, end]: [SurfacePoint; 3], reach: f32) -> f32 {
-    middle
-        .position
-        .distance(start.position.midpoint(end.position))
-        + middle.normal.distance(start.normal.midpoint(end.normal)) * reach
+/// The errors of the undisplaced surface along each of `axes`, which are lists of sides.
+fn bare_errors(
+    patchwork: &Patchwork,
+    patch: usize,
+    grid: &Grid,
+    gauge: Gauge,
+    axes: [&[usize]; 2],
+) -> [Errors; 2] {
+    let (is_quad, twist) = (patchwork.domain(patch) == Domain::Quad, grid.twist());
+    let measured = [1, 2].map(|cuts| {
+        if is_quad {
+            grid.measured_error(cuts)
+        } else {
+            f32::MAX
+        }
+    });
+    let along = |sides: &[usize]| {
+        // A quad's opposite sides run the same way.
+        let ways = &sides[..if is_quad { 1 } else { 3 }];
+        let bend = ways.iter().map(|&side| grid.bend(side)).fold(0.0, f32::max);
+        // At worst both directions bend at once in the middle of a cell.
+        let curvature = 2.0 * bend + twist;
+        let mut errors: Errors = std::array::from_fn(|octave| curvature / segments(octave).powi(2));
+        for (error, measured) in errors.iter_mut().zip(measured) {
+            *error = error.min(measured);
+        }
+        if !patchwork.shapes[patch].root.is_leaf() {
+            let first = patchwork.cage.faces.corners(patch).start;
+            for &side in sides {
+                let at_ends = errors_at_ends(patchwork, first + side, gauge);
+                raise(&mut errors, |octave| at_ends[octave]);
+            }
+        }
+        errors
+    };
+    let first = along(axes[0]);
+    [first, if is_quad { along(axes[1]) } else { first }]
 }
 
 /// Extraordinary vertices and creases bend a patch most in its first and last segments, at a
 /// scale that the grid misses.
-fn errors_at_ends(patchwork: &Patchwork, side: usize, reach: f32) -> Errors {
+fn errors_at_ends(patchwork: &Patchwork, side: usize, gauge: Gauge) -> Errors {
     let mut errors = Errors::default();
     for (end, inward) in [(0.0, 1.0), (1.0, -1.0)] {
         let point = |distance: f32| {
             let (patch, uv) = patchwork.on_side(side, end + inward * distance);
             patchwork.evaluate(patch, uv)
         };
+        let (patch, uv) = patchwork.on_side(side, end);
+        if patchwork.is_plain_at(patch, uv) {
+            continue;
+        }
         let corner = point(0.0);
         let points: [_; 7] = std::array::from_fn(|octave| point(1.0 / segments(octave)));
         raise(&mut errors, |octave| match points.get(octave + 1) {
-            Some(&middle) => sag([corner, middle, points[octave]], reach),
+            Some(&middle) => gauge.sag([corner, middle, points[octave]]),
             None => 0.0,
         });
     }
@@ -179,16 +197,25 @@ pub fn of_edge(patchwork: &Patchwork, patches: &[PatchDetail], owner: usize) -> 
     )
 }
 
+/// In allowed errors: four on a smooth surface, where twice the segments `gain` a factor of four,
+/// and six on a rough one, where they gain little. Shading shows what is finer at far less cost.
+fn shortest_segment(gain: f32) -> f32 {
+    match gain {
+        ..2.0 => 6.0,
+        2.0..3.0 => 10.0 - 2.0 * gain,
+        _ => 4.0,
+    }
+}
+
 impl EdgeDetail {
     /// Makes the level a gentle function of distance, and never asks for segments shorter than
-    /// four times the error that is allowed: shading shows what is finer, at far less cost.
-    /// `length` is the edge's, as [`OffsetRange::drawn_length`] gives it.
-    pub fn new(bounds: Vec4, length: f32, mut errors: Errors, uv_length: f32) -> Self {
-        for (octave, error) in errors.iter_mut().enumerate() {
-            *error = error
-                .min(length / 4.0 / segments(octave))
-                .clamp(1e-30, 1e30);
-        }
+    /// [`shortest_segment`]. `length` is the edge's, as [`OffsetRange::drawn_length`] gives it.
+    pub fn new(bounds: Vec4, length: f32, measured: Errors, uv_length: f32) -> Self {
+        let mut errors: Errors = std::array::from_fn(|octave| {
+            let finer = (octave + 1).min(measured.len() - 1);
+            let shortest = shortest_segment(measured[finer - 1] / measured[finer]);
+            (measured[octave].min(length / shortest / segments(octave))).clamp(1e-30, 1e30)
+        });
         for octave in (1..errors.len()).rev() {
             errors[octave - 1] = errors[octave - 1].max(errors[octave] * std::f32::consts::SQRT_2);
         }
@@ -205,119 +232,5 @@ impl EdgeDetail {
     /// With `2^octave` segments.
     pub fn error(&self, octave: usize) -> f32 {
         self.log_errors[octave].exp2()
-    }
-}
-
-/// Samples of one patch.
-struct Grid {
-    domain: Domain,
-    points: [[SurfacePoint; STEPS as usize + 1]; STEPS as usize + 1],
-    reach: f32,
-}
-
-impl Grid {
-    fn new(patchwork: &Patchwork, patch: usize, reach: f32) -> Self {
-        let mut grid = Self {
-            domain: patchwork.domain(patch),
-            points: Default::default(),
-            reach,
-        };
-        for at in Self::nodes(grid.domain) {
-            grid.points[at.y as usize][at.x as usize] =
-                patchwork.evaluate(patch, at.as_vec2() / STEPS as f32);
-        }
-        grid
-    }
-
-    fn nodes(domain: Domain) -> impl Iterator<Item = IVec2> + Clone {
-        (0..=STEPS).flat_map(move |y| {
-            let last = if domain == Domain::Quad {
-                STEPS
-            } else {
-                STEPS - y
-            };
-            (0..=last).map(move |x| IVec2::new(x, y))
-        })
-    }
-
-    fn get(&self, at: IVec2) -> Option<SurfacePoint> {
-        let inside = self.domain == Domain::Quad || at.x + at.y <= STEPS;
-        self.points
-            .get(at.y as usize)?
-            .get(at.x as usize)
-            .copied()
-            .filter(|_| inside)
-    }
-
-    /// The first node of a side, and one step along it.
-    fn walk(&self, side: usize) -> (IVec2, IVec2) {
-        let [start, end] = [0.0, 1.0].map(|t| self.domain.on_side(side, t).as_ivec2());
-        (start * STEPS, end - start)
-    }
-
-    fn side(&self, side: usize) -> [SurfacePoint; 3] {
-        let (start, step) = self.walk(side);
-        [0, STEPS / 2, STEPS].map(|steps| self.get(start + step * steps).unwrap_or_default())
-    }
-
-    /// The sag of one segment along a side, if the whole patch bent as its worst part does.
-    fn bend(&self, side: usize) -> f32 {
-        let (_, step) = self.walk(side);
-        let sag_at = |at: IVec2| {
-            Some(sag(
-                [self.get(at - step)?, self.get(at)?, self.get(at + step)?],
-                self.reach,
-            ))
-        };
-        Self::nodes(self.domain)
-            .filter_map(sag_at)
-            .fold(0.0, f32::max)
-            * (STEPS * STEPS / 4) as f32
-    }
-
-    /// The same for the fold along a quad's diagonal. Within the surface the fold only makes the
-    /// texture slide, and not even that as far as the texture coordinates `uvs` fold alike.
-    fn twist(&self, uvs: [Vec2; 4]) -> f32 {
-        let uv_twist = (uvs[0] - uvs[1] + uvs[2] - uvs[3]) / (STEPS * STEPS) as f32;
-        let twist_at = |at: IVec2| {
-            let [a, b, c, d] =
-                [IVec2::ZERO, IVec2::X, IVec2::ONE, IVec2::Y].map(|step| self.get(at + step));
-            let (normal, [a, b, c, d]) = (a?.normal, [a?, b?, c?, d?].map(|point| point.position));
-            let [_, by_u, by_v] = Domain::Quad
-                .weights((at.as_vec2() + 0.5) / STEPS as f32)
-                .map(|weights| {
-                    uvs.iter()
-                        .zip(weights)
-                        .map(|(uv, weight)| uv * weight)
-                        .sum::<Vec2>()
-                });
-            let in_cells = Mat2::from_cols(by_u, by_v).inverse() * uv_twist * STEPS as f32;
-            let twist = a - b + c - d;
-            let followed = ((b - a + c - d) * in_cells.x + (d - a + c - b) * in_cells.y) / 2.0;
-            let seen = if in_cells.is_finite() {
-                (twist - followed).length()
-            } else {
-                twist.dot(normal).abs()
-            };
-            Some(seen / 4.0)
-        };
-        let cells = Self::nodes(self.domain).filter(|_| self.domain == Domain::Quad);
-        cells.filter_map(twist_at).fold(0.0, f32::max) * (STEPS * STEPS) as f32
-    }
-
-    fn sphere(&self) -> (Vec3, f32) {
-        let positions = Self::nodes(self.domain).filter_map(|at| Some(self.get(at)?.position));
-        let (low, high) = positions
-            .clone()
-            .fold((Vec3::MAX, Vec3::MIN), |(low, high), p| {
-                (low.min(p), high.max(p))
-            });
-        let centre = low.midpoint(high);
-        (
-            centre,
-            positions
-                .map(|position| position.distance(centre))
-                .fold(0.0, f32::max),
-        )
     }
 }

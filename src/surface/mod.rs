@@ -7,7 +7,9 @@
 mod attributes;
 mod detail;
 mod domain;
+mod grid;
 mod landform;
+mod limit;
 mod options;
 mod ownership;
 mod patchwork;
@@ -25,13 +27,12 @@ pub use detail::{Errors, segments};
 pub use domain::Domain;
 pub use landform::{Landform, equirectangular};
 pub use options::{Seams, Subdivision, SurfaceOptions, UvSmoothing};
-pub use patchwork::Patchwork;
+pub use patchwork::{Patchwork, ReliefMaps};
 pub use records::{Corner, CornerAttributes, Edge, EdgeDetail, Patch, PatchSide, SideLink};
 pub use refined::subdivided;
 pub use relief::{DisplacementSpace, OffsetRange, Relief};
 pub use seams::{Seam, measure_seams};
 
-use crate::mesh::Cage;
 use ownership::Owners;
 
 /// What the tessellation stages need to know about one model.
@@ -54,12 +55,11 @@ pub struct Surface {
 impl Surface {
     /// `reliefs` is by the cage's material index.
     pub fn new(
-        cage: &Cage,
-        options: &SurfaceOptions,
+        patchwork: Patchwork,
+        seams: Seams,
         reliefs: &[Option<Relief>],
         normal_mapped: bool,
     ) -> Self {
-        let patchwork = Patchwork::new(cage, options, reliefs);
         let owners = Owners::new(&patchwork, reliefs);
         let corner_points = patchwork.corner_points();
         let detail = detail::measure(&patchwork, reliefs);
@@ -69,12 +69,12 @@ impl Surface {
                 .flatten()
                 .any(|relief| relief.space == DisplacementSpace::Tangent);
         Self {
-            seams: options.seams,
+            seams,
             patches: owners.patches(&detail),
             edges: owners.edges(&detail),
             corners: owners.corners(&corner_points),
             texcoords: owners.texcoords(),
-            contributors: match options.seams {
+            contributors: match seams {
                 Seams::Average => owners.contributors(),
                 Seams::Ownership | Seams::None => Vec::new(),
             },

@@ -3,10 +3,11 @@
 use glam::{DVec3, Vec2, Vec3};
 use rayon::prelude::*;
 
-use super::subdivide::{self, INFINITELY_SHARP, Level};
+use super::limit::LimitSurface;
+use super::subdivide::{self, INFINITELY_SHARP};
 use super::tree::{Node, PatchTrees, SurfacePoint};
 use super::{Domain, Landform, Relief, Subdivision, SurfaceOptions};
-use crate::mesh::{self, Blend, BoundaryRule, Cage, Mapping, Projection, Reshape, Topology};
+use crate::mesh::{self, Cage, Mapping, Projection, Reshape, Topology};
 
 pub struct Patchwork {
     /// One quad or triangle for each patch, by material, then by domain, then by place.
@@ -31,9 +32,33 @@ pub struct PatchShape {
     pub smooth_sides: u8,
 }
 
+/// All that cutting a cage needs to know of its displacement maps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ReliefMaps {
+    None,
+    Single,
+    /// At least one is a UDIM set.
+    Udim,
+}
+
+impl ReliefMaps {
+    pub fn of(are_udim: impl Iterator<Item = bool>) -> Self {
+        match are_udim.max() {
+            None => Self::None,
+            Some(false) => Self::Single,
+            Some(true) => Self::Udim,
+        }
+    }
+}
+
 impl Patchwork {
     pub fn new(cage: &Cage, options: &SurfaceOptions, reliefs: &[Option<Relief>]) -> Self {
-        let subdivision = options.resolve(cage, reliefs.iter().any(Option::is_some));
+        let are_udim = reliefs.iter().flatten().map(|it| it.texture.is_udim());
+        Self::for_maps(cage, options, ReliefMaps::of(are_udim))
+    }
+
+    pub fn for_maps(cage: &Cage, options: &SurfaceOptions, maps: ReliefMaps) -> Self {
+        let subdivision = options.resolve(cage, maps != ReliefMaps::None);
         let smooth_uvs = options.smooths_uvs(cage, subdivision);
         let boundary = options.boundary.or(cage.tags.boundary).unwrap_or_default();
 
@@ -42,11 +67,7 @@ impl Patchwork {
             cage = mesh::without_collapsed_sides(&cage);
         }
         let origin = recentre(&mut cage);
-        if reliefs
-            .iter()
-            .flatten()
-            .any(|relief| relief.texture.is_udim())
-        {
+        if maps == ReliefMaps::Udim {
             keep_off_tile_borders(&mut cage);
         }
         let split = subdivision == Subdivision::CatmullClark
@@ -63,11 +84,14 @@ impl Patchwork {
             }
             Subdivision::CatmullClark => {
                 let limit = LimitSurface::new(cage, Domain::Quad, boundary, smooth_uvs);
-                if split { limit.refined() } else { limit }.patches(&mut trees)
+                limit_patches(if split { limit.refined() } else { limit }, &mut trees)
             }
             Subdivision::Loop => {
                 let cage = mesh::triangulated(&cage, |_| false);
-                LimitSurface::new(cage, Domain::Triangle, boundary, smooth_uvs).patches(&mut trees)
+                limit_patches(
+                    LimitSurface::new(cage, Domain::Triangle, boundary, smooth_uvs),
+                    &mut trees,
+                )
             }
         };
         let topology = cage.topology();
@@ -104,6 +128,12 @@ impl Patchwork {
             position: normal * radius as f32,
             normal,
         }
+    }
+
+    /// Whether one polynomial holds a point and the quarter of the patch that it is in.
+    pub fn is_plain_at(&self, patch: usize, uv: Vec2) -> bool {
+        let root = self.shapes[patch].root;
+        root.is_leaf() || self.trees.child(self.domain(patch), root, uv).0.is_leaf()
     }
 
     /// Where a point of a globe's patch lies on the cube that the globe is blown up from. Exact,
@@ -288,115 +318,22 @@ fn flat_patches(cage: &Cage, trees: &mut PatchTrees) -> (Cage, Vec<PatchShape>) 
     (cage, shapes)
 }
 
-/// A cage with its control meshes, which have the same faces and corners as it has.
-pub(super) struct LimitSurface {
-    pub cage: Cage,
-    pub positions: Level,
-    pub texcoords: Option<Level>,
-}
-
-impl LimitSurface {
-    pub fn new(mut cage: Cage, domain: Domain, boundary: BoundaryRule, smooth_uvs: bool) -> Self {
-        // The file's frames belong to the cage, not to its limit surface.
-        (cage.normals, cage.tangents) = Default::default();
-        let positions = Level::from_cage(&cage, domain, boundary);
-        if boundary == BoundaryRule::None {
-            cage.tags
-                .holes
-                .extend(faces_at_untagged_boundaries(&cage, &positions.topology));
+fn limit_patches(limit: LimitSurface, trees: &mut PatchTrees) -> (Cage, Vec<PatchShape>) {
+    let (faces, cage) = in_drawing_order(&limit.cage);
+    let roots = subdivide::isolate(&limit.positions, &faces, trees);
+    let uv_roots = limit
+        .texcoords
+        .map(|level| subdivide::isolate(&level, &faces, trees));
+    let shape = |(patch, &face): (usize, &usize)| {
+        let is_smooth = |side: usize| limit.positions.side_sharpness(side) < INFINITELY_SHARP;
+        let sides = limit.cage.faces.corners(face).rev();
+        PatchShape {
+            root: roots[patch],
+            uv_root: uv_roots
+                .as_ref()
+                .map_or(Node::default(), |roots| roots[patch]),
+            smooth_sides: sides.fold(0, |bits, side| bits << 1 | u8::from(is_smooth(side))),
         }
-        let texcoords = smooth_uvs.then(|| positions.texture_space(&cage));
-        Self {
-            cage,
-            positions,
-            texcoords,
-        }
-    }
-
-    /// After one step of subdivision, which under Catmull-Clark leaves only quads.
-    pub fn refined(self) -> Self {
-        let refined = |level: &Level| level.refine(|_| true).level;
-        let (coarse, positions) = (&self.positions.topology, refined(&self.positions));
-        let mut reshape = Reshape::default();
-        let mut child = 0;
-        let mut push = |face: usize, blends: &[Blend]| {
-            let vertices = positions.topology.faces().vertices(child).iter().copied();
-            child += 1;
-            reshape.push(face, vertices.zip(blends.iter().copied()));
-        };
-        let midpoint = |side: usize| Blend::Midpoint(side as u32, coarse.next(side) as u32);
-        let domain = positions.rules.domain;
-        for face in 0..coarse.faces().len() {
-            let corners = coarse.faces().corners(face);
-            for corner in corners.clone() {
-                let own = Blend::Corner(corner as u32);
-                let (ahead, behind) = (midpoint(corner), midpoint(coarse.previous(corner)));
-                let blends: &mut [_] = match domain {
-                    Domain::Quad => &mut [own, ahead, Blend::FaceCentre(face as u32), behind],
-                    Domain::Triangle => &mut [own, ahead, behind],
-                };
-                if corners.len() == blends.len() {
-                    blends.rotate_right(coarse.index_in_face(corner));
-                }
-                push(face, blends);
-            }
-            if domain == Domain::Triangle {
-                push(face, &[1, 2, 0].map(|side| midpoint(corners.start + side)));
-            }
-        }
-        let cage = Cage {
-            positions: positions
-                .points
-                .iter()
-                .map(|point| point.as_vec3())
-                .collect(),
-            ..reshape.apply(&self.cage)
-        };
-        Self {
-            cage,
-            positions,
-            texcoords: self.texcoords.as_ref().map(refined),
-        }
-    }
-
-    fn patches(self, trees: &mut PatchTrees) -> (Cage, Vec<PatchShape>) {
-        let (faces, cage) = in_drawing_order(&self.cage);
-        let roots = subdivide::isolate(&self.positions, &faces, trees);
-        let uv_roots = self
-            .texcoords
-            .map(|level| subdivide::isolate(&level, &faces, trees));
-        let shape = |(patch, &face): (usize, &usize)| {
-            let is_smooth = |side: usize| self.positions.side_sharpness(side) < INFINITELY_SHARP;
-            let sides = self.cage.faces.corners(face).rev();
-            PatchShape {
-                root: roots[patch],
-                uv_root: uv_roots
-                    .as_ref()
-                    .map_or(Node::default(), |roots| roots[patch]),
-                smooth_sides: sides.fold(0, |bits, side| bits << 1 | u8::from(is_smooth(side))),
-            }
-        };
-        (cage, faces.iter().enumerate().map(shape).collect())
-    }
-}
-
-/// Without a boundary rule a boundary has a limit surface only where it is tagged as a crease.
-fn faces_at_untagged_boundaries(cage: &Cage, topology: &Topology) -> Vec<u32> {
-    let mut tagged = vec![false; topology.edge_count()];
-    for crease in cage
-        .tags
-        .creases
-        .iter()
-        .filter(|crease| crease.sharpness >= INFINITELY_SHARP)
-    {
-        if let Some(edge) = topology.edge_between(crease.ends) {
-            tagged[edge] = true;
-        }
-    }
-    (0..topology.edge_count())
-        .filter(|&edge| topology.is_open(edge) && !tagged[edge])
-        .flat_map(|edge| topology.ends(topology.first_side(edge)))
-        .flat_map(|vertex| topology.corners_at(vertex))
-        .map(|corner| topology.face(corner) as u32)
-        .collect()
+    };
+    (cage, faces.iter().enumerate().map(shape).collect())
 }

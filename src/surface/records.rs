@@ -97,7 +97,6 @@ pub struct Corner {
 #[repr(C)]
 pub struct CornerAttributes {
     pub tangent: Vec4,
-    pub color: Vec4,
+    pub color: [half::f16; 4],
     pub second_uv: Vec2,
-    pub padding: Vec2,
 }

@@ -1,6 +1,6 @@
 //! A finer cage for the same surface.
 
-use super::patchwork::LimitSurface;
+use super::limit::LimitSurface;
 use super::{Domain, Subdivision, SurfaceOptions};
 use crate::mesh::{self, Cage, Crease};
 

@@ -95,10 +95,11 @@ impl Relief {
         self.offsets(self.texture.range_in(low, high))
     }
 
-    /// How far from the map's own surface a mesh is that samples a rectangle every `spacing`.
-    pub fn error_in(&self, [low, high]: [Vec2; 2], spacing: f32) -> f32 {
-        let gain = self.to_offset.matrix3.abs() * Vec3A::ONE;
-        self.texture.error_at_spacing(low, high, spacing) * gain.max_element()
+    /// By the spacing of its vertices, how far a mesh over a rectangle is from the map's surface.
+    pub fn roughness_in(&self, [low, high]: [Vec2; 2]) -> impl FnMut(f32) -> f32 {
+        let gain = (self.to_offset.matrix3.abs() * Vec3A::ONE).max_element();
+        let mut roughness = self.texture.roughness_in(low, high);
+        move |spacing| (roughness(spacing) * gain).min(1e18)
     }
 
     /// From the least and greatest samples.

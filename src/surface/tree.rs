@@ -41,6 +41,8 @@ pub struct PatchTrees {
     /// A branch's children, or a spline's indices into `points`.
     pub cells: Vec<[u32; 4]>,
     pub points: Vec<Vec4>,
+    /// The cells that are branches, in order.
+    branches: Vec<u32>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -58,6 +60,7 @@ impl PatchTrees {
 
     /// A quad's children go by half of u, then half of v; a triangle's by corner, then the centre.
     pub fn push_branch(&mut self, axes: u32, children: [Node; 4]) -> Node {
+        self.branches.push(self.cells.len() as u32);
         self.cells.push(bytemuck::cast(children));
         Node::new(axes, self.cells.len() - 1)
     }
@@ -82,11 +85,39 @@ impl PatchTrees {
         Node::new(Node::FACET, first)
     }
 
+    /// Takes in other trees, and moves their `roots` with them.
+    pub fn append(&mut self, other: Self, roots: &mut [Node]) {
+        let (cells, points) = (self.cells.len(), self.points.len());
+        let moved = |node: Node| {
+            Node::new(
+                node.0 & 7,
+                node.index() + if node.has(Node::FACET) { points } else { cells },
+            )
+        };
+        roots.iter_mut().for_each(|root| *root = moved(*root));
+        self.points.extend(other.points);
+        self.cells.extend(
+            other
+                .cells
+                .iter()
+                .map(|row| row.map(|it| it.wrapping_add(points as u32))),
+        );
+        for branch in other.branches {
+            let children = other.cells[branch as usize].map(|child| moved(Node(child)).0);
+            self.cells[cells + branch as usize] = children;
+            self.branches.push(cells as u32 + branch);
+        }
+    }
+
+    /// The child of a branch that holds a point, and where the point is in it.
+    pub fn child(&self, domain: Domain, branch: Node, uv: Vec2) -> (Node, Vec2) {
+        let (child, uv) = descend(domain, branch, uv);
+        (Node(self.cells[branch.index()][child]), uv)
+    }
+
     pub fn evaluate(&self, domain: Domain, mut node: Node, mut uv: Vec2) -> SurfacePoint {
         while !node.is_leaf() {
-            let child;
-            (child, uv) = descend(domain, node, uv);
-            node = Node(self.cells[node.index()][child]);
+            (node, uv) = self.child(domain, node, uv);
         }
         if node.has(Node::FACET) {
             let corners = self.points[node.index()..][..8]
@@ -100,17 +131,24 @@ impl PatchTrees {
             };
         }
 
-        let basis = match domain {
-            Domain::Quad => bicubic_basis(uv),
-            Domain::Triangle => box_spline_basis(uv),
-        };
-        let control = self.cells[node.index()..][..domain.sides()].as_flattened();
+        let control = self.cells[node.index()..][..domain.sides()].iter();
+        let control = control.map(|row| row.map(|it| Vec3A::from_vec4(self.points[it as usize])));
         let [mut position, mut du, mut dv] = [Vec3A::ZERO; 3];
-        for (&index, weight) in control.iter().zip(basis.as_flattened()) {
-            let point = Vec3A::from_vec4(self.points[index as usize]);
-            position += point * weight.x;
-            du += point * weight.y;
-            dv += point * weight.z;
+        if domain == Domain::Quad {
+            let ([u, u_slopes], [v, v_slopes]) = (cubic_basis(uv.x), cubic_basis(uv.y));
+            for (row, points) in control.enumerate() {
+                let blend =
+                    |weights: [f32; 4]| (0..4).map(|it| points[it] * weights[it]).sum::<Vec3A>();
+                position += blend(u) * v[row];
+                du += blend(u_slopes) * v[row];
+                dv += blend(u) * v_slopes[row];
+            }
+        } else {
+            for (point, weight) in control.flatten().zip(box_spline_basis(uv).as_flattened()) {
+                position += point * weight.x;
+                du += point * weight.y;
+                dv += point * weight.z;
+            }
         }
         let normal = du.normalize_or_zero().cross(dv).normalize_or_zero();
         SurfacePoint {
@@ -138,30 +176,24 @@ fn descend(domain: Domain, node: Node, uv: Vec2) -> (usize, Vec2) {
     }
 }
 
-/// Each control point's weight, and its derivatives by u and by v.
-type Basis = [[Vec3; 4]; 4];
-
-fn bicubic_basis(uv: Vec2) -> Basis {
-    let cubic = |t: f32| {
-        let s = 1.0 - t;
-        let inner = |t: f32| (4.0 + t * t * (3.0 * t - 6.0)) / 6.0;
-        let inner_slope = |t: f32| t * (1.5 * t - 2.0);
-        (
-            [s * s * s / 6.0, inner(t), inner(s), t * t * t / 6.0],
-            [-s * s / 2.0, inner_slope(t), -inner_slope(s), t * t / 2.0],
-        )
-    };
-    let ((u, du), (v, dv)) = (cubic(uv.x), cubic(uv.y));
-    std::array::from_fn(|row| {
-        std::array::from_fn(|at| Vec3::new(u[at] * v[row], du[at] * v[row], u[at] * dv[row]))
-    })
+/// The weights of a uniform cubic B-spline, and their derivatives.
+fn cubic_basis(t: f32) -> [[f32; 4]; 2] {
+    let s = 1.0 - t;
+    let outer = |t: f32| t * t * t * (1.0 / 6.0);
+    let inner = |t: f32| t * t * (0.5 * t - 1.0) + 2.0 / 3.0;
+    let inner_slope = |t: f32| t * (1.5 * t - 2.0);
+    [
+        [outer(s), inner(t), inner(s), outer(t)],
+        [-0.5 * s * s, inner_slope(t), -inner_slope(s), 0.5 * t * t],
+    ]
 }
 
-fn box_spline_basis(uv: Vec2) -> Basis {
+/// Each control point's weight, and its derivatives by u and by v.
+fn box_spline_basis(uv: Vec2) -> [[Vec3; 4]; 3] {
     let barycentric = [1.0 - uv.x - uv.y, uv.x, uv.y];
     let gradients = [Vec2::NEG_ONE, Vec2::X, Vec2::Y];
-    let mut basis = Basis::default();
-    for (corner, weights) in basis.iter_mut().take(3).enumerate() {
+    let mut basis = [[Vec3::ZERO; 4]; 3];
+    for (corner, weights) in basis.iter_mut().enumerate() {
         let [a, b, c] = [0, 1, 2].map(|step| barycentric[(corner + step) % 3]);
         let [da, db, dc] = [0, 1, 2].map(|step| gradients[(corner + step) % 3]);
         // The polynomials are homogeneous quartics, so their partial derivatives give their value.

@@ -10,7 +10,7 @@ use super::recipe::Recipe;
 use crate::Result;
 use crate::files::{self, Stamps};
 use crate::gpu::Gpu;
-use crate::render::{Canvas, Renderer};
+use crate::render::{Canvas, Forms, Renderer};
 use crate::scene::{self, Scene};
 
 /// Asking, unlike being told by the system, also works on network drives and across renames.
@@ -126,7 +126,7 @@ impl Worker {
             return Ok(None);
         }
         // The first frame builds the pipelines and fills the textures, and may fail at that.
-        let canvas = Canvas::new(self.gpu.device(), [64, 64])?;
+        let canvas = Canvas::new(self.gpu.device(), [64, 64], Forms::Display)?;
         renderer.frame(&scene.pose(0.0, 1.0), &scene.settings, &canvas)?;
         renderer.wait()?;
         Ok(Some(Box::new((scene, renderer))))

@@ -54,5 +54,12 @@ fn a_run_is_summarised_traced_and_compared() {
                 .contains("median ms")
         );
     }
+    let resized =
+        folder.selvage("bench triangle.obj --count 1 --size 8x8 --shading unlit --msaa 1");
+    let warned = resized.words("--baseline saved.json").exits_with(1).stderr;
+    assert!(warned.contains("5 frames of 32x32"), "{warned}");
+    run["gpu"]["median"] = 0.into();
+    folder.write("saved.json", run.to_string());
+    bench("--baseline saved.json").fails(2, "no GPU time");
     bench("--baseline trace.json").fails(2, "trace.json");
 }

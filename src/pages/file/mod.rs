@@ -20,7 +20,7 @@ const _: () = assert!(
 
 /// Like PNG's, it shows a transfer that changed line ends or dropped high bits.
 const MAGIC: [u8; 8] = *b"\x89SVT\r\n\x1a\n";
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 /// In the order of their codes.
 const KINDS: [SampleKind; 4] = [

@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::{Header, KINDS, MAGIC, PageOrder, ROLES, Span, VERSION, codec};
 use crate::pages::allowance::{Allowance, Share};
-use crate::pages::bounds::{Bounds, BoundsBuilder};
+use crate::pages::bounds::{Bounds, BoundsBuilder, SMALLEST_CELL};
 use crate::pages::decode::{Cause, Decoded, Rows};
 use crate::pages::{PAGE_SIZE, Rect, Role, Samples, Shape};
 use crate::{Error, Result, files};
@@ -22,6 +22,7 @@ pub struct PageFile {
     order: PageOrder,
     index: Vec<Span>,
     bounds: Span,
+    version: u32,
 }
 
 struct Source {
@@ -91,6 +92,7 @@ impl PageFile {
             order,
             index,
             bounds: header.bounds,
+            version: header.version,
         })
     }
 
@@ -114,7 +116,8 @@ impl PageFile {
         let bytes = self
             .source
             .read(self.bounds, format_args!("its table of heights"))?;
-        let mut builder = BoundsBuilder::new(self.shape());
+        let smallest_cell = if self.version == 1 { 8 } else { SMALLEST_CELL };
+        let mut builder = BoundsBuilder::new(self.shape(), smallest_cell);
         let cells: usize = builder.cells_mut().map(|cells| cells.len()).sum();
         let values = bytes
             .as_chunks()

@@ -67,7 +67,7 @@ fn the_layout_is_the_documented_one() {
     let bytes = fs::read(path).unwrap();
     assert_eq!(
         bytes[..24],
-        *b"\x89SVT\r\n\x1a\n\x01\0\0\0\x02\0\0\0\x02\0\0\0\x01\x01\x02\x07"
+        *b"\x89SVT\r\n\x1a\n\x02\0\0\0\x02\0\0\0\x02\0\0\0\x01\x01\x02\x07"
     );
     let word = |bytes: &[u8], at: usize| u32::from_le_bytes(bytes[at..at + 4].try_into().unwrap());
     let follow = |span: &[u8]| {
@@ -128,9 +128,9 @@ fn any_truncation_or_flipped_bit_is_an_error_that_names_the_file() {
         );
     }
     let mut newer = intact;
-    newer[8] = 2;
+    newer[8] = 3;
     fs::write(&path, newer).unwrap();
-    assert!(failure().contains("version 2") && failure().contains("update Selvage"));
+    assert!(failure().contains("version 3") && failure().contains("update Selvage"));
 }
 
 #[test]
@@ -211,4 +211,27 @@ fn a_full_disk_is_a_clear_error_and_what_was_written_is_no_page_file() {
                 .contains("not a page file")
         );
     }
+}
+
+/// A 64x64 height map, as the release that wrote version 1 baked it.
+#[test]
+fn a_version_1_file_opens_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let (old, new) = (folder.path().join("1.svt"), folder.path().join("2.svt"));
+    fs::write(&old, include_bytes!("height-v1.svt")).unwrap();
+    let levels = read_all(&old, Role::Height).unwrap();
+    let pixels = Pixels {
+        width: 64,
+        height: 64,
+        channels: 1,
+        samples: levels[0].clone(),
+    };
+    let new = testing::bake(new, pixels, Role::Height);
+    assert!(levels == read_all(&new, Role::Height).unwrap());
+
+    let [old, new] = [old, new].map(|path| Texture::open(&at(&path), Role::Height).unwrap());
+    assert_eq!(old.range(), new.range());
+    // Over the whole map, the sizes of the cells make no difference.
+    let [old, new] = [old, new].map(|it| it.roughness_in(glam::Vec2::ZERO, glam::Vec2::ONE)(0.25));
+    assert!(old == new && old > 0.1, "{old} and {new}");
 }

@@ -1,7 +1,7 @@
 //! The sky, image-based lighting, probes, and the maps that materials look up by direction.
 
 pub(super) mod cubes;
-mod probes;
+pub(super) mod probes;
 mod schedule;
 pub(super) mod surroundings;
 mod upload;

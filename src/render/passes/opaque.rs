@@ -1,7 +1,13 @@
 //! Opaque and alpha-masked surfaces, through the depth buffer.
+//!
+//! A large model goes in two halves: the patches that face the eye, then those of the rest that
+//! the first half does not hide. So its far side is never tessellated, whatever its shape.
+
+use std::slice;
 
 use crate::Result;
-use crate::gpu::{Commands, Load, Rendering};
+use crate::gpu::{Commands, Load};
+use crate::render::culling::Sieve;
 use crate::render::draw_list::DrawList;
 use crate::render::painter::{Stroke, Surfaces};
 use crate::render::pipelines::Sink;
@@ -17,13 +23,18 @@ pub fn draw(
     view: &View,
     targets: &Targets,
 ) -> Result<()> {
-    let [color, depth] = targets.attachments(Load::Clear);
-    let rendering = Rendering {
-        size: view.size,
-        colors: &[color],
-        depth: Some(depth),
+    let half = |commands: &mut Commands, surfaces: &mut Surfaces, sieve, load| {
+        surfaces.cull(commands, sieve, slice::from_ref(view), |it| {
+            draws.opaque(it)
+        })?;
+        targets.pass(commands, NAME, load, |commands| {
+            surfaces.draw(commands, Stroke::new(Sink::Color, view), draws.opaque(view))
+        })
     };
-    commands.render_pass(NAME, &[], &rendering, |commands| {
-        surfaces.draw(commands, Stroke::new(Sink::Color, view), draws.opaque(view))
-    })
+    half(commands, surfaces, Sieve::Facing, Load::Clear)?;
+    if surfaces.culler.has_listed_any() {
+        surfaces.culler.pyramid.build(commands, &targets.depth)?;
+        half(commands, surfaces, Sieve::UnhiddenRest, Load::Keep)?;
+    }
+    Ok(())
 }

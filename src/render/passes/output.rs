@@ -23,6 +23,8 @@ pub struct Destination<'a> {
     pub display: &'a Image,
     /// The same picture with no tone map.
     pub linear: Option<&'a Image>,
+    /// A window has nothing behind it to show.
+    pub keeps_alpha: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -104,8 +106,7 @@ impl Output {
         let key = Key {
             samples: from.targets.samples(),
             backdrop: match from.settings.background {
-                // A window has nothing behind it to show.
-                _ if from.settings.transparent_background && to.linear.is_some() => Backdrop::None,
+                _ if from.settings.transparent_background && to.keeps_alpha => Backdrop::None,
                 Some(_) => Backdrop::Flat,
                 None => Backdrop::Sky(from.sky.form),
             },

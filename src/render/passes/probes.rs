@@ -2,6 +2,7 @@
 
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
+use std::{mem, slice};
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec4;
@@ -13,6 +14,7 @@ use crate::gpu::{
     Attachment, Commands, Depth, Device, GraphicsDesc, Image, Load, Pipeline, PipelineLayout,
     Rendering, SetLayout, shader,
 };
+use crate::render::culling::Sieve;
 use crate::render::draw_list::DrawList;
 use crate::render::environment::Form;
 use crate::render::painter::{Stroke, Surfaces};
@@ -33,6 +35,8 @@ pub struct ProbePass {
     layout: PipelineLayout,
     /// By the sky's form and the number of views.
     skies: FxHashMap<(Form, u32), Pipeline>,
+    /// The draws of the probe at hand, kept for their memory.
+    seen: DrawList,
 }
 
 impl ProbePass {
@@ -41,6 +45,7 @@ impl ProbePass {
         Ok(Self {
             layout: PipelineLayout::new(device, "probe sky", &[surroundings], push_bytes)?,
             skies: FxHashMap::default(),
+            seen: DrawList::default(),
         })
     }
 
@@ -54,15 +59,25 @@ impl ProbePass {
     ) -> Result<()> {
         let (probes, main_look) = (&surfaces.environment.probes, surfaces.look);
         let multiview = surfaces.settings.multiview && allows_multiview(commands.device());
+        let mut seen = mem::take(&mut self.seen);
         for (job, views) in probes.jobs.iter().zip(views.chunks(6)) {
             let probe = &probes.all[job.probe];
-            let draws = &draws.seen_from(probe.detail().eye, &probe.rule.instances);
+            seen.rebuild_from(draws, probe.detail().eye, &probe.rule.instances);
+            let draws = &seen;
             let at_once = multiview && job.count == 6;
             surfaces.look = Look {
                 samples: 1,
                 views: if at_once { 6 } else { 1 },
                 ..main_look
             };
+            if !probe.is_drawn.get() {
+                surfaces.compile(
+                    draws
+                        .all()
+                        .iter()
+                        .map(|it| (Stroke::new(Sink::Color, &views[0]), it)),
+                )?;
+            }
             commands.pass("probe", &[], |commands| {
                 if at_once {
                     // Only the control shader, which knows the face, can cull.
@@ -85,7 +100,7 @@ impl ProbePass {
             });
             probe.is_drawn.set(true);
         }
-        surfaces.look = main_look;
+        (surfaces.look, self.seen) = (main_look, seen);
         Ok(())
     }
 
@@ -117,6 +132,9 @@ impl ProbePass {
             colors: &[color],
             depth: Some(depth),
         };
+        surfaces.cull(commands, Sieve::InView, slice::from_ref(view), |it| {
+            draws.seen_by(it)
+        })?;
         commands.render(&rendering, |commands| {
             surfaces.draw(commands, Stroke::new(Sink::Color, view), draws.opaque(view))?;
             commands.set_faces(Default::default(), Default::default());

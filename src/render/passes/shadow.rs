@@ -8,6 +8,7 @@ use crate::Result;
 use crate::gpu::{
     Access, Attachment, Commands, Descriptor, Device, Image, ImageDesc, Load, Rendering, Sampler,
 };
+use crate::render::culling::Sieve;
 use crate::render::draw_list::DrawList;
 use crate::render::painter::{Stroke, Surfaces};
 use crate::render::pipelines::Sink;
@@ -64,6 +65,7 @@ impl ShadowMap {
             }),
         };
         if !views.is_empty() {
+            surfaces.cull(commands, Sieve::InView, views, |view| draws.seen_by(view))?;
             commands.render_pass("shadow", &[], &rendering, |commands| {
                 views.iter().zip(0..).try_for_each(|(view, place)| {
                     commands.set_viewport([place * view.size[0], 0], view.size);

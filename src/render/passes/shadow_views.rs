@@ -13,16 +13,29 @@ const CASCADE_RATIO: f32 = 5.0;
 const MARGIN: f32 = 12.0;
 
 /// Appends the main light's views, finest first, to `views`, which holds the camera's.
-pub fn aim(views: &mut Vec<View>, pose: &Pose, lens: &Lens, draws: &DrawList, widest_image: u32) {
+/// With `for_probes`, they leave room in the map for those of [`aim_everywhere`].
+pub fn aim(
+    views: &mut Vec<View>,
+    pose: &Pose,
+    lens: &Lens,
+    draws: &DrawList,
+    widest_image: u32,
+    for_probes: bool,
+) {
     let main = views[0];
     let (Some(light), Some(_)) = (pose.lights.first(), draws.seen_by(&main).next()) else {
         return;
     };
     let longest_side = main.size[0].max(main.size[1]);
+    let room = match light.kind {
+        _ if !for_probes => 0,
+        LightKind::Directional { .. } => 1,
+        LightKind::Point { .. } => 6,
+    };
     let side_for = |count: u32| {
         // Many views share the work, so each can be smaller.
         let side = longest_side.next_power_of_two() / if count > 2 { 2 } else { 1 };
-        side.clamp(1024, 4096).min(widest_image / count)
+        side.clamp(1024, 4096).min(widest_image / (count + room))
     };
     let mut add = |projection, side| {
         views.push(View::new(
@@ -36,10 +49,10 @@ pub fn aim(views: &mut Vec<View>, pose: &Pose, lens: &Lens, draws: &DrawList, wi
         LightKind::Directional { direction } => {
             let sun = Sun::new(direction, pose, draws, &main);
             let focus = pose.camera.eye.distance(pose.camera.target) as f32;
-            let splits = cascade_splits(seen_bounds(draws, &main, &lens.world_to_view()), focus);
-            let side = side_for(splits.len() as u32 - 1);
-            for ends in splits.windows(2) {
-                let corners = ends.iter().flat_map(|&end| lens.corners_at(end));
+            let cascades = cascades(seen_bounds(draws, &main, &lens.world_to_view()), focus);
+            let side = side_for(cascades.len() as u32);
+            for ends in cascades {
+                let corners = ends.into_iter().flat_map(|end| lens.corners_at(end));
                 add(sun.cover(corners, side as f32), side);
             }
         }
@@ -64,35 +77,27 @@ pub fn aim_everywhere(
     detail: Detail,
     widest_image: u32,
 ) -> usize {
-    let side = views.get(1).map_or(1024, |view| view.size[0]);
-    let all = draws.bounds();
-    let projections = match pose.lights.first().map(|light| light.kind) {
-        None => Vec::new(),
+    let side = views
+        .get(1)
+        .map_or(1024.min(widest_image / 6), |view| view.size[0]);
+    let (main, all) = (views[0], draws.bounds());
+    let before = views.len();
+    let mut add = |it| views.push(View::new(views.len() as u32, it, [side; 2], detail));
+    match pose.lights.first().map(|light| light.kind) {
+        None => {}
         Some(LightKind::Directional { direction }) => {
-            let mut sun = Sun::new(direction, pose, draws, &views[0]);
+            let mut sun = Sun::new(direction, pose, draws, &main);
             sun.receivers = sun.casters;
             let to_world = sun.world_to_light.inverse();
             let corners =
                 [sun.casters.min, sun.casters.max].map(|it| to_world.transform_point3(it));
-            vec![sun.cover(corners.into_iter(), side as f32)]
+            add(sun.cover(corners.into_iter(), side as f32));
         }
         Some(LightKind::Point { position, .. }) => {
-            let (eye, near) = (
-                (position - pose.camera.eye).as_vec3(),
-                1e-4 * all.half_size().length(),
-            );
-            let cones = cones(eye, &all).into_iter();
-            cones
-                .map(|cone| cone_projection(eye, cone, side, near))
-                .collect()
+            let eye = (position - pose.camera.eye).as_vec3();
+            let near = 1e-4 * all.half_size().length();
+            cones(eye, &all).for_each(|cone| add(cone_projection(eye, cone, side, near)));
         }
-    };
-    let before = views.len();
-    for projection in projections
-        .into_iter()
-        .take((widest_image / side) as usize + 1 - before)
-    {
-        views.push(View::new(views.len() as u32, projection, [side; 2], detail));
     }
     views.len() - before
 }
@@ -126,23 +131,26 @@ fn seen_bounds(draws: &DrawList, view: &View, to_space: &Affine3A) -> Aabb {
 }
 
 /// Distances from the camera at which cascades begin and end. `seen` is in view space.
-fn cascade_splits(seen: Aabb, focus: f32) -> Vec<f32> {
+fn cascades(seen: Aabb, focus: f32) -> impl ExactSizeIterator<Item = [f32; 2]> {
     let (near, far) = ((-seen.max.z).max(0.0), -seen.min.z);
     // Inside the scene's box nothing says how near things are, except what the camera looks at.
     let start = near.max(0.4 * focus.min(far)).max(1e-4 * far);
     let count = ((far / start).log(CASCADE_RATIO).ceil() as u32).clamp(1, MOST_CASCADES);
-    let ends = (1..=count).map(|index| start * (far / start).powf(index as f32 / count as f32));
-    std::iter::once(near).chain(ends).collect()
+    let split = move |index: u32| match index {
+        0 => near,
+        _ => start * (far / start).powf(index as f32 / count as f32),
+    };
+    (0..count).map(move |index| [split(index), split(index + 1)])
 }
 
 /// One cone (direction and slope) if the lamp is well outside `seen`, or else a cube's six.
-fn cones(lamp: Vec3, seen: &Aabb) -> Vec<(Vec3, f32)> {
+fn cones(lamp: Vec3, seen: &Aabb) -> impl ExactSizeIterator<Item = (Vec3, f32)> + use<> {
     let (offset, radius) = (seen.center() - lamp, seen.half_size().length());
-    if offset.length() > 1.2 * radius {
-        return vec![(offset, (radius / offset.length()).asin().tan())];
-    }
-    let axes = Vec3::AXES.into_iter();
-    axes.flat_map(|axis| [(axis, 1.0), (-axis, 1.0)]).collect()
+    let is_outside = offset.length() > 1.2 * radius;
+    (0..if is_outside { 1 } else { 6 }).map(move |face: usize| match is_outside {
+        true => (offset, (radius / offset.length()).asin().tan()),
+        false => (Vec3::AXES[face / 2] * [1.0, -1.0][face % 2], 1.0),
+    })
 }
 
 /// A directional light, and the scene in its space.

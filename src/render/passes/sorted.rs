@@ -1,9 +1,12 @@
 //! Transparency in painter's order: cheap, and wrong where surfaces cross or a shape is not convex.
 
+use std::slice;
+
 use ash::vk;
 
 use crate::Result;
-use crate::gpu::{Commands, Load, Rendering};
+use crate::gpu::{Commands, Load};
+use crate::render::culling::Sieve;
 use crate::render::draw_list::DrawList;
 use crate::render::painter::{Stroke, Surfaces};
 use crate::render::pipelines::Sink;
@@ -19,13 +22,10 @@ pub fn draw(
     view: &View,
     targets: &Targets,
 ) -> Result<()> {
-    let [color, depth] = targets.attachments(Load::Keep);
-    let rendering = Rendering {
-        size: view.size,
-        colors: &[color],
-        depth: Some(depth),
-    };
-    commands.render_pass(NAME, &[], &rendering, |commands| {
+    surfaces.cull(commands, Sieve::InView, slice::from_ref(view), |it| {
+        draws.transparent(it)
+    })?;
+    targets.pass(commands, NAME, Load::Keep, |commands| {
         blend(commands, surfaces, draws, view)
     })
 }

@@ -1,6 +1,9 @@
 //! The edges of the triangles that the opaque pass drew, where its depths do not hide them.
 
-use crate::gpu::{Commands, Load, Rendering};
+use std::slice;
+
+use crate::gpu::{Commands, Load};
+use crate::render::culling::Sieve;
 use crate::render::draw_list::DrawList;
 use crate::render::painter::{Stroke, Surfaces};
 use crate::render::pipelines::Sink;
@@ -20,14 +23,11 @@ pub fn draw(
             "this device cannot draw wireframes; use --shading tess-level, or another device",
         ));
     }
-    let [color, depth] = targets.attachments(Load::Keep);
-    let rendering = Rendering {
-        size: view.size,
-        colors: &[color],
-        depth: Some(depth),
-    };
+    surfaces.cull(commands, Sieve::InView, slice::from_ref(view), |it| {
+        draws.opaque(it)
+    })?;
     surfaces.look.wires = true;
-    let drawn = commands.render_pass("wireframe", &[], &rendering, |commands| {
+    let drawn = targets.pass(commands, "wireframe", Load::Keep, |commands| {
         surfaces.draw(commands, Stroke::new(Sink::Color, view), draws.opaque(view))
     });
     surfaces.look.wires = false;

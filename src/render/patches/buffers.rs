@@ -26,7 +26,11 @@ const TABLES: [&str; 9] = [
 pub fn set_layout(device: &Arc<Device>) -> Result<Arc<SetLayout>> {
     let stages = Stages::TESSELLATION_CONTROL | Stages::TESSELLATION_EVALUATION | Stages::FRAGMENT;
     // The tables, then ROAM's leaves.
-    let bindings = [Binding::new(vk::DescriptorType::STORAGE_BUFFER, stages); TABLES.len() + 1];
+    let mut bindings = [Binding::new(vk::DescriptorType::STORAGE_BUFFER, stages); TABLES.len() + 1];
+    // Culling reads the patches and the corners.
+    for binding in [0, 2] {
+        bindings[binding].stages |= Stages::COMPUTE;
+    }
     SetLayout::new(device, "patches", &bindings).map(Arc::new)
 }
 

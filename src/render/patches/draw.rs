@@ -3,25 +3,26 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Mat4, Vec3, Vec4};
+use glam::{Affine3A, Mat4, Vec3, Vec4};
 
+use super::PatchModel;
 use super::refinement::Refinement;
-use super::{PatchModel, clusters, stretch};
-use crate::Result;
-use crate::gpu::{Commands, Primitives, Shader, shader};
+use crate::gpu::Commands;
+use crate::render::culling::{Remains, Sieve, Subject, chunks};
 use crate::render::draw_list::Draw;
-use crate::render::materials::mapping_constant;
 use crate::render::painter::Painter;
-use crate::render::pipelines::{FrontEnd, Sink};
-use crate::render::view::Frustum;
-use crate::scene::Tessellation;
-use crate::surface::{DisplacementSpace, Domain, Subdivision};
+use crate::render::pipelines::Sink;
+use crate::render::view::{Frustum, View};
+use crate::scene::{Tessellation, stretch};
 
 /// Every device with a tessellator reaches this level; with fractional odd spacing, one less.
 const HIGHEST_LEVEL: u32 = 64;
 
 /// Leaves in view need about half of this. It keeps the coarse ones out of view cheap.
 const HIGHEST_LEAF_LEVEL: u32 = 17;
+
+/// The control shader culls fewer patches than this for less than a dispatch costs.
+const FEWEST_SWEPT: usize = 256;
 
 /// What a draw tells the shaders, as `glsl/surface/placement.glsl` reads it.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -37,7 +38,7 @@ struct Placement {
 }
 
 impl PatchModel {
-    fn refinement(&self, draw: &Draw) -> Option<&Refinement> {
+    pub(super) fn refinement(&self, draw: &Draw) -> Option<&Refinement> {
         self.placed[&draw.instance].refinement.as_ref()
     }
 
@@ -67,20 +68,19 @@ impl PatchModel {
         triangles: u32,
     ) -> impl Iterator<Item = Range<u32>> + use<> {
         let level = self.highest_level(draw, tessellation);
-        clusters::chunks(self.hardware_patches(draw), triangles / (2 * level * level))
+        chunks(self.hardware_patches(draw), triangles / (2 * level * level))
     }
 
     /// Draws what the view may see of a part, or captures without culling.
-    pub fn draw(&self, painter: &mut Painter, draw: &Draw) -> Result<()> {
-        let placement = self.bind(painter, draw)?;
+    pub fn draw(&self, painter: &mut Painter, draw: &Draw) {
+        let placement = self.bind(painter, draw);
         let vertices = |level: u32| (level + 1) * (level + 1);
         let most_per_draw = painter.commands.device().quirks.max_patches_per_draw;
         let most_per_draw = most_per_draw.map_or(u32::MAX, |most| {
             most * vertices(HIGHEST_LEVEL) / vertices(placement.highest_level as u32)
         });
         let draw_patches = |commands: &mut Commands, patches: Range<u32>| {
-            clusters::chunks(patches, most_per_draw)
-                .for_each(|patches| commands.draw(patches, 0..1));
+            chunks(patches, most_per_draw).for_each(|patches| commands.draw(patches, 0..1));
         };
 
         let stroke = painter.stroke;
@@ -92,111 +92,81 @@ impl PatchModel {
                 .capture(batch.vertices, batch.byte_count, draw_batch);
         } else if stroke.sink == Sink::Capture || self.refinement(draw).is_some() {
             draw_patches(painter.commands, self.hardware_patches(draw));
+        } else if let Remains::Listed(lists, listed) = painter.remains.clone() {
+            lists.draw(painter.commands, listed);
         } else {
-            // The view's planes, pushed out by the displacement and taken to model space.
-            let to_model = Mat4::from(draw.model_to_world).transpose();
-            let planes = (stroke.view.frustum.0).map(|plane| {
-                to_model * (plane + Vec4::W * placement.world_reach * plane.truncate().length())
-            });
-            for patches in self.runs[draw.part].visible(Frustum(planes)) {
+            for patches in self.blocks_in_view(stroke.view, draw) {
                 draw_patches(painter.commands, patches);
             }
         }
-        Ok(())
     }
 
-    fn bind(&self, painter: &mut Painter, draw: &Draw) -> Result<Placement> {
+    fn world_reach(&self, draw: &Draw) -> f32 {
+        self.reach.in_model * stretch_of(&draw.model_to_world) + self.reach.in_world
+    }
+
+    fn blocks_in_view(
+        &self,
+        view: &View,
+        draw: &Draw,
+    ) -> impl Iterator<Item = Range<u32>> + use<'_> {
+        // The view's planes, pushed out by the displacement and taken to model space.
+        let (to_model, reach) = (
+            Mat4::from(draw.model_to_world).transpose(),
+            self.world_reach(draw),
+        );
+        let push_out =
+            |plane: Vec4| to_model * (plane + Vec4::W * reach * plane.truncate().length());
+        self.runs[draw.part].visible(Frustum(view.frustum.0.map(push_out)))
+    }
+
+    /// What culling in compute needs of a draw, if that is worth a dispatch.
+    pub fn subject(
+        &self,
+        view: &View,
+        draw: &Draw,
+        sieve: Sieve,
+    ) -> Option<Subject<'_, impl Iterator<Item = Range<u32>> + use<'_>>> {
+        if self.runs[draw.part].patches.len() < FEWEST_SWEPT
+            || self.refinement(draw).is_some()
+            || (sieve == Sieve::InView && view.frustum.holds(&draw.bounds))
+        {
+            return None;
+        }
+        let to_world = Affine3A {
+            translation: self.placed[&draw.instance].world_origin.as_vec3a(),
+            ..draw.model_to_world
+        };
+        let to_records = Some(to_world.inverse()).filter(Affine3A::is_finite)?;
+        Some(Subject {
+            records: &self.buffers.set,
+            to_clip: view.world_to_clip * to_world,
+            eye: to_records.transform_point3(view.detail.eye),
+            reach: self.reach.in_model + self.reach.in_world * stretch_of(&to_records),
+            blocks: self.blocks_in_view(view, draw),
+        })
+    }
+
+    fn bind(&self, painter: &mut Painter, draw: &Draw) -> Placement {
         let (run, refinement) = (&self.runs[draw.part], self.refinement(draw));
         let tessellation = painter.settings.tessellation;
-        let adaptive = matches!(tessellation, Tessellation::Adaptive { .. });
-        let captures = painter.stroke.sink == Sink::Capture;
-        let [control, evaluation] = stages(
-            refinement.is_none().then_some(run.domain),
-            adaptive,
-            captures,
-            !painter.commands.device().capabilities.transform_feedback,
-        );
-        let mut reliefs = self.reliefs.iter().flatten();
-        painter.bind(&FrontEnd {
-            shaders: &[shader!("surface/patch.vert"), control, evaluation],
-            primitives: Primitives::Patches { control_points: 1 },
-            vertices: None,
-            // As `glsl/surface/records.glsl` numbers them.
-            constants: &[
-                (40, self.seams as u32),
-                (41, (self.patchwork.subdivision == Subdivision::None).into()),
-                (42, (run.domain == Domain::Triangle).into()),
-                (43, adaptive.into()),
-                (44, self.patchwork.smooth_uvs.into()),
-                (45, reliefs.clone().next().is_some().into()),
-                (
-                    46,
-                    reliefs
-                        .any(|relief| relief.space != DisplacementSpace::Scalar)
-                        .into(),
-                ),
-                (47, self.corner_attributes.into()),
-                (
-                    48,
-                    (!captures && self.reliefs[run.material as usize].is_some()).into(),
-                ),
-                (49, (!captures).into()),
-                mapping_constant(&self.patchwork.cage),
-                (50, self.is_globe().into()),
-                (
-                    51,
-                    painter
-                        .stroke
-                        .batch
-                        .is_some_and(|batch| batch.in_domain)
-                        .into(),
-                ),
-            ],
-        })?;
         painter.bind_geometry(
             refinement.map_or(&self.buffers.set, |it| it.set(draw.part, painter.slot)),
         );
 
-        let world_stretch =
-            stretch(glam::Mat3::from(draw.model_to_world.matrix3).as_dmat3()) as f32;
         let placement = Placement {
             world_origin: self.placed[&draw.instance].world_origin.as_vec3(),
-            world_stretch,
-            world_reach: self.reach.in_model * world_stretch + self.reach.in_world,
+            world_stretch: stretch_of(&draw.model_to_world),
+            world_reach: self.world_reach(draw),
             highest_level: self.highest_level(draw, tessellation) as f32,
             error_pixels: tessellation.error_pixels(),
             relief: run.material << 1 | u32::from(self.placed[&draw.instance].bounds_hold),
         };
         painter.push_geometry(&placement);
-        Ok(placement)
+        placement
     }
 }
 
-/// The control and evaluation shaders for whole patches of a domain, or with none for leaves.
-/// A capture `stores` its vertices itself where there is no transform feedback.
-#[rustfmt::skip]
-fn stages(domain: Option<Domain>, adaptive: bool, captures: bool, stores: bool) -> [Shader; 2] {
-    use Domain::{Quad, Triangle};
-    let control = if domain.is_some() { shader!("surface/patch.tesc") } else { shader!("surface/leaf.tesc") };
-    let evaluation = match (domain, adaptive, captures) {
-        (Some(Quad), false, false) => shader!("surface/patch.tese"),
-        (Some(Quad), true, false) => shader!("surface/patch.tese", "quads-adaptive"),
-        (Some(Quad), false, true) if stores => shader!("surface/patch.tese", "quads-store"),
-        (Some(Quad), false, true) => shader!("surface/patch.tese", "quads-capture"),
-        (Some(Quad), true, true) if stores => shader!("surface/patch.tese", "quads-adaptive-store"),
-        (Some(Quad), true, true) => shader!("surface/patch.tese", "quads-adaptive-capture"),
-        (Some(Triangle), false, false) => shader!("surface/patch.tese", "triangles"),
-        (Some(Triangle), true, false) => shader!("surface/patch.tese", "triangles-adaptive"),
-        (Some(Triangle), false, true) if stores => shader!("surface/patch.tese", "triangles-store"),
-        (Some(Triangle), false, true) => shader!("surface/patch.tese", "triangles-capture"),
-        (Some(Triangle), true, true) if stores => shader!("surface/patch.tese", "triangles-adaptive-store"),
-        (Some(Triangle), true, true) => shader!("surface/patch.tese", "triangles-adaptive-capture"),
-        (None, false, false) => shader!("surface/patch.tese", "leaves"),
-        (None, true, false) => shader!("surface/patch.tese", "leaves-adaptive"),
-        (None, false, true) if stores => shader!("surface/patch.tese", "leaves-store"),
-        (None, false, true) => shader!("surface/patch.tese", "leaves-capture"),
-        (None, true, true) if stores => shader!("surface/patch.tese", "leaves-adaptive-store"),
-        (None, true, true) => shader!("surface/patch.tese", "leaves-adaptive-capture"),
-    };
-    [control, evaluation]
+fn stretch_of(transform: &Affine3A) -> f32 {
+    stretch(glam::Mat3::from(transform.matrix3).as_dmat3()) as f32
 }

@@ -1,9 +1,10 @@
 //! Models that are subdivided or displaced, drawn through the hardware tessellator.
 
+mod blocks;
 mod buffers;
-mod clusters;
 mod draw;
 mod refinement;
+mod stages;
 #[cfg(test)]
 pub mod testing;
 #[cfg(test)]
@@ -11,23 +12,25 @@ mod tests;
 
 use std::sync::Arc;
 
-use glam::{DAffine3, DMat3, DVec3};
+use glam::{DAffine3, DVec3};
 use rustc_hash::FxHashMap;
 
 pub use buffers::set_layout;
 pub use refinement::RefinementStats;
+pub use stages::Stages;
 
+use super::assets::DisplacedSurface;
 use super::geometry::Part;
-use super::textures::Textures;
+use super::textures::Catalog;
 use super::view::View;
 use crate::Result;
 use crate::gpu::{SetLayout, Uploader};
 use crate::pages::Sampler;
 use crate::roam::{Refiner, Viewpoint};
-use crate::scene::{Model, Refine, Scene, Settings, Tessellation};
-use crate::surface::{DisplacementSpace, Landform, Patchwork, Relief, Seams, Surface};
+use crate::scene::{Model, Refine, Settings, Tessellation, stretch};
+use crate::surface::{DisplacementSpace, Landform, Patchwork, Relief, Seams};
+use blocks::Run;
 use buffers::Buffers;
-use clusters::Run;
 use refinement::{Nadir, Refinement, Shortfall};
 
 /// The farthest that any material's displacement moves a point. An edge may belong to any of them.
@@ -96,22 +99,10 @@ impl PatchModel {
     pub fn new(
         uploader: &mut Uploader,
         layout: &Arc<SetLayout>,
-        textures: &mut Textures,
-        scene: &Scene,
+        textures: &Catalog,
         model: &Model,
+        DisplacedSurface { surface, reliefs }: DisplacedSurface,
     ) -> Result<Self> {
-        textures.share_displacement(&model.materials);
-        let relief = |&index: &usize| {
-            let displacement = scene.materials[index].displacement.as_ref()?;
-            Some(displacement.relief(textures.displacement(index)?.1.clone(), &model.cage))
-        };
-        let reliefs: Vec<_> = model.materials.iter().map(relief).collect();
-        let normal_mapped = model
-            .materials
-            .iter()
-            .any(|&index| scene.materials[index].normal_map.is_some());
-        let surface = Surface::new(&model.cage, &model.surface, &reliefs, normal_mapped);
-
         let mut reach = Reach::default();
         for relief in reliefs.iter().flatten() {
             if relief.space == DisplacementSpace::World {
@@ -121,7 +112,7 @@ impl PatchModel {
                 reach.in_model = reach.in_model.max(relief.reach());
             }
         }
-        let runs = clusters::runs(&surface, uploader.device().quirks.max_patches_per_draw);
+        let runs = blocks::runs(&surface);
         let part = |run: &Run| Part {
             material: model.materials[run.material as usize],
             bounds: run.bounds().grown(reach.in_model),
@@ -278,13 +269,4 @@ impl PatchModel {
             },
         }
     }
-}
-
-/// At least the most that a matrix lengthens a vector, and exactly that unless it shears.
-fn stretch(matrix: DMat3) -> f64 {
-    let bound = |squares: DMat3| (squares.abs() * DVec3::ONE).max_element();
-    bound(matrix.transpose() * matrix)
-        .min(bound(matrix * matrix.transpose()))
-        .sqrt()
-        .max(1e-30)
 }

@@ -144,10 +144,11 @@ impl Mirror {
         let (buffer, _) = match &mut self.table {
             Some(table) if table.0.size() >= offset(leaves.len()) => table,
             too_small => {
-                let (size, usage) = (
-                    offset(leaves.len() * 3 / 2),
-                    vk::BufferUsageFlags::STORAGE_BUFFER,
-                );
+                let limit = u64::from(buffers.device.limits.max_storage_buffer_range);
+                let size = offset(leaves.len() * 3 / 2)
+                    .min(limit)
+                    .max(offset(leaves.len()));
+                let usage = vk::BufferUsageFlags::STORAGE_BUFFER;
                 let mut buffer = Buffer::new(
                     &buffers.device,
                     "ROAM leaves",
@@ -156,8 +157,8 @@ impl Mirror {
                     Location::Upload,
                 )?;
                 buffer.write(offset(0), leaves);
-                self.stale.clear();
                 let set = buffers.set_with_leaves(&buffer)?;
+                self.stale.clear();
                 too_small.insert((buffer, set))
             }
         };

@@ -217,7 +217,12 @@ fn two_hundred_loads_leave_memory_flat() {
     for load in 0..200 {
         let scene = Scene::load(&path).unwrap();
         let mut renderer = Renderer::new(&gpu, &scene).unwrap();
-        renderer.path.textures.prepare(&stage.settings).unwrap();
+        renderer
+            .path
+            .stock
+            .textures
+            .prepare(&stage.settings)
+            .unwrap();
         if load % 50 == 0 {
             (renderer.picture(&scene.pose(0.0, 1.0), &stage.settings)).unwrap();
         }

@@ -1,5 +1,7 @@
 use crate::gpu::layout::assert_layout;
 use crate::gpu::{Shader, shader};
+use crate::render::culling::Sweep;
+use crate::render::culling::pyramid::Level;
 use crate::render::environment::cubes::Lobe;
 use crate::render::environment::surroundings::GpuSurroundings;
 use crate::render::frame_data::{GpuFrame, GpuInstance, GpuLight};
@@ -35,6 +37,10 @@ fn rust_and_glsl_agree_on_every_shared_struct() {
     assert_layout!(shader!("environment/sky.frag"), "SkyFace", SkyFace { first, side, exposure });
     let convolve = shader!("environment/convolve.comp");
     assert_layout!(convolve, "Lobe", Lobe { alpha, sample_count, summed_side });
+    assert_layout!(shader!("culling/pyramid.comp"), "Level", Level { size, level });
+    assert_layout!(shader!("culling/patches.comp"), "Sweep", Sweep {
+        rows, eye, reach, size, sieve, first_patch, end_patch, first_command,
+    });
     assert_layout!(SHADER, "Node", Node { color, depth, slope, flags, next });
 }
 

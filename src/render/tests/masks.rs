@@ -26,8 +26,9 @@ fn textured(map: crate::scene::Map) -> Stage {
 #[test]
 fn the_least_device_draws_the_same_and_refuses_what_it_cannot_do() {
     let (least, whole) = (masked_gpu(Mask::All), masked_gpu(Mask::None));
-    let mut stage = textured(ramp(256));
-    stage.settings.textures = TextureBackend::Atlas;
+    let mut stage = textured(ramp(512));
+    // Too little for the texture to be resident, and enough for all its pages.
+    (stage.settings.textures, stage.settings.texture_budget_mib) = (TextureBackend::Atlas, 2);
     let expected = stage.picture(&whole);
     stage.settings.textures = TextureBackend::Auto;
     let mut renderer = stage.renderer(&least);

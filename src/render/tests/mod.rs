@@ -1,5 +1,6 @@
 //! Small scenes built in code, checked against formulas.
 
+mod allocation;
 mod environment;
 mod faults;
 mod layouts;

@@ -13,7 +13,7 @@ use crate::gpu::{Buffer, Commands, Device, Image, ImageDesc};
 use crate::pages::{PAGE_SIZE, Rect, SampleKind, Shape, TexelFormat, Texture};
 
 /// Texels are uploaded in batches of about this size, which bounds staging memory.
-pub const BATCH_BYTES: u64 = 8 << 20;
+pub const BATCH_BYTES: u64 = 2 << 20;
 
 /// The narrowest format that holds `texture`, or else the best that the device can filter.
 pub fn format_for(device: &Device, texture: &Texture) -> TexelFormat {

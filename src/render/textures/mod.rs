@@ -1,6 +1,6 @@
 //! Textures on the device, behind descriptor set 1 and glsl/texture/texture.glsl.
 //!
-//! Register textures and materials, then for each frame:
+//! Open a [`Catalog`], then for each frame:
 //! [`prepare`](Textures::prepare), [`update`](Textures::update), the draws, each with its
 //! material's [`set`](Textures::set) and [`constants`](Textures::constants), and
 //! [`collect_feedback`](Textures::collect_feedback). A window goes on until
@@ -9,6 +9,7 @@
 
 mod array;
 mod atlas;
+mod catalog;
 mod plan;
 mod pool;
 mod records;
@@ -19,56 +20,26 @@ mod storage;
 mod streamer;
 mod transfer;
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
-pub use records::{DISPLACEMENT_SLOT, TEXTURE_SLOTS};
+pub use catalog::{Catalog, MaterialMaps};
+pub use records::TEXTURE_SLOTS;
 #[cfg(test)]
 pub use sparse_image::pretend::FIRST_TAIL_LEVEL;
 pub use stats::TextureStats;
 
+use self::catalog::{Entry, Material};
 use self::pool::Pool;
 use self::storage::Storage;
 use self::streamer::Streamer;
 use crate::gpu::{Commands, DescriptorSet, Device, SetLayout};
-use crate::pages::{Role, TexelFormat, Texture};
-use crate::scene::{Filter, Map, Settings, TextureBackend, Wrap};
+use crate::scene::{Filter, Settings, TextureBackend};
 use crate::{Error, Result};
 
 const MIB: u64 = 1 << 20;
 
-/// A material's maps by slot, as `sampleTexture` numbers them.
-pub type MaterialMaps<'a> = [Option<(&'a Map, Role)>; TEXTURE_SLOTS];
-
 /// The ids and values of the specialization constants that a material's pipelines need.
 pub type TextureConstants = [(u32, u32); 5];
-
-/// A texture under one wrap mode, which its borders depend on. Its index is its id.
-struct Entry {
-    texture: Arc<Texture>,
-    format: TexelFormat,
-    wrap: [Wrap; 2],
-}
-
-impl Entry {
-    fn repeats(&self) -> [bool; 2] {
-        self.wrap.map(|wrap| wrap == Wrap::Repeat)
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Slot {
-    texture: u32,
-    nearest: bool,
-}
-
-struct Material {
-    slots: [Option<Slot>; TEXTURE_SLOTS],
-    /// The textures that its tessellation stage may read.
-    displacements: BTreeSet<u32>,
-}
 
 /// The settings that decide where textures are kept.
 #[derive(Clone, Copy, PartialEq)]
@@ -80,8 +51,7 @@ struct Config {
 pub struct Textures {
     device: Arc<Device>,
     layout: SetLayout,
-    entries: Vec<Entry>,
-    materials: Vec<Material>,
+    pub catalog: Catalog,
     storage: Option<Storage>,
     filter: Filter,
     binds_are_slow: bool,
@@ -92,63 +62,14 @@ pub struct Textures {
 }
 
 impl Textures {
-    /// Opens every map, in parallel and each source once. Materials are numbered as given.
-    pub fn new(device: &Arc<Device>, materials: &[MaterialMaps]) -> Result<Self> {
-        let (mut sources, mut maps) = (Vec::new(), Vec::new());
-        for &(map, role) in materials.iter().flatten().flatten() {
-            if !sources.contains(&(&map.source, role)) {
-                sources.push((&map.source, role));
-                maps.push((map, role));
-            }
+    pub fn new(device: &Arc<Device>, mut catalog: Catalog) -> Result<Self> {
+        for entry in &mut catalog.entries {
+            entry.format = array::format_for(device, &entry.texture);
         }
-        let opened = maps.par_iter().map(|&(map, role)| map.open(role));
-        let opened = opened
-            .collect::<Vec<_>>()
-            .into_iter()
-            .collect::<Result<Vec<_>>>()?;
-
-        let mut entries: Vec<Entry> = Vec::new();
-        let mut register = |(map, role): (&Map, Role)| {
-            let texture = &opened[sources
-                .iter()
-                .position(|&known| known == (&map.source, role))?];
-            let wrap = if texture.is_udim() {
-                [Wrap::Clamp; 2]
-            } else {
-                map.wrap
-            };
-            let known = entries
-                .iter()
-                .position(|entry| Arc::ptr_eq(&entry.texture, texture) && entry.wrap == wrap);
-            let id = known.unwrap_or_else(|| {
-                entries.push(Entry {
-                    texture: texture.clone(),
-                    format: array::format_for(device, texture),
-                    wrap,
-                });
-                entries.len() - 1
-            });
-            Some(Slot {
-                texture: id as u32,
-                nearest: map.nearest,
-            })
-        };
-        let materials = materials.iter().map(|maps| {
-            let slots = maps.map(|map| map.and_then(&mut register));
-            let displacements = slots[DISPLACEMENT_SLOT]
-                .iter()
-                .map(|slot| slot.texture)
-                .collect();
-            Material {
-                slots,
-                displacements,
-            }
-        });
         Ok(Self {
             device: device.clone(),
             layout: SetLayout::new(device, "textures", &records::bindings())?,
-            materials: materials.collect(),
-            entries,
+            catalog,
             storage: None,
             filter: Filter::Trilinear,
             binds_are_slow: false,
@@ -159,30 +80,6 @@ impl Textures {
 
     pub fn layout(&self) -> &SetLayout {
         &self.layout
-    }
-
-    /// Equal for two maps that read the same texture in the same way.
-    pub fn identity(&self, material: usize, slot: usize) -> Option<(u32, bool)> {
-        self.materials[material].slots[slot].map(|slot| (slot.texture, slot.nearest))
-    }
-
-    /// A material's displacement map, and its id for `sampleTextureSpacing`.
-    pub fn displacement(&self, material: usize) -> Option<(u32, &Arc<Texture>)> {
-        let id = self.materials[material].slots[DISPLACEMENT_SLOT]?.texture;
-        Some((id, &self.entries[id as usize].texture))
-    }
-
-    /// Lets each of one model's materials read the displacement maps of the others, as it must
-    /// along the edges that they own.
-    pub fn share_displacement(&mut self, materials: &[usize]) {
-        let maps = materials
-            .iter()
-            .filter_map(|&material| self.displacement(material));
-        let ids: Vec<u32> = maps.map(|(id, _)| id).collect();
-        for &material in materials {
-            self.materials[material].displacements.extend(&ids);
-        }
-        self.storage = None;
     }
 
     /// Puts the textures on the device, unless they are there as `settings` ask.
@@ -214,7 +111,7 @@ impl Textures {
         {
             // The old images go first, so that the budget holds in between.
             self.storage = None;
-            let (entries, materials) = (&self.entries, &self.materials);
+            let Catalog { entries, materials } = &self.catalog;
             let storage = Storage::new(&self.device, &self.layout, entries, materials, config);
             let lacks_memory = storage.as_ref().is_err_and(Error::is_out_of_memory);
             // Resident textures ignore the budget, so even the least one is worth a try.

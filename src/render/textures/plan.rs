@@ -11,7 +11,7 @@ use super::sparse_image::SparseImage;
 use super::transfer::Subresource;
 use super::{Config, Entry, Material};
 use crate::gpu::{Device, Image};
-use crate::pages::{PAGE_SIZE, PageGrid, PageSpace, PagedImage, TexelFormat};
+use crate::pages::{PAGE_SIZE, PageGrid, PageSpace, PagedImage, TexelFormat, Tile};
 use crate::scene::TextureBackend;
 use crate::{Error, Result};
 
@@ -95,6 +95,7 @@ fn choose(
     config: Config,
 ) -> Result<Vec<Choice>> {
     let backend = match config.backend {
+        TextureBackend::Auto if need_no_pages(entries, config) => TextureBackend::Resident,
         TextureBackend::Sparse if !device.capabilities.sparse_residency => {
             return Err(Error::device(format_args!(
                 "{} has no sparse images; use --textures atlas or auto",
@@ -157,7 +158,7 @@ fn choose(
             choices[id] = Err(reason);
         }
     }
-    let level = if backend == TextureBackend::Auto {
+    let level = if config.backend == TextureBackend::Auto {
         log::Level::Debug
     } else {
         log::Level::Warn
@@ -173,6 +174,20 @@ fn choose(
         })
     };
     Ok(choices.into_iter().zip(entries).map(settle).collect())
+}
+
+/// Paging gains nothing for textures that are all in memory and fit the budget whole. They load
+/// many times as fast into ordinary images.
+fn need_no_pages(entries: &[Entry], config: Config) -> bool {
+    let bytes = |entry: &Entry| {
+        let (tiles, format) = (entry.texture.tiles(), entry.format);
+        let texels = |tile: &Tile| tile.image.shape().levels().map(|it| it.rect().area()).sum();
+        let largest: usize = tiles.iter().map(texels).max()?;
+        let in_memory = tiles.iter().all(|tile| tile.image.is_in_memory());
+        in_memory.then_some((largest * tiles.len() * format.bytes()) as u64)
+    };
+    let total: Option<u64> = entries.iter().map(bytes).sum();
+    total.is_some_and(|total| total <= config.budget_bytes / 2)
 }
 
 fn sparse_pinned_bytes(entry: &Entry, image: &SparseImage) -> u64 {

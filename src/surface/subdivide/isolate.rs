@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use glam::DVec3;
+use rayon::prelude::*;
 
 use super::level::Level;
 use super::regular::{ControlNet, ControlPoint, CreasedStrip, Regularity};
@@ -24,6 +25,11 @@ const CELL_BUDGET: usize = 3_670_016;
 /// A branch and its four children as splines.
 const CELLS_PER_SPLIT: usize = 17;
 
+/// Runs of faces are refined side by side. Each scans the whole mesh once, so they are few, and
+/// their number does not go by the machine's cores, so that the trees do not.
+const GROUPS: usize = 8;
+const FEWEST_IN_GROUP: usize = 1024;
+
 /// Where a face's node goes once it is known.
 #[derive(Clone, Copy)]
 enum Slot {
@@ -34,7 +40,48 @@ enum Slot {
 /// Adds a tree for each of `faces`, and returns their roots. All of `level`'s faces have the
 /// shape of its domain.
 pub fn isolate(level: &Level, faces: &[usize], trees: &mut PatchTrees) -> Vec<Node> {
-    let last_cell = trees.cells.len() + faces.len() * 4 + CELL_BUDGET;
+    let regularity = regularities(level);
+    let irregular_among = |faces: &[usize]| {
+        let vertices = faces
+            .iter()
+            .flat_map(|&face| level.topology.faces().vertices(face));
+        vertices
+            .filter(|&&it| regularity[it as usize] != Regularity::Interior)
+            .count() as u64
+    };
+    let all_irregular = irregular_among(faces).max(1);
+    let isolate_group = |faces: &[usize]| {
+        let budget = CELL_BUDGET as u64 * irregular_among(faces) / all_irregular;
+        let mut trees = PatchTrees::default();
+        (
+            isolate_group(level, &regularity, faces, budget as usize, &mut trees),
+            trees,
+        )
+    };
+    let groups = faces.par_chunks(faces.len().div_ceil(GROUPS).max(FEWEST_IN_GROUP));
+    let mut roots = Vec::with_capacity(faces.len());
+    for (mut some_roots, some_trees) in groups.map(isolate_group).collect::<Vec<_>>() {
+        trees.append(some_trees, &mut some_roots);
+        roots.extend(some_roots);
+    }
+    roots
+}
+
+fn regularities(level: &Level) -> Vec<Regularity> {
+    (0..level.points.len())
+        .map(|vertex| level.regularity(vertex))
+        .collect()
+}
+
+/// `regularity` is by vertex, and `budget` in cells.
+fn isolate_group(
+    level: &Level,
+    regularity: &[Regularity],
+    faces: &[usize],
+    budget: usize,
+    trees: &mut PatchTrees,
+) -> Vec<Node> {
+    let last_cell = faces.len() * 4 + budget;
     let lanes: [usize; 4] = match level.rules.domain {
         Domain::Quad => [0, 1, 3, 2],
         Domain::Triangle => [0, 1, 2, 3],
@@ -45,14 +92,14 @@ pub fn isolate(level: &Level, faces: &[usize], trees: &mut PatchTrees) -> Vec<No
         Slot::Child { cell, lane } => trees.cells[cell][lane] = node.0,
     };
 
-    let mut level = Cow::Borrowed(level);
+    let (mut level, mut regularity) = (Cow::Borrowed(level), Cow::Borrowed(regularity));
     let mut pending: Vec<_> = faces
         .iter()
         .enumerate()
         .map(|(at, &face)| (face, Slot::Root(at)))
         .collect();
     for depth in 0.. {
-        let mut leaves = Leaves::new(&level);
+        let mut leaves = Leaves::new(&level, &regularity);
         pending.retain(|&(face, slot)| {
             leaves
                 .exact(face, trees)
@@ -90,6 +137,7 @@ pub fn isolate(level: &Level, faces: &[usize], trees: &mut PatchTrees) -> Vec<No
                 lane,
             })));
         }
+        regularity = Cow::Owned(regularities(&refined.level));
         level = Cow::Owned(refined.level);
     }
     roots
@@ -113,7 +161,7 @@ fn supporting_vertices(level: &Level, faces: impl Iterator<Item = usize>) -> Vec
 /// Turns one level's faces into leaves that share their points.
 struct Leaves<'a> {
     level: &'a Level,
-    regularity: Vec<Regularity>,
+    regularity: &'a [Regularity],
     /// By vertex, its index in the trees' points.
     stored: Vec<Option<u32>>,
     /// By corner.
@@ -121,19 +169,17 @@ struct Leaves<'a> {
 }
 
 impl<'a> Leaves<'a> {
-    fn new(level: &'a Level) -> Self {
+    fn new(level: &'a Level, regularity: &'a [Regularity]) -> Self {
         Self {
             level,
-            regularity: (0..level.points.len())
-                .map(|vertex| level.regularity(vertex))
-                .collect(),
+            regularity,
             stored: vec![None; level.points.len()],
             limits: Vec::new(),
         }
     }
 
     fn exact(&mut self, face: usize, trees: &mut PatchTrees) -> Option<Node> {
-        if let Some(net) = self.level.spline(face, &self.regularity) {
+        if let Some(net) = self.level.spline(face, self.regularity) {
             return Some(self.spline(&net, trees));
         }
         let CreasedStrip {

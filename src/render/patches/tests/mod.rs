@@ -2,6 +2,7 @@
 
 mod adaptive;
 mod cracks;
+mod culling;
 mod displacement;
 mod opensubdiv;
 mod random_cages;

@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use glam::Vec3Swizzles;
 
 use super::*;
-use crate::render::picture::Canvas;
+use crate::render::{Canvas, Forms};
 use crate::scene::Tessellation;
 use crate::surface::Landform;
 
@@ -186,7 +186,7 @@ fn frames_in_flight_carry_refinement_over_and_match_a_picture() {
     let gpu = gpu();
     let mut rig = refining(&gpu, &globe());
     rig.settings.shading = Shading::Normals;
-    let canvas = Canvas::new(gpu.device(), rig.settings.size).unwrap();
+    let canvas = Canvas::new(gpu.device(), rig.settings.size, Forms::Display).unwrap();
     rig.picture(ADAPTIVE);
     let mut work = Vec::new();
     for altitude in (0..40)

@@ -190,6 +190,7 @@ fn auto_takes_sparse_until_binds_prove_slow() {
         for &cost in milliseconds {
             renderer
                 .path
+                .stock
                 .textures
                 .pretend_that_binds_took(Duration::from_millis(cost));
         }

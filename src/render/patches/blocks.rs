@@ -1,12 +1,14 @@
-//! Runs of patches that one pipeline draws, and the clusters that they are culled in.
+//! Runs of patches that one pipeline draws, and the blocks that the CPU culls them in.
 
 use std::ops::Range;
 
+use crate::render::culling::chunks;
 use crate::render::view::{Aabb, Frustum};
 use crate::surface::{Domain, Surface};
 
-/// Large enough that culling costs the CPU little; the control shader culls what is left.
-const CLUSTER_PATCHES: u32 = 64;
+/// Large enough that culling costs the CPU little; the GPU culls what is left. It divides into
+/// whole indirect draws of 64 patches, and of 15.
+const BLOCK_PATCHES: u32 = 960;
 
 /// Consecutive patches with one material and one domain.
 pub struct Run {
@@ -14,18 +16,10 @@ pub struct Run {
     pub domain: Domain,
     pub patches: Range<u32>,
     /// With their bounds in model space, before displacement.
-    clusters: Vec<(Range<u32>, Aabb)>,
+    blocks: Vec<(Range<u32>, Aabb)>,
 }
 
-pub fn chunks(range: Range<u32>, size: u32) -> impl Iterator<Item = Range<u32>> {
-    let end = range.end;
-    range
-        .step_by(size as usize)
-        .map(move |start| start..end.min(start.saturating_add(size)))
-}
-
-/// Where a driver limits a draw's patches, clusters of that size cost no further draws.
-pub fn runs(surface: &Surface, most_per_draw: Option<u32>) -> Vec<Run> {
+pub fn runs(surface: &Surface) -> Vec<Run> {
     let kind = |patch: u32| {
         (
             surface.patches[patch as usize].material,
@@ -36,7 +30,7 @@ pub fn runs(surface: &Surface, most_per_draw: Option<u32>) -> Vec<Run> {
         let sphere = surface.patches[patch as usize].bounds;
         Aabb::around([sphere.truncate() + surface.patchwork.origin]).grown(sphere.w)
     };
-    let cluster = |patches: Range<u32>| {
+    let block = |patches: Range<u32>| {
         (
             patches.clone(),
             patches.map(patch_bounds).fold(Aabb::EMPTY, Aabb::union),
@@ -49,14 +43,12 @@ pub fn runs(surface: &Surface, most_per_draw: Option<u32>) -> Vec<Run> {
         let end = (start..count)
             .find(|&patch| kind(patch) != (material, domain))
             .unwrap_or(count);
-        let clusters = chunks(start..end, most_per_draw.unwrap_or(CLUSTER_PATCHES))
-            .map(cluster)
-            .collect();
+        let blocks = chunks(start..end, BLOCK_PATCHES).map(block).collect();
         runs.push(Run {
             material,
             domain,
             patches: start..end,
-            clusters,
+            blocks,
         });
         start = end;
     }
@@ -65,16 +57,16 @@ pub fn runs(surface: &Surface, most_per_draw: Option<u32>) -> Vec<Run> {
 
 impl Run {
     pub fn bounds(&self) -> Aabb {
-        self.clusters
+        self.blocks
             .iter()
             .map(|&(_, bounds)| bounds)
             .fold(Aabb::EMPTY, Aabb::union)
     }
 
-    /// The clusters that may be in view, with neighbours joined.
+    /// The blocks that may be in view, with neighbours joined.
     pub fn visible(&self, frustum: Frustum) -> impl Iterator<Item = Range<u32>> {
         let seen = self
-            .clusters
+            .blocks
             .iter()
             .filter(move |(_, bounds)| frustum.may_see(bounds));
         let mut seen = seen.map(|(patches, _)| patches.clone()).peekable();

@@ -1,0 +1,52 @@
+#version 460
+// Makes one level of the depth pyramid. Z is reversed, so the farthest depth is the least.
+// variant msaa: MSAA
+#extension GL_EXT_samplerless_texture_functions : require
+
+#define PYRAMID_ACCESS
+#include "pyramid.glsl"
+
+layout(local_size_x = 8, local_size_y = 8) in;
+
+layout(constant_id = 0) const int SAMPLES = 1;
+
+// With one sample, the sample index that this is fetched with serves as mip level 0.
+#ifdef MSAA
+layout(set = 0, binding = 1) uniform texture2DMS depthTarget;
+#else
+layout(set = 0, binding = 1) uniform texture2D depthTarget;
+#endif
+
+layout(push_constant) uniform Level {
+    uvec2 size;
+    uint level;
+};
+
+float farthestInTile(uvec2 tile) {
+    const uint SIDE = 1u << TILE_SHIFT;
+    float depth = 1.0;
+    // Nothing is farther than the sky, so one look at it settles a tile.
+    for (uint index = 0u; index < SIDE * SIDE && depth > 0.0; index++) {
+        ivec2 pixel = ivec2(min(tile * SIDE + uvec2(index % SIDE, index / SIDE), size - 1u));
+        for (int each = 0; each < SAMPLES; each++) {
+            depth = min(depth, texelFetch(depthTarget, pixel, each).x);
+        }
+    }
+    return depth;
+}
+
+float farthestInChildren(uvec2 cell) {
+    uvec2 last = cellsIn(size, level - 1u) - 1u;
+    float depth = 1.0;
+    for (uint index = 0u; index < 4u; index++) {
+        depth = min(depth, farthest[cellIndex(size, level - 1u, min(2u * cell + uvec2(index & 1u, index >> 1), last))]);
+    }
+    return depth;
+}
+
+void main() {
+    uvec2 cell = gl_GlobalInvocationID.xy;
+    if (all(lessThan(cell, cellsIn(size, level)))) {
+        farthest[cellIndex(size, level, cell)] = level == 0u ? farthestInTile(cell) : farthestInChildren(cell);
+    }
+}

@@ -1,0 +1,22 @@
+// The depth pyramid: the farthest depth in each tile of the picture, in each 2x2 tiles, and so on.
+// Mirrors src/render/culling/pyramid.rs. Define PYRAMID_ACCESS first.
+#ifndef CULLING_PYRAMID_GLSL
+#define CULLING_PYRAMID_GLSL
+
+// A tile is 4x4 pixels.
+const uint TILE_SHIFT = 2u;
+
+layout(set = 0, binding = 0, std430) PYRAMID_ACCESS buffer Pyramid { float farthest[]; };
+
+// `size` is the picture's, in pixels.
+uvec2 cellsIn(uvec2 size, uint level) {
+    return ((size - 1u) >> (TILE_SHIFT + level)) + 1u;
+}
+
+// Levels lie one below another in a table as wide as level 0.
+uint cellIndex(uvec2 size, uint level, uvec2 cell) {
+    uvec2 tiles = cellsIn(size, 0u);
+    return (2u * tiles.y - (2u * tiles.y >> level) + level + cell.y) * tiles.x + cell.x;
+}
+
+#endif

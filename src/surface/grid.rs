@@ -1,0 +1,184 @@
+//! Samples of one patch's undisplaced surface, and how far they lie from its triangles.
+
+use glam::{IVec2, Mat2, Vec2, Vec3, Vec3A};
+
+use super::tree::SurfacePoint;
+use super::{Domain, Patchwork};
+
+/// A patch is sampled with this many steps a side.
+const STEPS: i32 = 4;
+
+/// An error along a smooth surface moves no outline, only the texture, so it counts for less.
+const SMOOTH_SLIDE_WEIGHT: f32 = 0.5;
+
+/// Gives the size of a patch's errors.
+#[derive(Clone, Copy)]
+pub struct Gauge {
+    /// The farthest that displacement moves a point, which turns an error in the normal into one
+    /// in the position.
+    reach: f32,
+    slide_weight: f32,
+}
+
+impl Gauge {
+    pub fn new(patchwork: &Patchwork, patch: usize, reach: f32) -> Self {
+        let mut sides = patchwork.cage.faces.corners(patch);
+        let is_smooth = sides.all(|side| patchwork.is_smooth(side));
+        Self {
+            reach,
+            slide_weight: if is_smooth { SMOOTH_SLIDE_WEIGHT } else { 1.0 },
+        }
+    }
+
+    fn size(self, error: Vec3A, normal: Vec3) -> f32 {
+        let (across, weight) = (error.dot(normal.into()).powi(2), self.slide_weight.powi(2));
+        (across + (error.length_squared() - across).max(0.0) * weight).sqrt()
+    }
+
+    /// How far the middle of three points lies from the chord, once they are displaced.
+    pub fn sag(self, [start, middle, end]: [SurfacePoint; 3]) -> f32 {
+        let off_chord = middle.position - start.position.midpoint(end.position);
+        self.size(off_chord.into(), middle.normal)
+            + middle.normal.distance(start.normal.midpoint(end.normal)) * self.reach
+    }
+}
+
+pub struct Grid {
+    domain: Domain,
+    points: [[SurfacePoint; STEPS as usize + 1]; STEPS as usize + 1],
+    gauge: Gauge,
+    /// The corners' texture coordinates.
+    uvs: [Vec2; 4],
+}
+
+impl Grid {
+    pub fn new(patchwork: &Patchwork, patch: usize, gauge: Gauge, uvs: [Vec2; 4]) -> Self {
+        let mut grid = Self {
+            domain: patchwork.domain(patch),
+            points: Default::default(),
+            gauge,
+            uvs,
+        };
+        for at in grid.nodes() {
+            grid.points[at.y as usize][at.x as usize] =
+                patchwork.evaluate(patch, at.as_vec2() / STEPS as f32);
+        }
+        grid
+    }
+
+    fn nodes(&self) -> impl Iterator<Item = IVec2> + Clone + use<> {
+        let domain = self.domain;
+        square(STEPS + 1).filter(move |at| domain == Domain::Quad || at.x + at.y <= STEPS)
+    }
+
+    fn at(&self, at: IVec2) -> SurfacePoint {
+        self.points[at.y as usize][at.x as usize]
+    }
+
+    fn get(&self, at: IVec2) -> Option<SurfacePoint> {
+        let far = if self.domain == Domain::Quad {
+            at.max_element()
+        } else {
+            at.x + at.y
+        };
+        (at.min_element() >= 0 && far <= STEPS).then(|| self.at(at))
+    }
+
+    /// The first node of a side, and one step along it.
+    fn walk(&self, side: usize) -> (IVec2, IVec2) {
+        let [start, end] = [0.0, 1.0].map(|t| self.domain.on_side(side, t).as_ivec2());
+        (start * STEPS, end - start)
+    }
+
+    /// Its start, middle and end.
+    pub fn side(&self, side: usize) -> [SurfacePoint; 3] {
+        let (start, step) = self.walk(side);
+        [0, STEPS / 2, STEPS].map(|steps| self.at(start + step * steps))
+    }
+
+    /// The sag of one segment along a side, if the whole patch bent as its worst part does.
+    pub fn bend(&self, side: usize) -> f32 {
+        let (_, step) = self.walk(side);
+        let sag_at = |at: IVec2| {
+            let points = [self.get(at - step)?, self.at(at), self.get(at + step)?];
+            Some(self.gauge.sag(points))
+        };
+        self.nodes().filter_map(sag_at).fold(0.0, f32::max) * (STEPS * STEPS / 4) as f32
+    }
+
+    /// The same for the fold along a quad's diagonal.
+    pub fn twist(&self) -> f32 {
+        let twist_at = |at| self.gauge.size(self.cell_twist(at, 1), self.at(at).normal) / 4.0;
+        let cells = square(if self.domain == Domain::Quad {
+            STEPS
+        } else {
+            0
+        });
+        cells.map(twist_at).fold(0.0, f32::max) * (STEPS * STEPS) as f32
+    }
+
+    fn cell_corners(&self, first: IVec2, span: i32) -> [SurfacePoint; 4] {
+        [IVec2::ZERO, IVec2::X, IVec2::ONE, IVec2::Y].map(|step| self.at(first + step * span))
+    }
+
+    /// How far a cell is from a parallelogram. Within the surface that only makes the texture
+    /// slide, and not even that as far as the texture coordinates are out of shape alike.
+    fn cell_twist(&self, first: IVec2, span: i32) -> Vec3A {
+        let [a, b, c, d] = self
+            .cell_corners(first, span)
+            .map(|it| Vec3A::from(it.position));
+        let [p, q, r, s] = self.uvs;
+        let (uv_twist, side) = (p - q + r - s, span as f32 / STEPS as f32);
+        let centre = first.as_vec2() / STEPS as f32 + side / 2.0;
+        let slopes = Mat2::from_cols(q - p + uv_twist * centre.y, s - p + uv_twist * centre.x);
+        let in_cells = slopes.inverse() * uv_twist * side;
+        let twist = a - b + c - d;
+        if in_cells.is_finite() {
+            twist - ((b - a + c - d) * in_cells.x + (d - a + c - b) * in_cells.y) / 2.0
+        } else {
+            twist.project_onto_normalized(self.at(first).normal.into())
+        }
+    }
+
+    /// The worst error at any sample of a quad that is cut into one or two segments a side,
+    /// whichever way the diagonals run.
+    pub fn measured_error(&self, segments: i32) -> f32 {
+        let span = STEPS / segments;
+        let mut worst = 0.0_f32;
+        for first in square(segments).map(|cell| cell * span) {
+            let (corners, twist) = (self.cell_corners(first, span), self.cell_twist(first, span));
+            for step in square(span + 1) {
+                let (uv, point) = (step.as_vec2() / span as f32, self.at(first + step));
+                let weights = Domain::Quad.weights(uv)[0];
+                let off_bilinear = |value: fn(SurfacePoint) -> Vec3| {
+                    let shares = (0..4).map(|it| Vec3A::from(value(corners[it])) * weights[it]);
+                    Vec3A::from(value(point)) - shares.sum::<Vec3A>()
+                };
+                let off = off_bilinear(|it| it.position);
+                let [one, other] =
+                    [uv.min_element(), (uv.element_sum() - 1.0).max(0.0)].map(|fold| {
+                        self.gauge
+                            .size(off - twist * (fold - weights[2]), point.normal)
+                    });
+                let turn = off_bilinear(|it| it.normal).length() * self.gauge.reach;
+                worst = worst.max(one.max(other) + turn);
+            }
+        }
+        worst
+    }
+
+    /// Centre and radius.
+    pub fn sphere(&self) -> (Vec3, f32) {
+        let positions = self.nodes().map(|at| Vec3A::from(self.at(at).position));
+        let widen = |(low, high): (Vec3A, Vec3A), point| (low.min(point), high.max(point));
+        let (low, high) = positions.clone().fold((Vec3A::MAX, Vec3A::MIN), widen);
+        let centre = low.midpoint(high);
+        let squares = positions.map(|position| position.distance_squared(centre));
+        (centre.into(), squares.fold(0.0, f32::max).sqrt())
+    }
+}
+
+/// Row by row.
+fn square(side: i32) -> impl Iterator<Item = IVec2> + Clone {
+    (0..side * side).map(move |index| IVec2::new(index % side, index / side))
+}
