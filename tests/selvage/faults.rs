@@ -135,10 +135,8 @@ mod unix {
         let (mut child, stderr) = stall(command, "new0.png");
         let (id, old) = (child.id() as libc::pid_t, std::ptr::null_mut());
         // SAFETY: the limit is a valid structure, and the old one is not asked for.
-        assert_eq!(
-            unsafe { libc::prlimit(id, libc::RLIMIT_FSIZE, &LIMIT, old) },
-            0
-        );
+        let status = unsafe { libc::prlimit(id, libc::RLIMIT_FSIZE, &LIMIT, old) };
+        assert_eq!(status, 0);
         assert_eq!(child.wait().unwrap().code(), Some(2));
         assert!(
             io::read_to_string(stderr)
