@@ -60,22 +60,27 @@ impl<'a> Fuzzer<'a> {
             eprintln!("if this stops short, the cause is {}", path.display());
         }
 
-        let (mut pool, mut coverage) = (self.seeds, Coverage::default());
-        for (number, seed) in pool.iter().enumerate() {
+        let (mut good, mut coverage) = (self.seeds, Coverage::default());
+        let mut all = good.clone();
+        for (number, seed) in good.iter().enumerate() {
             assert!(try_file(seed), "seed {number} is refused");
         }
         coverage.has_grown();
         let mut random = Rng::with_seed(setting("SELVAGE_FUZZ_SEED").unwrap_or(1));
         let (start, mut rounds, mut accepted) = (Instant::now(), 0, 0);
         while seconds.map_or(rounds < QUICK_ROUNDS, |seconds| start.elapsed() < seconds) {
-            let mut bytes = mutate::offspring(&pool, &mut random);
+            // The offspring of a refused file seldom get any further.
+            let pool = if random.u32(..4) == 0 { &all } else { &good };
+            let mut bytes = mutate::offspring(pool, &mut random);
             if rounds % 4 != 0 {
                 (self.repair)(&mut bytes);
             }
-            accepted += u32::from(try_file(&bytes));
+            let is_accepted = try_file(&bytes);
+            accepted += u32::from(is_accepted);
             rounds += 1;
             if coverage.has_grown() {
-                pool.push(bytes);
+                good.extend(is_accepted.then(|| bytes.clone()));
+                all.push(bytes);
             }
         }
         let (name, edges) = (self.name, coverage.edges());

@@ -28,7 +28,7 @@ const LONGEST_FILE: usize = 1 << 16;
 pub fn offspring(pool: &[Vec<u8>], random: &mut Rng) -> Vec<u8> {
     let mut bytes = random.choice(pool).unwrap().clone();
     let is_text = !bytes.contains(&0);
-    for _ in 0..1 << random.u32(..3) {
+    for _ in 0..random.choice([1, 1, 1, 2, 2, 4]).unwrap() {
         let donor = random.choice(pool).unwrap();
         let as_text = random.u32(..8) < if is_text { 7 } else { 1 };
         let (place, new) = match as_text {

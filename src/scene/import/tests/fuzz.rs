@@ -9,7 +9,7 @@ use super::{gltf, ply_and_stl};
 use crate::fuzz::Fuzzer;
 use crate::mesh::Cage;
 use crate::roam::qtile::{Grid, TileSet};
-use crate::scene::{Overrides, Scene, load};
+use crate::scene::{Overrides, load};
 use crate::surface::{Patchwork, Subdivision, SurfaceOptions};
 
 const OBJ: &str = "mtllib a.mtl b c.mtl\no part\nv 0 0 0\nv 2 0 0 1\nv 2 2 0 1 0.5 0\nv 1 1 0\n\
@@ -34,13 +34,13 @@ const MAP: (&str, &[u8]) = (
     include_bytes!("../../../../tests/images/grey-16-interlaced.png"),
 );
 
-fn loads(path: &Path) -> Option<Scene> {
+fn is_accepted(path: &Path) -> bool {
     let scene = match load(path, &Overrides::default()) {
         Ok(scene) => scene,
         Err(error) => {
             let folder = path.parent().unwrap().to_str().unwrap();
             assert!(error.to_string().starts_with(folder), "{error}");
-            return None;
+            return false;
         }
     };
     for model in &scene.models {
@@ -53,7 +53,7 @@ fn loads(path: &Path) -> Option<Scene> {
         Patchwork::new(&model.cage, &options, &[]);
     }
     scene.pose(0.5, 1.0);
-    Some(scene)
+    true
 }
 
 /// What [`Cage`] promises.
@@ -79,10 +79,6 @@ fn assert_sound(cage: &Cage, materials: usize) {
     }
 }
 
-fn is_accepted(path: &Path) -> bool {
-    loads(path).is_some()
-}
-
 #[test]
 fn obj() {
     Fuzzer::new("a.obj", [OBJ, TAGS]).run(is_accepted);
@@ -95,7 +91,8 @@ fn mtl() {
         ..Fuzzer::new("a.mtl", [MTL])
     };
     fuzzer.run(|path| {
-        let mut scene = loads(&path.with_extension("obj")).expect("no MTL stops a model loading");
+        let scene = load(&path.with_extension("obj"), &Overrides::default());
+        let mut scene = scene.expect("no MTL stops a model loading");
         for material in &mut scene.materials {
             assert!(material.base_color.is_finite() && material.emission.is_finite());
             let shares = [material.base_color.w, material.roughness, material.metallic];
