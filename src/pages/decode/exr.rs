@@ -13,7 +13,7 @@ use exr::meta::header::Header;
 use half::f16;
 use rayon::prelude::*;
 
-use super::{Cause, Decoded, FileLength, Input, Rows, allocate, check_buffer};
+use super::{Cause, Decoded, FileLength, Input, Rows, allocate, check_buffer, checked_shape};
 use crate::limits;
 use crate::pages::samples::{Sample, with_samples};
 use crate::pages::{PAGE_SIZE, SampleKind, Samples, Shape};
@@ -51,14 +51,7 @@ pub fn open(mut input: Box<dyn Input>) -> Decoded<Box<dyn Rows>> {
     } else {
         SampleKind::F32
     };
-    let shape = Shape {
-        width,
-        height,
-        channels: channels.len() as u32,
-        kind,
-    }
-    .check()
-    .map_err(Cause)?;
+    let shape = checked_shape([width, height], channels.len() as u32, kind)?;
     check_size(header, shape, length)?;
     let band_rows = header.max_block_pixel_size().1 as u64 + u64::from(PAGE_SIZE);
     let row_bytes = header.layer_size.0 as u64 * header.channels.bytes_per_pixel as u64;

@@ -88,6 +88,16 @@ impl FileLength {
     }
 }
 
+fn checked_shape([width, height]: [u32; 2], channels: u32, kind: SampleKind) -> Decoded<Shape> {
+    let shape = Shape {
+        width,
+        height,
+        channels,
+        kind,
+    };
+    shape.check().map_err(Cause)
+}
+
 fn check_buffer(bytes: u64) -> Decoded<()> {
     if bytes <= DECODED_BYTES {
         return Ok(());

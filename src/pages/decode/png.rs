@@ -2,7 +2,7 @@
 
 use png::{BitDepth, Limits, Reader, Transformations};
 
-use super::{Cause, Decoded, FileLength, Input, Rows, allocate, check_buffer};
+use super::{Cause, Decoded, FileLength, Input, Rows, allocate, check_buffer, checked_shape};
 use crate::pages::{PAGE_SIZE, SampleKind, Samples, Shape};
 
 struct Png {
@@ -27,14 +27,7 @@ pub fn open(mut input: Box<dyn Input>) -> Decoded<Box<dyn Rows>> {
     } else {
         SampleKind::U8
     };
-    let shape = Shape {
-        width,
-        height,
-        channels: color.samples() as u32,
-        kind,
-    }
-    .check()
-    .map_err(Cause)?;
+    let shape = checked_shape([width, height], color.samples() as u32, kind)?;
     let bits = shape.rect().area() as u64 * reader.info().bits_per_pixel() as u64;
     length.check_holds(shape.size(), bits / 8, BYTES_PER_BYTE)?;
     if reader.info().interlaced {

@@ -12,6 +12,7 @@ use image::metadata::Orientation;
 
 use super::{
     Cause, Decoded, FileLength, Input, ORIENTATION_IS_IGNORED, Rows, allocate, check_buffer,
+    checked_shape,
 };
 use crate::pages::{Pixels, SampleKind, Samples, Shape};
 
@@ -68,14 +69,7 @@ pub fn open(mut input: Box<dyn Input>, format: Format) -> Decoded<Box<dyn Rows>>
         2 => SampleKind::U16,
         _ => SampleKind::F32,
     };
-    let shape = Shape {
-        width,
-        height,
-        channels: color.channel_count().into(),
-        kind,
-    }
-    .check()
-    .map_err(Cause)?;
+    let shape = checked_shape([width, height], color.channel_count().into(), kind)?;
     let texels = shape.rect().area() as u64;
     length.check_holds(shape.size(), texels, format.texels_per_byte())?;
     check_buffer(shape.bytes())?;

@@ -182,3 +182,19 @@ fn a_big_endian_tiff_of_two_bit_indices_shows_its_palette() {
         Samples::U8(vec![4, 8, 12, 1, 5, 9, 3, 7, 11])
     );
 }
+
+#[test]
+fn a_strip_that_a_sparse_tiff_leaves_out_is_zero() {
+    let mut bytes = Cursor::new(Vec::new());
+    let mut encoder = tiff::encoder::TiffEncoder::new(&mut bytes).unwrap();
+    let written = encoder.write_image::<tiff::encoder::colortype::Gray8>(2, 2, &[9; 4]);
+    written.unwrap();
+    let mut bytes = bytes.into_inner();
+    let strip_offsets = [0x11, 1, 4, 0, 1, 0, 0, 0];
+    let entry = bytes.windows(8).position(|entry| entry == strip_offsets);
+    bytes[entry.unwrap() + 8..][..4].fill(0);
+    assert_eq!(
+        decode("a.tif", bytes).unwrap().samples,
+        Samples::U8(vec![0; 4])
+    );
+}

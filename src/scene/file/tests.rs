@@ -248,3 +248,13 @@ fn a_path_whose_backslash_toml_took_for_an_escape_is_found() {
         "write straight quotes",
     );
 }
+
+#[test]
+fn a_view_from_another_machine_finds_its_maps() {
+    let text = r"version = 1
+        base = 'D:\Art\A.OBJ'
+        options.color = 'D:\Art\Map.png'";
+    let scene = load_files(&files(text)).unwrap();
+    let map = scene.materials[0].color_map.as_ref().unwrap();
+    assert!(map.path().unwrap().ends_with("map.png"));
+}

@@ -168,6 +168,10 @@ fn quote_up_to(length: usize, text: &str) -> String {
 
 /// What is left of a name when case, the form of its accents and the kind of its spaces do not count.
 pub fn fold(name: &str) -> String {
+    // Most names, and a search folds every name in a folder.
+    if name.bytes().all(|byte| byte.is_ascii_graphic()) {
+        return name.to_ascii_lowercase();
+    }
     let letters = name.nfc().flat_map(char::to_lowercase);
     letters
         .map(|letter| if letter.is_whitespace() { ' ' } else { letter })

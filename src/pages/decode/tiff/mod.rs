@@ -12,6 +12,7 @@ use tiff::tags::{ByteOrder, Tag};
 
 use super::{
     Cause, Decoded, FileLength, Input, ORIENTATION_IS_IGNORED, Rows, allocate, check_buffer,
+    checked_shape,
 };
 use crate::limits::DECODED_BYTES;
 use crate::pages::samples::{Sample, with_samples};
@@ -122,17 +123,11 @@ impl Layout {
                 )));
             }
         };
-        let one_channel = Shape {
-            width,
-            height,
-            channels: 1,
-            kind,
-        };
         let stored = Shape {
             channels: value(Tag::SamplesPerPixel)?,
-            ..one_channel.check().map_err(Cause)?
+            ..checked_shape([width, height], 1, kind)?
         };
-        let is_raw = strips.as_ref().is_some_and(|it: &Vec<u64>| it.len() == 1)
+        let is_raw = matches!(strips.as_deref(), Some(&[offset]) if offset > 0)
             && format != SIGNED
             && bits as usize == 8 * kind.bytes()
             && value(Tag::Compression)? == UNCOMPRESSED
