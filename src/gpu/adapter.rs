@@ -170,7 +170,7 @@ fn inspect(instance: &Instance, index: usize, raw: vk::PhysicalDevice, mask: Mas
         driver.driver_id,
         capabilities(&features, false).descriptor_indexing,
     );
-    let features = mask.features(features);
+    let (features, quirks) = (mask.features(features), mask.quirks(quirks));
 
     // Extensions rather than Vulkan 1.3, because RenderDoc holds some devices at 1.2.
     // Each of these makes the feature of the same name mandatory.

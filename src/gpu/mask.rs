@@ -3,6 +3,7 @@
 use ash::vk;
 
 use super::adapter::Features;
+use super::quirks::Quirks;
 use super::requirements;
 use crate::error::test_variable;
 
@@ -50,6 +51,15 @@ impl Mask {
             kept.core.pipeline_statistics_query = offered.core.pipeline_statistics_query;
         }
         kept
+    }
+
+    /// Drops those that only save time, so that the shaders are the ones that other drivers get.
+    pub(super) fn quirks(self, quirks: Quirks) -> Quirks {
+        Quirks {
+            inlines_dead_calls: quirks.inlines_dead_calls && !self.is_minimal(),
+            shades_idle_quads: quirks.shades_idle_quads && !self.is_minimal(),
+            ..quirks
+        }
     }
 
     pub(super) fn limits(self, offered: vk::PhysicalDeviceLimits) -> vk::PhysicalDeviceLimits {

@@ -50,10 +50,8 @@ impl Renderer {
         &mut self,
         mut work: impl FnMut(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let (ceiling, most_nodes) = (
-            self.path.stock.textures.ceiling,
-            self.path.abuffer.most_nodes,
-        );
+        let ceiling = self.path.stock.textures.ceiling;
+        let most_nodes = self.path.abuffer.most_nodes;
         let mut is_first_try = true;
         let value = loop {
             let error = match work(self) {
@@ -68,23 +66,16 @@ impl Renderer {
             let may_fit =
                 std::mem::take(&mut is_first_try) && !self.path.stock.textures.have_failed();
             if !(error.is_out_of_memory() && (may_fit || self.give_way())) {
-                (
-                    self.path.stock.textures.ceiling,
-                    self.path.abuffer.most_nodes,
-                ) = (ceiling, most_nodes);
+                self.path.stock.textures.ceiling = ceiling;
+                self.path.abuffer.most_nodes = most_nodes;
                 return Err(error);
             }
         };
         if self.path.abuffer.most_nodes != most_nodes {
             log::warn!("the GPU is short of memory, so transparency gets less of it and more time");
         }
-        if let Some(bytes) = self
-            .path
-            .stock
-            .textures
-            .ceiling
-            .filter(|&it| Some(it) != ceiling)
-        {
+        let lowered = self.path.stock.textures.ceiling;
+        if let Some(bytes) = lowered.filter(|_| lowered != ceiling) {
             log::warn!(
                 "the GPU is short of memory, so textures stream within {} MiB",
                 bytes >> 20

@@ -8,7 +8,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-pub use corpus::{corpus, skip};
+pub use corpus::corpus;
+#[cfg(target_os = "linux")]
+pub use corpus::skip;
 
 /// A temporary folder that the program runs in, so tests name its files by bare names.
 pub struct Folder(tempfile::TempDir);
