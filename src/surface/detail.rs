@@ -41,6 +41,22 @@ pub fn measure(patchwork: &Patchwork, reliefs: &[Option<Relief>]) -> Vec<PatchDe
     (0..patchwork.len()).into_par_iter().map(measure).collect()
 }
 
+/// What [`Patchwork::corner_points`] would evaluate again.
+pub fn corner_points(patchwork: &Patchwork, patches: &[PatchDetail]) -> Vec<SurfacePoint> {
+    let sides = |(patch, detail): (usize, &PatchDetail)| {
+        detail
+            .sides
+            .into_iter()
+            .take(patchwork.domain(patch).sides())
+    };
+    patches
+        .iter()
+        .enumerate()
+        .flat_map(sides)
+        .map(|[start, ..]| start)
+        .collect()
+}
+
 fn measure_patch(patchwork: &Patchwork, patch: usize, relief: Option<&Relief>) -> PatchDetail {
     let domain = patchwork.domain(patch);
     let first_corner = patchwork.cage.faces.corners(patch).start;
@@ -100,13 +116,10 @@ fn bare_errors(
     axes: [&[usize]; 2],
 ) -> [Errors; 2] {
     let (is_quad, twist) = (patchwork.domain(patch) == Domain::Quad, grid.twist());
-    let measured = [1, 2].map(|cuts| {
-        if is_quad {
-            grid.measured_error(cuts)
-        } else {
-            f32::MAX
-        }
-    });
+    let measured = match is_quad {
+        true => [grid.measured_error::<1>(), grid.measured_error::<2>()],
+        false => [f32::MAX; 2],
+    };
     let along = |sides: &[usize]| {
         // A quad's opposite sides run the same way.
         let ways = &sides[..if is_quad { 1 } else { 3 }];

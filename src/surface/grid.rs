@@ -30,22 +30,67 @@ impl Gauge {
         }
     }
 
-    fn size(self, error: Vec3A, normal: Vec3) -> f32 {
-        let (across, weight) = (error.dot(normal.into()).powi(2), self.slide_weight.powi(2));
-        (across + (error.length_squared() - across).max(0.0) * weight).sqrt()
+    fn size_squared(self, error: Vec3A, normal: Vec3A) -> f32 {
+        let (across, weight) = (error.dot(normal).powi(2), self.slide_weight.powi(2));
+        across * (1.0 - weight) + error.length_squared() * weight
+    }
+
+    /// The size of the worst of some errors, each with the normal where it is.
+    fn worst(self, errors: impl Iterator<Item = (Sample, Vec3A)>) -> f32 {
+        let (mut position, mut turn) = (0.0_f32, 0.0_f32);
+        for (error, normal) in errors {
+            position = position.max(self.size_squared(error.position, normal));
+            turn = turn.max(error.normal.length_squared());
+        }
+        position.sqrt() + turn.sqrt() * self.reach
     }
 
     /// How far the middle of three points lies from the chord, once they are displaced.
-    pub fn sag(self, [start, middle, end]: [SurfacePoint; 3]) -> f32 {
-        let off_chord = middle.position - start.position.midpoint(end.position);
-        self.size(off_chord.into(), middle.normal)
-            + middle.normal.distance(start.normal.midpoint(end.normal)) * self.reach
+    pub fn sag(self, points: [SurfacePoint; 3]) -> f32 {
+        self.worst([off_chord(points.map(Sample::from))].into_iter())
     }
+}
+
+/// A [`SurfacePoint`] in vector registers, or the difference of two.
+#[derive(Clone, Copy, Default)]
+struct Sample {
+    position: Vec3A,
+    normal: Vec3A,
+}
+
+impl From<SurfacePoint> for Sample {
+    fn from(point: SurfacePoint) -> Self {
+        Self {
+            position: point.position.into(),
+            normal: point.normal.into(),
+        }
+    }
+}
+
+impl Sample {
+    fn lerp(self, to: Self, share: f32) -> Self {
+        Self {
+            position: self.position.lerp(to.position, share),
+            normal: self.normal.lerp(to.normal, share),
+        }
+    }
+
+    fn minus(self, other: Self) -> Self {
+        Self {
+            position: self.position - other.position,
+            normal: self.normal - other.normal,
+        }
+    }
+}
+
+/// The middle point's error, and its normal.
+fn off_chord([start, middle, end]: [Sample; 3]) -> (Sample, Vec3A) {
+    (middle.minus(start.lerp(end, 0.5)), middle.normal)
 }
 
 pub struct Grid {
     domain: Domain,
-    points: [[SurfacePoint; STEPS as usize + 1]; STEPS as usize + 1],
+    points: [[Sample; STEPS as usize + 1]; STEPS as usize + 1],
     gauge: Gauge,
     /// The corners' texture coordinates.
     uvs: [Vec2; 4],
@@ -60,8 +105,9 @@ impl Grid {
             uvs,
         };
         for at in grid.nodes() {
-            grid.points[at.y as usize][at.x as usize] =
-                patchwork.evaluate(patch, at.as_vec2() / STEPS as f32);
+            grid.points[at.y as usize][at.x as usize] = patchwork
+                .evaluate(patch, at.as_vec2() / STEPS as f32)
+                .into();
         }
         grid
     }
@@ -71,11 +117,11 @@ impl Grid {
         square(STEPS + 1).filter(move |at| domain == Domain::Quad || at.x + at.y <= STEPS)
     }
 
-    fn at(&self, at: IVec2) -> SurfacePoint {
+    fn at(&self, at: IVec2) -> Sample {
         self.points[at.y as usize][at.x as usize]
     }
 
-    fn get(&self, at: IVec2) -> Option<SurfacePoint> {
+    fn get(&self, at: IVec2) -> Option<Sample> {
         let far = if self.domain == Domain::Quad {
             at.max_element()
         } else {
@@ -93,40 +139,48 @@ impl Grid {
     /// Its start, middle and end.
     pub fn side(&self, side: usize) -> [SurfacePoint; 3] {
         let (start, step) = self.walk(side);
-        [0, STEPS / 2, STEPS].map(|steps| self.at(start + step * steps))
+        let point = |Sample { position, normal }| SurfacePoint {
+            position: position.into(),
+            normal: normal.into(),
+        };
+        [0, STEPS / 2, STEPS].map(|steps| point(self.at(start + step * steps)))
     }
 
     /// The sag of one segment along a side, if the whole patch bent as its worst part does.
     pub fn bend(&self, side: usize) -> f32 {
         let (_, step) = self.walk(side);
-        let sag_at = |at: IVec2| {
-            let points = [self.get(at - step)?, self.at(at), self.get(at + step)?];
-            Some(self.gauge.sag(points))
+        let sag_at = |at| {
+            Some(off_chord([
+                self.get(at - step)?,
+                self.at(at),
+                self.get(at + step)?,
+            ]))
         };
-        self.nodes().filter_map(sag_at).fold(0.0, f32::max) * (STEPS * STEPS / 4) as f32
+        self.gauge.worst(self.nodes().filter_map(sag_at)) * (STEPS * STEPS / 4) as f32
     }
 
     /// The same for the fold along a quad's diagonal.
     pub fn twist(&self) -> f32 {
-        let twist_at = |at| self.gauge.size(self.cell_twist(at, 1), self.at(at).normal) / 4.0;
+        let twist_at = |at| {
+            self.gauge
+                .size_squared(self.cell_twist(at, 1), self.at(at).normal)
+        };
         let cells = square(if self.domain == Domain::Quad {
             STEPS
         } else {
             0
         });
-        cells.map(twist_at).fold(0.0, f32::max) * (STEPS * STEPS) as f32
+        cells.map(twist_at).fold(0.0, f32::max).sqrt() * (STEPS * STEPS / 4) as f32
     }
 
-    fn cell_corners(&self, first: IVec2, span: i32) -> [SurfacePoint; 4] {
+    fn cell_corners(&self, first: IVec2, span: i32) -> [Sample; 4] {
         [IVec2::ZERO, IVec2::X, IVec2::ONE, IVec2::Y].map(|step| self.at(first + step * span))
     }
 
     /// How far a cell is from a parallelogram. Within the surface that only makes the texture
     /// slide, and not even that as far as the texture coordinates are out of shape alike.
     fn cell_twist(&self, first: IVec2, span: i32) -> Vec3A {
-        let [a, b, c, d] = self
-            .cell_corners(first, span)
-            .map(|it| Vec3A::from(it.position));
+        let [a, b, c, d] = self.cell_corners(first, span).map(|it| it.position);
         let [p, q, r, s] = self.uvs;
         let (uv_twist, side) = (p - q + r - s, span as f32 / STEPS as f32);
         let centre = first.as_vec2() / STEPS as f32 + side / 2.0;
@@ -136,40 +190,35 @@ impl Grid {
         if in_cells.is_finite() {
             twist - ((b - a + c - d) * in_cells.x + (d - a + c - b) * in_cells.y) / 2.0
         } else {
-            twist.project_onto_normalized(self.at(first).normal.into())
+            twist.project_onto_normalized(self.at(first).normal)
         }
     }
 
     /// The worst error at any sample of a quad that is cut into one or two segments a side,
     /// whichever way the diagonals run.
-    pub fn measured_error(&self, segments: i32) -> f32 {
-        let span = STEPS / segments;
-        let mut worst = 0.0_f32;
-        for first in square(segments).map(|cell| cell * span) {
-            let (corners, twist) = (self.cell_corners(first, span), self.cell_twist(first, span));
-            for step in square(span + 1) {
+    pub fn measured_error<const SEGMENTS: i32>(&self) -> f32 {
+        let span = STEPS / SEGMENTS;
+        let in_cell = |first: IVec2| {
+            let ([a, b, c, d], twist) =
+                (self.cell_corners(first, span), self.cell_twist(first, span));
+            self.gauge.worst(square(span + 1).map(|step| {
                 let (uv, point) = (step.as_vec2() / span as f32, self.at(first + step));
-                let weights = Domain::Quad.weights(uv)[0];
-                let off_bilinear = |value: fn(SurfacePoint) -> Vec3| {
-                    let shares = (0..4).map(|it| Vec3A::from(value(corners[it])) * weights[it]);
-                    Vec3A::from(value(point)) - shares.sum::<Vec3A>()
-                };
-                let off = off_bilinear(|it| it.position);
-                let [one, other] =
-                    [uv.min_element(), (uv.element_sum() - 1.0).max(0.0)].map(|fold| {
-                        self.gauge
-                            .size(off - twist * (fold - weights[2]), point.normal)
-                    });
-                let turn = off_bilinear(|it| it.normal).length() * self.gauge.reach;
-                worst = worst.max(one.max(other) + turn);
-            }
-        }
-        worst
+                let mut error = point.minus(a.lerp(b, uv.x).lerp(d.lerp(c, uv.x), uv.y));
+                let [one, other] = [uv.min_element(), (uv.element_sum() - 1.0).max(0.0)]
+                    .map(|fold| error.position - twist * (fold - uv.x * uv.y));
+                let size = |it| self.gauge.size_squared(it, point.normal);
+                error.position = if size(one) > size(other) { one } else { other };
+                (error, point.normal)
+            }))
+        };
+        square(SEGMENTS)
+            .map(|cell| in_cell(cell * span))
+            .fold(0.0, f32::max)
     }
 
     /// Centre and radius.
     pub fn sphere(&self) -> (Vec3, f32) {
-        let positions = self.nodes().map(|at| Vec3A::from(self.at(at).position));
+        let positions = self.nodes().map(|at| self.at(at).position);
         let widen = |(low, high): (Vec3A, Vec3A), point| (low.min(point), high.max(point));
         let (low, high) = positions.clone().fold((Vec3A::MAX, Vec3A::MIN), widen);
         let centre = low.midpoint(high);

@@ -60,9 +60,11 @@ impl Surface {
         reliefs: &[Option<Relief>],
         normal_mapped: bool,
     ) -> Self {
-        let owners = Owners::new(&patchwork, reliefs);
-        let corner_points = patchwork.corner_points();
-        let detail = detail::measure(&patchwork, reliefs);
+        let (owners, detail) = rayon::join(
+            || Owners::new(&patchwork, reliefs),
+            || detail::measure(&patchwork, reliefs),
+        );
+        let corner_points = detail::corner_points(&patchwork, &detail);
         let needs_tangents = normal_mapped
             || reliefs
                 .iter()

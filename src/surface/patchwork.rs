@@ -74,7 +74,7 @@ impl Patchwork {
             && cage.faces.iter().any(|face| face.len() != 4);
 
         let mut trees = PatchTrees::default();
-        let (cage, shapes) = match subdivision {
+        let (cage, topology, shapes) = match subdivision {
             Subdivision::None => {
                 cage.normals = mesh::corner_normals(&cage);
                 let is_patch = |face: usize| {
@@ -94,7 +94,6 @@ impl Patchwork {
                 )
             }
         };
-        let topology = cage.topology();
         Self {
             cage,
             topology,
@@ -267,9 +266,8 @@ fn keep_off_tile_borders(cage: &mut Cage) {
     }
 }
 
-/// The faces that are drawn, ordered so that a run of them is one draw and one small volume,
-/// and a cage of those alone.
-fn in_drawing_order(cage: &Cage) -> (Vec<usize>, Cage) {
+/// The faces that are drawn, ordered so that a run of them is one draw and one small volume.
+fn drawing_order(cage: &Cage) -> Vec<usize> {
     let (low, high) = cage.extent();
     let cells_per_unit = 1023.0 / (high - low).max_element();
     let key = |&face: &usize| {
@@ -292,16 +290,19 @@ fn in_drawing_order(cage: &Cage) -> (Vec<usize>, Cage) {
         .filter(|&face| !is_hole[face])
         .collect();
     faces.sort_by_cached_key(key);
-
-    let mut reshape = Reshape::default();
-    for &face in &faces {
-        reshape.keep(cage, face, cage.faces.corners(face));
-    }
-    (faces, reshape.apply(cage))
+    faces
 }
 
-fn flat_patches(cage: &Cage, trees: &mut PatchTrees) -> (Cage, Vec<PatchShape>) {
-    let (_, cage) = in_drawing_order(cage);
+fn with_faces(cage: &Cage, faces: &[usize]) -> Cage {
+    let mut reshape = Reshape::default();
+    for &face in faces {
+        reshape.keep(cage, face, cage.faces.corners(face));
+    }
+    reshape.apply(cage)
+}
+
+fn flat_patches(cage: &Cage, trees: &mut PatchTrees) -> (Cage, Topology, Vec<PatchShape>) {
+    let cage = with_faces(cage, &drawing_order(cage));
     let shape = |face: usize| {
         let point = |corner: usize| SurfacePoint {
             position: cage.corner_position(corner),
@@ -315,12 +316,19 @@ fn flat_patches(cage: &Cage, trees: &mut PatchTrees) -> (Cage, Vec<PatchShape>) 
         }
     };
     let shapes = (0..cage.faces.len()).map(shape).collect();
-    (cage, shapes)
+    let topology = cage.topology();
+    (cage, topology, shapes)
 }
 
-fn limit_patches(limit: LimitSurface, trees: &mut PatchTrees) -> (Cage, Vec<PatchShape>) {
-    let (faces, cage) = in_drawing_order(&limit.cage);
-    let roots = subdivide::isolate(&limit.positions, &faces, trees);
+fn limit_patches(limit: LimitSurface, trees: &mut PatchTrees) -> (Cage, Topology, Vec<PatchShape>) {
+    let faces = drawing_order(&limit.cage);
+    let reorder = || {
+        let cage = with_faces(&limit.cage, &faces);
+        (cage.topology(), cage)
+    };
+    let ((topology, cage), roots) = rayon::join(reorder, || {
+        subdivide::isolate(&limit.positions, &faces, trees)
+    });
     let uv_roots = limit
         .texcoords
         .map(|level| subdivide::isolate(&level, &faces, trees));
@@ -335,5 +343,9 @@ fn limit_patches(limit: LimitSurface, trees: &mut PatchTrees) -> (Cage, Vec<Patc
             smooth_sides: sides.fold(0, |bits, side| bits << 1 | u8::from(is_smooth(side))),
         }
     };
-    (cage, faces.iter().enumerate().map(shape).collect())
+    (
+        cage,
+        topology,
+        faces.iter().enumerate().map(shape).collect(),
+    )
 }

@@ -40,7 +40,8 @@ enum Slot {
 /// Adds a tree for each of `faces`, and returns their roots. All of `level`'s faces have the
 /// shape of its domain.
 pub fn isolate(level: &Level, faces: &[usize], trees: &mut PatchTrees) -> Vec<Node> {
-    let regularity = regularities(level);
+    let vertices = (0..level.points.len()).into_par_iter();
+    let regularity: Vec<_> = vertices.map(|vertex| level.regularity(vertex)).collect();
     let irregular_among = |faces: &[usize]| {
         let vertices = faces
             .iter()
@@ -65,12 +66,6 @@ pub fn isolate(level: &Level, faces: &[usize], trees: &mut PatchTrees) -> Vec<No
         roots.extend(some_roots);
     }
     roots
-}
-
-fn regularities(level: &Level) -> Vec<Regularity> {
-    (0..level.points.len())
-        .map(|vertex| level.regularity(vertex))
-        .collect()
 }
 
 /// `regularity` is by vertex, and `budget` in cells.
@@ -137,7 +132,17 @@ fn isolate_group(
                 lane,
             })));
         }
-        regularity = Cow::Owned(regularities(&refined.level));
+        // Only the pending faces' own vertices are asked about.
+        let mut of_pending = vec![Regularity::Never; refined.level.points.len()];
+        for &vertex in pending
+            .iter()
+            .flat_map(|it| refined.level.topology.faces().vertices(it.0))
+        {
+            if of_pending[vertex as usize] == Regularity::Never {
+                of_pending[vertex as usize] = refined.level.regularity(vertex as usize);
+            }
+        }
+        regularity = Cow::Owned(of_pending);
         level = Cow::Owned(refined.level);
     }
     roots
