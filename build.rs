@@ -8,11 +8,13 @@
 #[path = "scripts/debian-12/shaderc.rs"]
 mod broken_shaderc;
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::{env, fs};
 
 use shaderc::{CompileOptions, Compiler, EnvVersion, ResolvedInclude, ShaderKind, TargetEnv};
+use spirv::{Op, StorageClass};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -136,7 +138,11 @@ impl Job<'_> {
             return Ok(());
         }
         let module = compiler.compile_into_spirv(self.source, self.kind, &name, "main", options)?;
-        write(&binary, module.as_binary_u8())?;
+        let words = without_unused_resources(module.as_binary());
+        write(
+            &binary,
+            &Vec::from_iter(words.into_iter().flat_map(u32::to_ne_bytes)),
+        )?;
         write(&stamp, input.as_bytes())
     }
 
@@ -156,6 +162,40 @@ impl Job<'_> {
         }
         Ok(options)
     }
+}
+
+/// glslang lists every buffer and image that a stage's includes declare in its entry point. Vulkan
+/// counts those as used, so the pipeline layout would have to give each to that stage.
+fn without_unused_resources(module: &[u32]) -> Vec<u32> {
+    const HEADER_WORDS: usize = 5;
+    let (header, mut rest) = module.split_at(HEADER_WORDS);
+    let next = || rest.split_off(..(rest.first()? >> 16) as usize);
+    let instructions: Vec<&[u32]> = std::iter::from_fn(next).collect();
+    let is = |words: &[u32], op: Op| words[0] & 0xffff == op as u32;
+
+    let code = instructions
+        .iter()
+        .skip_while(|words| !is(words, Op::Function));
+    let mentioned: HashSet<u32> = code.flat_map(|words| &words[1..]).copied().collect();
+    let varyings = [StorageClass::Input, StorageClass::Output].map(|class| class as u32);
+    let unused: HashSet<u32> = (instructions.iter())
+        .filter(|words| is(words, Op::Variable) && !varyings.contains(&words[3]))
+        .map(|words| words[2])
+        .filter(|id| !mentioned.contains(id))
+        .collect();
+
+    let mut output = header.to_vec();
+    for &words in &instructions {
+        let start = output.len();
+        output.extend(words);
+        if is(words, Op::EntryPoint) {
+            // The model, the function and the name "main" come before the list.
+            output.truncate(start + 5);
+            output.extend(words[5..].iter().filter(|id| !unused.contains(id)));
+            output[start] = ((output.len() - start) as u32) << 16 | Op::EntryPoint as u32;
+        }
+    }
+    output
 }
 
 fn include(name: &str, from: &str) -> shaderc::IncludeCallbackResult {

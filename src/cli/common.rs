@@ -61,14 +61,14 @@ impl DeviceArgs {
         scene: &Scene,
         work: impl FnOnce(&Gpu, &mut Renderer) -> Result<T>,
     ) -> Result<T> {
-        thread::scope(|scope| {
-            let assets = scope.spawn(|| Assets::new(scene));
-            self.with_gpu(|gpu| {
-                let assets = assets
-                    .join()
-                    .unwrap_or_else(|it| panic::resume_unwind(it))?;
-                work(gpu, &mut Renderer::with_assets(gpu, scene, assets)?)
-            })
+        // Not a scoped thread, so that an error from the device need not wait for a long bake.
+        let copy = scene.clone();
+        let assets = thread::spawn(move || Assets::new(&copy));
+        self.with_gpu(|gpu| {
+            let assets = assets
+                .join()
+                .unwrap_or_else(|it| panic::resume_unwind(it))?;
+            work(gpu, &mut Renderer::with_assets(gpu, scene, assets)?)
         })
     }
 

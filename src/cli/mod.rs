@@ -122,6 +122,8 @@ pub fn main() -> ExitCode {
     let Err(error) = cli.run() else {
         return ExitCode::SUCCESS;
     };
+    // Another thread may still be baking a map.
+    crate::files::abandon_all();
     log::error!("{error}");
     ExitCode::from(match error.kind() {
         ErrorKind::Check => 1,

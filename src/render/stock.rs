@@ -107,6 +107,11 @@ impl Stock {
             textures_settled: self.textures.is_settled(),
         };
         let (start, mut stats) = (Instant::now(), RefinementStats::default());
+        for model in &mut self.models {
+            if let Geometry::Patches(model) = model {
+                model.forget_unseen();
+            }
+        }
         for &index in aim.draws.instances() {
             let instance = &pose.instances[index];
             if let Geometry::Patches(model) = &mut self.models[instance.model] {

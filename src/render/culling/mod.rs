@@ -2,7 +2,7 @@
 //!
 //! The CPU drops whole draws and large blocks of patches. What is left of a large draw is swept
 //! by `glsl/culling/patches.comp`. Nothing is carried from one frame to the next, and only patches
-//! that would change no sample are dropped.
+//! that could be seen at no sample are dropped.
 
 pub(super) mod pyramid;
 

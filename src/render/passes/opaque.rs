@@ -1,7 +1,7 @@
 //! Opaque and alpha-masked surfaces, through the depth buffer.
 //!
 //! A large model goes in two halves: the patches that face the eye, then those of the rest that
-//! the first half does not hide. So its far side is never tessellated, whatever its shape.
+//! the first half does not hide. That needs no closed surface and no earlier frame.
 
 use std::slice;
 

@@ -73,6 +73,8 @@ struct Placed {
     refinement: Option<Refinement>,
     /// Whether the surface is where its leaves' bounds say.
     bounds_hold: bool,
+    /// Frames since it was last drawn.
+    age: u32,
 }
 
 pub struct PatchModel {
@@ -181,6 +183,16 @@ impl PatchModel {
         Some(altitude * stretch(transform.matrix3)).filter(|altitude| altitude.is_finite())
     }
 
+    /// Starts a frame, and frees the refinements of instances that have long been out of view.
+    pub fn forget_unseen(&mut self) {
+        /// Long enough for a camera to look away and back.
+        const MOST_FRAMES: u32 = 120;
+        self.placed.retain(|_, placed| {
+            placed.age += 1;
+            placed.age <= MOST_FRAMES
+        });
+    }
+
     /// Readies one instance for the frame's draws, and refines it if it needs that.
     pub fn place(
         &mut self,
@@ -211,6 +223,7 @@ impl PatchModel {
         };
 
         let placed = self.placed.entry(instance).or_default();
+        placed.age = 0;
         (placed.origin, placed.world_origin) =
             (origin, transform.transform_point3(origin) - outlook.eye);
         placed.refinement.take_if(|kept| {

@@ -33,7 +33,7 @@ use self::pool::Pool;
 use self::storage::Storage;
 use self::streamer::Streamer;
 use crate::gpu::{Commands, DescriptorSet, Device, SetLayout};
-use crate::scene::{Filter, Settings, TextureBackend};
+use crate::scene::{Filter, Settings, Shading, TextureBackend};
 use crate::{Error, Result};
 
 const MIB: u64 = 1 << 20;
@@ -46,6 +46,8 @@ pub type TextureConstants = [(u32, u32); 5];
 struct Config {
     backend: TextureBackend,
     budget_bytes: u64,
+    /// Even small textures are paged, because the shading mode is about their pages.
+    shows_pages: bool,
 }
 
 pub struct Textures {
@@ -102,6 +104,7 @@ impl Textures {
                 backend => backend,
             },
             budget_bytes: budget_bytes.min(self.ceiling.unwrap_or(u64::MAX)),
+            shows_pages: is_auto && matches!(settings.shading, Shading::Pages | Shading::Residency),
         };
         self.filter = settings.filter;
         if self

@@ -187,7 +187,7 @@ fn need_no_pages(entries: &[Entry], config: Config) -> bool {
         in_memory.then_some((largest * tiles.len() * format.bytes()) as u64)
     };
     let total: Option<u64> = entries.iter().map(bytes).sum();
-    total.is_some_and(|total| total <= config.budget_bytes / 2)
+    !config.shows_pages && total.is_some_and(|total| total <= config.budget_bytes / 2)
 }
 
 fn sparse_pinned_bytes(entry: &Entry, image: &SparseImage) -> u64 {

@@ -50,9 +50,12 @@ pub fn isolate(level: &Level, faces: &[usize], trees: &mut PatchTrees) -> Vec<No
             .filter(|&&it| regularity[it as usize] != Regularity::Interior)
             .count() as u64
     };
-    let all_irregular = irregular_among(faces).max(1);
+    let (all_irregular, all_faces) = (irregular_among(faces), faces.len() as u64);
     let isolate_group = |faces: &[usize]| {
-        let budget = CELL_BUDGET as u64 * irregular_among(faces) / all_irregular;
+        // Counting vertices is a rough guide to need, so half of the budget is shared evenly.
+        let half = CELL_BUDGET as u64 / 2;
+        let budget = half * irregular_among(faces) / all_irregular.max(1)
+            + half * faces.len() as u64 / all_faces;
         let mut trees = PatchTrees::default();
         (
             isolate_group(level, &regularity, faces, budget as usize, &mut trees),

@@ -212,3 +212,23 @@ fn frames_in_flight_carry_refinement_over_and_match_a_picture() {
         .zip(picture.srgb().as_flattened());
     assert!(pairs.map(|(a, b)| a.abs_diff(*b)).max().unwrap() <= 1);
 }
+
+#[test]
+fn leaves_are_freed_once_their_instance_has_long_been_out_of_view() {
+    let gpu = gpu();
+    let mut rig = refining(&gpu, &globe());
+    (rig.settings.size, rig.pose.camera.eye) = ([16; 2], DVec3::Z * 5.0 * RADIUS);
+    let canvas = Canvas::new(gpu.device(), rig.settings.size, Forms::Display).unwrap();
+    let mut memory_after = |frames: u32, target: DVec3| {
+        rig.pose.camera.target = target;
+        for _ in 0..frames {
+            rig.renderer
+                .frame(&rig.pose, &rig.settings, &canvas)
+                .unwrap();
+        }
+        rig.renderer.stats().memory_bytes
+    };
+    let (in_view, away) = (memory_after(4, DVec3::ZERO), DVec3::Z * 10.0 * RADIUS);
+    assert_eq!(memory_after(10, away), in_view);
+    assert!(memory_after(120, away) < in_view);
+}
