@@ -10,6 +10,8 @@ struct View {
     vec2 size;
     // The width of a pixel in world units, where clip-space w is 1.
     float pixelSize;
+    // An error of this many of the view's own pixels is always allowed.
+    float slackPixels;
 };
 
 struct Instance {

@@ -64,10 +64,11 @@ bool isHidden(vec4 centre, float radius) {
     // In this level the box touches at most five cells each way.
     uint level = uint(max(findMSB(max(tiles.z - tiles.x, tiles.w - tiles.y)) - 1, 0));
     uvec4 cells = tiles >> level;
+    uint start = levelStart(sweep.size, level), columns = cellsIn(sweep.size, level).x;
     float depth = 1.0;
     for (uint y = cells.y; y <= cells.w; y++) {
         for (uint x = cells.x; x <= cells.z; x++) {
-            depth = min(depth, farthest[cellIndex(sweep.size, level, uvec2(x, y))]);
+            depth = min(depth, farthest[start + y * columns + x]);
         }
     }
     return high.z / low.w < depth;

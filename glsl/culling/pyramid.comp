@@ -36,17 +36,19 @@ float farthestInTile(uvec2 tile) {
 }
 
 float farthestInChildren(uvec2 cell) {
-    uvec2 last = cellsIn(size, level - 1u) - 1u;
+    uvec2 count = cellsIn(size, level - 1u);
+    uint start = levelStart(size, level - 1u);
     float depth = 1.0;
     for (uint index = 0u; index < 4u; index++) {
-        depth = min(depth, farthest[cellIndex(size, level - 1u, min(2u * cell + uvec2(index & 1u, index >> 1), last))]);
+        uvec2 child = min(2u * cell + uvec2(index & 1u, index >> 1), count - 1u);
+        depth = min(depth, farthest[start + child.y * count.x + child.x]);
     }
     return depth;
 }
 
 void main() {
-    uvec2 cell = gl_GlobalInvocationID.xy;
-    if (all(lessThan(cell, cellsIn(size, level)))) {
-        farthest[cellIndex(size, level, cell)] = level == 0u ? farthestInTile(cell) : farthestInChildren(cell);
+    uvec2 cell = gl_GlobalInvocationID.xy, count = cellsIn(size, level);
+    if (all(lessThan(cell, count))) {
+        farthest[levelStart(size, level) + cell.y * count.x + cell.x] = level == 0u ? farthestInTile(cell) : farthestInChildren(cell);
     }
 }

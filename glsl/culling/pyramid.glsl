@@ -13,10 +13,13 @@ uvec2 cellsIn(uvec2 size, uint level) {
     return ((size - 1u) >> (TILE_SHIFT + level)) + 1u;
 }
 
-// Levels lie one below another in a table as wide as level 0.
-uint cellIndex(uvec2 size, uint level, uvec2 cell) {
-    uvec2 tiles = cellsIn(size, 0u);
-    return (2u * tiles.y - (2u * tiles.y >> level) + level + cell.y) * tiles.x + cell.x;
+// Levels follow one another, each row by row.
+uint levelStart(uvec2 size, uint level) {
+    uint start = 0u;
+    for (uint finer = 0u; finer < level; finer++) {
+        start += cellsIn(size, finer).x * cellsIn(size, finer).y;
+    }
+    return start;
 }
 
 #endif

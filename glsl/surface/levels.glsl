@@ -22,15 +22,25 @@ bool isVisible(vec4 bounds, float margin) {
     return visible || !CULL;
 }
 
+// The error that the view allows anywhere in a sphere, whatever the eye would. The centre is in
+// the world; the radius and the result are in model units.
+float slackAt(vec3 centre, float radius) {
+    vec4 toW = transpose(views[draw.view].worldToClip)[3];
+    precise float w = (preciseDot(toW.xyz, centre) + toW.w) / worldStretch() - radius * sqrt(preciseDot(toW.xyz, toW.xyz));
+    precise float slack = views[draw.view].slackPixels * views[draw.view].pixelSize * w;
+    return slack;
+}
+
 // Depends on nothing but the edge, so all its patches get the same bits. It goes by distance
 // rather than depth, so that turning the camera changes nothing.
 float levelOf(EdgeDetail edge) {
     if (!ADAPTIVE) {
         return highestLevel();
     }
-    precise vec3 toEdge = toWorld(edge.bounds.xyz) - views[draw.view].eye;
+    vec3 centre = toWorld(edge.bounds.xyz);
+    precise vec3 toEdge = centre - views[draw.view].eye;
     precise float range = sqrt(preciseDot(toEdge, toEdge)) / worldStretch();
-    precise float allowed = (range - edge.bounds.w) * allowedAngle();
+    precise float allowed = max((range - edge.bounds.w) * allowedAngle(), slackAt(centre, edge.bounds.w));
     precise float logAllowed = log2(max(allowed, 1e-37));
     // Errors fall from each octave of segments to the next; find where they pass the allowed one.
     precise float octaves = 0.0;

@@ -89,11 +89,13 @@ impl Frustum {
     }
 }
 
-/// What drives level of detail. A shadow view has the main camera's, to see the same triangles.
+/// What drives level of detail. A shadow view has the main camera's eye, to see the same surface.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Detail {
     pub eye: Vec3,
     pub pixels_per_radian: f32,
+    /// An error of this many of the view's own pixels is always allowed.
+    pub slack_pixels: f32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -124,6 +126,7 @@ impl View {
         let detail = Detail {
             eye: Vec3::ZERO,
             pixels_per_radian: size[1] as f32 / (2.0 * lens.slopes.y),
+            slack_pixels: 0.0,
         };
         Self::new(0, lens.world_to_clip(), size, detail)
     }
@@ -136,7 +139,7 @@ impl View {
             pixels_per_radian: self.detail.pixels_per_radian,
             size,
             pixel_size: 2.0 / (size.x * self.world_to_clip.row(0).truncate().length()),
-            padding: 0,
+            slack_pixels: self.detail.slack_pixels,
         }
     }
 }
@@ -149,7 +152,7 @@ pub(super) struct GpuView {
     pub pixels_per_radian: f32,
     pub size: Vec2,
     pub pixel_size: f32,
-    padding: u32,
+    pub slack_pixels: f32,
 }
 
 /// A perspective projection with reversed Z and no far plane.

@@ -54,8 +54,8 @@ impl Pyramid {
     /// Starts a frame in `slot` that draws into `depth`.
     pub fn fit(&mut self, device: &Arc<Device>, slot: usize, depth: &Image) -> Result<()> {
         let size = depth.desc.size;
-        let [columns, rows] = cells_in(size, 0).map(u64::from);
-        let bytes = columns * (2 * rows + u64::from(level_count(size))) * size_of::<f32>() as u64;
+        let count = |level| cells_in(size, level).map(u64::from).iter().product::<u64>();
+        let bytes = (0..level_count(size)).map(count).sum::<u64>() * size_of::<f32>() as u64;
         if self.cells.size() < bytes {
             self.cells = cells(device, bytes)?;
         }

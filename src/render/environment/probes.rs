@@ -90,6 +90,7 @@ impl Probe {
         Detail {
             eye: self.bounds.center(),
             pixels_per_radian: self.rule.side as f32 / 2.0,
+            slack_pixels: 0.0,
         }
     }
 }

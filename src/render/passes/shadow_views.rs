@@ -11,6 +11,9 @@ const MOST_CASCADES: u32 = 4;
 const CASCADE_RATIO: f32 = 5.0;
 /// Views overlap by this many texels, which leaves room for the filter and its offset.
 const MARGIN: f32 = 12.0;
+/// A caster may be this many texels from the surface that the camera sees, because
+/// `glsl/shadow.glsl` lifts each receiver by more.
+const SLACK: f32 = 1.0;
 
 /// Appends the main light's views, finest first, to `views`, which holds the camera's.
 /// With `for_probes`, they leave room in the map for those of [`aim_everywhere`].
@@ -37,14 +40,7 @@ pub fn aim(
         let side = longest_side.next_power_of_two() / if count > 2 { 2 } else { 1 };
         side.clamp(1024, 4096).min(widest_image / (count + room))
     };
-    let mut add = |projection, side| {
-        views.push(View::new(
-            views.len() as u32,
-            projection,
-            [side; 2],
-            main.detail,
-        ));
-    };
+    let mut add = |projection, side| push(views, projection, side, main.detail);
     match light.kind {
         LightKind::Directional { direction } => {
             let sun = Sun::new(direction, pose, draws, &main);
@@ -82,7 +78,7 @@ pub fn aim_everywhere(
         .map_or(1024.min(widest_image / 6), |view| view.size[0]);
     let (main, all) = (views[0], draws.bounds());
     let before = views.len();
-    let mut add = |it| views.push(View::new(views.len() as u32, it, [side; 2], detail));
+    let mut add = |it| push(views, it, side, detail);
     match pose.lights.first().map(|light| light.kind) {
         None => {}
         Some(LightKind::Directional { direction }) => {
@@ -100,6 +96,14 @@ pub fn aim_everywhere(
         }
     }
     views.len() - before
+}
+
+fn push(views: &mut Vec<View>, projection: Mat4, side: u32, detail: Detail) {
+    let detail = Detail {
+        slack_pixels: SLACK,
+        ..detail
+    };
+    views.push(View::new(views.len() as u32, projection, [side; 2], detail));
 }
 
 fn cone_projection(eye: Vec3, (direction, slope): (Vec3, f32), side: u32, near: f32) -> Mat4 {

@@ -42,6 +42,10 @@ pub struct Shortfall {
     groups: Vec<(Excess, Vec<Excess>)>,
 }
 
+/// In allowed errors. Leaves take several times the triangles of whole patches, which is not worth
+/// it for detail under segments shorter than this.
+const LONG_SEGMENT: f32 = 16.0;
+
 /// The error that is left at the highest level, and where.
 #[derive(Clone, Copy)]
 struct Excess {
@@ -63,7 +67,9 @@ impl Shortfall {
             let edges: Vec<_> = details
                 .map(|detail| Excess {
                     bounds: detail.bounds,
-                    error: detail.error(6),
+                    error: detail
+                        .error(6)
+                        .min(2.0 * detail.bounds.w / 64.0 / LONG_SEGMENT),
                 })
                 .collect();
             let centre = patches[patches.len() / 2].bounds.truncate();

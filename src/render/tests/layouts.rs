@@ -21,7 +21,7 @@ fn rust_and_glsl_agree_on_every_shared_struct() {
         pixel_to_ray, background, exposure, light_count, shadow_view_count, probe_shadow_view_count,
     });
     assert_layout!(SHADER, "View", GpuView {
-        world_to_clip, eye, pixels_per_radian, size, pixel_size,
+        world_to_clip, eye, pixels_per_radian, size, pixel_size, slack_pixels,
     });
     assert_layout!(SHADER, "Instance", GpuInstance { model_to_world, normal_to_world, handedness });
     assert_layout!(SHADER, "Light", GpuLight { place, intensity, inverse_range });
