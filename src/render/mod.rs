@@ -70,7 +70,8 @@ struct Watch {
 
 impl Watch {
     /// Tells streaming and the probes whether a window's next frame differs from its last.
-    fn follow(&mut self, stock: &mut Stock, pose: &Pose, settings: &Settings, size: [u32; 2]) {
+    fn follow(&mut self, stock: &mut Stock, pose: &Pose, settings: &Settings, to: Destination) {
+        let size = to.display.desc.size;
         let shown = self
             .shown
             .get_or_insert_with(|| (pose.clone(), settings.clone(), [0; 2]));
@@ -151,12 +152,8 @@ impl Renderer {
         let (slot, commands) = self.frames.begin()?;
         self.path.frame_finished(slot, commands);
         let destination = canvas.destination();
-        self.watch.follow(
-            &mut self.path.stock,
-            pose,
-            settings,
-            destination.display.desc.size,
-        );
+        self.watch
+            .follow(&mut self.path.stock, pose, settings, destination);
         self.path
             .record(slot, commands, pose, settings, destination, Purpose::Motion)?;
         commands.submit()
@@ -194,12 +191,8 @@ impl Renderer {
             linear: None,
             keeps_alpha: false,
         };
-        self.watch.follow(
-            &mut self.path.stock,
-            pose,
-            settings,
-            destination.display.desc.size,
-        );
+        self.watch
+            .follow(&mut self.path.stock, pose, settings, destination);
         self.path
             .record(slot, commands, pose, settings, destination, Purpose::Motion)?;
         overlay.draw(commands, slot, destination.display, Load::Keep)?;

@@ -11,9 +11,9 @@ const MOST_CASCADES: u32 = 4;
 const CASCADE_RATIO: f32 = 5.0;
 /// Views overlap by this many texels, which leaves room for the filter and its offset.
 const MARGIN: f32 = 12.0;
-/// A caster may be this many texels from the surface that the camera sees, because
-/// `glsl/shadow.glsl` lifts each receiver by more.
-const SLACK: f32 = 1.0;
+/// The error in texels that a caster may always have. It keeps segments above a texel or two; any
+/// more, and spikes lose their points in the shadow.
+const SLACK: f32 = 0.3;
 
 /// Appends the main light's views, finest first, to `views`, which holds the camera's.
 /// With `for_probes`, they leave room in the map for those of [`aim_everywhere`].
