@@ -33,7 +33,13 @@ fn a_baked_udim_set_looks_like_its_images() {
     folder
         .selvage("bake a.<UDIM>.png -o b_<UVTILE>.svt")
         .succeeds();
-    let picture = |map: &str| folder.render("wall.obj", &format!("{SMALL} --color {map}"));
+    // One back end for both, because back ends round differently.
+    let picture = |map| {
+        folder.render(
+            "wall.obj",
+            &format!("{SMALL} --textures atlas --color {map}"),
+        )
+    };
     let baked = picture("b_<UVTILE>.svt");
     assert!(baked == picture("a.<UDIM>.png") && baked != picture("b_u1_v1.svt"));
 }
