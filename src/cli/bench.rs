@@ -3,8 +3,9 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use super::common::{DeviceArgs, SceneArgs, check_output, json, print, write_json};
+use super::common::{DeviceArgs, SceneArgs, json, print, write_json};
 use crate::bench::{Summary, measure, trace};
+use crate::files::check_writable;
 use crate::scene::options::values::{Amount, FrameRate};
 use crate::{Error, Result, files};
 
@@ -55,7 +56,7 @@ fn read_baseline(path: &Path) -> Result<Summary> {
 }
 
 pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
-    args.trace.as_deref().map_or(Ok(()), check_output)?;
+    args.trace.as_deref().map_or(Ok(()), check_writable)?;
     let baseline = args.baseline.as_deref().map(read_baseline).transpose()?;
     let mut scene = args.scene.load()?;
     if !args.still && !scene.is_animated() {

@@ -96,11 +96,6 @@ impl DeviceArgs {
     }
 }
 
-/// Refuses an output that has nowhere to go, before any time is spent on it.
-pub fn check_output(path: &Path) -> Result<()> {
-    files::check_writable(path)
-}
-
 /// Writes a result to standard output. A reader that has seen enough, as `head` does, is no fault.
 pub fn print(text: impl Display) -> Result<()> {
     match writeln!(io::stdout().lock(), "{text}") {

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::common::check_output;
 use crate::envmap::{self, Arrangement, EnvMap, FACE_TOKEN, Layout};
+use crate::files::check_writable;
 use crate::{Error, Result};
 
 #[derive(clap::Args)]
@@ -30,7 +30,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     envmap::check_name(&args.output, args.to)?;
-    check_output(&args.output)?;
+    check_writable(&args.output)?;
     let is_six_files = args.output.to_string_lossy().contains(FACE_TOKEN);
     if args.faces.is_some() && (args.to != Layout::Cube || is_six_files) {
         return Err(Error::input(

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::common::{DeviceArgs, SceneArgs, check_output};
+use super::common::{DeviceArgs, SceneArgs};
 use crate::Result;
+use crate::files::check_writable;
 use crate::render::check_export_name;
 
 #[derive(clap::Args)]
@@ -17,7 +18,7 @@ pub struct Args {
 
 pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
     check_export_name(&args.output)?;
-    check_output(&args.output)?;
+    check_writable(&args.output)?;
     let scene = args.scene.load()?;
     let triangles = device.with_renderer(&scene, |_, renderer| {
         renderer.export(&scene, args.scene.time(), &args.output)

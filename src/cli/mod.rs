@@ -25,7 +25,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::gpu::RenderDoc;
 use crate::{Error, ErrorKind, Result, files};
-use common::{DeviceArgs, check_output};
+use common::DeviceArgs;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -108,7 +108,7 @@ impl Cli {
         if files::extension(path) != "rdc" {
             return Err(Error::file(path, "captures are written as .rdc; use that"));
         }
-        check_output(path)
+        files::check_writable(path)
     }
 }
 

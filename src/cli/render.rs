@@ -3,9 +3,10 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use super::common::{DeviceArgs, SceneArgs, check_output, write_json};
+use super::common::{DeviceArgs, SceneArgs, write_json};
 use super::{frames, logger};
 use crate::Result;
+use crate::files::check_writable;
 use crate::render::Forms;
 use crate::scene::options::values::FrameRate;
 
@@ -34,8 +35,8 @@ pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
         None => Ok(args.output.clone()),
     };
     let forms = Forms::to_save(&args.output)?;
-    check_output(&path_of(*range.start())?)?;
-    args.stats.as_deref().map_or(Ok(()), check_output)?;
+    check_writable(&path_of(*range.start())?)?;
+    args.stats.as_deref().map_or(Ok(()), check_writable)?;
 
     let scene = args.scene.load()?;
     let count = u64::from(range.end() - range.start()) + 1;

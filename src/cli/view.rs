@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::common::{DeviceArgs, SceneArgs, check_output, write_json};
+use super::common::{DeviceArgs, SceneArgs, write_json};
 use crate::Result;
+use crate::files::check_writable;
 use crate::scene::options::Flags;
 use crate::viewer::{Desktop, Recipe};
 
@@ -23,7 +24,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
-    args.stats.as_deref().map_or(Ok(()), check_output)?;
+    args.stats.as_deref().map_or(Ok(()), check_writable)?;
     let recipe = Recipe {
         input: args.scene.input.clone(),
         flags: args.flags.clone(),

@@ -1,7 +1,7 @@
 //! Removes the calls that specialization constants rule out, before a driver sees them.
 //!
 //! Lavapipe inlines every call and only then folds constants, each time a pipeline is made,
-//! whatever its disk cache holds. A material uses a tenth of the shading code, so most of that
+//! whatever its disk cache holds. A material uses little of the shading code, so most of that
 //! work is on code that is about to be dropped.
 //!
 //! This walks the call tree from the entry point, and follows integers and booleans through

@@ -22,7 +22,7 @@ pub struct Quirks {
     /// unbound. At the kernel's limit of about 65,000, binds fail silently.
     pub sparse_binds_leak_mappings: bool,
     /// Lavapipe inlines every call before it applies specialization constants, which makes a
-    /// pipeline ten times as slow to create as the code that it runs would be.
+    /// pipeline much slower to create than the code that it runs would be.
     pub inlines_dead_calls: bool,
     /// Under MSAA lavapipe shades every quad of a 4x4 block that a triangle touches, covered or
     /// not, and hidden or not.

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::{Error, Result};
+use crate::{Error, Result, files};
 
 /// Tiles in a row of UDIM numbers.
 const ROW_LENGTH: u32 = 10;
@@ -77,10 +77,7 @@ pub fn find_tiles(path: &Path) -> Result<Option<Vec<TileFile>>> {
     let Some(pattern) = Pattern::of(path) else {
         return Ok(None);
     };
-    let folder = path
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty());
-    let entries = fs::read_dir(folder.unwrap_or(Path::new(".")))
+    let entries = fs::read_dir(files::folder_of(path))
         .into_iter()
         .flatten()
         .flatten();
