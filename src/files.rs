@@ -1,18 +1,18 @@
 //! Reading inputs with a useful error, and writing outputs whole or not at all.
 
 mod temporary;
+mod watch;
 
-use std::cell::RefCell;
-use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
 
 pub use temporary::{Temporary, abandon_all, is_partial};
+pub use watch::{Stamps, noting_reads};
 
 use crate::error::test_variable;
 use crate::{Error, Result};
+use watch::note_read;
 
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     note_read(path);
@@ -22,50 +22,6 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
 pub fn open(path: &Path) -> Result<File> {
     note_read(path);
     File::open(path).map_err(|cause| unreadable(path, &cause))
-}
-
-/// Files, each with its time and length when it was last looked at, or `None` if it was missing.
-#[derive(Default)]
-pub struct Stamps(BTreeMap<PathBuf, Option<(SystemTime, u64)>>);
-
-impl Stamps {
-    pub fn add(&mut self, path: &Path) {
-        self.0.entry(path.to_owned()).or_insert_with(|| stamp(path));
-    }
-
-    pub fn extend(&mut self, newer: Self) {
-        self.0.extend(newer.0);
-    }
-
-    /// Looks again, and says whether any file has changed.
-    pub fn refresh(&mut self) -> bool {
-        let mut changed = false;
-        for (path, known) in &mut self.0 {
-            changed |= std::mem::replace(known, stamp(path)) != *known;
-        }
-        changed
-    }
-}
-
-fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
-    let metadata = fs::metadata(path).ok()?;
-    Some((metadata.modified().ok()?, metadata.len()))
-}
-
-thread_local! {
-    static NOTED: RefCell<Option<Stamps>> = const { RefCell::new(None) };
-}
-
-/// Runs `work`, and adds to `stamps` each file that it tries to [`read`] or [`open`] on this thread.
-pub fn noting_reads<T>(stamps: &mut Stamps, work: impl FnOnce() -> T) -> T {
-    NOTED.set(Some(Stamps::default()));
-    let value = work();
-    stamps.extend(NOTED.take().unwrap_or_default());
-    value
-}
-
-fn note_read(path: &Path) {
-    NOTED.with_borrow_mut(|noted| noted.iter_mut().for_each(|stamps| stamps.add(path)));
 }
 
 fn unreadable(path: &Path, cause: &io::Error) -> Error {
@@ -121,6 +77,16 @@ pub fn check_writable(path: &Path) -> Result<()> {
         replaced.map_or(Ok(()), |it| Temporary::file_in(folder_of(&it)).map(drop))
     });
     tried.map_err(|cause| unwritable(path, &cause))
+}
+
+/// [`write_atomically`], where only writing can fail.
+pub fn write(
+    path: &Path,
+    fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
+) -> Result<()> {
+    write_atomically(path, |file| {
+        fill(file).map_err(|cause| unwritable(path, &cause))
+    })
 }
 
 /// Runs `fill` on a temporary file beside `path`, which replaces `path` only on success.

@@ -1,42 +1,67 @@
 //! Crack-free displaced subdivision surfaces on Vulkan.
 //!
+//! A [`Scene`] is loaded, or built from [`Mesh`]es and [`Material`]s. A [`Renderer`] makes pictures,
+//! triangles and reports of it, and the scene can change between them.
+//!
 //! ```no_run
-//! let mut scene = selvage::Scene::load("head.toml")?;
+//! use selvage::{Camera, Renderer, Scene};
+//!
+//! let mut scene = Scene::load("head.toml")?;
 //! scene.set_size(1920, 1080)?;
-//! selvage::Renderer::new(scene)?.render(0.0)?.save("head.png")?;
+//! let mut renderer = Renderer::new(scene)?;
+//! renderer.render(0.0)?.save("front.png")?;
+//!
+//! let side = Camera::look_at([9.0, 0.0, 0.0], [0.0; 3]);
+//! renderer.scene_mut().set_camera(side)?;
+//! renderer.render(0.0)?.save("side.png")?;
 //! # Ok::<(), selvage::Error>(())
 //! ```
 //!
 //! Warnings and reports go through the `log` crate.
 
+#![deny(missing_docs)]
+
+mod api;
 mod bench;
+mod choice;
 #[doc(hidden)]
 pub mod cli;
+mod demos;
 mod envmap;
 mod error;
+mod export;
 mod files;
+mod formats;
 #[cfg(test)]
 mod fuzz;
 mod gpu;
-mod headless;
 mod limits;
 mod mesh;
 mod misnamed;
+mod options;
 mod pages;
 mod regression;
 mod remap;
 mod render;
 mod roam;
 mod scene;
+mod suggest;
 mod surface;
 #[cfg(test)]
 mod testing;
+mod transfer;
 mod verify;
 mod viewer;
 
+pub use api::{Camera, Device, Mesh, Renderer, Triangles};
 #[doc(hidden)]
 pub use bench::workloads;
 pub use error::{Error, ErrorKind, Result};
-pub use headless::Renderer;
-pub use render::Picture;
-pub use scene::Scene;
+pub use gpu::PassStats;
+pub use render::{Picture, RefinementStats, Stats, TextureStats, TransparencyStats};
+pub use scene::{
+    AlphaMode, DisplacementSpace, EnvironmentSettings, Filter, Map, MapSlot, Material, Refine,
+    Scene, Settings, Shading, Tessellation, TextureBackend, Transparency, Wrap,
+};
+pub use surface::{Seam, Subdivision};
+pub use verify::{Findings, ModelReport, VerifyReport};

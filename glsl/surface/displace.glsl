@@ -3,7 +3,7 @@
 #define SURFACE_DISPLACE_GLSL
 
 #include "evaluate.glsl"
-#include "relief.glsl"
+#include "displacement_map.glsl"
 #include "texture/texture.glsl"
 
 struct Texcoord {
@@ -44,13 +44,13 @@ vec4 ownTangent(Site site) {
 // By the material and tangent of the patch at `site`. `spacing` is the distance to the next
 // vertex, in the map.
 vec3 offsetAt(Site site, vec2 texcoord, float spacing, vec3 direction) {
-    Relief relief = reliefs[patches[site.patchIndex].material];
-    if (relief.space == SPACE_NONE) {
+    DisplacementMap displacementMap = displacementMaps[patches[site.patchIndex].material];
+    if (displacementMap.space == SPACE_NONE) {
         return vec3(0.0);
     }
-    vec3 texel = sampleTextureSpacing(relief.textureId, mapCoordinates(relief, texcoord), spacing).rgb;
-    mat3 axes = reliefAxes(relief, direction, ownTangent(site));
-    precise vec3 offset = transformed(axes, decodeOffset(relief, texel)) + direction * relief.base;
+    vec3 texel = sampleTextureSpacing(displacementMap.textureId, mapCoordinates(displacementMap, texcoord), spacing).rgb;
+    mat3 axes = displacementAxes(displacementMap, direction, ownTangent(site));
+    precise vec3 offset = transformed(axes, decodeOffset(displacementMap, texel)) + direction * displacementMap.base;
     return offset;
 }
 

@@ -34,15 +34,15 @@ void displaceFrame(inout vec3 normal, inout vec4 tangent) {
     if (!MATERIAL_DISPLACED) {
         return;
     }
-    Relief relief = reliefs[drawnRelief()];
-    mat2 toMap = MAPPED ? mat2(1.0) : transpose(mat2(relief.uvTransform));
+    DisplacementMap displacementMap = displacementMaps[drawnDisplacement()];
+    mat2 toMap = MAPPED ? mat2(1.0) : transpose(mat2(displacementMap.uvTransform));
     vec2 texcoord = MAPPED ? vDomain : vUv0;
     mat2 uvByPixel = toMap * mat2(dFdx(texcoord), dFdy(texcoord));
     mat2 pixelsByUv = inverseOrZero(uvByPixel);
     uvByPixel = mat2(uvByPixel[0] * footprintScale(), uvByPixel[1] * footprintScale());
 
     // Central differences across a texel, or across the pixel where that is larger.
-    vec2 uv = mapCoordinates(relief, vUv0);
+    vec2 uv = mapCoordinates(displacementMap, vUv0);
     vec2 texel = texelSize(DISPLACEMENT_SLOT, uv);
     float texels = max(max(length(uvByPixel[0] / texel), length(uvByPixel[1] / texel)), 1.0);
     vec2 span = min(texel * texels / footprintScale(), 0.5);
@@ -60,9 +60,9 @@ void displaceFrame(inout vec3 normal, inout vec4 tangent) {
         mat3x2 at = mat3x2(uv + toward * span, uvByPixel[0], uvByPixel[1]);
         if (MAPPED) {
             at = mappedUv(mat3(coordinate[0] + slopes * (toward * span), coordinate[1], coordinate[2]));
-            at[0] = mapCoordinates(relief, at[0]);
+            at[0] = mapCoordinates(displacementMap, at[0]);
         }
-        taps[tap] = decodeOffset(relief, sampleTexture(DISPLACEMENT_SLOT, at[0], at[1], at[2]).rgb);
+        taps[tap] = decodeOffset(displacementMap, sampleTexture(DISPLACEMENT_SLOT, at[0], at[1], at[2]).rgb);
     }
     vec3 offset = taps * vec4(0.25);
     mat2x3 offsetSlopes = mat2x3((taps[0] - taps[1]) / span.x, (taps[2] - taps[3]) / span.y);
@@ -70,15 +70,15 @@ void displaceFrame(inout vec3 normal, inout vec4 tangent) {
     // The axes turn from pixel to pixel, and swing the offset round with them.
     vec3 up = normalizeOrZero(vBaseNormal);
     vec3 upDx = dFdx(up), upDy = dFdy(up);
-    mat3 axes = reliefAxes(relief, up, vBaseTangent);
-    mat2x3 swing = mat2x3(upDx, upDy) * (relief.base + (VECTOR_DISPLACEMENT ? 0.0 : offset.y));
+    mat3 axes = displacementAxes(displacementMap, up, vBaseTangent);
+    mat2x3 swing = mat2x3(upDx, upDy) * (displacementMap.base + (VECTOR_DISPLACEMENT ? 0.0 : offset.y));
     if (VECTOR_DISPLACEMENT) {
-        swing[0] += (reliefAxes(relief, up + upDx, vBaseTangent + dFdx(vBaseTangent)) - axes) * offset;
-        swing[1] += (reliefAxes(relief, up + upDy, vBaseTangent + dFdy(vBaseTangent)) - axes) * offset;
+        swing[0] += (displacementAxes(displacementMap, up + upDx, vBaseTangent + dFdx(vBaseTangent)) - axes) * offset;
+        swing[1] += (displacementAxes(displacementMap, up + upDy, vBaseTangent + dFdy(vBaseTangent)) - axes) * offset;
     }
 
     // A flat face's smooth normal is not square to the face, so lay the face under the normal.
-    vec3 tilt = relief.space == SPACE_TANGENT ? up : vec3(0.0);
+    vec3 tilt = displacementMap.space == SPACE_TANGENT ? up : vec3(0.0);
     mat2x3 base = mat2x3(vAlongU - tilt * dot(up, vAlongU), vAlongV - tilt * dot(up, vAlongV)) * inverseOrZero(toMap);
     mat2x3 displaced = base + axes * offsetSlopes + swing * pixelsByUv;
     float mirror = sign(dot(cross(base[0], base[1]), up));
@@ -123,7 +123,7 @@ vec3 seamColor() {
     [[dont_unroll]] for (uint turn = 0u; turn < 2u; turn++) {
         Site site = siteOnSide(turn == 0u ? edge.owner : edge.partner, t);
         apart = offsetAt(site, ownTexcoord(site).value, spacing, normalizeOrZero(vBaseNormal)) - apart;
-        reach = max(reach, reliefs[patches[site.patchIndex].material].reach);
+        reach = max(reach, displacementMaps[patches[site.patchIndex].material].reach);
     }
     return trafficLight(4.0 * length(apart) / reach);
 }

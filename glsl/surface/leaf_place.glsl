@@ -36,9 +36,9 @@ float shortestSegment(vec3 position, vec3 direction) {
 }
 
 float spacingAt(Place place, Site owner, Texcoord own, vec3 position, vec3 direction) {
-    Relief relief = reliefs[patches[owner.patchIndex].material];
+    DisplacementMap displacementMap = displacementMaps[patches[owner.patchIndex].material];
     uvec4 at = cornerIndices(owner);
-    precise vec3 across = vec3(mapCoordinates(relief, texcoords[at.y][0]) - mapCoordinates(relief, texcoords[at.w][0]), 0.0);
+    precise vec3 across = vec3(mapCoordinates(displacementMap, texcoords[at.y][0]) - mapCoordinates(displacementMap, texcoords[at.w][0]), 0.0);
     precise float density = sqrt(preciseDot(across, across)) / max(2.0 * patches[owner.patchIndex].bounds.w, 1e-30);
     precise float spacing = shortestSegment(position, direction) * density;
     return spacing;

@@ -18,7 +18,7 @@ Place locate() {
 // The distance to the next vertex, in the displacement map.
 float spacingAt(Place place, Site owner, Texcoord own, vec3 position, vec3 direction) {
     vec2 agreed = spacings[place.side];
-    mat2 rows = mat2(reliefs[drawnRelief()].uvTransform);
+    mat2 rows = mat2(displacementMaps[drawnDisplacement()].uvTransform);
     vec2 steps = vec2(length(own.slopes[0] * rows), length(own.slopes[1] * rows))
         / vec2(gl_TessLevelInner[0], gl_TessLevelInner[TRIANGLES ? 0 : 1]);
     if (MAPPED) {

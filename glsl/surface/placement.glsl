@@ -23,8 +23,8 @@ float allowedAngle() {
     precise float angle = drawFloat(6) / views[draw.view].pixelsPerRadian;
     return angle;
 }
-// The material being drawn, as an index into `reliefs`.
-uint drawnRelief() { return draw.geometry[7] >> 1; }
+// The material being drawn, as an index into `displacementMaps`.
+uint drawnDisplacement() { return draw.geometry[7] >> 1; }
 // Whether the surface is where the leaves' bounds say. It may be elsewhere while pages stream in.
 bool boundsHold() { return hasFlag(draw.geometry[7], 1u); }
 

@@ -75,7 +75,7 @@ const uint SPACE_OBJECT = 2u;
 const uint SPACE_WORLD = 3u;
 
 // One material's displacement. Mirrors src/render/patches/buffers.rs.
-struct Relief {
+struct DisplacementMap {
     mat3x4 toOffset;    // the rows of an affine map, so that vec4(sample, 1) goes on its left
     mat2x4 uvTransform; // likewise, for vec4(uv, 1, 0)
     float base;
@@ -93,6 +93,6 @@ layout(set = 2, binding = 4, std430) readonly buffer Points { vec4 points[]; };
 layout(set = 2, binding = 5, std430) readonly buffer Texcoords { vec2 texcoords[][4]; };
 layout(set = 2, binding = 6, std430) readonly buffer Contributors { uint contributors[]; };
 layout(set = 2, binding = 7, std430) readonly buffer Attributes { CornerAttributes attributes[]; };
-layout(set = 2, binding = 8, std430) readonly buffer Reliefs { Relief reliefs[]; };
+layout(set = 2, binding = 8, std430) readonly buffer DisplacementMaps { DisplacementMap displacementMaps[]; };
 
 #endif

@@ -10,9 +10,10 @@ pub use summary::Summary;
 pub use trace::trace;
 pub use workloads::workloads;
 
-use crate::Result;
-use crate::render::{Canvas, Forms, Renderer, Stats};
-use crate::scene::{Pose, Settings};
+use crate::api::Renderer;
+use crate::render::{Canvas, Forms, Stats};
+use crate::scene::Pose;
+use crate::{Error, Result};
 
 /// One measured frame. Times are in milliseconds.
 pub struct Frame {
@@ -23,9 +24,21 @@ pub struct Frame {
     pub wall: f64,
 }
 
-/// Draws each pose once, after warming up on the first. Each frame is waited for, so that its
+/// Draws each moment once, after warming up on the first. Each frame is waited for, so that its
 /// times are its own.
-pub fn measure(renderer: &mut Renderer, poses: &[Pose], settings: &Settings) -> Result<Vec<Frame>> {
+pub fn measure(renderer: &mut Renderer, times: &[f64]) -> Result<Vec<Frame>> {
+    let poses = Vec::from_iter(times.iter().map(|&time| renderer.pose(time)));
+    let (settings, gpu) = (
+        &renderer.scene().settings.clone(),
+        renderer.device().0.clone(),
+    );
+    if !gpu.device().capabilities.timestamps {
+        return Err(Error::device(format_args!(
+            "{} has no timestamps; choose another with --device",
+            gpu.name()
+        )));
+    }
+    let renderer = &mut renderer.inner;
     let canvas = Canvas::new(renderer.device(), settings.size, Forms::Display)?;
     let Some(first) = poses.first() else {
         return Ok(Vec::new());

@@ -6,43 +6,51 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use crate::Result;
 use crate::pages::{Role, Texture, TextureSource};
 use crate::roam::{Refiner, Viewpoint};
-use crate::scene::{Displacement, Map, Scene};
-use crate::surface::{Patchwork, Relief, Surface};
+use crate::scene::{Displacement, Map};
+use crate::surface::{DisplacementMap, PatchTable, Surface};
+use crate::{Result, formats};
 
 type Workload = (&'static str, Box<dyn Fn()>);
 
 /// Each job by name, on a cage and a height map for it.
 pub fn workloads(cage: &Path, height: &Path, scale: f32) -> Result<Vec<Workload>> {
+    let load = |path: &Path| formats::load(path, &Default::default());
     let (path, source) = (cage.to_owned(), TextureSource::Path(height.to_owned()));
-    let model = Arc::new(Scene::load(cage)?.models.swap_remove(0));
+    let model = Arc::new(load(cage)?.models.swap_remove(0));
     let displacement = Displacement {
         scale: Some(scale),
         ..Displacement::new(Map::new(source.clone()))
     };
-    let relief = displacement.relief(Texture::open(&source, Role::Height)?, &model.cage);
-    let reliefs = vec![Some(relief); model.materials.len()];
+    let displacement_map = displacement.resolve(Texture::open(&source, Role::Height)?, &model.cage);
+    let displacement_maps = vec![Some(displacement_map); model.materials.len()];
 
-    let patchwork = {
-        let (model, reliefs) = (model.clone(), reliefs.clone());
-        move || Patchwork::new(&model.cage, &model.surface, &reliefs)
+    let patch_table = {
+        let (model, displacement_maps) = (model.clone(), displacement_maps.clone());
+        move || PatchTable::new(&model.cage, &model.surface, &displacement_maps)
     };
     let surface = {
-        let (patchwork, reliefs) = (patchwork.clone(), reliefs.clone());
-        move || Surface::new(patchwork(), model.surface.seams, &reliefs, false)
+        let (patch_table, displacement_maps) = (patch_table.clone(), displacement_maps.clone());
+        move || {
+            Surface::new(
+                patch_table(),
+                model.surface.seams,
+                &displacement_maps,
+                false,
+            )
+        }
     };
-    let patches = Arc::new(patchwork());
+    let patches = Arc::new(patch_table());
     Ok(vec![
-        job("read the cage", move || Scene::load(&path)),
+        job("read the cage", move || load(&path)),
         job("open the height map", move || {
             Texture::open(&source, Role::Height)
         }),
-        job("refine into patches", patchwork),
+        job("refine into patches", patch_table),
         job("patches, owners and error tables", surface),
         job("ROAM from the base mesh", move || {
-            refined(&patches, &reliefs)
+            refined(&patches, &displacement_maps)
         }),
     ])
 }
@@ -52,14 +60,17 @@ fn job<T>(name: &'static str, work: impl Fn() -> T + 'static) -> Workload {
 }
 
 /// From just outside the cage's box, with every direction in view.
-fn refined(patchwork: &Arc<Patchwork>, reliefs: &[Option<Relief>]) -> Refiner {
+fn refined(
+    patch_table: &Arc<PatchTable>,
+    displacement_maps: &[Option<DisplacementMap>],
+) -> Refiner {
     let viewpoint = Viewpoint {
-        eye: patchwork.cage.extent().1.as_dvec3(),
+        eye: patch_table.cage.extent().1.as_dvec3(),
         sides: [DVec3::ZERO; 4],
         tolerance: 1e-4,
         core: 0.0,
     };
-    let mut refiner = Refiner::new(patchwork.clone(), reliefs, vec![0], viewpoint);
+    let mut refiner = Refiner::new(patch_table.clone(), displacement_maps, vec![0], viewpoint);
     refiner.update(viewpoint, 1 << 16);
     refiner
 }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
 
+use super::options::choice;
 use crate::pages::{self, Decoder, Role, TextureSource};
 use crate::{Error, Result, files};
 
@@ -15,7 +16,7 @@ pub struct Args {
     #[arg(short, long, value_name = "OUT.svt")]
     output: PathBuf,
     /// What the image will be used as [default: height if it has one channel, otherwise color]
-    #[arg(long, value_enum)]
+    #[arg(long, value_parser = choice::<Role>())]
     role: Option<Role>,
 }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::common::{DeviceArgs, SceneArgs, json, print, write_json};
 use crate::bench::{Summary, measure, trace};
 use crate::files::check_writable;
-use crate::scene::options::values::{Amount, FrameRate};
+use crate::options::values::{Amount, FrameRate};
 use crate::{Error, Result, files};
 
 #[derive(clap::Args)]
@@ -62,7 +62,6 @@ pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
     if !args.still && !scene.is_animated() {
         scene.camera.orbit = Some(f64::from(args.count) / args.fps.0);
     }
-    let camera = scene.framed_camera(scene.settings.aspect());
     let time = |frame: u32| {
         args.scene.time()
             + if args.still {
@@ -71,19 +70,8 @@ pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
                 f64::from(frame) / args.fps.0
             }
     };
-    let poses: Vec<_> = (0..args.count)
-        .map(time)
-        .map(|time| scene.pose_from(camera.at(time), time))
-        .collect();
-    let frames = device.with_renderer(&scene, |gpu, renderer| {
-        if !gpu.device().capabilities.timestamps {
-            return Err(Error::device(format_args!(
-                "{} has no timestamps; choose another with --device",
-                gpu.name()
-            )));
-        }
-        measure(renderer, &poses, &scene.settings)
-    })?;
+    let times = Vec::from_iter((0..args.count).map(time));
+    let frames = device.with_renderer(scene, |renderer| measure(renderer, &times))?;
 
     let summary = Summary::new(&frames);
     print(if args.json {

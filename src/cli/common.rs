@@ -3,32 +3,37 @@
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
-use std::{panic, thread};
 
 use raw_window_handle::RawDisplayHandle;
 use serde::Serialize;
 
+use super::options::Flags;
+use crate::api::{Device, PendingRenderer, Renderer};
 use crate::gpu::{Gpu, GpuOptions};
-use crate::render::{Assets, Renderer};
-use crate::scene::options::values::Seconds;
-use crate::scene::{self, Overrides, Scene};
-use crate::{Error, Result, files};
+use crate::options::Overrides;
+use crate::options::values::Seconds;
+use crate::scene::Scene;
+use crate::{Error, Result, files, formats};
 
 /// The input, and everything that changes it.
 #[derive(clap::Args)]
 pub struct SceneArgs {
-    /// A model (.obj, .gltf, .glb, .ply, .stl, .qtile), a scene (.toml) or demo:NAME
+    #[arg(help = input_help())]
     pub input: PathBuf,
     /// The moment of the scene's animation [default: 0]
     #[arg(long, value_name = "SECONDS", allow_hyphen_values = true)]
     time: Option<Seconds>,
     #[command(flatten)]
-    overrides: Overrides,
+    pub overrides: Flags<Overrides>,
+}
+
+pub fn input_help() -> String {
+    formats::describe_inputs().replacen('a', "A", 1)
 }
 
 impl SceneArgs {
     pub fn load(&self) -> Result<Scene> {
-        scene::load(&self.input, &self.overrides)
+        formats::load(&self.input, &self.overrides.0)
     }
 
     pub fn time(&self) -> f64 {
@@ -51,25 +56,18 @@ pub struct DeviceArgs {
 
 impl DeviceArgs {
     /// Runs `work` on a headless device.
-    pub fn with_gpu<T>(&self, work: impl FnOnce(&Gpu) -> Result<T>) -> Result<T> {
-        self.with_gpu_on(None, work)
+    pub fn with_device<T>(&self, work: impl FnOnce(&Device) -> Result<T>) -> Result<T> {
+        self.with_gpu_on(None, |gpu| work(&Device(gpu.clone())))
     }
 
-    /// Runs `work` on a headless renderer, whose device opens while the scene's files are read.
+    /// Runs `work` on a headless renderer, whose device opens while the scene's maps are read.
     pub fn with_renderer<T>(
         &self,
-        scene: &Scene,
-        work: impl FnOnce(&Gpu, &mut Renderer) -> Result<T>,
+        scene: Scene,
+        work: impl FnOnce(&mut Renderer) -> Result<T>,
     ) -> Result<T> {
-        // Not a scoped thread, so that an error from the device need not wait for a long bake.
-        let copy = scene.clone();
-        let assets = thread::spawn(move || Assets::new(&copy));
-        self.with_gpu(|gpu| {
-            let assets = assets
-                .join()
-                .unwrap_or_else(|it| panic::resume_unwind(it))?;
-            work(gpu, &mut Renderer::with_assets(gpu, scene, assets)?)
-        })
+        let pending = PendingRenderer::start(scene)?;
+        self.with_device(|device| work(&mut pending.finish(device)?))
     }
 
     /// Runs `work` on a device, closes the device, and fails if the validation layer has spoken.
@@ -119,7 +117,5 @@ pub fn json(report: &impl Serialize) -> String {
 }
 
 pub fn write_json(path: &Path, report: &impl Serialize) -> Result<()> {
-    files::write_atomically(path, |file| {
-        writeln!(file, "{}", json(report)).map_err(|cause| files::unwritable(path, &cause))
-    })
+    files::write(path, |file| writeln!(file, "{}", json(report)))
 }

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::options::choice;
 use crate::envmap::{self, Arrangement, EnvMap, FACE_TOKEN, Layout};
 use crate::files::check_writable;
 use crate::{Error, Result};
@@ -15,16 +16,16 @@ pub struct Args {
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// The input's layout [default: chosen from the image, where that is plain]
-    #[arg(long, value_name = "LAYOUT")]
+    #[arg(long, value_name = "LAYOUT", value_parser = choice::<Layout>())]
     from: Option<Layout>,
     /// The output's layout
-    #[arg(long, value_name = "LAYOUT")]
+    #[arg(long, value_name = "LAYOUT", value_parser = choice::<Layout>())]
     to: Layout,
     /// The output's height, or that of a cube's face [default: as detailed as the input]
     #[arg(long, value_name = "TEXELS", value_parser = clap::value_parser!(u32).range(1..=8192))]
     height: Option<u32>,
     /// How one file holds a cube's faces [default: cross]
-    #[arg(long, value_name = "ARRANGEMENT")]
+    #[arg(long, value_name = "ARRANGEMENT", value_parser = choice::<Arrangement>())]
     faces: Option<Arrangement>,
 }
 

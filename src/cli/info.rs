@@ -6,9 +6,11 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::common::{DeviceArgs, json, print};
-use crate::Result;
+use super::facts::Facts;
+use super::options::Flags;
 use crate::gpu::{self, DeviceInfo};
-use crate::scene::{self, Facts, Overrides};
+use crate::options::Overrides;
+use crate::{Result, formats};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -18,12 +20,15 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    overrides: Overrides,
+    overrides: Flags<Overrides>,
 }
 
 pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
     if let Some(input) = &args.input {
-        return report(&Facts::of(&scene::load(input, &args.overrides)?), args.json);
+        return report(
+            &Facts::of(&formats::load(input, &args.overrides.0)?),
+            args.json,
+        );
     }
     let devices = gpu::list_devices()?;
     let chosen = gpu::best_device(&Vec::from_iter(&devices), device.device.as_deref());

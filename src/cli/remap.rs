@@ -4,19 +4,19 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::common::{json, print};
-use crate::scene::options::values::{Resolution, Stretch, TextureSide};
-use crate::scene::options::{MaterialOptions, ShapeOptions};
-use crate::scene::remap::{RemapOptions, Remapped, SCENE_FILE, Target, remap};
-use crate::scene::{self, Overrides};
-use crate::{Error, Result};
+use super::common::{input_help, json, print};
+use super::options::{Flags, choice};
+use crate::options::values::{Resolution, Stretch, TextureSide};
+use crate::options::{MaterialOptions, Overrides, ShapeOptions};
+use crate::transfer::{RemapOptions, Remapped, SCENE_FILE, Target, remap};
+use crate::{Error, Result, formats};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A model (.obj, .gltf, .glb, .ply, .stl), a scene (.toml) or demo:NAME
+    #[arg(help = input_help())]
     input: PathBuf,
     /// The parameterisation to make
-    #[arg(long, value_name = "KIND")]
+    #[arg(long, value_name = "KIND", value_parser = choice::<Target>())]
     to: Target,
     /// The folder for scene.toml, its models and their maps
     #[arg(short, long, value_name = "DIR")]
@@ -33,10 +33,10 @@ pub struct Args {
     /// Print the report as JSON
     #[arg(long)]
     json: bool,
-    #[command(flatten, next_help_heading = "Material")]
-    material: MaterialOptions,
-    #[command(flatten, next_help_heading = "Surface")]
-    surface: ShapeOptions,
+    #[command(flatten)]
+    material: Flags<MaterialOptions>,
+    #[command(flatten)]
+    surface: Flags<ShapeOptions>,
 }
 
 #[derive(Serialize)]
@@ -53,8 +53,8 @@ pub fn run(args: &Args) -> Result<()> {
         ));
     }
     let overrides = Overrides {
-        material: args.material.clone(),
-        surface: args.surface.clone(),
+        material: args.material.0.clone(),
+        surface: args.surface.0.clone(),
         ..Overrides::default()
     };
     let options = RemapOptions {
@@ -64,7 +64,7 @@ pub fn run(args: &Args) -> Result<()> {
         texture_size: args.texture_size.map(|side| side.0),
     };
     let models = remap(
-        &scene::load(&args.input, &overrides)?,
+        &formats::load(&args.input, &overrides)?,
         &options,
         &args.output,
     )?;

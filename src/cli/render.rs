@@ -7,8 +7,8 @@ use super::common::{DeviceArgs, SceneArgs, write_json};
 use super::{frames, logger};
 use crate::Result;
 use crate::files::check_writable;
+use crate::options::values::FrameRate;
 use crate::render::Forms;
-use crate::scene::options::values::FrameRate;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -43,23 +43,19 @@ pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
     if count > 1 && !scene.is_animated() {
         log::warn!("nothing in the scene moves, so every frame is the same; try --orbit 4");
     }
-    let camera = scene.framed_camera(scene.settings.aspect());
-    device.with_renderer(&scene, |gpu, renderer| {
+    device.with_renderer(scene, |renderer| {
         let bar = logger::frame_bar(count);
         for (done, frame) in (1_u64..).zip(range) {
             let time = args.scene.time() + f64::from(frame) / args.fps.0;
-            let pose = scene.pose_from(camera.at(time), time);
             let path = path_of(frame)?;
-            let mut picture = renderer.picture_in(forms, &pose, &scene.settings)?;
+            let mut picture = renderer.render_in(forms, time)?;
             if done == count && device.capture.is_some() {
-                // Drawn again, so that the capture holds one whole frame and none of the streaming.
-                renderer.forget_picture();
-                picture = gpu.capture(|| renderer.picture(&pose, &scene.settings))?;
+                picture = renderer.render_captured(time)?;
             }
             picture.save(&path)?;
             bar.inc(1);
             match count {
-                1 => log::info!("wrote {} on {}", path.display(), gpu.name()),
+                1 => log::info!("wrote {} on {}", path.display(), renderer.device().name()),
                 _ if bar.is_hidden() || done == count => {
                     log::info!("wrote {} ({done} of {count})", path.display());
                 }

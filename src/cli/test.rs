@@ -30,16 +30,16 @@ pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
     fs::create_dir_all(&reports).map_err(|cause| files::unwritable(&reports, &cause))?;
     let (suite, page) = (args.folder.to_string_lossy(), reports.join("index.html"));
 
-    device.with_gpu(|gpu| {
+    device.with_device(|device| {
         let mut outcomes = Vec::new();
         for case in &cases {
-            let outcome = case.run(gpu, args.update);
+            let outcome = case.run(device, args.update);
             print(&outcome)?;
             outcomes.push(outcome);
         }
         let junit = regression::junit(&suite, &outcomes);
         write(&reports.join("junit.xml"), &junit)?;
-        write(&page, &regression::html(&suite, gpu.name(), &outcomes))?;
+        write(&page, &regression::html(&suite, device.name(), &outcomes))?;
         print(regression::summary(&outcomes))?;
         log::info!("wrote {} and junit.xml beside it", page.display());
         conclude(&outcomes, &page)
@@ -64,9 +64,7 @@ fn chosen_cases(args: &Args) -> Result<Vec<Case>> {
 }
 
 fn write(path: &Path, text: &str) -> Result<()> {
-    files::write_atomically(path, |file| {
-        (file.write_all(text.as_bytes())).map_err(|cause| files::unwritable(path, &cause))
-    })
+    files::write(path, |file| file.write_all(text.as_bytes()))
 }
 
 /// A scene that could not be drawn outranks a picture that differs.

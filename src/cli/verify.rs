@@ -1,8 +1,7 @@
 //! `selvage verify`: the asset check for a pipeline.
 
 use super::common::{DeviceArgs, SceneArgs, json, print};
-use crate::scene::options::values::Amount;
-use crate::verify::verify;
+use crate::options::values::Amount;
 use crate::{Error, Result};
 
 #[derive(clap::Args)]
@@ -19,8 +18,7 @@ pub struct Args {
 
 pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
     let scene = args.scene.load()?;
-    let pose = scene.pose(args.scene.time(), scene.settings.aspect());
-    let report = device.with_renderer(&scene, |_, renderer| verify(renderer, &scene, &pose))?;
+    let report = device.with_renderer(scene, |renderer| renderer.verify(args.scene.time()))?;
     print(if args.json {
         json(&report)
     } else {

@@ -5,8 +5,7 @@ use std::path::PathBuf;
 use super::common::{DeviceArgs, SceneArgs, write_json};
 use crate::Result;
 use crate::files::check_writable;
-use crate::scene::options::Flags;
-use crate::viewer::{Desktop, Recipe};
+use crate::viewer::{Desktop, SceneRequest};
 
 #[derive(clap::Args)]
 #[command(
@@ -18,16 +17,14 @@ pub struct Args {
     #[arg(long, value_name = "OUT.json")]
     stats: Option<PathBuf>,
     #[command(flatten)]
-    flags: Flags,
-    #[command(flatten)]
     scene: SceneArgs,
 }
 
 pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
     args.stats.as_deref().map_or(Ok(()), check_writable)?;
-    let recipe = Recipe {
+    let request = SceneRequest {
         input: args.scene.input.clone(),
-        flags: args.flags.clone(),
+        options: args.scene.overrides.0.clone(),
     };
 
     // The device is closed before the connection to the desktop, which its driver uses.
@@ -36,7 +33,7 @@ pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
         args.scene.load().and(Err(error))
     })?;
     let stats = device.with_gpu_on(Some(desktop.display()?), |gpu| {
-        desktop.show(gpu, recipe, args.scene.time())
+        desktop.show(gpu, request, args.scene.time())
     })?;
     args.stats
         .as_deref()

@@ -2,8 +2,8 @@
 //!
 //! A point of a face runs from -1 to 1, rightwards and downwards.
 
-use clap::ValueEnum;
 use glam::{IVec2, Mat3, UVec2, Vec2, Vec3};
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::raster::{Raster, bilinear};
 
@@ -77,7 +77,9 @@ pub(super) fn flipped(column: &Raster) -> Raster {
 }
 
 /// How one image holds six faces.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(IntoStaticStr, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Arrangement {
     /// Four by three, as seen from inside, with -Z in the middle.
     Cross,
@@ -92,7 +94,7 @@ pub enum Arrangement {
 impl Arrangement {
     pub(super) fn of(size: UVec2) -> Option<Self> {
         let fits = |it: &Self| it.cells() * (size.x / it.cells().x) == size;
-        Self::value_variants().iter().copied().find(fits)
+        Self::VARIANTS.iter().copied().find(fits)
     }
 
     pub(super) fn cells(self) -> UVec2 {

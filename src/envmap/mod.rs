@@ -17,9 +17,9 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use clap::ValueEnum;
 use glam::{IVec2, UVec2, Vec2, Vec3};
 use serde::Deserialize;
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 pub use cube::Arrangement;
 pub use raster::Raster;
@@ -28,7 +28,9 @@ pub use write::check_name;
 
 use crate::Result;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
+#[derive(IntoStaticStr, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "kebab-case")]
 pub enum Layout {
     /// Longitude across and latitude down.

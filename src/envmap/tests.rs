@@ -1,7 +1,7 @@
 use std::path::Path;
 
-use clap::ValueEnum;
 use glam::{UVec2, Vec3, vec3};
+use strum::VariantArray;
 
 use super::testing::{LAYOUTS, decibels, directions, side_like, smooth};
 use super::{Arrangement, EnvMap, Layout, Raster, cube};
@@ -83,7 +83,7 @@ fn a_cross_is_one_unbroken_picture() {
 #[test]
 fn every_layout_and_arrangement_is_recognised_and_keeps_its_range() {
     let folder = tempfile::tempdir().unwrap();
-    let arranged = Arrangement::value_variants().iter();
+    let arranged = Arrangement::VARIANTS.iter();
     let cases = arranged.map(|&it| (Layout::Cube, it, "map"));
     let cases = cases.chain(LAYOUTS.map(|it| (it, Arrangement::Cross, "map")));
     for (layout, arrangement, name) in cases.chain([(Layout::Cube, Arrangement::Cross, "<FACE>")]) {

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3, Vec4};
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::{Mapping, Topology};
 
@@ -75,7 +76,9 @@ impl Faces {
 }
 
 /// What subdivision does at the cage's open edges, as in OpenSubdiv.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
+#[derive(IntoStaticStr, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "kebab-case")]
 pub enum BoundaryRule {
     /// Faces that touch a boundary shape their neighbours but are not drawn.

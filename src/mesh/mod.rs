@@ -1,6 +1,7 @@
 //! Polygon cages: their data, adjacency, welding and normals.
 
 mod cage;
+mod check;
 mod groups;
 mod mapping;
 mod normals;

@@ -5,16 +5,24 @@ use std::sync::Arc;
 
 use glam::{IVec2, Vec2, Vec3, Vec4};
 use rustc_hash::FxHashMap;
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::filter::sample_to_linear;
 use super::{PAGE_SIZE, Rect, Samples, Shape, Texture};
 use crate::Result;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Deserialize, clap::ValueEnum)]
+/// What a map holds outside 0..1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Deserialize)]
+#[derive(IntoStaticStr, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Wrap {
+    /// The map again.
     Repeat,
+    /// Its border texels.
     Clamp,
+    /// Its mirror image.
     Mirror,
 }
 

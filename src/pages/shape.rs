@@ -1,5 +1,7 @@
 //! The size and meaning of an image, and the sizes of its mip levels.
 
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
+
 use super::SampleKind;
 use crate::limits::IMAGE_SIDE;
 
@@ -7,7 +9,9 @@ use crate::limits::IMAGE_SIDE;
 pub const PAGE_SIZE: u32 = 128;
 
 /// What a texture's samples mean, which decides how they are filtered and stored.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(IntoStaticStr, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Role {
     /// Colour: sRGB if the samples are integers, linear otherwise.
     Color,

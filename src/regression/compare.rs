@@ -5,8 +5,8 @@ use glam::{Mat3, Vec3, Vec4, vec3};
 use image::{Rgba, RgbaImage};
 use rayon::prelude::*;
 
+use super::tolerances::TestOptions;
 use crate::pages::srgb_to_linear;
-use crate::scene::options::TestOptions;
 
 const OUTLIER: Rgba<u8> = Rgba([255, 0, 64, 255]);
 

@@ -2,6 +2,7 @@
 
 mod compare;
 mod report;
+mod tolerances;
 
 use std::fmt;
 use std::fs;
@@ -13,11 +14,11 @@ use image::{ImageFormat, RgbaImage};
 
 pub use report::{html, junit};
 
-use crate::gpu::Gpu;
-use crate::render::Renderer;
-use crate::scene::options::TestOptions;
+use crate::api::{Device, Renderer};
+use crate::formats::scene_file;
 use crate::{Error, Result, Scene, files};
 use compare::Difference;
+use tolerances::TestOptions;
 
 /// One scene file.
 pub struct Case {
@@ -76,9 +77,9 @@ pub fn find_cases(folder: &Path) -> Result<Vec<Case>> {
 
 impl Case {
     /// With `update`, a picture that fails becomes the golden.
-    pub fn run(&self, gpu: &Gpu, update: bool) -> Outcome {
+    pub fn run(&self, device: &Device, update: bool) -> Outcome {
         let (start, mut pictures) = (Instant::now(), Vec::new());
-        let verdict = self.judge(gpu, update, &mut pictures);
+        let verdict = self.judge(device, update, &mut pictures);
         Outcome {
             name: self.name.clone(),
             verdict: verdict.unwrap_or_else(Verdict::Broken),
@@ -89,13 +90,13 @@ impl Case {
 
     fn judge(
         &self,
-        gpu: &Gpu,
+        device: &Device,
         update: bool,
         pictures: &mut Vec<(&'static str, Vec<u8>)>,
     ) -> Result<Verdict> {
         let scene = Scene::load(&self.scene)?;
-        let pose = scene.pose(scene.test.time.0, scene.settings.aspect());
-        let picture = Renderer::new(gpu, &scene)?.picture(&pose, &scene.settings)?;
+        let test: TestOptions = scene_file::test_table(&self.scene)?;
+        let picture = Renderer::with_device(device, scene)?.render(test.time.0)?;
         let actual = picture.to_image();
 
         // Not plain NAME.png, which may well be one of the scene's maps.
@@ -111,10 +112,10 @@ impl Case {
                 format!("the golden is {expected}, but the picture is {actual}")
             }
             Ok(expected) => {
-                let difference = Difference::new(&expected, &actual, &scene.test);
+                let difference = Difference::new(&expected, &actual, &test);
                 pictures.push(("Difference", encode(&difference.map)));
-                let figures = describe(&difference, &scene.test);
-                if difference.is_within(&scene.test) {
+                let figures = describe(&difference, &test);
+                if difference.is_within(&test) {
                     return Ok(Verdict::Passed(figures));
                 }
                 figures

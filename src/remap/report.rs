@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::raster::{doubled_area, mean_and_tail, principal_scales, rasterize};
 use super::squares::for_each_scrap;
 use crate::mesh::{self, Cage, DisjointSets, Mapping, Projection};
-use crate::surface::{Patchwork, SurfaceOptions};
+use crate::surface::{PatchTable, SurfaceOptions};
 
 /// Samples along the side of an image, for texel use and overlap.
 const GRID: i32 = 1024;
@@ -67,23 +67,23 @@ impl Report {
     pub fn of(cage: &Cage, surface: &SurfaceOptions) -> Option<Self> {
         match &cage.mapping {
             Some(mapping) => Some(Self::of_squares(
-                &Patchwork::new(cage, surface, &[]),
+                &PatchTable::new(cage, surface, &[]),
                 mapping,
             )),
             None => (!cage.uvs.is_empty()).then(|| Self::of_uvs(cage)),
         }
     }
 
-    fn of_squares(patchwork: &Patchwork, mapping: &Mapping) -> Self {
+    fn of_squares(patch_table: &PatchTable, mapping: &Mapping) -> Self {
         let (kind, scrap_size) = match mapping.projection {
             Projection::Cube { .. } => ("cube", 1.0 / 64.0),
             Projection::Polycube => ("polycube", 0.25),
         };
         let mut pieces = Vec::new();
-        for patch in 0..patchwork.len() {
-            for_each_scrap(patchwork, mapping, patch, scrap_size, |scrap| {
+        for patch in 0..patch_table.len() {
+            for_each_scrap(patch_table, mapping, patch, scrap_size, |scrap| {
                 pieces.push(Piece {
-                    positions: scrap.uvs.map(|uv| patchwork.evaluate(patch, uv).position),
+                    positions: scrap.uvs.map(|uv| patch_table.evaluate(patch, uv).position),
                     uvs: scrap.in_image,
                     face: patch,
                     material: 0,

@@ -6,7 +6,7 @@ use super::exposure::exposure;
 use super::raster::{blend, for_each_piece, rasterize};
 use super::squares::for_each_scrap;
 use crate::mesh::Mapping;
-use crate::surface::{Domain, Patchwork};
+use crate::surface::{Domain, PatchTable};
 
 /// In texels. Texels this near a face are its own, so that one too thin to hold any still has some.
 const MARGIN: f64 = 0.75;
@@ -40,17 +40,17 @@ pub struct Sites {
 }
 
 impl Sites {
-    pub fn new(patchwork: &Patchwork, size: [u32; 2]) -> Self {
+    pub fn new(patch_table: &PatchTable, size: [u32; 2]) -> Self {
         let count = size[0] as usize * size[1] as usize;
         let mut sites = Self {
             size: size.map(|side| side as i32).into(),
             sites: vec![Site::default(); count],
             distances: vec![EMPTY; count],
-            areas: vec![0.0; patchwork.len()],
+            areas: vec![0.0; patch_table.len()],
         };
-        match &patchwork.cage.mapping {
-            None => sites.draw_charts(patchwork),
-            Some(mapping) => sites.draw_squares(patchwork, mapping),
+        match &patch_table.cage.mapping {
+            None => sites.draw_charts(patch_table),
+            Some(mapping) => sites.draw_squares(patch_table, mapping),
         }
         sites.spread();
         sites
@@ -75,11 +75,11 @@ impl Sites {
         at.y as usize * self.size.x as usize + at.x as usize
     }
 
-    fn draw_charts(&mut self, patchwork: &Patchwork) {
+    fn draw_charts(&mut self, patch_table: &PatchTable) {
         let size = self.size.as_vec2();
-        for patch in 0..patchwork.len() {
-            let place = |uv: Vec2| patchwork.texcoord(patch, uv) * size;
-            let domain = patchwork.domain(patch);
+        for patch in 0..patch_table.len() {
+            let place = |uv: Vec2| patch_table.texcoord(patch, uv) * size;
+            let domain = patch_table.domain(patch);
             let twist = match domain {
                 Domain::Quad => {
                     place(Vec2::ZERO) - place(Vec2::X) + place(Vec2::ONE) - place(Vec2::Y)
@@ -100,7 +100,7 @@ impl Sites {
     }
 
     /// Draws every square, and then continues each into its gutter with what lies over its edges.
-    fn draw_squares(&mut self, patchwork: &Patchwork, mapping: &Mapping) {
+    fn draw_squares(&mut self, patch_table: &PatchTable, mapping: &Mapping) {
         let (size, tile) = (self.size.as_vec2(), self.size.x / mapping.tiles.x as i32);
         let gutter = (tile as f32 * mapping.gutter()) as i32;
         let side = tile - 2 * gutter;
@@ -109,12 +109,12 @@ impl Sites {
         let scrap_size = SCRAP_SQUARES.min(SCRAP_TEXELS / side as f32);
         // Where the surface overlaps, the first to claim a texel keeps it.
         let (exposure, mut patches) = (
-            exposure(&patchwork.cage),
-            Vec::from_iter(0..patchwork.len()),
+            exposure(&patch_table.cage),
+            Vec::from_iter(0..patch_table.len()),
         );
         patches.sort_by(|&a, &b| exposure[b].total_cmp(&exposure[a]));
         for patch in patches {
-            for_each_scrap(patchwork, mapping, patch, scrap_size, |scrap| {
+            for_each_scrap(patch_table, mapping, patch, scrap_size, |scrap| {
                 let low = first_texel(scrap.square);
                 self.draw(
                     patch,

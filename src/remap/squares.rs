@@ -4,7 +4,7 @@ use glam::{Vec2, Vec3};
 
 use super::raster::for_each_piece;
 use crate::mesh::{Foot, Mapping};
-use crate::surface::Patchwork;
+use crate::surface::PatchTable;
 
 /// A triangle of a patch, on one of the squares that it touches.
 pub struct Scrap {
@@ -20,19 +20,19 @@ pub struct Scrap {
 /// Cuts a patch into triangles at most `size` squares across, over which the projection is
 /// taken to be linear.
 pub fn for_each_scrap(
-    patchwork: &Patchwork,
+    patch_table: &PatchTable,
     mapping: &Mapping,
     patch: usize,
     size: f32,
     mut visit: impl FnMut(Scrap),
 ) {
-    let longest = patchwork
+    let longest = patch_table
         .mapped_sides(mapping, patch)
         .into_iter()
         .fold(0.0, f32::max);
     let steps = ((longest / size) as usize + 1).min(1024);
-    let project = |uv: Vec2| (uv, mapping.project(patchwork.coordinate(patch, uv)));
-    for_each_piece(patchwork.domain(patch), steps, project, |piece| {
+    let project = |uv: Vec2| (uv, mapping.project(patch_table.coordinate(patch, uv)));
+    for_each_piece(patch_table.domain(patch), steps, project, |piece| {
         let feet: [Foot; 3] = piece.map(|(_, foot)| foot);
         let [a, b, c]: [Vec3; 3] = feet.map(|foot| foot.point);
         // Where the projection jumps, nothing lies between the feet.

@@ -8,8 +8,7 @@ use super::textures::{MaterialMaps, TEXTURE_SLOTS, Textures};
 use crate::Result;
 use crate::gpu::{Buffer, Uploader};
 use crate::mesh::{Cage, Projection};
-use crate::pages::Role;
-use crate::scene::{AlphaMode, DirectionMap, Displacement, Material, Scene, Shading};
+use crate::scene::{AlphaMode, DirectionMap, MapSlot, Material, Scene, Shading};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Opacity {
@@ -48,19 +47,7 @@ impl Traits {
 
 /// A material's maps by texture slot, in the order of the shaders' `MAP_` constants.
 pub fn maps(material: &Material) -> MaterialMaps<'_> {
-    let displacement = material.displacement.as_ref();
-    let displacement_role = displacement.map_or(Role::Height, Displacement::role);
-    [
-        (material.color_map.as_ref(), Role::Color),
-        (material.opacity_map.as_ref(), Role::Data),
-        (material.roughness_map.as_ref(), Role::Data),
-        (material.metallic_map.as_ref(), Role::Data),
-        (material.occlusion_map.as_ref(), Role::Data),
-        (material.normal_map.as_ref(), Role::Data),
-        (material.emission_map.as_ref(), Role::Color),
-        (displacement.map(|it| &it.map), displacement_role),
-    ]
-    .map(|(map, role)| Some((map?, role)))
+    MapSlot::ALL.map(|slot| Some((material.map(slot)?, material.role(slot))))
 }
 
 /// The specialization constant that says how a cage's maps are read.

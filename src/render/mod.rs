@@ -4,11 +4,11 @@ mod aim;
 mod assets;
 mod canvas;
 mod capture;
+mod capture_grids;
 mod catcher;
 mod culling;
 mod draw_list;
 mod environment;
-mod export;
 mod frame;
 mod frame_data;
 mod geometry;
@@ -32,7 +32,6 @@ use std::sync::Arc;
 
 pub use assets::Assets;
 pub use canvas::Canvas;
-pub use export::check_export_name;
 pub use passes::abuffer::TransparencyStats;
 pub use passes::overlay::Overlay;
 pub use patches::RefinementStats;
@@ -43,7 +42,7 @@ pub use textures::TextureStats;
 use crate::Result;
 use crate::gpu::{Device, FRAMES_IN_FLIGHT, Frames, Gpu, Load, Swapchain};
 use crate::scene::{Pose, Scene, Settings};
-use crate::surface::Relief;
+use crate::surface::DisplacementMap;
 use frame::FramePath;
 use geometry::Geometry;
 use passes::output::Destination;
@@ -205,15 +204,21 @@ impl Renderer {
             || !self.path.stock.textures.is_settled())
     }
 
+    /// Takes in changes to the scene's materials, other than to their maps and displacement.
+    pub(crate) fn update_materials(&mut self, gpu: &Gpu, scene: &Scene) -> Result<()> {
+        *self = Self::new(gpu, scene)?;
+        Ok(())
+    }
+
     /// How far the eye is from the ground of the nearest terrain or globe.
     pub(crate) fn altitude(&mut self, pose: &Pose) -> Option<f64> {
         self.path.stock.altitude(pose)
     }
 
     /// A model's displacement, by its cage's material index; empty if it is a plain mesh.
-    pub(crate) fn reliefs(&self, model: usize) -> &[Option<Relief>] {
+    pub(crate) fn displacement_maps(&self, model: usize) -> &[Option<DisplacementMap>] {
         match &self.path.stock.models[model] {
-            Geometry::Patches(model) => model.reliefs(),
+            Geometry::Patches(model) => model.displacement_maps(),
             Geometry::Plain(_) => &[],
         }
     }

@@ -16,7 +16,7 @@ use super::view::Aabb;
 use crate::Result;
 use crate::gpu::{Buffer, Commands, Shader, Uploader, shader};
 use crate::mesh::{self, Cage};
-use crate::scene::{Model, Scene};
+use crate::scene::{MapSlot, Model, Scene};
 
 #[repr(C)]
 #[derive(Clone, Copy, PartialEq, Pod, Zeroable)]
@@ -69,7 +69,7 @@ impl PlainMesh {
         let cage = &*model.cage;
         let normals = mesh::corner_normals(cage);
         let mut materials = model.materials.iter().map(|&index| &scene.materials[index]);
-        let tangents = match materials.find_map(|material| material.normal_map.as_ref()) {
+        let tangents = match materials.find_map(|material| material.map(MapSlot::Normal)) {
             None => Vec::new(),
             Some(map) if map.uv_set == 0 => mesh::corner_tangents(cage, &normals),
             Some(_) => {

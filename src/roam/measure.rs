@@ -7,7 +7,8 @@ use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
 use super::bintree::Triangle;
 use crate::pages::Sampler;
 use crate::surface::{
-    EdgeDetail, Errors, Landform, OffsetRange, Patchwork, Relief, equirectangular, segments,
+    DisplacementMap, EdgeDetail, Errors, Landform, OffsetRange, PatchTable, equirectangular,
+    segments,
 };
 
 /// In double precision, because a globe's triangles are a millionth of its radius.
@@ -52,27 +53,32 @@ pub fn edge_detail<'a>(sides: impl Iterator<Item = (&'a Measurement, usize)>) ->
 }
 
 pub struct Surveyor {
-    patchwork: Arc<Patchwork>,
+    patch_table: Arc<PatchTable>,
     /// By material.
-    reliefs: Vec<Option<(Relief, Sampler)>>,
+    displacement_maps: Vec<Option<(DisplacementMap, Sampler)>>,
 }
 
 impl Surveyor {
-    pub fn new(patchwork: Arc<Patchwork>, reliefs: &[Option<Relief>]) -> Self {
-        let with_sampler = |relief: &Relief| (relief.clone(), relief.sampler());
+    pub fn new(
+        patch_table: Arc<PatchTable>,
+        displacement_maps: &[Option<DisplacementMap>],
+    ) -> Self {
+        let with_sampler = |displacement_map: &DisplacementMap| {
+            (displacement_map.clone(), displacement_map.sampler())
+        };
         Self {
-            patchwork,
-            reliefs: reliefs
+            patch_table,
+            displacement_maps: displacement_maps
                 .iter()
-                .map(|relief| relief.as_ref().map(with_sampler))
+                .map(|displacement_map| displacement_map.as_ref().map(with_sampler))
                 .collect(),
         }
     }
 
     fn point(&self, patch: usize, uv: Vec2) -> Point {
-        let texcoord = self.patchwork.texcoord(patch, uv).as_dvec2();
-        let Some(Landform::Globe { radius }) = self.patchwork.landform else {
-            let point = self.patchwork.evaluate(patch, uv);
+        let texcoord = self.patch_table.texcoord(patch, uv).as_dvec2();
+        let Some(Landform::Globe { radius }) = self.patch_table.landform else {
+            let point = self.patch_table.evaluate(patch, uv);
             return Point {
                 position: point.position.as_dvec3(),
                 normal: point.normal.as_dvec3(),
@@ -80,7 +86,7 @@ impl Surveyor {
             };
         };
         // The tile's own, linear coordinates say which side of the date line this is.
-        let normal = self.patchwork.on_cube(patch, uv).normalize();
+        let normal = self.patch_table.on_cube(patch, uv).normalize();
         let exact = equirectangular(normal);
         let longitude = if normal.y.abs() == 1.0 {
             texcoord.x
@@ -110,11 +116,14 @@ impl Surveyor {
             .map(|point| point.position.distance(centre.position))
             .fold(0.0, f64::max);
 
-        let material = self.patchwork.cage.face_material(patch) as usize;
-        let relief = self.reliefs.get_mut(material).and_then(Option::as_mut);
-        let to_map = relief
+        let material = self.patch_table.cage.face_material(patch) as usize;
+        let displacement_map = self
+            .displacement_maps
+            .get_mut(material)
+            .and_then(Option::as_mut);
+        let to_map = displacement_map
             .as_ref()
-            .map(|(relief, _)| relief.uv_transform)
+            .map(|(displacement_map, _)| displacement_map.uv_transform)
             .unwrap_or_default();
         let in_map = points
             .iter()
@@ -122,21 +131,26 @@ impl Surveyor {
         let uv_box = in_map.fold([Vec2::MAX, Vec2::MIN], |[low, high], uv| {
             [low.min(uv), high.max(uv)]
         });
-        let (offsets, kinks, relief) = match relief {
+        let (offsets, kinks, displacement_map) = match displacement_map {
             None => (OffsetRange::default(), None, None),
             // The map's own bounds are for cells of many texels. They would put a low camera
             // inside every sphere for miles around, and find a cliff under every meadow.
-            Some((relief, sampler)) => match sampler.range_in_small(uv_box[0], uv_box[1]) {
+            Some((displacement_map, sampler)) => match sampler.range_in_small(uv_box[0], uv_box[1])
+            {
                 Some(range) => (
-                    relief.offsets(range),
-                    kinks(&sides, relief, sampler),
-                    Some(&*relief),
+                    displacement_map.offsets(range),
+                    kinks(&sides, displacement_map, sampler),
+                    Some(&*displacement_map),
                 ),
-                None => (relief.offsets_in(uv_box), None, Some(&*relief)),
+                None => (
+                    displacement_map.offsets_in(uv_box),
+                    None,
+                    Some(&*displacement_map),
+                ),
             },
         };
 
-        let is_globe = matches!(self.patchwork.landform, Some(Landform::Globe { .. }));
+        let is_globe = matches!(self.patch_table.landform, Some(Landform::Globe { .. }));
         let bend = sides
             .iter()
             .map(|side| bend(side, offsets.reach().into(), is_globe))
@@ -145,7 +159,8 @@ impl Surveyor {
             let centre = point.position + point.normal * f64::from(offsets.height);
             centre.as_vec3().extend(radius as f32 + offsets.spread)
         };
-        let mut roughness = relief.map(|relief| relief.roughness_in(uv_box));
+        let mut roughness =
+            displacement_map.map(|displacement_map| displacement_map.roughness_in(uv_box));
         let demand = |side: &[Point; 5]| {
             let length = side[0].position.distance(side[4].position);
             let uv_length = to_map
@@ -173,17 +188,21 @@ impl Surveyor {
 
 /// The error of one segment a side, for a triangle a few texels across. The map is straight there
 /// but for a kink at each texel's centre, so the error falls as the segments' length does.
-fn kinks(sides: &[[Point; 5]; 3], relief: &Relief, sampler: &mut Sampler) -> Option<f32> {
+fn kinks(
+    sides: &[[Point; 5]; 3],
+    displacement_map: &DisplacementMap,
+    sampler: &mut Sampler,
+) -> Option<f32> {
     let mut worst = 0.0_f32;
     for side in sides {
         let mut offsets = [Vec3::ZERO; 5];
         for (offset, point) in offsets.iter_mut().zip(side) {
             let sample = sampler.bilinear(
-                relief
+                displacement_map
                     .uv_transform
                     .transform_point2(point.texcoord.as_vec2()),
             );
-            *offset = relief.to_offset.transform_point3(sample.ok()?);
+            *offset = displacement_map.to_offset.transform_point3(sample.ok()?);
         }
         let sags = offsets
             .windows(3)

@@ -6,7 +6,6 @@
 
 mod bintree;
 mod measure;
-pub mod qtile;
 mod queue;
 mod refiner;
 #[cfg(test)]

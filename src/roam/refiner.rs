@@ -10,7 +10,7 @@ use super::measure::{Measurement, Surveyor, edge_detail};
 use super::queue::Queue;
 use super::tiles::tiles;
 use super::viewpoint::Viewpoint;
-use crate::surface::{EdgeDetail, Patchwork, Relief};
+use crate::surface::{DisplacementMap, EdgeDetail, PatchTable};
 
 /// A leaf is split when its sides would need more than 2 to this power of segments. The control
 /// shader may go well past that, so a priority that is a little stale does no harm.
@@ -90,16 +90,16 @@ pub struct Refiner {
 impl Refiner {
     /// The base mesh. `list_starts` cuts the patches into runs, whose leaves are listed apart.
     pub fn new(
-        patchwork: Arc<Patchwork>,
-        reliefs: &[Option<Relief>],
+        patch_table: Arc<PatchTable>,
+        displacement_maps: &[Option<DisplacementMap>],
         list_starts: Vec<u32>,
         viewpoint: Viewpoint,
     ) -> Self {
-        let trees = Bintrees::new(&tiles(&patchwork));
+        let trees = Bintrees::new(&tiles(&patch_table));
         let mut refiner = Self {
             root_count: trees.leaf_count(),
             trees,
-            surveyor: Surveyor::new(patchwork, reliefs),
+            surveyor: Surveyor::new(patch_table, displacement_maps),
             nodes: Vec::new(),
             lists: list_starts.iter().map(|_| LeafList::default()).collect(),
             list_starts,

@@ -3,7 +3,7 @@
 use glam::Vec2;
 
 use crate::mesh::{Faces, Topology};
-use crate::surface::{Domain, Patchwork};
+use crate::surface::{Domain, PatchTable};
 
 /// Edge k runs from corner k to the next: u goes from edge 3 to edge 1, and v from edge 0 to 2.
 #[derive(Clone, Debug)]
@@ -25,9 +25,9 @@ pub struct Neighbour {
 }
 
 /// One tile for each patch, or if any patch is a triangle, one for each patch corner.
-pub fn tiles(patchwork: &Patchwork) -> Vec<Tile> {
-    let patches = &patchwork.topology;
-    if patches.corner_count() == 4 * patchwork.len() {
+pub fn tiles(patch_table: &PatchTable) -> Vec<Tile> {
+    let patches = &patch_table.topology;
+    if patches.corner_count() == 4 * patch_table.len() {
         let whole = [0, 1, 2, 3].map(|corner| Domain::Quad.corners()[corner]);
         return link(patches, |patch| (patch, whole));
     }
@@ -41,17 +41,17 @@ pub fn tiles(patchwork: &Patchwork) -> Vec<Tile> {
         quads.push([patches.vertex(corner), ahead, centre, behind].map(|vertex| vertex as u32));
     }
     link(
-        &Topology::new(quads, vertices + edges + patchwork.len()),
+        &Topology::new(quads, vertices + edges + patch_table.len()),
         |corner| {
-            let (patch, own) = patchwork.on_side(corner, 0.0);
+            let (patch, own) = patch_table.on_side(corner, 0.0);
             let [ahead, behind] =
-                [corner, patches.previous(corner)].map(|side| patchwork.on_side(side, 0.5).1);
+                [corner, patches.previous(corner)].map(|side| patch_table.on_side(side, 0.5).1);
             (
                 patch,
                 [
                     own,
                     ahead,
-                    Vec2::splat(if patchwork.domain(patch) == Domain::Quad {
+                    Vec2::splat(if patch_table.domain(patch) == Domain::Quad {
                         0.5
                     } else {
                         1.0 / 3.0

@@ -1,9 +1,36 @@
 //! Putting scenes together.
 
-use super::{Instance, Light, Model, Motion, Probe, Scene};
+use std::path::Path;
+use std::sync::Arc;
+
+use glam::DAffine3;
+
+use super::{Instance, Light, Material, Model, Motion, Probe, Scene};
+use crate::mesh::Cage;
+use crate::surface::SurfaceOptions;
 
 impl Scene {
-    pub(super) fn add_instance(&mut self, instance: Instance, motion: Motion) {
+    /// A scene of the one cage in the file at `path`.
+    pub(crate) fn of_cage(path: &Path, cage: Cage, materials: Vec<Material>) -> Self {
+        let name = path.file_name().unwrap_or_default();
+        let model = Model {
+            name: name.to_string_lossy().into_owned(),
+            cage: Arc::new(cage),
+            materials: (0..materials.len()).collect(),
+            surface: SurfaceOptions::default(),
+        };
+        Self {
+            models: vec![model],
+            materials,
+            instances: vec![Instance {
+                model: 0,
+                transform: DAffine3::IDENTITY,
+            }],
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn add_instance(&mut self, instance: Instance, motion: Motion) {
         if motion.period().is_some() {
             self.moving_instances.push((self.instances.len(), motion));
             self.instances.push(instance);
@@ -12,7 +39,7 @@ impl Scene {
         }
     }
 
-    pub(super) fn add_light(&mut self, light: Light, motion: Motion) {
+    pub(crate) fn add_light(&mut self, light: Light, motion: Motion) {
         if motion.period().is_some() {
             self.moving_lights.push((self.lights.len(), motion));
             self.lights.push(light);
@@ -23,7 +50,7 @@ impl Scene {
 
     /// Adds the instances, probes and lights of `part` once for each placement; they share its models.
     /// Its named cameras go with the first.
-    pub(super) fn add_part(&mut self, part: Self, placements: &[Motion]) {
+    pub(crate) fn add_part(&mut self, part: Self, placements: &[Motion]) {
         let (first_model, first_material) = (self.models.len(), self.materials.len());
         let instances = with_motions(part.instances, part.moving_instances);
         let lights = with_motions(part.lights, part.moving_lights);

@@ -2,10 +2,10 @@
 
 use glam::{DMat3, DVec3, Vec2};
 
-use super::relief::DEFAULT_SCALE;
+use super::displacement::DEFAULT_SCALE;
 use super::{Displacement, DisplacementSpace, Instance, Model, Scene};
 use crate::mesh::Cage;
-use crate::surface::{Domain, Landform, Patchwork, Subdivision, SurfaceOptions};
+use crate::surface::{Domain, Landform, PatchTable, Subdivision, SurfaceOptions};
 
 /// An axis-aligned box.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -97,7 +97,7 @@ impl Scene {
 
     fn hull(&self, model: &Model, exact: bool) -> Hull {
         let cage = &model.cage;
-        let subdivision = model.surface.resolve(cage, self.is_displaced(model));
+        let subdivision = self.subdivision(model);
         let points = if subdivision != Subdivision::None && cage.faces.len() <= COARSE_CAGE {
             surface_points(model, subdivision)
         } else {
@@ -140,15 +140,15 @@ fn surface_points(model: &Model, subdivision: Subdivision) -> Vec<DVec3> {
         subdivision: Some(subdivision),
         ..model.surface
     };
-    let patchwork = Patchwork::new(&model.cage, &options, &vec![None; model.materials.len()]);
+    let patch_table = PatchTable::new(&model.cage, &options, &vec![None; model.materials.len()]);
     let mut points = Vec::new();
-    for patch in 0..patchwork.len() {
-        let is_quad = patchwork.domain(patch) == Domain::Quad;
+    for patch in 0..patch_table.len() {
+        let is_quad = patch_table.domain(patch) == Domain::Quad;
         for v in 0..=STEPS {
             for u in 0..=if is_quad { STEPS } else { STEPS - v } {
                 let uv = Vec2::new(u.into(), v.into()) / f32::from(STEPS);
-                let point = patchwork.evaluate(patch, uv).position;
-                points.push(point.as_dvec3() + patchwork.origin.as_dvec3());
+                let point = patch_table.evaluate(patch, uv).position;
+                points.push(point.as_dvec3() + patch_table.origin.as_dvec3());
             }
         }
     }
@@ -172,7 +172,7 @@ fn reach(displacement: &Displacement, cage: &Cage, model_size: f64) -> f64 {
         .clone()
         .filter(|it| !it.is_unsigned() || displacement.scale.is_some())
     {
-        let reach = displacement.relief(texture, cage).reach();
+        let reach = displacement.resolve(texture, cage).reach();
         return f64::from(reach.min(f32::MAX));
     }
     let scale = displacement

@@ -7,9 +7,11 @@ use crate::envmap::{Layout, Source};
 
 /// How the environment is placed and shown, whether it is a map or the built-in studio.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct EnvironmentSettings {
     /// Degrees about Y, counter-clockwise from above.
     pub rotation: f32,
+    /// Multiplies its light.
     pub intensity: f32,
     /// Swaps the map's +Z and -Z, before it is rotated.
     pub mirror: bool,
@@ -29,7 +31,7 @@ impl Default for EnvironmentSettings {
 }
 
 impl EnvironmentSettings {
-    pub fn world_to_map(&self) -> Mat3 {
+    pub(crate) fn world_to_map(&self) -> Mat3 {
         let unturned = Mat3::from_rotation_y(-(self.rotation % 360.0).to_radians());
         if self.mirror {
             FLIP_Z * unturned

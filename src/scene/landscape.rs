@@ -4,7 +4,7 @@ use std::path::Path;
 
 use glam::{Affine2, Vec2, Vec4};
 
-use super::{Displacement, Map, Material, Scene, Wrap};
+use super::{Displacement, Map, MapSlot, Material, Scene, Wrap};
 use crate::pages::TextureSource;
 use crate::surface::Landform;
 
@@ -30,7 +30,7 @@ pub struct Heights {
 }
 
 impl Scene {
-    pub(super) fn of_landform(
+    pub(crate) fn of_landform(
         name: &Path,
         landform: Landform,
         heights: Heights,
@@ -63,17 +63,23 @@ impl Scene {
                 ..Map::new(heights.source)
             })
         };
+        let color_map = color.map(|source| {
+            (
+                MapSlot::Color,
+                Map {
+                    wrap,
+                    ..Map::new(source)
+                },
+            )
+        });
         let material = Material {
             name: "ground".to_owned(),
-            base_color: if color.is_some() {
+            base_color: if color_map.is_some() {
                 Vec4::ONE
             } else {
                 BARE_GROUND
             },
-            color_map: color.map(|source| Map {
-                wrap,
-                ..Map::new(source)
-            }),
+            maps: color_map.into_iter().collect(),
             roughness: 0.9,
             displacement: Some(displacement),
             ..Material::default()

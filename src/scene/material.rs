@@ -1,11 +1,12 @@
 //! Metallic-roughness materials, with displacement.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
 use glam::{Affine2, Vec2, Vec3, Vec4};
 
-use super::DirectionMap;
+use super::{DirectionMap, MapSlot};
 use crate::Result;
 use crate::mesh::Cage;
 pub use crate::pages::Wrap;
@@ -13,55 +14,43 @@ use crate::pages::{Role, Texture, TextureSource};
 pub use crate::surface::DisplacementSpace;
 
 /// Turns texture coordinates over, top to bottom.
-pub(super) const FLIP_V: Affine2 = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
+pub const FLIP_V: Affine2 = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
 
-#[derive(Clone, Debug)]
+/// A metallic-roughness material, with displacement. The default is grey clay.
+#[derive(Clone, Debug, PartialEq)]
 pub struct Material {
-    pub name: String,
+    pub(crate) name: String,
     /// Linear RGBA.
-    pub base_color: Vec4,
-    pub color_map: Option<Map>,
-    /// Multiplies alpha.
-    pub opacity_map: Option<Map>,
-    pub metallic: f32,
-    pub metallic_map: Option<Map>,
-    pub roughness: f32,
-    pub roughness_map: Option<Map>,
-    pub normal_scale: f32,
-    pub normal_map: Option<Map>,
-    pub occlusion_strength: f32,
-    pub occlusion_map: Option<Map>,
-    pub emission: Vec3,
-    pub emission_map: Option<Map>,
-    pub alpha_mode: AlphaMode,
+    pub(crate) base_color: Vec4,
+    pub(crate) metallic: f32,
+    pub(crate) roughness: f32,
+    pub(crate) normal_scale: f32,
+    pub(crate) occlusion_strength: f32,
+    pub(crate) emission: Vec3,
+    /// All but displacement, which comes with settings of its own.
+    pub(crate) maps: BTreeMap<MapSlot, Map>,
+    pub(crate) alpha_mode: AlphaMode,
     /// Blended alpha thins only the body, and reflections keep their strength.
-    pub glass: bool,
-    pub double_sided: bool,
-    pub unlit: bool,
-    pub direction_map: Option<DirectionMap>,
-    pub displacement: Option<Displacement>,
+    pub(crate) glass: bool,
+    pub(crate) double_sided: bool,
+    pub(crate) unlit: bool,
+    pub(crate) direction_map: Option<DirectionMap>,
+    pub(crate) displacement: Option<Displacement>,
     /// `flip-v` is already in the maps' transforms.
-    pub flipped: bool,
+    pub(crate) flipped: bool,
 }
 
 impl Default for Material {
-    /// Grey clay.
     fn default() -> Self {
         Self {
             name: "default".to_owned(),
             base_color: Vec4::new(0.6, 0.6, 0.6, 1.0),
-            color_map: None,
-            opacity_map: None,
             metallic: 0.0,
-            metallic_map: None,
             roughness: 0.55,
-            roughness_map: None,
             normal_scale: 1.0,
-            normal_map: None,
             occlusion_strength: 1.0,
-            occlusion_map: None,
             emission: Vec3::ZERO,
-            emission_map: None,
+            maps: BTreeMap::new(),
             alpha_mode: AlphaMode::Opaque,
             glass: false,
             double_sided: true,
@@ -75,7 +64,7 @@ impl Default for Material {
 
 impl Material {
     /// For faces that the file gives no material: clay, or white under vertex colours.
-    pub(super) fn plain(name: &str, cage: &Cage) -> Self {
+    pub(crate) fn plain(name: &str, cage: &Cage) -> Self {
         let mut material = Self::default();
         if !name.is_empty() {
             material.name = name.to_owned();
@@ -86,49 +75,109 @@ impl Material {
         material
     }
 
-    pub fn maps_mut(&mut self) -> impl Iterator<Item = &mut Map> {
-        let displacement = self.displacement.as_mut();
-        [
-            self.color_map.as_mut(),
-            self.opacity_map.as_mut(),
-            self.metallic_map.as_mut(),
-            self.roughness_map.as_mut(),
-            self.normal_map.as_mut(),
-            self.occlusion_map.as_mut(),
-            self.emission_map.as_mut(),
-            displacement.map(|displacement| &mut displacement.map),
-        ]
-        .into_iter()
-        .flatten()
+    pub(crate) fn map(&self, slot: MapSlot) -> Option<&Map> {
+        match slot {
+            MapSlot::Displacement => self.displacement.as_ref().map(|it| &it.map),
+            _ => self.maps.get(&slot),
+        }
+    }
+
+    /// How the samples of the map in `slot` are read.
+    pub(crate) fn role(&self, slot: MapSlot) -> Role {
+        match (slot, &self.displacement) {
+            (MapSlot::Displacement, Some(displacement)) => displacement.role(),
+            _ => slot.row().role,
+        }
+    }
+
+    /// Gives the material a map that shows as it is: the number that multiplies it becomes 1, and
+    /// the default's grey becomes white. A displacement keeps its scale and mid level.
+    pub fn set_map(&mut self, slot: MapSlot, map: Map) -> &mut Self {
+        match slot {
+            MapSlot::Color => self.whiten_default_color(),
+            MapSlot::Emission => self.emission = Vec3::ONE,
+            _ => self.set_factor(slot, 1.0),
+        }
+        self.insert_map(slot, map);
+        self
+    }
+
+    /// Clay stands in for a colour that nobody chose, and must not tint a map.
+    pub(crate) fn whiten_default_color(&mut self) {
+        if self.base_color.truncate() == Self::default().base_color.truncate() {
+            self.base_color = Vec3::ONE.extend(self.base_color.w);
+        }
+    }
+
+    /// Factors, and a displacement's settings, stay as they are.
+    pub(crate) fn insert_map(&mut self, slot: MapSlot, map: Map) {
+        match (slot, &mut self.displacement) {
+            (MapSlot::Displacement, Some(displacement)) => displacement.map = map,
+            (MapSlot::Displacement, none) => *none = Some(Displacement::new(map)),
+            _ => _ = self.maps.insert(slot, map),
+        }
+    }
+
+    /// The number that scales the map in `slot`.
+    pub(crate) fn factor(&self, slot: MapSlot) -> f32 {
+        (slot.row().factor).map_or(1.0, |factor| *factor(&mut self.clone()))
+    }
+
+    /// Does nothing for a slot that has no factor.
+    pub(crate) fn set_factor(&mut self, slot: MapSlot, value: f32) {
+        if let Some(factor) = slot.row().factor {
+            *factor(self) = value;
+        }
+    }
+
+    pub(crate) fn maps_mut(&mut self) -> impl Iterator<Item = &mut Map> {
+        let displacement = self.displacement.as_mut().map(|it| &mut it.map);
+        self.maps.values_mut().chain(displacement)
     }
 }
 
+/// What a material's alpha does.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum AlphaMode {
+    /// Nothing.
     Opaque,
-    Mask { cutoff: f32 },
+    /// It cuts holes.
+    Mask {
+        /// The least alpha that is drawn.
+        cutoff: f32,
+    },
+    /// What is behind shows through.
     Blend,
 }
 
 /// One use of a texture.
 #[derive(Clone, Debug)]
 pub struct Map {
-    pub source: TextureSource,
+    pub(crate) source: TextureSource,
     /// The channel that a scalar property reads: 0 red to 3 alpha.
-    pub channel: u32,
+    pub(crate) channel: u32,
     /// 0 or 1. Displacement always reads set 0.
-    pub uv_set: u32,
+    pub(crate) uv_set: u32,
     /// Applied to the cage's coordinates, whose v points up.
-    pub transform: Affine2,
-    pub wrap: [Wrap; 2],
+    pub(crate) transform: Affine2,
+    pub(crate) wrap: [Wrap; 2],
     /// The file asks for unfiltered texels.
-    pub nearest: bool,
+    pub(crate) nearest: bool,
     /// The texture, if the scene has had to open it; it is not read twice.
-    pub opened: Option<Arc<Texture>>,
+    pub(crate) opened: Option<Arc<Texture>>,
+}
+
+/// Whether the texture has been opened makes no difference.
+impl PartialEq for Map {
+    fn eq(&self, other: &Self) -> bool {
+        let sampling = |it: &Self| (it.channel, it.uv_set, it.transform, it.wrap, it.nearest);
+        self.source == other.source && sampling(self) == sampling(other)
+    }
 }
 
 impl Map {
-    pub fn new(source: TextureSource) -> Self {
+    pub(crate) fn new(source: TextureSource) -> Self {
         Self {
             source,
             channel: 0,
@@ -140,12 +189,12 @@ impl Map {
         }
     }
 
-    pub fn open(&self, role: Role) -> Result<Arc<Texture>> {
+    pub(crate) fn open(&self, role: Role) -> Result<Arc<Texture>> {
         let opened = self.opened.clone().filter(|texture| texture.role() == role);
         opened.map_or_else(|| Texture::open(&self.source, role), Ok)
     }
 
-    pub fn path(&self) -> Option<&Path> {
+    pub(crate) fn path(&self) -> Option<&Path> {
         match &self.source {
             TextureSource::Path(path) => Some(path),
             _ => None,
@@ -154,7 +203,7 @@ impl Map {
 }
 
 /// Offset = (sample − mid) × scale, in model units.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Displacement {
     pub map: Map,
     /// `None` is 1, or for unsigned samples a modest share of the model's size.

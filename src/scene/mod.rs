@@ -1,26 +1,18 @@
-//! What to draw: the description of a scene, its importers and the demos.
+//! What to draw, as plain typed data. It knows no file format and no flag.
 
 mod assemble;
 mod bounds;
 mod camera;
-pub mod demo;
+mod displacement;
 mod environment;
-mod export;
-mod facts;
-mod file;
-mod import;
 mod landscape;
-mod load;
+mod map_slot;
 mod material;
 mod motion;
-pub mod options;
 mod pose;
+mod prepare;
 mod probe;
-mod relief;
-pub mod remap;
 mod settings;
-mod sources;
-mod suggest;
 mod uv_range;
 
 use std::sync::Arc;
@@ -30,23 +22,21 @@ use glam::{DAffine3, DVec3, Vec3};
 pub use bounds::{Bounds, stretch};
 pub use camera::{Camera, CameraRig};
 pub use environment::{DirectionMap, EnvironmentSettings};
-pub use export::{save_obj, save_ply};
-pub use facts::Facts;
-pub use file::save_view;
-pub use load::load;
-use material::FLIP_V;
-pub use material::{AlphaMode, AxisOrder, Displacement, DisplacementSpace, Map, Material, Wrap};
-pub use motion::{Motion, Step};
-pub use options::Overrides;
+pub use landscape::{Heights, Registration};
+pub use map_slot::MapSlot;
+pub use material::{
+    AlphaMode, AxisOrder, Displacement, DisplacementSpace, FLIP_V, Map, Material, Wrap,
+};
+pub use motion::{Interpolation, KeyedTransform, Motion, Step, Track};
 pub use probe::{Probe, Refresh};
 pub use settings::{Filter, Refine, Settings, Shading, Tessellation, TextureBackend, Transparency};
 pub use uv_range::UvRange;
 
 use crate::envmap;
 use crate::mesh::Cage;
-use crate::surface::SurfaceOptions;
+use crate::surface::{Subdivision, SurfaceOptions};
 
-/// Models, their materials and the lights, ready to render.
+/// Models, their materials and the lights, ready to render. The default is empty.
 #[derive(Clone, Debug, Default)]
 pub struct Scene {
     pub(crate) models: Vec<Model>,
@@ -65,7 +55,27 @@ pub struct Scene {
     /// The same for `lights`.
     pub(crate) moving_lights: Vec<(usize, Motion)>,
     pub(crate) settings: Settings,
-    pub(crate) test: options::TestOptions,
+}
+
+impl Scene {
+    /// Whether any of the model's materials is displaced.
+    pub(crate) fn is_displaced(&self, model: &Model) -> bool {
+        let mut materials = model.materials.iter().map(|&index| &self.materials[index]);
+        materials.any(|material| material.displacement.is_some())
+    }
+
+    /// The scheme that was asked for, or else the one that the cage looks made for.
+    pub(crate) fn subdivision(&self, model: &Model) -> Subdivision {
+        model.surface.resolve(&model.cage, self.is_displaced(model))
+    }
+
+    /// The model's surface options, with the subdivision decided.
+    pub(crate) fn resolved_surface(&self, model: &Model) -> SurfaceOptions {
+        SurfaceOptions {
+            subdivision: Some(self.subdivision(model)),
+            ..model.surface
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

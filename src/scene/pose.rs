@@ -46,7 +46,7 @@ impl Scene {
     }
 
     /// Stops the instances and the lights where they are at `time`, and the camera's orbit.
-    pub(super) fn freeze(&mut self, time: f64) {
+    pub(crate) fn freeze(&mut self, time: f64) {
         let pose = self.pose_from(self.camera.at(time), time);
         self.instances = pose.instances;
         if !self.lights.is_empty() {
@@ -73,7 +73,7 @@ impl Scene {
         if rig.eye.is_none() && rig.eye_path.is_none() {
             let target = rig.target_at(0.0);
             let mut camera = Camera::looking(
-                telling_side(&bounds, rig.pole()),
+                default_view_direction(&bounds, rig.pole()),
                 DVec3::ZERO,
                 rig.fov_at(0.0),
             );
@@ -136,7 +136,7 @@ impl Instance {
 }
 
 /// A three-quarter view from the front, turned further where that would see a flat scene edge-on.
-fn telling_side(bounds: &Bounds, up: DVec3) -> DVec3 {
+fn default_view_direction(bounds: &Bounds, up: DVec3) -> DVec3 {
     let upright = DQuat::from_rotation_arc(DVec3::Y, up);
     let size = (upright.inverse() * bounds.size()).abs();
     let (azimuth, elevation): (f64, f64) = if size.y < 0.25 * size.x.min(size.z) {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde::Deserialize;
 
-use super::{Bounds, Material, Scene};
+use super::{Bounds, MapSlot, Material, Scene};
 
 /// `--probes` adds no more than this, because each costs six views of the scene.
 const MOST_AUTOMATIC: usize = 16;
@@ -50,9 +50,9 @@ impl Scene {
     }
 
     /// Gives a probe to each polished instance that has none.
-    pub(super) fn add_probes(&mut self) {
+    pub(crate) fn add_probes(&mut self) {
         let is_polished = |material: &Material| {
-            let may_shine = material.roughness <= 0.3 || material.roughness_map.is_some();
+            let may_shine = material.roughness <= 0.3 || material.map(MapSlot::Roughness).is_some();
             may_shine && !material.unlit && material.direction_map.is_none()
         };
         let lacks_one = |index: &usize| {

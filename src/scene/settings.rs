@@ -1,39 +1,53 @@
 //! How a scene is drawn.
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::EnvironmentSettings;
 
 const DEFAULT_ERROR_PIXELS: f32 = 0.5;
 
+/// How a scene is drawn. Each field has a flag of much the same name.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Settings {
+    /// Width and height in pixels.
     pub size: [u32; 2],
+    /// How finely patches are cut.
     pub tessellation: Tessellation,
+    /// When ROAM cuts faces ahead of the tessellator.
     pub refine: Refine,
     /// The most triangles that ROAM may add to one instance's base mesh.
     pub refine_budget: u32,
+    /// What the pixels show.
     pub shading: Shading,
     /// Exact sRGB bytes, in place of the sky.
     pub background: Option<[u8; 3]>,
+    /// Leaves the background transparent.
     pub transparent_background: bool,
+    /// How the sky is placed and shown.
     pub environment: EnvironmentSettings,
     /// In stops.
     pub exposure: f32,
+    /// Samples a pixel: 1, 2, 4, 8 or 16.
     pub msaa: u32,
+    /// Whether the main light casts a shadow.
     pub shadows: bool,
     /// Whether a probe's faces share one pass, where the device allows it.
     pub multiview: bool,
+    /// How transparent surfaces are put in order.
     pub transparency: Transparency,
+    /// Where texture pages live on the device.
     pub textures: TextureBackend,
+    /// Device memory for texture pages.
     pub texture_budget_mib: u32,
+    /// The texture filter.
     pub filter: Filter,
 }
 
 impl Settings {
     /// Width over height.
-    pub fn aspect(&self) -> f64 {
+    pub(crate) fn aspect(&self) -> f64 {
         f64::from(self.size[0]) / f64::from(self.size[1])
     }
 }
@@ -63,17 +77,25 @@ impl Default for Settings {
     }
 }
 
+/// How finely patches are cut into triangles.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Tessellation {
     /// This many equal segments on every cage edge.
-    Uniform { level: u32 },
+    Uniform {
+        /// From 1 to 64.
+        level: u32,
+    },
     /// As few segments as keep the picture within this distance of the true surface.
-    Adaptive { error_pixels: f32 },
+    Adaptive {
+        /// From 0.01 to 1000.
+        error_pixels: f32,
+    },
 }
 
 impl Tessellation {
     /// ROAM goes by an error even where its leaves are cut uniformly.
-    pub fn error_pixels(self) -> f32 {
+    pub(crate) fn error_pixels(self) -> f32 {
         match self {
             Self::Adaptive { error_pixels } => error_pixels,
             Self::Uniform { .. } => DEFAULT_ERROR_PIXELS,
@@ -81,8 +103,12 @@ impl Tessellation {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize, ValueEnum)]
+/// When ROAM cuts faces into smaller patches, ahead of the tessellator.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize)]
+#[derive(IntoStaticStr, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Refine {
     /// ROAM for each instance that has an edge in view which needs more than 64 segments.
     Auto,
@@ -92,8 +118,12 @@ pub enum Refine {
     Off,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize, ValueEnum)]
+/// What the pixels show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize)]
+#[derive(IntoStaticStr, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Shading {
     /// Materials under the lights.
     Lit,
@@ -127,8 +157,12 @@ pub enum Shading {
     TessLevel,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize, ValueEnum)]
+/// How transparent surfaces are put in order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize)]
+#[derive(IntoStaticStr, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Transparency {
     /// Exact, whatever the order of drawing.
     ABuffer,
@@ -136,8 +170,12 @@ pub enum Transparency {
     Sorted,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize, ValueEnum)]
+/// Where texture pages live on the device.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize)]
+#[derive(IntoStaticStr, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum TextureBackend {
     /// Resident if the textures are few and small; otherwise sparse where that works, or else atlas.
     Auto,
@@ -149,11 +187,19 @@ pub enum TextureBackend {
     Resident,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize, ValueEnum)]
+/// How textures are filtered.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize)]
+#[derive(IntoStaticStr, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Filter {
+    /// One texel.
     Nearest,
+    /// Four texels of one mip level.
     Bilinear,
+    /// Blended between two mip levels.
     Trilinear,
+    /// Sharper at grazing angles.
     Anisotropic,
 }

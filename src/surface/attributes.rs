@@ -3,21 +3,21 @@
 use glam::{Vec3, Vec4};
 
 use super::tree::SurfacePoint;
-use super::{CornerAttributes, Patchwork, Subdivision};
+use super::{CornerAttributes, PatchTable, Subdivision};
 use crate::mesh::{self, Cage};
 
 /// `points` is the surface at every patch corner.
 pub fn collect(
-    patchwork: &Patchwork,
+    patch_table: &PatchTable,
     points: &[SurfacePoint],
     needs_tangents: bool,
 ) -> Vec<CornerAttributes> {
-    let cage = &patchwork.cage;
+    let cage = &patch_table.cage;
     if !needs_tangents && cage.colors.is_empty() && cage.second_uvs.is_empty() {
         return Vec::new();
     }
     let tangents = if needs_tangents {
-        tangents(patchwork, points)
+        tangents(patch_table, points)
     } else {
         Vec::new()
     };
@@ -31,20 +31,20 @@ pub fn collect(
             .second_uvs
             .get(corner)
             .copied()
-            .unwrap_or(patchwork.corner_texcoord(corner)),
+            .unwrap_or(patch_table.corner_texcoord(corner)),
     };
     (0..points.len()).map(attributes).collect()
 }
 
 /// MikkTSpace tangents of the limit surface. Unlike its derivatives, they are continuous across
 /// a UV island, so a large vector displacement leaves no ridge along each patch's edges.
-pub fn tangents(patchwork: &Patchwork, points: &[SurfacePoint]) -> Vec<Vec4> {
-    let Patchwork { cage, topology, .. } = patchwork;
-    if patchwork.subdivision == Subdivision::None {
+pub fn tangents(patch_table: &PatchTable, points: &[SurfacePoint]) -> Vec<Vec4> {
+    let PatchTable { cage, topology, .. } = patch_table;
+    if patch_table.subdivision == Subdivision::None {
         return mesh::corner_tangents(cage, &cage.normals);
     }
     // MikkTSpace joins corners only where their positions and normals are equal to the bit.
-    let (wedges, wedge_count) = topology.wedges(|side, _| patchwork.is_smooth(side));
+    let (wedges, wedge_count) = topology.wedges(|side, _| patch_table.is_smooth(side));
     let mut wedge_normals = vec![Vec3::ZERO; wedge_count];
     let mut positions = cage.positions.clone();
     for (corner, point) in points.iter().enumerate() {

@@ -6,10 +6,10 @@
 use glam::{Vec2, Vec4};
 use rayon::prelude::*;
 
+use super::displacement_map::OffsetRange;
 use super::grid::{Gauge, Grid};
-use super::relief::OffsetRange;
 use super::tree::SurfacePoint;
-use super::{Domain, EdgeDetail, Patchwork, Relief};
+use super::{DisplacementMap, Domain, EdgeDetail, PatchTable};
 
 /// In model units, with 1, 2, 4 … 64 segments a side.
 pub type Errors = [f32; 7];
@@ -36,18 +36,30 @@ fn raise(errors: &mut Errors, to: impl Fn(usize) -> f32) {
     }
 }
 
-pub fn measure(patchwork: &Patchwork, reliefs: &[Option<Relief>]) -> Vec<PatchDetail> {
-    let measure = |patch: usize| measure_patch(patchwork, patch, patchwork.relief(patch, reliefs));
-    (0..patchwork.len()).into_par_iter().map(measure).collect()
+pub fn measure(
+    patch_table: &PatchTable,
+    displacement_maps: &[Option<DisplacementMap>],
+) -> Vec<PatchDetail> {
+    let measure = |patch: usize| {
+        measure_patch(
+            patch_table,
+            patch,
+            patch_table.displacement_map(patch, displacement_maps),
+        )
+    };
+    (0..patch_table.len())
+        .into_par_iter()
+        .map(measure)
+        .collect()
 }
 
-/// What [`Patchwork::corner_points`] would evaluate again.
-pub fn corner_points(patchwork: &Patchwork, patches: &[PatchDetail]) -> Vec<SurfacePoint> {
+/// What [`PatchTable::corner_points`] would evaluate again.
+pub fn corner_points(patch_table: &PatchTable, patches: &[PatchDetail]) -> Vec<SurfacePoint> {
     let sides = |(patch, detail): (usize, &PatchDetail)| {
         detail
             .sides
             .into_iter()
-            .take(patchwork.domain(patch).sides())
+            .take(patch_table.domain(patch).sides())
     };
     patches
         .iter()
@@ -57,39 +69,45 @@ pub fn corner_points(patchwork: &Patchwork, patches: &[PatchDetail]) -> Vec<Surf
         .collect()
 }
 
-fn measure_patch(patchwork: &Patchwork, patch: usize, relief: Option<&Relief>) -> PatchDetail {
-    let domain = patchwork.domain(patch);
-    let first_corner = patchwork.cage.faces.corners(patch).start;
-    let uv_transform = relief.map(|relief| relief.uv_transform).unwrap_or_default();
+fn measure_patch(
+    patch_table: &PatchTable,
+    patch: usize,
+    displacement_map: Option<&DisplacementMap>,
+) -> PatchDetail {
+    let domain = patch_table.domain(patch);
+    let first_corner = patch_table.cage.faces.corners(patch).start;
+    let uv_transform = displacement_map
+        .map(|displacement_map| displacement_map.uv_transform)
+        .unwrap_or_default();
     let mut uvs = [0, 1, 2, 3].map(|index| {
         uv_transform
-            .transform_point2(patchwork.corner_texcoord(first_corner + index % domain.sides()))
+            .transform_point2(patch_table.corner_texcoord(first_corner + index % domain.sides()))
     });
     let mut uv_lengths = [0, 1, 2, 3].map(|side| uvs[side].distance(uvs[(side + 1) % 4]));
-    if let Some(mapping) = &patchwork.cage.mapping {
+    if let Some(mapping) = &patch_table.cage.mapping {
         // The patch may lie on tiles anywhere in the image.
         uvs = [Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y];
-        uv_lengths = patchwork
+        uv_lengths = patch_table
             .mapped_sides(mapping, patch)
             .map(|squares| squares * mapping.square_size());
     }
     let uv_box = [Vec2::min, Vec2::max].map(|pick| uvs.into_iter().fold(uvs[0], pick));
-    let offsets = relief
-        .map(|relief| relief.offsets_in(uv_box))
+    let offsets = displacement_map
+        .map(|displacement_map| displacement_map.offsets_in(uv_box))
         .unwrap_or_default();
 
-    let gauge = Gauge::new(patchwork, patch, offsets.reach());
-    let grid = Grid::new(patchwork, patch, gauge, uvs);
+    let gauge = Gauge::new(patch_table, patch, offsets.reach());
+    let grid = Grid::new(patch_table, patch, gauge, uvs);
     let axes: [&[usize]; 2] = match domain {
         Domain::Quad => [&[0, 2], &[1, 3]],
         Domain::Triangle => [&[0, 1, 2]; 2],
     };
-    let mut errors = bare_errors(patchwork, patch, &grid, gauge, axes);
+    let mut errors = bare_errors(patch_table, patch, &grid, gauge, axes);
     let (centre, radius) = grid.sphere();
     // Errors along the surface were given less than their full weight.
     let between_samples = 2.0 * (errors[0][2] + errors[1][2]);
-    if let Some(relief) = relief {
-        let mut roughness = relief.roughness_in(uv_box);
+    if let Some(displacement_map) = displacement_map {
+        let mut roughness = displacement_map.roughness_in(uv_box);
         for (errors, sides) in errors.iter_mut().zip(axes) {
             let uv_length = sides.iter().map(|&it| uv_lengths[it]).fold(0.0, f32::max);
             // The cage's worst error and the map's are seldom in one place and one direction.
@@ -109,13 +127,13 @@ fn measure_patch(patchwork: &Patchwork, patch: usize, relief: Option<&Relief>) -
 
 /// The errors of the undisplaced surface along each of `axes`, which are lists of sides.
 fn bare_errors(
-    patchwork: &Patchwork,
+    patch_table: &PatchTable,
     patch: usize,
     grid: &Grid,
     gauge: Gauge,
     axes: [&[usize]; 2],
 ) -> [Errors; 2] {
-    let (is_quad, twist) = (patchwork.domain(patch) == Domain::Quad, grid.twist());
+    let (is_quad, twist) = (patch_table.domain(patch) == Domain::Quad, grid.twist());
     let measured = match is_quad {
         true => [grid.measured_error::<1>(), grid.measured_error::<2>()],
         false => [f32::MAX; 2],
@@ -130,10 +148,10 @@ fn bare_errors(
         for (error, measured) in errors.iter_mut().zip(measured) {
             *error = error.min(measured);
         }
-        if !patchwork.shapes[patch].root.is_leaf() {
-            let first = patchwork.cage.faces.corners(patch).start;
+        if !patch_table.shapes[patch].root.is_leaf() {
+            let first = patch_table.cage.faces.corners(patch).start;
             for &side in sides {
-                let at_ends = errors_at_ends(patchwork, first + side, gauge);
+                let at_ends = errors_at_ends(patch_table, first + side, gauge);
                 raise(&mut errors, |octave| at_ends[octave]);
             }
         }
@@ -145,15 +163,15 @@ fn bare_errors(
 
 /// Extraordinary vertices and creases bend a patch most in its first and last segments, at a
 /// scale that the grid misses.
-fn errors_at_ends(patchwork: &Patchwork, side: usize, gauge: Gauge) -> Errors {
+fn errors_at_ends(patch_table: &PatchTable, side: usize, gauge: Gauge) -> Errors {
     let mut errors = Errors::default();
     for (end, inward) in [(0.0, 1.0), (1.0, -1.0)] {
         let point = |distance: f32| {
-            let (patch, uv) = patchwork.on_side(side, end + inward * distance);
-            patchwork.evaluate(patch, uv)
+            let (patch, uv) = patch_table.on_side(side, end + inward * distance);
+            patch_table.evaluate(patch, uv)
         };
-        let (patch, uv) = patchwork.on_side(side, end);
-        if patchwork.is_plain_at(patch, uv) {
+        let (patch, uv) = patch_table.on_side(side, end);
+        if patch_table.is_plain_at(patch, uv) {
             continue;
         }
         let corner = point(0.0);
@@ -167,8 +185,8 @@ fn errors_at_ends(patchwork: &Patchwork, side: usize, gauge: Gauge) -> Errors {
 }
 
 /// What the patches at an edge need of it. `owner` is the side that owns it.
-pub fn of_edge(patchwork: &Patchwork, patches: &[PatchDetail], owner: usize) -> EdgeDetail {
-    let topology = &patchwork.topology;
+pub fn of_edge(patch_table: &PatchTable, patches: &[PatchDetail], owner: usize) -> EdgeDetail {
+    let topology = &patch_table.topology;
     let edge = topology.edge(owner);
     let locate = |side: usize| (&patches[topology.face(side)], topology.index_in_face(side));
     let (owning, index) = locate(owner);
@@ -187,7 +205,7 @@ pub fn of_edge(patchwork: &Patchwork, patches: &[PatchDetail], owner: usize) -> 
         // Above one segment a patch gains inner vertices, which it displaces by itself. Where
         // that may differ from what the edge does, they must appear before the step would show.
         let turn = patch.sides[index][1].normal.distance(middle.normal) * patch.offsets.reach();
-        let mismatch = if patchwork.is_seam(edge) {
+        let mismatch = if patch_table.is_seam(edge) {
             apart + owning.offsets.spread
         } else {
             0.0

@@ -3,7 +3,7 @@
 use glam::{IVec2, Mat2, Vec2, Vec3, Vec3A};
 
 use super::tree::SurfacePoint;
-use super::{Domain, Patchwork};
+use super::{Domain, PatchTable};
 
 /// A patch is sampled with this many steps a side.
 const STEPS: i32 = 4;
@@ -21,9 +21,9 @@ pub struct Gauge {
 }
 
 impl Gauge {
-    pub fn new(patchwork: &Patchwork, patch: usize, reach: f32) -> Self {
-        let mut sides = patchwork.cage.faces.corners(patch);
-        let is_smooth = sides.all(|side| patchwork.is_smooth(side));
+    pub fn new(patch_table: &PatchTable, patch: usize, reach: f32) -> Self {
+        let mut sides = patch_table.cage.faces.corners(patch);
+        let is_smooth = sides.all(|side| patch_table.is_smooth(side));
         Self {
             reach,
             slide_weight: if is_smooth { SMOOTH_SLIDE_WEIGHT } else { 1.0 },
@@ -97,15 +97,15 @@ pub struct Grid {
 }
 
 impl Grid {
-    pub fn new(patchwork: &Patchwork, patch: usize, gauge: Gauge, uvs: [Vec2; 4]) -> Self {
+    pub fn new(patch_table: &PatchTable, patch: usize, gauge: Gauge, uvs: [Vec2; 4]) -> Self {
         let mut grid = Self {
-            domain: patchwork.domain(patch),
+            domain: patch_table.domain(patch),
             points: Default::default(),
             gauge,
             uvs,
         };
         for at in grid.nodes() {
-            grid.points[at.y as usize][at.x as usize] = patchwork
+            grid.points[at.y as usize][at.x as usize] = patch_table
                 .evaluate(patch, at.as_vec2() / STEPS as f32)
                 .into();
         }

@@ -6,16 +6,16 @@
 
 mod attributes;
 mod detail;
+mod displacement_map;
 mod domain;
 mod grid;
 mod landform;
 mod limit;
 mod options;
 mod ownership;
-mod patchwork;
+mod patch_table;
 mod records;
 mod refined;
-mod relief;
 mod seams;
 mod subdivide;
 mod tree;
@@ -24,20 +24,20 @@ use glam::Vec2;
 
 pub use attributes::tangents as corner_tangents;
 pub use detail::{Errors, segments};
+pub use displacement_map::{DisplacementMap, DisplacementSpace, OffsetRange};
 pub use domain::Domain;
 pub use landform::{Landform, equirectangular};
 pub use options::{Seams, Subdivision, SurfaceOptions, UvSmoothing};
-pub use patchwork::{Patchwork, ReliefMaps};
+pub use patch_table::{DisplacementKind, PatchTable};
 pub use records::{Corner, CornerAttributes, Edge, EdgeDetail, Patch, PatchSide, SideLink};
 pub use refined::subdivided;
-pub use relief::{DisplacementSpace, OffsetRange, Relief};
 pub use seams::{Seam, measure_seams};
 
 use ownership::Owners;
 
 /// What the tessellation stages need to know about one model.
 pub struct Surface {
-    pub patchwork: Patchwork,
+    pub patch_table: PatchTable,
     pub seams: Seams,
     pub patches: Vec<Patch>,
     pub edges: Vec<Edge>,
@@ -53,23 +53,23 @@ pub struct Surface {
 }
 
 impl Surface {
-    /// `reliefs` is by the cage's material index.
+    /// `displacement_maps` is by the cage's material index.
     pub fn new(
-        patchwork: Patchwork,
+        patch_table: PatchTable,
         seams: Seams,
-        reliefs: &[Option<Relief>],
+        displacement_maps: &[Option<DisplacementMap>],
         normal_mapped: bool,
     ) -> Self {
         let (owners, detail) = rayon::join(
-            || Owners::new(&patchwork, reliefs),
-            || detail::measure(&patchwork, reliefs),
+            || Owners::new(&patch_table, displacement_maps),
+            || detail::measure(&patch_table, displacement_maps),
         );
-        let corner_points = detail::corner_points(&patchwork, &detail);
+        let corner_points = detail::corner_points(&patch_table, &detail);
         let needs_tangents = normal_mapped
-            || reliefs
+            || displacement_maps
                 .iter()
                 .flatten()
-                .any(|relief| relief.space == DisplacementSpace::Tangent);
+                .any(|displacement_map| displacement_map.space == DisplacementSpace::Tangent);
         Self {
             seams,
             patches: owners.patches(&detail),
@@ -80,8 +80,8 @@ impl Surface {
                 Seams::Average => owners.contributors(),
                 Seams::Ownership | Seams::None => Vec::new(),
             },
-            attributes: attributes::collect(&patchwork, &corner_points, needs_tangents),
-            patchwork,
+            attributes: attributes::collect(&patch_table, &corner_points, needs_tangents),
+            patch_table,
         }
     }
 }

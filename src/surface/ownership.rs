@@ -5,11 +5,11 @@ use rayon::prelude::*;
 
 use super::detail::{self, PatchDetail};
 use super::tree::SurfacePoint;
-use super::{Corner, Edge, Patch, PatchSide, Patchwork, Relief, SideLink};
+use super::{Corner, DisplacementMap, Edge, Patch, PatchSide, PatchTable, SideLink};
 use crate::mesh::{self, DisjointSets};
 
 pub struct Owners<'a> {
-    patchwork: &'a Patchwork,
+    patch_table: &'a PatchTable,
     /// By edge, the side that owns it.
     of_edges: Vec<usize>,
     /// By vertex, the patch corner that owns it, if any patch uses the vertex.
@@ -17,10 +17,10 @@ pub struct Owners<'a> {
 }
 
 impl<'a> Owners<'a> {
-    pub fn new(patchwork: &'a Patchwork, reliefs: &[Option<Relief>]) -> Self {
-        let topology = &patchwork.topology;
-        let mut islands = DisjointSets::new(patchwork.len());
-        for edge in (0..topology.edge_count()).filter(|&edge| !patchwork.is_seam(edge)) {
+    pub fn new(patch_table: &'a PatchTable, displacement_maps: &[Option<DisplacementMap>]) -> Self {
+        let topology = &patch_table.topology;
+        let mut islands = DisjointSets::new(patch_table.len());
+        for edge in (0..topology.edge_count()).filter(|&edge| !patch_table.is_seam(edge)) {
             for side in topology.sides(edge) {
                 islands.join(
                     topology.face(side),
@@ -29,13 +29,18 @@ impl<'a> Owners<'a> {
             }
         }
         let (islands, _) = islands.into_labels();
-        let lacks_uvs = patchwork.cage.faces.mask(&patchwork.cage.faces_without_uvs);
+        let lacks_uvs = patch_table
+            .cage
+            .faces
+            .mask(&patch_table.cage.faces_without_uvs);
         // A patch that has a map to read comes first. Then one island owns the whole of its seam
         // with another, which would otherwise zigzag between the two.
         let rank = |&corner: &usize| {
             let patch = topology.face(corner);
             (
-                patchwork.relief(patch, reliefs).is_none(),
+                patch_table
+                    .displacement_map(patch, displacement_maps)
+                    .is_none(),
                 lacks_uvs[patch],
                 islands[patch],
             )
@@ -43,40 +48,40 @@ impl<'a> Owners<'a> {
         let edge_owner = |edge: usize| topology.sides(edge).min_by_key(rank);
         let vertex_owner = |vertex: usize| topology.corners_at(vertex).min_by_key(rank);
         Self {
-            patchwork,
+            patch_table,
             of_edges: (0..topology.edge_count()).filter_map(edge_owner).collect(),
             of_vertices: (0..topology.vertex_count()).map(vertex_owner).collect(),
         }
     }
 
     fn owner_of_side(&self, side: usize) -> usize {
-        self.of_edges[self.patchwork.topology.edge(side)]
+        self.of_edges[self.patch_table.topology.edge(side)]
     }
 
     fn is_reversed(&self, side: usize) -> bool {
-        let topology = &self.patchwork.topology;
+        let topology = &self.patch_table.topology;
         topology.vertex(side) != topology.vertex(self.owner_of_side(side))
     }
 
     fn patch_side(&self, corner: usize, reversed: bool) -> PatchSide {
-        let topology = &self.patchwork.topology;
+        let topology = &self.patch_table.topology;
         let patch = topology.face(corner);
         PatchSide::new(
             patch,
-            self.patchwork.domain(patch),
+            self.patch_table.domain(patch),
             topology.index_in_face(corner),
             reversed,
         )
     }
 
     fn link(&self, side: usize) -> SideLink {
-        let edge = self.patchwork.topology.edge(side);
-        let open = self.patchwork.topology.is_open(edge);
-        let collapsed = self.patchwork.topology.is_collapsed(side);
+        let edge = self.patch_table.topology.edge(side);
+        let open = self.patch_table.topology.is_open(edge);
+        let collapsed = self.patch_table.topology.is_collapsed(side);
         let flags = [
             (SideLink::REVERSED, self.is_reversed(side)),
-            (SideLink::HARD, !open && !self.patchwork.is_smooth(side)),
-            (SideLink::SEAM, self.patchwork.is_seam(edge)),
+            (SideLink::HARD, !open && !self.patch_table.is_smooth(side)),
+            (SideLink::SEAM, self.patch_table.is_seam(edge)),
             (SideLink::OPEN, open && !collapsed),
             (SideLink::COLLAPSED, collapsed),
         ];
@@ -90,12 +95,12 @@ impl<'a> Owners<'a> {
     }
 
     pub fn patches(&self, detail: &[PatchDetail]) -> Vec<Patch> {
-        let Patchwork {
+        let PatchTable {
             cage,
             topology,
             shapes,
             ..
-        } = self.patchwork;
+        } = self.patch_table;
         let patch = |patch: usize| {
             let corners = cage.faces.corners(patch);
             // A triangle repeats its last corner.
@@ -114,14 +119,14 @@ impl<'a> Owners<'a> {
     }
 
     pub fn edges(&self, detail: &[PatchDetail]) -> Vec<Edge> {
-        let topology = &self.patchwork.topology;
+        let topology = &self.patch_table.topology;
         let edge = |(edge, &owner): (usize, &usize)| {
             let partner = topology
                 .sides(edge)
                 .find(|&side| side != owner)
                 .unwrap_or(owner);
             Edge {
-                detail: detail::of_edge(self.patchwork, detail, owner),
+                detail: detail::of_edge(self.patch_table, detail, owner),
                 owner: self.patch_side(owner, false),
                 partner: self.patch_side(partner, self.is_reversed(partner)),
                 padding: [0; 2],
@@ -132,7 +137,7 @@ impl<'a> Owners<'a> {
 
     /// `points` is the surface at every patch corner.
     pub fn corners(&self, points: &[SurfacePoint]) -> Vec<Corner> {
-        let Patchwork { cage, topology, .. } = self.patchwork;
+        let PatchTable { cage, topology, .. } = self.patch_table;
         let weighted_normal =
             |corner: usize| points[corner].normal * mesh::corner_angle(cage, topology, corner);
         let corner = |(vertex, owner): (usize, &Option<usize>)| {
@@ -160,7 +165,7 @@ impl<'a> Owners<'a> {
     }
 
     pub fn texcoords(&self) -> Vec<[Vec2; 4]> {
-        let topology = &self.patchwork.topology;
+        let topology = &self.patch_table.topology;
         let texcoords = |corner: usize| {
             let vertex = topology.vertex(corner);
             let at_this_end = |side: usize| {
@@ -179,13 +184,13 @@ impl<'a> Owners<'a> {
                 arriving,
                 self.of_vertices[vertex].unwrap_or(corner),
             ]
-            .map(|source| self.patchwork.corner_texcoord(source))
+            .map(|source| self.patch_table.corner_texcoord(source))
         };
         (0..topology.corner_count()).map(texcoords).collect()
     }
 
     pub fn contributors(&self) -> Vec<u32> {
-        let topology = &self.patchwork.topology;
+        let topology = &self.patch_table.topology;
         let (edges, vertices) = (topology.edge_count(), topology.vertex_count());
         let mut lists = vec![0; edges + vertices + 1];
         for edge in 0..edges {

@@ -4,17 +4,16 @@ mod report;
 
 use glam::Vec3;
 
-pub use report::Report;
+pub use report::{Findings, ModelReport, VerifyReport};
 
 use crate::Result;
 use crate::mesh::{self, Cage, TriangleMesh};
 use crate::render::Renderer;
 use crate::scene::{Model, Pose, Scene};
-use crate::surface::{Patchwork, Relief, Seam, measure_seams};
-use report::{Findings, ModelReport};
+use crate::surface::{DisplacementMap, PatchTable, Seam, measure_seams};
 
 /// `renderer` was made for `scene`.
-pub fn verify(renderer: &mut Renderer, scene: &Scene, pose: &Pose) -> Result<Report> {
+pub fn verify(renderer: &mut Renderer, scene: &Scene, pose: &Pose) -> Result<VerifyReport> {
     let meshes = renderer.capture(pose, &scene.settings, false)?;
     let examine = |(index, model): (usize, &Model)| {
         let instances = pose
@@ -30,11 +29,11 @@ pub fn verify(renderer: &mut Renderer, scene: &Scene, pose: &Pose) -> Result<Rep
         Ok(ModelReport {
             triangles: instances.map(|(_, mesh)| mesh.triangles.len()).sum(),
             cracks: cracks.collect(),
-            seams: seams(model, renderer.reliefs(index))?,
+            seams: seams(model, renderer.displacement_maps(index))?,
             ..cage_report(model)
         })
     };
-    Ok(Report::new(
+    Ok(VerifyReport::new(
         scene
             .models
             .iter()
@@ -49,16 +48,16 @@ fn crack_positions(mesh: &TriangleMesh) -> impl Iterator<Item = Vec3> {
     mesh.cracks().into_iter().map(middle)
 }
 
-fn seams(model: &Model, reliefs: &[Option<Relief>]) -> Result<Vec<Seam>> {
-    if reliefs.iter().all(Option::is_none) {
+fn seams(model: &Model, displacement_maps: &[Option<DisplacementMap>]) -> Result<Vec<Seam>> {
+    if displacement_maps.iter().all(Option::is_none) {
         return Ok(Vec::new());
     }
-    let mut samplers: Vec<_> = reliefs
+    let mut samplers: Vec<_> = displacement_maps
         .iter()
-        .map(|relief| relief.as_ref().map(Relief::sampler))
+        .map(|displacement_map| displacement_map.as_ref().map(DisplacementMap::sampler))
         .collect();
-    let patchwork = Patchwork::new(&model.cage, &model.surface, reliefs);
-    measure_seams(&patchwork, reliefs, |material, uv| {
+    let patch_table = PatchTable::new(&model.cage, &model.surface, displacement_maps);
+    measure_seams(&patch_table, displacement_maps, |material, uv| {
         samplers[material]
             .as_mut()
             .map_or(Ok(Vec3::ZERO), |sampler| sampler.bilinear(uv))

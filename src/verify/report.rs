@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 use serde::Serialize;
 
 use crate::surface::Seam;
@@ -11,39 +11,56 @@ const POSITIONS_KEPT: usize = 100;
 const POSITIONS_PRINTED: usize = 3;
 const SEAMS_PRINTED: usize = 10;
 
-#[derive(Debug, Serialize)]
-pub struct Report {
+/// What `selvage verify` finds. It displays as that command prints it.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct VerifyReport {
+    /// There are no cracks.
     pub closed: bool,
+    /// Open edges that the cages do not have.
     pub cracks: usize,
-    /// The largest disagreement along any seam.
+    /// The largest disagreement along any seam, in model units.
     pub worst_seam: f32,
-    models: Vec<ModelReport>,
+    /// One for each mesh.
+    pub models: Vec<ModelReport>,
 }
 
-#[derive(Debug, Default, Serialize)]
+/// What was found in one mesh. Positions are in its own space.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
 pub struct ModelReport {
+    /// The mesh's name.
     pub name: String,
     /// Over all its instances, as are the cracks.
     pub triangles: usize,
+    /// Open edges that the cage does not have.
     pub cracks: Findings,
+    /// The cage's own open edges.
     pub boundary_edges: Findings,
+    /// Edges where the cage is not one consistently wound sheet.
     pub non_manifold_edges: Findings,
+    /// Vertices where sheets touch.
     pub non_manifold_vertices: Findings,
+    /// Faces that maps cannot reach.
     pub faces_without_uvs: Findings,
+    /// Displaced seams, worst first.
     pub seams: Vec<Seam>,
 }
 
 /// How many there are of something, and where the first are.
-#[derive(Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
 pub struct Findings {
-    count: usize,
-    positions: Vec<Vec3>,
+    /// All of them.
+    pub count: usize,
+    /// At most 100.
+    pub positions: Vec<[f32; 3]>,
 }
 
 impl FromIterator<Vec3> for Findings {
     fn from_iter<I: IntoIterator<Item = Vec3>>(positions: I) -> Self {
         let mut rest = positions.into_iter();
-        let positions: Vec<_> = rest.by_ref().take(POSITIONS_KEPT).collect();
+        let positions: Vec<_> = rest.by_ref().take(POSITIONS_KEPT).map(Into::into).collect();
         Self {
             count: positions.len() + rest.count(),
             positions,
@@ -51,8 +68,8 @@ impl FromIterator<Vec3> for Findings {
     }
 }
 
-impl Report {
-    pub fn new(models: Vec<ModelReport>) -> Self {
+impl VerifyReport {
+    pub(super) fn new(models: Vec<ModelReport>) -> Self {
         let cracks = models.iter().map(|model| model.cracks.count).sum();
         let worst_seams = models.iter().filter_map(|model| model.seams.first());
         let worst_seam = worst_seams.map(|seam| seam.worst).fold(0.0, f32::max);
@@ -65,7 +82,7 @@ impl Report {
     }
 }
 
-impl Display for Report {
+impl Display for VerifyReport {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         self.models
             .iter()
@@ -95,10 +112,11 @@ impl Display for ModelReport {
             worst,
             mean,
             position,
-            uvs: [here, there],
+            uvs,
             ..
         } in self.seams.iter().take(SEAMS_PRINTED)
         {
+            let (position, [here, there]) = (Vec3::from(*position), uvs.map(Vec2::from));
             writeln!(
                 out,
                 "    {worst:.3e} apart (mean {mean:.3e}) at {position:.4}, UV {here:.4} and {there:.4}"
@@ -121,8 +139,9 @@ impl Display for Findings {
         for (index, position) in self.positions.iter().take(POSITIONS_PRINTED).enumerate() {
             write!(
                 out,
-                "{} {position:.4}",
-                if index == 0 { ", at" } else { "," }
+                "{} {:.4}",
+                if index == 0 { ", at" } else { "," },
+                Vec3::from(*position)
             )?;
         }
         write!(

@@ -6,6 +6,8 @@ use glam::{DVec2, DVec3};
 use winit::event::{KeyEvent, MouseButton, MouseScrollDelta, WindowEvent};
 use winit::keyboard::{Key, KeyCode, ModifiersState, NamedKey, PhysicalKey};
 
+use crate::options::Overrides;
+
 pub const CONTROLS: &str = "\
 Controls:
   Left drag                          orbit; in flight, look round
@@ -56,8 +58,7 @@ pub enum Action {
     FlyOrOrbit,
     PlayOrPause,
     StepShading(isize),
-    /// Gives a command-line flag a value.
-    Set(&'static str, String),
+    SetOptions(Box<Overrides>),
     Open(PathBuf),
     Reload,
     Screenshot,

@@ -6,12 +6,13 @@ use std::time::Duration;
 
 use winit::event_loop::EventLoopProxy;
 
-use super::recipe::Recipe;
-use crate::Result;
+use super::map_files::map_files;
+use super::request::SceneRequest;
 use crate::files::{self, Stamps};
 use crate::gpu::Gpu;
 use crate::render::{Canvas, Forms, Renderer};
-use crate::scene::{self, Scene};
+use crate::scene::Scene;
+use crate::{Result, formats};
 
 /// Asking, unlike being told by the system, also works on network drives and across renames.
 const WATCH_PERIOD: Duration = Duration::from_millis(250);
@@ -22,7 +23,7 @@ pub const STAGES: [&str; 3] = [
     "compiling shaders",
 ];
 
-pub enum News {
+pub enum LoaderEvent {
     /// An index into [`STAGES`].
     Stage(usize),
     /// The outcome of the request with this number.
@@ -30,19 +31,23 @@ pub enum News {
     FilesChanged,
 }
 
-struct Request {
+struct Job {
     number: u64,
-    recipe: Recipe,
+    request: SceneRequest,
 }
 
 /// The thread ends once this is dropped and the current stage is over.
 pub struct Loader {
-    requests: Sender<Request>,
+    requests: Sender<Job>,
     latest: u64,
 }
 
 impl Loader {
-    pub fn start<'a>(scope: &'a Scope<'a, '_>, gpu: Gpu, window: EventLoopProxy<News>) -> Self {
+    pub fn start<'a>(
+        scope: &'a Scope<'a, '_>,
+        gpu: Gpu,
+        window: EventLoopProxy<LoaderEvent>,
+    ) -> Self {
         let (sender, requests) = mpsc::channel();
         let worker = Worker {
             gpu,
@@ -58,10 +63,10 @@ impl Loader {
     }
 
     /// Supersedes every earlier request.
-    pub fn request(&mut self, recipe: &Recipe) {
+    pub fn request(&mut self, request: &SceneRequest) {
         self.latest += 1;
-        let (number, recipe) = (self.latest, recipe.clone());
-        _ = self.requests.send(Request { number, recipe });
+        let (number, request) = (self.latest, request.clone());
+        _ = self.requests.send(Job { number, request });
     }
 
     pub fn is_latest(&self, number: u64) -> bool {
@@ -71,9 +76,9 @@ impl Loader {
 
 struct Worker {
     gpu: Gpu,
-    window: EventLoopProxy<News>,
-    requests: Receiver<Request>,
-    next: Option<Request>,
+    window: EventLoopProxy<LoaderEvent>,
+    requests: Receiver<Job>,
+    next: Option<Job>,
 }
 
 impl Worker {
@@ -82,9 +87,9 @@ impl Worker {
         loop {
             let next = self.next.take();
             match next.map_or_else(|| self.requests.recv_timeout(WATCH_PERIOD), Ok) {
-                Ok(request) => {
+                Ok(job) => {
                     let mut read = Stamps::default();
-                    let Some(outcome) = self.load(&request.recipe, &mut read).transpose() else {
+                    let Some(outcome) = self.load(&job.request, &mut read).transpose() else {
                         continue;
                     };
                     // After a failure, the cure may be in any file of either scene.
@@ -92,13 +97,13 @@ impl Worker {
                         watched = Stamps::default();
                     }
                     watched.extend(read);
-                    self.tell(News::Done(request.number, outcome));
+                    self.notify(LoaderEvent::Done(job.number, outcome));
                 }
                 // A file that is still being written is left until it has been quiet for a period.
                 Err(RecvTimeoutError::Timeout) => {
                     let was_changing = std::mem::replace(&mut changing, watched.refresh());
                     if was_changing && !changing {
-                        self.tell(News::FilesChanged);
+                        self.notify(LoaderEvent::FilesChanged);
                     }
                 }
                 Err(RecvTimeoutError::Disconnected) => return,
@@ -109,15 +114,14 @@ impl Worker {
     /// `None` if the scene is no longer wanted.
     fn load(
         &mut self,
-        recipe: &Recipe,
+        request: &SceneRequest,
         read: &mut Stamps,
     ) -> Result<Option<Box<(Scene, Renderer)>>> {
         if !self.begin_stage(0) {
             return Ok(None);
         }
-        let overrides = recipe.flags.parse()?;
-        let mut scene = files::noting_reads(read, || scene::load(&recipe.input, &overrides))?;
-        scene.map_files().iter().for_each(|path| read.add(path));
+        let scene = files::noting_reads(read, || formats::load(&request.input, &request.options))?;
+        map_files(&scene).iter().for_each(|path| read.add(path));
         if !self.begin_stage(1) {
             return Ok(None);
         }
@@ -135,18 +139,18 @@ impl Worker {
     /// Says whether to go on.
     fn begin_stage(&mut self, stage: usize) -> bool {
         match self.requests.try_recv() {
-            Ok(request) => self.next = Some(request),
+            Ok(job) => self.next = Some(job),
             Err(TryRecvError::Disconnected) => {}
             Err(TryRecvError::Empty) => {
-                self.tell(News::Stage(stage));
+                self.notify(LoaderEvent::Stage(stage));
                 return true;
             }
         }
         false
     }
 
-    fn tell(&self, news: News) {
+    fn notify(&self, event: LoaderEvent) {
         // The window may have closed.
-        _ = self.window.send_event(news);
+        _ = self.window.send_event(event);
     }
 }

@@ -4,13 +4,14 @@ mod controls;
 mod fly;
 mod graph;
 mod gui;
+mod loaded_scene;
 mod loader;
+mod map_files;
 mod notices;
 mod orbit;
 mod panel;
 mod playback;
-mod recipe;
-mod stage;
+mod request;
 mod window;
 
 use std::time::Instant;
@@ -22,18 +23,18 @@ use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop, OwnedDisplayHan
 use winit::window::WindowId;
 
 pub use controls::CONTROLS;
-pub use recipe::Recipe;
+pub use request::SceneRequest;
 
 use crate::gpu::Gpu;
 use crate::render::Stats;
 use crate::{Error, Result};
-use loader::{Loader, News};
+use loader::{Loader, LoaderEvent};
 use window::SceneWindow;
 
 /// The connection to the window system.
 pub struct Desktop {
     /// A process has one event loop, and runs it once.
-    events: Option<EventLoop<News>>,
+    events: Option<EventLoop<LoaderEvent>>,
     display: OwnedDisplayHandle,
 }
 
@@ -56,13 +57,13 @@ impl Desktop {
     }
 
     /// Shows a scene, from the moment `time`, until the user closes the window.
-    pub fn show(&mut self, gpu: &Gpu, recipe: Recipe, time: f64) -> Result<Stats> {
+    pub fn show(&mut self, gpu: &Gpu, request: SceneRequest, time: f64) -> Result<Stats> {
         let events = self.events.take().expect("a desktop shows one window");
         std::thread::scope(|scope| {
             let loader = Loader::start(scope, gpu.clone(), events.create_proxy());
             let mut viewer = Viewer {
                 gpu,
-                unopened: Some((loader, recipe, time)),
+                unopened: Some((loader, request, time)),
                 window: None,
                 outcome: Ok(Stats::default()),
             };
@@ -79,7 +80,7 @@ fn no_window(cause: impl std::fmt::Display) -> Error {
 struct Viewer<'a> {
     gpu: &'a Gpu,
     /// What the window starts with.
-    unopened: Option<(Loader, Recipe, f64)>,
+    unopened: Option<(Loader, SceneRequest, f64)>,
     window: Option<SceneWindow>,
     outcome: Result<Stats>,
 }
@@ -107,10 +108,10 @@ impl Viewer<'_> {
     }
 }
 
-impl ApplicationHandler<News> for Viewer<'_> {
+impl ApplicationHandler<LoaderEvent> for Viewer<'_> {
     fn resumed(&mut self, events: &ActiveEventLoop) {
-        if let Some((loader, recipe, time)) = self.unopened.take() {
-            match SceneWindow::open(events, self.gpu, loader, recipe, time) {
+        if let Some((loader, request, time)) = self.unopened.take() {
+            match SceneWindow::open(events, self.gpu, loader, request, time) {
                 Ok(window) => self.window = Some(window),
                 Err(error) => self.fail(events, error),
             }
@@ -121,8 +122,8 @@ impl ApplicationHandler<News> for Viewer<'_> {
         self.step(events, |window| window.handle(&event));
     }
 
-    fn user_event(&mut self, events: &ActiveEventLoop, news: News) {
-        self.step(events, |window| window.hear(news));
+    fn user_event(&mut self, events: &ActiveEventLoop, event: LoaderEvent) {
+        self.step(events, |window| window.handle_loader_event(event));
     }
 
     fn about_to_wait(&mut self, events: &ActiveEventLoop) {

@@ -1,29 +1,37 @@
-//! The panel. Each control sets the command-line flag of its name.
+//! The panel. Each control edits one option.
 
 use std::ops::RangeInclusive;
 
-use clap::ValueEnum;
+use egui::emath::Numeric;
 use egui::{Align2, CollapsingHeader, ComboBox, Context, DragValue, Grid, Slider, TextEdit, Ui};
 
 use super::controls::Action;
 use super::graph::Graph;
-use super::recipe::MAP_USES;
-use super::stage::Stage;
+use super::loaded_scene::LoadedScene;
+use super::request::MapUse;
+use crate::choice::Choice;
+use crate::options::values::{Number, Ranged, TessError, TessLevel};
+use crate::options::{EnvironmentOptions, Overrides};
 use crate::scene::Tessellation;
-use crate::scene::options::Flags;
 
 const WIDTH: f32 = 250.0;
 
 #[derive(Default)]
 pub struct Panel {
     pub graph: Graph,
-    /// The flag that the next dropped map is for; `None` goes by its name.
-    pub map_use: Option<&'static str>,
+    /// What the next dropped map is for; `None` goes by its name.
+    pub map_use: Option<MapUse>,
     path: String,
 }
 
 impl Panel {
-    pub fn show(&mut self, gui: &Context, stage: &Stage, flags: &Flags, actions: &mut Vec<Action>) {
+    pub fn show(
+        &mut self,
+        gui: &Context,
+        loaded: &LoadedScene,
+        options: &Overrides,
+        actions: &mut Vec<Action>,
+    ) {
         let window = egui::Window::new("Selvage")
             .anchor(Align2::RIGHT_TOP, [-8.0, 8.0])
             .title_bar(false)
@@ -34,11 +42,15 @@ impl Panel {
             ui.spacing_mut().slider_width = 90.0;
             let scrolled = egui::ScrollArea::vertical().max_height(height);
             scrolled.min_scrolled_height(height).show(ui, |ui| {
-                self.buttons(ui, stage.is_flying(), actions);
+                self.buttons(ui, loaded.is_flying(), actions);
                 ui.separator();
                 self.graph.show(ui);
                 ui.separator();
-                Form { flags, actions }.show(ui, stage);
+                let mut edited = options.clone();
+                edit_options(ui, loaded, &mut edited);
+                if edited != *options {
+                    actions.push(Action::SetOptions(edited.into()));
+                }
             });
         });
     }
@@ -50,13 +62,13 @@ impl Panel {
         if is_entered && !self.path.trim().is_empty() {
             actions.push(Action::Open(std::mem::take(&mut self.path).trim().into()));
         }
-        let guess = "what its name says";
+        let name = |it: Option<MapUse>| it.map_or("what its name says", MapUse::name);
         ui.horizontal(|ui| {
             ui.label("A new map is");
-            let menu = ComboBox::from_id_salt("map").selected_text(self.map_use.unwrap_or(guess));
+            let menu = ComboBox::from_id_salt("map").selected_text(name(self.map_use));
             menu.show_ui(ui, |ui| {
-                for flag in [None].into_iter().chain(MAP_USES.map(|it| Some(it.0))) {
-                    ui.selectable_value(&mut self.map_use, flag, flag.unwrap_or(guess));
+                for map_use in [None].into_iter().chain(MapUse::all().map(Some)) {
+                    ui.selectable_value(&mut self.map_use, map_use, name(map_use));
                 }
             });
         });
@@ -75,115 +87,149 @@ impl Panel {
     }
 }
 
-pub fn name_of(choice: &impl ValueEnum) -> String {
-    let value = choice.to_possible_value().unwrap_or_default();
-    value.get_name().to_owned()
+/// Each control shows its option's value, or where that has none the scene's.
+fn edit_options(ui: &mut Ui, loaded: &LoadedScene, options: &mut Overrides) {
+    let (scene, settings) = (&loaded.scene, &loaded.scene.settings);
+    let Overrides {
+        material,
+        surface,
+        environment,
+        render,
+        ..
+    } = options;
+    section(ui, "Shading", true, |ui| {
+        choice(ui, "shading", &mut render.shading, settings.shading);
+        slider(
+            ui,
+            "exposure",
+            &mut render.exposure,
+            settings.exposure,
+            -8.0..=8.0,
+        );
+    });
+    section(ui, "Displacement and seams", true, |ui| {
+        if let Some([scale, mid]) = loaded.displacement() {
+            let step = scale.abs().max(1e-4) / 100.0;
+            number(
+                ui,
+                "displacement-scale",
+                &mut material.displacement_scale,
+                scale,
+                step,
+            );
+            number(
+                ui,
+                "displacement-mid",
+                &mut material.displacement_mid,
+                mid,
+                0.005,
+            );
+        }
+        if let Some(model) = scene.models.first() {
+            choice(ui, "seams", &mut surface.seams, model.surface.seams);
+        }
+    });
+    section(ui, "Tessellation", true, |ui| {
+        let mut adapts = matches!(settings.tessellation, Tessellation::Adaptive { .. });
+        ui.label("adaptive");
+        let error = TessError(settings.tessellation.error_pixels());
+        let is_toggled = ui.checkbox(&mut adapts, "").changed();
+        ui.end_row();
+        match settings.tessellation {
+            Tessellation::Uniform { level } => {
+                slider(ui, "tess-level", &mut render.tess_level, level, 1..=64)
+            }
+            Tessellation::Adaptive { .. } => slider(
+                ui,
+                "tess-error",
+                &mut render.tess_error,
+                error.0,
+                0.1..=16.0,
+            ),
+        }
+        if is_toggled {
+            render.tess_error = adapts.then_some(error);
+            render.tess_level = (!adapts).then_some(TessLevel(8));
+        }
+        choice(ui, "refine", &mut render.refine, settings.refine);
+        if let Some(scheme) = loaded.subdivision {
+            choice(ui, "subdivision", &mut surface.subdivision, scheme);
+        }
+    });
+    section(ui, "Textures", false, |ui| {
+        choice(ui, "textures", &mut render.textures, settings.textures);
+        choice(ui, "filter", &mut render.filter, settings.filter);
+        let budget = settings.texture_budget_mib;
+        slider(
+            ui,
+            "texture-budget",
+            &mut render.texture_budget,
+            budget,
+            1..=8192,
+        );
+    });
+    section(ui, "Environment", false, |ui| {
+        let EnvironmentOptions {
+            rotation,
+            intensity,
+            blur,
+            ..
+        } = environment;
+        let own = &settings.environment;
+        slider(ui, "env-rotation", rotation, own.rotation, -180.0..=180.0);
+        slider(ui, "env-intensity", intensity, own.intensity, 0.0..=8.0);
+        slider(ui, "env-blur", blur, own.blur, 0.0..=1.0);
+    });
 }
 
-/// Controls that show a flag's value, or where it has none the scene's.
-struct Form<'a> {
-    flags: &'a Flags,
-    actions: &'a mut Vec<Action>,
+fn label(ui: &mut Ui, flag: &str) {
+    let label = flag.split_once('-').map_or(flag, |(_, rest)| rest);
+    ui.label(label).on_hover_text(format!("--{flag}"));
 }
 
-impl Form<'_> {
-    fn show(&mut self, ui: &mut Ui, stage: &Stage) {
-        let (scene, settings) = (&stage.scene, &stage.scene.settings);
-        section(ui, "Shading", true, |ui| {
-            self.choice(ui, "shading", settings.shading);
-            self.slider(ui, "exposure", settings.exposure, -8.0..=8.0);
-        });
-        section(ui, "Displacement and seams", true, |ui| {
-            if let Some([scale, mid]) = stage.displacement() {
-                let step = scale.abs().max(1e-4) / 100.0;
-                self.number(ui, "displacement-scale", scale, step);
-                self.number(ui, "displacement-mid", mid, 0.005);
+fn choice<T: Choice>(ui: &mut Ui, flag: &str, option: &mut Option<T>, own: T) {
+    label(ui, flag);
+    let chosen = option.unwrap_or(own);
+    let menu = ComboBox::from_id_salt(flag).selected_text(chosen.name());
+    menu.height(400.0).show_ui(ui, |ui| {
+        for &variant in T::VARIANTS {
+            if ui
+                .selectable_label(variant == chosen, variant.name())
+                .clicked()
+            {
+                *option = Some(variant);
             }
-            if let Some(model) = scene.models.first() {
-                self.choice(ui, "seams", model.surface.seams);
-            }
-        });
-        section(ui, "Tessellation", true, |ui| {
-            let mut adapts = matches!(settings.tessellation, Tessellation::Adaptive { .. });
-            ui.label("adaptive");
-            if ui.checkbox(&mut adapts, "").changed() {
-                match adapts {
-                    true => self.set("tess-error", settings.tessellation.error_pixels()),
-                    false => self.set("tess-level", 8),
-                }
-            }
-            ui.end_row();
-            match settings.tessellation {
-                Tessellation::Uniform { level } => self.slider(ui, "tess-level", level, 1..=64),
-                Tessellation::Adaptive { error_pixels } => {
-                    self.slider(ui, "tess-error", error_pixels, 0.1..=16.0);
-                }
-            }
-            self.choice(ui, "refine", settings.refine);
-            if let Some(scheme) = stage.subdivision {
-                self.choice(ui, "subdivision", scheme);
-            }
-        });
-        section(ui, "Textures", false, |ui| {
-            self.choice(ui, "textures", settings.textures);
-            self.choice(ui, "filter", settings.filter);
-            self.slider(ui, "texture-budget", settings.texture_budget_mib, 1..=8192);
-        });
-        section(ui, "Environment", false, |ui| {
-            let environment = &settings.environment;
-            self.slider(ui, "env-rotation", environment.rotation, -180.0..=180.0);
-            self.slider(ui, "env-intensity", environment.intensity, 0.0..=8.0);
-            self.slider(ui, "env-blur", environment.blur, 0.0..=1.0);
-        });
-    }
-
-    fn set(&mut self, flag: &'static str, value: impl ToString) {
-        self.actions.push(Action::Set(flag, value.to_string()));
-    }
-
-    /// Starts a row, and gives the value to show in it.
-    fn row<T: std::str::FromStr>(&self, ui: &mut Ui, flag: &str, own: T) -> T {
-        let label = flag.split_once('-').map_or(flag, |(_, rest)| rest);
-        ui.label(label).on_hover_text(format!("--{flag}"));
-        let given = self.flags.get(flag).and_then(|text| text.parse().ok());
-        given.unwrap_or(own)
-    }
-
-    fn choice<T: ValueEnum>(&mut self, ui: &mut Ui, flag: &'static str, own: T) {
-        let chosen = self.row(ui, flag, name_of(&own));
-        let menu = ComboBox::from_id_salt(flag).selected_text(&chosen);
-        menu.height(400.0).show_ui(ui, |ui| {
-            for name in T::value_variants().iter().map(name_of) {
-                if ui.selectable_label(name == chosen, &name).clicked() {
-                    self.set(flag, name);
-                }
-            }
-        });
-        ui.end_row();
-    }
-
-    fn slider<T>(&mut self, ui: &mut Ui, flag: &'static str, own: T, range: RangeInclusive<T>)
-    where
-        T: egui::emath::Numeric + std::str::FromStr + ToString,
-    {
-        let mut value = self.row(ui, flag, own);
-        let is_ratio = range.start().to_f64() > 0.0;
-        let slider = Slider::new(&mut value, range).logarithmic(is_ratio);
-        let slider = slider.clamping(egui::SliderClamping::Edits);
-        if ui.add(slider.update_while_editing(false)).changed() {
-            self.set(flag, value);
         }
-        ui.end_row();
-    }
+    });
+    ui.end_row();
+}
 
-    fn number(&mut self, ui: &mut Ui, flag: &'static str, own: f32, step: f32) {
-        let mut value = self.row(ui, flag, own);
-        let field = DragValue::new(&mut value).speed(step);
-        if ui.add(field.update_while_editing(false)).changed() && value.is_finite() {
-            self.set(flag, value);
-        }
-        ui.end_row();
+fn slider<T: Ranged<Number: Numeric>>(
+    ui: &mut Ui,
+    flag: &str,
+    option: &mut Option<T>,
+    own: T::Number,
+    range: RangeInclusive<T::Number>,
+) {
+    label(ui, flag);
+    let mut value = option.map_or(own, T::get);
+    let is_ratio = range.start().to_f64() > 0.0;
+    let slider = Slider::new(&mut value, range).logarithmic(is_ratio);
+    let slider = slider.clamping(egui::SliderClamping::Edits);
+    if ui.add(slider.update_while_editing(false)).changed() {
+        *option = T::new(value).ok().or(*option);
     }
+    ui.end_row();
+}
+
+fn number(ui: &mut Ui, flag: &str, option: &mut Option<Number>, own: f32, step: f32) {
+    label(ui, flag);
+    let mut value = option.map_or(own, Number::get);
+    let field = DragValue::new(&mut value).speed(step);
+    if ui.add(field.update_while_editing(false)).changed() {
+        *option = Number::new(value).ok().or(*option);
+    }
+    ui.end_row();
 }
 
 fn section(ui: &mut Ui, title: &str, is_open: bool, rows: impl FnOnce(&mut Ui)) {

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
-use clap::ValueEnum;
 use glam::DVec3;
+use strum::VariantArray;
 use winit::dpi::{LogicalSize, PhysicalSize};
 use winit::event::WindowEvent;
 use winit::event_loop::ActiveEventLoop;
@@ -13,13 +13,14 @@ use winit::window::Window;
 
 use super::controls::{Action, Controls};
 use super::gui::{Claim, Gui};
-use super::loader::{Loader, News};
+use super::loaded_scene::LoadedScene;
+use super::loader::{Loader, LoaderEvent};
 use super::no_window;
 use super::notices::Notices;
-use super::panel::{Panel, name_of};
-use super::recipe::Recipe;
-use super::stage::Stage;
+use super::panel::Panel;
+use super::request::SceneRequest;
 use crate::Result;
+use crate::choice::Choice;
 use crate::gpu::{Gpu, Swapchain};
 use crate::render::{Overlay, Renderer, Stats};
 use crate::scene::{Scene, Settings, Shading};
@@ -30,23 +31,11 @@ const ROOM_FOR_PANEL: f64 = 600.0;
 /// egui measures new things before it shows them, which should not cost a frame of the scene.
 const LAYOUTS_PER_FRAME: usize = 3;
 
-/// Flags that take effect on the next frame. Any other is applied by loading the scene again.
-const LIVE_FLAGS: [&str; 8] = [
-    "shading",
-    "exposure",
-    "tess-level",
-    "tess-error",
-    "refine",
-    "env-rotation",
-    "env-intensity",
-    "env-blur",
-];
-
 pub struct SceneWindow {
     /// The last scene that loaded.
-    stage: Option<Stage>,
-    /// What is on the stage, or on its way there.
-    wanted: Recipe,
+    loaded: Option<LoadedScene>,
+    /// What is shown, or is being loaded.
+    wanted: SceneRequest,
     start_time: f64,
     loader: Loader,
     controls: Controls,
@@ -75,19 +64,19 @@ impl SceneWindow {
         events: &ActiveEventLoop,
         gpu: &Gpu,
         loader: Loader,
-        recipe: Recipe,
+        request: SceneRequest,
         start_time: f64,
     ) -> Result<Self> {
-        let attributes = Window::default_attributes().with_title(title(&recipe));
-        let attributes = match recipe.flags.parse()?.render.size {
+        let attributes = Window::default_attributes().with_title(title(&request));
+        let attributes = match request.options.render.size {
             Some(size) => attributes.with_inner_size(PhysicalSize::<u32>::from(size.0)),
             None => attributes.with_inner_size(LogicalSize::<u32>::from(Settings::default().size)),
         };
         let window = Arc::new(events.create_window(attributes).map_err(no_window)?);
         let size: [u32; 2] = window.inner_size().into();
         let mut opened = Self {
-            stage: None,
-            wanted: recipe,
+            loaded: None,
+            wanted: request,
             start_time,
             loader,
             controls: Controls::default(),
@@ -111,7 +100,7 @@ impl SceneWindow {
     }
 
     pub fn stats(&self) -> Option<Stats> {
-        self.stage.as_ref().map(|stage| stage.renderer.stats())
+        self.loaded.as_ref().map(|loaded| loaded.renderer.stats())
     }
 
     pub fn redraw(&self) {
@@ -141,7 +130,7 @@ impl SceneWindow {
         if claim != Claim::Scene {
             self.redraw();
         }
-        let is_flying = self.stage.as_ref().is_some_and(Stage::is_flying);
+        let is_flying = self.loaded.as_ref().is_some_and(LoadedScene::is_flying);
         let heading = self.controls.heading();
         if claim != Claim::Gui
             && let Some(action) = self.controls.interpret(event, is_flying)
@@ -150,9 +139,9 @@ impl SceneWindow {
         }
         // Flight goes by how long each key was down, whatever the frame rate.
         if heading != self.controls.heading()
-            && let Some(stage) = &mut self.stage
+            && let Some(loaded) = &mut self.loaded
         {
-            stage.fly(heading);
+            loaded.fly(heading);
             self.redraw();
         }
     }
@@ -161,8 +150,8 @@ impl SceneWindow {
         self.swapchain.resize(size);
         if !self.swapchain.is_paused() {
             self.size = size;
-            if let Some(stage) = &mut self.stage {
-                stage.resize(size);
+            if let Some(loaded) = &mut self.loaded {
+                loaded.resize(size);
             }
             self.redraw();
         }
@@ -175,18 +164,20 @@ impl SceneWindow {
     }
 
     /// Fails only if the very first scene does.
-    pub fn hear(&mut self, news: News) -> Result<()> {
-        match news {
-            News::FilesChanged => self.load(),
-            News::Stage(stage) => self.notices.loading.iter_mut().for_each(|it| it.1 = stage),
-            News::Done(number, _) if !self.loader.is_latest(number) => {}
-            News::Done(_, outcome) => {
+    pub fn handle_loader_event(&mut self, event: LoaderEvent) -> Result<()> {
+        match event {
+            LoaderEvent::FilesChanged => self.load(),
+            LoaderEvent::Stage(stage) => {
+                self.notices.loading.iter_mut().for_each(|it| it.1 = stage)
+            }
+            LoaderEvent::Done(number, _) if !self.loader.is_latest(number) => {}
+            LoaderEvent::Done(_, outcome) => {
                 self.notices.loading = None;
-                match (outcome, &self.stage) {
-                    (Ok(loaded), _) => self.set_stage(loaded.0, loaded.1)?,
+                match (outcome, &self.loaded) {
+                    (Ok(new), _) => self.show_scene(new.0, new.1)?,
                     (Err(error), None) => return Err(error),
-                    (Err(error), Some(stage)) => {
-                        self.wanted = stage.recipe.clone();
+                    (Err(error), Some(loaded)) => {
+                        self.wanted = loaded.request.clone();
                         self.notices.report(&error);
                     }
                 }
@@ -196,23 +187,23 @@ impl SceneWindow {
         Ok(())
     }
 
-    fn set_stage(&mut self, scene: Scene, renderer: Renderer) -> Result<()> {
+    fn show_scene(&mut self, scene: Scene, renderer: Renderer) -> Result<()> {
         // The swapchain's semaphores go by frame slot, and the new renderer has slots of its own.
         self.gpu.device().wait_idle()?;
-        let (own_size, is_first) = (scene.settings.size, self.stage.is_none());
-        let mut stage = Stage::new(self.wanted.clone(), scene, renderer, self.start_time);
-        stage.adjust()?;
-        stage.resize(self.size);
-        let earlier = self.stage.take();
-        if let Some(earlier) = earlier.filter(|it| it.recipe.input == stage.recipe.input) {
-            stage.follow(&earlier);
+        let (own_size, is_first) = (scene.settings.size, self.loaded.is_none());
+        let mut loaded = LoadedScene::new(self.wanted.clone(), scene, renderer, self.start_time);
+        loaded.apply_live_options()?;
+        loaded.resize(self.size);
+        let earlier = self.loaded.take();
+        if let Some(earlier) = earlier.filter(|it| it.request.input == loaded.request.input) {
+            loaded.continue_from(&earlier);
         }
-        self.stage = Some(stage);
+        self.loaded = Some(loaded);
         self.notices.error = None;
         self.window.set_title(&title(&self.wanted));
 
         let is_chosen_by_file =
-            own_size != Settings::default().size && self.wanted.flags.get("size").is_none();
+            own_size != Settings::default().size && self.wanted.options.render.size.is_none();
         if is_first
             && is_chosen_by_file
             && let Some(size) =
@@ -226,7 +217,7 @@ impl SceneWindow {
     fn act(&mut self, action: Action) {
         self.redraw();
         let has_wireframe = self.gpu.device().capabilities.wireframe;
-        match (action, &mut self.stage) {
+        match (action, &mut self.loaded) {
             (Action::Quit, _) => self.is_closed = true,
             (Action::ToggleHelp, _) => self.notices.help ^= true,
             (Action::TogglePanel, _) => self.shows_panel = Some(!self.shows_panel()),
@@ -237,50 +228,55 @@ impl SceneWindow {
                 self.load();
             }
             (_, None) => {}
-            (Action::Move(movement), Some(stage)) => stage.move_camera(movement),
-            (Action::FlyOrOrbit, Some(stage)) => {
-                stage.fly_or_orbit();
-                let note = match stage.is_flying() {
+            (Action::Move(movement), Some(loaded)) => loaded.move_camera(movement),
+            (Action::FlyOrOrbit, Some(loaded)) => {
+                loaded.fly_or_orbit();
+                let note = match loaded.is_flying() {
                     true => "Flying: W A S D, Q and E move; the wheel sets the speed",
                     false => "Orbiting",
                 };
                 self.notices.note(note.into());
             }
-            (Action::PlayOrPause, Some(stage)) => {
-                let plays = !stage.playback.is_playing() && stage.scene.is_animated();
-                stage.playback.set_playing(plays);
+            (Action::PlayOrPause, Some(loaded)) => {
+                let plays = !loaded.playback.is_playing() && loaded.scene.is_animated();
+                loaded.playback.set_playing(plays);
             }
-            (Action::StepShading(step), Some(stage)) => {
-                let modes = Shading::value_variants();
+            (Action::StepShading(step), Some(loaded)) => {
+                let modes = Shading::VARIANTS;
                 let after =
                     |mode| modes[(mode as isize + step).rem_euclid(modes.len() as isize) as usize];
-                let name = name_of(&match after(stage.scene.settings.shading) {
+                let mode = match after(loaded.scene.settings.shading) {
                     Shading::Wireframe if !has_wireframe => after(Shading::Wireframe),
                     mode => mode,
-                });
-                self.notices.note(format!("Shading: {name}"));
-                self.act(Action::Set("shading", name));
+                };
+                self.notices.note(format!("Shading: {}", mode.name()));
+                let mut options = Box::new(self.wanted.options.clone());
+                options.render.shading = Some(mode);
+                self.act(Action::SetOptions(options));
             }
-            (Action::Set("shading", mode), _) if mode == "wireframe" && !has_wireframe => {
+            (Action::SetOptions(new), _)
+                if new.render.shading == Some(Shading::Wireframe) && !has_wireframe =>
+            {
                 self.notices
                     .note("This device cannot draw wireframes".into());
             }
-            (Action::Set(flag, value), Some(stage)) => {
-                self.wanted.flags.set(flag, &value);
-                if !LIVE_FLAGS.contains(&flag) {
-                    return self.load();
-                }
-                stage.recipe.flags.set(flag, value);
-                if let Err(error) = stage.adjust() {
+            (Action::SetOptions(new), Some(loaded)) => {
+                loaded.request.take_live_options(&new);
+                if let Err(error) = loaded.apply_live_options() {
                     self.notices.report(&error);
                 }
+                self.wanted.take_live_options(&new);
+                if self.wanted.options != *new {
+                    self.wanted.options = *new;
+                    self.load();
+                }
             }
-            (Action::Screenshot, Some(stage)) => {
-                let saved = stage.screenshot();
+            (Action::Screenshot, Some(loaded)) => {
+                let saved = loaded.screenshot();
                 self.announce(saved);
             }
-            (Action::SaveView, Some(stage)) => {
-                let saved = stage.save_view();
+            (Action::SaveView, Some(loaded)) => {
+                let saved = loaded.save_view();
                 self.announce(saved);
             }
         }
@@ -303,15 +299,15 @@ impl SceneWindow {
 
     /// Lays out the panel and the notices, and does what was asked through them.
     fn run_gui(&mut self) {
-        let stage = self.stage.as_ref().filter(|_| self.shows_panel());
-        if !self.notices.any() && stage.is_none() {
+        let loaded = self.loaded.as_ref().filter(|_| self.shows_panel());
+        if !self.notices.any() && loaded.is_none() {
             self.wake_at = None;
             return self.gui.hide(&mut self.overlay);
         }
         let (scale, mut actions) = (self.window.scale_factor() as f32, Vec::new());
         let delay = self.gui.show(&mut self.overlay, self.size, scale, |gui| {
-            if let Some(stage) = stage {
-                (self.panel).show(gui, stage, &self.wanted.flags, &mut actions);
+            if let Some(loaded) = loaded {
+                (self.panel).show(gui, loaded, &self.wanted.options, &mut actions);
             }
             self.notices.show(gui, &self.wanted.name());
         });
@@ -346,23 +342,23 @@ impl SceneWindow {
             }
         }
         self.window.pre_present_notify();
-        let wants_more = match &mut self.stage {
+        let wants_more = match &mut self.loaded {
             None => self.overlay.present_alone(&mut self.swapchain)?,
-            Some(stage) => {
+            Some(loaded) => {
                 let heading = self.controls.heading();
-                stage.fly(heading);
-                let (pose, settings) = (stage.pose(), &stage.scene.settings);
+                loaded.fly(heading);
+                let (pose, settings) = (loaded.pose(), &loaded.scene.settings);
                 let (swapchain, overlay) = (&mut self.swapchain, &mut self.overlay);
-                let unsettled = stage
+                let unsettled = loaded
                     .renderer
                     .present(swapchain, &pose, settings, overlay)?;
-                let stats = stage.renderer.stats();
+                let stats = loaded.renderer.stats();
                 // The loader's trial frame is not one of the window's.
                 if stats.frames > 1 {
                     self.panel.graph.add(stats);
                 }
-                let is_moving = stage.is_flying() && heading != DVec3::ZERO;
-                unsettled || is_moving || stage.playback.is_playing()
+                let is_moving = loaded.is_flying() && heading != DVec3::ZERO;
+                unsettled || is_moving || loaded.playback.is_playing()
             }
         };
         // The graph is laid out before the frame that brings in its numbers.
@@ -376,6 +372,6 @@ impl SceneWindow {
     }
 }
 
-fn title(recipe: &Recipe) -> String {
-    format!("{} - Selvage", recipe.name())
+fn title(request: &SceneRequest) -> String {
+    format!("{} - Selvage", request.name())
 }

@@ -5,14 +5,18 @@ use std::path::Path;
 
 /// A module imports only from the rows above its own. The modules with no row, such
 /// as `error.rs`, come before them all, and may import each other.
-const ROWS: [&[&str]; 8] = [
+const ROWS: [&[&str]; 12] = [
     &["mesh", "pages"],
     &["surface", "envmap"],
     &["roam", "remap"],
     &["scene"],
+    &["options", "demos"],
+    &["formats"],
     &["gpu"],
     &["render"],
-    &["verify", "bench", "regression", "viewer", "headless"],
+    &["verify", "export", "transfer"],
+    &["api"],
+    &["bench", "regression", "viewer"],
     &["cli"],
 ];
 
@@ -21,7 +25,7 @@ fn rank(name: &str) -> usize {
     let module = match name {
         "Scene" => "scene",
         "Picture" => "render",
-        "Renderer" => "headless",
+        "Renderer" => "api",
         _ => name,
     };
     let row = ROWS.iter().position(|row| row.contains(&module));

@@ -15,7 +15,7 @@ use crate::gpu::{Commands, Image, ImageDesc};
 use crate::render::draw_list::DrawList;
 use crate::render::targets::DEPTH_FORMAT;
 use crate::render::view::{Aabb, Detail, Lens, View};
-use crate::scene::{self, Material, Pose, Scene, Settings, Shading};
+use crate::scene::{self, MapSlot, Material, Pose, Scene, Settings, Shading};
 
 pub struct Probe {
     pub rule: scene::Probe,
@@ -53,8 +53,9 @@ impl Probe {
             let part = |image: &Image| image.part("probe faces", 0, first..end);
             Ok([part(&cubes.sharp)?, part(&depth)?])
         };
-        let is_mirror =
-            |it: &Material| (it.roughness, it.metallic) == (0.0, 1.0) && it.metallic_map.is_none();
+        let is_mirror = |it: &Material| {
+            (it.roughness, it.metallic) == (0.0, 1.0) && it.map(MapSlot::Metallic).is_none()
+        };
         let images = Images {
             cubes: Some(cubes.clone()),
             ..Images::default()

@@ -23,12 +23,12 @@ pub fn runs(surface: &Surface) -> Vec<Run> {
     let kind = |patch: u32| {
         (
             surface.patches[patch as usize].material,
-            surface.patchwork.domain(patch as usize),
+            surface.patch_table.domain(patch as usize),
         )
     };
     let patch_bounds = |patch: u32| {
         let sphere = surface.patches[patch as usize].bounds;
-        Aabb::around([sphere.truncate() + surface.patchwork.origin]).grown(sphere.w)
+        Aabb::around([sphere.truncate() + surface.patch_table.origin]).grown(sphere.w)
     };
     let block = |patches: Range<u32>| {
         (

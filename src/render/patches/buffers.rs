@@ -8,7 +8,7 @@ use glam::{Mat4, Vec4};
 
 use crate::Result;
 use crate::gpu::{Binding, Buffer, Descriptor, DescriptorSet, Device, SetLayout, Uploader};
-use crate::surface::{DisplacementSpace, Relief, Surface};
+use crate::surface::{DisplacementMap, DisplacementSpace, Surface};
 
 /// In the order of their bindings in `glsl/surface/records.glsl`.
 const TABLES: [&str; 9] = [
@@ -20,7 +20,7 @@ const TABLES: [&str; 9] = [
     "texcoords",
     "contributors",
     "corner attributes",
-    "reliefs",
+    "displacement_maps",
 ];
 
 pub fn set_layout(device: &Arc<Device>) -> Result<Arc<SetLayout>> {
@@ -36,7 +36,7 @@ pub fn set_layout(device: &Arc<Device>) -> Result<Arc<SetLayout>> {
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct GpuRelief {
+pub(super) struct GpuDisplacementMap {
     pub to_offset: [Vec4; 3],
     pub uv_transform: [Vec4; 2],
     pub base: f32,
@@ -45,24 +45,27 @@ pub(super) struct GpuRelief {
     pub reach: f32,
 }
 
-impl GpuRelief {
-    fn new((relief, texture_id): (&Option<Relief>, u32)) -> Self {
-        let Some(relief) = relief else {
+impl GpuDisplacementMap {
+    fn new((displacement_map, texture_id): (&Option<DisplacementMap>, u32)) -> Self {
+        let Some(displacement_map) = displacement_map else {
             return Self::zeroed();
         };
-        let (to_offset, uv) = (Mat4::from(relief.to_offset), relief.uv_transform);
+        let (to_offset, uv) = (
+            Mat4::from(displacement_map.to_offset),
+            displacement_map.uv_transform,
+        );
         Self {
             to_offset: [0, 1, 2].map(|row| to_offset.row(row)),
             uv_transform: [0, 1]
                 .map(|row| uv.matrix2.row(row).extend(uv.translation[row]).extend(0.0)),
-            base: relief.base,
-            space: match relief.space {
+            base: displacement_map.base,
+            space: match displacement_map.space {
                 DisplacementSpace::Scalar | DisplacementSpace::Tangent => 1,
                 DisplacementSpace::Object => 2,
                 DisplacementSpace::World => 3,
             },
             texture_id,
-            reach: relief.reach(),
+            reach: displacement_map.reach(),
         }
     }
 }
@@ -76,25 +79,25 @@ pub struct Buffers {
 }
 
 impl Buffers {
-    /// Each of `reliefs` comes with its map's texture id.
+    /// Each of `displacement_maps` comes with its map's texture id.
     pub fn new<'a>(
         uploader: &mut Uploader,
         layout: &Arc<SetLayout>,
         name: &str,
         surface: &Surface,
-        reliefs: impl Iterator<Item = (&'a Option<Relief>, u32)>,
+        displacement_maps: impl Iterator<Item = (&'a Option<DisplacementMap>, u32)>,
     ) -> Result<Self> {
-        let reliefs: Vec<_> = reliefs.map(GpuRelief::new).collect();
+        let displacement_maps: Vec<_> = displacement_maps.map(GpuDisplacementMap::new).collect();
         let contents: [&[u8]; TABLES.len()] = [
             cast_slice(&surface.patches),
             cast_slice(&surface.edges),
             cast_slice(&surface.corners),
-            cast_slice(&surface.patchwork.trees.cells),
-            cast_slice(&surface.patchwork.trees.points),
+            cast_slice(&surface.patch_table.trees.cells),
+            cast_slice(&surface.patch_table.trees.points),
             cast_slice(&surface.texcoords),
             cast_slice(&surface.contributors),
             cast_slice(&surface.attributes),
-            cast_slice(&reliefs),
+            cast_slice(&displacement_maps),
         ];
         let upload = |(table, bytes): (&str, &[u8])| {
             uploader.buffer(

@@ -34,7 +34,7 @@ struct Placement {
     highest_level: f32,
     error_pixels: f32,
     /// The material's index, above a bit that says whether leaves' bounds can be trusted.
-    relief: u32,
+    displacement_map: u32,
 }
 
 impl PatchModel {
@@ -53,7 +53,7 @@ impl PatchModel {
     /// Under uniform tessellation, the level of every side.
     fn highest_level(&self, draw: &Draw, tessellation: Tessellation) -> u32 {
         match (tessellation, self.refinement(draw)) {
-            (Tessellation::Uniform { level }, None) if self.patchwork.split => level.div_ceil(2),
+            (Tessellation::Uniform { level }, None) if self.patch_table.split => level.div_ceil(2),
             (Tessellation::Uniform { level }, _) => level,
             (Tessellation::Adaptive { .. }, None) => HIGHEST_LEVEL - 1,
             (Tessellation::Adaptive { .. }, Some(_)) => HIGHEST_LEAF_LEVEL,
@@ -160,7 +160,8 @@ impl PatchModel {
             world_reach: self.world_reach(draw),
             highest_level: self.highest_level(draw, tessellation) as f32,
             error_pixels: tessellation.error_pixels(),
-            relief: run.material << 1 | u32::from(self.placed[&draw.instance].bounds_hold),
+            displacement_map: run.material << 1
+                | u32::from(self.placed[&draw.instance].bounds_hold),
         };
         painter.push_geometry(&placement);
         placement

@@ -28,7 +28,7 @@ use crate::gpu::{SetLayout, Uploader};
 use crate::pages::Sampler;
 use crate::roam::{Refiner, Viewpoint};
 use crate::scene::{Model, Refine, Settings, Tessellation, stretch};
-use crate::surface::{DisplacementSpace, Landform, Patchwork, Relief, Seams};
+use crate::surface::{DisplacementMap, DisplacementSpace, Landform, PatchTable, Seams};
 use blocks::Run;
 use buffers::Buffers;
 use refinement::{Nadir, Refinement, Shortfall};
@@ -79,13 +79,13 @@ struct Placed {
 
 pub struct PatchModel {
     buffers: Buffers,
-    patchwork: Arc<Patchwork>,
+    patch_table: Arc<PatchTable>,
     seams: Seams,
     corner_attributes: bool,
     /// Some edge is displaced by another island or material than a patch beside it.
     has_seams: bool,
     /// By the cage's material index.
-    reliefs: Vec<Option<Relief>>,
+    displacement_maps: Vec<Option<DisplacementMap>>,
     reach: Reach,
     parts: Vec<Part>,
     /// One for each part.
@@ -103,15 +103,18 @@ impl PatchModel {
         layout: &Arc<SetLayout>,
         textures: &Catalog,
         model: &Model,
-        DisplacedSurface { surface, reliefs }: DisplacedSurface,
+        DisplacedSurface {
+            surface,
+            displacement_maps,
+        }: DisplacedSurface,
     ) -> Result<Self> {
         let mut reach = Reach::default();
-        for relief in reliefs.iter().flatten() {
-            if relief.space == DisplacementSpace::World {
-                reach.in_world = reach.in_world.max(relief.reach());
-                reach.in_model = reach.in_model.max(relief.base.abs());
+        for displacement_map in displacement_maps.iter().flatten() {
+            if displacement_map.space == DisplacementSpace::World {
+                reach.in_world = reach.in_world.max(displacement_map.reach());
+                reach.in_model = reach.in_model.max(displacement_map.base.abs());
             } else {
-                reach.in_model = reach.in_model.max(relief.reach());
+                reach.in_model = reach.in_model.max(displacement_map.reach());
             }
         }
         let runs = blocks::runs(&surface);
@@ -128,23 +131,23 @@ impl PatchModel {
                 layout,
                 &model.name,
                 &surface,
-                reliefs.iter().zip(texture_ids),
+                displacement_maps.iter().zip(texture_ids),
             )?,
             seams: surface.seams,
             corner_attributes: !surface.attributes.is_empty(),
             ground: model
                 .surface
                 .landform
-                .and(reliefs.iter().flatten().next())
-                .map(Relief::sampler),
+                .and(displacement_maps.iter().flatten().next())
+                .map(DisplacementMap::sampler),
             has_seams: model.surface.landform.is_none()
-                && (0..surface.edges.len()).any(|edge| surface.patchwork.is_seam(edge)),
-            reliefs,
+                && (0..surface.edges.len()).any(|edge| surface.patch_table.is_seam(edge)),
+            displacement_maps,
             reach,
             parts: runs.iter().map(part).collect(),
             runs,
             shortfall: Shortfall::new(&surface),
-            patchwork: Arc::new(surface.patchwork),
+            patch_table: Arc::new(surface.patch_table),
             placed: FxHashMap::default(),
         })
     }
@@ -153,8 +156,8 @@ impl PatchModel {
         &self.parts
     }
 
-    pub fn reliefs(&self) -> &[Option<Relief>] {
-        &self.reliefs
+    pub fn displacement_maps(&self) -> &[Option<DisplacementMap>] {
+        &self.displacement_maps
     }
 
     /// The point of the model that an instance's captured positions are measured from.
@@ -164,19 +167,19 @@ impl PatchModel {
 
     /// How far `eye` is above the ground, if this model is a terrain or a globe.
     pub fn altitude(&mut self, transform: &DAffine3, eye: DVec3) -> Option<f64> {
-        let landform = self.patchwork.landform?;
+        let landform = self.patch_table.landform?;
         let eye = transform.inverse().transform_point3(eye);
         let (uv, above_zero) = landform.below(eye);
         let height = self
-            .reliefs
+            .displacement_maps
             .iter()
             .flatten()
             .zip(&mut self.ground)
-            .find_map(|(relief, sampler)| {
+            .find_map(|(displacement_map, sampler)| {
                 let sample = sampler
-                    .bilinear(relief.uv_transform.transform_point2(uv))
+                    .bilinear(displacement_map.uv_transform.transform_point2(uv))
                     .ok()?;
-                Some(relief.offsets((sample, sample)).height)
+                Some(displacement_map.offsets((sample, sample)).height)
             });
         let altitude =
             (above_zero - f64::from(height.unwrap_or(0.0))).hypot(landform.distance_beside(eye));
@@ -203,13 +206,13 @@ impl PatchModel {
     ) -> Result<()> {
         let settings = outlook.settings;
         let viewpoint = self.viewpoint(transform, outlook);
-        let (nadir, origin) = match self.patchwork.landform {
+        let (nadir, origin) = match self.patch_table.landform {
             Some(Landform::Globe { radius }) => Nadir::under(viewpoint.eye, radius),
-            _ => (Nadir::default(), self.patchwork.origin.as_dvec3()),
+            _ => (Nadir::default(), self.patch_table.origin.as_dvec3()),
         };
         let refines = match (settings.refine, settings.tessellation) {
             // Refinement measures a triangle's map over one rectangle, not over several tiles.
-            _ if self.patchwork.cage.mapping.is_some() => false,
+            _ if self.patch_table.cage.mapping.is_some() => false,
             _ if self.is_globe() => true,
             (Refine::Roam, _) => true,
             (Refine::Off, _) | (Refine::Auto, Tessellation::Uniform { .. }) => false,
@@ -238,8 +241,8 @@ impl PatchModel {
         let refinement = placed.refinement.get_or_insert_with(|| {
             let list_starts = self.runs.iter().map(|run| run.patches.start).collect();
             Refinement::new(Refiner::new(
-                self.patchwork.clone(),
-                &self.reliefs,
+                self.patch_table.clone(),
+                &self.displacement_maps,
                 list_starts,
                 viewpoint,
             ))
@@ -249,7 +252,7 @@ impl PatchModel {
     }
 
     fn is_globe(&self) -> bool {
-        matches!(self.patchwork.landform, Some(Landform::Globe { .. }))
+        matches!(self.patch_table.landform, Some(Landform::Globe { .. }))
     }
 
     fn viewpoint(&self, transform: &DAffine3, outlook: &Outlook) -> Viewpoint {
@@ -271,10 +274,10 @@ impl PatchModel {
         let unevenness = stretch(transform.matrix3) * stretch(to_model.matrix3);
         let pixels = outlook.settings.tessellation.error_pixels();
         Viewpoint {
-            eye: to_model.transform_point3(outlook.eye) - self.patchwork.origin.as_dvec3(),
+            eye: to_model.transform_point3(outlook.eye) - self.patch_table.origin.as_dvec3(),
             sides: std::array::from_fn(side),
             tolerance: f64::from(pixels / outlook.view.detail.pixels_per_radian) / unevenness,
-            core: match (self.patchwork.landform, outlook.purpose) {
+            core: match (self.patch_table.landform, outlook.purpose) {
                 (Some(Landform::Globe { radius }), Purpose::Motion | Purpose::Picture) => {
                     radius - f64::from(self.reach.in_model)
                 }

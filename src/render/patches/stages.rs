@@ -25,8 +25,12 @@ impl PatchModel {
         let run = &self.runs[draw.part];
         let adaptive = matches!(tessellation, Tessellation::Adaptive { .. });
         let captures = stroke.sink == Sink::Capture;
-        let mut spaces = self.reliefs.iter().flatten().map(|relief| relief.space);
-        let is_displaced = self.reliefs[run.material as usize].is_some();
+        let mut spaces = self
+            .displacement_maps
+            .iter()
+            .flatten()
+            .map(|displacement_map| displacement_map.space);
+        let is_displaced = self.displacement_maps[run.material as usize].is_some();
         Stages {
             domain: self.refinement(draw).is_none().then_some(run.domain),
             adaptive,
@@ -35,18 +39,24 @@ impl PatchModel {
             // As `glsl/surface/records.glsl` numbers them.
             constants: [
                 (40, self.seams as u32),
-                (41, (self.patchwork.subdivision == Subdivision::None).into()),
+                (
+                    41,
+                    (self.patch_table.subdivision == Subdivision::None).into(),
+                ),
                 (42, (run.domain == Domain::Triangle).into()),
                 (43, adaptive.into()),
-                (44, self.patchwork.smooth_uvs.into()),
-                (45, self.reliefs.iter().any(Option::is_some).into()),
+                (44, self.patch_table.smooth_uvs.into()),
+                (
+                    45,
+                    self.displacement_maps.iter().any(Option::is_some).into(),
+                ),
                 (46, spaces.any(|it| it != DisplacementSpace::Scalar).into()),
                 (47, self.corner_attributes.into()),
                 (48, (!captures && is_displaced).into()),
                 (49, (!captures).into()),
                 (50, self.is_globe().into()),
                 (51, stroke.batch.is_some_and(|it| it.in_domain).into()),
-                mapping_constant(&self.patchwork.cage),
+                mapping_constant(&self.patch_table.cage),
             ],
         }
     }

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use glam::{DVec3, Mat3, Vec2, Vec3, Vec4, vec3};
 
 use super::{EYE, SIDE, Stage, linear, square};
+use crate::demos::ball;
 use crate::envmap::testing::{LAYOUTS, decibels, directions, side_like, smooth};
 use crate::envmap::{EnvMap, Layout, Source, cube};
 use crate::gpu::testing::gpu;
-use crate::scene::demo::ball;
 use crate::scene::{Camera, DirectionMap, Material, Shading};
 
 pub(super) fn generated(layout: Layout, side: u32, light: impl Fn(Vec3) -> Vec3 + Sync) -> Source {

@@ -15,7 +15,7 @@ use crate::gpu::testing::{Call, gpu};
 use crate::pages::testing::{bake, noise};
 use crate::pages::{Role, SampleKind, TextureSource};
 use crate::render::Renderer;
-use crate::scene::{Map, Material, Probe, Refine, Scene, Shading, TextureBackend};
+use crate::scene::{Map, MapSlot, Material, Probe, Refine, Scene, Shading, TextureBackend};
 use crate::testing::maps::heights;
 use crate::{ErrorKind, Result};
 
@@ -28,7 +28,7 @@ fn streamed(folder: &Path) -> Stage {
     let mut stage = Stage::new(Shading::Unlit);
     stage.settings.texture_budget_mib = 1;
     let material = Material {
-        color_map: Some(Map::new(TextureSource::Path(path))),
+        maps: [(MapSlot::Color, Map::new(TextureSource::Path(path)))].into(),
         unlit: true,
         ..paint(Vec4::ONE)
     };
@@ -176,7 +176,7 @@ fn short_of_memory_textures_stream_through_less() {
     let mut stage = Stage::new(Shading::Unlit);
     let stripes = map(1024, |x, _| [x as u8, 200, 100, 255]);
     let material = Material {
-        color_map: Some(stripes),
+        maps: [(MapSlot::Color, stripes)].into(),
         ..paint(Vec4::ONE)
     };
     stage.add(square(Vec3::ZERO, 1.0), material);

@@ -8,7 +8,7 @@ use crate::gpu::testing::{Mask, masked_gpu};
 use crate::mesh::{TriangleMesh, position_key};
 use crate::pages::Samples;
 use crate::render::patches::testing::{ADAPTIVE, Rig, level, options};
-use crate::scene::{Material, Refine, Shading, TextureBackend};
+use crate::scene::{MapSlot, Material, Refine, Shading, TextureBackend};
 use crate::surface::{Seams, Subdivision};
 use crate::testing::maps::{displaced, noise};
 use crate::testing::shapes;
@@ -16,7 +16,7 @@ use crate::testing::shapes;
 fn textured(map: crate::scene::Map) -> Stage {
     let mut stage = Stage::new(Shading::Unlit);
     let material = Material {
-        color_map: Some(map),
+        maps: [(MapSlot::Color, map)].into(),
         ..paint(Vec4::ONE)
     };
     stage.add(square(Vec3::ZERO, 1.0), material);
@@ -66,8 +66,8 @@ fn texels_that_cannot_be_filtered_become_half_floats() {
     integers.settings.textures = TextureBackend::Resident;
     let steps = (0..64 * 64).map(|index| index % 64 * 1024).collect();
     let material = &mut integers.scene.materials[0];
-    material.color_map = None;
-    material.opacity_map = Some(generated(64, 1, Samples::U16(steps)));
+    material.maps.remove(&MapSlot::Color);
+    material.insert_map(MapSlot::Opacity, generated(64, 1, Samples::U16(steps)));
     material.alpha_mode = crate::scene::AlphaMode::Mask { cutoff: 0.51 };
 
     for (stage, shrinks_by) in [(floats, 2), (integers, 1)] {

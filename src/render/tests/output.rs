@@ -2,12 +2,13 @@ use glam::vec4;
 
 use super::*;
 use crate::gpu::testing;
+use crate::scene::MapSlot;
 
 fn glowing(emission: Vec3) -> Material {
     Material {
         emission,
         // With no lamps, this leaves nothing but the emission.
-        occlusion_map: Some(map(1, |_, _| [0; 4])),
+        maps: [(MapSlot::Occlusion, map(1, |_, _| [0; 4]))].into(),
         ..Material::default()
     }
 }

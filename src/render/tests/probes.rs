@@ -4,12 +4,12 @@ use glam::{DAffine3, DVec3, Vec2, Vec3, Vec4, vec3};
 
 use super::environment::{finish, generated, hits, rays};
 use super::{EYE, Stage, linear, map, paint, pixel_at, square, sun};
+use crate::demos::ball;
 use crate::envmap::Layout;
 use crate::envmap::testing::{decibels, smooth};
 use crate::gpu::testing::gpu;
 use crate::render::passes::probes::allows_multiview;
-use crate::scene::demo::ball;
-use crate::scene::{Bounds, Material, Probe, Refresh, Shading};
+use crate::scene::{Bounds, MapSlot, Material, Probe, Refresh, Shading};
 use crate::testing::maps::heights;
 
 fn glowing(color: Vec4) -> Material {
@@ -133,7 +133,7 @@ fn multiview_equals_six_passes_on_displaced_textured_and_transparent_things() {
     // Behind the camera: a streamed red ball that displacement swells until it swallows a blue
     // square, and a green veil over both.
     let swollen = Material {
-        color_map: Some(map(1024, |_, _| [255, 0, 0, 255])),
+        maps: [(MapSlot::Color, map(1024, |_, _| [255, 0, 0, 255]))].into(),
         displacement: Some(heights(4, |_| 1.0)),
         ..glowing(Vec4::ONE)
     };

@@ -4,6 +4,7 @@ use glam::{Affine2, vec4};
 
 use super::*;
 use crate::gpu::testing;
+use crate::scene::MapSlot;
 
 /// Appendix B of the glTF 2.0 specification, term by term, times the cosine of the light's angle.
 fn gltf_brdf(color: Vec3, metallic: f32, roughness: f32, n: Vec3, v: Vec3, l: Vec3) -> Vec3 {
@@ -73,22 +74,23 @@ fn lights_follow_the_gltf_brdf() {
 fn maps_and_vertex_colours_multiply_their_factors() {
     let gpu = testing::gpu();
     let packed = map(1, |_, _| [51, 153, 204, 255]);
-    let channel = |channel| {
-        Some(Map {
-            channel,
-            ..packed.clone()
-        })
+    let channel = |channel| Map {
+        channel,
+        ..packed.clone()
     };
     let half = encode(Vec3::splat(0.5));
     let grey = Vec3::splat(0.502_886_5); // what those bytes decode to
     let mapped = Material {
-        color_map: Some(map(1, |_, _| half)),
         emission: vec3(0.0, 0.0, 0.4),
-        emission_map: Some(map(1, |_, _| half)),
         metallic: 0.5,
-        metallic_map: channel(2),
         roughness: 1.0,
-        roughness_map: channel(1),
+        maps: [
+            (MapSlot::Color, map(1, |_, _| half)),
+            (MapSlot::Emission, map(1, |_, _| half)),
+            (MapSlot::Metallic, channel(2)),
+            (MapSlot::Roughness, channel(1)),
+        ]
+        .into(),
         ..paint(vec4(1.0, 0.8, 0.6, 1.0))
     };
     let tint = vec4(0.5, 1.0, 0.25, 1.0);
@@ -98,11 +100,9 @@ fn maps_and_vertex_colours_multiply_their_factors() {
         roughness: 0.6,
         ..paint(mapped.base_color * tint * grey.extend(1.0))
     };
-    let occluded = Material {
-        occlusion_map: channel(0),
-        occlusion_strength: 0.5,
-        ..mapped.clone()
-    };
+    let mut occluded = mapped.clone();
+    occluded.insert_map(MapSlot::Occlusion, channel(0));
+    occluded.occlusion_strength = 0.5;
 
     let render = |material, colors| {
         let mut stage = Stage::new(Shading::Lit);
@@ -159,7 +159,7 @@ fn a_map_follows_its_uv_set_and_transform_and_masks_by_its_alpha() {
         stage.add(
             cage,
             Material {
-                color_map: Some(color_map),
+                maps: [(MapSlot::Color, color_map)].into(),
                 alpha_mode,
                 ..paint(Vec4::ONE)
             },
@@ -195,11 +195,11 @@ fn a_normal_map_turns_with_mirrored_and_reversed_instances() {
     let bent = vec3(0.48, 0.36, 0.8);
     for double_sided in [true, false] {
         let mut stage = Stage::new(Shading::Normals);
-        let normal_map = Some(map(1, |_, _| normal_color(bent)));
+        let maps = [(MapSlot::Normal, map(1, |_, _| normal_color(bent)))].into();
         stage.add(
             square(Vec3::ZERO, 0.2),
             Material {
-                normal_map,
+                maps,
                 double_sided,
                 ..Material::default()
             },

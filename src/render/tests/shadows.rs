@@ -3,6 +3,7 @@ use glam::{DQuat, vec4};
 use super::*;
 use crate::gpu::testing;
 use crate::scene::Displacement;
+use crate::scene::MapSlot;
 
 /// By pixel, the share of the lamps' light that shadows let through.
 fn light_share(stage: &mut Stage, renderer: &mut Renderer) -> Vec<f32> {
@@ -89,7 +90,7 @@ fn masked_casters_have_holes_and_transparent_ones_let_light_through_evenly() {
         ..map(2, |_, row| [255, 255, 255, 255 * u8::from(row == 0)])
     };
     let mut stage = wall_and_caster(Material {
-        color_map: Some(top_half),
+        maps: [(MapSlot::Color, top_half)].into(),
         alpha_mode: AlphaMode::Mask { cutoff: 0.5 },
         ..Material::default()
     });

@@ -2,7 +2,7 @@ use glam::{Affine2, Mat3, vec2, vec4};
 
 use super::*;
 use crate::gpu::testing;
-use crate::scene::{Displacement, Tessellation, TextureBackend, Transparency};
+use crate::scene::{Displacement, MapSlot, Tessellation, TextureBackend, Transparency};
 
 type Triangle = ([Vec3; 3], Vec4);
 
@@ -269,11 +269,15 @@ fn a_displaced_virtually_textured_transparent_sheet_cuts_through_other_glass() {
     let transform = Affine2::from_translation(Vec2::splat(15.0 / 32.0))
         * Affine2::from_scale(Vec2::splat(1.0 / 16.0));
     let sheet = Material {
-        color_map: Some(Map {
-            nearest: true,
-            transform,
-            ..map(1024, |_, row| if row < 512 { top } else { bottom })
-        }),
+        maps: [(
+            MapSlot::Color,
+            Map {
+                nearest: true,
+                transform,
+                ..map(1024, |_, row| if row < 512 { top } else { bottom })
+            },
+        )]
+        .into(),
         displacement: Some(Displacement {
             scale: Some(0.7 * 16.0),
             mid: Some(0.5),

@@ -11,7 +11,7 @@ mod shading;
 
 use glam::{DVec3, Vec2, Vec3, vec3};
 
-use super::buffers::GpuRelief;
+use super::buffers::GpuDisplacementMap;
 use super::refinement::Nadir;
 use super::testing::{ADAPTIVE, Rig, add_model, background_pixels, level, options};
 use crate::gpu::layout::assert_layout;
@@ -34,7 +34,7 @@ fn owned(subdivision: Subdivision) -> SurfaceOptions {
 }
 
 fn load_cage(path: &std::path::Path) -> Cage {
-    let scene = crate::scene::load(path, &Default::default()).unwrap();
+    let scene = crate::formats::load(path, &Default::default()).unwrap();
     Cage {
         face_materials: Vec::new(),
         ..(*scene.models[0].cage).clone()
@@ -94,5 +94,5 @@ fn rust_and_glsl_agree_on_the_records() {
     assert_layout!(SHADER, "Nadir", Nadir { on_cube, radius, uv_lattice, uv_rest });
     assert_layout!(SHADER, "Corner", Corner { position, owner, direction, edge });
     assert_layout!(SHADER, "CornerAttributes", CornerAttributes { tangent, color, second_uv });
-    assert_layout!(SHADER, "Relief", GpuRelief { to_offset, uv_transform, base, space, texture_id, reach });
+    assert_layout!(SHADER, "DisplacementMap", GpuDisplacementMap { to_offset, uv_transform, base, space, texture_id, reach });
 }

@@ -168,7 +168,7 @@ fn distance(a: &TriangleMesh, b: &TriangleMesh) -> f32 {
 }
 
 #[test]
-fn the_settled_surface_is_the_resident_one_unless_the_budget_blurs_it() {
+fn the_resolved_surface_is_the_resident_one_unless_the_budget_blurs_it() {
     let (gpu, folder) = (gpu(), tempfile::tempdir().unwrap());
     let materials = materials(
         folder.path(),

@@ -16,7 +16,7 @@ use crate::pages::testing;
 use crate::pages::{Pixels, Role, TextureSource};
 use crate::render::{Canvas, Forms};
 use crate::render::{Picture, Renderer};
-use crate::scene::{Camera, Map, Material, Pose, Settings, Shading, TextureBackend};
+use crate::scene::{Camera, Map, MapSlot, Material, Pose, Settings, Shading, TextureBackend};
 
 /// The back ends that stream, as far as the device has them. A test of the refusal covers the rest.
 fn paged_backends(gpu: &Gpu) -> Vec<TextureBackend> {
@@ -65,7 +65,7 @@ fn stage(floor: Cage, map: Map, side: u32) -> Stage {
     );
     let material = Material {
         base_color: glam::Vec4::ONE,
-        color_map: Some(map),
+        maps: [(MapSlot::Color, map)].into(),
         ..Material::default()
     };
     stage.add(floor, material);

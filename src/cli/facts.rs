@@ -1,0 +1,165 @@
+//! A summary of a scene, as text and as JSON.
+
+use std::collections::BTreeMap;
+use std::fmt::{self, Display, Formatter};
+
+use glam::{Vec2, Vec3};
+use serde::Serialize;
+
+use crate::choice::Choice;
+use crate::mesh;
+use crate::remap::Report;
+use crate::scene::{AlphaMode, MapSlot, Material, Model, Scene, UvRange};
+use crate::surface::Subdivision;
+
+#[derive(Serialize)]
+pub struct Facts {
+    models: Vec<ModelFacts>,
+    materials: Vec<MaterialFacts>,
+    instances: usize,
+    lights: usize,
+    animated: bool,
+    /// With room for displacement and animation.
+    bounds: [Vec3; 2],
+}
+
+#[derive(Serialize)]
+struct ModelFacts {
+    name: String,
+    vertices: usize,
+    faces: usize,
+    triangles: usize,
+    quads: usize,
+    /// Edges are counted with vertices joined across seams.
+    boundary_edges: usize,
+    non_manifold_edges: usize,
+    creases: usize,
+    subdivision: Subdivision,
+    uv_range: Option<[Vec2; 2]>,
+    faces_without_uvs: usize,
+    mapping: Option<Report>,
+}
+
+#[derive(Serialize)]
+struct MaterialFacts {
+    name: String,
+    alpha_mode: &'static str,
+    maps: BTreeMap<&'static str, String>,
+}
+
+impl Facts {
+    pub fn of(scene: &Scene) -> Self {
+        let bounds = scene.bounds();
+        Self {
+            models: scene
+                .models
+                .iter()
+                .map(|model| ModelFacts::of(model, scene))
+                .collect(),
+            materials: scene.materials.iter().map(MaterialFacts::of).collect(),
+            instances: scene.instances.len(),
+            lights: scene.lights.len(),
+            animated: scene.is_animated(),
+            bounds: [bounds.min.as_vec3(), bounds.max.as_vec3()],
+        }
+    }
+}
+
+impl ModelFacts {
+    fn of(model: &Model, scene: &Scene) -> Self {
+        let cage = &*model.cage;
+        let with_corners = |count| cage.faces.iter().filter(|face| face.len() == count).count();
+        let topology = mesh::topology_across_seams(cage);
+        let edges = || 0..topology.edge_count();
+        let uvs = (!cage.uvs.is_empty() && cage.mapping.is_none()).then(|| UvRange::of([cage]));
+        Self {
+            name: model.name.clone(),
+            vertices: cage.positions.len(),
+            faces: cage.faces.len(),
+            triangles: with_corners(3),
+            quads: with_corners(4),
+            boundary_edges: edges().filter(|&edge| topology.is_open(edge)).count(),
+            non_manifold_edges: edges()
+                .filter(|&edge| topology.is_non_manifold_edge(edge))
+                .count(),
+            creases: cage.tags.creases.len(),
+            subdivision: scene.subdivision(model),
+            uv_range: uvs.map(|range| [range.min, range.max]),
+            faces_without_uvs: uvs.map_or(cage.faces.len(), |_| cage.faces_without_uvs.len()),
+            mapping: Report::of(cage, &scene.resolved_surface(model)),
+        }
+    }
+}
+
+impl MaterialFacts {
+    fn of(material: &Material) -> Self {
+        Self {
+            name: material.name.clone(),
+            alpha_mode: match material.alpha_mode {
+                AlphaMode::Opaque => "opaque",
+                AlphaMode::Mask { .. } => "mask",
+                AlphaMode::Blend => "blend",
+            },
+            maps: (MapSlot::ALL.into_iter())
+                .filter_map(|slot| Some((slot.name(), material.map(slot)?.source.name())))
+                .collect(),
+        }
+    }
+}
+
+impl Display for Facts {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let [min, max] = self.bounds;
+        writeln!(out, "scene")?;
+        writeln!(out, "  bounds        {min} to {max}")?;
+        writeln!(out, "  instances     {}", self.instances)?;
+        writeln!(out, "  lights        {}", self.lights)?;
+        writeln!(
+            out,
+            "  animated      {}",
+            if self.animated { "yes" } else { "no" }
+        )?;
+        for model in &self.models {
+            write!(out, "{model}")?;
+        }
+        for material in &self.materials {
+            writeln!(out, "material {} ({})", material.name, material.alpha_mode)?;
+            for (role, name) in &material.maps {
+                writeln!(out, "  {role:<14}{name}")?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Display for ModelFacts {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let Self {
+            faces,
+            triangles,
+            quads,
+            ..
+        } = self;
+        let larger = faces - triangles - quads;
+        writeln!(out, "model {}", self.name)?;
+        writeln!(out, "  vertices      {}", self.vertices)?;
+        writeln!(
+            out,
+            "  faces         {faces}: {triangles} triangles, {quads} quads, {larger} larger"
+        )?;
+        writeln!(
+            out,
+            "  edges         {} on a boundary, {} non-manifold, {} creased",
+            self.boundary_edges, self.non_manifold_edges, self.creases
+        )?;
+        writeln!(out, "  subdivision   {}", self.subdivision.name())?;
+        match (self.uv_range, self.faces_without_uvs) {
+            (None, _) => writeln!(out, "  UVs           none"),
+            (Some([min, max]), 0) => writeln!(out, "  UVs           {min} to {max}"),
+            (Some([min, max]), bare) => {
+                writeln!(out, "  UVs           {min} to {max}; none on {bare} faces")
+            }
+        }?;
+        self.mapping.iter().try_for_each(|report| report.fmt(out))
+    }
+}

@@ -1,0 +1,51 @@
+//! Noticing that the files behind a scene have changed.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+/// Files, each with its time and length when it was last looked at, or `None` if it was missing.
+#[derive(Default)]
+pub struct Stamps(BTreeMap<PathBuf, Option<(SystemTime, u64)>>);
+
+impl Stamps {
+    pub fn add(&mut self, path: &Path) {
+        self.0.entry(path.to_owned()).or_insert_with(|| stamp(path));
+    }
+
+    pub fn extend(&mut self, newer: Self) {
+        self.0.extend(newer.0);
+    }
+
+    /// Looks again, and says whether any file has changed.
+    pub fn refresh(&mut self) -> bool {
+        let mut changed = false;
+        for (path, known) in &mut self.0 {
+            changed |= std::mem::replace(known, stamp(path)) != *known;
+        }
+        changed
+    }
+}
+
+fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
+    let metadata = fs::metadata(path).ok()?;
+    Some((metadata.modified().ok()?, metadata.len()))
+}
+
+thread_local! {
+    static NOTED: RefCell<Option<Stamps>> = const { RefCell::new(None) };
+}
+
+/// Runs `work`, and adds to `stamps` each file that it tries to read or open on this thread.
+pub fn noting_reads<T>(stamps: &mut Stamps, work: impl FnOnce() -> T) -> T {
+    NOTED.set(Some(Stamps::default()));
+    let value = work();
+    stamps.extend(NOTED.take().unwrap_or_default());
+    value
+}
+
+pub(super) fn note_read(path: &Path) {
+    NOTED.with_borrow_mut(|noted| noted.iter_mut().for_each(|stamps| stamps.add(path)));
+}

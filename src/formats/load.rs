@@ -1,0 +1,41 @@
+//! From what the user names to a scene that is ready to draw.
+
+use std::path::Path;
+
+use strum::VariantArray;
+
+use super::table;
+use crate::Result;
+use crate::choice::Choice;
+use crate::options::Overrides;
+use crate::scene::{Model, Scene};
+use crate::surface::Subdivision;
+
+/// Loads a model, a scene file or `demo:NAME`, and applies `overrides` to all of it.
+pub fn load(input: &Path, overrides: &Overrides) -> Result<Scene> {
+    let mut scene = table::read(input)?;
+    overrides.apply(&mut scene)?;
+    scene.prepare()?;
+    report_chosen_schemes(&scene);
+    Ok(scene)
+}
+
+fn report_chosen_schemes(scene: &Scene) {
+    let is_unset = |it: &&Model| it.surface.subdivision.is_none() && it.surface.landform.is_none();
+    let unset = scene.models.iter().filter(is_unset);
+    let chosen = Vec::from_iter(unset.map(|it| (scene.subdivision(it), &it.name)));
+    for &scheme in Subdivision::VARIANTS {
+        let mut models = chosen.iter().filter(|it| it.0 == scheme);
+        let Some((_, first)) = models.next() else {
+            continue;
+        };
+        let others = match models.count() {
+            0 => String::new(),
+            count => format!(" and {count} more"),
+        };
+        log::info!(
+            "{first}{others}: subdivision {}, chosen from the mesh; --subdivision sets it",
+            scheme.name()
+        );
+    }
+}

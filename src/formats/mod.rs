@@ -1,0 +1,19 @@
+//! Model and scene files, one folder a format. [`table`] says which are read and written.
+//!
+//! A reader gives a [`Scene`](crate::Scene) whose cages are as the file has them, unwelded.
+
+mod common;
+mod gltf;
+mod load;
+pub mod obj;
+mod ply;
+pub mod polycube;
+pub mod qtile;
+pub mod scene_file;
+mod stl;
+mod table;
+#[cfg(test)]
+mod tests;
+
+pub use load::load;
+pub use table::{Writer, describe_inputs, describe_outputs, writer};

@@ -1,0 +1,288 @@
+//! Scene files, which `docs/scenes.md` describes.
+
+mod material;
+mod schema;
+mod source;
+mod terrain;
+#[cfg(test)]
+mod tests;
+mod view;
+
+use std::cell::LazyCell;
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde::de::DeserializeOwned;
+use toml::Spanned;
+
+use super::polycube;
+use crate::options::MaterialOptions;
+use crate::scene::{CameraRig, Motion, Scene};
+use crate::suggest::unknown_name;
+use crate::{Error, Result, files, limits};
+pub use schema::VERSION;
+use schema::{ModelTable, Preamble, SceneFile, TestTable};
+use source::Source;
+use view::View;
+pub use view::save_view;
+
+pub const EXTENSION: &str = "toml";
+
+/// Reads any other input that a scene file names.
+type ReadModel = fn(&Path) -> Result<Scene>;
+
+pub fn load(path: &Path, read_model: ReadModel) -> Result<Scene> {
+    let (views, base) = follow_views(path)?;
+    let mut scene = match is_scene_file(&base) {
+        true => build(&base, read_model)?,
+        false => read_model(&base)?,
+    };
+    for view in views.iter().rev() {
+        view.apply(&mut scene)?;
+    }
+    Ok(scene)
+}
+
+/// The `[test]` table of a scene, or of the scene that a saved view is based on.
+pub fn test_table<T: DeserializeOwned + Default>(path: &Path) -> Result<T> {
+    let (_, base) = follow_views(path)?;
+    if !is_scene_file(&base) {
+        return Ok(T::default());
+    }
+    Ok(Source::read(&base)?.parse::<TestTable<T>>()?.test)
+}
+
+/// The saved views from `path` on, each based on the next, and the input under the last.
+fn follow_views(path: &Path) -> Result<(Vec<View>, PathBuf)> {
+    let (mut views, mut base) = (Vec::new(), path.to_owned());
+    while is_scene_file(&base) {
+        let source = Source::read(&base)?;
+        let preamble: Preamble = source.parse()?;
+        check_version(&preamble, &source)?;
+        if preamble.base.is_none() {
+            break;
+        }
+        let view = View::read(&source, &views)?;
+        base = view.base.clone();
+        views.push(view);
+    }
+    Ok((views, base))
+}
+
+fn build(path: &Path, read_model: ReadModel) -> Result<Scene> {
+    let source = Source::read(path)?;
+    let mut file: SceneFile = source.parse()?;
+    if file.model.is_empty() {
+        return Err(Error::file(
+            path,
+            "the scene has no models; add a [[model]] table with a `file`",
+        ));
+    }
+    for (name, material) in &mut file.materials {
+        for map in material.maps.paths_mut() {
+            *map = source
+                .find(map)
+                .map_err(|cause| source.error(name.span(), cause))?;
+        }
+        for map in material.direction_paths_mut() {
+            *map = source
+                .find_envmap(map)
+                .map_err(|cause| source.error(name.span(), cause))?;
+        }
+    }
+
+    let mut scene = Scene::default();
+    if let Some(table) = &mut file.environment {
+        let (span, options) = (table.span(), table.get_mut());
+        if let Some(map) = &mut options.map {
+            *map = source
+                .find_envmap(map)
+                .map_err(|cause| source.error(span.clone(), cause))?;
+        }
+        let applied = options.apply(&mut scene);
+        applied.map_err(|cause| source.error(span, cause))?;
+    }
+    // The file's own lights come first, so that it chooses which casts the shadow.
+    for table in &file.light {
+        let (light, motion) = table
+            .get_ref()
+            .light()
+            .map_err(|cause| source.error(table.span(), cause))?;
+        scene.add_light(light, motion);
+    }
+    let mut parts = Parts {
+        source: &source,
+        read_model,
+        materials: &file.materials,
+        loaded: BTreeMap::new(),
+    };
+    for table in &file.model {
+        let part = parts.build(table)?;
+        let instances = table.get_ref().instance.iter();
+        let middle = LazyCell::new(|| part.bounds().center());
+        let mut placements: Vec<_> = instances
+            .map(|instance| instance.motion(|| *middle))
+            .collect();
+        if placements.is_empty() {
+            placements.push(Motion::default());
+        }
+        let things = |scene: &Scene| scene.instances.len() + scene.lights.len();
+        let allowed = limits::INSTANCES.check(things(&scene) + things(&part) * placements.len());
+        allowed.map_err(|cause| source.error(table.span(), cause))?;
+        scene.add_part(part, &placements);
+    }
+    add_cameras(&mut scene, &file, &source)?;
+    if let Some(render) = &file.render {
+        let applied = render.get_ref().apply(&mut scene.settings);
+        applied.map_err(|cause| source.error(render.span(), cause))?;
+    }
+    Ok(scene)
+}
+
+fn check_version(preamble: &Preamble, source: &Source) -> Result<()> {
+    match &preamble.version {
+        None => Err(source.error(
+            0..0,
+            format_args!("the scene has no version; begin it with `version = {VERSION}`"),
+        )),
+        Some(version) if *version.get_ref() != VERSION => Err(source.error(
+            version.span(),
+            format_args!(
+                "this Selvage reads scenes of version {VERSION}, not {version}; use a newer Selvage"
+            ),
+        )),
+        Some(_) => Ok(()),
+    }
+}
+
+fn add_cameras(scene: &mut Scene, file: &SceneFile, source: &Source) -> Result<()> {
+    if let Some(camera) = &file.camera {
+        let applied = camera.get_ref().apply(&mut scene.camera, &[]);
+        applied.map_err(|cause| source.error(camera.span(), cause))?;
+    }
+    for (name, camera) in file.cameras.iter().rev() {
+        let mut rig = CameraRig::default();
+        camera
+            .apply(&mut rig, &[])
+            .map_err(|cause| source.error(name.span(), cause))?;
+        // Ahead of any camera of the same name in a model.
+        scene.other_cameras.insert(0, (name.get_ref().clone(), rig));
+    }
+    Ok(())
+}
+
+/// Makes a scene of each `[[model]]`. Tables that name the same file share its cages.
+struct Parts<'a> {
+    source: &'a Source<'a>,
+    read_model: ReadModel,
+    materials: &'a BTreeMap<Spanned<String>, MaterialOptions>,
+    loaded: BTreeMap<PathBuf, Scene>,
+}
+
+impl Parts<'_> {
+    fn build(&mut self, table: &Spanned<ModelTable>) -> Result<Scene> {
+        let (span, table) = (table.span(), table.get_ref());
+        let mut part = match (&table.file, &table.terrain, &table.globe) {
+            (Some(file), None, None) => self.load(file)?,
+            (None, Some(terrain), None) => terrain::terrain(terrain, self.source)?,
+            (None, None, Some(globe)) => terrain::globe(globe, self.source)?,
+            _ => {
+                return Err(self
+                    .source
+                    .error(span, "a model has one of `file`, `terrain` and `globe`"));
+            }
+        };
+        table.surface.apply(&mut part);
+        if let Some(table) = &table.probe {
+            let probe = table.get_ref().probe(part.instances.len());
+            part.probes = vec![probe.map_err(|cause| self.source.error(table.span(), cause))?];
+        }
+        self.apply_mapping(table, &mut part)
+            .map_err(|cause| self.source.error(span, cause))?;
+        if let Some(name) = &table.material {
+            self.apply(name, &mut part, |_| true)?;
+        }
+        for (own, name) in &table.materials {
+            let names = || part.materials.iter().map(|material| material.name.as_str());
+            if !names().any(|known| known == own) {
+                return Err(self.source.error(
+                    name.span(),
+                    unknown_name("material of the model", own, names()),
+                ));
+            }
+            self.apply(name, &mut part, |known| known == own)?;
+        }
+        Ok(part)
+    }
+
+    fn apply_mapping(&self, table: &ModelTable, part: &mut Scene) -> Result<(), String> {
+        match (table.cube_map, &table.polycube_map, &mut part.models[..]) {
+            (None, None, _) => {}
+            _ if table.file.is_none() => return Err(
+                "a terrain or globe has coordinates of its own; remove the cube or polycube map"
+                    .into(),
+            ),
+            (Some(centre), None, [model]) => {
+                Arc::make_mut(&mut model.cage).map_to_cube(centre.0.as_vec3())
+            }
+            (None, Some(file), [model]) => {
+                let applied =
+                    polycube::apply(&self.source.find(file)?, Arc::make_mut(&mut model.cage));
+                applied.map_err(|cause| cause.to_string())?;
+            }
+            (Some(_), Some(_), _) => {
+                return Err("a model has a `cube-map` or a `polycube-map`; remove one".into());
+            }
+            _ => {
+                return Err(
+                    "a cube or polycube map needs a file of one mesh; `selvage remap` writes those"
+                        .into(),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    fn load(&mut self, file: &Spanned<String>) -> Result<Scene> {
+        let at_key = |cause: String| self.source.error(file.span(), cause);
+        let path = self.source.find_input(file)?;
+        if is_scene_file(&path) {
+            return Err(at_key(
+                "a scene cannot hold another scene; name a model".into(),
+            ));
+        }
+        Ok(match self.loaded.entry(path) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(new) => {
+                let part =
+                    (self.read_model)(new.key()).map_err(|cause| at_key(cause.to_string()))?;
+                new.insert(part).clone()
+            }
+        })
+    }
+
+    /// Applies the scene's material of this name to those of the part's that `is_meant` picks.
+    fn apply(
+        &self,
+        name: &Spanned<String>,
+        part: &mut Scene,
+        is_meant: impl Fn(&str) -> bool,
+    ) -> Result<()> {
+        let Some(options) = self.materials.get(name) else {
+            let known = self.materials.keys().map(|name| name.get_ref().as_str());
+            return Err(self
+                .source
+                .error(name.span(), unknown_name("material", name.get_ref(), known)));
+        };
+        let applied = options.apply(part, is_meant);
+        applied.map_err(|cause| self.source.error(name.span(), cause))?;
+        options.warn_if_ineffective(part);
+        Ok(())
+    }
+}
+
+fn is_scene_file(path: &Path) -> bool {
+    files::extension(path) == EXTENSION
+}

@@ -1,0 +1,84 @@
+//! Which formats are read and written, by extension.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::qtile::TileSet;
+use super::{gltf, obj, ply, qtile, scene_file, stl};
+use crate::mesh::TriangleMesh;
+use crate::scene::Scene;
+use crate::{Error, Result, demos, files, misnamed};
+
+struct Format {
+    extensions: &'static [&'static str],
+    read: fn(&Path) -> Result<Scene>,
+    write: Option<Writer>,
+}
+
+type WriteMeshes = fn(&mut dyn Write, &[(&str, TriangleMesh)]) -> io::Result<()>;
+
+/// How a format takes the tessellated surface.
+#[derive(Clone, Copy)]
+pub enum Writer {
+    /// A named mesh for each instance.
+    Meshes(WriteMeshes),
+    MeshesWithUvs(WriteMeshes),
+    /// A square grid of points for each patch.
+    Tiles(fn(&TileSet, &mut dyn Write) -> io::Result<()>),
+}
+
+#[rustfmt::skip]
+const FORMATS: &[Format] = &[
+    Format { extensions: &["obj"], read: obj::load, write: Some(Writer::MeshesWithUvs(obj::write::triangles)) },
+    Format { extensions: &["gltf", "glb"], read: gltf::load, write: None },
+    Format { extensions: &["ply"], read: ply::load, write: Some(Writer::Meshes(ply::write::triangles)) },
+    Format { extensions: &["stl"], read: stl::load, write: None },
+    Format { extensions: &["qtile"], read: qtile::load, write: Some(Writer::Tiles(TileSet::write)) },
+    Format { extensions: &[scene_file::EXTENSION], read: |path| scene_file::load(path, read), write: None },
+];
+
+fn format_of(path: &Path) -> Option<&'static Format> {
+    let extension = files::extension(path);
+    let has_extension = |format: &&Format| format.extensions.contains(&extension.as_str());
+    FORMATS.iter().find(has_extension)
+}
+
+/// Reads a file of any format, or builds `demo:NAME`.
+pub fn read(input: &Path) -> Result<Scene> {
+    if let Some(name) = demos::name_in(input) {
+        return demos::build(name);
+    }
+    let Some(format) = format_of(input) else {
+        files::open(input)?;
+        let inputs = describe_inputs();
+        let cause = format!("not a kind of file that Selvage reads; give {inputs}");
+        return Err(Error::file(input, cause));
+    };
+    (format.read)(input).map_err(|error| {
+        misnamed::explain_file(input).map_or(error, |cause| Error::file(input, cause))
+    })
+}
+
+pub fn writer(output: &Path) -> Result<Writer> {
+    format_of(output).and_then(|it| it.write).ok_or_else(|| {
+        let outputs = describe_outputs();
+        let cause = format!("surfaces are written as {outputs}; use one of those");
+        Error::file(output, cause)
+    })
+}
+
+/// What [`read`] takes, for help and errors.
+pub fn describe_inputs() -> String {
+    let models = extensions(|it| it.extensions != [scene_file::EXTENSION]);
+    format!("a model ({models}), a scene (.toml) or demo:NAME")
+}
+
+pub fn describe_outputs() -> String {
+    extensions(|it| it.write.is_some())
+}
+
+fn extensions(is_wanted: fn(&&Format) -> bool) -> String {
+    let wanted = FORMATS.iter().filter(is_wanted);
+    let names = wanted.flat_map(|it| it.extensions);
+    Vec::from_iter(names.map(|name| format!(".{name}"))).join(", ")
+}

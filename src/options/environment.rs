@@ -1,0 +1,104 @@
+//! Options that change the environment, and those that give a material a [`DirectionMap`].
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, LazyLock};
+
+use serde::Deserialize;
+
+use super::field::options;
+use super::values::{Intensity, Number, Share};
+use crate::envmap::{EnvMap, Layout, Source};
+use crate::scene::{DirectionMap, Scene};
+use crate::{Error, Result};
+
+/// What `lookup` calls the built-in table.
+pub const NORMALIZATION: &str = "normalization";
+
+options! {
+    /// In a scene file these have no `env-` before them.
+    #[derive(Deserialize)]
+    #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+    pub struct EnvironmentOptions under "Environment" {
+        /// Lighting and sky: a panorama, cube map, mirror ball or dual paraboloid [default: a studio]
+        map: Option<PathBuf> => "env" "MAP",
+        /// [default: chosen from the image, where that is plain]
+        layout: Option<Layout> => "env-layout" "LAYOUT",
+        /// Turns the environment about Y, counter-clockwise from above [default: 0]
+        rotation: Option<Number> => "env-rotation" "DEGREES",
+        /// Multiplies the environment's light [default: 1]
+        intensity: Option<Intensity> => "env-intensity" "FACTOR",
+        /// Blurs the sky behind the scene, from 0 to 1, but not its reflections [default: 0]
+        blur: Option<Share> => "env-blur" "AMOUNT",
+        /// Swaps the map's +Z and -Z, for one that was made for a left-handed world
+        mirror: bool => "env-mirror" "",
+        /// Let every polished object reflect the scene around it
+        #[serde(skip)]
+        probes: bool => "probes" "",
+    }
+}
+
+impl EnvironmentOptions {
+    pub fn apply(&self, scene: &mut Scene) -> Result<()> {
+        match (&self.map, self.layout, &mut scene.environment) {
+            (Some(path), layout, map) => *map = Some(Source::File(path.clone(), layout)),
+            (None, None, _) => {}
+            (None, layout, Some(Source::File(_, known))) => *known = layout,
+            (None, Some(_), _) => {
+                return Err(Error::input(
+                    "the environment has a layout but no map; name one with --env or `map`",
+                ));
+            }
+        }
+        let settings = &mut scene.settings.environment;
+        settings.rotation = self.rotation.map_or(settings.rotation, |it| it.0);
+        settings.intensity = self.intensity.map_or(settings.intensity, |it| it.0);
+        settings.blur = self.blur.map_or(settings.blur, |it| it.0);
+        settings.mirror |= self.mirror;
+        Ok(())
+    }
+}
+
+/// The options of a material that choose its [`DirectionMap`].
+pub struct DirectionChoice<'a> {
+    pub matcap: Option<&'a Path>,
+    pub lookup: Option<&'a Path>,
+    pub reflection_map: Option<&'a Path>,
+    pub map_layout: Option<Layout>,
+    pub reflection: Option<Layout>,
+}
+
+impl DirectionChoice<'_> {
+    pub fn apply(&self, chosen: &mut Option<DirectionMap>) -> Result<()> {
+        static TABLE: LazyLock<Arc<EnvMap>> =
+            LazyLock::new(|| Arc::new(EnvMap::normalization_cube(128)));
+        if self.map_layout.is_some() && self.reflection_map.or(self.lookup).is_none() {
+            return Err(Error::input(
+                "map-layout describes a reflection-map or a lookup; name one of those",
+            ));
+        }
+        let file = |path: &Path, layout| Source::File(path.to_owned(), layout);
+        let reflects = self.reflection_map.is_some() || self.reflection.is_some();
+        *chosen = Some(match (self.matcap, self.lookup, reflects) {
+            (None, None, false) => return Ok(()),
+            (Some(path), None, false) => DirectionMap::Matcap(file(path, Some(Layout::Sphere))),
+            (None, Some(path), false) => DirectionMap::Lookup(match path.to_str() {
+                Some(NORMALIZATION) => Source::Generated(TABLE.clone()),
+                _ => file(path, self.map_layout),
+            }),
+            (None, None, true) => DirectionMap::Reflection {
+                map: match (self.reflection_map, chosen.take()) {
+                    (Some(path), _) => Some(file(path, self.map_layout)),
+                    (None, Some(DirectionMap::Reflection { map, .. })) => map,
+                    (None, _) => None,
+                },
+                form: self.reflection,
+            },
+            _ => {
+                return Err(Error::input(
+                    "a material has a matcap, a lookup or a reflection; give only one",
+                ));
+            }
+        });
+        Ok(())
+    }
+}

@@ -1,0 +1,249 @@
+//! Options that change a [`Material`].
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use glam::Affine2;
+
+use super::environment::{DirectionChoice, NORMALIZATION};
+use super::field::options;
+use super::maps::{MapOptions, ShareOrMap};
+use super::values::{AlphaChoice, Color, Number, Share};
+use crate::envmap::Layout;
+use crate::pages::{TextureSource, find_tiles};
+use crate::scene::{
+    AlphaMode, AxisOrder, DisplacementSpace, FLIP_V, Map, MapSlot, Material, Scene, UvRange, Wrap,
+};
+use crate::{Result, files};
+
+options! {
+    pub struct MaterialOptions under "Material" with maps {
+        /// An option for each row of the map table
+        maps: MapOptions,
+        /// [default: a modest share of the model's size for unsigned samples, otherwise 1]
+        displacement_scale: Option<Number> => "displacement-scale" "S",
+        /// The sample that moves nothing [default: 0.5 for unsigned samples, otherwise 0]
+        displacement_mid: Option<Number> => "displacement-mid" "M",
+        /// What the displacement map holds [default: scalar]
+        displacement_space: Option<DisplacementSpace> => "displacement-space" "SPACE",
+        /// The signed axes in a vector map's R, G and B, such as x,-z,y or t,b,n [default: x,y,z]
+        displacement_axes: Option<AxisOrder> => "displacement-axes" "ORDER",
+        /// Read every map upside down
+        flip_v: bool => "flip-v" "",
+        /// What maps do outside 0..1 [default: clamp if the model's UVs stay inside, else repeat]
+        wrap: Option<Wrap> => "wrap" "MODE",
+        /// Shade with this picture of a lit ball, in place of lights
+        matcap: Option<PathBuf> => "matcap" "MAP",
+        /// The form in which sharp reflections sample the environment [default: cube]
+        reflection: Option<Layout> => "reflection" "LAYOUT",
+        /// Multiplies the colour map
+        base_color: Option<Color> => "base-color",
+        /// Scales the slopes of the normal map
+        normal_scale: Option<Number> => "normal-scale",
+        /// Emitted light, which multiplies its map
+        emission: Option<Color> => "emission",
+        /// How alpha is used
+        alpha_mode: Option<AlphaChoice> => "alpha-mode",
+        /// The least alpha that a mask keeps
+        alpha_cutoff: Option<Share> => "alpha-cutoff",
+        /// Alpha thins the body, but not the reflections
+        glass: Option<bool> => "glass",
+        /// Back faces are drawn
+        double_sided: Option<bool> => "double-sided",
+        /// Lights are ignored
+        unlit: Option<bool> => "unlit",
+        /// Surroundings of its own
+        reflection_map: Option<PathBuf> => "reflection-map",
+        /// A cube that is looked up by the normal
+        lookup: Option<PathBuf> => "lookup",
+        /// The layout of a reflection map or a lookup
+        map_layout: Option<Layout> => "map-layout",
+    }
+}
+
+impl MaterialOptions {
+    /// Changes the materials whose names `is_meant` picks.
+    pub fn apply(&self, scene: &mut Scene, is_meant: impl Fn(&str) -> bool) -> Result<()> {
+        let mut names_maps = false;
+        for path in self.maps.clone().paths_mut() {
+            names_maps = true;
+            if !is_tile_pattern(path) {
+                files::open(path)?;
+            }
+        }
+        let mut wraps = vec![Wrap::Clamp; scene.materials.len()];
+        for model in scene.models.iter().filter(|_| names_maps) {
+            if UvRange::of([&*model.cage]).wrap(Affine2::IDENTITY) == Wrap::Repeat {
+                model
+                    .materials
+                    .iter()
+                    .for_each(|&index| wraps[index] = Wrap::Repeat);
+            }
+        }
+        for (index, wrap) in wraps.into_iter().enumerate() {
+            if is_meant(&scene.materials[index].name) {
+                self.apply_to_one(scene, index, wrap)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// `wrap` is what suits the models that use it.
+    fn apply_to_one(&self, scene: &mut Scene, index: usize, wrap: Wrap) -> Result<()> {
+        let material = &mut scene.materials[index];
+        let choice = DirectionChoice {
+            matcap: self.matcap.as_deref(),
+            lookup: self.lookup.as_deref(),
+            reflection_map: self.reflection_map.as_deref(),
+            map_layout: self.map_layout,
+            reflection: self.reflection,
+        };
+        choice.apply(&mut material.direction_map)?;
+        self.apply_maps(material, wrap);
+        self.apply_factors(material);
+        self.apply_alpha(material);
+        self.apply_displacement(material);
+        if let Some(wrap) = self.wrap {
+            material.maps_mut().for_each(|map| map.wrap = [wrap; 2]);
+        }
+        if self.flip_v && !material.flipped {
+            flip_v(scene, index);
+        }
+        Ok(())
+    }
+
+    /// The maps by direction that these options name.
+    pub fn direction_paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        let lookup = self.lookup.as_mut();
+        let lookup = lookup.filter(|path| path.as_os_str() != NORMALIZATION);
+        let maps = [self.matcap.as_mut(), self.reflection_map.as_mut(), lookup];
+        maps.into_iter().flatten()
+    }
+
+    fn apply_maps(&self, material: &mut Material, wrap: Wrap) {
+        for slot in MapSlot::ALL {
+            match self.maps.get(slot) {
+                None => {}
+                Some(&ShareOrMap::Share(share)) => {
+                    material.maps.remove(&slot);
+                    material.set_factor(slot, share);
+                }
+                Some(ShareOrMap::Map(path)) => {
+                    let map = Map {
+                        wrap: [wrap; 2],
+                        transform: if material.flipped {
+                            FLIP_V
+                        } else {
+                            Affine2::IDENTITY
+                        },
+                        ..Map::new(TextureSource::Path(path.clone()))
+                    };
+                    material.set_map(slot, map);
+                }
+            }
+        }
+    }
+
+    fn apply_factors(&self, material: &mut Material) {
+        if self.matcap.is_some() || self.lookup.is_some() {
+            material.whiten_default_color();
+        }
+        if let Some(Color(color)) = self.base_color {
+            material.base_color = color.extend(material.base_color.w);
+        }
+        material.emission = self.emission.map_or(material.emission, |color| color.0);
+        material.normal_scale = self.normal_scale.map_or(material.normal_scale, |it| it.0);
+        material.unlit = self.unlit.unwrap_or(material.unlit);
+    }
+
+    fn apply_alpha(&self, material: &mut Material) {
+        let opacity = self.maps.get(MapSlot::Opacity);
+        let is_see_through = opacity.is_some_and(|it| *it != ShareOrMap::Share(1.0));
+        let cutoff = self.alpha_cutoff.map(|cutoff| cutoff.0);
+        material.alpha_mode = match (self.alpha_mode, cutoff) {
+            (Some(AlphaChoice::Opaque), _) => AlphaMode::Opaque,
+            (Some(AlphaChoice::Blend), _) => AlphaMode::Blend,
+            (Some(AlphaChoice::Mask), _) | (None, Some(_)) => AlphaMode::Mask {
+                cutoff: cutoff.unwrap_or(0.5),
+            },
+            (None, None) if is_see_through => AlphaMode::Blend,
+            (None, None) => material.alpha_mode,
+        };
+        material.glass = self.glass.unwrap_or(material.glass);
+        material.double_sided = self.double_sided.unwrap_or(material.double_sided);
+    }
+
+    fn apply_displacement(&self, material: &mut Material) {
+        let Some(displacement) = &mut material.displacement else {
+            return;
+        };
+        let number = |given: Option<Number>| given.map(|number| number.0);
+        displacement.scale = number(self.displacement_scale).or(displacement.scale);
+        displacement.mid = number(self.displacement_mid).or(displacement.mid);
+        if self.displacement_mid.is_some() {
+            // Both say where zero is.
+            displacement.base = 0.0;
+        }
+        displacement.space = self.displacement_space.unwrap_or(displacement.space);
+        displacement.axes = self.displacement_axes.unwrap_or(displacement.axes);
+    }
+
+    /// Says so if these options cannot have the effect that the user is after.
+    pub fn warn_if_ineffective(&self, scene: &Scene) {
+        let adjusts = self.displacement_scale.or(self.displacement_mid).is_some()
+            || self.displacement_space.is_some()
+            || self.displacement_axes.is_some();
+        if adjusts
+            && scene
+                .materials
+                .iter()
+                .all(|material| material.displacement.is_none())
+        {
+            log::warn!("there is no displacement map to adjust; name one with `displacement`");
+        }
+        if self.maps.clone().paths_mut().next().is_some() {
+            for model in scene
+                .models
+                .iter()
+                .filter(|model| model.cage.uvs.is_empty())
+            {
+                let name = &model.name;
+                log::warn!(
+                    "{name} has no UVs, so each map gives it one value; `selvage remap` makes some"
+                );
+            }
+        }
+    }
+}
+
+fn is_tile_pattern(path: &Path) -> bool {
+    let name = path.to_string_lossy();
+    name.split_once('<')
+        .is_some_and(|(_, rest)| rest.contains('>'))
+}
+
+fn flip_v(scene: &mut Scene, material: usize) {
+    scene.materials[material].flipped = true;
+    let mut tiled = false;
+    for map in scene.materials[material].maps_mut() {
+        map.transform = FLIP_V * map.transform;
+        tiled |= matches!(map.path().map(find_tiles), Some(Ok(Some(_))));
+    }
+    if !tiled {
+        return;
+    }
+    // Each tile is flipped by itself, so move every face to where the flip takes it back to its row.
+    for model in &mut scene.models {
+        if model.cage.uvs.is_empty() || !model.materials.contains(&material) {
+            continue;
+        }
+        let cage = Arc::make_mut(&mut model.cage);
+        for (face, &slot) in cage.face_materials.iter().enumerate() {
+            if model.materials[slot as usize] == material {
+                let uvs = &mut cage.uvs[cage.faces.corners(face)];
+                let row = (uvs.iter().map(|uv| uv.y).sum::<f32>() / uvs.len() as f32).floor();
+                uvs.iter_mut().for_each(|uv| uv.y -= 2.0 * row);
+            }
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! Choices that users make, as typed values that change a scene. Each is a flag, a key of scene
+//! files, or both.
+
+mod camera;
+mod environment;
+mod field;
+mod maps;
+mod material;
+mod render;
+mod surface;
+pub mod values;
+
+use std::path::PathBuf;
+
+pub use camera::CameraOptions;
+pub use environment::EnvironmentOptions;
+pub use field::{Field, Flag, Options, Syntax};
+pub use material::MaterialOptions;
+pub use render::RenderOptions;
+pub use surface::ShapeOptions;
+
+use crate::Result;
+use crate::scene::Scene;
+
+/// Changes to every part of a scene. The default changes nothing.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Overrides {
+    pub material: MaterialOptions,
+    pub surface: ShapeOptions,
+    pub environment: EnvironmentOptions,
+    pub camera: CameraOptions,
+    pub render: RenderOptions,
+}
+
+impl Options for Overrides {
+    fn fields(&mut self) -> Vec<Field<'_>> {
+        let groups = [
+            self.material.fields(),
+            self.surface.fields(),
+            self.environment.fields(),
+            self.camera.fields(),
+            self.render.fields(),
+        ];
+        groups.into_iter().flatten().collect()
+    }
+}
+
+impl Overrides {
+    pub fn apply(&self, scene: &mut Scene) -> Result<()> {
+        self.material.apply(scene, |_| true)?;
+        self.material.warn_if_ineffective(scene);
+        self.surface.apply(scene);
+        self.environment.apply(scene)?;
+        if self.environment.probes {
+            scene.add_probes();
+        }
+        self.render.apply(&mut scene.settings)?;
+        self.camera.apply(&mut scene.camera, &scene.other_cameras)
+    }
+
+    /// The files that flags name.
+    pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        let direction_maps = [&mut self.material.matcap, &mut self.environment.map];
+        (self.material.maps.paths_mut()).chain(direction_maps.into_iter().flatten())
+    }
+}

@@ -1,0 +1,66 @@
+//! [`MapSlot`], made from the rows of `map_table.rs`.
+
+use strum::IntoStaticStr;
+
+use super::Material;
+use crate::pages::Role;
+
+/// The columns of the table. A row leaves out those that have their default.
+pub struct MapRow {
+    /// How its samples are read.
+    pub role: Role,
+    /// Its scene key and its flag, where that is not its name.
+    key: Option<&'static str>,
+    /// The material's number that scales the map.
+    pub factor: Option<fn(&mut Material) -> &mut f32>,
+    /// Its key also takes a number, which sets the factor and removes the map.
+    pub takes_number: bool,
+    /// With none, it has no flag.
+    pub flag_help: Option<&'static str>,
+    /// Words in a file's name that suggest this map.
+    pub name_hints: &'static [&'static str],
+}
+
+const DEFAULT: MapRow = MapRow {
+    role: Role::Data,
+    key: None,
+    factor: None,
+    takes_number: false,
+    flag_help: None,
+    name_hints: &[],
+};
+
+macro_rules! map_table {
+    ($($(#[$doc:meta])* $slot:ident { $($columns:tt)* })*) => {
+        /// The property of a material that a map is for.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, IntoStaticStr)]
+        #[strum(serialize_all = "kebab-case")]
+        #[non_exhaustive]
+        pub enum MapSlot {
+            $($(#[$doc])* $slot,)*
+        }
+
+        impl MapSlot {
+            pub(crate) const COUNT: usize = [$(Self::$slot),*].len();
+            pub(crate) const ALL: [Self; Self::COUNT] = [$(Self::$slot),*];
+
+            pub(crate) fn row(self) -> MapRow {
+                match self {
+                    $(Self::$slot => MapRow { $($columns)* ..DEFAULT },)*
+                }
+            }
+        }
+    };
+}
+
+include!("map_table.rs");
+
+impl MapSlot {
+    pub(crate) fn name(self) -> &'static str {
+        self.into()
+    }
+
+    pub(crate) fn key(self) -> &'static str {
+        self.row().key.unwrap_or(self.name())
+    }
+}

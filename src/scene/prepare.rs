@@ -1,0 +1,65 @@
+//! The last steps between assembling a scene and drawing it.
+
+use std::sync::Arc;
+
+use super::Scene;
+use crate::pages::{Texture, TextureSource};
+use crate::surface::Subdivision;
+use crate::{Error, Result, files, limits};
+
+impl Scene {
+    /// Refuses a cage that cannot be subdivided, and opens the maps that framing needs.
+    pub(crate) fn prepare(&mut self) -> Result<()> {
+        self.check_valence()?;
+        self.open_unbounded_displacement()
+    }
+
+    fn check_valence(&self) -> Result<()> {
+        for model in &self.models {
+            if let Some(valence) = model.cage.valence_above(limits::VALENCE.most as usize)
+                && self.subdivision(model) != Subdivision::None
+            {
+                let allowed = limits::VALENCE.check(valence);
+                allowed.map_err(|cause| Error::file(model.name.as_ref(), cause))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Signed and float samples can be of any size, and a landform's use little of their range, so
+    /// the scene's bounds wait on reading them. Other maps are left to the renderer, which opens them side by side.
+    fn open_unbounded_displacement(&mut self) -> Result<()> {
+        let has_landform = self
+            .models
+            .iter()
+            .any(|model| model.surface.landform.is_some());
+        let mut known: Vec<(TextureSource, Arc<Texture>)> = Vec::new();
+        for displacement in self
+            .materials
+            .iter_mut()
+            .flat_map(|it| &mut it.displacement)
+        {
+            let (role, map) = (displacement.role(), &mut displacement.map);
+            let kind = map.path().map(files::extension);
+            if !has_landform
+                && matches!(
+                    kind.as_deref(),
+                    Some("png" | "jpg" | "jpeg" | "tga" | "bmp")
+                )
+            {
+                continue;
+            }
+            let same = known
+                .iter()
+                .find(|(source, it)| *source == map.source && it.role() == role);
+            if let Some((_, texture)) = same {
+                map.opened = Some(texture.clone());
+            } else {
+                let texture = map.open(role)?;
+                known.push((map.source.clone(), texture.clone()));
+                map.opened = Some(texture);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,126 @@
+//! A displacement map with everything about it decided.
+
+use std::sync::Arc;
+
+use glam::{Affine2, Affine3A, Mat3, Vec2, Vec3, Vec3A, Vec4};
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
+
+use crate::pages::{Sampler, Texture, Wrap};
+
+/// What a displacement map holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[derive(IntoStaticStr, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum DisplacementSpace {
+    /// A height along the normal.
+    Scalar,
+    /// A vector whose x is the tangent, y the normal and z the bitangent.
+    Tangent,
+    /// A vector in the model's axes.
+    Object,
+    /// A vector in the world's axes.
+    World,
+}
+
+#[derive(Clone, Debug)]
+pub struct DisplacementMap {
+    pub texture: Arc<Texture>,
+    pub wrap: [Wrap; 2],
+    pub uv_transform: Affine2,
+    /// From a sample to an offset in `space`. A height is an offset along y.
+    pub to_offset: Affine3A,
+    /// A further distance along the normal.
+    pub base: f32,
+    pub space: DisplacementSpace,
+}
+
+/// The offsets over part of a surface lie within `spread` of `height` along the normal.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct OffsetRange {
+    pub height: f32,
+    pub spread: f32,
+    /// They may also point along the surface.
+    sideways: bool,
+}
+
+impl OffsetRange {
+    /// How long an edge of the undisplaced surface can look. A cliff in a height map adds nothing:
+    /// however tall it is, its place is known to within one segment.
+    pub fn drawn_length(self, length: f32) -> f32 {
+        length
+            + if self.sideways {
+                2.0 * self.spread
+            } else {
+                0.0
+            }
+    }
+
+    pub fn reach(self) -> f32 {
+        self.height.abs() + self.spread
+    }
+}
+
+impl DisplacementMap {
+    pub fn sampler(&self) -> Sampler {
+        Sampler::new(self.texture.clone(), self.wrap)
+    }
+
+    /// The farthest that any point moves, at any mip level.
+    pub fn reach(&self) -> f32 {
+        let (low, high) = self.texture.range();
+        // Where a UDIM set has no tile it reads this.
+        let missing = self.texture.missing_value().truncate();
+        match self.texture.is_udim() {
+            true => self.offsets((low.min(missing), high.max(missing))).reach(),
+            false => self.offsets((low, high)).reach(),
+        }
+    }
+
+    /// Where a sample moves a point, as in `glsl/surface/displace.glsl`. World axes are taken to
+    /// be the model's.
+    pub fn offset(&self, sample: Vec3, normal: Vec3, tangent: Vec4) -> Vec3 {
+        let offset = self.to_offset.transform_point3(sample);
+        let moved = match self.space {
+            DisplacementSpace::Object | DisplacementSpace::World => offset,
+            DisplacementSpace::Scalar | DisplacementSpace::Tangent => {
+                let along = tangent
+                    .truncate()
+                    .reject_from_normalized(normal)
+                    .normalize_or_zero();
+                Mat3::from_cols(along, normal, normal.cross(along) * tangent.w.signum()) * offset
+            }
+        };
+        moved + normal * self.base
+    }
+
+    /// Over a rectangle of the map.
+    pub fn offsets_in(&self, [low, high]: [Vec2; 2]) -> OffsetRange {
+        self.offsets(self.texture.range_in(low, high))
+    }
+
+    /// By the spacing of its vertices, how far a mesh over a rectangle is from the map's surface.
+    pub fn roughness_in(&self, [low, high]: [Vec2; 2]) -> impl FnMut(f32) -> f32 {
+        let gain = (self.to_offset.matrix3.abs() * Vec3A::ONE).max_element();
+        let mut roughness = self.texture.roughness_in(low, high);
+        move |spacing| (roughness(spacing) * gain).min(1e18)
+    }
+
+    /// From the least and greatest samples.
+    pub fn offsets(&self, (low, high): (Vec3, Vec3)) -> OffsetRange {
+        // Halved first, because the extremes of a float map can overflow.
+        let middle = self.to_offset.transform_point3(low / 2.0 + high / 2.0);
+        let spread = (self.to_offset.matrix3.abs() * (high / 2.0 - low / 2.0)).length();
+        let along_normal = match self.space {
+            DisplacementSpace::Scalar | DisplacementSpace::Tangent => middle.y,
+            DisplacementSpace::Object | DisplacementSpace::World => 0.0,
+        };
+        let aside = (middle - Vec3::Y * along_normal).length();
+        OffsetRange {
+            height: self.base + along_normal,
+            spread: spread + aside,
+            sideways: self.space != DisplacementSpace::Scalar,
+        }
+    }
+}

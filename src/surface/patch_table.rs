@@ -1,0 +1,362 @@
+//! Cutting a cage into hardware patches, each with the tree that evaluates it.
+
+use glam::{DVec3, Vec2, Vec3};
+use rayon::prelude::*;
+
+use super::limit::LimitSurface;
+use super::subdivide::{self, INFINITELY_SHARP};
+use super::tree::{Node, PatchTrees, SurfacePoint};
+use super::{DisplacementMap, Domain, Landform, Subdivision, SurfaceOptions};
+use crate::mesh::{self, Cage, Mapping, Projection, Reshape, Topology};
+
+pub struct PatchTable {
+    /// One quad or triangle for each patch, by material, then by domain, then by place.
+    pub cage: Cage,
+    pub topology: Topology,
+    pub shapes: Vec<PatchShape>,
+    pub trees: PatchTrees,
+    pub subdivision: Subdivision,
+    pub smooth_uvs: bool,
+    /// The cage was subdivided once to make quads of it, so a cage edge is two patch sides.
+    pub split: bool,
+    /// Taken off every position, so that a model far from zero keeps precise normals.
+    pub origin: Vec3,
+    pub landform: Option<Landform>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct PatchShape {
+    pub root: Node,
+    pub uv_root: Node,
+    /// A bit for each side across which the surface has continuous derivatives.
+    pub smooth_sides: u8,
+}
+
+/// All that cutting a cage needs to know of its displacement maps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DisplacementKind {
+    None,
+    Single,
+    /// At least one is a UDIM set.
+    Udim,
+}
+
+impl DisplacementKind {
+    pub fn of(are_udim: impl Iterator<Item = bool>) -> Self {
+        match are_udim.max() {
+            None => Self::None,
+            Some(false) => Self::Single,
+            Some(true) => Self::Udim,
+        }
+    }
+}
+
+impl PatchTable {
+    pub fn new(
+        cage: &Cage,
+        options: &SurfaceOptions,
+        displacement_maps: &[Option<DisplacementMap>],
+    ) -> Self {
+        let are_udim = displacement_maps
+            .iter()
+            .flatten()
+            .map(|it| it.texture.is_udim());
+        Self::for_maps(cage, options, DisplacementKind::of(are_udim))
+    }
+
+    pub fn for_maps(cage: &Cage, options: &SurfaceOptions, maps: DisplacementKind) -> Self {
+        let subdivision = options.resolve(cage, maps != DisplacementKind::None);
+        let smooth_uvs = options.smooths_uvs(cage, subdivision);
+        let boundary = options.boundary.or(cage.tags.boundary).unwrap_or_default();
+
+        let mut cage = mesh::weld(cage);
+        if subdivision != Subdivision::CatmullClark {
+            cage = mesh::without_collapsed_sides(&cage);
+        }
+        let origin = recentre(&mut cage);
+        if maps == DisplacementKind::Udim {
+            keep_off_tile_borders(&mut cage);
+        }
+        let split = subdivision == Subdivision::CatmullClark
+            && cage.faces.iter().any(|face| face.len() != 4);
+
+        let mut trees = PatchTrees::default();
+        let (cage, topology, shapes) = match subdivision {
+            Subdivision::None => {
+                cage.normals = mesh::corner_normals(&cage);
+                let is_patch = |face: usize| {
+                    cage.faces.corners(face).len() == 4 && mesh::is_convex(&cage, face)
+                };
+                flat_patches(&mesh::triangulated(&cage, is_patch), &mut trees)
+            }
+            Subdivision::CatmullClark => {
+                let limit = LimitSurface::new(cage, Domain::Quad, boundary, smooth_uvs);
+                limit_patches(if split { limit.refined() } else { limit }, &mut trees)
+            }
+            Subdivision::Loop => {
+                let cage = mesh::triangulated(&cage, |_| false);
+                limit_patches(
+                    LimitSurface::new(cage, Domain::Triangle, boundary, smooth_uvs),
+                    &mut trees,
+                )
+            }
+        };
+        Self {
+            cage,
+            topology,
+            shapes,
+            trees,
+            subdivision,
+            smooth_uvs,
+            split,
+            origin,
+            landform: options.landform,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.shapes.len()
+    }
+
+    pub fn domain(&self, patch: usize) -> Domain {
+        Domain::with_sides(self.cage.faces.corners(patch).len())
+    }
+
+    pub fn evaluate(&self, patch: usize, uv: Vec2) -> SurfacePoint {
+        let point = self
+            .trees
+            .evaluate(self.domain(patch), self.shapes[patch].root, uv);
+        let Some(Landform::Globe { radius }) = self.landform else {
+            return point;
+        };
+        let normal = point.position.normalize();
+        SurfacePoint {
+            position: normal * radius as f32,
+            normal,
+        }
+    }
+
+    /// Whether one polynomial holds a point and the quarter of the patch that it is in.
+    pub fn is_plain_at(&self, patch: usize, uv: Vec2) -> bool {
+        let root = self.shapes[patch].root;
+        root.is_leaf() || self.trees.child(self.domain(patch), root, uv).0.is_leaf()
+    }
+
+    /// Where a point of a globe's patch lies on the cube that the globe is blown up from. Exact,
+    /// for coordinates that came of halving.
+    pub fn on_cube(&self, patch: usize, uv: Vec2) -> DVec3 {
+        let first = self.cage.faces.corners(patch).start;
+        let [origin, along_u, along_v] =
+            [0, 1, 3].map(|corner| self.cage.corner_position(first + corner).as_dvec3());
+        origin + (along_u - origin) * f64::from(uv.x) + (along_v - origin) * f64::from(uv.y)
+    }
+
+    /// The patch and the point of its domain that lie `t` along a side.
+    pub fn on_side(&self, side: usize, t: f32) -> (usize, Vec2) {
+        let patch = self.topology.face(side);
+        (
+            patch,
+            self.domain(patch)
+                .on_side(self.topology.index_in_face(side), t),
+        )
+    }
+
+    /// The surface at every patch corner, as that patch sees it.
+    pub fn corner_points(&self) -> Vec<SurfacePoint> {
+        let point = |corner: usize| {
+            let (patch, uv) = self.on_side(corner, 0.0);
+            self.evaluate(patch, uv)
+        };
+        (0..self.topology.corner_count())
+            .into_par_iter()
+            .map(point)
+            .collect()
+    }
+
+    pub fn corner_texcoord(&self, corner: usize) -> Vec2 {
+        self.cage.uvs.get(corner).copied().unwrap_or_default()
+    }
+
+    /// Where a point is in the space that the cage's [`Mapping`] projects from.
+    pub fn coordinate(&self, patch: usize, uv: Vec2) -> Vec3 {
+        if cube_centre(&self.cage).is_some() {
+            return self.evaluate(patch, uv).position;
+        }
+        let corners = self
+            .cage
+            .faces
+            .corners(patch)
+            .zip(self.domain(patch).weights(uv)[0]);
+        corners
+            .map(|(corner, weight)| self.cage.corner_coordinate(corner) * weight)
+            .sum()
+    }
+
+    /// About how many squares of the cage's `mapping` each side crosses.
+    pub fn mapped_sides(&self, mapping: &Mapping, patch: usize) -> [f32; 4] {
+        let corners = self.domain(patch).corners();
+        let ends = [0, 1, 2, 3].map(|index| self.coordinate(patch, corners[index % corners.len()]));
+        [0, 1, 2, 3].map(|side| mapping.distance(ends[side], ends[(side + 1) % 4]))
+    }
+
+    pub fn texcoord(&self, patch: usize, uv: Vec2) -> Vec2 {
+        if let Some(mapping) = &self.cage.mapping {
+            let foot = mapping.project(self.coordinate(patch, uv));
+            return mapping.uv(foot.square, mapping.unfold(foot, foot.square));
+        }
+        let domain = self.domain(patch);
+        if self.smooth_uvs {
+            return self
+                .trees
+                .evaluate(domain, self.shapes[patch].uv_root, uv)
+                .position
+                .truncate();
+        }
+        let corners = self.cage.uvs.get(self.cage.faces.corners(patch));
+        domain.interpolate(corners.unwrap_or_default(), uv)
+    }
+
+    pub fn is_smooth(&self, side: usize) -> bool {
+        let shape = self.shapes[self.topology.face(side)];
+        shape.smooth_sides >> self.topology.index_in_face(side) & 1 != 0
+    }
+
+    /// Whether texture coordinates or the material change across an edge.
+    pub fn is_seam(&self, edge: usize) -> bool {
+        let topology = &self.topology;
+        let first = topology.first_side(edge);
+        let material = |side: usize| self.cage.face_material(topology.face(side));
+        topology.sides(edge).skip(1).any(|side| {
+            material(side) != material(first) || !topology.agree(&self.cage.uvs, first, side)
+        })
+    }
+
+    pub fn displacement_map<'a>(
+        &self,
+        patch: usize,
+        displacement_maps: &'a [Option<DisplacementMap>],
+    ) -> Option<&'a DisplacementMap> {
+        displacement_maps
+            .get(self.cage.face_material(patch) as usize)?
+            .as_ref()
+    }
+}
+
+fn cube_centre(cage: &Cage) -> Option<Vec3> {
+    match cage.mapping.as_ref()?.projection {
+        Projection::Cube { centre } => Some(centre),
+        Projection::Polycube => None,
+    }
+}
+
+/// Under a cube map the origin is the cube's centre, so that a position is its own direction.
+fn recentre(cage: &mut Cage) -> Vec3 {
+    let (low, high) = cage.extent();
+    let centre = cube_centre(cage).unwrap_or(low.midpoint(high));
+    if cube_centre(cage).is_none() && centre.length() <= 4.0 * low.distance(high) {
+        return Vec3::ZERO;
+    }
+    cage.positions
+        .iter_mut()
+        .for_each(|position| *position -= centre);
+    centre
+}
+
+/// A coordinate exactly on a UDIM tile's border belongs to the tile that its face lies in. This
+/// moves it inward by more than interpolation can round it out again.
+fn keep_off_tile_borders(cage: &mut Cage) {
+    for face in 0..cage.faces.len() {
+        let Some(uvs) = cage.uvs.get_mut(cage.faces.corners(face)) else {
+            return;
+        };
+        let low = uvs.iter().fold(Vec2::MAX, |low, &uv| low.min(uv)).floor();
+        let high = uvs.iter().fold(low + 1.0, |high, &uv| high.max(uv)).ceil();
+        let margin = high.abs().max(Vec2::ONE) * 8.0 * f32::EPSILON;
+        uvs.iter_mut()
+            .for_each(|uv| *uv = uv.max(low + margin).min(high - margin));
+    }
+}
+
+/// The faces that are drawn, ordered so that a run of them is one draw and one small volume.
+fn drawing_order(cage: &Cage) -> Vec<usize> {
+    let (low, high) = cage.extent();
+    let cells_per_unit = 1023.0 / (high - low).max_element();
+    let key = |&face: &usize| {
+        let corners = cage.faces.corners(face);
+        let centre = cage
+            .corner_position(corners.start)
+            .midpoint(cage.corner_position(corners.start + 2));
+        let cell = ((centre - low) * cells_per_unit).as_uvec3();
+        let morton = (0..10).fold(0, |code, bit: u32| {
+            code | (cell >> bit & 1_u32).dot([1, 2, 4].into()) << (3 * bit)
+        });
+        (
+            cage.face_material(face),
+            Domain::with_sides(corners.len()),
+            morton,
+        )
+    };
+    let is_hole = cage.faces.mask(&cage.tags.holes);
+    let mut faces: Vec<usize> = (0..cage.faces.len())
+        .filter(|&face| !is_hole[face])
+        .collect();
+    faces.sort_by_cached_key(key);
+    faces
+}
+
+fn with_faces(cage: &Cage, faces: &[usize]) -> Cage {
+    let mut reshape = Reshape::default();
+    for &face in faces {
+        reshape.keep(cage, face, cage.faces.corners(face));
+    }
+    reshape.apply(cage)
+}
+
+fn flat_patches(cage: &Cage, trees: &mut PatchTrees) -> (Cage, Topology, Vec<PatchShape>) {
+    let cage = with_faces(cage, &drawing_order(cage));
+    let shape = |face: usize| {
+        let point = |corner: usize| SurfacePoint {
+            position: cage.corner_position(corner),
+            normal: cage.normals[corner],
+        };
+        let root = trees.push_facet(cage.faces.corners(face).map(point));
+        PatchShape {
+            root,
+            uv_root: Node::default(),
+            smooth_sides: 0,
+        }
+    };
+    let shapes = (0..cage.faces.len()).map(shape).collect();
+    let topology = cage.topology();
+    (cage, topology, shapes)
+}
+
+fn limit_patches(limit: LimitSurface, trees: &mut PatchTrees) -> (Cage, Topology, Vec<PatchShape>) {
+    let faces = drawing_order(&limit.cage);
+    let reorder = || {
+        let cage = with_faces(&limit.cage, &faces);
+        (cage.topology(), cage)
+    };
+    let ((topology, cage), roots) = rayon::join(reorder, || {
+        subdivide::isolate(&limit.positions, &faces, trees)
+    });
+    let uv_roots = limit
+        .texcoords
+        .map(|level| subdivide::isolate(&level, &faces, trees));
+    let shape = |(patch, &face): (usize, &usize)| {
+        let is_smooth = |side: usize| limit.positions.side_sharpness(side) < INFINITELY_SHARP;
+        let sides = limit.cage.faces.corners(face).rev();
+        PatchShape {
+            root: roots[patch],
+            uv_root: uv_roots
+                .as_ref()
+                .map_or(Node::default(), |roots| roots[patch]),
+            smooth_sides: sides.fold(0, |bits, side| bits << 1 | u8::from(is_smooth(side))),
+        }
+    };
+    (
+        cage,
+        topology,
+        faces.iter().enumerate().map(shape).collect(),
+    )
+}

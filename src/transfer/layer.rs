@@ -1,0 +1,111 @@
+//! The old maps that one new map is made from.
+
+use std::sync::Arc;
+
+use glam::Vec4;
+
+use super::canvas::Encoding;
+use crate::Result;
+use crate::mesh::Cage;
+use crate::pages::{Role, SampleKind, Shape, Texture};
+use crate::scene::{DisplacementSpace, Map, MapSlot, Material};
+use crate::surface::{DisplacementMap, PatchTable, corner_tangents};
+
+/// One material's old map.
+pub struct Source<'a> {
+    pub map: &'a Map,
+    pub texture: Arc<Texture>,
+    pub displacement_map: Option<DisplacementMap>,
+}
+
+/// One property of a model, by material.
+pub struct Layer<'a> {
+    pub slot: MapSlot,
+    pub sources: Vec<Option<Source<'a>>>,
+    /// The number that scales each material's map.
+    pub factors: Vec<f32>,
+    /// What displacement is written in.
+    pub space: DisplacementSpace,
+    /// By patch corner, old and new, where the property needs them.
+    pub tangents: [Vec<Vec4>; 2],
+}
+
+impl<'a> Layer<'a> {
+    /// `patch_tables` are the old and the new. `original` sets the default scale of displacement.
+    pub fn open(
+        slot: MapSlot,
+        materials: &[&'a Material],
+        original: &Cage,
+        [old, new]: [&PatchTable; 2],
+    ) -> Result<Self> {
+        let mut sources: Vec<Option<Source>> = Vec::new();
+        for &material in materials {
+            let role = material.role(slot);
+            let Some(map) = material.map(slot) else {
+                sources.push(None);
+                continue;
+            };
+            let is_same =
+                |known: &&Source| known.map.source == map.source && known.texture.role() == role;
+            let texture = match sources.iter().flatten().find(is_same) {
+                Some(known) => known.texture.clone(),
+                None => map.open(role)?,
+            };
+            let displacement = material.displacement.as_ref().filter(|_| role.displaces());
+            let displacement_map = displacement.map(|it| it.resolve(texture.clone(), original));
+            sources.push(Some(Source {
+                map,
+                texture,
+                displacement_map,
+            }));
+        }
+        let spaces = || {
+            sources
+                .iter()
+                .flatten()
+                .filter_map(|it| Some(it.displacement_map.as_ref()?.space))
+        };
+        // A vector in the old tangent frame would turn with the new one, so it goes to the model's.
+        let space = [DisplacementSpace::Scalar, DisplacementSpace::World]
+            .into_iter()
+            .find(|&kept| spaces().all(|space| space == kept))
+            .unwrap_or(DisplacementSpace::Object);
+        let needs_frames =
+            slot == MapSlot::Normal || spaces().any(|it| it == DisplacementSpace::Tangent);
+        // Under a cube or polycube map there are no tangents.
+        let tangents =
+            |patch_table: &PatchTable| match needs_frames && patch_table.cage.mapping.is_none() {
+                true => corner_tangents(patch_table, &patch_table.corner_points()),
+                false => Vec::new(),
+            };
+        let tangents = rayon::join(|| tangents(old), || tangents(new)).into();
+        Ok(Self {
+            slot,
+            sources,
+            factors: materials.iter().map(|it| it.factor(slot)).collect(),
+            space,
+            tangents,
+        })
+    }
+
+    pub fn images(&self) -> impl Iterator<Item = Shape> {
+        let tiles = self
+            .sources
+            .iter()
+            .flatten()
+            .flat_map(|it| it.texture.tiles());
+        tiles.map(|tile| tile.image.shape())
+    }
+
+    /// As precise as the old maps were.
+    pub fn encoding(&self) -> Encoding {
+        let kind = self.images().map(|shape| shape.kind).max();
+        let kind = kind.unwrap_or(SampleKind::U8);
+        let srgb = self.slot.row().role == Role::Color;
+        let wide = kind != SampleKind::U8 || self.slot == MapSlot::Displacement;
+        match srgb && !kind.is_unsigned() {
+            true => Encoding::Float,
+            false => Encoding::Integer { wide, srgb },
+        }
+    }
+}

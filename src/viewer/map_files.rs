@@ -1,0 +1,46 @@
+//! The images that a scene is made from.
+
+use std::path::PathBuf;
+
+use crate::envmap::{FACE_TOKEN, Source};
+use crate::pages::{TextureSource, find_tiles};
+use crate::scene::{DirectionMap, MapSlot, Scene};
+
+/// Every file that holds a map, a tile of one or a face of one.
+pub fn map_files(scene: &Scene) -> Vec<PathBuf> {
+    let mut files = Vec::new();
+    let maps = scene
+        .materials
+        .iter()
+        .flat_map(|it| MapSlot::ALL.map(|slot| it.map(slot)));
+    for map in maps.flatten() {
+        if let TextureSource::Path(path) | TextureSource::Levelled { path, .. } = &map.source {
+            match find_tiles(path) {
+                Ok(Some(tiles)) => files.extend(tiles.into_iter().map(|(_, path)| path)),
+                _ => files.push(path.clone()),
+            }
+        }
+    }
+    let of_materials = scene.materials.iter();
+    let of_materials = of_materials.filter_map(|it| match it.direction_map.as_ref()? {
+        DirectionMap::Matcap(map) | DirectionMap::Lookup(map) => Some(map),
+        DirectionMap::Reflection { map, .. } => map.as_ref(),
+    });
+    for source in of_materials.chain(&scene.environment) {
+        let Source::File(path, _) = source else {
+            continue;
+        };
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let (folder, (start, end)) = match name.split_once(FACE_TOKEN) {
+            Some(ends) => (path.with_file_name("."), ends),
+            None => (path.clone(), ("", "")),
+        };
+        let faces = folder.read_dir().into_iter().flatten().flatten();
+        let faces = faces.filter(|face| {
+            let name = face.file_name().to_string_lossy().into_owned();
+            name.starts_with(start) && name.ends_with(end)
+        });
+        files.extend(faces.map(|face| face.path()).chain([path.clone()]));
+    }
+    files
+}

@@ -1,0 +1,151 @@
+//! What the window shows: an input, and the options to draw it with.
+
+use std::path::{Path, PathBuf};
+
+use crate::files;
+use crate::options::{Overrides, RenderOptions};
+use crate::scene::MapSlot;
+
+/// What a dropped image can be for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum MapUse {
+    Slot(MapSlot),
+    Matcap,
+    Environment,
+}
+
+impl MapUse {
+    /// Those that have a flag, and so can be saved in a view.
+    pub fn all() -> impl Iterator<Item = Self> {
+        let slots = MapSlot::ALL.into_iter();
+        let slots = slots.filter(|slot| slot.row().flag_help.is_some());
+        (slots.map(Self::Slot)).chain([Self::Matcap, Self::Environment])
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Slot(slot) => slot.name(),
+            Self::Matcap => "matcap",
+            Self::Environment => "env",
+        }
+    }
+
+    /// The last hint in the name wins, as in `sky_temple_normal.png`.
+    fn guess(path: &Path) -> Self {
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+        let name = name.to_lowercase();
+        let places = Self::all().filter_map(|map_use| {
+            let hints = match map_use {
+                Self::Slot(slot) => slot.row().name_hints,
+                Self::Matcap => &["matcap"],
+                Self::Environment => &["env", "sky", "pano", "hdri"],
+            };
+            Some((hints.iter().filter_map(|it| name.rfind(it)).max()?, map_use))
+        });
+        match (
+            places.max_by_key(|it| it.0),
+            files::extension(path).as_str(),
+        ) {
+            (_, "hdr") => Self::Environment,
+            (Some((_, map_use)), _) => map_use,
+            (None, "exr") => Self::Slot(MapSlot::Displacement),
+            (None, _) => Self::Slot(MapSlot::Color),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct SceneRequest {
+    pub input: PathBuf,
+    pub options: Overrides,
+}
+
+impl SceneRequest {
+    pub fn name(&self) -> String {
+        let name = self.input.file_name().unwrap_or(self.input.as_os_str());
+        name.to_string_lossy().into_owned()
+    }
+
+    /// Takes in a model, a scene or a map. With no `map_use`, the map's name decides.
+    pub fn open(&mut self, path: &Path, map_use: Option<MapUse>) {
+        let (extension, options) = (files::extension(path), &mut self.options);
+        let maps = "png jpg jpeg tga bmp tif tiff exr hdr svt";
+        if maps.split(' ').any(|known| known == extension) {
+            match map_use.unwrap_or_else(|| MapUse::guess(path)) {
+                MapUse::Slot(slot) => options.material.maps.set_path(slot, path.into()),
+                MapUse::Matcap => options.material.matcap = Some(path.into()),
+                MapUse::Environment => {
+                    (options.environment.map, options.environment.layout) =
+                        (Some(path.into()), None);
+                }
+            }
+            return;
+        }
+        // How the picture is made carries over; what belonged to the last model does not.
+        let old = std::mem::take(options);
+        (options.render, options.environment) = (old.render, old.environment);
+        options.environment.probes = false;
+        options.surface.seams = old.surface.seams;
+        self.input = path.to_owned();
+    }
+
+    /// Takes from `new` the options that act on the next frame. Any other needs the scene loaded again.
+    pub fn take_live_options(&mut self, new: &Overrides) {
+        let Overrides {
+            render,
+            environment,
+            ..
+        } = &mut self.options;
+        *render = RenderOptions {
+            shading: new.render.shading,
+            exposure: new.render.exposure,
+            tess_level: new.render.tess_level,
+            tess_error: new.render.tess_error,
+            refine: new.render.refine,
+            ..render.clone()
+        };
+        environment.rotation = new.environment.rotation;
+        environment.intensity = new.environment.intensity;
+        environment.blur = new.environment.blur;
+    }
+
+    /// A name in the current folder that no file has yet.
+    pub fn unused_name(&self, extension: &str) -> PathBuf {
+        let stem = self.input.file_stem().unwrap_or_default().to_string_lossy();
+        let stem = stem.trim_start_matches("demo:");
+        let names = (1..=u32::MAX).map(|number| format!("{stem}-{number:03}.{extension}"));
+        let unused = names.map(PathBuf::from).find(|path| !path.exists());
+        unused.unwrap_or_default()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::options::Options;
+
+    #[test]
+    fn maps_go_where_their_names_say_and_leave_with_their_model() {
+        let mut request = SceneRequest {
+            input: "old.obj".into(),
+            options: Overrides::default(),
+        };
+        let mut expected = Overrides::default();
+        for (file, map_use, flag) in [
+            ("skin.png", None, "color"),
+            ("sky_temple_Normal.PNG", None, "normal"),
+            ("head.exr", None, "displacement"),
+            ("rough_sea.hdr", None, "env"),
+            ("skin.png", Some(MapUse::Matcap), "matcap"),
+        ] {
+            request.open(file.as_ref(), map_use);
+            expected.set_flag(flag, file.as_ref()).unwrap();
+            assert_eq!(request.options, expected);
+        }
+
+        request.open("new.glb".as_ref(), None);
+        assert_eq!(request.name(), "new.glb");
+        expected.material = Default::default();
+        assert_eq!(request.options, expected);
+    }
+}
