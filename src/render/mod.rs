@@ -15,7 +15,7 @@ mod geometry;
 mod materials;
 mod painter;
 mod passes;
-pub(crate) mod patches;
+mod patches;
 mod picture;
 mod pipelines;
 mod plain;
@@ -23,6 +23,8 @@ mod recovery;
 mod stats;
 mod stock;
 mod targets;
+#[cfg(test)]
+pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
 mod textures;

@@ -36,7 +36,7 @@ pub fn set_layout(device: &Arc<Device>) -> Result<Arc<SetLayout>> {
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct GpuDisplacementMap {
+pub struct GpuDisplacementMap {
     pub to_offset: [Vec4; 3],
     pub uv_transform: [Vec4; 2],
     pub base: f32,

@@ -1,14 +1,10 @@
 //! Models that are subdivided or displaced, drawn through the hardware tessellator.
 
 mod blocks;
-mod buffers;
+pub(super) mod buffers;
 mod draw;
-mod refinement;
+pub(super) mod refinement;
 mod stages;
-#[cfg(test)]
-pub mod testing;
-#[cfg(test)]
-mod tests;
 
 use std::sync::Arc;
 

@@ -6,7 +6,7 @@ use std::cell::Cell;
 use glam::DVec3;
 
 use crate::gpu::testing::gpu;
-use crate::render::patches::testing::{Rig, add_model, options};
+use crate::render::testing::{Rig, add_model, options};
 use crate::render::{Canvas, Forms};
 use crate::scene::{AlphaMode, Camera, Material, Scene, Shading};
 use crate::surface::{Seams, Subdivision};

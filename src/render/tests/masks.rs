@@ -7,7 +7,7 @@ use crate::ErrorKind;
 use crate::gpu::testing::{Mask, masked_gpu};
 use crate::mesh::{TriangleMesh, position_key};
 use crate::pages::Samples;
-use crate::render::patches::testing::{ADAPTIVE, Rig, level, options};
+use crate::render::testing::{ADAPTIVE, Rig, level, options};
 use crate::scene::{MapSlot, Material, Refine, Shading, TextureBackend};
 use crate::surface::{Seams, Subdivision};
 use crate::testing::maps::{displaced, noise};

@@ -6,6 +6,7 @@ mod faults;
 mod layouts;
 mod masks;
 mod output;
+mod patches;
 mod probes;
 mod shading;
 mod shadows;

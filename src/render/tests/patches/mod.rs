@@ -11,13 +11,13 @@ mod shading;
 
 use glam::{DVec3, Vec2, Vec3, vec3};
 
-use super::buffers::GpuDisplacementMap;
-use super::refinement::Nadir;
-use super::testing::{ADAPTIVE, Rig, add_model, background_pixels, level, options};
 use crate::gpu::layout::assert_layout;
 use crate::gpu::testing::gpu;
 use crate::gpu::{Shader, shader};
 use crate::mesh::{Cage, Crease, TriangleMesh};
+use crate::render::patches::buffers::GpuDisplacementMap;
+use crate::render::patches::refinement::Nadir;
+use crate::render::testing::{ADAPTIVE, Rig, add_model, background_pixels, level, options};
 use crate::roam::Leaf;
 use crate::scene::{Camera, Displacement, DisplacementSpace, Material, Refine, Scene, Shading};
 use crate::surface::Subdivision::{self, CatmullClark, Loop};

@@ -5,9 +5,7 @@ use crate::gpu::testing::gpu;
 use crate::mesh::TriangleMesh;
 use crate::pages::SampleKind;
 use crate::pages::testing::noise;
-use crate::render::patches::testing::{
-    ADAPTIVE, Rig, add_model, background_pixels, level, options,
-};
+use crate::render::testing::{ADAPTIVE, Rig, add_model, background_pixels, level, options};
 use crate::scene::{Displacement, Scene};
 use crate::surface::{Seams, Subdivision};
 use crate::testing::maps::displaced;
