@@ -1,4 +1,4 @@
-//! Renders four moments of a scene through the library, into the current folder.
+//! Loads a scene once, and renders it from four sides into the current folder.
 //!
 //!     cargo run --example turntable [SCENE]
 
@@ -10,13 +10,22 @@ fn main() -> selvage::Result<()> {
     let input = std::env::args_os().nth(1);
     let mut scene = Scene::load(input.unwrap_or(DISPLACED.into()))?;
     scene.set_size(640, 360)?;
+    let mut camera = scene.camera(0.0);
 
     // Geometry, textures and pipelines are prepared once, and serve every picture.
     let mut renderer = Renderer::new(scene)?;
-    for second in 0..4 {
-        let name = format!("turntable_{second}.png");
-        renderer.render(second.into())?.save(&name)?;
-        println!("wrote {name}");
+    for side in 0..4 {
+        let name = format!("turntable_{side}.png");
+        renderer.scene_mut().set_camera(camera)?;
+        renderer.render(0.0)?.save(&name)?;
+        println!(
+            "wrote {name} in {:.1} ms of GPU time",
+            renderer.stats().gpu_milliseconds
+        );
+
+        // A quarter turn about the target.
+        let ([x, y, z], [cx, _, cz]) = (camera.eye, camera.target);
+        camera.eye = [cx + (z - cz), y, cz - (x - cx)];
     }
     Ok(())
 }

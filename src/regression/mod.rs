@@ -94,8 +94,8 @@ impl Case {
         update: bool,
         pictures: &mut Vec<(&'static str, Vec<u8>)>,
     ) -> Result<Verdict> {
-        let scene = Scene::load(&self.scene)?;
         let test: TestOptions = scene_file::test_table(&self.scene)?;
+        let scene = Scene::load(&self.scene)?;
         let picture = Renderer::with_device(device, scene)?.render(test.time.0)?;
         let actual = picture.to_image();
 
