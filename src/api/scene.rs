@@ -8,7 +8,7 @@ use glam::{DAffine3, DMat4};
 use super::Mesh;
 use crate::envmap::Source;
 use crate::options::values::{
-    Fov, Intensity, LeafBudget, Mebibytes, Number, Ranged, SampleCount, Share, Size, Stops,
+    Fov, Fraction, Intensity, LeafBudget, Mebibytes, Number, Ranged, SampleCount, Size, Stops,
     TessError, TessLevel,
 };
 use crate::scene::{CameraRig, Instance, Material, Model, Scene, Settings, Tessellation};
@@ -196,7 +196,7 @@ impl Settings {
         )?;
         named("rotation", Number::new(self.environment.rotation))?;
         named("intensity", Intensity::new(self.environment.intensity))?;
-        named("blur", Share::new(self.environment.blur)).map(drop)
+        named("blur", Fraction::new(self.environment.blur)).map(drop)
     }
 }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::common::{DeviceArgs, SceneArgs, json, print, write_json};
 use crate::bench::{Summary, measure, trace};
 use crate::files::check_writable;
-use crate::options::values::{Amount, FrameRate};
+use crate::options::values::{FrameRate, NonNegative};
 use crate::{Error, Result, files};
 
 #[derive(clap::Args)]
@@ -36,7 +36,7 @@ pub struct Args {
         default_value = "10",
         requires = "baseline"
     )]
-    threshold: Amount,
+    threshold: NonNegative,
     #[command(flatten)]
     scene: SceneArgs,
 }

@@ -1,9 +1,7 @@
 //! `selvage completions`: a script that completes commands, options and their values.
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
-use super::Cli;
 use super::common::print;
 use crate::Result;
 
@@ -13,8 +11,8 @@ pub struct Args {
     shell: Shell,
 }
 
-pub fn run(args: &Args) -> Result<()> {
+pub fn run(args: &Args, mut command: clap::Command) -> Result<()> {
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "selvage", &mut script);
+    clap_complete::generate(args.shell, &mut command, "selvage", &mut script);
     print(String::from_utf8_lossy(&script).trim_end())
 }

@@ -97,7 +97,7 @@ impl Cli {
             Command::Remap(args) => remap::run(args),
             Command::Test(args) => test::run(args, &self.device),
             Command::Info(args) => info::run(args, &self.device),
-            Command::Completions(args) => completions::run(args),
+            Command::Completions(args) => completions::run(args, Self::command()),
         }
     }
 

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::common::{input_help, json, print};
 use super::options::{Flags, choice};
 use crate::options::values::{Resolution, Stretch, TextureSide};
-use crate::options::{MaterialOptions, Overrides, ShapeOptions};
+use crate::options::{MaterialOptions, Overrides, SurfaceOverrides};
 use crate::transfer::{RemapOptions, Remapped, SCENE_FILE, Target, remap};
 use crate::{Error, Result, formats};
 
@@ -36,7 +36,7 @@ pub struct Args {
     #[command(flatten)]
     material: Flags<MaterialOptions>,
     #[command(flatten)]
-    surface: Flags<ShapeOptions>,
+    surface: Flags<SurfaceOverrides>,
 }
 
 #[derive(Serialize)]

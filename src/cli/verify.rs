@@ -1,14 +1,14 @@
 //! `selvage verify`: the asset check for a pipeline.
 
 use super::common::{DeviceArgs, SceneArgs, json, print};
-use crate::options::values::Amount;
+use crate::options::values::NonNegative;
 use crate::{Error, Result};
 
 #[derive(clap::Args)]
 pub struct Args {
     /// Also fail if the two sides of any seam are further apart than this, in model units
     #[arg(long, value_name = "DISTANCE")]
-    threshold: Option<Amount>,
+    threshold: Option<NonNegative>,
     /// Print the report as JSON
     #[arg(long)]
     json: bool,
@@ -31,7 +31,7 @@ pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
             "{input}: the surface has {} open edges that its cage does not",
             report.cracks
         ))),
-        Some(Amount(threshold)) if report.worst_seam > threshold => {
+        Some(NonNegative(threshold)) if report.worst_seam > threshold => {
             Err(Error::check(format_args!(
                 "{input}: the sides of a seam are {:.3e} apart, which is past the threshold of {threshold}; \
              --shading seams shows where",

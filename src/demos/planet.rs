@@ -31,7 +31,7 @@ pub fn scene() -> Scene {
             Vec2::from_angle((uv.x - 0.5) * TAU),
             Vec2::from_angle(uv.y * PI),
         );
-        survey(Vec3::new(round.y * down.y, down.x, round.x * down.y))
+        sample_terrain(Vec3::new(round.y * down.y, down.x, round.x * down.y))
     };
     let (heights, colors): (Vec<u16>, Vec<[u8; 4]>) =
         (0..width * height).into_par_iter().map(texel).unzip();
@@ -77,7 +77,7 @@ pub fn scene() -> Scene {
 }
 
 /// The height in one direction, and its sRGB colour and roughness.
-fn survey(up: Vec3) -> (u16, [u8; 4]) {
+fn sample_terrain(up: Vec3) -> (u16, [u8; 4]) {
     let ramp = |from: f32, to: f32, value: f32| ((value - from) / (to - from)).clamp(0.0, 1.0);
     let land = octaves(up * 1.7 + 3.0, 8, 0.56, |value| value) - 0.06;
     let chill = up.y.abs() + 0.25 * land;

@@ -41,7 +41,7 @@ impl CameraOptions {
             rig.clone_from(&found.ok_or_else(unknown)?.1);
         }
         if self.eye.or(self.target).is_some() || self.up.is_some() {
-            bake_mount(rig);
+            bake_parent(rig);
         }
         rig.eye = self.eye.map(|eye| eye.0).or(rig.eye);
         rig.target = self.target.map(|target| target.0).or(rig.target);
@@ -62,12 +62,12 @@ impl CameraOptions {
     }
 }
 
-/// Leaves a mounted camera where it starts, in the world's axes, which are those of the options.
-fn bake_mount(rig: &mut CameraRig) {
-    let mount = std::mem::take(&mut rig.mount).at(0.0);
-    rig.eye = rig.eye.map(|eye| mount.transform_point3(eye));
-    rig.target = rig.target.map(|target| mount.transform_point3(target));
-    rig.up = rig.up.map(|up| mount.transform_vector3(up));
+/// Leaves a parented camera where it starts, in the world's axes, which are those of the options.
+fn bake_parent(rig: &mut CameraRig) {
+    let parent = std::mem::take(&mut rig.parent).at(0.0);
+    rig.eye = rig.eye.map(|eye| parent.transform_point3(eye));
+    rig.target = rig.target.map(|target| parent.transform_point3(target));
+    rig.up = rig.up.map(|up| parent.transform_vector3(up));
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]

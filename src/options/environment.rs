@@ -6,7 +6,7 @@ use std::sync::{Arc, LazyLock};
 use serde::Deserialize;
 
 use super::field::options;
-use super::values::{Intensity, Number, Share};
+use super::values::{Fraction, Intensity, Number};
 use crate::envmap::{EnvMap, Layout, Source};
 use crate::scene::{DirectionMap, Scene};
 use crate::{Error, Result};
@@ -28,7 +28,7 @@ options! {
         /// Multiplies the environment's light [default: 1]
         intensity: Option<Intensity> => "env-intensity" "FACTOR",
         /// Blurs the sky behind the scene, from 0 to 1, but not its reflections [default: 0]
-        blur: Option<Share> => "env-blur" "AMOUNT",
+        blur: Option<Fraction> => "env-blur" "AMOUNT",
         /// Swaps the map's +Z and -Z, for one that was made for a left-handed world
         mirror: bool => "env-mirror" "",
         /// Let every polished object reflect the scene around it

@@ -4,19 +4,19 @@ use std::ffi::OsStr;
 use std::path::PathBuf;
 
 use super::field::{Field, FieldValue, Flag, Syntax};
-use super::values::Share;
+use super::values::Fraction;
 use crate::scene::MapSlot;
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum ShareOrMap {
-    Share(f32),
+pub enum FactorOrMap {
+    Factor(f32),
     Map(PathBuf),
 }
 
 #[derive(Clone, Debug, PartialEq)]
 struct MapOption {
     slot: MapSlot,
-    value: Option<ShareOrMap>,
+    value: Option<FactorOrMap>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -29,17 +29,17 @@ impl Default for MapOptions {
 }
 
 impl MapOptions {
-    pub fn get(&self, slot: MapSlot) -> Option<&ShareOrMap> {
+    pub fn get(&self, slot: MapSlot) -> Option<&FactorOrMap> {
         self.0[slot as usize].value.as_ref()
     }
 
     pub fn set_path(&mut self, slot: MapSlot, path: PathBuf) {
-        self.0[slot as usize].value = Some(ShareOrMap::Map(path));
+        self.0[slot as usize].value = Some(FactorOrMap::Map(path));
     }
 
     pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
         self.0.iter_mut().filter_map(|it| match &mut it.value {
-            Some(ShareOrMap::Map(path)) => Some(path),
+            Some(FactorOrMap::Map(path)) => Some(path),
             _ => None,
         })
     }
@@ -73,16 +73,16 @@ impl FieldValue for MapOption {
     fn set(&mut self, text: &OsStr) -> Result<(), String> {
         let is_number = |text: &&str| self.slot.row().takes_number && text.parse::<f32>().is_ok();
         self.value = Some(match text.to_str().filter(is_number) {
-            Some(number) => ShareOrMap::Share(number.parse::<Share>()?.0),
-            None => ShareOrMap::Map(text.into()),
+            Some(number) => FactorOrMap::Factor(number.parse::<Fraction>()?.0),
+            None => FactorOrMap::Map(text.into()),
         });
         Ok(())
     }
 
     fn text(&self) -> Option<String> {
         Some(match self.value.as_ref()? {
-            ShareOrMap::Share(share) => share.to_string(),
-            ShareOrMap::Map(path) => path.display().to_string(),
+            FactorOrMap::Factor(share) => share.to_string(),
+            FactorOrMap::Map(path) => path.display().to_string(),
         })
     }
 }

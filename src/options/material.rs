@@ -7,8 +7,8 @@ use glam::Affine2;
 
 use super::environment::{DirectionChoice, NORMALIZATION};
 use super::field::options;
-use super::maps::{MapOptions, ShareOrMap};
-use super::values::{AlphaChoice, Color, Number, Share};
+use super::maps::{FactorOrMap, MapOptions};
+use super::values::{AlphaChoice, Color, Fraction, Number};
 use crate::envmap::Layout;
 use crate::pages::{TextureSource, find_tiles};
 use crate::scene::{
@@ -45,7 +45,7 @@ options! {
         /// How alpha is used
         alpha_mode: Option<AlphaChoice> => "alpha-mode",
         /// The least alpha that a mask keeps
-        alpha_cutoff: Option<Share> => "alpha-cutoff",
+        alpha_cutoff: Option<Fraction> => "alpha-cutoff",
         /// Alpha thins the body, but not the reflections
         glass: Option<bool> => "glass",
         /// Back faces are drawn
@@ -62,8 +62,8 @@ options! {
 }
 
 impl MaterialOptions {
-    /// Changes the materials whose names `is_meant` picks.
-    pub fn apply(&self, scene: &mut Scene, is_meant: impl Fn(&str) -> bool) -> Result<()> {
+    /// Changes the materials whose names `is_selected` picks.
+    pub fn apply(&self, scene: &mut Scene, is_selected: impl Fn(&str) -> bool) -> Result<()> {
         let mut names_maps = false;
         for path in self.maps.clone().paths_mut() {
             names_maps = true;
@@ -81,7 +81,7 @@ impl MaterialOptions {
             }
         }
         for (index, wrap) in wraps.into_iter().enumerate() {
-            if is_meant(&scene.materials[index].name) {
+            if is_selected(&scene.materials[index].name) {
                 self.apply_to_one(scene, index, wrap)?;
             }
         }
@@ -124,11 +124,11 @@ impl MaterialOptions {
         for slot in MapSlot::ALL {
             match self.maps.get(slot) {
                 None => {}
-                Some(&ShareOrMap::Share(share)) => {
+                Some(&FactorOrMap::Factor(share)) => {
                     material.maps.remove(&slot);
                     material.set_factor(slot, share);
                 }
-                Some(ShareOrMap::Map(path)) => {
+                Some(FactorOrMap::Map(path)) => {
                     let map = Map {
                         wrap: [wrap; 2],
                         transform: if material.flipped {
@@ -158,7 +158,7 @@ impl MaterialOptions {
 
     fn apply_alpha(&self, material: &mut Material) {
         let opacity = self.maps.get(MapSlot::Opacity);
-        let is_see_through = opacity.is_some_and(|it| *it != ShareOrMap::Share(1.0));
+        let is_see_through = opacity.is_some_and(|it| *it != FactorOrMap::Factor(1.0));
         let cutoff = self.alpha_cutoff.map(|cutoff| cutoff.0);
         material.alpha_mode = match (self.alpha_mode, cutoff) {
             (Some(AlphaChoice::Opaque), _) => AlphaMode::Opaque,

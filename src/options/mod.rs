@@ -17,7 +17,7 @@ pub use environment::EnvironmentOptions;
 pub use field::{Field, Flag, Options, Syntax};
 pub use material::MaterialOptions;
 pub use render::RenderOptions;
-pub use surface::ShapeOptions;
+pub use surface::SurfaceOverrides;
 
 use crate::Result;
 use crate::scene::Scene;
@@ -26,7 +26,7 @@ use crate::scene::Scene;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Overrides {
     pub material: MaterialOptions,
-    pub surface: ShapeOptions,
+    pub surface: SurfaceOverrides,
     pub environment: EnvironmentOptions,
     pub camera: CameraOptions,
     pub render: RenderOptions,
@@ -55,7 +55,7 @@ impl Overrides {
             scene.add_probes();
         }
         self.render.apply(&mut scene.settings)?;
-        self.camera.apply(&mut scene.camera, &scene.other_cameras)
+        self.camera.apply(&mut scene.camera, &scene.named_cameras)
     }
 
     /// The files that flags name.

@@ -10,7 +10,7 @@ use crate::surface::{Seams, Subdivision, UvSmoothing};
 options! {
     #[derive(Deserialize)]
     #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
-    pub struct ShapeOptions under "Surface" {
+    pub struct SurfaceOverrides under "Surface" {
         /// The smooth surface that the faces stand for [default: chosen from the mesh]
         subdivision: Option<Subdivision> => "subdivision" "SCHEME",
         /// What subdivision does at open edges [default: the model's tag, or edge-and-corner]
@@ -22,7 +22,7 @@ options! {
     }
 }
 
-impl ShapeOptions {
+impl SurfaceOverrides {
     pub fn apply(&self, scene: &mut Scene) {
         for surface in scene.models.iter_mut().map(|model| &mut model.surface) {
             surface.subdivision = self.subdivision.or(surface.subdivision);

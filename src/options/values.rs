@@ -166,8 +166,8 @@ fn within<T: FromStr + PartialOrd>(
 
 ranged! {
     Number(f32): f32::MIN..=f32::MAX, "a finite number";
-    Amount(f32): 0.0..=f32::MAX, "a number of 0 or more";
-    Share(f32): 0.0..=1.0, "a number from 0 to 1";
+    NonNegative(f32): 0.0..=f32::MAX, "a number of 0 or more";
+    Fraction(f32): 0.0..=1.0, "a number from 0 to 1";
     Intensity(f32): 0.0..=1e6, "a number from 0 to 1000000";
     FaceCount(u32): 1..=6, "a whole number from 1 to 6";
     Seconds(f64): -1e9..=1e9, "a number of seconds";

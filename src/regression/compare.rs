@@ -24,7 +24,7 @@ impl Difference {
     /// The pictures are of one size.
     pub fn new(expected: &RgbaImage, actual: &RgbaImage, limits: &TestOptions) -> Self {
         let (width, height) = expected.dimensions();
-        let [before, after] = [expected, actual].map(Light::new);
+        let [before, after] = [expected, actual].map(LinearPicture::new);
         let distances: Vec<_> = (0..width * height)
             .into_par_iter()
             .map(|index| {
@@ -65,12 +65,12 @@ impl Difference {
 }
 
 /// A picture read as linear light with premultiplied alpha.
-struct Light<'a> {
+struct LinearPicture<'a> {
     image: &'a RgbaImage,
     linear: [f32; 256],
 }
 
-impl<'a> Light<'a> {
+impl<'a> LinearPicture<'a> {
     fn new(image: &'a RgbaImage) -> Self {
         let linear = std::array::from_fn(|code| srgb_to_linear(code as f32 / 255.0));
         Self { image, linear }

@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use crate::options::values::{Amount, Seconds};
+use crate::options::values::{NonNegative, Seconds};
 
 /// Differences are in CIELAB's ΔE, of which about 2 is just noticeable.
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -10,9 +10,9 @@ use crate::options::values::{Amount, Seconds};
 pub struct TestOptions {
     /// The moment of the animation that is pictured.
     pub time: Seconds,
-    pub max_mean: Amount,
+    pub max_mean: NonNegative,
     /// A pixel that differs by more than this is an outlier.
-    pub outlier_threshold: Amount,
+    pub outlier_threshold: NonNegative,
     pub max_outliers: usize,
 }
 
@@ -20,8 +20,8 @@ impl Default for TestOptions {
     fn default() -> Self {
         Self {
             time: Seconds(0.0),
-            max_mean: Amount(0.5),
-            outlier_threshold: Amount(5.0),
+            max_mean: NonNegative(0.5),
+            outlier_threshold: NonNegative(5.0),
             max_outliers: 0,
         }
     }

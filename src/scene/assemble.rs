@@ -62,16 +62,16 @@ impl Scene {
             }));
             for (instance, motion) in &instances {
                 let model = first_model + instance.model;
-                self.add_instance(Instance { model, ..*instance }, placement.of_all(motion));
+                self.add_instance(Instance { model, ..*instance }, placement.compose(motion));
             }
             for (light, motion) in &lights {
-                self.add_light(*light, placement.of_all(motion));
+                self.add_light(*light, placement.compose(motion));
             }
         }
-        for (name, mut rig) in part.other_cameras {
+        for (name, mut rig) in part.named_cameras {
             if let Some(placement) = placements.first() {
-                rig.mount = placement.of_all(&rig.mount);
-                self.other_cameras.push((name, rig));
+                rig.parent = placement.compose(&rig.parent);
+                self.named_cameras.push((name, rig));
             }
         }
         self.materials.extend(part.materials);

@@ -55,7 +55,7 @@ const MOST_HULL_POINTS: usize = 1 << 21;
 const COARSE_CAGE: usize = 256;
 
 /// How many moments of a motion are looked at.
-const MOMENTS: u32 = 48;
+const TIME_SAMPLES: u32 = 48;
 
 impl Scene {
     /// The box round the displaced scene throughout its animation. Curves and motions are sampled,
@@ -87,9 +87,9 @@ impl Scene {
     fn placements(&self) -> Vec<Instance> {
         let mut placements = self.instances.clone();
         for (index, motion) in &self.moving_instances {
-            let step = motion.period().unwrap_or(0.0) / f64::from(MOMENTS);
+            let step = motion.period().unwrap_or(0.0) / f64::from(TIME_SAMPLES);
             let at = |moment| self.instances[*index].moved(motion.at(step * f64::from(moment)));
-            placements.extend((1..MOMENTS).map(at));
+            placements.extend((1..TIME_SAMPLES).map(at));
             placements[*index] = placements[*index].moved(motion.at(0.0));
         }
         placements

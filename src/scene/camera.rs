@@ -32,7 +32,7 @@ pub struct CameraRig {
     pub target_path: Option<Track>,
     pub fov_path: Option<Track>,
     /// What carries the whole camera, as a glTF node does.
-    pub mount: Motion,
+    pub parent: Motion,
 }
 
 impl CameraRig {
@@ -50,7 +50,7 @@ impl CameraRig {
         if let Some(period) = self.orbit {
             camera = camera.orbited(self.pole(), time / period);
         }
-        camera.moved(self.mount.at(time))
+        camera.moved(self.parent.at(time))
     }
 
     /// The axis that orbits turn about.
@@ -72,7 +72,7 @@ impl CameraRig {
 
     pub fn is_animated(&self) -> bool {
         let paths = [&self.eye_path, &self.target_path, &self.fov_path];
-        paths.iter().any(|path| path.is_some()) || self.orbit.or(self.mount.period()).is_some()
+        paths.iter().any(|path| path.is_some()) || self.orbit.or(self.parent.period()).is_some()
     }
 }
 

@@ -2,7 +2,6 @@
 
 use strum::IntoStaticStr;
 
-use super::Material;
 use crate::pages::Role;
 
 /// The columns of the table. A row leaves out those that have their default.
@@ -11,9 +10,7 @@ pub struct MapRow {
     pub role: Role,
     /// Its scene key and its flag, where that is not its name.
     key: Option<&'static str>,
-    /// The material's number that scales the map.
-    pub factor: Option<fn(&mut Material) -> &mut f32>,
-    /// Its key also takes a number, which sets the factor and removes the map.
+    /// Its key also takes a number, which sets the material's factor and removes the map.
     pub takes_number: bool,
     /// With none, it has no flag.
     pub flag_help: Option<&'static str>,
@@ -24,14 +21,13 @@ pub struct MapRow {
 const DEFAULT: MapRow = MapRow {
     role: Role::Data,
     key: None,
-    factor: None,
     takes_number: false,
     flag_help: None,
     name_hints: &[],
 };
 
 macro_rules! map_table {
-    ($($(#[$doc:meta])* $slot:ident { $($columns:tt)* })*) => {
+    ($($(#[$doc:meta])* $slot:ident { $($column:ident: $value:expr),* $(,)? })*) => {
         /// The property of a material that a map is for.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, IntoStaticStr)]
         #[strum(serialize_all = "kebab-case")]
@@ -46,7 +42,7 @@ macro_rules! map_table {
 
             pub(crate) fn row(self) -> MapRow {
                 match self {
-                    $(Self::$slot => MapRow { $($columns)* ..DEFAULT },)*
+                    $(Self::$slot => MapRow { $($column: $value,)* ..DEFAULT },)*
                 }
             }
         }

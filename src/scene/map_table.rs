@@ -8,26 +8,24 @@ map_table! {
         name_hints: &["color", "colour", "albedo", "diff"],
     }
     /// Multiplies alpha.
-    Opacity { factor: Some(|it| &mut it.base_color.w), takes_number: true, }
+    Opacity { takes_number: true }
     /// Multiplies the roughness.
     Roughness {
-        factor: Some(|it| &mut it.roughness),
         takes_number: true,
         flag_help: Some("A number from 0 (polished) to 1 (matt), or a map of them"),
         name_hints: &["rough"],
     }
     /// Multiplies the metalness.
-    Metallic { factor: Some(|it| &mut it.metallic), takes_number: true, }
+    Metallic { takes_number: true }
     /// Ambient occlusion.
-    Occlusion { factor: Some(|it| &mut it.occlusion_strength), }
+    Occlusion {}
     /// Tangent-space normals, whose green points along increasing V.
     Normal {
-        factor: Some(|it| &mut it.normal_scale),
         flag_help: Some("A tangent-space normal map whose green points along increasing V"),
         name_hints: &["normal", "nrm", "_nor_"],
     }
     /// Multiplies the emitted light.
-    Emission { role: Role::Color, key: Some("emission-map"), }
+    Emission { role: Role::Color, key: Some("emission-map") }
     /// Moves the surface.
     Displacement {
         role: Role::Height,

@@ -120,13 +120,22 @@ impl Material {
 
     /// The number that scales the map in `slot`.
     pub(crate) fn factor(&self, slot: MapSlot) -> f32 {
-        (slot.row().factor).map_or(1.0, |factor| *factor(&mut self.clone()))
+        self.clone().factor_mut(slot).map_or(1.0, |it| *it)
     }
 
     /// Does nothing for a slot that has no factor.
     pub(crate) fn set_factor(&mut self, slot: MapSlot, value: f32) {
-        if let Some(factor) = slot.row().factor {
-            *factor(self) = value;
+        self.factor_mut(slot).into_iter().for_each(|it| *it = value);
+    }
+
+    fn factor_mut(&mut self, slot: MapSlot) -> Option<&mut f32> {
+        match slot {
+            MapSlot::Opacity => Some(&mut self.base_color.w),
+            MapSlot::Roughness => Some(&mut self.roughness),
+            MapSlot::Metallic => Some(&mut self.metallic),
+            MapSlot::Occlusion => Some(&mut self.occlusion_strength),
+            MapSlot::Normal => Some(&mut self.normal_scale),
+            _ => None,
         }
     }
 

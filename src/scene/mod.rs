@@ -49,7 +49,7 @@ pub struct Scene {
     pub(crate) probes: Vec<Probe>,
     pub(crate) camera: CameraRig,
     /// Cameras that can be chosen in place of `camera`, by name.
-    pub(crate) other_cameras: Vec<(String, CameraRig)>,
+    pub(crate) named_cameras: Vec<(String, CameraRig)>,
     /// Indices into `instances`, each with a motion that acts after the instance's transform.
     pub(crate) moving_instances: Vec<(usize, Motion)>,
     /// The same for `lights`.

@@ -21,8 +21,8 @@ pub enum Step {
 }
 
 impl Motion {
-    /// This motion applied to whatever `step` has moved.
-    pub fn of(mut self, step: Step) -> Self {
+    /// Appends `step` as the innermost, so that it acts first.
+    pub fn with_step(mut self, step: Step) -> Self {
         match (self.0.last_mut(), step) {
             (Some(Step::Fixed(outer)), Step::Fixed(inner)) => *outer *= inner,
             (_, step) => self.0.push(step),
@@ -30,9 +30,9 @@ impl Motion {
         self
     }
 
-    /// This motion applied to whatever `inner` has moved.
-    pub fn of_all(&self, inner: &Self) -> Self {
-        inner.0.iter().cloned().fold(self.clone(), Self::of)
+    /// The product: `inner` acts first, then this.
+    pub fn compose(&self, inner: &Self) -> Self {
+        inner.0.iter().cloned().fold(self.clone(), Self::with_step)
     }
 
     pub fn at(&self, time: f64) -> DAffine3 {
@@ -217,8 +217,8 @@ mod tests {
             period: 4.0,
         };
         let moved = Motion::default()
-            .of(lift)
-            .of(spin)
+            .with_step(lift)
+            .with_step(spin)
             .at(1.0)
             .transform_point3(DVec3::ZERO);
         assert!(moved.abs_diff_eq(DVec3::new(11.0, 0.0, 1.0), 1e-12));

@@ -4,4 +4,4 @@ mod corpus;
 pub mod maps;
 pub mod shapes;
 
-pub use corpus::corpus;
+pub use corpus::{corpus, skip};

@@ -7,14 +7,14 @@ use std::path::{Path, PathBuf};
 use crate::files::Temporary;
 use crate::{Error, Result, files};
 
-pub struct Folder {
+pub struct OutputFolder {
     path: PathBuf,
     /// In the nearest folder that exists, so that a failure leaves no new one behind.
     staging: Temporary,
     names: Vec<String>,
 }
 
-impl Folder {
+impl OutputFolder {
     pub fn new(path: &Path) -> Result<Self> {
         let existing = path.ancestors().find(|folder| folder.exists());
         let existing = existing.unwrap_or(Path::new("."));

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::Vec4;
 
-use super::canvas::Encoding;
+use super::baked_map::Encoding;
 use crate::Result;
 use crate::mesh::Cage;
 use crate::pages::{Role, SampleKind, Shape, Texture};
@@ -12,7 +12,7 @@ use crate::scene::{DisplacementSpace, Map, MapSlot, Material};
 use crate::surface::{DisplacementMap, PatchTable, corner_tangents};
 
 /// One material's old map.
-pub struct Source<'a> {
+pub struct SourceMap<'a> {
     pub map: &'a Map,
     pub texture: Arc<Texture>,
     pub displacement_map: Option<DisplacementMap>,
@@ -21,7 +21,7 @@ pub struct Source<'a> {
 /// One property of a model, by material.
 pub struct Layer<'a> {
     pub slot: MapSlot,
-    pub sources: Vec<Option<Source<'a>>>,
+    pub sources: Vec<Option<SourceMap<'a>>>,
     /// The number that scales each material's map.
     pub factors: Vec<f32>,
     /// What displacement is written in.
@@ -38,7 +38,7 @@ impl<'a> Layer<'a> {
         original: &Cage,
         [old, new]: [&PatchTable; 2],
     ) -> Result<Self> {
-        let mut sources: Vec<Option<Source>> = Vec::new();
+        let mut sources: Vec<Option<SourceMap>> = Vec::new();
         for &material in materials {
             let role = material.role(slot);
             let Some(map) = material.map(slot) else {
@@ -46,14 +46,14 @@ impl<'a> Layer<'a> {
                 continue;
             };
             let is_same =
-                |known: &&Source| known.map.source == map.source && known.texture.role() == role;
+                |known: &&SourceMap| known.map.source == map.source && known.texture.role() == role;
             let texture = match sources.iter().flatten().find(is_same) {
                 Some(known) => known.texture.clone(),
                 None => map.open(role)?,
             };
             let displacement = material.displacement.as_ref().filter(|_| role.displaces());
             let displacement_map = displacement.map(|it| it.resolve(texture.clone(), original));
-            sources.push(Some(Source {
+            sources.push(Some(SourceMap {
                 map,
                 texture,
                 displacement_map,

@@ -1,10 +1,10 @@
 //! Giving a scene's models a new parameterisation, and writing them with their maps as a new scene.
 
-mod canvas;
-mod describe;
+mod baked_map;
 mod folder;
 mod layer;
 mod resample;
+mod scene_writer;
 
 use std::path::Path;
 
@@ -17,9 +17,9 @@ use crate::remap::{Report, atlas, cube};
 use crate::scene::{Material, Model, Scene};
 use crate::surface::{Subdivision, SurfaceOptions};
 use crate::{Error, Result};
-use describe::Description;
-use folder::Folder;
+use folder::OutputFolder;
 use resample::Transfer;
+use scene_writer::SceneWriter;
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 pub const SCENE_FILE: &str = "scene.toml";
@@ -59,8 +59,8 @@ pub struct Remapped {
 
 /// Writes [`SCENE_FILE`] and all that it names into `output`, or else nothing.
 pub fn remap(scene: &Scene, options: &RemapOptions, output: &Path) -> Result<Vec<Remapped>> {
-    let mut folder = Folder::new(output)?;
-    let mut description = Description::new(scene);
+    let mut folder = OutputFolder::new(output)?;
+    let mut writer = SceneWriter::new(scene);
     let is_shown = |&index: &usize| scene.instances.iter().any(|it| it.model == index);
     let shown: Vec<usize> = (0..scene.models.len()).filter(is_shown).collect();
     let names = shown.iter().map(|&index| {
@@ -103,7 +103,7 @@ pub fn remap(scene: &Scene, options: &RemapOptions, output: &Path) -> Result<Vec
         folder.write(&format!("{stem}.obj"), |out| {
             obj::write::cage(out, &new, &materials, &library)
         })?;
-        description.add_model(index, &stem, &surface, projection, &materials);
+        writer.add_model(index, &stem, &surface, projection, &materials);
         let name = model.name.clone();
         remapped.push(Remapped {
             name,
@@ -111,7 +111,7 @@ pub fn remap(scene: &Scene, options: &RemapOptions, output: &Path) -> Result<Vec
             too_thin,
         });
     }
-    folder.write_text(SCENE_FILE, &description.finish())?;
+    folder.write_text(SCENE_FILE, &writer.finish())?;
     folder.commit()?;
     Ok(remapped)
 }
@@ -146,7 +146,7 @@ fn parameterise(
             model.name
         )));
     }
-    let (mut new, mut too_thin) = (bare(&old), None);
+    let (mut new, mut too_thin) = (without_mapping(&old), None);
     match options.target {
         Target::Atlas => {
             let subdivided = surface.subdivision != Some(Subdivision::None);
@@ -186,8 +186,8 @@ fn warn_of_faults(name: &str, target: Target, report: &Report, too_thin: Option<
 }
 
 /// Without the attributes that the old parameterisation needed or that the new maps take over.
-fn bare(cage: &Cage) -> Cage {
-    let mut bare = Cage {
+fn without_mapping(cage: &Cage) -> Cage {
+    let mut without_mapping = Cage {
         positions: cage.positions.clone(),
         faces: cage.faces.clone(),
         face_materials: cage.face_materials.clone(),
@@ -196,8 +196,8 @@ fn bare(cage: &Cage) -> Cage {
         tags: cage.tags.clone(),
         ..Cage::default()
     };
-    bare.tags.smooth_uvs = None;
-    bare
+    without_mapping.tags.smooth_uvs = None;
+    without_mapping
 }
 
 /// The names, made safe for files, OBJ and TOML alike, and all different.

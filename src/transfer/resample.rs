@@ -8,9 +8,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use glam::{FloatExt, Mat3, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::canvas::Canvas;
-use super::folder::Folder;
-use super::layer::{Layer, Source};
+use super::baked_map::BakedMap;
+use super::folder::OutputFolder;
+use super::layer::{Layer, SourceMap};
 use crate::Result;
 use crate::mesh::{self, Cage};
 use crate::pages::{Role, Sampler, TextureSource};
@@ -74,7 +74,7 @@ impl<'a> Transfer<'a> {
         side: Option<u32>,
         used: f32,
         stem: &str,
-        folder: &mut Folder,
+        folder: &mut OutputFolder,
     ) -> Result<()> {
         let is_mapped = |slot: MapSlot, material: &Material| {
             (slot == MapSlot::Color && !self.old.cage.colors.is_empty())
@@ -98,9 +98,9 @@ impl<'a> Transfer<'a> {
 
         for (layer, size) in layers {
             let slot = layer.slot;
-            let mut canvas = self.paint(&layer, &sites[&size])?;
-            let range = (slot == MapSlot::Displacement).then(|| canvas.normalise());
-            let file = canvas.save(&format!("{stem}-{}", slot.name()), layer.encoding(), folder)?;
+            let mut baked = self.bake(&layer, &sites[&size])?;
+            let range = (slot == MapSlot::Displacement).then(|| baked.normalise());
+            let file = baked.save(&format!("{stem}-{}", slot.name()), layer.encoding(), folder)?;
             for material in materials
                 .iter_mut()
                 .filter(|material| is_mapped(slot, material))
@@ -124,7 +124,7 @@ impl<'a> Transfer<'a> {
         Ok(())
     }
 
-    fn source<'l>(&self, layer: &'l Layer, patch: usize) -> Option<&'l Source<'l>> {
+    fn source<'l>(&self, layer: &'l Layer, patch: usize) -> Option<&'l SourceMap<'l>> {
         layer.sources[self.old.cage.face_material(patch) as usize].as_ref()
     }
 
@@ -191,7 +191,7 @@ impl<'a> Transfer<'a> {
             .next_power_of_two()
     }
 
-    fn paint(&self, layer: &Layer, sites: &Sites) -> Result<Canvas> {
+    fn bake(&self, layer: &Layer, sites: &Sites) -> Result<BakedMap> {
         let has_alpha = self
             .materials
             .iter()
@@ -208,8 +208,8 @@ impl<'a> Transfer<'a> {
             (self.old_area(layer, patch) / sites.area(patch).max(1.0)).log2() as u32 / 2
         };
         let levels: &Vec<u32> = &(0..self.old.len()).map(level).collect();
-        Canvas::paint(sites, channels, || {
-            let sampler = |source: &Option<Source>| {
+        BakedMap::bake(sites, channels, || {
+            let sampler = |source: &Option<SourceMap>| {
                 source
                     .as_ref()
                     .map(|it| Sampler::new(it.texture.clone(), it.map.wrap))
@@ -220,7 +220,7 @@ impl<'a> Transfer<'a> {
                 let uv = uv.lerp(Vec2::splat(1.0 / 3.0), 1e-4);
                 let material = self.old.cage.face_material(patch) as usize;
                 let texel = match (&layer.sources[material], &mut samplers[material]) {
-                    (Some(Source { map, .. }), Some(sampler)) => {
+                    (Some(SourceMap { map, .. }), Some(sampler)) => {
                         let at = self.old_texcoord(map, patch, uv);
                         Some(sampler.sample(at, levels[patch], map.nearest)?)
                     }

@@ -10,7 +10,7 @@ use crate::render::Overlay;
 
 /// Who an input event is for.
 #[derive(PartialEq)]
-pub enum Claim {
+pub enum InputTarget {
     Scene,
     Gui,
     /// The pointer has left the panel, which must stop highlighting.
@@ -53,7 +53,7 @@ impl Gui {
     }
 
     /// `scale` is in pixels a point.
-    pub fn take(&mut self, event: &WindowEvent, scale: f64) -> Claim {
+    pub fn take(&mut self, event: &WindowEvent, scale: f64) -> InputTarget {
         if !self.is_shown {
             self.events.clear();
         }
@@ -78,7 +78,7 @@ impl Gui {
                 self.events.push(Event::PointerMoved(self.pointer));
                 let is_over = self.has_pointer();
                 if std::mem::replace(&mut self.was_over, is_over) && !is_over {
-                    return Claim::Both;
+                    return InputTarget::Both;
                 }
                 is_over
             }
@@ -99,7 +99,7 @@ impl Gui {
                 }
                 // A click beside the panel closes its menus.
                 if !is_over && self.is_shown {
-                    return Claim::Both;
+                    return InputTarget::Both;
                 }
                 is_over
             }
@@ -126,7 +126,11 @@ impl Gui {
             }
             _ => false,
         };
-        if is_ours { Claim::Gui } else { Claim::Scene }
+        if is_ours {
+            InputTarget::Gui
+        } else {
+            InputTarget::Scene
+        }
     }
 
     fn type_key(&mut self, key: &Key, text: Option<&str>) {

@@ -146,17 +146,19 @@ impl LoadedScene {
         let camera = pose.camera;
         let size = DVec2::from(self.scene.settings.size.map(f64::from));
         let in_heights = |pixels: DVec2| pixels * DVec2::new(1.0, -1.0) / size.y;
-        let pace = orbit::pace(&camera, self.renderer.altitude(&pose));
+        let speed_factor = orbit::speed_factor(&camera, self.renderer.altitude(&pose));
         self.camera = match (movement, &mut self.flight) {
-            (Move::Turn(drag), None) => Some(orbit::turn(camera, pole, in_heights(drag) * pace)),
+            (Move::Turn(drag), None) => {
+                Some(orbit::turn(camera, pole, in_heights(drag) * speed_factor))
+            }
             (Move::Turn(drag), Some(_)) => {
                 let vertical = Vertical::of(&self.scene, &pose, pole);
                 Some(fly::look(camera, vertical, in_heights(drag)))
             }
-            (Move::Pan(drag), _) => Some(orbit::pan(camera, in_heights(drag) * pace)),
+            (Move::Pan(drag), _) => Some(orbit::pan(camera, in_heights(drag) * speed_factor)),
             (Move::Zoom { steps, at }, None) => {
                 let from_middle = at.map_or(DVec2::ZERO, |at| in_heights(at - size / 2.0));
-                Some(orbit::zoom(camera, steps * pace, from_middle))
+                Some(orbit::zoom(camera, steps * speed_factor, from_middle))
             }
             (Move::Zoom { steps, .. }, Some(flight)) => {
                 flight.speed = (flight.speed * SPEED_STEP.powf(steps)).clamp(1e-3, 1e2);

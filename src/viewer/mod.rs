@@ -29,7 +29,7 @@ use crate::gpu::Gpu;
 use crate::render::Stats;
 use crate::{Error, Result};
 use loader::{Loader, LoaderEvent};
-use window::SceneWindow;
+use window::{SceneWindow, window_system_error};
 
 /// The connection to the window system.
 pub struct Desktop {
@@ -53,7 +53,11 @@ impl Desktop {
     }
 
     pub fn display(&self) -> Result<RawDisplayHandle> {
-        Ok(self.display.display_handle().map_err(no_window)?.as_raw())
+        Ok(self
+            .display
+            .display_handle()
+            .map_err(window_system_error)?
+            .as_raw())
     }
 
     /// Shows a scene, from the moment `time`, until the user closes the window.
@@ -67,14 +71,10 @@ impl Desktop {
                 window: None,
                 outcome: Ok(Stats::default()),
             };
-            events.run_app(&mut viewer).map_err(no_window)?;
+            events.run_app(&mut viewer).map_err(window_system_error)?;
             viewer.outcome
         })
     }
-}
-
-fn no_window(cause: impl std::fmt::Display) -> Error {
-    Error::device(format_args!("the window system failed: {cause}"))
 }
 
 struct Viewer<'a> {

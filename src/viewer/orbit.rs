@@ -11,7 +11,7 @@ const ZOOM_STEP: f64 = 0.87;
 
 /// What to multiply every movement by, so that over a terrain or a globe speed follows altitude
 /// and not the distance to a target that may lie deep under the ground.
-pub fn pace(camera: &Camera, altitude: Option<f64>) -> f64 {
+pub fn speed_factor(camera: &Camera, altitude: Option<f64>) -> f64 {
     altitude.map_or(1.0, |altitude| {
         (altitude / camera.eye.distance(camera.target)).clamp(1e-8, 1.0)
     })
@@ -91,7 +91,11 @@ mod tests {
         let altitude = |camera: &Camera| camera.eye.length() - 6.4e6;
         let mut camera = Camera::looking(DVec3::Z * 2e7, DVec3::ZERO, 40.0);
         for _ in 0..90 {
-            let closer = zoom(camera, pace(&camera, Some(altitude(&camera))), DVec2::ZERO);
+            let closer = zoom(
+                camera,
+                speed_factor(&camera, Some(altitude(&camera))),
+                DVec2::ZERO,
+            );
             assert!((0.85..0.88).contains(&(altitude(&closer) / altitude(&camera))));
             camera = closer;
         }

@@ -12,18 +12,17 @@ use winit::event_loop::ActiveEventLoop;
 use winit::window::Window;
 
 use super::controls::{Action, Controls};
-use super::gui::{Claim, Gui};
+use super::gui::{Gui, InputTarget};
 use super::loaded_scene::LoadedScene;
 use super::loader::{Loader, LoaderEvent};
-use super::no_window;
 use super::notices::Notices;
 use super::panel::Panel;
 use super::request::SceneRequest;
-use crate::Result;
 use crate::choice::Choice;
 use crate::gpu::{Gpu, Swapchain};
 use crate::render::{Overlay, Renderer, Stats};
 use crate::scene::{Scene, Settings, Shading};
+use crate::{Error, Result};
 
 /// In a window of fewer points across, the panel waits to be asked for.
 const ROOM_FOR_PANEL: f64 = 600.0;
@@ -72,7 +71,11 @@ impl SceneWindow {
             Some(size) => attributes.with_inner_size(PhysicalSize::<u32>::from(size.0)),
             None => attributes.with_inner_size(LogicalSize::<u32>::from(Settings::default().size)),
         };
-        let window = Arc::new(events.create_window(attributes).map_err(no_window)?);
+        let window = Arc::new(
+            events
+                .create_window(attributes)
+                .map_err(window_system_error)?,
+        );
         let size: [u32; 2] = window.inner_size().into();
         let mut opened = Self {
             loaded: None,
@@ -126,13 +129,13 @@ impl SceneWindow {
     }
 
     fn take_input(&mut self, event: &WindowEvent) {
-        let claim = self.gui.take(event, self.window.scale_factor());
-        if claim != Claim::Scene {
+        let target = self.gui.take(event, self.window.scale_factor());
+        if target != InputTarget::Scene {
             self.redraw();
         }
         let is_flying = self.loaded.as_ref().is_some_and(LoadedScene::is_flying);
         let heading = self.controls.heading();
-        if claim != Claim::Gui
+        if target != InputTarget::Gui
             && let Some(action) = self.controls.interpret(event, is_flying)
         {
             self.act(action);
@@ -370,6 +373,10 @@ impl SceneWindow {
         }
         Ok(())
     }
+}
+
+pub fn window_system_error(cause: impl std::fmt::Display) -> Error {
+    Error::device(format_args!("the window system failed: {cause}"))
 }
 
 fn title(request: &SceneRequest) -> String {

@@ -4,15 +4,15 @@ use std::f32::consts::TAU;
 
 use glam::{IVec2, Vec2, Vec3, Vec3Swizzles};
 
-use super::noise::{fractal, random, step};
-use super::paint::{Paint, bake, srgb};
+use super::noise::{fractal, random, smoothstep};
+use super::paint::{SurfaceSample, bake, srgb};
 use crate::demos::ball;
 use crate::scene::Material;
 
 const ISLAND_TEXELS: u32 = 320;
 
 pub fn materials() -> [Material; 5] {
-    let carve = |name, height_scale, paint: &(dyn Fn(Vec3) -> Paint + Sync)| {
+    let carve = |name, height_scale, paint: &(dyn Fn(Vec3) -> SurfaceSample + Sync)| {
         let size = ball::ISLANDS * ISLAND_TEXELS;
         bake(name, size, Some(height_scale), |uv| {
             paint(ball::direction_at(uv))
@@ -63,53 +63,53 @@ impl Seeds {
     }
 }
 
-fn urchin(at: Vec3, seeds: &Seeds) -> Paint {
+fn urchin(at: Vec3, seeds: &Seeds) -> SurfaceSample {
     let (seed, gap) = seeds.nearest(at);
     let distance = seed.distance(at);
     let spine = (-(distance / 0.085).powi(2)).exp();
-    let height = 0.15 + 0.2 * step(0.0, 0.14, gap) + 0.62 * spine;
-    let shell = srgb(0x5e0f1c).lerp(srgb(0xe2462a), step(0.0, 0.13, gap));
-    Paint::new(
-        shell.lerp(srgb(0xffeacb), step(0.45, 0.85, spine)),
+    let height = 0.15 + 0.2 * smoothstep(0.0, 0.14, gap) + 0.62 * spine;
+    let shell = srgb(0x5e0f1c).lerp(srgb(0xe2462a), smoothstep(0.0, 0.13, gap));
+    SurfaceSample::new(
+        shell.lerp(srgb(0xffeacb), smoothstep(0.45, 0.85, spine)),
         0.35,
         height,
     )
 }
 
 /// A gyroid's maze, cut through to a blue enamel core.
-fn ivory(at: Vec3) -> Paint {
+fn ivory(at: Vec3) -> SurfaceSample {
     let wave = 11.0 * at;
     let gyroid = wave.map(f32::sin).dot(wave.yzx().map(f32::cos)).abs();
-    let ridge = step(1.0, 0.05, gyroid);
-    let color = srgb(0x0f4a5c).lerp(srgb(0xf4e9d4), step(0.05, 0.45, ridge));
-    Paint::new(color, 0.4, 0.1 + 0.75 * ridge).shaded(0.55 + 0.45 * ridge)
+    let ridge = smoothstep(1.0, 0.05, gyroid);
+    let color = srgb(0x0f4a5c).lerp(srgb(0xf4e9d4), smoothstep(0.05, 0.45, ridge));
+    SurfaceSample::new(color, 0.4, 0.1 + 0.75 * ridge).shaded(0.55 + 0.45 * ridge)
 }
 
-fn twist(at: Vec3) -> Paint {
+fn twist(at: Vec3) -> SurfaceSample {
     let turn = at.z.atan2(at.x) + 1.1 * at.y.clamp(-1.0, 1.0).asin();
     let flute = ((7.0 * turn).sin().powi(2) + 0.01).sqrt().min(1.0);
-    let hollow = (1.0 - flute) * step(0.02, 0.7, at.xz().length());
-    let gold = Paint::new(Vec3::ZERO, 0.0, 0.8 - 0.75 * hollow).gilded(1.0);
+    let hollow = (1.0 - flute) * smoothstep(0.02, 0.7, at.xz().length());
+    let gold = SurfaceSample::new(Vec3::ZERO, 0.0, 0.8 - 0.75 * hollow).gilded(1.0);
     gold.shaded(1.0 - 0.75 * hollow * hollow)
 }
 
 /// Shards joined with gold.
-fn mended_lapis(at: Vec3, seeds: &Seeds) -> Paint {
+fn mended_lapis(at: Vec3, seeds: &Seeds) -> SurfaceSample {
     let wobble = 0.025 * (13.0 * at.yzx() + 5.0 * at.zxy()).map(f32::sin);
     let (seed, gap) = seeds.nearest(at + wobble);
     let cloud = fractal(9.0 * (at.xy() + at.zx().perp()) + 30.0 * seed.xz(), 4);
-    let stone = srgb(0x0c1f78).lerp(srgb(0x2f6fe0), step(0.3, 0.8, cloud));
-    let height = 0.3 + 0.5 * step(0.03, 0.16, gap) + 0.35 * step(0.045, 0.0, gap);
-    Paint::new(stone, 0.16, height).gilded(step(0.052, 0.04, gap))
+    let stone = srgb(0x0c1f78).lerp(srgb(0x2f6fe0), smoothstep(0.3, 0.8, cloud));
+    let height = 0.3 + 0.5 * smoothstep(0.03, 0.16, gap) + 0.35 * smoothstep(0.045, 0.0, gap);
+    SurfaceSample::new(stone, 0.16, height).gilded(smoothstep(0.052, 0.04, gap))
 }
 
 /// Glazed scales that lift at their tips, like a closed artichoke.
-fn jade(at: Vec3, seeds: &Seeds) -> Paint {
+fn jade(at: Vec3, seeds: &Seeds) -> SurfaceSample {
     let (seed, gap) = seeds.nearest(at);
     let upwards = (at - seed).y / seed.xz().length().max(0.3);
-    let lift = step(0.0, 0.07, gap) * (0.58 + 2.4 * upwards).clamp(0.1, 1.0);
+    let lift = smoothstep(0.0, 0.07, gap) * (0.58 + 2.4 * upwards).clamp(0.1, 1.0);
     let veins = 0.012 * (TAU * gap / 0.05).cos();
-    let glaze = srgb(0x03261f).lerp(srgb(0x12886a), step(0.0, 0.45, lift));
-    let color = glaze.lerp(srgb(0xa9e6bd), step(0.45, 0.95, lift));
-    Paint::new(color, 0.22, 0.08 + 0.88 * lift + veins)
+    let glaze = srgb(0x03261f).lerp(srgb(0x12886a), smoothstep(0.0, 0.45, lift));
+    let color = glaze.lerp(srgb(0xa9e6bd), smoothstep(0.45, 0.95, lift));
+    SurfaceSample::new(color, 0.22, 0.08 + 0.88 * lift + veins)
 }

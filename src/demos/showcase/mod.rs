@@ -67,7 +67,9 @@ pub fn scene() -> Scene {
             period: PERIOD / 3.0,
         };
         let tilt = DAffine3::from_quat(DQuat::from_scaled_axis(dvec3(0.5, 0.0, 0.3)));
-        let motion = circling(place, PERIOD).of(Step::Fixed(tilt)).of(spin);
+        let motion = circling(place, PERIOD)
+            .with_step(Step::Fixed(tilt))
+            .with_step(spin);
         add(&mut scene, &cage, material, motion);
     }
     let cage = Arc::new(ball::cage(12));
@@ -99,7 +101,7 @@ fn add_mirror(scene: &mut Scene) {
         ..Probe::new(index..index + 1)
     });
     let height = f64::from(terrace::PLINTH_HEIGHT) + MIRROR_RADIUS;
-    let motion = Motion::default().of(placed(DVec3::Y * height, MIRROR_RADIUS));
+    let motion = Motion::default().with_step(placed(DVec3::Y * height, MIRROR_RADIUS));
     add(scene, &Arc::new(ball::cage(24)), silver, motion);
 }
 
@@ -110,8 +112,8 @@ fn placed(at: DVec3, radius: f64) -> Step {
 fn circling([turns, distance, height, radius]: Place, period: f64) -> Motion {
     let (x, z) = (turns * TAU).sin_cos();
     let center = DVec3::ZERO;
-    let orbit = Motion::default().of(Step::Spin { center, period });
-    orbit.of(placed(dvec3(x * distance, height, z * distance), radius))
+    let orbit = Motion::default().with_step(Step::Spin { center, period });
+    orbit.with_step(placed(dvec3(x * distance, height, z * distance), radius))
 }
 
 fn add(scene: &mut Scene, cage: &Arc<Cage>, material: Material, motion: Motion) {

@@ -15,7 +15,7 @@ pub fn fractal(mut at: Vec2, octaves: u32) -> f32 {
     let (mut sum, mut weight) = (0.5, 0.5);
     for _ in 0..octaves {
         let cell = at.floor();
-        let share = (at - cell).map(|it| step(0.0, 1.0, it));
+        let share = (at - cell).map(|it| smoothstep(0.0, 1.0, it));
         let row = |y| {
             let [left, right] = [0, 1].map(|x| random(cell.as_ivec2() + IVec2::new(x, y)));
             left + (right - left) * share.x
@@ -27,7 +27,7 @@ pub fn fractal(mut at: Vec2, octaves: u32) -> f32 {
 }
 
 /// Goes smoothly from 0 at `from` to 1 at `to`, whichever is the greater.
-pub fn step(from: f32, to: f32, value: f32) -> f32 {
+pub fn smoothstep(from: f32, to: f32, value: f32) -> f32 {
     let share = ((value - from) / (to - from)).clamp(0.0, 1.0);
     share * share * (3.0 - 2.0 * share)
 }

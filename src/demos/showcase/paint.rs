@@ -13,7 +13,7 @@ pub fn srgb(code: u32) -> Vec3 {
 }
 
 #[derive(Clone, Copy)]
-pub struct Paint {
+pub struct SurfaceSample {
     pub color: Vec3,
     pub roughness: f32,
     pub metallic: f32,
@@ -21,7 +21,7 @@ pub struct Paint {
     pub height: f32,
 }
 
-impl Paint {
+impl SurfaceSample {
     pub fn new(color: Vec3, roughness: f32, height: f32) -> Self {
         Self {
             color,
@@ -55,18 +55,18 @@ pub fn bake(
     name: &str,
     size: UVec2,
     height_scale: Option<f32>,
-    paint: impl Fn(Vec2) -> Paint + Sync,
+    paint: impl Fn(Vec2) -> SurfaceSample + Sync,
 ) -> Material {
     let byte = |value: f32| (value * 255.0 + 0.5) as u8;
     let texel = |index: u32| {
         let at = UVec2::new(index % size.x, size.y - 1 - index / size.x);
         let it = paint((at.as_vec2() + 0.5) / size.as_vec2());
         let color = it.color.map(linear_to_srgb).to_array().map(byte);
-        let finish = [it.roughness, it.metallic, 0.0].map(byte);
-        (color, (finish, (it.height * 65535.0) as u16))
+        let roughness_metallic = [it.roughness, it.metallic, 0.0].map(byte);
+        (color, (roughness_metallic, (it.height * 65535.0) as u16))
     };
     let texels = (0..size.element_product()).into_par_iter().map(texel);
-    let (colors, (finishes, heights)): (Vec<_>, (Vec<_>, Vec<_>)) = texels.unzip();
+    let (colors, (roughness_metallic, heights)): (Vec<_>, (Vec<_>, Vec<_>)) = texels.unzip();
     let map = |kind: &str, channels, samples| {
         let name = format!("{name} {kind}");
         Map::new(TextureSource::generated(
@@ -77,7 +77,11 @@ pub fn bake(
         ))
     };
     let color = map("colour", 3, Samples::U8(colors.into_flattened()));
-    let finish = map("finish", 3, Samples::U8(finishes.into_flattened()));
+    let roughness_metallic = map(
+        "finish",
+        3,
+        Samples::U8(roughness_metallic.into_flattened()),
+    );
     Material {
         name: name.to_owned(),
         base_color: Vec4::ONE,
@@ -85,12 +89,12 @@ pub fn bake(
         metallic: 1.0,
         maps: [
             (MapSlot::Color, color),
-            (MapSlot::Roughness, finish.clone()),
+            (MapSlot::Roughness, roughness_metallic.clone()),
             (
                 MapSlot::Metallic,
                 Map {
                     channel: 1,
-                    ..finish
+                    ..roughness_metallic
                 },
             ),
         ]

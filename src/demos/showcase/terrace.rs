@@ -4,8 +4,8 @@ use std::f32::consts::TAU;
 
 use glam::{IVec2, UVec2, Vec2, Vec3};
 
-use super::noise::{fractal, random, step};
-use super::paint::{Paint, bake, srgb};
+use super::noise::{fractal, random, smoothstep};
+use super::paint::{SurfaceSample, bake, srgb};
 use crate::mesh::Cage;
 use crate::scene::{Material, Wrap};
 
@@ -74,14 +74,14 @@ pub fn material() -> Material {
     material
 }
 
-fn paint(uv: Vec2) -> Paint {
+fn paint(uv: Vec2) -> SurfaceSample {
     let radius = uv.y * RADIUS;
     let wedge = TAU * radius / WEDGES;
-    let near = |line: f32, width: f32| step(width + 0.005, width, (radius - line).abs());
+    let near = |line: f32, width: f32| smoothstep(width + 0.005, width, (radius - line).abs());
     if radius < PLINTH_RADIUS {
         let inlay = near(0.99, 0.035) + near(PLINTH_RADIUS, 0.055);
-        let basalt = Paint::new(srgb(0x23262e), 0.45, 0.0).gilded(inlay);
-        return basalt.shaded(0.25 + 0.75 * step(0.2, 1.0, radius));
+        let basalt = SurfaceSample::new(srgb(0x23262e), 0.45, 0.0).gilded(inlay);
+        return basalt.shaded(0.25 + 0.75 * smoothstep(0.2, 1.0, radius));
     }
 
     let course = (radius / COURSE_WIDTH).floor();
@@ -98,16 +98,16 @@ fn paint(uv: Vec2) -> Paint {
         [0xa8977a, 0xeadfc2]
     }
     .map(srgb);
-    let stone = Paint::new(
+    let stone = SurfaceSample::new(
         dark.lerp(pale, 0.45 * shade + 0.55 * grain),
         0.5 + 0.3 * grain,
         0.0,
     );
     let inlay = near(4.0 * COURSE_WIDTH, 0.02) + near(11.0 * COURSE_WIDTH, 0.02);
     // The plinth and the mirror hide much of the sky from the stones near them.
-    let open = 0.45 + 0.55 * step(1.2, 2.8, radius);
+    let open = 0.45 + 0.55 * smoothstep(1.2, 2.8, radius);
     stone
-        .shaded(0.35 + 0.65 * step(0.002, 0.014, joint))
+        .shaded(0.35 + 0.65 * smoothstep(0.002, 0.014, joint))
         .gilded(inlay)
         .shaded(open)
 }

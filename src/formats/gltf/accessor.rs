@@ -7,7 +7,7 @@ use gltf::json::buffer::View;
 use gltf::json::validation::USize64;
 use gltf::json::{Accessor, Index};
 
-use super::Document;
+use super::document::Document;
 use crate::formats::common::scalar::{ByteOrder, Scalar};
 
 /// Where `count` elements of `width` numbers each lie.

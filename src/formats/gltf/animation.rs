@@ -7,7 +7,7 @@ use gltf::json::Node;
 use gltf::json::animation::{Interpolation as Kind, Property, Sampler};
 use gltf::json::validation::Checked;
 
-use super::Document;
+use super::document::Document;
 use crate::scene::Step;
 use crate::scene::{Interpolation, KeyedTransform, Track};
 

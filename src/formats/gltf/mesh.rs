@@ -5,7 +5,7 @@ use gltf::json::mesh::{Mode, Primitive, Semantic};
 use gltf::json::validation::Checked;
 use gltf::json::{self, Index};
 
-use super::Document;
+use super::document::Document;
 use crate::limits;
 use crate::mesh::Cage;
 

@@ -8,8 +8,9 @@ use gltf::json::validation::Checked;
 use gltf::json::{self, Index, Node, Root};
 use rustc_hash::FxHashMap;
 
+use super::document::Document;
 use super::material::Materials;
-use super::{Document, animation, mesh};
+use super::{animation, mesh};
 use crate::limits;
 use crate::scene::{CameraRig, Instance, Light, LightKind, Model, Motion, Scene};
 use crate::surface::SurfaceOptions;
@@ -36,7 +37,7 @@ pub fn build_scene(document: &Document) -> Result<Scene, String> {
         }
         limits::NODE_DEPTH.check(depth)?;
         limits::INSTANCES.check(builder.scene.instances.len() + builder.lights.len())?;
-        let (node, motion) = (&root.nodes[index], parent.of(steps[index].clone()));
+        let (node, motion) = (&root.nodes[index], parent.with_step(steps[index].clone()));
         if !motion.at(0.0).is_finite() {
             return Err(format!(
                 "the transform of node {index} is not finite; export the file again"
@@ -143,7 +144,7 @@ impl Builder<'_> {
         })
     }
 
-    fn add_camera(&mut self, index: usize, node: &Node, mount: &Motion) {
+    fn add_camera(&mut self, index: usize, node: &Node, parent: &Motion) {
         let camera = &self.document.root.cameras[index];
         let Some(lens) = &camera.perspective else {
             return self.document.warn("orthographic cameras are left out");
@@ -154,11 +155,11 @@ impl Builder<'_> {
             target: Some(DVec3::NEG_Z),
             up: Some(DVec3::Y),
             fov: Some(f64::from(lens.yfov).to_degrees().clamp(0.01, 179.0)),
-            mount: mount.clone(),
+            parent: parent.clone(),
             ..CameraRig::default()
         };
         self.scene
-            .other_cameras
+            .named_cameras
             .push((name.cloned().unwrap_or_else(|| index.to_string()), rig));
     }
 

@@ -168,7 +168,7 @@ fn add_cameras(scene: &mut Scene, file: &SceneFile, source: &Source) -> Result<(
             .apply(&mut rig, &[])
             .map_err(|cause| source.error(name.span(), cause))?;
         // Ahead of any camera of the same name in a model.
-        scene.other_cameras.insert(0, (name.get_ref().clone(), rig));
+        scene.named_cameras.insert(0, (name.get_ref().clone(), rig));
     }
     Ok(())
 }
@@ -263,12 +263,12 @@ impl Parts<'_> {
         })
     }
 
-    /// Applies the scene's material of this name to those of the part's that `is_meant` picks.
+    /// Applies the scene's material of this name to those of the part's that `is_selected` picks.
     fn apply(
         &self,
         name: &Spanned<String>,
         part: &mut Scene,
-        is_meant: impl Fn(&str) -> bool,
+        is_selected: impl Fn(&str) -> bool,
     ) -> Result<()> {
         let Some(options) = self.materials.get(name) else {
             let known = self.materials.keys().map(|name| name.get_ref().as_str());
@@ -276,7 +276,7 @@ impl Parts<'_> {
                 .source
                 .error(name.span(), unknown_name("material", name.get_ref(), known)));
         };
-        let applied = options.apply(part, is_meant);
+        let applied = options.apply(part, is_selected);
         applied.map_err(|cause| self.source.error(name.span(), cause))?;
         options.warn_if_ineffective(part);
         Ok(())

@@ -9,10 +9,10 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use toml::Spanned;
 
-use super::terrain::LandTable;
-use crate::options::values::{Amount, Color, Direction, FaceCount, Period, Point, Scale};
+use super::terrain::TerrainTable;
+use crate::options::values::{Color, Direction, FaceCount, NonNegative, Period, Point, Scale};
 use crate::options::{
-    CameraOptions, EnvironmentOptions, MaterialOptions, RenderOptions, ShapeOptions,
+    CameraOptions, EnvironmentOptions, MaterialOptions, RenderOptions, SurfaceOverrides,
 };
 use crate::scene::{Bounds, Light, LightKind, Motion, Probe, Refresh, Step};
 
@@ -54,15 +54,15 @@ pub struct TestTable<T: Default> {
 pub struct ModelTable {
     /// A model has one of these three.
     pub file: Option<Spanned<String>>,
-    pub terrain: Option<Spanned<LandTable>>,
-    pub globe: Option<Spanned<LandTable>>,
+    pub terrain: Option<Spanned<TerrainTable>>,
+    pub globe: Option<Spanned<TerrainTable>>,
     /// Changes all the model's materials.
     pub material: Option<Spanned<String>>,
     /// Changes those of these names.
     #[serde(default)]
     pub materials: BTreeMap<String, Spanned<String>>,
     #[serde(default)]
-    pub surface: ShapeOptions,
+    pub surface: SurfaceOverrides,
     pub probe: Option<Spanned<ProbeTable>>,
     #[serde(default)]
     pub instance: Vec<InstanceTable>,
@@ -137,9 +137,9 @@ impl InstanceTable {
         let mut motion = orbit(self.orbit);
         if let Some(Period(period)) = self.turntable {
             let center = placed.transform_point3(middle());
-            motion = motion.of(Step::Spin { center, period });
+            motion = motion.with_step(Step::Spin { center, period });
         }
-        motion.of(Step::Fixed(placed))
+        motion.with_step(Step::Fixed(placed))
     }
 }
 
@@ -149,7 +149,7 @@ fn orbit(period: Option<Period>) -> Motion {
         center: DVec3::ZERO,
         period,
     });
-    spin.into_iter().fold(Motion::default(), Motion::of)
+    spin.into_iter().fold(Motion::default(), Motion::with_step)
 }
 
 #[derive(Default, Deserialize)]
@@ -157,9 +157,9 @@ fn orbit(period: Option<Period>) -> Motion {
 pub struct LightTable {
     direction: Option<Direction>,
     position: Option<Point>,
-    range: Option<Amount>,
+    range: Option<NonNegative>,
     color: Option<Color>,
-    intensity: Option<Amount>,
+    intensity: Option<NonNegative>,
     orbit: Option<Period>,
 }
 

@@ -18,7 +18,7 @@ const EARTH_RADIUS: f64 = 6_371_000.0;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
-pub struct LandTable {
+pub struct TerrainTable {
     height: Spanned<String>,
     color: Option<Spanned<String>>,
     /// A terrain's extent from west to east and from north to south.
@@ -35,7 +35,7 @@ pub struct LandTable {
     registration: Option<Registration>,
 }
 
-pub fn terrain(table: &Spanned<LandTable>, source: &Source) -> Result<Scene> {
+pub fn terrain(table: &Spanned<TerrainTable>, source: &Source) -> Result<Scene> {
     let (Some(size), None) = (table.get_ref().size, table.get_ref().radius) else {
         return Err(source.error(
             table.span(),
@@ -46,7 +46,7 @@ pub fn terrain(table: &Spanned<LandTable>, source: &Source) -> Result<Scene> {
     build(table, source, Landform::Terrain { size })
 }
 
-pub fn globe(table: &Spanned<LandTable>, source: &Source) -> Result<Scene> {
+pub fn globe(table: &Spanned<TerrainTable>, source: &Source) -> Result<Scene> {
     if table.get_ref().size.is_some() {
         return Err(source.error(table.span(), "a globe has a `radius`, not a `size`"));
     }
@@ -57,7 +57,7 @@ pub fn globe(table: &Spanned<LandTable>, source: &Source) -> Result<Scene> {
     build(table, source, Landform::Globe { radius })
 }
 
-fn build(table: &Spanned<LandTable>, source: &Source, landform: Landform) -> Result<Scene> {
+fn build(table: &Spanned<TerrainTable>, source: &Source, landform: Landform) -> Result<Scene> {
     let locate = |name: &Spanned<String>| {
         source
             .find(Path::new(name.get_ref()))
@@ -86,7 +86,7 @@ fn build(table: &Spanned<LandTable>, source: &Source, landform: Landform) -> Res
     ))
 }
 
-impl LandTable {
+impl TerrainTable {
     fn heights(&self, path: PathBuf, shape: Shape, landform: Landform) -> Heights {
         let number =
             |number: Option<Number>, default: f32| number.map_or(default, |number| number.0);

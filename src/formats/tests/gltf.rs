@@ -67,7 +67,7 @@ fn an_animated_parent_carries_instances_lights_and_cameras() {
         camera: Some("side".into()),
         ..Default::default()
     };
-    side.apply(&mut scene.camera, &scene.other_cameras).unwrap();
+    side.apply(&mut scene.camera, &scene.named_cameras).unwrap();
     for time in [0.5, 2.5] {
         let pose = scene.pose(time, 1.0);
         let corner = pose.instances[0].transform.transform_point3(DVec3::X);

@@ -9,6 +9,7 @@ mod output;
 mod patches;
 mod probes;
 mod shading;
+mod shadow_detail;
 mod shadows;
 mod textures;
 mod transparency;

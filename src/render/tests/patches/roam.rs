@@ -9,7 +9,7 @@ use crate::render::{Canvas, Forms};
 use crate::scene::Tessellation;
 use crate::surface::Landform;
 
-const COARSE: Tessellation = Tessellation::Adaptive { error_pixels: 1.5 };
+const FINE: Tessellation = Tessellation::Adaptive { error_pixels: 0.3 };
 
 fn leaves(rig: &Rig) -> usize {
     rig.renderer.stats().refinement.leaves
@@ -37,11 +37,11 @@ fn leaves_keep_cages_closed_across_seams_and_materials() {
         let mut rig = Rig::of_cage(&gpu, creased.clone(), surface, &materials);
         rig.settings.refine = Refine::Roam;
         let cracks = surface.seams == Seams::None;
-        let leaks = rig.leaks(DVec3::new(0.1, 0.2, -0.1), COARSE);
-        assert!(leaves(&rig) > 80, "{surface:?}: {}", leaves(&rig));
+        let leaks = rig.leaks(DVec3::new(0.1, 0.2, -0.1), FINE);
+        assert!(leaves(&rig) > 150, "{surface:?}: {}", leaves(&rig));
         rig.pose.camera.eye = DVec3::new(0.7, 0.2, 1.0);
         assert_eq!(
-            (leaks > 0, !rig.mesh(COARSE).open_edges().is_empty()),
+            (leaks > 0, !rig.mesh(ADAPTIVE).open_edges().is_empty()),
             (cracks, cracks),
             "{surface:?}"
         );
@@ -128,7 +128,7 @@ fn a_globe_is_closed_over_the_date_line_and_the_poles() {
         (DVec3::X, 1e6),
     ] {
         hover(&mut rig, up, altitude);
-        let mesh = rig.mesh(COARSE);
+        let mesh = rig.mesh(ADAPTIVE);
         assert_eq!(mesh.open_edges().len(), 0, "{up}");
         let heights = mesh
             .positions
@@ -140,7 +140,7 @@ fn a_globe_is_closed_over_the_date_line_and_the_poles() {
                 .all(|height| (0.0..6000.0).contains(&height)),
             "{up}"
         );
-        assert_eq!(background_pixels(&rig.picture(COARSE)), 0, "{up}");
+        assert_eq!(background_pixels(&rig.picture(ADAPTIVE)), 0, "{up}");
     }
 }
 

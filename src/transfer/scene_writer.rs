@@ -10,19 +10,19 @@ use crate::mesh::Projection;
 use crate::scene::{AlphaMode, LightKind, MapSlot, Material, Scene};
 use crate::surface::SurfaceOptions;
 
-pub struct Description<'a> {
+pub struct SceneWriter<'a> {
     scene: &'a Scene,
     lines: Vec<String>,
 }
 
-impl<'a> Description<'a> {
+impl<'a> SceneWriter<'a> {
     /// Begins with the camera and the lights, as they are at time 0.
     pub fn new(scene: &'a Scene) -> Self {
-        let mut description = Self {
+        let mut writer = Self {
             scene,
             lines: Vec::new(),
         };
-        description.key("version", VERSION);
+        writer.key("version", VERSION);
         if scene.is_animated() {
             log::warn!("the new scene has no animation; it shows the old one at time 0");
         }
@@ -34,27 +34,27 @@ impl<'a> Description<'a> {
         }
         let pose = scene.pose(0.0, scene.settings.aspect());
         if scene.camera != Default::default() {
-            description.table("[camera]");
-            description.vector("eye", pose.camera.eye);
-            description.vector("target", pose.camera.target);
-            description.vector("up", pose.camera.up);
-            description.key("fov", format_args!("{:?}", pose.camera.fov));
+            writer.table("[camera]");
+            writer.vector("eye", pose.camera.eye);
+            writer.vector("target", pose.camera.target);
+            writer.vector("up", pose.camera.up);
+            writer.key("fov", format_args!("{:?}", pose.camera.fov));
         }
         for light in pose.lights.iter().take(scene.lights.len()) {
-            description.table("[[light]]");
+            writer.table("[[light]]");
             match light.kind {
-                LightKind::Directional { direction } => description.triple("direction", direction),
+                LightKind::Directional { direction } => writer.triple("direction", direction),
                 LightKind::Point { position, range } => {
-                    description.vector("position", position);
+                    writer.vector("position", position);
                     range
                         .into_iter()
-                        .for_each(|range| description.number("range", range));
+                        .for_each(|range| writer.number("range", range));
                 }
             }
-            description.triple("color", light.intensity);
-            description.number("intensity", 1.0);
+            writer.triple("color", light.intensity);
+            writer.number("intensity", 1.0);
         }
-        description
+        writer
     }
 
     /// `index` is the model's in the old scene, and `stem` names its new files.

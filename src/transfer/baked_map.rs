@@ -5,12 +5,12 @@ use std::io::{self, Seek, Write};
 use glam::{Vec2, Vec4};
 use rayon::prelude::*;
 
-use super::folder::Folder;
+use super::folder::OutputFolder;
 use crate::Result;
 use crate::pages::linear_to_srgb;
 use crate::remap::Sites;
 
-/// Texels are painted in squares of this side, which keeps the old map's pages in use.
+/// Texels are baked in squares of this side, which keeps the old map's pages in use.
 const BLOCK: usize = 64;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -21,7 +21,7 @@ pub enum Encoding {
     Float,
 }
 
-pub struct Canvas {
+pub struct BakedMap {
     size: [u32; 2],
     /// 1, 3 or 4.
     channels: usize,
@@ -29,24 +29,24 @@ pub struct Canvas {
     values: Vec<f32>,
 }
 
-impl Canvas {
-    /// `brush` makes a function that gives the value at a point of a patch.
-    pub fn paint<B: FnMut(usize, Vec2) -> Result<Vec4>>(
+impl BakedMap {
+    /// `shader` makes a function that gives the value at a point of a patch.
+    pub fn bake<B: FnMut(usize, Vec2) -> Result<Vec4>>(
         sites: &Sites,
         channels: usize,
-        brush: impl Fn() -> B + Sync + Send,
+        shader: impl Fn() -> B + Sync + Send,
     ) -> Result<Self> {
         let [width, height] = sites.size().map(|side| side as usize);
         let mut values = vec![0.0; width * height * channels];
         let bands = values.par_chunks_mut(BLOCK * width * channels).enumerate();
-        bands.try_for_each_init(brush, |brush, (band, values)| -> Result<()> {
+        bands.try_for_each_init(shader, |shader, (band, values)| -> Result<()> {
             for left in (0..width).step_by(BLOCK) {
                 for (y, row) in values.chunks_mut(width * channels).enumerate() {
                     for (x, texel) in
                         (left..).zip(row[left * channels..].chunks_mut(channels).take(BLOCK))
                     {
                         let (patch, uv) = sites.get(x, band * BLOCK + y);
-                        texel.copy_from_slice(&brush(patch, uv)?.as_ref()[..channels]);
+                        texel.copy_from_slice(&shader(patch, uv)?.as_ref()[..channels]);
                     }
                 }
             }
@@ -74,7 +74,12 @@ impl Canvas {
     }
 
     /// Returns the file's name, which is `stem` and an extension.
-    pub fn save(&self, stem: &str, encoding: Encoding, folder: &mut Folder) -> Result<String> {
+    pub fn save(
+        &self,
+        stem: &str,
+        encoding: Encoding,
+        folder: &mut OutputFolder,
+    ) -> Result<String> {
         let name = format!(
             "{stem}.{}",
             if encoding == Encoding::Float {
