@@ -5,7 +5,8 @@ use std::f32::consts::PI;
 
 use glam::{UVec2, Vec2, Vec3};
 
-use super::{EnvMap, Layout};
+use super::discs::Disc;
+use super::{EnvMap, Layout, Raster};
 
 /// Taps across a source texel when shrinking. With fewer, a small sun would gain or lose power.
 const TAPS_PER_TEXEL: f32 = 1.5;
@@ -30,6 +31,16 @@ impl EnvMap {
             let row = |y| (0..taps.x).map(|x| tap(x, y)).sum::<Vec3>();
             (0..taps.y).map(row).sum()
         }))
+    }
+
+    /// A sphere's or paraboloid's raster with each disc dilated outwards, for mipmapping.
+    pub fn padded(&self) -> Raster {
+        let count = 1 + u32::from(self.layout == Layout::Paraboloid);
+        Raster::from_fn(self.raster.size, |at| {
+            let index = at.x * count / self.raster.size.x;
+            let disc = Disc::new(&self.raster, index, count, self.border);
+            disc.sample(disc.point_of(at))
+        })
     }
 
     /// The side at which `layout` holds about as much detail as this map does.

@@ -21,7 +21,7 @@ pub const FACES: [Mat3; 6] = [
 /// Goes between Vulkan's faces and faces that look as they do from inside, in either direction.
 pub const FLIP_Z: Mat3 = Mat3::from_diagonal(Vec3::new(1.0, 1.0, -1.0));
 
-/// Not of unit length.
+/// The direction through a point of a face; not of unit length.
 pub fn direction(face: u32, point: Vec2) -> Vec3 {
     FACES[face as usize] * point.extend(1.0)
 }
@@ -56,7 +56,7 @@ pub(super) fn sample(column: &Raster, direction: Vec3) -> Vec3 {
     })
 }
 
-/// OpenEXR's faces are Vulkan's, each turned over, and neighbours repeat the edge that they share.
+/// OpenEXR's faces are Vulkan's, each mirrored, and neighbours repeat the edge that they share.
 pub(super) fn sample_open_exr(column: &Raster, direction: Vec3) -> Vec3 {
     let ((face, point), side) = (locate(direction), column.size.x);
     let point = match face {
@@ -120,8 +120,8 @@ impl Arrangement {
         (0..6).find(|&face| self.cell(face) == cell)
     }
 
-    /// The face at the foot of a vertical cross is upside down.
-    fn turn(self, face: u32, texel: UVec2, side: u32) -> UVec2 {
+    /// The bottom face of a vertical cross is upside down.
+    fn orient(self, face: u32, texel: UVec2, side: u32) -> UVec2 {
         match (self, face) {
             (Self::VerticalCross, 5) => side - 1 - texel,
             _ => texel,
@@ -133,11 +133,11 @@ impl Arrangement {
     }
 
     /// From an image in this arrangement to a column of Vulkan's faces.
-    pub(super) fn gather(self, image: &Raster) -> Raster {
+    pub(super) fn unpack(self, image: &Raster) -> Raster {
         let side = image.size.x / self.cells().x;
         let column = Raster::from_fn(UVec2::new(side, 6 * side), |at| {
             let face = at.y / side;
-            image.get(self.cell(face) * side + self.turn(face, at % side, side))
+            image.get(self.cell(face) * side + self.orient(face, at % side, side))
         });
         if self.is_seen_from_inside() {
             flipped(&column)
@@ -146,13 +146,13 @@ impl Arrangement {
         }
     }
 
-    /// The reverse of [`Self::gather`]. Unused cells are black.
-    pub(super) fn spread(self, column: &Raster) -> Raster {
+    /// The reverse of [`Self::unpack`]. Unused cells are black.
+    pub(super) fn pack(self, column: &Raster) -> Raster {
         let inside = self.is_seen_from_inside().then(|| flipped(column));
         let (column, side) = (inside.as_ref().unwrap_or(column), column.size.x);
         Raster::from_fn(self.cells() * side, |at| {
             self.face_in(at / side).map_or(Vec3::ZERO, |face| {
-                column.get(self.turn(face, at % side, side) + UVec2::Y * face * side)
+                column.get(self.orient(face, at % side, side) + UVec2::Y * face * side)
             })
         })
     }

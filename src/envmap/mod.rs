@@ -13,13 +13,12 @@ mod tests;
 mod write;
 
 use std::f32::consts::{PI, TAU};
-use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use glam::{IVec2, UVec2, Vec2, Vec3};
 use serde::Deserialize;
-use strum::{EnumMessage, IntoStaticStr, VariantArray};
+use strum::{Display, EnumMessage, IntoStaticStr, VariantArray};
 
 pub use cube::Arrangement;
 pub use raster::Raster;
@@ -29,7 +28,7 @@ pub use write::check_name;
 use crate::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
-#[derive(IntoStaticStr, VariantArray, EnumMessage)]
+#[derive(Display, IntoStaticStr, VariantArray, EnumMessage)]
 #[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "kebab-case")]
 pub enum Layout {
@@ -44,20 +43,13 @@ pub enum Layout {
 }
 
 impl Layout {
-    /// Of a raster of this height, or for a cube with faces of this height.
+    /// The size of a raster that is `side` high, or whose cube faces are.
     fn size(self, side: u32) -> UVec2 {
         side * match self {
             Self::Equirect | Self::Paraboloid => UVec2::new(2, 1),
             Self::Cube => UVec2::new(1, 6),
             Self::Sphere => UVec2::ONE,
         }
-    }
-}
-
-/// As the command line spells it.
-impl fmt::Display for Layout {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&format!("{self:?}").to_lowercase())
     }
 }
 
@@ -70,7 +62,7 @@ pub enum Source {
 }
 
 impl Source {
-    /// `option` is what the user would name the layout with.
+    /// `option` is the flag or key that sets the layout, for error messages.
     pub fn open(&self, option: &str) -> Result<Arc<EnvMap>> {
         match self {
             Self::File(path, layout) => EnvMap::read(path, *layout, option).map(Arc::new),
@@ -94,20 +86,20 @@ impl PartialEq for Source {
 #[derive(Clone, Debug)]
 pub struct EnvMap {
     layout: Layout,
-    /// A cube's is a column of Vulkan's six faces.
+    /// For a cube, a column of Vulkan's six faces.
     raster: Raster,
-    /// The raster follows OpenEXR's conventions instead, with samples on its very edges.
+    /// The raster follows OpenEXR's conventions, with samples on its very edges.
     open_exr: bool,
-    rim: discs::Rim,
+    border: discs::DiscBorder,
 }
 
 impl EnvMap {
     fn new(layout: Layout, raster: Raster) -> Self {
         Self {
             layout,
-            rim: match layout {
-                Layout::Sphere | Layout::Paraboloid => discs::Rim::of(&raster),
-                Layout::Equirect | Layout::Cube => discs::Rim::default(),
+            border: match layout {
+                Layout::Sphere | Layout::Paraboloid => discs::DiscBorder::of(&raster),
+                Layout::Equirect | Layout::Cube => discs::DiscBorder::default(),
             },
             raster,
             open_exr: false,
@@ -180,8 +172,8 @@ impl EnvMap {
             Layout::Equirect => self.sample_equirect(direction),
             Layout::Cube if self.open_exr => cube::sample_open_exr(raster, direction),
             Layout::Cube => cube::sample(raster, direction),
-            Layout::Sphere => discs::sample_sphere(raster, self.rim, direction),
-            Layout::Paraboloid => discs::sample_paraboloid(raster, self.rim, direction),
+            Layout::Sphere => discs::sample_sphere(raster, self.border, direction),
+            Layout::Paraboloid => discs::sample_paraboloid(raster, self.border, direction),
         }
     }
 

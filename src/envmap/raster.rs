@@ -86,7 +86,7 @@ fn index(size: UVec2, at: UVec2) -> usize {
 /// Blends the four texels round `at`. They may lie outside the image.
 pub fn bilinear(at: Vec2, texel: impl Fn(IVec2) -> Vec3) -> Vec3 {
     let first = (at - 0.5).floor();
-    let (share, first) = (at - 0.5 - first, first.as_ivec2());
-    let row = |left: IVec2| texel(left).lerp(texel(left + IVec2::X), share.x);
-    row(first).lerp(row(first + IVec2::Y), share.y)
+    let (t, first) = (at - 0.5 - first, first.as_ivec2());
+    let row = |left: IVec2| texel(left).lerp(texel(left + IVec2::X), t.x);
+    row(first).lerp(row(first + IVec2::Y), t.y)
 }

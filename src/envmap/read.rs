@@ -13,10 +13,10 @@ use crate::{Error, Result, files};
 /// Stands for each face's name in the name of six files.
 pub const FACE_TOKEN: &str = "<FACE>";
 
-/// In Vulkan's order.
+/// The faces' names, in Vulkan's order.
 pub(super) const AXIS_NAMES: [&str; 6] = ["px", "nx", "py", "ny", "pz", "nz"];
 
-/// Each with whether its faces are pictures taken from inside, rather than Vulkan's.
+/// Sets of face names, each with whether its faces are seen from inside rather than Vulkan's.
 const NAME_SETS: [([&str; 6], bool); 4] = [
     (AXIS_NAMES, false),
     (["posx", "negx", "posy", "negy", "posz", "negz"], false),
@@ -27,16 +27,16 @@ const NAME_SETS: [([&str; 6], bool); 4] = [
 impl EnvMap {
     /// With no `layout` it is guessed. Errors ask for it by the name `option`.
     pub fn read(path: &Path, layout: Option<Layout>, option: &str) -> Result<Self> {
-        let names_six = path.is_dir() || path.to_string_lossy().contains(FACE_TOKEN);
+        let means_six_files = path.is_dir() || path.to_string_lossy().contains(FACE_TOKEN);
         let may_be_cube = layout.is_none_or(|layout| layout == Layout::Cube);
         match SixFiles::find(path).filter(|_| may_be_cube) {
             Some(six) => return six.read(),
-            None if names_six && may_be_cube => {
+            None if means_six_files && may_be_cube => {
                 let sets = NAME_SETS.map(|(names, _)| names.join(" ")).join("; or ");
                 let cause = format!("cannot find all six faces; name their files with {sets}");
                 return Err(Error::file(path, cause));
             }
-            None if names_six => {
+            None if means_six_files => {
                 let cause = format!("only a cube comes as six files; give {option} cube");
                 return Err(Error::file(path, cause));
             }
@@ -60,7 +60,7 @@ impl EnvMap {
             }
         };
         let raster = match (layout, Arrangement::of(image.size)) {
-            (Layout::Cube, Some(arrangement)) => arrangement.gather(&image),
+            (Layout::Cube, Some(arrangement)) => arrangement.unpack(&image),
             (Layout::Cube, None) => {
                 return Err(refuse(&format!(
                     "a cube is a 4:3 or 3:4 cross, a 6:1 or 1:6 strip, or six files; check {option}"
@@ -82,12 +82,10 @@ impl EnvMap {
 /// What the `envmap` attribute says, if this is an EXR file that has one.
 fn open_exr_layout(path: &Path) -> Option<Layout> {
     let meta = MetaData::read_from_unbuffered(files::open(path).ok()?, false).ok()?;
-    Some(
-        match meta.headers.first()?.own_attributes.environment_map? {
-            EnvironmentMap::LatitudeLongitude => Layout::Equirect,
-            EnvironmentMap::Cube => Layout::Cube,
-        },
-    )
+    match meta.headers.first()?.own_attributes.environment_map? {
+        EnvironmentMap::LatitudeLongitude => Some(Layout::Equirect),
+        EnvironmentMap::Cube => Some(Layout::Cube),
+    }
 }
 
 struct SixFiles {
@@ -96,7 +94,7 @@ struct SixFiles {
 }
 
 impl SixFiles {
-    /// From a pattern, from any one of the six, or from their folder.
+    /// Finds the files from a pattern, from any one of the six, or from their folder.
     fn find(path: &Path) -> Option<Self> {
         let Ok(entries) = fs::read_dir(path) else {
             return Self::beside(path);

@@ -47,7 +47,7 @@ fn each_layout_has_its_directions_where_the_manual_says() {
     for (layout, places) in places {
         let mut image = EnvMap::from_fn(layout, 64, |it| it).raster;
         if layout == Layout::Cube {
-            image = Arrangement::Cross.spread(&image);
+            image = Arrangement::Cross.pack(&image);
         }
         for &(u, v, expected) in places {
             let found = image.sample(glam::vec2(u, v) * image.size.as_vec2());
@@ -63,7 +63,7 @@ fn each_layout_has_its_directions_where_the_manual_says() {
 fn a_cross_is_one_unbroken_picture() {
     let map = EnvMap::from_fn(Layout::Cube, 16, |it| it);
     for arrangement in [Arrangement::Cross, Arrangement::VerticalCross] {
-        let image = arrangement.spread(map.raster());
+        let image = arrangement.pack(map.raster());
         let UVec2 {
             x: width,
             y: height,

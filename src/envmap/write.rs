@@ -62,7 +62,7 @@ impl EnvMap {
             return save(&self.raster, path, format);
         }
         if !name.contains(FACE_TOKEN) {
-            return save(&arrangement.spread(&self.raster), path, format);
+            return save(&arrangement.pack(&self.raster), path, format);
         }
         let faces = self.raster.texels.chunks(self.raster.texels.len() / 6);
         faces.zip(AXIS_NAMES).try_for_each(|(texels, axis)| {
@@ -76,9 +76,8 @@ impl EnvMap {
 }
 
 fn save(raster: &Raster, path: &Path, format: Format) -> Result<()> {
-    files::write_atomically(path, |file| {
-        let written = encode(raster, file, format);
-        written.map_err(|cause| files::unwritable(path, &io::Error::other(cause)))
+    files::write(path, |file| {
+        encode(raster, file, format).map_err(io::Error::other)
     })
 }
 
@@ -87,10 +86,7 @@ fn encode(
     file: impl Write + Seek,
     format: Format,
 ) -> Result<(), Box<dyn StdError + Send + Sync>> {
-    let UVec2 {
-        x: width,
-        y: height,
-    } = raster.size;
+    let [width, height] = raster.size.to_array();
     let samples = || raster.texels.iter().flat_map(Vec3::to_array);
     let byte = |linear: f32| (linear_to_srgb(linear) * 255.0).round() as u8;
     let bytes = || samples().map(byte).collect::<Vec<_>>();

@@ -1,8 +1,8 @@
 //! Named ways to use a resource, and the barriers between them.
 
-use ash::vk::{self, AccessFlags2 as Flags, ImageLayout as Layout, PipelineStageFlags2 as Stage};
+use std::sync::Mutex;
 
-use super::{Buffer, Image};
+use ash::vk::{self, AccessFlags2 as Flags, ImageLayout as Layout, PipelineStageFlags2 as Stage};
 
 /// "Shader" means any stage; "fragment" and "compute" are the narrower, cheaper forms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,11 +93,18 @@ impl Access {
     }
 }
 
-/// A resource and what is about to be done with it; made by their `used_as`.
+/// A resource and how it is about to be accessed. `Buffer::used_as` and `Image::used_as` make one.
 #[derive(Clone, Copy)]
-pub enum Use<'a> {
-    Buffer(&'a Buffer, Access),
-    Image(&'a Image, Access),
+pub struct Use<'a> {
+    pub(super) resource: Resource,
+    pub(super) access: Access,
+    pub(super) state: &'a Mutex<AccessState>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Resource {
+    Buffer(vk::Buffer),
+    Image(vk::Image, vk::ImageSubresourceRange),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -115,7 +122,7 @@ pub struct Barrier {
 
 /// How a resource has been used since it was last written.
 #[derive(Default)]
-pub struct History {
+pub struct AccessState {
     write: Scope,
     /// The accesses that already see that write, one bit each.
     readers: u32,
@@ -123,8 +130,8 @@ pub struct History {
     pub layout: Layout,
 }
 
-impl History {
-    /// Notes the next access and returns the barrier that it needs. Buffers have no `layout`.
+impl AccessState {
+    /// Records the next access and returns the barrier that it needs. Buffers have no `layout`.
     pub fn advance(&mut self, access: Access, layout: Option<Layout>) -> Option<Barrier> {
         let after = access.scope();
         let writes = after.flags & WRITES;

@@ -5,9 +5,10 @@ use std::ffi::CStr;
 use ash::{ext, khr, vk};
 use serde::Serialize;
 
+use super::features::{Capabilities, Features, capabilities, supported_features};
 use super::instance::{Instance, has_extension, no_driver};
 use super::mask::Mask;
-use super::queues::Families;
+use super::queues::QueueFamilies;
 use super::quirks::Quirks;
 use super::requirements;
 use crate::{Error, Result};
@@ -26,39 +27,8 @@ pub struct DeviceInfo {
     pub max_tessellation_level: u32,
     pub sample_counts: Vec<u32>,
     pub capabilities: Capabilities,
-    /// What it lacks of the things that Selvage needs; empty if it is usable.
+    /// The requirements that it does not meet; empty if it is usable.
     pub missing: Vec<String>,
-}
-
-/// Optional features. Each is enabled when the device has it.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
-pub struct Capabilities {
-    pub transform_feedback: bool,
-    /// Sparse-resident 2D images, and a queue that can bind them.
-    pub sparse_residency: bool,
-    pub anisotropy: bool,
-    /// Triangles can be drawn as their edges.
-    pub wireframe: bool,
-    pub multiview: bool,
-    pub multiview_tessellation: bool,
-    /// Arrays of sampled images may be indexed by a value that is the same throughout a draw.
-    pub dynamic_sampler_indexing: bool,
-    /// Runtime-sized, partly bound arrays of sampled images, indexed by any value.
-    pub descriptor_indexing: bool,
-    /// Many indirect draws in one command, each with its own first instance.
-    pub multi_draw_indirect: bool,
-    pub pipeline_statistics: bool,
-    pub timestamps: bool,
-}
-
-/// The features that this crate can use, each on only if the device has it.
-#[derive(Clone, Copy, Default)]
-pub struct Features {
-    pub core: vk::PhysicalDeviceFeatures,
-    pub v11: vk::PhysicalDeviceVulkan11Features<'static>,
-    pub v12: vk::PhysicalDeviceVulkan12Features<'static>,
-    /// Of a driver that has only a subset of Vulkan, as MoltenVK does.
-    pub portability: Option<vk::PhysicalDevicePortabilitySubsetFeaturesKHR<'static>>,
 }
 
 pub struct Adapter {
@@ -69,11 +39,11 @@ pub struct Adapter {
     pub mask: Mask,
     pub features: Features,
     pub extensions: Vec<&'static CStr>,
-    pub families: Families,
+    pub families: QueueFamilies,
     pub timestamp_bits: u32,
 }
 
-/// In order of preference.
+/// Device types and their names, in order of preference.
 const KINDS: [(vk::PhysicalDeviceType, &str); 5] = [
     (vk::PhysicalDeviceType::DISCRETE_GPU, "discrete"),
     (vk::PhysicalDeviceType::INTEGRATED_GPU, "integrated"),
@@ -91,11 +61,11 @@ pub fn list_devices() -> Result<Vec<DeviceInfo>> {
 pub fn choose(instance: &Instance, wanted: Option<&str>, mask: Mask) -> Result<Adapter> {
     let mut adapters = adapters(instance, mask)?;
     let infos: Vec<_> = adapters.iter().map(|adapter| &adapter.info).collect();
-    let index = best(&infos, wanted)?;
+    let index = best_device(&infos, wanted)?;
     Ok(adapters.swap_remove(index))
 }
 
-pub fn best(devices: &[&DeviceInfo], wanted: Option<&str>) -> Result<usize> {
+pub fn best_device(devices: &[&DeviceInfo], wanted: Option<&str>) -> Result<usize> {
     let is_wanted = |device: &DeviceInfo| match wanted.map(|text| (text, text.parse::<usize>())) {
         None => true,
         Some((_, Ok(index))) => device.index == index,
@@ -112,20 +82,20 @@ pub fn best(devices: &[&DeviceInfo], wanted: Option<&str>) -> Result<usize> {
     }
     candidates.sort_by_key(|device| KINDS.iter().position(|kind| kind.1 == device.kind));
 
-    let mut passed_over = Vec::new();
+    let mut rejected = Vec::new();
     for device in candidates {
         if device.missing.is_empty() {
-            for reason in passed_over {
+            for reason in rejected {
                 log::warn!("{reason}, so {} is used", device.name);
             }
             return Ok(device.index);
         }
         let missing = device.missing.join(", ");
-        passed_over.push(format!("{} lacks {missing}", device.name));
+        rejected.push(format!("{} lacks {missing}", device.name));
     }
     Err(Error::device(format_args!(
         "no usable Vulkan device: {}; a newer driver may help",
-        passed_over.join("; ")
+        rejected.join("; ")
     )))
 }
 
@@ -152,7 +122,7 @@ fn inspect(instance: &Instance, index: usize, raw: vk::PhysicalDevice, mask: Mas
         )
     };
     let offered = offered.unwrap_or_default();
-    let limits = drawable(mask.limits(properties.limits));
+    let limits = clamp_to_framebuffer(mask.limits(properties.limits));
     let mut missing = Vec::new();
     let mut driver = vk::PhysicalDeviceDriverProperties::default();
     let mut features = Features::default();
@@ -161,8 +131,8 @@ fn inspect(instance: &Instance, index: usize, raw: vk::PhysicalDevice, mask: Mas
         // SAFETY: Vulkan 1.2 knows the chained structure.
         unsafe { api.get_physical_device_properties2(raw, &mut chain) };
         let is_subset = has_extension(&offered, khr::portability_subset::NAME);
-        features = useful_features(api, raw, is_subset);
-        missing = requirements::lacking(features, &limits, float_depth.optimal_tiling_features);
+        features = supported_features(api, raw, is_subset);
+        missing = requirements::missing(features, &limits, float_depth.optimal_tiling_features);
     } else {
         missing.push("Vulkan 1.2".to_owned());
     }
@@ -188,12 +158,12 @@ fn inspect(instance: &Instance, index: usize, raw: vk::PhysicalDevice, mask: Mas
     extensions.extend(transform_feedback.then_some(ext::transform_feedback::NAME));
 
     let flags: Vec<_> = families.iter().map(|it| it.queue_flags).collect();
-    let chosen = Families::choose(&flags, instance.presents);
+    let chosen = QueueFamilies::choose(&flags, instance.presents);
     let timed = chosen.as_ref().filter(|_| mask != Mask::All);
     let timestamp_bits = timed.map_or(0, |it| families[it.graphics as usize].timestamp_valid_bits);
     let families = chosen.unwrap_or_else(|| {
         missing.push("a graphics queue".to_owned());
-        Families::default()
+        QueueFamilies::default()
     });
 
     let text = |name: Result<&CStr, _>| name.unwrap_or_default().to_string_lossy().into_owned();
@@ -242,114 +212,11 @@ fn inspect(instance: &Instance, index: usize, raw: vk::PhysicalDevice, mask: Mas
     }
 }
 
-/// Makes the largest image one that can also be drawn to.
-fn drawable(mut limits: vk::PhysicalDeviceLimits) -> vk::PhysicalDeviceLimits {
+/// Lowers the image size limit to one that can also be rendered to.
+fn clamp_to_framebuffer(mut limits: vk::PhysicalDeviceLimits) -> vk::PhysicalDeviceLimits {
     let framebuffer = [limits.max_framebuffer_width, limits.max_framebuffer_height];
-    for side in framebuffer
-        .into_iter()
-        .chain(limits.max_viewport_dimensions)
-    {
+    for side in [framebuffer, limits.max_viewport_dimensions].concat() {
         limits.max_image_dimension2_d = limits.max_image_dimension2_d.min(side);
     }
     limits
-}
-
-/// A copy of a feature structure with only the named features left on.
-macro_rules! only {
-    ($Type:ident, $offered:expr, [$($feature:ident),* $(,)?]) => {
-        vk::$Type { $($feature: $offered.$feature,)* ..Default::default() }
-    };
-}
-
-fn useful_features(api: &ash::Instance, raw: vk::PhysicalDevice, is_subset: bool) -> Features {
-    let Features {
-        mut v11, mut v12, ..
-    } = Features::default();
-    let mut subset = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
-    let mut chain = vk::PhysicalDeviceFeatures2::default()
-        .push_next(&mut v11)
-        .push_next(&mut v12);
-    if is_subset {
-        chain = chain.push_next(&mut subset);
-    }
-    // SAFETY: the caller checked for Vulkan 1.2, which knows the chained structures.
-    unsafe { api.get_physical_device_features2(raw, &mut chain) };
-    let core = chain.features;
-    Features {
-        core: only!(
-            PhysicalDeviceFeatures,
-            core,
-            [
-                depth_clamp,
-                draw_indirect_first_instance,
-                fragment_stores_and_atomics,
-                full_draw_index_uint32,
-                fill_mode_non_solid,
-                multi_draw_indirect,
-                pipeline_statistics_query,
-                sample_rate_shading,
-                sampler_anisotropy,
-                shader_sampled_image_array_dynamic_indexing,
-                shader_storage_buffer_array_dynamic_indexing,
-                shader_storage_image_extended_formats,
-                sparse_binding,
-                sparse_residency_image2_d,
-                tessellation_shader,
-                vertex_pipeline_stores_and_atomics,
-            ]
-        ),
-        v11: only!(
-            PhysicalDeviceVulkan11Features,
-            v11,
-            [
-                multiview,
-                multiview_tessellation_shader,
-                shader_draw_parameters,
-            ]
-        ),
-        v12: only!(
-            PhysicalDeviceVulkan12Features,
-            v12,
-            [
-                descriptor_binding_partially_bound,
-                descriptor_binding_sampled_image_update_after_bind,
-                descriptor_binding_update_unused_while_pending,
-                descriptor_indexing,
-                draw_indirect_count,
-                runtime_descriptor_array,
-                scalar_block_layout,
-                shader_sampled_image_array_non_uniform_indexing,
-                timeline_semaphore,
-            ]
-        ),
-        portability: is_subset.then_some(only!(
-            PhysicalDevicePortabilitySubsetFeaturesKHR,
-            subset,
-            [
-                mutable_comparison_samplers,
-                shader_sample_rate_interpolation_functions
-            ]
-        )),
-    }
-}
-
-fn capabilities(Features { core, v11, v12, .. }: &Features, sparse_queue: bool) -> Capabilities {
-    let all = |features: &[vk::Bool32]| !features.contains(&vk::FALSE);
-    Capabilities {
-        sparse_residency: sparse_queue
-            && all(&[core.sparse_binding, core.sparse_residency_image2_d]),
-        wireframe: all(&[core.fill_mode_non_solid]),
-        anisotropy: all(&[core.sampler_anisotropy]),
-        multiview: all(&[v11.multiview]),
-        multiview_tessellation: all(&[v11.multiview_tessellation_shader]),
-        dynamic_sampler_indexing: all(&[core.shader_sampled_image_array_dynamic_indexing]),
-        descriptor_indexing: all(&[
-            v12.descriptor_binding_partially_bound,
-            v12.runtime_descriptor_array,
-            v12.shader_sampled_image_array_non_uniform_indexing,
-        ]),
-        multi_draw_indirect: all(&[core.multi_draw_indirect, core.draw_indirect_first_instance]),
-        pipeline_statistics: all(&[core.pipeline_statistics_query]),
-        ..Capabilities::default()
-    }
 }

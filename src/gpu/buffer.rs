@@ -8,13 +8,16 @@ use bytemuck::Pod;
 use gpu_allocator::MemoryLocation;
 use gpu_allocator::vulkan::{Allocation, AllocationCreateDesc, AllocationScheme};
 
-use super::access::{Access, History, Use};
-use super::device::{Context, Device, lock};
+use super::access::{Access, AccessState, Resource, Use};
+use super::device::Device;
+use super::error::Context;
 use super::faults::Call;
-use super::lifetime::Owned;
+use super::lock::lock;
+use super::owned::Owned;
 use crate::{Error, Result};
 
-/// Vulkan promises coherent memory for every buffer, and only that is mapped, so nothing is flushed.
+/// Vulkan promises coherent memory for every buffer, and only that is mapped, so nothing is
+/// flushed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Location {
     Device,
@@ -47,7 +50,7 @@ impl Memory {
         location: Location,
         linear: bool,
     ) -> Result<Self> {
-        let desc = AllocationCreateDesc {
+        let mut desc = AllocationCreateDesc {
             name,
             requirements,
             location: match location {
@@ -65,14 +68,8 @@ impl Memory {
             // Dropped objects may still hold memory, and what is left may be less than a whole
             // block. An allocation that is dedicated to no buffer is a block of just this size.
             device.wait_idle()?;
-            let allocation_scheme = AllocationScheme::DedicatedBuffer(vk::Buffer::null());
-            Self::allocate(
-                device,
-                &AllocationCreateDesc {
-                    allocation_scheme,
-                    ..desc
-                },
-            )
+            desc.allocation_scheme = AllocationScheme::DedicatedBuffer(vk::Buffer::null());
+            Self::allocate(device, &desc)
         })
     }
 
@@ -81,7 +78,7 @@ impl Memory {
         let mib = size.div_ceil(1 << 20);
         let action = format_args!("find {mib} MiB for \"{name}\"");
         let call = Call::Allocate(device.allocated_bytes() + size);
-        device.faults.at(call, name).context(action)?;
+        device.faults.check(call, name).context(action)?;
 
         let mut allocator = lock(&device.allocator);
         let mut allocation = allocator.allocate(desc).context(action)?;
@@ -89,7 +86,7 @@ impl Memory {
         if device.mask.is_minimal()
             && let Some(bytes) = allocation.mapped_slice_mut()
         {
-            // NaN as any float. A software driver's fresh memory would be a forgiving zero.
+            // NaN as any float. A software driver's zeroed memory would hide uninitialised reads.
             bytes.fill(0xff);
         }
         let device = device.clone();
@@ -113,7 +110,7 @@ impl Memory {
 impl Drop for Memory {
     fn drop(&mut self) {
         let allocation = std::mem::take(&mut self.allocation);
-        self.device.retire(move |device| {
+        self.device.defer_destroy(move |device| {
             device.allocated_bytes.fetch_sub(allocation.size(), Relaxed);
             // Freeing fails only for an allocation from another allocator.
             _ = lock(&device.allocator).free(allocation);
@@ -125,7 +122,7 @@ pub struct Buffer {
     handle: Owned<vk::Buffer>,
     memory: Memory,
     size: u64,
-    pub(super) history: Mutex<History>,
+    state: Mutex<AccessState>,
 }
 
 impl Buffer {
@@ -168,7 +165,7 @@ impl Buffer {
             handle,
             memory,
             size,
-            history: Mutex::default(),
+            state: Mutex::default(),
         })
     }
 
@@ -211,7 +208,11 @@ impl Buffer {
     }
 
     pub fn used_as(&self, access: Access) -> Use<'_> {
-        Use::Buffer(self, access)
+        Use {
+            resource: Resource::Buffer(self.raw()),
+            access,
+            state: &self.state,
+        }
     }
 
     /// The bytes of a mapped buffer that no unfinished recording uses.

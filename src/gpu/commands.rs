@@ -7,35 +7,37 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::access::Use;
-use super::device::{Context, Device, lock};
+use super::access::{Resource, Use};
+use super::device::Device;
+use super::error::Context;
 use super::faults::Call;
-use super::lifetime::Owned;
-use super::meter::{Meter, PassStats};
+use super::lock::lock;
+use super::owned::Owned;
+use super::queries::{PassQueries, PassStats};
 use crate::Result;
 
 #[derive(Clone, Copy)]
 enum State {
     Idle,
-    /// Both hold the recording's number in the device's graveyard.
+    /// This and `Running` hold the recording's number in the deletion queue.
     Recording(u64),
     Running(u64),
 }
 
-/// Goes round [`begin`](Self::begin), record, [`submit`](Self::submit), [`wait`](Self::wait).
+/// Cycles through [`begin`](Self::begin), record, [`submit`](Self::submit), [`wait`](Self::wait).
 pub struct Commands {
     pub(super) device: Arc<Device>,
     raw: vk::CommandBuffer,
-    /// The label round each whole recording.
+    /// The debug label that encloses each recording.
     name: CString,
     state: State,
     pool: Owned<vk::CommandPool>,
     fence: Owned<vk::Fence>,
-    meter: Meter,
+    queries: PassQueries,
     stats: Vec<PassStats>,
     waits: Vec<vk::SemaphoreSubmitInfo<'static>>,
     signals: Vec<vk::SemaphoreSubmitInfo<'static>>,
-    /// Room that is reused, so that recording allocates nothing.
+    /// Scratch space, reused so that recording allocates nothing.
     buffer_barriers: Vec<vk::BufferMemoryBarrier2<'static>>,
     image_barriers: Vec<vk::ImageMemoryBarrier2<'static>>,
     label: Vec<u8>,
@@ -48,16 +50,15 @@ impl Commands {
             .flags(vk::CommandPoolCreateFlags::TRANSIENT)
             .queue_family_index(device.queues.families.graphics);
         // SAFETY: the device has a queue of this family.
-        let pool = Owned::new(device, name, unsafe {
-            api.create_command_pool(&info, None)
-        })?;
+        let pool = unsafe { api.create_command_pool(&info, None) };
+        let pool = Owned::new(device, name, pool)?;
         let info = vk::CommandBufferAllocateInfo::default()
             .command_pool(pool.raw())
             .command_buffer_count(1);
         // SAFETY: nothing else has the pool, which frees the buffer along with itself.
         let buffers = unsafe { api.allocate_command_buffers(&info) };
         let call = Call::Create(vk::ObjectType::COMMAND_BUFFER);
-        let raw = (device.faults.at(call, name).and(buffers)).context("record commands")?[0];
+        let raw = (device.faults.check(call, name).and(buffers)).context("record commands")?[0];
         // SAFETY: the default is an unsignalled fence.
         let fence = unsafe { api.create_fence(&vk::FenceCreateInfo::default(), None) };
         Ok(Self {
@@ -67,7 +68,7 @@ impl Commands {
             state: State::Idle,
             pool,
             fence: Owned::new(device, name, fence)?,
-            meter: Meter::new(device, name)?,
+            queries: PassQueries::new(device, name)?,
             stats: Vec::new(),
             waits: Vec::new(),
             signals: Vec::new(),
@@ -115,8 +116,8 @@ impl Commands {
                 .and_then(|()| api.begin_command_buffer(self.raw, &info))
         }
         .context("record commands")?;
-        self.state = State::Recording(self.device.recording_began());
-        self.meter.reset();
+        self.state = State::Recording(lock(&self.device.deletion_queue).recording_began());
+        self.queries.reset();
         // RenderDoc forgets a name with each recording.
         self.device.set_c_name(self.raw, &self.name);
         self.open_label(&self.name);
@@ -124,7 +125,7 @@ impl Commands {
     }
 
     /// Runs a recording that an error left open, and waits for it. Its barriers must run before
-    /// any later ones, because its resources remember them.
+    /// any later ones, because its resources' tracked state includes them.
     pub fn finish_if_cut_short(&mut self) -> Result<()> {
         if let State::Recording(_) = self.state {
             self.submit()?;
@@ -135,13 +136,13 @@ impl Commands {
 
     /// Holds `stages` of this recording back until `semaphore` reaches `value`.
     pub fn wait_for(&mut self, semaphore: &Semaphore, value: u64, stages: vk::PipelineStageFlags2) {
-        self.waits.push(semaphore.at(value, stages));
+        self.waits.push(semaphore.submit_info(value, stages));
     }
 
     /// Raises `semaphore` to `value` when this recording has finished.
     pub fn signal(&mut self, semaphore: &Semaphore, value: u64) {
         let all = vk::PipelineStageFlags2::ALL_COMMANDS;
-        self.signals.push(semaphore.at(value, all));
+        self.signals.push(semaphore.submit_info(value, all));
     }
 
     pub fn submit(&mut self) -> Result<()> {
@@ -162,7 +163,7 @@ impl Commands {
                 device.raw.end_command_buffer(self.raw)?;
                 (device.synchronization).queue_submit2(queue, &batch, self.fence.raw())?;
             }
-            device.recording_submitted(number);
+            lock(&device.deletion_queue).recording_submitted(number);
             Ok(())
         });
         self.waits.clear();
@@ -181,15 +182,16 @@ impl Commands {
         // SAFETY: the fence was submitted.
         let done =
             unsafe { (self.device.raw).wait_for_fences(&[self.fence.raw()], true, u64::MAX) };
-        // A lost device no longer uses anything either.
+        // Even if the wait failed: a lost device no longer uses anything.
         self.finish();
-        self.device.waited(&self.name.to_string_lossy(), done)?;
-        self.meter.read(&mut self.stats)
+        self.device.check_wait(&self.name.to_string_lossy(), done)?;
+        self.queries.read(&mut self.stats)
     }
 
     fn finish(&mut self) {
         if let State::Recording(number) | State::Running(number) = self.state {
-            self.device.recording_finished(number);
+            lock(&self.device.deletion_queue).recording_finished(number);
+            self.device.destroy_ready();
         }
         self.state = State::Idle;
     }
@@ -207,11 +209,11 @@ impl Commands {
         record: impl FnOnce(&mut Self) -> T,
     ) -> T {
         self.label(name, |commands| {
-            let measured = commands.meter.start(commands.raw, name);
+            let measured = commands.queries.start(commands.raw, name);
             commands.barrier(uses);
             let value = record(commands);
             if let Some(pass) = measured {
-                commands.meter.stop(commands.raw, pass);
+                commands.queries.stop(commands.raw, pass);
             }
             value
         })
@@ -243,43 +245,43 @@ impl Commands {
         }
     }
 
-    /// Makes each resource ready for its use. Not inside rendering.
+    /// Records the barrier that each use needs, if any. Not allowed inside dynamic rendering.
     pub fn barrier(&mut self, uses: &[Use]) {
         let raw = self.raw();
         let (buffers, images) = (&mut self.buffer_barriers, &mut self.image_barriers);
         buffers.clear();
         images.clear();
-        for &resource in uses {
+        for &Use {
+            resource,
+            access,
+            state,
+        } in uses
+        {
+            let layout = matches!(resource, Resource::Image(..)).then(|| access.layout());
+            let Some(barrier) = lock(state).advance(access, layout) else {
+                continue;
+            };
             match resource {
-                Use::Buffer(buffer, access) => {
-                    buffers.extend(lock(&buffer.history).advance(access, None).map(|it| {
-                        vk::BufferMemoryBarrier2::default()
-                            .src_stage_mask(it.before.stages)
-                            .src_access_mask(it.before.flags)
-                            .dst_stage_mask(it.after.stages)
-                            .dst_access_mask(it.after.flags)
-                            .buffer(buffer.raw())
-                            .size(vk::WHOLE_SIZE)
-                    }));
-                }
-                Use::Image(image, access) => {
-                    let layout = access.layout();
-                    images.extend(
-                        lock(&image.history)
-                            .advance(access, Some(layout))
-                            .map(|it| {
-                                vk::ImageMemoryBarrier2::default()
-                                    .src_stage_mask(it.before.stages)
-                                    .src_access_mask(it.before.flags)
-                                    .dst_stage_mask(it.after.stages)
-                                    .dst_access_mask(it.after.flags)
-                                    .old_layout(it.old_layout)
-                                    .new_layout(layout)
-                                    .image(image.raw())
-                                    .subresource_range(image.desc.range())
-                            }),
-                    );
-                }
+                Resource::Buffer(buffer) => buffers.push(
+                    vk::BufferMemoryBarrier2::default()
+                        .src_stage_mask(barrier.before.stages)
+                        .src_access_mask(barrier.before.flags)
+                        .dst_stage_mask(barrier.after.stages)
+                        .dst_access_mask(barrier.after.flags)
+                        .buffer(buffer)
+                        .size(vk::WHOLE_SIZE),
+                ),
+                Resource::Image(image, range) => images.push(
+                    vk::ImageMemoryBarrier2::default()
+                        .src_stage_mask(barrier.before.stages)
+                        .src_access_mask(barrier.before.flags)
+                        .dst_stage_mask(barrier.after.stages)
+                        .dst_access_mask(barrier.after.flags)
+                        .old_layout(barrier.old_layout)
+                        .new_layout(access.layout())
+                        .image(image)
+                        .subresource_range(range),
+                ),
             }
         }
         if buffers.is_empty() && images.is_empty() {
@@ -295,7 +297,7 @@ impl Commands {
 
 impl Drop for Commands {
     fn drop(&mut self) {
-        // If either fails the device is lost, and no longer uses anything.
+        // Errors are ignored: they mean that the device is lost, and no longer uses anything.
         if !self.waits.is_empty() && !std::thread::panicking() {
             // A swapchain's semaphore cannot be destroyed until something has waited for it.
             _ = self.finish_if_cut_short();
@@ -308,7 +310,7 @@ impl Drop for Commands {
 pub struct Semaphore(Owned<vk::Semaphore>);
 
 impl Semaphore {
-    /// A counter that starts at 0.
+    /// A timeline semaphore that starts at 0.
     pub fn timeline(device: &Arc<Device>, name: &str) -> Result<Self> {
         Self::new(device, name, vk::SemaphoreType::TIMELINE)
     }
@@ -317,10 +319,8 @@ impl Semaphore {
         let mut kind = vk::SemaphoreTypeCreateInfo::default().semaphore_type(kind);
         let info = vk::SemaphoreCreateInfo::default().push_next(&mut kind);
         // SAFETY: Vulkan 1.2 has both kinds of semaphore.
-        Owned::new(device, name, unsafe {
-            device.raw.create_semaphore(&info, None)
-        })
-        .map(Self)
+        let semaphore = unsafe { device.raw.create_semaphore(&info, None) };
+        Owned::new(device, name, semaphore).map(Self)
     }
 
     pub fn raw(&self) -> vk::Semaphore {
@@ -335,20 +335,23 @@ impl Semaphore {
             .values(&values);
         let device = self.0.device();
         // SAFETY: the semaphore is alive.
-        device.waited("timeline", unsafe {
-            device.raw.wait_semaphores(&info, u64::MAX)
-        })
+        let result = unsafe { device.raw.wait_semaphores(&info, u64::MAX) };
+        device.check_wait("timeline", result)
     }
 
-    /// How far a timeline has come.
+    /// A timeline semaphore's current value.
     pub fn value(&self) -> Result<u64> {
         let device = self.0.device();
         // SAFETY: the semaphore is alive.
         let value = unsafe { device.raw.get_semaphore_counter_value(self.raw()) };
-        device.waited("timeline's value", value)
+        device.check_wait("timeline's value", value)
     }
 
-    fn at(&self, value: u64, stages: vk::PipelineStageFlags2) -> vk::SemaphoreSubmitInfo<'static> {
+    fn submit_info(
+        &self,
+        value: u64,
+        stages: vk::PipelineStageFlags2,
+    ) -> vk::SemaphoreSubmitInfo<'static> {
         vk::SemaphoreSubmitInfo::default()
             .semaphore(self.raw())
             .value(value)

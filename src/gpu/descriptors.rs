@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::device::{Context, Device};
+use super::device::Device;
+use super::error::Context;
 use super::faults::Call;
 use super::{Access, Buffer, Image, Owned, Sampler};
 use crate::Result;
@@ -104,8 +105,8 @@ impl DescriptorSet {
         // SAFETY: nothing else has the pool, which was sized for this set.
         let sets = unsafe { device.raw.allocate_descriptor_sets(&info) };
         let call = Call::Create(vk::ObjectType::DESCRIPTOR_SET);
-        let raw =
-            (device.faults.at(call, name).and(sets)).context(format_args!("create \"{name}\""))?[0];
+        let raw = (device.faults.check(call, name).and(sets))
+            .context(format_args!("create \"{name}\""))?[0];
         device.set_name(raw, name);
 
         let layout = layout.clone();

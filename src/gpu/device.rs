@@ -1,23 +1,28 @@
-//! The logical device, and the wording of its failures.
+//! The logical device, and every call that submits work to it or waits for it.
 
 use std::ffi::{CStr, CString};
-use std::fmt::Display;
 use std::mem::ManuallyDrop;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
+use ash::prelude::VkResult;
 use ash::{ext, khr, vk};
 use gpu_allocator::AllocationSizes;
 use gpu_allocator::vulkan::{Allocator, AllocatorCreateDesc};
 
-use super::adapter::{Adapter, Capabilities, DeviceInfo};
-use super::faults::Faults;
+use super::adapter::{Adapter, DeviceInfo};
+use super::deletion_queue::DeletionQueue;
+use super::error::Context;
+use super::faults::{Call, FaultInjector};
+use super::features::Capabilities;
 use super::instance::Instance;
-use super::lifetime::Graveyard;
+use super::lock::lock;
 use super::mask::Mask;
 use super::queues::Queues;
 use super::quirks::Quirks;
-use crate::{Error, Result};
+use crate::Result;
+
+type Destructor = Box<dyn FnOnce(&Device) + Send>;
 
 pub struct Device {
     pub raw: ash::Device,
@@ -35,9 +40,9 @@ pub struct Device {
     pub(super) queues: Queues,
     pub(super) allocator: ManuallyDrop<Mutex<Allocator>>,
     pub(super) allocated_bytes: AtomicU64,
-    pub(super) graveyard: Mutex<Graveyard>,
+    pub(super) deletion_queue: Mutex<DeletionQueue<Destructor>>,
     pub(super) mask: Mask,
-    pub faults: Faults,
+    pub faults: FaultInjector,
     pub instance: Instance,
 }
 
@@ -76,9 +81,9 @@ impl Device {
             timestamp_bits: adapter.timestamp_bits,
             queues: Queues::new(&raw, adapter.families),
             allocated_bytes: AtomicU64::new(0),
-            graveyard: Mutex::default(),
+            deletion_queue: Mutex::new(DeletionQueue::new()),
             mask: adapter.mask,
-            faults: Faults::from_environment(),
+            faults: FaultInjector::from_environment(),
             raw,
             instance,
         }))
@@ -115,6 +120,77 @@ impl Device {
     pub fn allocated_bytes(&self) -> u64 {
         self.allocated_bytes.load(Ordering::Relaxed)
     }
+
+    /// Runs `submit` with a family's queue locked, unless the device has failed.
+    pub(super) fn submit_to(
+        &self,
+        family: u32,
+        name: &str,
+        submit: impl FnOnce(vk::Queue) -> VkResult<()>,
+    ) -> VkResult<()> {
+        let queue = self.queues.lock(family);
+        self.queues
+            .latch_failure(self.faults.check(Call::Submit, name))?;
+        // Work that the queue accepted counts as submitted, even if another thread has since
+        // failed.
+        submit(*queue).or_else(|cause| self.queues.latch_failure(Err(cause)))
+    }
+
+    /// Checks the result of a wait for submitted work, or of a query about it.
+    pub(super) fn check_wait<T>(&self, name: &str, result: VkResult<T>) -> Result<T> {
+        let result = self.faults.check(Call::Wait, name).and(result);
+        self.queues.latch_failure(result).context("finish its work")
+    }
+
+    /// Submits a batch to the sparse-binding queue. The device must have sparse images.
+    ///
+    /// # Safety
+    /// The batch must be valid, and ordered by its semaphores against all work on the same pages.
+    pub unsafe fn bind_sparse(&self, batch: vk::BindSparseInfo) -> Result<()> {
+        let family = self.queues.families.sparse.expect("the caller checked");
+        // SAFETY: the queue is locked; the rest is the caller's promise.
+        let bind =
+            |queue| unsafe { (self.raw).queue_bind_sparse(queue, &[batch], vk::Fence::null()) };
+        (self.submit_to(family, "sparse binds", bind)).context("bind sparse pages")
+    }
+
+    /// Forgets an injected device loss, which is quicker than opening another device.
+    #[cfg(test)]
+    pub fn revive(&self) {
+        *lock(&self.queues.failure) = None;
+    }
+
+    /// Waits for all submitted work and runs the deferred destructors. Too slow for every frame.
+    pub fn wait_idle(&self) -> Result<()> {
+        let _queues = self.queues.lock_all();
+        // SAFETY: every queue is locked.
+        let idle = unsafe { self.raw.device_wait_idle() };
+        lock(&self.deletion_queue).device_idle();
+        self.destroy_ready();
+        self.check_wait("device", idle)
+    }
+
+    /// How many objects, allocations and other holders of the device there are, dropped ones that
+    /// are not yet destroyed included; and the bytes of Vulkan's own allocations.
+    #[cfg(test)]
+    pub fn census(self: &Arc<Self>) -> (usize, u64) {
+        let waiting = lock(&self.deletion_queue).waiting.len();
+        let blocks = lock(&self.allocator).generate_report().total_capacity_bytes;
+        (Arc::strong_count(self) + waiting, blocks)
+    }
+
+    /// Runs `destructor` once every recording that has begun so far is finished.
+    pub(super) fn defer_destroy(&self, destructor: impl FnOnce(&Device) + Send + 'static) {
+        lock(&self.deletion_queue).push(Box::new(destructor));
+        self.destroy_ready();
+    }
+
+    pub(super) fn destroy_ready(&self) {
+        let mut deletion_queue = lock(&self.deletion_queue);
+        while let Some(destructor) = deletion_queue.pop_ready() {
+            destructor(self);
+        }
+    }
 }
 
 impl Drop for Device {
@@ -122,7 +198,7 @@ impl Drop for Device {
         // A lost device is idle too.
         _ = self.wait_idle();
         // SAFETY: every object and recording holds the device, so all are gone, and with the last
-        // recording the graveyard was emptied. The allocator is not used again.
+        // recording the deletion queue was emptied. The allocator is not used again.
         unsafe {
             ManuallyDrop::drop(&mut self.allocator);
             self.raw.destroy_device(None);
@@ -164,52 +240,4 @@ fn create(instance: &Instance, adapter: &Adapter) -> Result<ash::Device> {
     }
     // SAFETY: `info` points at locals and asks only for what the adapter offered.
     unsafe { instance.raw.create_device(adapter.raw, &info, None) }.context("start")
-}
-
-/// Turns a Vulkan or allocator failure into "the GPU could not `action`", with cause and remedy.
-pub trait Context<T> {
-    fn context(self, action: impl Display) -> Result<T>;
-}
-
-impl<T> Context<T> for ash::prelude::VkResult<T> {
-    fn context(self, action: impl Display) -> Result<T> {
-        self.map_err(|cause| match cause {
-            vk::Result::ERROR_OUT_OF_DEVICE_MEMORY | vk::Result::ERROR_OUT_OF_HOST_MEMORY => {
-                Error::out_of_memory(failure(
-                    action,
-                    "it is out of memory; close other programs, or use a smaller picture, fewer samples or a lighter scene",
-                ))
-            }
-            vk::Result::ERROR_DEVICE_LOST => failure(
-                action,
-                "the device was lost; try a smaller picture or less tessellation, or a newer driver",
-            ),
-            _ => failure(action, cause),
-        })
-    }
-}
-
-impl<T> Context<T> for gpu_allocator::Result<T> {
-    fn context(self, action: impl Display) -> Result<T> {
-        use gpu_allocator::AllocationError::{FailedToMap, Internal, OutOfMemory};
-        match self {
-            // The allocator passes a lack of host memory on only as text.
-            Err(Internal(text)) if !text.contains("OUT_OF_HOST_MEMORY") => {
-                Err(failure(action, text))
-            }
-            Err(OutOfMemory | FailedToMap(_) | Internal(_)) => {
-                Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY).context(action)
-            }
-            other => other.map_err(|cause| failure(action, cause)),
-        }
-    }
-}
-
-fn failure(action: impl Display, cause: impl Display) -> Error {
-    Error::device(format_args!("the GPU could not {action}: {cause}"))
-}
-
-/// Ignores poisoning, so that objects can still be freed while a panic unwinds.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,5 +1,7 @@
 //! Copies, bindings, draws and dispatches. Copies place their own barriers.
 
+use std::ops::Range;
+
 use ash::vk;
 use bytemuck::Pod;
 
@@ -94,27 +96,25 @@ impl Commands {
         record!(self.cmd_bind_index_buffer(buffer.raw(), 0, vk::IndexType::UINT32));
     }
 
-    pub fn draw(&mut self, vertices: std::ops::Range<u32>, instances: std::ops::Range<u32>) {
+    pub fn draw(&mut self, vertices: Range<u32>, instances: Range<u32>) {
         let (count, copies) = (vertices.len() as u32, instances.len() as u32);
         record!(self.cmd_draw(count, copies, vertices.start, instances.start));
     }
 
-    pub fn draw_indexed(&mut self, indices: std::ops::Range<u32>) {
+    pub fn draw_indexed(&mut self, indices: Range<u32>) {
         record!(self.cmd_draw_indexed(indices.len() as u32, 1, indices.start, 0, 0));
     }
 
     /// Runs some of the commands in `buffer`; more than one needs `multi_draw_indirect`.
-    pub fn draw_indexed_indirect(&mut self, buffer: &Buffer, draws: std::ops::Range<u32>) {
+    pub fn draw_indexed_indirect(&mut self, buffer: &Buffer, draws: Range<u32>) {
         let stride = size_of::<vk::DrawIndexedIndirectCommand>() as u32;
-        let (offset, count) = (
-            u64::from(draws.start) * u64::from(stride),
-            draws.len() as u32,
-        );
+        let offset = u64::from(draws.start) * u64::from(stride);
+        let count = draws.len() as u32;
         record!(self.cmd_draw_indexed_indirect(buffer.raw(), offset, count, stride));
     }
 
-    /// Keeps the triangles that `draw` makes with the bound pipeline in `vertices`, and writes
-    /// their size to `byte_count`. With no transform feedback, that is left to the shaders.
+    /// Captures the triangles of `draw` in `vertices` by transform feedback, and writes their size
+    /// to `byte_count`. On a device without it, the shaders must store both themselves.
     pub fn capture(
         &mut self,
         vertices: &Buffer,

@@ -1,21 +1,21 @@
-//! Failures on demand, for tests. A release build has none.
+//! Fault injection, for tests. A release build has none.
 
 use std::sync::Mutex;
 
 use ash::prelude::VkResult;
 use ash::vk;
 
-use super::device::lock;
+use super::lock::lock;
 use crate::error::test_variable;
 
 /// `KIND:FIRST:LAST` fails those of the calls that can fail in that way, counted from 1.
 const VARIABLE: &str = "SELVAGE_TEST_FAULT";
 
-/// What the device is about to be asked.
+/// A kind of Vulkan call that can be made to fail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Call {
     Create(vk::ObjectType),
-    /// With the bytes that would be allocated afterwards, in all.
+    /// Holds the total bytes in use if the allocation succeeds.
     Allocate(u64),
     Submit,
     Wait,
@@ -24,7 +24,7 @@ pub enum Call {
 }
 
 impl Call {
-    /// How it typically fails.
+    /// The error that this kind of call typically returns.
     pub fn failure(self) -> vk::Result {
         match self {
             Self::Create(_) | Self::Allocate(_) => vk::Result::ERROR_OUT_OF_DEVICE_MEMORY,
@@ -34,32 +34,32 @@ impl Call {
     }
 }
 
-/// Hears of each call and the name of what it is for, and may fail it.
-type Script = Box<dyn FnMut(Call, &str) -> VkResult<()> + Send>;
+/// Gets each call and the name of its object, and may fail it.
+type Hook = Box<dyn FnMut(Call, &str) -> VkResult<()> + Send>;
 
-pub struct Faults(Mutex<Option<Script>>);
+pub struct FaultInjector(Mutex<Option<Hook>>);
 
-impl Faults {
+impl FaultInjector {
     pub fn from_environment() -> Self {
-        let script = test_variable(VARIABLE)
+        let hook = test_variable(VARIABLE)
             .map(|text| parse(&text).unwrap_or_else(|| panic!("{VARIABLE} cannot be {text}")));
-        Self(Mutex::new(script))
+        Self(Mutex::new(hook))
     }
 
     #[cfg(test)]
-    pub fn follow(&self, script: impl FnMut(Call, &str) -> VkResult<()> + Send + 'static) {
-        *lock(&self.0) = Some(Box::new(script));
+    pub fn follow(&self, hook: impl FnMut(Call, &str) -> VkResult<()> + Send + 'static) {
+        *lock(&self.0) = Some(Box::new(hook));
     }
 
-    pub fn at(&self, call: Call, name: &str) -> VkResult<()> {
+    pub fn check(&self, call: Call, name: &str) -> VkResult<()> {
         match &mut *lock(&self.0) {
-            Some(script) => script(call, name),
+            Some(hook) => hook(call, name),
             None => Ok(()),
         }
     }
 }
 
-fn parse(text: &str) -> Option<Script> {
+fn parse(text: &str) -> Option<Hook> {
     let (kind, range) = text.split_once(':')?;
     let (first, last) = range.split_once(':')?;
     let failing = first.parse::<u32>().ok()?..=last.parse().ok()?;

@@ -11,21 +11,18 @@ pub const FRAMES_IN_FLIGHT: usize = 2;
 pub struct Frames {
     slots: Vec<Commands>,
     current: usize,
-    /// Only for the quirk `query_needs_pipeline`.
+    /// Bound as each frame begins, on a driver with the quirk `query_needs_pipeline`.
     idle_pipeline: Option<Pipeline>,
 }
 
 impl Frames {
     pub fn new(device: &Arc<Device>) -> Result<Self> {
         let slot = |index| Commands::new(device, &format!("frame {index}"));
+        let idle_pipeline = (device.quirks.query_needs_pipeline).then(|| idle_pipeline(device));
         Ok(Self {
             slots: (0..FRAMES_IN_FLIGHT).map(slot).collect::<Result<_>>()?,
             current: 0,
-            idle_pipeline: device
-                .quirks
-                .query_needs_pipeline
-                .then(|| idle_pipeline(device))
-                .transpose()?,
+            idle_pipeline: idle_pipeline.transpose()?,
         })
     }
 

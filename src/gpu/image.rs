@@ -5,10 +5,12 @@ use std::sync::{Arc, Mutex};
 
 use ash::vk;
 
-use super::access::{Access, History, Use};
+use super::access::{Access, AccessState, Resource, Use};
 use super::buffer::Memory;
-use super::device::{Context, Device, lock};
-use super::lifetime::Owned;
+use super::device::Device;
+use super::error::Context;
+use super::lock::lock;
+use super::owned::Owned;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,7 +21,7 @@ pub struct ImageDesc {
     pub mip_levels: u32,
     pub layers: u32,
     pub samples: u32,
-    /// Of the view that covers the whole image.
+    /// The type of the view that covers the whole image.
     pub view_type: vk::ImageViewType,
     /// With `SPARSE_BINDING` the image gets no memory of its own.
     pub flags: vk::ImageCreateFlags,
@@ -45,7 +47,7 @@ impl ImageDesc {
         vk::Extent2D { width, height }
     }
 
-    /// Every level and layer.
+    /// The subresource range of every level and layer.
     pub fn range(&self) -> vk::ImageSubresourceRange {
         let aspect = match self.format {
             vk::Format::D16_UNORM | vk::Format::D32_SFLOAT => vk::ImageAspectFlags::DEPTH,
@@ -58,16 +60,16 @@ impl ImageDesc {
     }
 }
 
-/// An image and a view of all of it, or of a [`part`](Self::part). All its levels and layers are in one layout.
+/// An image and one view of it. All its levels and layers share one layout.
 pub struct Image {
     pub desc: ImageDesc,
     raw: vk::Image,
     view: Owned<vk::ImageView>,
-    /// How many layers the view has, if it is of a part.
-    pub(super) part_layers: Option<u32>,
-    /// A swapchain owns its images, and a sparse image's user its memory.
+    /// The view's layer count, if it came from [`Self::part`].
+    pub(super) subview_layers: Option<u32>,
+    /// `None` for a swapchain image. A sparse image has no memory here: its user binds that.
     owned: Option<Arc<(Owned<vk::Image>, Option<Memory>)>>,
-    pub(super) history: Arc<Mutex<History>>,
+    pub(super) state: Arc<Mutex<AccessState>>,
 }
 
 impl Image {
@@ -122,9 +124,9 @@ impl Image {
             desc,
             raw,
             view: create_view(device, name, raw, &desc, desc.range())?,
-            part_layers: None,
+            subview_layers: None,
             owned: None,
-            history: Arc::default(),
+            state: Arc::default(),
         })
     }
 
@@ -146,9 +148,9 @@ impl Image {
             desc: self.desc,
             raw: self.raw,
             view: create_view(self.view.device(), name, self.raw, &array, range)?,
-            part_layers: Some(range.layer_count),
+            subview_layers: Some(range.layer_count),
             owned: self.owned.clone(),
-            history: self.history.clone(),
+            state: self.state.clone(),
         })
     }
 
@@ -161,13 +163,18 @@ impl Image {
     }
 
     pub fn used_as(&self, access: Access) -> Use<'_> {
-        Use::Image(self, access)
+        Use {
+            resource: Resource::Image(self.raw, self.desc.range()),
+            access,
+            state: &self.state,
+        }
     }
 
-    /// Tells the next barrier that the contents need not be kept. A part cannot speak for the whole.
+    /// Tells the next barrier that the contents need not be kept. Ignored for a partial view,
+    /// because the barrier covers the whole image.
     pub fn discard(&self) {
-        if self.part_layers.is_none() {
-            lock(&self.history).layout = vk::ImageLayout::UNDEFINED;
+        if self.subview_layers.is_none() {
+            lock(&self.state).layout = vk::ImageLayout::UNDEFINED;
         }
     }
 
@@ -204,10 +211,8 @@ pub struct Sampler(Owned<vk::Sampler>);
 impl Sampler {
     pub fn new(device: &Arc<Device>, name: &str, info: &vk::SamplerCreateInfo) -> Result<Self> {
         // SAFETY: `info` is a complete structure.
-        Owned::new(device, name, unsafe {
-            device.raw.create_sampler(info, None)
-        })
-        .map(Self)
+        let sampler = unsafe { device.raw.create_sampler(info, None) };
+        Owned::new(device, name, sampler).map(Self)
     }
 
     pub fn raw(&self) -> vk::Sampler {

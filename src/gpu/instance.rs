@@ -6,12 +6,13 @@ use std::sync::{Arc, Mutex};
 use ash::{ext, vk};
 use raw_window_handle::RawDisplayHandle;
 
-use super::device::{Context, lock};
+use super::error::Context;
+use super::lock::lock;
 use crate::{Error, Result};
 
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 
-/// What the validation layer has said.
+/// The validation layer's messages.
 #[derive(Clone, Default)]
 pub struct ValidationLog(Arc<Mutex<Messages>>);
 
@@ -23,13 +24,13 @@ struct Messages {
 }
 
 impl ValidationLog {
-    const KEPT: usize = 16;
+    const MAX_KEPT: usize = 16;
 
     pub fn count(&self) -> usize {
         lock(&self.0).count
     }
 
-    /// The first messages; the log starts again from nothing.
+    /// Empties the log, and returns the messages that it kept.
     #[cfg(test)]
     pub fn take(&self) -> Vec<String> {
         std::mem::take(&mut *lock(&self.0)).first
@@ -79,16 +80,16 @@ impl Instance {
             .api_version(vk::API_VERSION_1_2);
         let checks = [vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION];
         let mut checks = vk::ValidationFeaturesEXT::default().enabled_validation_features(&checks);
-        let mut listener = listener(&log);
+        let mut messenger = messenger_info(&log);
         let mut info = vk::InstanceCreateInfo::default()
             .flags(flags)
             .application_info(&application)
             .enabled_layer_names(&layers)
             .enabled_extension_names(&extensions);
         if validate {
-            info = info.push_next(&mut checks).push_next(&mut listener);
+            info = info.push_next(&mut checks).push_next(&mut messenger);
         }
-        // SAFETY: `info` points at locals, and the listener at `log`, which the instance keeps.
+        // SAFETY: `info` points at locals, and the messenger at `log`, which the instance keeps.
         let raw = unsafe { entry.create_instance(&info, None) }.map_err(|cause| match cause {
             vk::Result::ERROR_LAYER_NOT_PRESENT => Error::device(
                 "the Vulkan validation layer is not installed; install it \
@@ -106,15 +107,16 @@ impl Instance {
             messenger: None,
         };
         if validate {
-            instance.listen()?;
+            instance.create_messenger()?;
         }
         Ok(instance)
     }
 
-    fn listen(&mut self) -> Result<()> {
+    fn create_messenger(&mut self) -> Result<()> {
         let api = ext::debug_utils::Instance::new(&self.entry, &self.raw);
         // SAFETY: the extension is enabled, and `drop` removes the messenger before `log` goes.
-        let messenger = unsafe { api.create_debug_utils_messenger(&listener(&self.log), None) };
+        let messenger =
+            unsafe { api.create_debug_utils_messenger(&messenger_info(&self.log), None) };
         self.messenger = Some(messenger.context("listen to the validation layer")?);
         Ok(())
     }
@@ -134,7 +136,7 @@ impl Drop for Instance {
 
 fn load() -> Result<ash::Entry> {
     /// macOS has no loader of its own, and does not look where Homebrew and the Vulkan SDK put one.
-    const ELSEWHERE: &[&str] = match cfg!(target_os = "macos") {
+    const FALLBACK_PATHS: &[&str] = match cfg!(target_os = "macos") {
         true => &[
             "/opt/homebrew/lib/libvulkan.1.dylib",
             "/usr/local/lib/libvulkan.1.dylib",
@@ -143,10 +145,10 @@ fn load() -> Result<ash::Entry> {
     };
     // SAFETY: the library is a Vulkan loader, and the entry outlives all that it loads.
     let load_from = |path| unsafe { ash::Entry::load_from(path) }.ok();
-    // SAFETY: the same.
+    // SAFETY: the system's library is a Vulkan loader too.
     let usual = unsafe { ash::Entry::load() };
     usual.or_else(|cause| {
-        ELSEWHERE
+        FALLBACK_PATHS
             .iter()
             .find_map(load_from)
             .ok_or_else(|| no_driver(cause))
@@ -166,7 +168,7 @@ pub fn no_driver(cause: impl std::fmt::Display) -> Error {
     ))
 }
 
-fn listener(log: &ValidationLog) -> vk::DebugUtilsMessengerCreateInfoEXT<'static> {
+fn messenger_info(log: &ValidationLog) -> vk::DebugUtilsMessengerCreateInfoEXT<'static> {
     use vk::{
         DebugUtilsMessageSeverityFlagsEXT as Severity, DebugUtilsMessageTypeFlagsEXT as Kind,
     };
@@ -186,10 +188,10 @@ unsafe extern "system" fn on_message(
 ) -> vk::Bool32 {
     // SAFETY: the layer passes valid data for the length of this call.
     let text = unsafe { (*data).message_as_c_str() }.unwrap_or_default();
-    // SAFETY: `listener` passed this pointer, and the instance keeps what it points at.
+    // SAFETY: `messenger_info` passed this pointer, and the instance keeps what it points at.
     let mut messages = lock(unsafe { &*messages.cast::<Mutex<Messages>>() });
     messages.count += 1;
-    if messages.first.len() < ValidationLog::KEPT {
+    if messages.first.len() < ValidationLog::MAX_KEPT {
         let text = text.to_string_lossy().into_owned();
         log::warn!("{text}");
         messages.first.push(text);

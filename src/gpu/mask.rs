@@ -1,8 +1,8 @@
-//! Hides from a device what Vulkan lets another lack, for tests.
+//! Hides optional features and lowers limits, so that tests can mimic a minimal device.
 
 use ash::vk;
 
-use super::adapter::Features;
+use super::features::Features;
 use super::quirks::Quirks;
 use super::requirements;
 use crate::error::test_variable;
@@ -14,7 +14,7 @@ pub enum Mask {
     None,
     /// No optional feature, the lowest limits that Selvage accepts, and garbage in new memory.
     All,
-    /// The same, but triangles can still be counted, timed and drawn as edges.
+    /// Like `All`, but triangles can still be counted, timed and drawn as edges.
     AllButTools,
     /// No filtering of 16-bit integer or 32-bit float textures.
     #[cfg(test)]
@@ -53,7 +53,7 @@ impl Mask {
         kept
     }
 
-    /// Drops those that only save time, so that the shaders are the ones that other drivers get.
+    /// Drops the quirks that only save time, so that tests run the shaders that other drivers get.
     pub(super) fn quirks(self, quirks: Quirks) -> Quirks {
         Quirks {
             inlines_dead_calls: quirks.inlines_dead_calls && !self.is_minimal(),

@@ -3,32 +3,36 @@
 //! **Lifetimes.** Every object frees itself, and may be dropped at any time: its destruction waits
 //! for each [`Commands`] that was recording or running at that moment.
 //!
-//! **Barriers.** A [`Buffer`] or [`Image`] remembers how it was last used. A pass names the
+//! **Barriers.** A [`Buffer`] or [`Image`] tracks how it was last accessed. A pass names the
 //! [`Access`] it needs, and gets the barrier between the two. So recordings that share a resource
 //! must be submitted in the order in which they were recorded. What the [`Uploader`] filled and
 //! nothing writes again need not be named.
 //!
-//! **Failures.** After a lack of memory the device works on. After a failed submission or wait,
-//! every later one fails too, and objects can only be dropped.
+//! **Failures.** The device still works after it runs out of memory. After a failed submission or
+//! wait, every later one fails too, and objects can only be dropped.
 
 mod access;
 mod adapter;
 mod buffer;
 mod commands;
+mod deletion_queue;
 mod descriptors;
 mod device;
 mod encode;
+mod error;
 mod faults;
+mod features;
 mod frames;
 mod image;
 mod instance;
 #[cfg(test)]
 pub mod layout;
-mod lifetime;
+mod lock;
 mod mask;
-mod meter;
+mod owned;
 mod pipeline;
 mod prune;
+mod queries;
 mod queues;
 mod quirks;
 mod renderdoc;
@@ -48,7 +52,7 @@ use std::sync::Arc;
 use raw_window_handle::RawDisplayHandle;
 
 pub use access::{Access, Use};
-pub use adapter::{DeviceInfo, best as best_device, list_devices};
+pub use adapter::{DeviceInfo, best_device, list_devices};
 pub use buffer::{Buffer, Location, Memory};
 pub use commands::{Commands, Semaphore};
 pub use descriptors::{Binding, Descriptor, DescriptorSet, SetLayout};
@@ -56,9 +60,9 @@ pub use device::Device;
 pub use frames::{FRAMES_IN_FLIGHT, Frames};
 pub use image::{Image, ImageDesc, Sampler};
 pub use instance::ValidationLog;
-pub use lifetime::Owned;
-pub use meter::PassStats;
+pub use owned::Owned;
 pub use pipeline::{Blend, Depth, Fill, GraphicsDesc, Pipeline, PipelineLayout, Primitives};
+pub use queries::PassStats;
 pub use quirks::Quirks;
 pub use renderdoc::RenderDoc;
 pub use rendering::{Attachment, Load, Rendering};
@@ -110,6 +114,15 @@ impl Gpu {
     /// The device's name, as its driver gives it.
     pub fn name(&self) -> &str {
         &self.device.info.name
+    }
+
+    /// Runs `work`, and writes what it submits to the file in [`GpuOptions::capture`].
+    pub(crate) fn capture<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let Some(renderdoc) = &self.renderdoc else {
+            log::warn!("RenderDoc can only join at the start; run again with --capture OUT.rdc");
+            return work();
+        };
+        renderdoc.capture(work)
     }
 
     pub(crate) fn device(&self) -> &Arc<Device> {

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::rendering::view_mask;
-use super::{Device, Owned, SetLayout, Shader, prune, requirements};
+use super::requirements::{DESCRIPTOR_LIMITS, DESCRIPTOR_SETS, DescriptorLimit};
+pub use super::shader::Constants;
+use super::{Binding, Device, Owned, SetLayout, Shader, prune};
 use crate::Result;
 
 pub struct PipelineLayout(Owned<vk::PipelineLayout>);
@@ -18,7 +20,7 @@ impl PipelineLayout {
         sets: &[&SetLayout],
         push_bytes: u32,
     ) -> Result<Self> {
-        debug_assert_eq!(requirements::excess(sets), None, "in \"{name}\"");
+        debug_assert_eq!(exceeded_limit(sets), None, "in \"{name}\"");
         let sets: Vec<_> = sets.iter().map(|set| set.raw()).collect();
         let push = vk::PushConstantRange::default()
             .stage_flags(vk::ShaderStageFlags::ALL)
@@ -37,8 +39,21 @@ impl PipelineLayout {
     }
 }
 
-/// Specialization constants as (id, 32 bits), given to every stage. A `bool` is 0 or 1.
-pub type Constants = [(u32, u32)];
+/// The limit that a pipeline layout would exceed on a device that only just meets the requirements.
+pub(super) fn exceeded_limit(sets: &[&SetLayout]) -> Option<&'static str> {
+    let bindings = || sets.iter().flat_map(|set| set.bindings());
+    let is_exceeded = |limit: &&DescriptorLimit| {
+        // From the vertex stage to the compute stage.
+        (0..6).any(|bit| {
+            let counts = |it: &&Binding| {
+                it.stages.as_raw() >> bit & 1 != 0 && limit.kinds.contains(&it.kind)
+            };
+            bindings().filter(counts).map(|it| it.count).sum::<u32>() > limit.count
+        })
+    };
+    let descriptors = DESCRIPTOR_LIMITS.iter().find(is_exceeded).map(|it| it.name);
+    descriptors.or((sets.len() > DESCRIPTOR_SETS as usize).then_some("sets"))
+}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Primitives {
@@ -60,14 +75,14 @@ pub struct Depth {
 pub enum Blend {
     #[default]
     Replace,
-    /// Premultiplied colour over what is there.
+    /// Premultiplied alpha blending.
     Over,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fill {
     Solid,
-    /// Solid, but a pixel's worth deeper, so that its own edges can be drawn over it.
+    /// Solid with a depth bias, so that its own wireframe can be drawn over it.
     UnderEdges,
     Edges,
 }
@@ -80,7 +95,7 @@ pub struct GraphicsDesc<'a> {
     pub primitives: Primitives,
     /// The stride of the one vertex buffer, and the format and offset at each location.
     pub vertices: Option<(u32, &'a [(vk::Format, u32)])>,
-    /// Stop before the rasterizer.
+    /// Rasterizer discard.
     pub discard: bool,
     pub fill: Fill,
     pub samples: u32,
@@ -117,7 +132,7 @@ pub struct Pipeline {
 impl Pipeline {
     pub fn graphics(layout: &PipelineLayout, name: &str, desc: &GraphicsDesc) -> Result<Self> {
         let device = layout.0.device();
-        let stages = Stages::new(device, desc.shaders, desc.constants)?;
+        let stages = ShaderStages::new(device, desc.shaders, desc.constants)?;
         let specialization = stages.specialization();
         let stages = stages.describe(&specialization);
 
@@ -202,7 +217,7 @@ impl Pipeline {
 
     pub fn compute(layout: &PipelineLayout, shader: Shader, constants: &Constants) -> Result<Self> {
         let device = layout.0.device();
-        let stages = Stages::new(device, &[shader], constants)?;
+        let stages = ShaderStages::new(device, &[shader], constants)?;
         let specialization = stages.specialization();
         let info = vk::ComputePipelineCreateInfo::default()
             .stage(stages.describe(&specialization)[0])
@@ -228,7 +243,7 @@ impl Pipeline {
     }
 }
 
-/// Drivers keep compiled shaders on disk themselves.
+/// No pipeline cache, because drivers keep compiled shaders on disk themselves.
 const NO_CACHE: vk::PipelineCache = vk::PipelineCache::null();
 
 fn blend_state(blend: Blend) -> vk::PipelineColorBlendAttachmentState {
@@ -241,14 +256,14 @@ fn blend_state(blend: Blend) -> vk::PipelineColorBlendAttachmentState {
         .dst_alpha_blend_factor(vk::BlendFactor::ONE_MINUS_SRC_ALPHA)
 }
 
-/// What a pipeline's stage descriptions point at.
-struct Stages {
+/// Owns the modules and constants that a pipeline's stage create-infos point at.
+struct ShaderStages {
     modules: Vec<(vk::ShaderStageFlags, Owned<vk::ShaderModule>)>,
     entries: Vec<vk::SpecializationMapEntry>,
     values: Vec<u32>,
 }
 
-impl Stages {
+impl ShaderStages {
     fn new(device: &Arc<Device>, shaders: &[Shader], constants: &Constants) -> Result<Self> {
         let module = |shader: &Shader| {
             let mut words = shader.words();

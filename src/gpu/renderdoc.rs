@@ -8,7 +8,6 @@ use std::{fs, io};
 use libloading::Library;
 use renderdoc_sys::{RENDERDOC_API_1_4_1, eRENDERDOC_API_Version_1_4_1, pRENDERDOC_GetAPI};
 
-use super::Gpu;
 use crate::{Error, Result, files};
 
 const COMPLETE: &str = "RenderDoc fills in every function of the version that it grants";
@@ -26,7 +25,7 @@ impl RenderDoc {
     ///
     /// This changes the environment, so the process must have no other thread.
     pub unsafe fn enable_layer() {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller guarantees that there is no other thread.
         unsafe { std::env::set_var("ENABLE_VULKAN_RENDERDOC_CAPTURE", "1") };
     }
 
@@ -39,7 +38,8 @@ impl RenderDoc {
                  (librenderdoc on Debian), or register yours with `renderdoccmd vulkanlayer --register`",
             )
         })?;
-        // SAFETY: an empty list of keys, and a mask. The window has its own key and its own picture.
+        // The viewer has its own capture key, and wants no overlay.
+        // SAFETY: the key list is empty, and the masks are plain numbers.
         unsafe {
             api.SetCaptureKeys.expect(COMPLETE)(null_mut(), 0);
             api.MaskOverlayBits.expect(COMPLETE)(0, 0);
@@ -48,7 +48,7 @@ impl RenderDoc {
         Ok(Self { api, output })
     }
 
-    fn capture<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    pub(super) fn capture<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         let failed = |cause: io::Error| files::unwritable(&self.output, &cause);
         // RenderDoc picks the end of the name itself, so it gets a folder of its own.
         let folder = files::Temporary::folder_in(&std::env::temp_dir()).map_err(failed)?;
@@ -74,22 +74,9 @@ impl RenderDoc {
             )));
         };
         let mut written = files::open(&written.path())?;
-        files::write_atomically(&self.output, |file| {
-            io::copy(&mut written, file).map_err(failed)
-        })?;
+        files::write(&self.output, |file| io::copy(&mut written, file).map(drop))?;
         log::info!("wrote {}", self.output.display());
         Ok(value)
-    }
-}
-
-impl Gpu {
-    /// Runs `work`, and writes what it submits to the file in [`super::GpuOptions::capture`].
-    pub(crate) fn capture<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        let Some(renderdoc) = &self.renderdoc else {
-            log::warn!("RenderDoc can only join at the start; run again with --capture OUT.rdc");
-            return work();
-        };
-        renderdoc.capture(work)
     }
 }
 
@@ -98,7 +85,8 @@ fn find_api() -> Option<&'static RENDERDOC_API_1_4_1> {
     // SAFETY: this is the symbol's type in RenderDoc's header.
     let get_api = unsafe { library.get::<pRENDERDOC_GetAPI>(b"RENDERDOC_GetAPI\0") }.ok()?;
     let mut api = null_mut();
-    // SAFETY: the pointer stays null, or is set to a table that lives as long as the leaked library.
+    // SAFETY: the pointer stays null, or is set to a table that lives as long as the leaked
+    // library.
     unsafe {
         (*get_api)?(eRENDERDOC_API_Version_1_4_1, &mut api);
         api.cast::<RENDERDOC_API_1_4_1>().as_ref()

@@ -7,7 +7,7 @@ use super::{Access, Commands, Image, Use};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Load {
     Keep,
-    /// To zero: transparent black, or with reversed Z infinitely far.
+    /// Clears to zero: transparent black, or with reversed Z infinitely far.
     Clear,
     /// Every pixel is about to be written.
     Discard,
@@ -26,10 +26,10 @@ pub struct Rendering<'a> {
     pub depth: Option<Attachment<'a>>,
 }
 
-/// The colour attachments that every device has.
-const MOST_COLORS: usize = 4;
+/// Vulkan guarantees this many colour attachments.
+const MAX_COLORS: usize = 4;
 
-/// One view needs no multiview.
+/// 0 for a single view, which turns multiview off.
 pub(super) fn view_mask(views: u32) -> u32 {
     if views > 1 { (1 << views) - 1 } else { 0 }
 }
@@ -47,9 +47,9 @@ impl Commands {
     }
 
     /// Runs `draw` on the attachments, after their barriers, with a full viewport and no culling.
-    /// If they are parts with several layers, each layer is a view of a multiview pass.
+    /// If they come from [`Image::part`] with several layers, each layer is a multiview view.
     pub fn render<T>(&mut self, target: &Rendering, draw: impl FnOnce(&mut Self) -> T) -> T {
-        let mut colors = [vk::RenderingAttachmentInfo::default(); MOST_COLORS];
+        let mut colors = [vk::RenderingAttachmentInfo::default(); MAX_COLORS];
         let colors = &mut colors[..target.colors.len()];
         for (info, &it) in colors.iter_mut().zip(target.colors) {
             *info = self.attach(it, Access::ColorAttachment);
@@ -57,7 +57,7 @@ impl Commands {
         let depth = (target.depth).map(|it| self.attach(it, Access::DepthAttachment));
         let [width, height] = target.size;
         let area = vk::Rect2D::from(vk::Extent2D { width, height });
-        let layers = target.colors.first().and_then(|it| it.image.part_layers);
+        let layers = target.colors.first().and_then(|it| it.image.subview_layers);
         let mut info = vk::RenderingInfo::default()
             .render_area(area)
             .layer_count(1)
@@ -82,7 +82,7 @@ impl Commands {
         value
     }
 
-    /// Sets the scissor to match.
+    /// Sets the viewport, and the scissor to match.
     pub fn set_viewport(&mut self, corner: [u32; 2], size: [u32; 2]) {
         let viewport = vk::Viewport {
             x: corner[0] as f32,

@@ -2,8 +2,7 @@
 
 use ash::vk::{self, DescriptorType as Kind, PhysicalDeviceLimits as Limits};
 
-use super::adapter::Features;
-use super::{Binding, SetLayout};
+use super::features::Features;
 
 type Feature = fn(&mut Features) -> &mut vk::Bool32;
 
@@ -24,45 +23,45 @@ pub const FEATURES: [(&str, Feature); 6] = [
     ("timeline semaphores", |it| &mut it.v12.timeline_semaphore),
 ];
 
-/// Vulkan promises four.
-const DESCRIPTOR_SETS: u32 = 5;
+/// The descriptor sets that a pipeline may bind. Vulkan guarantees only four.
+pub const DESCRIPTOR_SETS: u32 = 5;
 
-/// The most descriptors of some kinds that one stage may see.
-struct Allowance {
-    name: &'static str,
-    kinds: &'static [Kind],
-    count: u32,
+/// How many descriptors of some types one shader stage may use, and the device limit to match.
+pub struct DescriptorLimit {
+    pub name: &'static str,
+    pub kinds: &'static [Kind],
+    pub count: u32,
     limit: fn(&Limits) -> u32,
 }
 
-const ALLOWANCES: [Allowance; 5] = [
-    // All that Metal has.
-    Allowance {
+pub const DESCRIPTOR_LIMITS: [DescriptorLimit; 5] = [
+    // Metal has no more than 16 samplers.
+    DescriptorLimit {
         name: "samplers",
         kinds: &[Kind::SAMPLER, Kind::COMBINED_IMAGE_SAMPLER],
         count: 16,
         limit: |it| it.max_per_stage_descriptor_samplers,
     },
-    Allowance {
+    DescriptorLimit {
         name: "sampled images",
         kinds: &[Kind::SAMPLED_IMAGE, Kind::COMBINED_IMAGE_SAMPLER],
         count: 24,
         limit: |it| it.max_per_stage_descriptor_sampled_images,
     },
     // Metal has 31 buffers, for these, the uniform ones, the push constants and MoltenVK's own.
-    Allowance {
+    DescriptorLimit {
         name: "storage buffers",
         kinds: &[Kind::STORAGE_BUFFER],
         count: 24,
         limit: |it| it.max_per_stage_descriptor_storage_buffers,
     },
-    Allowance {
+    DescriptorLimit {
         name: "uniform buffers",
         kinds: &[Kind::UNIFORM_BUFFER],
         count: 4,
         limit: |it| it.max_per_stage_descriptor_uniform_buffers,
     },
-    Allowance {
+    DescriptorLimit {
         name: "storage images",
         kinds: &[Kind::STORAGE_IMAGE],
         count: 4,
@@ -70,8 +69,8 @@ const ALLOWANCES: [Allowance; 5] = [
     },
 ];
 
-/// The names of what a device lacks. `float_depth` is what it can do with `D32_SFLOAT`.
-pub fn lacking(
+/// The requirements that a device does not meet. `float_depth` is its `D32_SFLOAT` support.
+pub fn missing(
     mut features: Features,
     limits: &Limits,
     float_depth: vk::FormatFeatureFlags,
@@ -88,27 +87,13 @@ pub fn lacking(
     needs.push(("32-bit float depth", is_attachment.into()));
     needs.retain(|&(_, offered)| offered == vk::FALSE);
 
-    let mut lacking: Vec<_> = needs.iter().map(|&(name, _)| name.to_owned()).collect();
+    let mut missing: Vec<_> = needs.iter().map(|&(name, _)| name.to_owned()).collect();
     if limits.max_bound_descriptor_sets < DESCRIPTOR_SETS {
-        lacking.push(format!("{DESCRIPTOR_SETS} descriptor sets"));
+        missing.push(format!("{DESCRIPTOR_SETS} descriptor sets"));
     }
-    let short = ALLOWANCES.iter().filter(|it| (it.limit)(limits) < it.count);
-    lacking.extend(short.map(|it| format!("{} {} a stage", it.count, it.name)));
-    lacking
-}
-
-/// What a pipeline layout has more of than a usable device may offer.
-pub fn excess(sets: &[&SetLayout]) -> Option<&'static str> {
-    let bindings = || sets.iter().flat_map(|set| set.bindings());
-    let is_exceeded = |allowance: &&Allowance| {
-        // From the vertex stage to the compute stage.
-        (0..6).any(|bit| {
-            let counts = |it: &&Binding| {
-                it.stages.as_raw() >> bit & 1 != 0 && allowance.kinds.contains(&it.kind)
-            };
-            bindings().filter(counts).map(|it| it.count).sum::<u32>() > allowance.count
-        })
-    };
-    let descriptors = ALLOWANCES.iter().find(is_exceeded).map(|it| it.name);
-    descriptors.or((sets.len() > DESCRIPTOR_SETS as usize).then_some("sets"))
+    let short = DESCRIPTOR_LIMITS
+        .iter()
+        .filter(|it| (it.limit)(limits) < it.count);
+    missing.extend(short.map(|it| format!("{} {} a stage", it.count, it.name)));
+    missing
 }

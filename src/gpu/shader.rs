@@ -16,6 +16,9 @@ macro_rules! shader {
 }
 pub(crate) use shader;
 
+/// Specialization constants as (id, 32 bits), given to every stage. A `bool` is 0 or 1.
+pub type Constants = [(u32, u32)];
+
 #[derive(Clone, Copy)]
 pub struct Shader {
     pub name: &'static str,
@@ -23,7 +26,7 @@ pub struct Shader {
 }
 
 impl Shader {
-    /// A copy, because embedded bytes have no alignment.
+    /// Copies the SPIR-V, because embedded bytes have no alignment.
     pub(super) fn words(&self) -> Vec<u32> {
         bytemuck::pod_collect_to_vec(self.bytes)
     }

@@ -6,8 +6,10 @@ use ash::prelude::VkResult;
 use ash::{khr, vk};
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 
-use super::device::{Context, Device, lock};
+use super::device::Device;
+use super::error::Context;
 use super::faults::Call;
+use super::lock::lock;
 use super::{Access, Commands, FRAMES_IN_FLIGHT, Gpu, Image, ImageDesc, Semaphore};
 use crate::{Error, Result};
 
@@ -15,7 +17,7 @@ pub trait Window: HasDisplayHandle + HasWindowHandle {}
 impl<T: HasDisplayHandle + HasWindowHandle> Window for T {}
 
 /// A surface that is lost this many times with no frame shown in between is not coming back.
-const MOST_LOSSES: u32 = 8;
+const MAX_LOSSES: u32 = 8;
 
 /// Rebuilds itself when it is resized, out of date or its surface is lost.
 pub struct Swapchain {
@@ -23,13 +25,13 @@ pub struct Swapchain {
     api: khr::swapchain::Device,
     surface_api: khr::surface::Instance,
     surface: vk::SurfaceKHR,
-    /// The queue family that presents to it.
+    /// The queue family that presents to the surface.
     family: u32,
     losses: u32,
     raw: vk::SwapchainKHR,
     /// Each image, and the semaphore that says it is ready to present.
     images: Vec<(Image, Semaphore)>,
-    /// By frame slot: the slot's fence proves that the last wait on it is over.
+    /// One acquire semaphore a frame slot, whose fence proves that the last wait on it is over.
     acquired: Vec<Semaphore>,
     window_size: [u32; 2],
     stale: bool,
@@ -100,8 +102,8 @@ impl Swapchain {
         let stage = vk::PipelineStageFlags2::COLOR_ATTACHMENT_OUTPUT;
         commands.wait_for(&self.acquired[slot], 0, stage);
         // Makes the image's first barrier start at the stage that waits for the semaphore.
-        let history = &self.image(index).history;
-        lock(history).advance(Access::Present, Some(vk::ImageLayout::UNDEFINED));
+        let state = &self.image(index).state;
+        lock(state).advance(Access::Present, Some(vk::ImageLayout::UNDEFINED));
         Ok(Some(index))
     }
 
@@ -132,7 +134,7 @@ impl Swapchain {
     }
 
     fn fault(&self, name: &str) -> VkResult<()> {
-        self.device.faults.at(Call::Window, name)
+        self.device.faults.check(Call::Window, name)
     }
 
     /// Turns the failures that a rebuild cures into `None`.
@@ -142,7 +144,7 @@ impl Swapchain {
             Err(vk::Result::ERROR_SURFACE_LOST_KHR) => {
                 self.destroy();
                 self.losses += 1;
-                if self.losses == MOST_LOSSES {
+                if self.losses == MAX_LOSSES {
                     return Err(Error::device(
                         "the window's surface was lost and cannot be made again; start the viewer anew",
                     ));
@@ -154,7 +156,7 @@ impl Swapchain {
         Ok(None)
     }
 
-    /// Returns whether the new surface is still there.
+    /// Returns `false` if the new surface is already lost.
     fn create_surface(&mut self) -> Result<bool> {
         let unusable = |cause| Error::device(format_args!("cannot draw to the window: {cause}"));
         let display = self.window.display_handle().map_err(unusable)?.as_raw();
@@ -206,12 +208,12 @@ impl Swapchain {
         }
         let format = best_format(&formats)?;
         let desc = ImageDesc::new(size, format, vk::ImageUsageFlags::COLOR_ATTACHMENT);
-        let most_images = Some(limits.max_image_count).filter(|&count| count > 0);
+        let max_images = Some(limits.max_image_count).filter(|&count| count > 0);
         // The lowest bit is OPAQUE, where that is offered.
         let alpha = 1 << limits.supported_composite_alpha.as_raw().trailing_zeros();
         let mut info = vk::SwapchainCreateInfoKHR::default()
             .surface(self.surface)
-            .min_image_count((limits.min_image_count + 1).min(most_images.unwrap_or(u32::MAX)))
+            .min_image_count((limits.min_image_count + 1).min(max_images.unwrap_or(u32::MAX)))
             .image_format(format)
             .image_color_space(vk::ColorSpaceKHR::SRGB_NONLINEAR)
             .image_extent(desc.extent())
@@ -283,7 +285,7 @@ fn image_size(limits: &vk::SurfaceCapabilitiesKHR, [width, height]: [u32; 2]) ->
     }
 }
 
-/// Prefers formats that store what a shader writes, so that a window gets a picture's very bytes.
+/// Prefers UNORM formats, so that a window shows the same bytes as a saved picture.
 fn best_format(offered: &[vk::SurfaceFormatKHR]) -> Result<vk::Format> {
     let preferred = [
         vk::Format::B8G8R8A8_UNORM,
@@ -293,13 +295,10 @@ fn best_format(offered: &[vk::SurfaceFormatKHR]) -> Result<vk::Format> {
         vk::Format::B8G8R8A8_SRGB,
         vk::Format::R8G8B8A8_SRGB,
     ];
-    let color_space = vk::ColorSpaceKHR::SRGB_NONLINEAR;
-    (preferred.into_iter())
-        .find(|&format| {
-            offered.contains(&vk::SurfaceFormatKHR {
-                format,
-                color_space,
-            })
-        })
+    let is_offered = |&format: &vk::Format| {
+        (offered.iter())
+            .any(|it| it.format == format && it.color_space == vk::ColorSpaceKHR::SRGB_NONLINEAR)
+    };
+    (preferred.into_iter().find(is_offered))
         .ok_or_else(|| Error::device("the window offers no 8- or 10-bit sRGB format"))
 }

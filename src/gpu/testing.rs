@@ -11,10 +11,10 @@ use super::{Gpu, GpuOptions, ValidationLog};
 pub struct TestGpu {
     gpu: Gpu,
     /// Dropped after the device.
-    _silence: Silence,
+    _check: FailOnMessages,
 }
 
-struct Silence(ValidationLog);
+struct FailOnMessages(ValidationLog);
 
 pub fn gpu() -> TestGpu {
     masked_gpu(Mask::from_environment())
@@ -26,8 +26,8 @@ pub fn masked_gpu(mask: Mask) -> TestGpu {
         ..GpuOptions::default()
     };
     let gpu = Gpu::masked(&options, mask).unwrap_or_else(|error| panic!("{error}"));
-    let _silence = Silence(gpu.validation_log());
-    TestGpu { gpu, _silence }
+    let _check = FailOnMessages(gpu.validation_log());
+    TestGpu { gpu, _check }
 }
 
 impl Deref for TestGpu {
@@ -38,7 +38,7 @@ impl Deref for TestGpu {
     }
 }
 
-impl Drop for Silence {
+impl Drop for FailOnMessages {
     fn drop(&mut self) {
         let messages = self.0.take();
         for message in &messages {

@@ -1,6 +1,6 @@
 use ash::vk;
 
-use super::access::History;
+use super::access::AccessState;
 use super::*;
 
 fn buffer(gpu: &Gpu, location: Location) -> Buffer {
@@ -82,8 +82,8 @@ fn an_upload_of_several_batches_arrives_whole() {
 #[test]
 fn only_hazards_get_a_barrier() {
     use vk::PipelineStageFlags2 as Stage;
-    let mut history = History::default();
-    let mut waits_for = |access| history.advance(access, None).map(|it| it.before.stages);
+    let mut state = AccessState::default();
+    let mut waits_for = |access| state.advance(access, None).map(|it| it.before.stages);
     assert_eq!(waits_for(Access::TransferWrite), None);
     assert_eq!(waits_for(Access::FragmentRead), Some(Stage::ALL_TRANSFER));
     assert_eq!(waits_for(Access::FragmentRead), None);
@@ -114,7 +114,7 @@ fn the_choice_of_device_says_why_one_was_passed_over() {
         &device(1, "Old Card", "discrete", &["Vulkan 1.2"]),
         &device(2, "Chip", "integrated", &[]),
     ];
-    let choose = |wanted| adapter::best(&devices, wanted).map_err(|error| error.to_string());
+    let choose = |wanted| adapter::best_device(&devices, wanted).map_err(|error| error.to_string());
     assert_eq!(choose(None), Ok(2));
     assert_eq!(choose(Some("0")), Ok(0));
     assert_eq!(choose(Some("SOFT")), Ok(0));
@@ -167,7 +167,8 @@ fn sparse_binds_and_presentation_may_have_families_of_their_own() {
     use vk::QueueFlags as Flags;
     let general = Flags::GRAPHICS | Flags::COMPUTE;
     let choose = |offered: &[Flags], presents| {
-        queues::Families::choose(offered, presents).map(|it| (it.graphics, it.sparse, it.opened))
+        queues::QueueFamilies::choose(offered, presents)
+            .map(|it| (it.graphics, it.sparse, it.opened))
     };
     let apart = [
         Flags::COMPUTE,
@@ -185,7 +186,7 @@ fn sparse_binds_and_presentation_may_have_families_of_their_own() {
 
 #[test]
 fn metals_limits_are_enough_and_what_is_lacking_is_named() {
-    let mut features = adapter::Features::default();
+    let mut features = features::Features::default();
     for (_, feature) in requirements::FEATURES {
         *feature(&mut features) = vk::TRUE;
     }
@@ -200,12 +201,12 @@ fn metals_limits_are_enough_and_what_is_lacking_is_named() {
         .max_per_stage_descriptor_uniform_buffers(31)
         .max_per_stage_descriptor_storage_images(8);
     let depth = vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT;
-    assert_eq!(requirements::lacking(features, &metal, depth), [""; 0]);
+    assert_eq!(requirements::missing(features, &metal, depth), [""; 0]);
 
     features.portability = Some(subset);
     let few = metal.max_per_stage_descriptor_storage_buffers(4);
     assert_eq!(
-        requirements::lacking(features, &few, Default::default()),
+        requirements::missing(features, &few, Default::default()),
         [
             "shadow samplers",
             "32-bit float depth",
@@ -227,10 +228,10 @@ fn a_layout_above_the_stated_requirements_is_noticed() {
     let most = samplers(16, vk::ShaderStageFlags::FRAGMENT);
     let elsewhere = samplers(1, vk::ShaderStageFlags::VERTEX);
     let everywhere = samplers(1, vk::ShaderStageFlags::ALL);
-    assert_eq!(requirements::excess(&[&most, &elsewhere]), None);
+    assert_eq!(pipeline::exceeded_limit(&[&most, &elsewhere]), None);
     assert_eq!(
-        requirements::excess(&[&most, &everywhere]),
+        pipeline::exceeded_limit(&[&most, &everywhere]),
         Some("samplers")
     );
-    assert_eq!(requirements::excess(&[&elsewhere; 6]), Some("sets"));
+    assert_eq!(pipeline::exceeded_limit(&[&elsewhere; 6]), Some("sets"));
 }

@@ -65,7 +65,7 @@ impl Uploader {
         Ok(())
     }
 
-    /// For other set-up work, such as clears.
+    /// The upload's command buffer, for other set-up work such as clears.
     pub fn commands(&mut self) -> &mut Commands {
         &mut self.commands
     }

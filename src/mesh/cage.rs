@@ -1,79 +1,11 @@
 //! A polygon mesh as importers deliver it.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3, Vec4};
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
-use super::{Mapping, Topology};
-
-/// Polygons as runs of corners. Corners are numbered across the whole mesh.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Faces {
-    starts: Vec<u32>,
-    vertices: Vec<u32>,
-}
-
-impl Default for Faces {
-    fn default() -> Self {
-        Self {
-            starts: vec![0],
-            vertices: Vec::new(),
-        }
-    }
-}
-
-impl Faces {
-    /// Adds a face whose vertices run counter-clockwise as seen from its front.
-    pub fn push(&mut self, vertices: impl IntoIterator<Item = u32>) {
-        self.vertices.extend(vertices);
-        self.starts.push(self.vertices.len() as u32);
-    }
-
-    pub fn len(&self) -> usize {
-        self.starts.len() - 1
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.len() == 0
-    }
-
-    pub fn corners(&self, face: usize) -> Range<usize> {
-        self.starts[face] as usize..self.starts[face + 1] as usize
-    }
-
-    pub fn vertices(&self, face: usize) -> &[u32] {
-        &self.vertices[self.corners(face)]
-    }
-
-    /// The vertex at every corner of the mesh.
-    pub fn corner_vertices(&self) -> &[u32] {
-        &self.vertices
-    }
-
-    /// The same faces with another vertex at every corner.
-    pub fn with_vertices(&self, vertices: Vec<u32>) -> Self {
-        assert_eq!(vertices.len(), self.vertices.len());
-        Self {
-            starts: self.starts.clone(),
-            vertices,
-        }
-    }
-
-    /// For every face, whether it is among `listed`.
-    pub fn mask(&self, listed: &[u32]) -> Vec<bool> {
-        let mut mask = vec![false; self.len()];
-        for &face in listed {
-            mask[face as usize] = true;
-        }
-        mask
-    }
-
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[u32]> {
-        (0..self.len()).map(|face| self.vertices(face))
-    }
-}
+use super::{Faces, Mapping, Topology};
 
 /// What subdivision does at the cage's open edges, as in OpenSubdiv.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
@@ -138,7 +70,7 @@ pub struct Cage {
     /// Faces that came without texture coordinates. Their entries in `uvs`, if any, are zero.
     pub faces_without_uvs: Vec<u32>,
     pub tags: SubdivisionTags,
-    /// With one, `uvs` and the u of `second_uvs` are one three-dimensional coordinate.
+    /// A cube or polycube map. With one, `uvs` and the u of `second_uvs` form a 3D coordinate.
     pub mapping: Option<Arc<Mapping>>,
 }
 
@@ -161,16 +93,34 @@ impl Cage {
         self.face_materials.get(face).copied().unwrap_or(0)
     }
 
-    /// The lowest and highest corner of the box round the faces; zero if there are none.
+    /// Replaces the texture coordinates with directions from `centre`.
+    pub fn map_to_cube(&mut self, centre: Vec3) {
+        let directions: Vec<Vec3> = self.positions.iter().map(|it| it - centre).collect();
+        self.map_to(Mapping::cube(centre), &directions);
+    }
+
+    /// Replaces the texture coordinates with a three-dimensional one for each vertex.
+    pub fn map_to(&mut self, mapping: Mapping, coordinates: &[Vec3]) {
+        let corners = self.faces.corner_vertices().iter();
+        (self.uvs, self.second_uvs) = corners
+            .map(|&vertex| coordinates[vertex as usize])
+            .map(|point| (point.truncate(), Vec2::new(point.z, 0.0)))
+            .unzip();
+        (self.faces_without_uvs, self.tangents) = Default::default();
+        self.mapping = Some(Arc::new(mapping));
+    }
+
+    /// The three-dimensional texture coordinate of a corner. Only for a cage with a [`Mapping`].
+    pub fn corner_coordinate(&self, corner: usize) -> Vec3 {
+        self.uvs[corner].extend(self.second_uvs[corner].x)
+    }
+
+    /// The corners of the faces' bounding box; zero if there are none.
     pub fn extent(&self) -> (Vec3, Vec3) {
         let used = self.faces.corner_vertices().iter();
-        used.map(|&vertex| {
-            (
-                self.positions[vertex as usize],
-                self.positions[vertex as usize],
-            )
-        })
-        .reduce(|(low, high), (point, _)| (low.min(point), high.max(point)))
-        .unwrap_or_default()
+        used.map(|&vertex| self.positions[vertex as usize])
+            .map(|point| (point, point))
+            .reduce(|(low, high), (point, _)| (low.min(point), high.max(point)))
+            .unwrap_or_default()
     }
 }

@@ -1,10 +1,10 @@
-//! Whether a cage from outside keeps the promises of [`Cage`].
+//! Validates a cage from outside against the invariants of [`Cage`].
 
 use super::Cage;
 use crate::limits;
 
 impl Cage {
-    /// The error gives the cause; the caller says where. Faces may name `materials` materials.
+    /// `materials` is the material count. The error gives the cause, and the caller adds where.
     pub fn check(&self, materials: usize) -> Result<(), String> {
         let (points, corners) = (self.positions.len(), self.faces.corner_vertices());
         limits::VERTICES.check(points)?;

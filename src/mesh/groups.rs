@@ -1,4 +1,4 @@
-//! Two ways to put numbered things into groups.
+//! Grouping indices: compressed sparse rows, and union-find.
 
 /// Lists of indices, stored end to end.
 #[derive(Clone, Debug)]

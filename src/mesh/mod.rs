@@ -1,11 +1,12 @@
 //! Polygon cages: their data, adjacency, welding and normals.
 
+mod builder;
 mod cage;
 mod check;
+mod faces;
 mod groups;
 mod mapping;
 mod normals;
-mod reshape;
 mod retriangulate;
 mod tangents;
 mod topology;
@@ -14,15 +15,15 @@ mod triangulate;
 mod valence;
 mod weld;
 
-pub use cage::{BoundaryRule, Cage, Crease, Faces, SubdivisionTags};
+pub use builder::{CageBuilder, CornerSource};
+pub use cage::{BoundaryRule, Cage, Crease, SubdivisionTags};
+pub use faces::Faces;
 pub use groups::{DisjointSets, Groups};
-pub use mapping::{Cell, Foot, Mapping, Projection, Voxels};
-pub use normals::{corner_angle, corner_normals, faceted_share, polygon_normal};
-pub use reshape::{Blend, Reshape};
+pub use mapping::{Cell, Mapping, ProjectedPoint, Projection, Voxels};
+pub use normals::{corner_angle, corner_normals, faceted_fraction, polygon_normal};
 pub use retriangulate::{DomainVertex, retriangulate};
 pub use tangents::corner_tangents;
 pub use topology::Topology;
 pub use triangles::{SoupVertex, TriangleMesh, Welder};
 pub use triangulate::{is_convex, outline, triangulate, triangulated};
-pub use weld::topology_across_seams;
-pub use weld::{position_key, weld, without_collapsed_sides};
+pub use weld::{position_key, topology_across_seams, weld, without_collapsed_sides};

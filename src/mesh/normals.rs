@@ -18,7 +18,7 @@ pub fn polygon_normal(cage: &Cage, face: usize) -> Vec3 {
         .sum()
 }
 
-/// What a face weighs in the mean normal at one of its corners.
+/// A corner's angle, which weights its face in the vertex normal.
 pub fn corner_angle(cage: &Cage, topology: &Topology, corner: usize) -> f32 {
     let toward = |other: usize| {
         (cage.corner_position(other) - cage.corner_position(corner)).normalize_or_zero()
@@ -56,8 +56,8 @@ pub fn corner_normals(cage: &Cage) -> Vec<Vec3> {
     wedges.iter().enumerate().map(normal).collect()
 }
 
-/// The share of faces whose corners all carry one normal in the file.
-pub fn faceted_share(cage: &Cage) -> f32 {
+/// The fraction of faces whose corners all carry one normal in the file.
+pub fn faceted_fraction(cage: &Cage) -> f32 {
     let is_faceted = |face: &usize| {
         let normals = cage.normals.get(cage.faces.corners(*face));
         normals.is_some_and(|normals| normals.iter().all(|normal| normal.dot(normals[0]) > 0.9999))

@@ -33,9 +33,7 @@ fn triangles_and_quads(cage: &Cage) -> Faces {
             faces.push(corners.map(|corner| corner as u32));
         } else {
             triangulate(cage, face, &mut triangles);
-            triangles
-                .drain(..)
-                .for_each(|triangle| faces.push(triangle));
+            triangles.drain(..).for_each(|it| faces.push(it));
         }
     }
     faces

@@ -2,7 +2,7 @@
 
 use super::{DisjointSets, Faces, Groups};
 
-/// A corner also names the side of its face that leaves it, toward the next corner.
+/// A *side* is a half-edge. It has the number of the corner that it leaves.
 #[derive(Clone, Debug)]
 pub struct Topology {
     faces: Faces,
@@ -10,7 +10,7 @@ pub struct Topology {
     corner_edges: Vec<u32>,
     vertex_corners: Groups,
     edge_sides: Groups,
-    /// By side; one that has no twin names itself.
+    /// Each side's opposite half-edge, or the side itself if it has none.
     twins: Vec<u32>,
 }
 
@@ -158,7 +158,7 @@ impl Topology {
             .map(|(edge, _)| edge)
     }
 
-    /// The side joins a vertex to itself, as at the pole of a sphere made of quads.
+    /// Whether a side joins a vertex to itself, as at the pole of a sphere made of quads.
     pub fn is_collapsed(&self, side: usize) -> bool {
         self.vertex(side) == self.vertex(self.next(side))
     }
@@ -173,20 +173,20 @@ impl Topology {
     }
 
     /// The corner of the next face counter-clockwise round the same vertex.
-    pub fn turn_left(&self, corner: usize) -> Option<usize> {
+    pub fn swing_ccw(&self, corner: usize) -> Option<usize> {
         self.twin(self.previous(corner))
     }
 
-    pub fn turn_right(&self, corner: usize) -> Option<usize> {
+    pub fn swing_cw(&self, corner: usize) -> Option<usize> {
         self.twin(corner).map(|twin| self.next(twin))
     }
 
-    /// More than two faces meet at the edge, or two that are wound against each other.
+    /// Whether more than two faces meet at the edge, or two that are wound against each other.
     pub fn is_non_manifold_edge(&self, edge: usize) -> bool {
         !self.is_open(edge) && self.twin(self.first_side(edge)).is_none()
     }
 
-    /// The faces round the vertex do not form one fan.
+    /// Whether the faces round the vertex fail to form a single fan.
     pub fn is_non_manifold_vertex(&self, vertex: usize) -> bool {
         let Some(start) = self.corners_at(vertex).next() else {
             return false;
@@ -200,8 +200,8 @@ impl Topology {
     /// The corners reached from `corner` round its vertex across edges that `passable` allows,
     /// counter-clockwise.
     pub fn fan(&self, corner: usize, passable: impl Fn(usize) -> bool) -> Vec<usize> {
-        let right = |&at: &usize| self.turn_right(at).filter(|_| passable(self.edge(at)));
-        let left = |&at: &usize| self.turn_left(at).filter(|&to| passable(self.edge(to)));
+        let right = |&at: &usize| self.swing_cw(at).filter(|_| passable(self.edge(at)));
+        let left = |&at: &usize| self.swing_ccw(at).filter(|&to| passable(self.edge(to)));
         let first = std::iter::successors(right(&corner), right)
             .take_while(|&at| at != corner)
             .last()

@@ -10,8 +10,8 @@ use super::position_key;
 pub struct SoupVertex {
     pub position: Vec3,
     pub uv: Vec2,
-    /// The index of its patch, above a bit for each of the patch's four sides that the vertex lies
-    /// on and that the cage leaves open.
+    /// The patch's index, shifted left by 4. Each low bit marks an open side of that patch on
+    /// which the vertex lies.
     pub source: u32,
 }
 

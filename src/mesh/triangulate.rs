@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::{Cage, Reshape, polygon_normal};
+use super::{Cage, CageBuilder, polygon_normal};
 
 /// The face in its own plane, counter-clockwise.
 pub fn outline(cage: &Cage, face: usize) -> Vec<DVec2> {
@@ -11,13 +11,11 @@ pub fn outline(cage: &Cage, face: usize) -> Vec<DVec2> {
         .as_dvec3();
     let x = normal.any_orthonormal_vector();
     let y = normal.cross(x);
-    let points = cage
-        .faces
-        .corners(face)
-        .map(|corner| cage.corner_position(corner).as_dvec3());
-    points
-        .map(|point| DVec2::new(point.dot(x), point.dot(y)))
-        .collect()
+    let project = |corner| {
+        let point = cage.corner_position(corner).as_dvec3();
+        DVec2::new(point.dot(x), point.dot(y))
+    };
+    cage.faces.corners(face).map(project).collect()
 }
 
 fn turn(a: DVec2, b: DVec2, c: DVec2) -> f64 {
@@ -47,24 +45,24 @@ pub fn triangulate(cage: &Cage, face: usize, triangles: &mut Vec<[u32; 3]>) {
     }
 }
 
-/// The cage with each face cut into triangles, but for those that `keep_whole` picks.
+/// The cage with each face cut into triangles, except those that `keep_whole` picks.
 pub fn triangulated(cage: &Cage, keep_whole: impl Fn(usize) -> bool) -> Cage {
-    let mut reshape = Reshape::default();
+    let mut builder = CageBuilder::default();
     let mut triangles = Vec::new();
     for face in 0..cage.faces.len() {
         if keep_whole(face) {
-            reshape.keep(cage, face, cage.faces.corners(face));
+            builder.keep(cage, face, cage.faces.corners(face));
             continue;
         }
         triangulate(cage, face, &mut triangles);
         for triangle in triangles.drain(..) {
-            reshape.keep(cage, face, triangle.map(|corner| corner as usize));
+            builder.keep(cage, face, triangle.map(|corner| corner as usize));
         }
     }
-    reshape.apply(cage)
+    builder.apply(cage)
 }
 
-/// `None` where a fan will do, or where the outline crosses itself and nothing is right.
+/// Ear clipping. `None` if the polygon is convex or crosses itself: the caller then uses a fan.
 fn clip_ears(outline: &[DVec2]) -> Option<Vec<[usize; 3]>> {
     if turns(outline).all(|turn| turn > 0.0) {
         return None;
@@ -78,7 +76,7 @@ fn clip_ears(outline: &[DVec2]) -> Option<Vec<[usize; 3]>> {
     (ears.len() == outline.len() - 2).then_some(ears)
 }
 
-/// Ear cutting leaves out corners on a straight side, which would make T-junctions.
+/// Ear clipping leaves out corners on a straight side, which would make T-junctions.
 fn restore_skipped_corners(ears: &mut Vec<[usize; 3]>, corner_count: usize) {
     let mut used = vec![false; corner_count];
     ears.iter()

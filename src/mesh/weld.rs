@@ -3,9 +3,9 @@
 use glam::Vec3;
 use rustc_hash::FxHashMap;
 
-use super::{Cage, DisjointSets, Faces, Reshape, Topology};
+use super::{Cage, CageBuilder, DisjointSets, Faces, Topology};
 
-/// Equal for equal positions; adding zero turns −0 into +0.
+/// A hash key that is equal for equal positions; adding zero turns −0 into +0.
 pub fn position_key(position: Vec3) -> [u32; 3] {
     (position + Vec3::ZERO).to_array().map(f32::to_bits)
 }
@@ -20,12 +20,9 @@ pub fn weld(cage: &Cage) -> Cage {
         faces: welded_faces(cage, &mut sets),
         ..cage.clone()
     };
-    let crease_ends = welded
-        .tags
-        .creases
-        .iter_mut()
-        .flat_map(|crease| &mut crease.ends);
-    for vertex in crease_ends.chain(welded.tags.corners.iter_mut().map(|(vertex, _)| vertex)) {
+    let tags = &mut welded.tags;
+    let crease_ends = tags.creases.iter_mut().flat_map(|it| &mut it.ends);
+    for vertex in crease_ends.chain(tags.corners.iter_mut().map(|it| &mut it.0)) {
         *vertex = sets.find(*vertex as usize) as u32;
     }
     welded
@@ -33,38 +30,30 @@ pub fn weld(cage: &Cage) -> Cage {
 
 /// The adjacency that [`weld`] would give.
 pub fn topology_across_seams(cage: &Cage) -> Topology {
-    Topology::new(
-        welded_faces(cage, &mut coincident_vertices(cage)),
-        cage.positions.len(),
-    )
+    let faces = welded_faces(cage, &mut coincident_vertices(cage));
+    Topology::new(faces, cage.positions.len())
 }
 
 /// Drops each side that joins a vertex to itself, and each face that is left with no area.
 pub fn without_collapsed_sides(cage: &Cage) -> Cage {
-    let mut reshape = Reshape::default();
+    let mut builder = CageBuilder::default();
     for face in 0..cage.faces.len() {
         let vertices = cage.faces.vertices(face);
         let leaves_its_vertex =
             |&index: &usize| vertices[index] != vertices[(index + 1) % vertices.len()];
         let kept = (0..vertices.len()).filter(leaves_its_vertex);
         if kept.clone().count() >= 3 {
-            reshape.keep(
-                cage,
-                face,
-                kept.map(|index| cage.faces.corners(face).start + index),
-            );
+            let first = cage.faces.corners(face).start;
+            builder.keep(cage, face, kept.map(|index| first + index));
         }
     }
-    reshape.apply(cage)
+    builder.apply(cage)
 }
 
 fn welded_faces(cage: &Cage, sets: &mut DisjointSets) -> Faces {
     let vertices = cage.faces.corner_vertices().iter();
-    cage.faces.with_vertices(
-        vertices
-            .map(|&vertex| sets.find(vertex as usize) as u32)
-            .collect(),
-    )
+    let welded = vertices.map(|&vertex| sets.find(vertex as usize) as u32);
+    cage.faces.with_vertices(welded.collect())
 }
 
 fn coincident_vertices(cage: &Cage) -> DisjointSets {
@@ -78,7 +67,7 @@ fn coincident_vertices(cage: &Cage) -> DisjointSets {
         let first = *open_edges.entry(ends.map(key)).or_insert(ends);
         welded.join(first[0], ends[0]);
         welded.join(first[1], ends[1]);
-        // The pole of a sphere made of quads.
+        // An edge of no length, as at the pole of a sphere made of quads.
         if key(ends[0]) == key(ends[1]) {
             welded.join(ends[0], ends[1]);
         }

@@ -25,7 +25,7 @@ pub struct Borders {
     pages: FxHashMap<u32, Arc<Samples>>,
     /// For each resident page, the pages whose presence or absence shaped its border.
     sources: FxHashMap<u32, Vec<u32>>,
-    /// The same pairs, source first.
+    /// The inverse of `sources`, as (source, dependent) pairs.
     dependents: BTreeSet<(u32, u32)>,
 }
 
@@ -39,7 +39,8 @@ impl Borders {
         }
     }
 
-    /// Returns the borders of the pages that arrived, and of all others that the exchange alters.
+    /// Returns the borders of the newly loaded pages, and of all others that they or evictions
+    /// alter.
     pub fn apply(&mut self, exchange: &Exchange) -> Vec<(u32, [Strip; 4])> {
         for index in &exchange.evicted {
             self.pages.remove(index);
@@ -51,11 +52,8 @@ impl Borders {
         let arrived = exchange.arrived.iter().map(|arrival| &arrival.index);
         for &changed in arrived.chain(&exchange.evicted) {
             stale.insert(changed);
-            stale.extend(
-                self.dependents
-                    .range((changed, 0)..=(changed, u32::MAX))
-                    .map(|&(_, dependent)| dependent),
-            );
+            let pairs = self.dependents.range((changed, 0)..=(changed, u32::MAX));
+            stale.extend(pairs.map(|&(_, dependent)| dependent));
         }
         for &index in &stale {
             for source in self.sources.remove(&index).unwrap_or_default() {
@@ -82,10 +80,8 @@ impl Borders {
             pages: &self.pages,
             probed: Vec::new(),
         };
-        let Rect {
-            origin,
-            size: [width, height],
-        } = image.grid.rect(page);
+        let (Rect { origin, size }, format) = (image.grid.rect(page), image.format);
+        let [width, height] = size;
         let sides = [
             ([0, 0], [width + 2, 1]),
             ([0, height + 1], [width + 2, 1]),
@@ -93,13 +89,10 @@ impl Borders {
             ([width + 1, 1], [1, height]),
         ];
         let strips = sides.map(|(start, size)| {
-            let (rect, format) = (
-                Rect {
-                    origin: start,
-                    size,
-                },
-                image.format,
-            );
+            let rect = Rect {
+                origin: start,
+                size,
+            };
             let mut texels = Samples::zeroed(format.kind, rect.area() * format.channels as usize);
             for (step, texel) in (0..).zip(texels.bytes_mut().chunks_exact_mut(format.bytes())) {
                 let position = [0, 1].map(|axis| {
@@ -110,14 +103,8 @@ impl Borders {
             }
             Strip { rect, texels }
         });
-        (
-            strips,
-            reader
-                .probed
-                .iter()
-                .map(|&(page, _)| image.grid.index(page))
-                .collect(),
-        )
+        let sources = reader.probed.iter().map(|it| image.grid.index(it.0));
+        (strips, sources.collect())
     }
 }
 

@@ -4,7 +4,7 @@
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 
-use super::pyramid::Window;
+use super::band::Window;
 use super::samples::Sample;
 use super::{SampleKind, Shape};
 use crate::limits;
@@ -13,7 +13,7 @@ use crate::limits;
 const CELL_SIZE: u32 = 32;
 const MAX_CELLS: u64 = 1 << 20;
 /// Cells keep their area from level to level until they are this many texels across. A larger
-/// cell would lend a patch the detail of its neighbours, and so their triangles.
+/// cell would give a patch its neighbours' detail, and so too many triangles.
 pub const SMALLEST_CELL: u32 = 2;
 /// A query reads at most this many cells along each axis.
 const QUERY_SPAN: u32 = 6;
@@ -23,13 +23,13 @@ const QUERY_SPAN: u32 = 6;
 struct MaxTree {
     texels: [u32; 2],
     cell_size: u32,
-    /// Numbers in a cell.
+    /// How many maxima each cell holds.
     lanes: usize,
     grids: Vec<Vec<f32>>,
 }
 
 impl MaxTree {
-    fn new(texels: [u32; 2], cell_size: u32, lanes: usize, least: f32) -> Self {
+    fn new(texels: [u32; 2], cell_size: u32, lanes: usize, initial: f32) -> Self {
         let mut tree = Self {
             texels,
             cell_size,
@@ -37,7 +37,7 @@ impl MaxTree {
             grids: Vec::new(),
         };
         let [columns, rows] = tree.cells(0);
-        tree.grids.push(vec![least; columns * rows * lanes]);
+        tree.grids.push(vec![initial; columns * rows * lanes]);
         tree
     }
 
@@ -53,17 +53,17 @@ impl MaxTree {
             let mut coarse = vec![f32::MIN; columns * rows * self.lanes];
             for (index, cell) in self.grids[grid - 1].chunks_exact(self.lanes).enumerate() {
                 let parent = index / fine_columns / 2 * columns + index % fine_columns / 2;
-                raise(&mut coarse[parent * self.lanes..], cell);
+                max_assign(&mut coarse[parent * self.lanes..], cell);
             }
             self.grids.push(coarse);
         }
     }
 
-    /// Raises `maxima` to cover every texel that bilinear filtering reads between two corners.
+    /// Grows `maxima` to cover every texel that bilinear filtering reads between two corners.
     fn query(&self, [min, max]: [Vec2; 2], maxima: &mut [f32]) {
-        let cell = |corner: Vec2, reach: f32| {
+        let cell = |corner: Vec2, margin: f32| {
             [0, 1].map(|axis| {
-                let texel = (corner[axis] * self.texels[axis] as f32 + reach) as u32;
+                let texel = (corner[axis] * self.texels[axis] as f32 + margin) as u32;
                 texel.min(self.texels[axis] - 1) / self.cell_size
             })
         };
@@ -78,34 +78,36 @@ impl MaxTree {
         for y in first[1] >> grid..=last[1] >> grid {
             for x in first[0] >> grid..=last[0] >> grid {
                 let start = (y as usize * columns + x as usize) * self.lanes;
-                raise(maxima, &self.grids[grid][start..start + self.lanes]);
+                max_assign(maxima, &self.grids[grid][start..start + self.lanes]);
             }
         }
     }
 }
 
-fn raise(maxima: &mut [f32], values: &[f32]) {
+fn max_assign(maxima: &mut [f32], values: &[f32]) {
     for (maximum, &value) in maxima.iter_mut().zip(values) {
-        *maximum = larger(*maximum, value);
+        *maximum = fast_max(*maximum, value);
     }
 }
 
 /// `f32::max` without its care for NaN, which keeps loops from being vectorised.
 #[inline(always)]
-fn larger(a: f32, b: f32) -> f32 {
+fn fast_max(a: f32, b: f32) -> f32 {
     if b > a { b } else { a }
 }
 
+/// A displacement map's min/max and detail pyramids.
+///
 /// Rectangles are pairs of corners in 0..1, measured from the image's top left.
 #[derive(Debug, PartialEq)]
-pub struct Bounds {
+pub struct MapBounds {
     /// For each channel the maximum, then for each the negated minimum.
     range: MaxTree,
     /// For each level, how far it is from the interpolation of every second texel.
     detail: Vec<MaxTree>,
 }
 
-impl Bounds {
+impl MapBounds {
     /// The least and greatest values; a height is repeated in all three components.
     pub fn range(&self, rect: [Vec2; 2]) -> (Vec3, Vec3) {
         let mut maxima = [f32::MIN; 6];
@@ -116,8 +118,8 @@ impl Bounds {
         }
     }
 
-    pub fn roughness(&self, rect: [Vec2; 2]) -> Roughness<'_> {
-        Roughness {
+    pub fn sampling_error(&self, rect: [Vec2; 2]) -> SamplingError<'_> {
+        SamplingError {
             bounds: self,
             rect,
             errors: [0.0; limits::IMAGE_SIDE.ilog2() as usize + 2],
@@ -134,18 +136,18 @@ impl Bounds {
     }
 }
 
-/// The detail in one rectangle, read level by level as it is needed.
-pub struct Roughness<'a> {
-    bounds: &'a Bounds,
+/// The error of undersampling one rectangle of a map. Levels are read as they are needed.
+pub struct SamplingError<'a> {
+    bounds: &'a MapBounds,
     rect: [Vec2; 2],
-    /// At a spacing of 0, then of 2, 4, 8… texels.
+    /// The error at a spacing of 0, then of 2, 4, 8… texels.
     errors: [f32; limits::IMAGE_SIDE.ilog2() as usize + 2],
     levels_read: usize,
     noise: f32,
     finer_detail: f32,
 }
 
-impl Roughness<'_> {
+impl SamplingError<'_> {
     /// How far the map is from a mesh that reads it every `spacing`, at the mip level for that.
     pub fn error(&mut self, spacing: f32) -> f32 {
         let [width, height] = self.bounds.range.texels;
@@ -156,12 +158,12 @@ impl Roughness<'_> {
             }
             if texels <= 2.0 {
                 // Below a texel what is left is the kink at each texel's centre.
-                let share = if level == 0 {
+                let t = if level == 0 {
                     texels / 2.0
                 } else {
                     (texels * texels - 1.0) / 3.0
                 };
-                return self.errors[level] + (self.errors[level + 1] - self.errors[level]) * share;
+                return self.errors[level] + (self.errors[level + 1] - self.errors[level]) * t;
             }
             texels /= 2.0;
         }
@@ -187,7 +189,7 @@ impl Roughness<'_> {
     }
 }
 
-pub struct BoundsBuilder(Bounds);
+pub struct BoundsBuilder(MapBounds);
 
 impl BoundsBuilder {
     pub fn new(shape: Shape, smallest_cell: u32) -> Self {
@@ -200,18 +202,14 @@ impl BoundsBuilder {
             let smallest = cell_size / (CELL_SIZE / smallest_cell);
             MaxTree::new(shape.size(), (cell_size >> level).max(smallest), 1, 0.0)
         });
-        Self(Bounds {
-            range: MaxTree::new(
-                shape.size(),
-                cell_size,
-                2 * shape.channels as usize,
-                f32::MIN,
-            ),
+        let lanes = 2 * shape.channels as usize;
+        Self(MapBounds {
+            range: MaxTree::new(shape.size(), cell_size, lanes, f32::MIN),
             detail: detail.collect(),
         })
     }
 
-    /// The cells to fill from a page file, in the order of [`Bounds::cells`].
+    /// The cells to fill from a page file, in the order of [`MapBounds::cells`].
     pub fn cells_mut(&mut self) -> impl Iterator<Item = &mut [f32]> {
         let trees = std::iter::once(&mut self.0.range).chain(&mut self.0.detail);
         trees.map(|tree| &mut tree.grids[0][..])
@@ -229,43 +227,31 @@ impl BoundsBuilder {
     fn measure_as<T: Sample>(&mut self, window: &Window) {
         let rows = &window.band.rows;
         if window.band.level == 0 {
-            for_cell_rows(
-                &mut self.0.range,
-                rows.start,
-                rows.end,
-                |rows, cell_size, cells| {
-                    measure_range::<T>(window, rows, cell_size, cells);
-                },
-            );
+            let tree = &mut self.0.range;
+            for_cell_rows(tree, window, rows.clone(), measure_range::<T>);
         }
         // A row's detail needs the row below it, so a band's last row waits for the next band.
         let end = rows.end - u32::from(rows.end < window.shape.height);
         let tree = &mut self.0.detail[window.band.level as usize];
-        for_cell_rows(
-            tree,
-            rows.start.saturating_sub(1),
-            end,
-            |rows, cell_size, cells| {
-                measure_detail::<T>(window, rows, cell_size, cells);
-            },
-        );
+        let rows = rows.start.saturating_sub(1)..end;
+        for_cell_rows(tree, window, rows, measure_detail::<T>);
     }
 
-    pub fn finish(mut self) -> Bounds {
+    pub fn finish(mut self) -> MapBounds {
         self.0.range.add_coarse_grids();
         self.0.detail.iter_mut().for_each(MaxTree::add_coarse_grids);
         self.0
     }
 }
 
-type Rows = std::ops::Range<u32>;
+type RowRange = std::ops::Range<u32>;
 
 /// Calls `measure` in parallel for each row of cells that texel rows `start..end` touch.
 fn for_cell_rows(
     tree: &mut MaxTree,
-    start: u32,
-    end: u32,
-    measure: impl Fn(Rows, usize, &mut [f32]) + Sync,
+    window: &Window,
+    RowRange { start, end }: RowRange,
+    measure: impl Fn(&Window, RowRange, usize, &mut [f32]) + Sync,
 ) {
     let size = tree.cell_size;
     let row_length = tree.cells(0)[0] * tree.lanes;
@@ -275,22 +261,19 @@ fn for_cell_rows(
         .par_chunks_mut(row_length)
         .zip(touched)
         .for_each(|(cells, y)| {
-            measure(
-                start.max(y * size)..end.min((y + 1) * size),
-                size as usize,
-                cells,
-            );
+            let rows = start.max(y * size)..end.min((y + 1) * size);
+            measure(window, rows, size as usize, cells);
         });
 }
 
-fn measure_range<T: Sample>(window: &Window, rows: Rows, cell_size: usize, cells: &mut [f32]) {
+fn measure_range<T: Sample>(window: &Window, rows: RowRange, cell_size: usize, cells: &mut [f32]) {
     let channels = window.shape.channels as usize;
     let mut columns = [(); 2].map(|()| vec![f32::MIN; window.shape.row_samples()]);
     for y in rows {
         let [highs, lows] = &mut columns;
         for ((high, low), sample) in highs.iter_mut().zip(lows).zip(window.row::<T>(y)) {
             let value = sample.to_value();
-            (*high, *low) = (larger(*high, value), larger(*low, -value));
+            (*high, *low) = (fast_max(*high, value), fast_max(*low, -value));
         }
     }
     for (half, columns) in columns.iter().enumerate() {
@@ -298,16 +281,14 @@ fn measure_range<T: Sample>(window: &Window, rows: Rows, cell_size: usize, cells
             let cell = &mut cells[(2 * x + half) * channels..];
             texels
                 .chunks_exact(channels)
-                .for_each(|texel| raise(cell, texel));
+                .for_each(|texel| max_assign(cell, texel));
         }
     }
 }
 
-fn measure_detail<T: Sample>(window: &Window, rows: Rows, cell_size: usize, cells: &mut [f32]) {
-    let Shape {
-        height, channels, ..
-    } = window.shape;
-    let (step, length) = (channels as usize, window.shape.row_samples());
+fn measure_detail<T: Sample>(window: &Window, rows: RowRange, cell_size: usize, cells: &mut [f32]) {
+    let (height, step) = (window.shape.height, window.shape.channels as usize);
+    let length = window.shape.row_samples();
     let read = |y: u32, values: &mut Vec<f32>| {
         values.clear();
         values.extend(window.row::<T>(y).iter().map(|sample| sample.to_value()));
@@ -325,8 +306,8 @@ fn measure_detail<T: Sample>(window: &Window, rows: Rows, cell_size: usize, cell
         } else {
             (&above, &below)
         };
-        for (((most, up), here), down) in columns.iter_mut().zip(above).zip(&row).zip(below) {
-            *most = larger(*most, (0.5 * (up + down) - here).abs());
+        for (((worst, up), here), down) in columns.iter_mut().zip(above).zip(&row).zip(below) {
+            *worst = fast_max(*worst, (0.5 * (up + down) - here).abs());
         }
         let Some(inner) = length.checked_sub(2 * step) else {
             continue;
@@ -340,10 +321,10 @@ fn measure_detail<T: Sample>(window: &Window, rows: Rows, cell_size: usize, cell
         for x in 0..inner {
             let bend = 0.5 * (left[x] + right[x]) - here[x];
             let twist = 0.25 * ((up_left[x] - up_right[x]) - (down_left[x] - down_right[x]));
-            columns[x] = larger(columns[x], larger(bend.abs(), twist.abs()));
+            columns[x] = fast_max(columns[x], fast_max(bend.abs(), twist.abs()));
         }
     }
     for (cell, columns) in cells.iter_mut().zip(columns.chunks(cell_size * step)) {
-        *cell = columns.iter().copied().fold(*cell, larger).min(f32::MAX);
+        *cell = columns.iter().copied().fold(*cell, fast_max).min(f32::MAX);
     }
 }

@@ -21,13 +21,13 @@ const DEFAULT_LIMIT_MIB: u64 = 16 << 10;
 /// A partial file that has not grown for this long was left by a bake that was killed.
 const ABANDONED_AFTER: Duration = Duration::from_secs(3600);
 
-/// Entries used since then may still be in use, and are not evicted.
+/// When this process first used the cache. Entries used since may be open, and are not evicted.
 static FIRST_USE: LazyLock<SystemTime> = LazyLock::new(SystemTime::now);
 
 pub struct Cache {
     pub folder: PathBuf,
     pub limit_bytes: u64,
-    pub spare_since: SystemTime,
+    pub keep_since: SystemTime,
 }
 
 impl Cache {
@@ -52,7 +52,7 @@ impl Cache {
         Ok(Self {
             folder,
             limit_bytes: limit_mib.saturating_mul(1 << 20),
-            spare_since: *FIRST_USE,
+            keep_since: *FIRST_USE,
         })
     }
 
@@ -93,14 +93,12 @@ impl Cache {
     }
 
     /// Deletes what `newest` supersedes, abandoned bakes, and the least recently used entries past
-    /// the limit. Another process may be doing the same, so failures mean nothing.
+    /// the limit. Another process may be doing the same, so failures are ignored.
     fn trim(&self, newest: &Path) {
         let mut entries = Vec::new();
         for entry in fs::read_dir(&self.folder).into_iter().flatten().flatten() {
-            let Ok((length, used)) = entry
-                .metadata()
-                .and_then(|it| Ok((it.len(), it.modified()?)))
-            else {
+            let metadata = entry.metadata();
+            let Ok((length, used)) = metadata.and_then(|it| Ok((it.len(), it.modified()?))) else {
                 continue;
             };
             let path = entry.path();
@@ -115,7 +113,7 @@ impl Cache {
         entries.sort();
         let mut total: u64 = entries.iter().map(|(_, length, _)| length).sum();
         for (used, length, path) in entries {
-            if total > self.limit_bytes && used < self.spare_since && path != newest {
+            if total > self.limit_bytes && used < self.keep_since && path != newest {
                 _ = fs::remove_file(path);
                 total -= length;
             }
@@ -125,11 +123,8 @@ impl Cache {
 
 /// `None` for a file that is not named like an entry, which the cache never touches.
 fn identity_of(path: &Path) -> Option<&str> {
-    let (identity, state) = path
-        .file_name()?
-        .to_str()?
-        .strip_suffix(".svt")?
-        .split_once('-')?;
+    let name = path.file_name()?.to_str()?;
+    let (identity, state) = name.strip_suffix(".svt")?.split_once('-')?;
     let is_hash =
         |text: &str| text.len() == 16 && text.bytes().all(|digit| digit.is_ascii_hexdigit());
     (is_hash(identity) && is_hash(state)).then_some(identity)
@@ -141,21 +136,16 @@ fn fingerprint(source: &TextureSource, role: Role) -> (u64, u64) {
     role.hash(&mut identity);
     file::VERSION.hash(&mut state);
     if let TextureSource::Levelled { levelling, .. } = source {
-        (
-            levelling.gaps.map(|gaps| gaps.map(f32::to_bits)),
-            levelling.floor.to_bits(),
-        )
-            .hash(&mut identity);
+        let gaps = levelling.gaps.map(|gaps| gaps.map(f32::to_bits));
+        (gaps, levelling.floor.to_bits()).hash(&mut identity);
     }
     match source {
         TextureSource::Path(path) | TextureSource::Levelled { path, .. } => {
-            fs::canonicalize(path)
-                .as_ref()
-                .unwrap_or(path)
-                .hash(&mut identity);
+            let canonical = fs::canonicalize(path);
+            canonical.as_ref().unwrap_or(path).hash(&mut identity);
             if let Ok(metadata) = fs::metadata(path) {
                 (metadata.len(), metadata.modified().ok()).hash(&mut state);
-                // These also give away a copy that kept the old modification time.
+                // These also detect a copy that kept the old modification time.
                 #[cfg(unix)]
                 {
                     use std::os::unix::fs::MetadataExt;
@@ -164,13 +154,10 @@ fn fingerprint(source: &TextureSource, role: Role) -> (u64, u64) {
             }
         }
         TextureSource::Encoded { bytes, .. } => bytes.hash(&mut identity),
-        TextureSource::Generated { pixels, .. } => (
-            pixels.width,
-            pixels.height,
-            pixels.samples.kind(),
-            pixels.samples.bytes(),
-        )
-            .hash(&mut identity),
+        TextureSource::Generated { pixels, .. } => {
+            let samples = &pixels.samples;
+            (pixels.width, pixels.height, samples.kind(), samples.bytes()).hash(&mut identity);
+        }
     }
     (identity.finish(), state.finish())
 }

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use rayon::prelude::*;
 
-use super::pyramid::Window;
+use super::band::Window;
 use super::samples::{Sample, with_samples};
 use super::{Samples, Shape};
 
@@ -68,8 +68,8 @@ fn weights(side: u32, index: u32) -> ([f32; 3], usize) {
         1 => ([1.0, 0.0, 0.0], 1),
         _ if side.is_multiple_of(2) => ([0.5, 0.5, 0.0], 2),
         _ => {
-            let shares = [side / 2 - index, side / 2, index + 1];
-            (shares.map(|share| share as f32 / side as f32), 3)
+            let overlaps = [side / 2 - index, side / 2, index + 1];
+            (overlaps.map(|overlap| overlap as f32 / side as f32), 3)
         }
     }
 }
@@ -83,35 +83,30 @@ pub fn rows_ready(height: u32, rows: u32) -> u32 {
     }
 }
 
-/// Makes `rows` of the level after the one that `window` looks at.
-pub fn halve(window: &Window, rows: Range<u32>, srgb_channels: usize) -> Samples {
+/// Makes `rows` of the next mip level from the level in `window`.
+pub fn downsample(window: &Window, rows: Range<u32>, srgb_channels: usize) -> Samples {
     let shape = window.shape;
     let row_samples = shape.level(1).row_samples();
-    let mut halved = Samples::zeroed(shape.kind, rows.len() * row_samples);
+    let mut next_level = Samples::zeroed(shape.kind, rows.len() * row_samples);
     let even = shape.width.is_multiple_of(2) && shape.height.is_multiple_of(2);
-    match &mut halved {
+    match &mut next_level {
         Samples::U8(bytes) if even && srgb_channels > 0 => {
-            let halve_row = match shape.channels {
-                1 => halve_srgb_bytes::<1, 1>,
-                2 => halve_srgb_bytes::<2, 1>,
-                3 => halve_srgb_bytes::<3, 3>,
-                _ => halve_srgb_bytes::<4, 3>,
+            let filter_row = match shape.channels {
+                1 => downsample_srgb8::<1, 1>,
+                2 => downsample_srgb8::<2, 1>,
+                3 => downsample_srgb8::<3, 3>,
+                _ => downsample_srgb8::<4, 3>,
             };
             let targets = bytes.par_chunks_mut(row_samples).zip(rows);
-            targets.for_each(|(row, y)| halve_row(window.row(2 * y), window.row(2 * y + 1), row));
+            targets.for_each(|(row, y)| filter_row(window.row(2 * y), window.row(2 * y + 1), row));
         }
-        any => with_samples!(any, |samples| halve_any(
-            window,
-            rows,
-            srgb_channels,
-            samples
-        )),
+        any => with_samples!(any, |it| downsample_any(window, rows, srgb_channels, it)),
     }
-    halved
+    next_level
 }
 
-/// The usual case of a bake, in integers.
-fn halve_srgb_bytes<const CHANNELS: usize, const SRGB: usize>(
+/// The fast path for 8-bit sRGB with even sides, in integer arithmetic.
+fn downsample_srgb8<const CHANNELS: usize, const SRGB: usize>(
     upper: &[u8],
     lower: &[u8],
     row: &mut [u8],
@@ -134,8 +129,13 @@ fn halve_srgb_bytes<const CHANNELS: usize, const SRGB: usize>(
     }
 }
 
-fn halve_any<T: Sample>(window: &Window, rows: Range<u32>, srgb_channels: usize, halved: &mut [T]) {
-    let targets = halved
+fn downsample_any<T: Sample>(
+    window: &Window,
+    rows: Range<u32>,
+    srgb_channels: usize,
+    next_level: &mut [T],
+) {
+    let targets = next_level
         .par_chunks_mut(window.shape.level(1).row_samples())
         .zip(rows);
     targets.for_each_init(Vec::new, |sums, (row, y)| {

@@ -22,7 +22,7 @@ impl Reach {
 #[derive(Clone, Copy, Debug)]
 pub struct PageGrid {
     pub shape: Shape,
-    /// Powers of two.
+    /// In texels; both sides are powers of two.
     pub page_size: [u32; 2],
     /// Whether each axis continues at the far side. To a filter, mirroring is clamping.
     pub repeats: [bool; 2],
@@ -63,17 +63,12 @@ impl PageGrid {
         self.first_row(self.shape.level_count()) * self.cells(0)[0]
     }
 
-    pub fn index(
-        &self,
-        Page {
-            level,
-            cell: [x, y],
-        }: Page,
-    ) -> u32 {
+    pub fn index(&self, Page { level, cell }: Page) -> u32 {
+        let [x, y] = cell;
         self.first_index + (self.first_row(level) + y) * self.cells(0)[0] + x
     }
 
-    /// `None` for an index in a gap.
+    /// The inverse of [`Self::index`]; `None` for an index in a gap of the table.
     pub fn page(&self, index: u32) -> Option<Page> {
         let (offset, columns) = (index - self.first_index, self.cells(0)[0]);
         let (x, row) = (offset % columns, offset / columns);
@@ -100,11 +95,8 @@ impl PageGrid {
     }
 
     pub fn rect(&self, page: Page) -> Rect {
-        Rect::of_cell(
-            page.cell,
-            self.page_size,
-            self.shape.level(page.level).size(),
-        )
+        let size = self.shape.level(page.level).size();
+        Rect::of_cell(page.cell, self.page_size, size)
     }
 
     pub fn page_of_texel(&self, level: u32, texel: [u32; 2]) -> Page {
@@ -134,7 +126,8 @@ impl PageGrid {
         }) as u32
     }
 
-    /// The page itself and those within `margin` texels of the edges in `reach`, with repeats.
+    /// The page itself and those within `margin` texels of the edges in `reach`. A page may come
+    /// twice.
     pub fn reached(&self, page: Page, reach: Reach, margin: u32) -> impl Iterator<Item = Page> {
         let (rect, level, margin) = (self.rect(page), page.level, margin as i32);
         let [columns, rows] = [0, 1].map(|axis| {

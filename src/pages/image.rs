@@ -1,24 +1,24 @@
 //! One image with all its mip levels, in memory if it is small and otherwise in a page file.
 
-use super::allowance::{Allowance, Share};
-use super::bounds::Bounds;
+use super::bounds::MapBounds;
+use super::budget::{Budget, Reservation};
 use super::cache::Cache;
-use super::decode::{Decoder, Rows};
+use super::decode::{Decoder, RowReader};
 use super::file::PageFile;
 use super::{Rect, Role, Samples, Shape, TextureSource, pyramid};
 use crate::Result;
 
 /// A texture with more bytes than this in level 0 goes through the cache.
 const LARGE_BYTES: u64 = 64 << 20;
-/// So do all others once the images in memory have this many.
-static MEMORY: Allowance = Allowance::new(256 << 20);
+/// Once the images in memory have this many bytes, smaller ones go through the cache too.
+static MEMORY: Budget = Budget::new(256 << 20);
 /// Without a cache, a texture up to this size is kept in memory after all.
 const LAST_RESORT_BYTES: u64 = 1 << 30;
 
 enum Levels {
     Memory {
         levels: Vec<Samples>,
-        _share: Option<Share>,
+        _reservation: Option<Reservation>,
     },
     File(PageFile),
     Cached(PageFile),
@@ -28,7 +28,7 @@ enum Levels {
 pub struct Image {
     name: String,
     shape: Shape,
-    bounds: Option<Bounds>,
+    bounds: Option<MapBounds>,
     levels: Levels,
 }
 
@@ -51,12 +51,12 @@ impl Image {
         let decoder = Decoder::open(source)?;
         let bytes = decoder.shape().stored_for(role).bytes();
         let set_bytes = bytes.saturating_mul(set_size as u64);
-        let share = MEMORY.take(bytes).filter(|_| set_bytes <= LARGE_BYTES);
-        if share.is_some() || matches!(source, TextureSource::Generated { .. }) {
-            return Self::decode(decoder, role, share);
+        let reservation = MEMORY.reserve(bytes).filter(|_| set_bytes <= LARGE_BYTES);
+        if reservation.is_some() || matches!(source, TextureSource::Generated { .. }) {
+            return Self::decode(decoder, role, reservation);
         }
-        let adopt = |file| Self::paged(source, file, role, Levels::Cached);
-        match Cache::of_user().and_then(|cache| cache.open(source, role, adopt)) {
+        let from_cache = |file| Self::paged(source, file, role, Levels::Cached);
+        match Cache::of_user().and_then(|cache| cache.open(source, role, from_cache)) {
             Err(error) if set_bytes <= LAST_RESORT_BYTES => {
                 // If the image is at fault and not the cache, this fails in the same way.
                 let image = Self::decode(decoder, role, None)?;
@@ -67,7 +67,7 @@ impl Image {
         }
     }
 
-    fn decode(mut decoder: Decoder, role: Role, share: Option<Share>) -> Result<Self> {
+    fn decode(mut decoder: Decoder, role: Role, reservation: Option<Reservation>) -> Result<Self> {
         let shape = decoder.shape().stored_for(role);
         let mut levels: Vec<_> = shape
             .levels()
@@ -83,7 +83,7 @@ impl Image {
             bounds,
             levels: Levels::Memory {
                 levels,
-                _share: share,
+                _reservation: reservation,
             },
         })
     }
@@ -115,7 +115,7 @@ impl Image {
         matches!(self.levels, Levels::Memory { .. })
     }
 
-    pub(super) fn bounds(&self) -> Option<&Bounds> {
+    pub(super) fn bounds(&self) -> Option<&MapBounds> {
         self.bounds.as_ref()
     }
 

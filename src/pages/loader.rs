@@ -10,7 +10,7 @@ use super::{PageSpace, Samples};
 use crate::{Error, Result};
 
 const MAX_THREADS: usize = 4;
-/// The threads rest while this many pages wait to be taken, which bounds their memory.
+/// The threads sleep while this many pages wait to be taken, which bounds their memory.
 const MAX_LOADED: usize = 128;
 
 #[derive(Default)]
@@ -34,10 +34,10 @@ impl Shared {
     }
 
     fn work(&self, space: &PageSpace) {
-        let rests = |state: &mut State| {
+        let is_idle = |state: &mut State| {
             !state.stopping && (state.queue.is_empty() || state.loaded.len() >= MAX_LOADED)
         };
-        while let Ok(mut state) = self.wake.wait_while(self.lock(), rests)
+        while let Ok(mut state) = self.wake.wait_while(self.lock(), is_idle)
             && !state.stopping
             && let Some(index) = state.queue.pop_front()
         {

@@ -1,8 +1,9 @@
 //! Images: decoding, mip pyramids, page files and what to keep resident.
 
-mod allowance;
+mod band;
 mod borders;
 mod bounds;
+mod budget;
 mod cache;
 mod decode;
 mod file;
@@ -30,9 +31,9 @@ pub use grid::{Page, PageGrid, Reach};
 pub use loader::Loader;
 pub use residency::{Arrival, Demand, Exchange, Residency};
 pub use sampler::{Sampler, Wrap};
-pub use samples::SampleKind;
+pub use samples::{SampleKind, Samples};
 pub use shape::{PAGE_SIZE, Rect, Role, Shape};
-pub use source::{Levelling, Pixels, Samples, TextureSource};
+pub use source::{Levelling, Pixels, TextureSource};
 pub use space::{PageSpace, PagedImage};
 pub use texel::TexelFormat;
 pub use texture::{Texture, Tile};

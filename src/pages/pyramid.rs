@@ -1,45 +1,15 @@
 //! Builds every mip level from a stream of rows, holding about one row of pages of each.
 
 use std::mem;
-use std::ops::Range;
 
-use super::bounds::{Bounds, BoundsBuilder, SMALLEST_CELL};
+use super::band::{Band, CONTEXT_ROWS, Window};
+use super::bounds::{BoundsBuilder, MapBounds, SMALLEST_CELL};
 use super::decode::Decoder;
-use super::samples::Sample;
 use super::{PAGE_SIZE, Role, Samples, Shape, filter};
 use crate::Result;
 
-/// Rows kept from one band for the filters of the next.
-const CONTEXT_ROWS: usize = 2;
-
-/// Whole rows of pages from one level.
-pub struct Band {
-    pub level: u32,
-    pub rows: Range<u32>,
-    pub samples: Samples,
-}
-
-/// A band, and the rows just above it.
-pub struct Window<'a> {
-    pub shape: Shape,
-    pub band: &'a Band,
-    above: &'a Samples,
-}
-
-impl Window<'_> {
-    pub fn row<T: Sample>(&self, y: u32) -> &[T] {
-        let length = self.shape.row_samples();
-        let first = self.band.rows.start;
-        let rest = match y.checked_sub(first) {
-            Some(row) => &self.band.samples.typed()[row as usize * length..],
-            None => &self.above.typed()[(CONTEXT_ROWS - (first - y) as usize) * length..],
-        };
-        &rest[..length]
-    }
-}
-
 /// One level's rows that have yet to fill a band.
-struct Stage {
+struct LevelState {
     pending: Samples,
     above: Samples,
     rows_done: u32,
@@ -52,7 +22,7 @@ pub fn build(
     decoder: &mut Decoder,
     role: Role,
     mut sink: impl FnMut(Band) -> Result<()> + Send,
-) -> Result<Option<Bounds>> {
+) -> Result<Option<MapBounds>> {
     let shape = decoder.shape().stored_for(role);
     let mut builder = Builder::new(shape, role);
     let mut next = decoder.next_rows_for(role)?;
@@ -63,32 +33,32 @@ pub fn build(
         processed?;
         next = decoded?;
     }
-    Ok(builder.finish())
+    Ok(builder.bounds.map(BoundsBuilder::finish))
 }
 
 struct Builder {
     shape: Shape,
     role: Role,
-    stages: Vec<Stage>,
+    levels: Vec<LevelState>,
     bounds: Option<BoundsBuilder>,
 }
 
 impl Builder {
     fn new(shape: Shape, role: Role) -> Self {
         let empty = || Samples::zeroed(shape.kind, 0);
-        let stage = |_| Stage {
+        let state = |_| LevelState {
             pending: empty(),
             above: empty(),
             rows_done: 0,
         };
-        let stages = shape.levels().map(stage).collect();
+        let levels = shape.levels().map(state).collect();
         let bounds = role
             .displaces()
             .then(|| BoundsBuilder::new(shape, SMALLEST_CELL));
         Self {
             shape,
             role,
-            stages,
+            levels,
             bounds,
         }
     }
@@ -96,38 +66,33 @@ impl Builder {
     /// Takes the next rows of level 0, and returns the bands that they complete.
     fn push(&mut self, mut rows: Samples) -> Vec<Band> {
         let mut bands = Vec::new();
-        for (level, stage) in (0..).zip(&mut self.stages) {
+        for (level, state) in (0..).zip(&mut self.levels) {
             let shape = self.shape.level(level);
-            stage.pending.append(rows);
-            let Some(band) = stage.take_band(level, shape) else {
+            state.pending.append(rows);
+            let Some(band) = state.take_band(level, shape) else {
                 break;
             };
             let window = Window {
                 shape,
                 band: &band,
-                above: &stage.above,
+                above: &state.above,
             };
             if let Some(bounds) = &mut self.bounds {
                 bounds.measure(&window);
             }
             let ready = |rows| filter::rows_ready(shape.height, rows);
-            let halved = ready(band.rows.start)..ready(band.rows.end);
-            rows = filter::halve(&window, halved, shape.srgb_channels(self.role));
+            let next_level = ready(band.rows.start)..ready(band.rows.end);
+            rows = filter::downsample(&window, next_level, shape.srgb_channels(self.role));
             let context = CONTEXT_ROWS * shape.row_samples();
-            stage.above = band
-                .samples
-                .tail(band.samples.count().saturating_sub(context));
+            let start = band.samples.count().saturating_sub(context);
+            state.above = band.samples.tail(start);
             bands.push(band);
         }
         bands
     }
-
-    fn finish(self) -> Option<Bounds> {
-        self.bounds.map(BoundsBuilder::finish)
-    }
 }
 
-impl Stage {
+impl LevelState {
     fn take_band(&mut self, level: u32, shape: Shape) -> Option<Band> {
         let mut count = (self.pending.count() / shape.row_samples()) as u32;
         if self.rows_done + count < shape.height {

@@ -8,16 +8,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{PageSpace, Reach, Samples};
 
+/// A sample this many texels from a page's edge requests the neighbour too. Mirrors
 /// `REQUEST_MARGIN` in glsl/texture/pages.glsl.
 const REQUEST_MARGIN: u32 = 8;
 
 /// The pages that one frame asked for, with all their ancestors, apart from pinned ones.
 #[derive(Debug, Default)]
 pub struct Demand {
-    /// Those for displacement and then the others, each coarse before fine.
+    /// Displacement pages and then the others, each coarse before fine.
     pages: Vec<u32>,
     displacement_count: usize,
-    /// How many pages it would be with one level less of bias, if there is any.
+    /// The page count with one level less of mip bias; `None` if the bias is 0.
     sharper_count: Option<usize>,
 }
 
@@ -26,15 +27,13 @@ impl Demand {
     /// one level finer than they use, which tells exactly when the bias can fall.
     pub fn from_feedback(space: &PageSpace, feedback: &[u32], bias: u32) -> Self {
         let indices = space.indices();
-        let words = indices
-            .clone()
-            .zip(feedback[indices.start as usize..].iter().copied());
-        let requests: Vec<_> = words.filter(|&(_, word)| word != 0).collect();
-        let named = Self::gather(space, &requests, false);
+        let words = feedback[indices.start as usize..].iter().copied();
+        let requests: Vec<_> = indices.zip(words).filter(|&(_, word)| word != 0).collect();
+        let requested = Self::gather(space, &requests, false);
         match bias {
-            0 => named,
+            0 => requested,
             _ => Self {
-                sharper_count: Some(named.pages.len()),
+                sharper_count: Some(requested.pages.len()),
                 ..Self::gather(space, &requests, true)
             },
         }
@@ -55,9 +54,9 @@ impl Demand {
                 for page in
                     reaches.flat_map(|reach| grid.reached(page, Reach(reach), REQUEST_MARGIN))
                 {
-                    let lineage =
+                    let ancestors =
                         std::iter::successors(Some(page), |&page| Some(grid.parent(page)));
-                    let streamed = lineage
+                    let streamed = ancestors
                         .skip(only_ancestors.into())
                         .take_while(|page| page.level < grid.pinned_level);
                     let new = streamed.take_while(|&page| seen.insert(grid.index(page)));
@@ -65,9 +64,7 @@ impl Demand {
                 }
             }
             found.sort_unstable();
-            demand
-                .pages
-                .extend(found.into_iter().map(|(_, index)| index));
+            demand.pages.extend(found.iter().map(|it| it.1));
         }
         demand
     }
@@ -90,12 +87,12 @@ impl Demand {
 
 pub struct Arrival {
     pub index: u32,
-    /// `None` for a pinned page, whose place is the back end's business.
+    /// `None` for a pinned page, which the back end places itself.
     pub slot: Option<u32>,
     pub texels: Arc<Samples>,
 }
 
-/// One step of streaming. Arrivals reuse the slots of the evicted pages.
+/// One step of streaming. Loaded pages reuse the slots of the evicted pages.
 #[derive(Default)]
 pub struct Exchange {
     pub evicted: Vec<u32>,
@@ -114,7 +111,7 @@ pub struct Residency {
     /// Wanted, and neither resident nor unreadable.
     missing: FxHashSet<u32>,
     unreadable: FxHashSet<u32>,
-    /// Counts demands.
+    /// Ticks once for each demand, to date `last_used`.
     clock: u64,
     bias: u32,
     /// The demand that was expected when the bias fell, until a frame has reported since.
@@ -151,7 +148,7 @@ impl Residency {
         self.missing.is_empty()
     }
 
-    /// How many levels coarser than they would like the shaders sample.
+    /// The mip bias that shaders add so that the demand fits.
     pub fn bias(&self) -> u32 {
         self.bias
     }
@@ -183,7 +180,7 @@ impl Residency {
         }
     }
 
-    /// Protects as much of `demand` as fits, and returns what of that is to load, coarse first.
+    /// Marks as much of `demand` as fits as in use, and returns its missing pages, coarse first.
     pub fn want(&mut self, demand: &Demand) -> Vec<u32> {
         self.clock += 1;
         let mut missing = Vec::new();
@@ -221,13 +218,8 @@ impl Residency {
             .filter_map(|index| self.resident.remove(index));
         let slots: Vec<u32> = freed.map(|resident| resident.slot).collect();
         for ((index, texels), slot) in loaded.into_iter().zip(slots.into_iter().chain(unused)) {
-            self.resident.insert(
-                index,
-                Resident {
-                    slot,
-                    last_used: self.clock,
-                },
-            );
+            let last_used = self.clock;
+            self.resident.insert(index, Resident { slot, last_used });
             exchange.arrived.push(Arrival {
                 index,
                 slot: Some(slot),
@@ -237,17 +229,14 @@ impl Residency {
         exchange
     }
 
-    /// What is wanted fits, so there always are `count` pages that are not. Within an image, finer
+    /// The wanted pages fit, so there are always `count` unwanted ones. Within an image, finer
     /// pages have lower indices and go before their ancestors.
     fn least_recently_used(&self, count: usize) -> Vec<u32> {
         if count == 0 {
             return Vec::new();
         }
-        let mut pages: Vec<_> = self
-            .resident
-            .iter()
-            .map(|(&index, resident)| (resident.last_used, index))
-            .collect();
+        let resident = self.resident.iter();
+        let mut pages: Vec<_> = resident.map(|(&index, it)| (it.last_used, index)).collect();
         pages.select_nth_unstable(count - 1);
         pages[..count].iter().map(|&(_, index)| index).collect()
     }

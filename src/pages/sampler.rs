@@ -50,12 +50,12 @@ pub struct Sampler {
     wrap: [Wrap; 2],
     pages: Vec<Samples>,
     /// Indices into `pages`.
-    places: FxHashMap<PageKey, usize>,
+    indices: FxHashMap<PageKey, usize>,
     /// The page that was read last, as the next read nearly always is.
     latest: Option<(PageKey, usize)>,
 }
 
-/// A tile, a mip level and a place in it.
+/// A tile, a mip level, and a page's column and row.
 type PageKey = (usize, u32, [u32; 2]);
 
 impl Sampler {
@@ -69,12 +69,12 @@ impl Sampler {
             texture,
             wrap,
             pages: Vec::new(),
-            places: FxHashMap::default(),
+            indices: FxHashMap::default(),
             latest: None,
         }
     }
 
-    /// At full resolution.
+    /// A bilinear sample of mip level 0.
     pub fn bilinear(&mut self, uv: Vec2) -> Result<Vec3> {
         Ok(self.sample(uv, 0, false)?.truncate())
     }
@@ -99,26 +99,20 @@ impl Sampler {
         let size = Vec2::from(shape.size().map(|side| side as f32));
         let at = Vec2::new(uv.x - origin.x, 1.0 - (uv.y - origin.y)) * size - 0.5;
         let at = if nearest { at.round() } else { at };
-        let (first, share) = (at.floor().as_ivec2(), at.fract_gl());
+        let (first, t) = (at.floor().as_ivec2(), at.fract_gl());
         let mut row = |y: i32| -> Result<Vec4> {
             let mut texel =
                 |x| self.texel(tile, level, shape, first.saturating_add(IVec2::new(x, y)));
-            Ok(texel(0)?.lerp(texel(1)?, share.x))
+            Ok(texel(0)?.lerp(texel(1)?, t.x))
         };
-        Ok(row(0)?.lerp(row(1)?, share.y))
+        Ok(row(0)?.lerp(row(1)?, t.y))
     }
 
     /// The exact range of [`Self::bilinear`] over a rectangle, if that is only a few texels across.
     pub fn range_in_small(&mut self, low: Vec2, high: Vec2) -> Option<(Vec3, Vec3)> {
-        const MOST_TEXELS: f32 = 5.0;
-        let size = Vec2::from(
-            self.texture.tiles()[0]
-                .image
-                .shape()
-                .size()
-                .map(|side| side as f32),
-        );
-        if self.texture.is_udim() || ((high - low) * size).max_element() > MOST_TEXELS {
+        const MAX_TEXELS: f32 = 5.0;
+        let size = self.texture.size();
+        if self.texture.is_udim() || ((high - low) * size).max_element() > MAX_TEXELS {
             return None;
         }
         // The extremes lie where lines through texel centres cross each other or the border.
@@ -129,19 +123,19 @@ impl Sampler {
             centres.chain([low[axis], high[axis]])
         };
         let mut samples = stops(1).flat_map(|v| stops(0).map(move |u| Vec2::new(u, v)));
-        samples.try_fold((Vec3::MAX, Vec3::MIN), |(least, most), uv| {
+        samples.try_fold((Vec3::MAX, Vec3::MIN), |(min, max), uv| {
             let sample = self.bilinear(uv).ok()?;
-            Some((least.min(sample), most.max(sample)))
+            Some((min.min(sample), max.max(sample)))
         })
     }
 
-    fn turn_to(&mut self, key @ (tile, level, page): PageKey, shape: Shape) -> Result<usize> {
+    fn load_page(&mut self, key @ (tile, level, page): PageKey, shape: Shape) -> Result<usize> {
         self.latest = None;
         if self.pages.len() > CACHED_PAGES {
             self.pages.clear();
-            self.places.clear();
+            self.indices.clear();
         }
-        let index = match self.places.entry(key) {
+        let index = match self.indices.entry(key) {
             Entry::Occupied(known) => *known.get(),
             Entry::Vacant(new) => {
                 let rect = Rect::of_cell(page, [PAGE_SIZE; 2], shape.size());
@@ -154,16 +148,14 @@ impl Sampler {
         Ok(index)
     }
 
-    /// `shape` is the level's.
+    /// One texel in linear RGBA. `shape` is that of the mip level.
     fn texel(&mut self, tile: usize, level: u32, shape: Shape, at: IVec2) -> Result<Vec4> {
-        let (x, y) = (
-            self.wrap[0].texel(at.x, shape.width),
-            self.wrap[1].texel(at.y, shape.height),
-        );
+        let x = self.wrap[0].texel(at.x, shape.width);
+        let y = self.wrap[1].texel(at.y, shape.height);
         let page = [x / PAGE_SIZE, y / PAGE_SIZE];
         let index = match self.latest {
             Some((key, index)) if key == (tile, level, page) => index,
-            _ => self.turn_to((tile, level, page), shape)?,
+            _ => self.load_page((tile, level, page), shape)?,
         };
         let samples = &self.pages[index];
         let width = PAGE_SIZE.min(shape.width - page[0] * PAGE_SIZE);

@@ -2,9 +2,15 @@
 
 use half::f16;
 
-use super::Samples;
+#[derive(Clone, Debug, PartialEq)]
+pub enum Samples {
+    U8(Vec<u8>),
+    U16(Vec<u16>),
+    F16(Vec<f16>),
+    F32(Vec<f32>),
+}
 
-/// In order of the range that they hold.
+/// Ordered by the range of values that each can hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum SampleKind {
     U8,
@@ -179,7 +185,7 @@ impl Samples {
     }
 
     /// Replaces NaN and infinity with zero, and counts them.
-    pub(super) fn neutralise(&mut self) -> usize {
+    pub(super) fn zero_non_finite(&mut self) -> usize {
         fn zero_where<T: Sample>(samples: &mut [T], bad: impl Fn(T) -> bool) -> usize {
             let mut count = 0;
             for sample in samples.iter_mut().filter(|sample| bad(**sample)) {

@@ -1,6 +1,6 @@
 //! The size and meaning of an image, and the sizes of its mip levels.
 
-use strum::{EnumMessage, IntoStaticStr, VariantArray};
+use strum::{Display, EnumMessage, IntoStaticStr, VariantArray};
 
 use super::SampleKind;
 use crate::limits::IMAGE_SIDE;
@@ -10,7 +10,7 @@ pub const PAGE_SIZE: u32 = 128;
 
 /// What a texture's samples mean, which decides how they are filtered and stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[derive(IntoStaticStr, VariantArray, EnumMessage)]
+#[derive(Display, IntoStaticStr, VariantArray, EnumMessage)]
 #[strum(serialize_all = "kebab-case")]
 pub enum Role {
     /// Colour: sRGB if the samples are integers, linear otherwise.
@@ -29,13 +29,6 @@ impl Role {
     }
 }
 
-/// As `--role` spells it.
-impl std::fmt::Display for Role {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str(&format!("{self:?}").to_lowercase())
-    }
-}
-
 /// The dimensions and sample type of one image or mip level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Shape {
@@ -48,12 +41,7 @@ pub struct Shape {
 impl Shape {
     /// Refuses dimensions that no image may have, before anything is allocated for them.
     pub fn check(self) -> Result<Self, String> {
-        let Self {
-            width,
-            height,
-            channels,
-            ..
-        } = self;
+        let ([width, height], channels) = (self.size(), self.channels);
         if width == 0 || height == 0 {
             Err(format!("it is empty ({width}x{height})"))
         } else if width.max(height) > IMAGE_SIDE {
@@ -71,6 +59,19 @@ impl Shape {
         [self.width, self.height]
     }
 
+    pub fn with_size(self, [width, height]: [u32; 2]) -> Self {
+        Self {
+            width,
+            height,
+            ..self
+        }
+    }
+
+    /// The columns and rows of pages that cover the image.
+    pub fn pages(self) -> [u32; 2] {
+        self.size().map(|side| side.div_ceil(PAGE_SIZE))
+    }
+
     /// The number of mip levels, down to one texel.
     pub fn level_count(self) -> u32 {
         self.width.max(self.height).ilog2() + 1
@@ -78,12 +79,7 @@ impl Shape {
 
     /// Sides halve and round down, as they do in Vulkan.
     pub fn level(self, level: u32) -> Self {
-        let [width, height] = self.size().map(|side| (side >> level).max(1));
-        Self {
-            width,
-            height,
-            ..self
-        }
+        self.with_size(self.size().map(|side| (side >> level).max(1)))
     }
 
     pub fn levels(self) -> impl Iterator<Item = Self> {
@@ -117,10 +113,7 @@ impl Shape {
             Role::Vector => 3,
         };
         // Mips and filtering of 8-bit displacement would show as terraces.
-        let kind = match self.kind {
-            SampleKind::U8 => SampleKind::U16,
-            wider => wider,
-        };
+        let kind = self.kind.max(SampleKind::U16);
         Self {
             channels,
             kind,

@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::Samples;
+
 #[derive(Clone, Debug)]
 pub enum TextureSource {
     /// An image, a page file or a UDIM pattern.
@@ -15,10 +17,10 @@ pub enum TextureSource {
     Levelled { path: PathBuf, levelling: Levelling },
 }
 
-/// All in sample values, which for unsigned samples run from 0 to 1.
+/// Repairs to a height map, in sample values, which for unsigned samples run from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Levelling {
-    /// The value that marks a gap in the data, and the one to put there.
+    /// The no-data value, and its replacement.
     pub gaps: Option<[f32; 2]>,
     /// Lower samples are raised to this.
     pub floor: f32,
@@ -52,7 +54,7 @@ impl TextureSource {
         Self::Generated { name, pixels }
     }
 
-    /// What messages call it.
+    /// The name to use in messages.
     pub(crate) fn name(&self) -> String {
         match self {
             Self::Path(path) | Self::Levelled { path, .. } => path.display().to_string(),
@@ -90,12 +92,4 @@ pub struct Pixels {
     /// 1 grey, 2 grey and alpha, 3 RGB, 4 RGBA.
     pub channels: u32,
     pub samples: Samples,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Samples {
-    U8(Vec<u8>),
-    U16(Vec<u16>),
-    F16(Vec<half::f16>),
-    F32(Vec<f32>),
 }

@@ -51,10 +51,8 @@ impl PageSpace {
     /// The image and page of an index that a [`PageGrid`] gave.
     pub fn locate(&self, index: u32) -> (&PagedImage, Page) {
         let image = &self.images[self.owner(index)];
-        (
-            image,
-            image.grid.page(index).expect("the index is a page's"),
-        )
+        let page = image.grid.page(index).expect("the index is a page's");
+        (image, page)
     }
 
     /// The pages that are always resident, or else all the others, coarse first in each image.
@@ -72,16 +70,8 @@ impl PageSpace {
 
     /// A page's texels, as the device holds them.
     pub fn load(&self, index: u32) -> Result<Samples> {
-        let (
-            PagedImage {
-                image,
-                role,
-                format,
-                grid,
-            },
-            page,
-        ) = self.locate(index);
-        let samples = image.read(page.level, grid.rect(page))?;
-        Ok(format.convert(samples, image.shape(), *role))
+        let (paged, page) = self.locate(index);
+        let samples = paged.image.read(page.level, paged.grid.rect(page))?;
+        Ok((paged.format).convert(samples, paged.image.shape(), paged.role))
     }
 }

@@ -1,4 +1,4 @@
-//! The form that texels take on the device.
+//! Texel formats on the device, and conversion to them.
 
 use glam::Vec4;
 use half::f16;
@@ -40,9 +40,8 @@ impl TexelFormat {
     }
 
     /// Converts texels of an image of `shape`.
-    pub fn convert(self, samples: Samples, shape: Shape, role: Role) -> Samples {
+    pub fn convert(self, mut samples: Samples, shape: Shape, role: Role) -> Samples {
         let channels = shape.channels as usize;
-        let mut samples = samples;
         if shape.kind != self.kind {
             let srgb_channels = shape.srgb_channels(role);
             let mut converted = Samples::zeroed(self.kind, samples.count());
@@ -100,24 +99,14 @@ impl TexelFormat {
 }
 
 fn to_rgba<T: Sample>(samples: &[T], channels: usize) -> Vec<T> {
+    fn expand<T: Copy, const N: usize>(samples: &[T], rgba: impl Fn([T; N]) -> [T; 4]) -> Vec<T> {
+        let texels = samples.as_chunks().0.iter().copied();
+        texels.map(rgba).collect::<Vec<_>>().into_flattened()
+    }
     let one = T::from_value(1.0);
-    let texels: Vec<[T; 4]> = match channels {
-        1 => samples
-            .iter()
-            .map(|&grey| [grey, grey, grey, one])
-            .collect(),
-        2 => samples
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&[grey, alpha]| [grey, grey, grey, alpha])
-            .collect(),
-        _ => samples
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&[red, green, blue]| [red, green, blue, one])
-            .collect(),
-    };
-    texels.into_flattened()
+    match channels {
+        1 => expand(samples, |[grey]| [grey, grey, grey, one]),
+        2 => expand(samples, |[grey, alpha]| [grey, grey, grey, alpha]),
+        _ => expand(samples, |[red, green, blue]| [red, green, blue, one]),
+    }
 }

@@ -3,10 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{UVec2, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::bounds::Bounds;
+use super::bounds::MapBounds;
 use super::{Image, Role, TextureSource, udim};
 use crate::{Error, Result};
 
@@ -93,6 +93,11 @@ impl Texture {
         &self.tiles
     }
 
+    /// The first tile's size in texels.
+    pub(super) fn size(&self) -> Vec2 {
+        UVec2::from(self.tiles[0].image.shape().size()).as_vec2()
+    }
+
     /// Whether samples read as 0 to 1 rather than as stored.
     pub fn is_unsigned(&self) -> bool {
         self.tiles[0].image.shape().kind.is_unsigned()
@@ -120,18 +125,12 @@ impl Texture {
     /// A coarser level reaches further: grow the rectangle by two of its texels.
     pub fn range_in(&self, uv_min: Vec2, uv_max: Vec2) -> (Vec3, Vec3) {
         // At its edge, a repeating image blends with its far side.
-        let reach = match self.is_udim {
+        let margin = match self.is_udim {
             true => Vec2::ZERO,
-            false => Vec2::from(
-                self.tiles[0]
-                    .image
-                    .shape()
-                    .size()
-                    .map(|side| 0.5 / side as f32),
-            ),
+            false => 0.5 / self.size(),
         };
         let mut range = (Vec3::MAX, Vec3::MIN);
-        let covered = self.visit(uv_min - reach, uv_max + reach, |bounds, rect| {
+        let covered = self.visit(uv_min - margin, uv_max + margin, |bounds, rect| {
             range = union(range, bounds.range(rect));
         });
         let missing = self.missing_value().truncate();
@@ -144,11 +143,11 @@ impl Texture {
 
     /// Gives an estimate, in sample units, of how far a displacement map over a rectangle is from
     /// a mesh that samples it at some spacing. It never falls as the spacing grows.
-    pub fn roughness_in(&self, uv_min: Vec2, uv_max: Vec2) -> impl FnMut(f32) -> f32 {
+    pub fn sampling_error_in(&self, uv_min: Vec2, uv_max: Vec2) -> impl FnMut(f32) -> f32 {
         // Nearly every rectangle lies in one piece.
         let (mut first, mut others) = (None, Vec::new());
         self.visit(uv_min, uv_max, |bounds, rect| {
-            others.extend(first.replace(bounds.roughness(rect)));
+            others.extend(first.replace(bounds.sampling_error(rect)));
         });
         move |spacing| {
             let pieces = first.iter_mut().chain(&mut others);
@@ -161,7 +160,7 @@ impl Texture {
         &'a self,
         min: Vec2,
         max: Vec2,
-        mut visit: impl FnMut(&'a Bounds, [Vec2; 2]),
+        mut visit: impl FnMut(&'a MapBounds, [Vec2; 2]),
     ) -> bool {
         let mut visit = |tile: &'a Tile, min: Vec2, max: Vec2| {
             let from_top = [Vec2::new(min.x, 1.0 - max.y), Vec2::new(max.x, 1.0 - min.y)];
@@ -174,11 +173,8 @@ impl Texture {
             let mut covered = true;
             for_wrapped(min.x, max.x, |left, right| {
                 for_wrapped(min.y, max.y, |bottom, top| {
-                    covered &= visit(
-                        &self.tiles[0],
-                        Vec2::new(left, bottom),
-                        Vec2::new(right, top),
-                    );
+                    let (min, max) = (Vec2::new(left, bottom), Vec2::new(right, top));
+                    covered &= visit(&self.tiles[0], min, max);
                 });
             });
             return covered;

@@ -5,7 +5,7 @@ use glam::Vec3;
 use super::triangles_of;
 use crate::mesh::Cage;
 
-/// A point from which as little of the surface as can be found is seen from behind.
+/// Searches for the point that sees the least of the surface back-facing.
 pub fn centre(cage: &Cage) -> Vec3 {
     let (low, high) = cage.extent();
     let (middle, size) = (low.midpoint(high), low.distance(high));
@@ -19,7 +19,7 @@ pub fn centre(cage: &Cage) -> Vec3 {
         .map(|(point, normal)| point.dot(*normal))
         .sum::<f32>()
         .signum();
-    let turned_away = |from: Vec3| -> f32 {
+    let back_facing_area = |from: Vec3| -> f32 {
         let behind = planes
             .iter()
             .filter(|(point, normal)| (point - from).dot(*normal) * outward < 0.0);
@@ -33,13 +33,13 @@ pub fn centre(cage: &Cage) -> Vec3 {
         .map(|(point, normal)| point * normal.length())
         .sum();
     let mut best = moment / area.max(f32::MIN_POSITIVE);
-    let (mut least, mut step) = (turned_away(best), 0.1);
+    let (mut least, mut step) = (back_facing_area(best), 0.1);
     while least > 0.0 && step > 0.002 {
         let tries = Vec3::AXES
             .into_iter()
             .flat_map(|axis| [best + axis * step, best - axis * step]);
         match tries
-            .map(|point| (point, turned_away(point)))
+            .map(|point| (point, back_facing_area(point)))
             .find(|&(_, area)| area < least)
         {
             Some(better) => (best, least) = better,

@@ -2,12 +2,12 @@
 
 pub mod atlas;
 pub mod cube;
-mod exposure;
 pub mod polycube;
 mod raster;
 mod report;
 mod sites;
 mod squares;
+mod visibility;
 
 use glam::Vec3;
 

@@ -34,12 +34,12 @@ pub fn rasterize(
         let at_zero = sides.map(|(from, slope)| slope.dot(DVec2::new(0.0, y.into()) - from));
         let (mut left, mut right) = (f64::from(first.x), f64::from(last.x));
         for side in 0..3 {
-            let (slope, shortfall) = (sides[side].1.x, least[side] - at_zero[side]);
+            let (slope, deficit) = (sides[side].1.x, least[side] - at_zero[side]);
             if slope > 0.0 {
-                left = left.max(shortfall / slope);
+                left = left.max(deficit / slope);
             } else if slope < 0.0 {
-                right = right.min(shortfall / slope);
-            } else if shortfall > 0.0 {
+                right = right.min(deficit / slope);
+            } else if deficit > 0.0 {
                 right = -1.0;
             }
         }
@@ -53,7 +53,7 @@ pub fn rasterize(
 
 /// Cuts a patch's domain into triangles, `steps` to a side, and visits each with the values of
 /// `evaluate` at its corners.
-pub fn for_each_piece<T: Copy>(
+pub fn for_each_triangle<T: Copy>(
     domain: Domain,
     steps: usize,
     evaluate: impl Fn(Vec2) -> T,
@@ -77,7 +77,7 @@ pub fn for_each_piece<T: Copy>(
     }
 }
 
-/// How much a linear map lengthens the directions that it lengthens most and least. `from` and
+/// The larger and the smaller singular value of the map between two triangles. `from` and
 /// `to` are the squared lengths of a triangle's sides before and after.
 pub fn principal_scales(from: [f64; 3], to: [f64; 3]) -> [f64; 2] {
     let metric = |[a, b, c]: [f64; 3]| (a, (a + c - b) / 2.0, c);
@@ -110,7 +110,7 @@ mod tests {
         for (domain, texels) in [(Domain::Quad, 100), (Domain::Triangle, 55)] {
             let mut hits = [0; 100];
             let place = |uv: Vec2| uv * 10.0 + Vec2::new(0.13, 0.21);
-            for_each_piece(domain, 3, place, |triangle| {
+            for_each_triangle(domain, 3, place, |triangle| {
                 let grid = [IVec2::ZERO, IVec2::splat(10)];
                 rasterize(triangle, grid, 0.0, |at, weights| {
                     assert!(blend(triangle, weights).abs_diff_eq(at.as_vec2() + 0.5, 1e-4));

@@ -1,4 +1,4 @@
-//! How good a parameterisation is.
+//! Measures a parameterisation: stretch, overlap, seams and texel use.
 
 use std::fmt::{self, Display, Formatter};
 
@@ -6,18 +6,18 @@ use glam::{IVec2, Vec2, Vec3};
 use serde::Serialize;
 
 use super::raster::{doubled_area, mean_and_tail, principal_scales, rasterize};
-use super::squares::for_each_scrap;
+use super::squares::for_each_on_squares;
 use crate::mesh::{self, Cage, DisjointSets, Mapping, Projection};
 use crate::surface::{PatchTable, SurfaceOptions};
 
 /// Samples along the side of an image, for texel use and overlap.
 const GRID: i32 = 1024;
 /// Faces that cover the image more times than this, as when each has all of it, get a coarser grid.
-const MOST_LAYERS: f32 = 16.0;
+const MAX_LAYERS: f32 = 16.0;
 /// Keeps the samples off the lines that regular layouts put their edges on.
 const JITTER: Vec2 = Vec2::new(0.1373, 0.2917);
 /// A face with no area in the image counts as stretched this much.
-const MOST_STRETCH: f64 = 100.0;
+const MAX_STRETCH: f64 = 100.0;
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Report {
@@ -29,17 +29,17 @@ pub struct Report {
     pub mean_stretch: f32,
     /// The stretch that 99% of the surface stays within.
     pub high_stretch: f32,
-    /// The share of the image that the surface covers.
+    /// The fraction of the image that the surface covers.
     pub texel_use: f32,
-    /// The share of the surface whose texels another part of it uses too.
+    /// The fraction of the surface whose texels another part of it uses too.
     pub overlap: f32,
-    /// Faces that are turned over against the rest of their chart.
+    /// Faces that are wound against the rest of their chart.
     pub flipped_faces: usize,
 }
 
 /// A triangle of the surface, and where it lies in the image.
 #[derive(Clone, Copy)]
-struct Piece {
+struct UvTriangle {
     positions: [Vec3; 3],
     uvs: [Vec2; 3],
     face: usize,
@@ -51,7 +51,7 @@ struct Piece {
     is_copy: bool,
 }
 
-impl Piece {
+impl UvTriangle {
     fn area(&self) -> f64 {
         let [a, b, c] = self.positions.map(|position| position.as_dvec3());
         (b - a).cross(c - a).length() / 2.0
@@ -65,34 +65,32 @@ impl Piece {
 impl Report {
     /// `None` if the cage has no texture coordinates.
     pub fn of(cage: &Cage, surface: &SurfaceOptions) -> Option<Self> {
-        match &cage.mapping {
-            Some(mapping) => Some(Self::of_squares(
-                &PatchTable::new(cage, surface, &[]),
-                mapping,
-            )),
-            None => (!cage.uvs.is_empty()).then(|| Self::of_uvs(cage)),
-        }
+        let Some(mapping) = &cage.mapping else {
+            return (!cage.uvs.is_empty()).then(|| Self::of_uvs(cage));
+        };
+        let table = PatchTable::new(cage, surface, &[]);
+        Some(Self::of_squares(&table, mapping))
     }
 
-    fn of_squares(patch_table: &PatchTable, mapping: &Mapping) -> Self {
-        let (kind, scrap_size) = match mapping.projection {
+    fn of_squares(table: &PatchTable, mapping: &Mapping) -> Self {
+        let (kind, triangle_size) = match mapping.projection {
             Projection::Cube { .. } => ("cube", 1.0 / 64.0),
             Projection::Polycube => ("polycube", 0.25),
         };
         let mut pieces = Vec::new();
-        for patch in 0..patch_table.len() {
-            for_each_scrap(patch_table, mapping, patch, scrap_size, |scrap| {
-                pieces.push(Piece {
-                    positions: scrap.uvs.map(|uv| patch_table.evaluate(patch, uv).position),
-                    uvs: scrap.in_image,
+        for patch in 0..table.len() {
+            for_each_on_squares(table, mapping, patch, triangle_size, |on_square| {
+                pieces.push(UvTriangle {
+                    positions: on_square.uvs.map(|uv| table.evaluate(patch, uv).position),
+                    uvs: on_square.in_image,
                     face: patch,
                     material: 0,
-                    window: [Vec2::ZERO, Vec2::ONE].map(|st| mapping.uv(scrap.square, st)),
-                    is_copy: !scrap.is_first,
+                    window: [Vec2::ZERO, Vec2::ONE].map(|st| mapping.uv(on_square.square, st)),
+                    is_copy: !on_square.is_first,
                 });
             });
         }
-        let way_up = pieces
+        let orientation = pieces
             .iter()
             .map(|piece| doubled_area(piece.uvs))
             .sum::<f32>()
@@ -100,7 +98,7 @@ impl Report {
         Self {
             kind,
             charts: mapping.square_count(),
-            ..Self::of_pieces(pieces, mapping.tiles.as_vec2(), |_| way_up)
+            ..Self::of_pieces(pieces, mapping.tiles.as_vec2(), |_| orientation)
         }
     }
 
@@ -133,7 +131,7 @@ impl Report {
                 let uvs = corners.map(|corner| cage.uvs[corner as usize]);
                 *turning[charts[face] as usize].get_or_insert(0.0) += doubled_area(uvs);
                 let tile = (uvs.iter().sum::<Vec2>() / 3.0).floor();
-                pieces.push(Piece {
+                pieces.push(UvTriangle {
                     positions: corners.map(|corner| cage.corner_position(corner as usize)),
                     uvs,
                     face,
@@ -143,20 +141,25 @@ impl Report {
                 });
             }
         }
-        let way_up = |face: usize| turning[charts[face] as usize].map_or(1.0, f32::signum);
+        let orientation = |face: usize| turning[charts[face] as usize].map_or(1.0, f32::signum);
         Self {
             kind: "atlas",
             charts: turning.iter().flatten().count(),
             seam_length,
-            ..Self::of_pieces(pieces, Vec2::ONE, way_up)
+            ..Self::of_pieces(pieces, Vec2::ONE, orientation)
         }
     }
 
-    /// `pieces` go by face, `shape` is the image's width and height, and `way_up` is the sign that
-    /// a face's area in the image should have.
-    fn of_pieces(mut pieces: Vec<Piece>, shape: Vec2, way_up: impl Fn(usize) -> f32) -> Self {
+    /// `pieces` are sorted by face, `shape` is the image's width and height, and `orientation` is
+    /// the sign that a face's area in the image should have.
+    fn of_pieces(
+        mut pieces: Vec<UvTriangle>,
+        shape: Vec2,
+        orientation: impl Fn(usize) -> f32,
+    ) -> Self {
         pieces.retain(|piece| piece.area() > 0.0);
-        let is_flipped = |piece: &Piece| doubled_area(piece.uvs) * way_up(piece.face) < 0.0;
+        let is_flipped =
+            |piece: &UvTriangle| doubled_area(piece.uvs) * orientation(piece.face) < 0.0;
         let faces = pieces.chunk_by(|a, b| a.face == b.face);
         let flipped_faces = faces.filter(|face| face.iter().any(is_flipped)).count();
         let [mean_stretch, high_stretch] = stretch(&pieces, shape);
@@ -172,39 +175,39 @@ impl Report {
     }
 }
 
-fn stretch(pieces: &[Piece], shape: Vec2) -> [f64; 2] {
+fn stretch(pieces: &[UvTriangle], shape: Vec2) -> [f64; 2] {
     let originals = pieces.iter().filter(|piece| !piece.is_copy);
-    let shaped = |piece: &Piece| Piece {
+    let shaped = |piece: &UvTriangle| UvTriangle {
         uvs: piece.uvs.map(|uv| uv * shape),
         ..*piece
     };
-    let pieces: Vec<Piece> = originals.map(shaped).collect();
-    let in_image = |piece: &Piece| f64::from(doubled_area(piece.uvs).abs()) / 2.0;
+    let pieces: Vec<UvTriangle> = originals.map(shaped).collect();
+    let in_image = |piece: &UvTriangle| f64::from(doubled_area(piece.uvs).abs()) / 2.0;
     let image_area: f64 = pieces.iter().map(in_image).sum();
-    let scale = (image_area / pieces.iter().map(Piece::area).sum::<f64>()).sqrt();
+    let scale = (image_area / pieces.iter().map(UvTriangle::area).sum::<f64>()).sqrt();
     let squares = |points: [Vec3; 3]| {
         let points = points.map(|point| point.as_dvec3());
         [0, 1, 2].map(|side| points[side].distance_squared(points[(side + 1) % 3]))
     };
-    let measure = |piece: &Piece| {
+    let measure = |piece: &UvTriangle| {
         let uvs = piece.uvs.map(|uv| uv.extend(0.0));
         let [most, least] = principal_scales(squares(piece.positions), squares(uvs));
-        let stretch = (most / scale).max(scale / least).min(MOST_STRETCH);
+        let stretch = (most / scale).max(scale / least).min(MAX_STRETCH);
         (stretch, piece.area())
     };
     mean_and_tail(pieces.iter().map(measure).collect())
 }
 
-fn area_of(pieces: &[Piece]) -> f64 {
+fn area_of(pieces: &[UvTriangle]) -> f64 {
     pieces
         .iter()
         .filter(|piece| !piece.is_copy)
-        .map(Piece::area)
+        .map(UvTriangle::area)
         .sum()
 }
 
-/// Texel use and overlap. Each UDIM tile counts by the share of the surface that lies in it.
-fn coverage(pieces: &mut [Piece]) -> [f64; 2] {
+/// Texel use and overlap. Each UDIM tile counts by the fraction of the surface that lies in it.
+fn coverage(pieces: &mut [UvTriangle]) -> [f64; 2] {
     /// Numbers the last tile and material to cover a sample, and the last material to do so twice.
     #[derive(Clone, Copy, Default)]
     struct Marks {
@@ -216,23 +219,17 @@ fn coverage(pieces: &mut [Piece]) -> [f64; 2] {
     let layers = pieces
         .iter()
         .map(|piece| (doubled_area(piece.uvs).abs() / 2.0).min(1.0));
-    let thinning = (layers.sum::<f32>() / MOST_LAYERS).max(1.0).sqrt();
+    let thinning = (layers.sum::<f32>() / MAX_LAYERS).max(1.0).sqrt();
     let grid = ((GRID as f32 / thinning) as i32).max(8);
     let mut samples = vec![Marks::default(); (grid * grid) as usize];
-    let mut visit = |piece: &Piece, visit: &mut dyn FnMut(&mut Marks)| {
+    let mut visit = |piece: &UvTriangle, visit: &mut dyn FnMut(&mut Marks)| {
         let origin = IVec2::from(piece.tile()).as_vec2();
         let triangle = piece.uvs.map(|uv| (uv - origin) * grid as f32 + JITTER);
-        let window = piece
-            .window
-            .map(|uv| ((uv - origin) * grid as f32 + JITTER).round().as_ivec2());
-        rasterize(
-            triangle,
-            window.map(|at| at.clamp(IVec2::ZERO, IVec2::splat(grid))),
-            0.0,
-            |at, _| {
-                visit(&mut samples[(at.y * grid + at.x) as usize]);
-            },
-        );
+        let to_grid = |uv: Vec2| ((uv - origin) * grid as f32 + JITTER).round().as_ivec2();
+        let window = (piece.window).map(|uv| to_grid(uv).clamp(IVec2::ZERO, IVec2::splat(grid)));
+        rasterize(triangle, window, 0.0, |at, _| {
+            visit(&mut samples[(at.y * grid + at.x) as usize]);
+        });
     };
     let (mut used, mut overlapping, mut layer) = (0.0, 0.0, 0);
     for (tile, in_tile) in (1..).zip(pieces.chunk_by(|a, b| a.tile() == b.tile())) {

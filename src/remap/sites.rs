@@ -2,9 +2,9 @@
 
 use glam::{IVec2, U16Vec2, Vec2, Vec3};
 
-use super::exposure::exposure;
-use super::raster::{blend, for_each_piece, rasterize};
-use super::squares::for_each_scrap;
+use super::raster::{blend, for_each_triangle, rasterize};
+use super::squares::for_each_on_squares;
+use super::visibility::visibility;
 use crate::mesh::Mapping;
 use crate::surface::{Domain, PatchTable};
 
@@ -13,18 +13,18 @@ const MARGIN: f64 = 0.75;
 /// In texels, how far the triangles that stand for a quad may be from its bilinear coordinates.
 const TOLERANCE: f32 = 0.05;
 
-/// The triangles that stand for a projection are at most this many texels, and this share of a
+/// The triangles that stand for a projection are at most this many texels, and this fraction of a
 /// square, across.
-const SCRAP_TEXELS: f32 = 12.0;
-const SCRAP_SQUARES: f32 = 1.0 / 6.0;
+const TRIANGLE_TEXELS: f32 = 12.0;
+const TRIANGLE_SQUARES: f32 = 1.0 / 6.0;
 
 #[derive(Clone, Copy, Default)]
-struct Site {
+struct SurfaceLocation {
     patch: u32,
     uv: U16Vec2,
 }
 
-/// The distances of texels that have no site yet, that a face is near, and that a face covers.
+/// The distance of a texel that has no surface point yet, that a face is near, or that one covers.
 const EMPTY: u16 = u16::MAX;
 const NEAR: u16 = 2;
 const COVERED: u16 = 0;
@@ -32,27 +32,27 @@ const COVERED: u16 = 0;
 pub struct Sites {
     size: IVec2,
     /// Rows from the bottom.
-    sites: Vec<Site>,
-    /// From each texel to its site, in fifths of a texel.
+    sites: Vec<SurfaceLocation>,
+    /// From each texel to the one whose point it copies, in fifths of a texel.
     distances: Vec<u16>,
     /// How many texels each patch covers.
     areas: Vec<f32>,
 }
 
 impl Sites {
-    pub fn new(patch_table: &PatchTable, size: [u32; 2]) -> Self {
+    pub fn new(table: &PatchTable, size: [u32; 2]) -> Self {
         let count = size[0] as usize * size[1] as usize;
         let mut sites = Self {
             size: size.map(|side| side as i32).into(),
-            sites: vec![Site::default(); count],
+            sites: vec![SurfaceLocation::default(); count],
             distances: vec![EMPTY; count],
-            areas: vec![0.0; patch_table.len()],
+            areas: vec![0.0; table.len()],
         };
-        match &patch_table.cage.mapping {
-            None => sites.draw_charts(patch_table),
-            Some(mapping) => sites.draw_squares(patch_table, mapping),
+        match &table.cage.mapping {
+            None => sites.draw_charts(table),
+            Some(mapping) => sites.draw_squares(table, mapping),
         }
-        sites.spread();
+        sites.dilate();
         sites
     }
 
@@ -62,8 +62,11 @@ impl Sites {
 
     /// The patch and the point of its domain for a texel, whose `y` counts from the top.
     pub fn get(&self, x: usize, y: usize) -> (usize, Vec2) {
-        let site = self.sites[self.index(IVec2::new(x as i32, self.size.y - 1 - y as i32))];
-        (site.patch as usize, site.uv.as_vec2() / f32::from(u16::MAX))
+        let location = self.sites[self.index(IVec2::new(x as i32, self.size.y - 1 - y as i32))];
+        (
+            location.patch as usize,
+            location.uv.as_vec2() / f32::from(u16::MAX),
+        )
     }
 
     /// How many texels a patch covers.
@@ -75,11 +78,11 @@ impl Sites {
         at.y as usize * self.size.x as usize + at.x as usize
     }
 
-    fn draw_charts(&mut self, patch_table: &PatchTable) {
+    fn draw_charts(&mut self, table: &PatchTable) {
         let size = self.size.as_vec2();
-        for patch in 0..patch_table.len() {
-            let place = |uv: Vec2| patch_table.texcoord(patch, uv) * size;
-            let domain = patch_table.domain(patch);
+        for patch in 0..table.len() {
+            let place = |uv: Vec2| table.texcoord(patch, uv) * size;
+            let domain = table.domain(patch);
             let twist = match domain {
                 Domain::Quad => {
                     place(Vec2::ZERO) - place(Vec2::X) + place(Vec2::ONE) - place(Vec2::Y)
@@ -88,40 +91,30 @@ impl Sites {
             };
             let steps = (twist.length() / (4.0 * TOLERANCE)).sqrt() as usize + 1;
             let whole = [IVec2::ZERO, self.size];
-            for_each_piece(
-                domain,
-                steps,
-                |uv| (uv, place(uv)),
-                |piece| {
-                    self.draw(patch, piece.map(|it| it.0), piece.map(|it| it.1), whole);
-                },
-            );
+            let vertex = |uv| (uv, place(uv));
+            for_each_triangle(domain, steps, vertex, |piece| {
+                self.draw(patch, piece.map(|it| it.0), piece.map(|it| it.1), whole);
+            });
         }
     }
 
     /// Draws every square, and then continues each into its gutter with what lies over its edges.
-    fn draw_squares(&mut self, patch_table: &PatchTable, mapping: &Mapping) {
+    fn draw_squares(&mut self, table: &PatchTable, mapping: &Mapping) {
         let (size, tile) = (self.size.as_vec2(), self.size.x / mapping.tiles.x as i32);
         let gutter = (tile as f32 * mapping.gutter()) as i32;
         let side = tile - 2 * gutter;
         let first_texel =
             |square: usize| (mapping.uv(square, Vec2::ZERO) * size).round().as_ivec2();
-        let scrap_size = SCRAP_SQUARES.min(SCRAP_TEXELS / side as f32);
+        let triangle_size = TRIANGLE_SQUARES.min(TRIANGLE_TEXELS / side as f32);
         // Where the surface overlaps, the first to claim a texel keeps it.
-        let (exposure, mut patches) = (
-            exposure(&patch_table.cage),
-            Vec::from_iter(0..patch_table.len()),
-        );
-        patches.sort_by(|&a, &b| exposure[b].total_cmp(&exposure[a]));
+        let visibility = visibility(&table.cage);
+        let mut patches = Vec::from_iter(0..table.len());
+        patches.sort_by(|&a, &b| visibility[b].total_cmp(&visibility[a]));
         for patch in patches {
-            for_each_scrap(patch_table, mapping, patch, scrap_size, |scrap| {
-                let low = first_texel(scrap.square);
-                self.draw(
-                    patch,
-                    scrap.uvs,
-                    scrap.in_image.map(|uv| uv * size),
-                    [low, low + side],
-                );
+            for_each_on_squares(table, mapping, patch, triangle_size, |on_square| {
+                let low = first_texel(on_square.square);
+                let in_texels = on_square.in_image.map(|uv| uv * size);
+                self.draw(patch, on_square.uvs, in_texels, [low, low + side]);
             });
         }
 
@@ -148,7 +141,7 @@ impl Sites {
             if distance < self.distances[index] {
                 let weights = weights.max(Vec3::ZERO);
                 let uv = blend(uvs, weights / weights.element_sum());
-                self.sites[index] = Site {
+                self.sites[index] = SurfaceLocation {
                     patch: patch as u32,
                     uv: (uv * f32::from(u16::MAX) + 0.5).as_u16vec2(),
                 };
@@ -158,9 +151,9 @@ impl Sites {
         });
     }
 
-    /// Gives every empty texel the nearest site, so that no mip level blends in a background.
+    /// Gives every empty texel the nearest point, so that no mip level blends in a background.
     /// This is Borgefors's chamfer transform: one sweep forward and one back.
-    fn spread(&mut self) {
+    fn dilate(&mut self) {
         let earlier = [([-1, 0], 5), ([0, -1], 5), ([-1, -1], 7), ([1, -1], 7)];
         for (start, way) in [(IVec2::ZERO, 1), (self.size - 1, -1)] {
             for y in 0..self.size.y {
@@ -171,14 +164,14 @@ impl Sites {
                         continue;
                     }
                     for (step, length) in earlier {
-                        self.adopt(index, at + IVec2::from(step) * way, length);
+                        self.copy_if_nearer(index, at + IVec2::from(step) * way, length);
                     }
                 }
             }
         }
     }
 
-    fn adopt(&mut self, index: usize, neighbour: IVec2, apart: u16) {
+    fn copy_if_nearer(&mut self, index: usize, neighbour: IVec2, apart: u16) {
         if neighbour.cmplt(IVec2::ZERO).any() || neighbour.cmpge(self.size).any() {
             return;
         }

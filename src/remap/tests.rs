@@ -81,14 +81,13 @@ fn a_subdivided_cage_stands_for_the_same_surface() {
         let once = subdivided(&cage, &surface);
         let [coarse, fine] =
             [&once, &subdivided(&once, &surface)].map(|it| PatchTable::new(it, &surface, &[]));
-        let samples = |patch_table: &PatchTable, t: f32| -> Vec<(Vec3, Vec2)> {
-            let sides =
-                (0..patch_table.topology.corner_count()).map(|side| patch_table.on_side(side, t));
+        let samples = |table: &PatchTable, t: f32| -> Vec<(Vec3, Vec2)> {
+            let sides = (0..table.topology.corner_count()).map(|side| table.on_side(side, t));
             sides
                 .map(|(patch, uv)| {
                     (
-                        patch_table.evaluate(patch, uv).position,
-                        patch_table.texcoord(patch, uv),
+                        table.evaluate(patch, uv).position,
+                        table.texcoord(patch, uv),
                     )
                 })
                 .collect()
@@ -116,12 +115,9 @@ fn where_a_surface_overlaps_the_visible_part_gets_the_texels() {
     // Patches go by material, so the hidden ones come first.
     cage.face_materials = [[0; 6], [1; 6]].concat();
     cage.map_to_cube(Vec3::ZERO);
-    let patch_table = PatchTable::new(&cage, &options(Subdivision::None), &[]);
-    let sites = super::Sites::new(&patch_table, [48, 32]);
-    assert!((0..48 * 32).all(|at| {
-        patch_table
-            .cage
-            .face_material(sites.get(at % 48, at / 48).0)
-            == 1
-    }));
+    let table = PatchTable::new(&cage, &options(Subdivision::None), &[]);
+    let sites = super::Sites::new(&table, [48, 32]);
+    assert!(
+        (0..48 * 32).all(|at| { table.cage.face_material(sites.get(at % 48, at / 48).0) == 1 })
+    );
 }

@@ -11,7 +11,7 @@ pub type Id = u32;
 /// Corner 0 is the apex, and side k leaves corner k; so sides 0 and 2 are the legs.
 pub const BASE: usize = 1;
 
-/// The leg that is each child's base.
+/// For each child, the parent's leg that is its base.
 pub const LEGS: [usize; 2] = [0, 2];
 
 /// One side of one triangle.
@@ -36,7 +36,7 @@ pub struct Triangle {
     /// In the patch's domain, counter-clockwise.
     pub corners: [Vec2; 3],
     /// The next side round each edge: the one across it, or at a boundary the side itself. Once
-    /// the triangle is split, only its base's stays true.
+    /// the triangle is split, only its base's entry stays valid.
     pub neighbours: [Side; 3],
     /// Of two sides on one edge, those with the same flag run the same way.
     pub backwards: [bool; 3],

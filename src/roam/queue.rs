@@ -6,12 +6,12 @@ use super::bintree::Id;
 
 /// Keys are never negative, so their bits sort as they do.
 #[derive(Default)]
-pub struct Queue {
+pub struct PriorityQueue {
     order: BTreeSet<(u64, Id)>,
     keys: Vec<Option<u64>>,
 }
 
-impl Queue {
+impl PriorityQueue {
     /// Adds or moves a triangle; `None` takes it out.
     pub fn set(&mut self, id: Id, key: Option<f64>) {
         if self.keys.len() <= id as usize {

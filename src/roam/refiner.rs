@@ -6,8 +6,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec4};
 
 use super::bintree::{BASE, Bintrees, Id, LEGS, Side};
-use super::measure::{Measurement, Surveyor, edge_detail};
-use super::queue::Queue;
+use super::error_metric::{ErrorMetric, Measurement, edge_detail};
+use super::queue::PriorityQueue;
 use super::tiles::tiles;
 use super::viewpoint::Viewpoint;
 use crate::surface::{DisplacementMap, EdgeDetail, PatchTable};
@@ -19,14 +19,14 @@ const LEAF_OCTAVE: usize = 3;
 /// A diamond is merged well under the priority of 1 that split it, so that none flickers.
 const MERGE_BELOW: f64 = 0.7;
 
-/// Every two levels halve an edge. This leaves a float four bits for the points along a leaf.
-const DEEPEST: u8 = 40;
+/// Every two levels halve an edge. This depth leaves a float four bits for the points along a leaf.
+const MAX_DEPTH: u8 = 40;
 
 /// What the shaders know of a leaf, laid out as in `glsl/surface/leaves.glsl`.
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Leaf {
-    /// Both leaves at an edge hold the same bits for it.
+    /// The leaves that share an edge hold bit-identical records for it.
     pub sides: [EdgeDetail; 3],
     /// Centre and radius, after displacement.
     pub bounds: Vec4,
@@ -40,7 +40,7 @@ pub struct Leaf {
 #[derive(Default)]
 pub struct LeafList {
     pub leaves: Vec<Leaf>,
-    /// The places that were written since this was last emptied. Some may be past the end.
+    /// The slots that were written since this was last emptied. Some may be past the end.
     pub changed: Vec<u32>,
     triangles: Vec<Id>,
 }
@@ -50,7 +50,7 @@ pub struct LeafList {
 pub struct Work {
     pub splits: u32,
     pub merges: u32,
-    /// Priorities that were worked out.
+    /// How many priorities were computed.
     pub evaluations: u32,
     /// A leaf needs splitting, and the budget does not allow it.
     pub over_budget: bool,
@@ -60,27 +60,27 @@ pub struct Work {
 struct Node {
     measured: Measurement,
     sides: [EdgeDetail; 3],
-    /// Never more than its parent's.
+    /// Clamped to the parent's error, so that priorities fall with depth.
     error: f32,
-    /// Its place in its list, while it is a leaf.
-    place: u32,
+    /// The index in its [`LeafList`], while the triangle is a leaf.
+    slot: u32,
 }
 
 pub struct Refiner {
     trees: Bintrees,
     root_count: usize,
-    surveyor: Surveyor,
-    /// By triangle.
+    metric: ErrorMetric,
+    /// Indexed by triangle id.
     nodes: Vec<Node>,
     /// The first patch of each list.
     list_starts: Vec<u32>,
     pub lists: Vec<LeafList>,
-    splits: Queue,
+    splits: PriorityQueue,
     /// Holds every triangle of each diamond that can be merged.
-    merges: Queue,
+    merges: PriorityQueue,
     /// The readings of `travelled` and `turned` at which each priority goes stale.
-    stale_by_travel: Queue,
-    stale_by_turn: Queue,
+    stale_by_travel: PriorityQueue,
+    stale_by_turn: PriorityQueue,
     travelled: f64,
     turned: f64,
     viewpoint: Viewpoint,
@@ -88,31 +88,31 @@ pub struct Refiner {
 }
 
 impl Refiner {
-    /// The base mesh. `list_starts` cuts the patches into runs, whose leaves are listed apart.
+    /// Starts from the base mesh. `list_starts` cuts the patches into runs, each with a leaf list.
     pub fn new(
-        patch_table: Arc<PatchTable>,
-        displacement_maps: &[Option<DisplacementMap>],
+        table: Arc<PatchTable>,
+        maps: &[Option<DisplacementMap>],
         list_starts: Vec<u32>,
         viewpoint: Viewpoint,
     ) -> Self {
-        let trees = Bintrees::new(&tiles(&patch_table));
+        let trees = Bintrees::new(&tiles(&table));
         let mut refiner = Self {
             root_count: trees.leaf_count(),
             trees,
-            surveyor: Surveyor::new(patch_table, displacement_maps),
+            metric: ErrorMetric::new(table, maps),
             nodes: Vec::new(),
             lists: list_starts.iter().map(|_| LeafList::default()).collect(),
             list_starts,
-            splits: Queue::default(),
-            merges: Queue::default(),
-            stale_by_travel: Queue::default(),
-            stale_by_turn: Queue::default(),
+            splits: PriorityQueue::default(),
+            merges: PriorityQueue::default(),
+            stale_by_travel: PriorityQueue::default(),
+            stale_by_turn: PriorityQueue::default(),
             travelled: 0.0,
             turned: 0.0,
             viewpoint,
             work: Work::default(),
         };
-        refiner.adopt(&(0..refiner.root_count as Id).collect::<Vec<_>>());
+        refiner.add_leaves(&(0..refiner.root_count as Id).collect::<Vec<_>>());
         refiner
     }
 
@@ -127,7 +127,7 @@ impl Refiner {
     /// Splits and merges until the leaves suit `viewpoint`, with at most `budget` more of them
     /// than the base mesh has.
     pub fn update(&mut self, viewpoint: Viewpoint, budget: usize) -> Work {
-        self.look_from(viewpoint);
+        self.set_viewpoint(viewpoint);
         let limit = self.root_count + budget;
         while let Some((priority, id)) = self.merges.lowest()
             && (priority < MERGE_BELOW || self.leaf_count() > limit)
@@ -135,22 +135,19 @@ impl Refiner {
             self.merge(id);
         }
         // Trading merges for splits need not end by itself; the next frame carries on.
-        let mut trades_left = budget;
-        while let Some((priority, id)) = self
-            .splits
-            .highest()
-            .filter(|&(priority, _)| priority > 1.0)
+        let mut swaps_left = budget;
+        while let Some((priority, id)) = self.splits.highest()
+            && priority > 1.0
         {
             // Each level above a leaf can force one more split.
             if self.leaf_count() + 2 * (usize::from(self.trees[id].depth) + 1) <= limit {
                 self.split(id);
-            } else if let Some((_, id)) = self
-                .merges
-                .lowest()
-                .filter(|&(least, _)| least < priority / 2.0 && trades_left > 0)
+            } else if let Some((lowest, id)) = self.merges.lowest()
+                && lowest < priority / 2.0
+                && swaps_left > 0
             {
                 self.merge(id);
-                trades_left -= 1;
+                swaps_left -= 1;
             } else {
                 self.work.over_budget = true;
                 break;
@@ -159,8 +156,8 @@ impl Refiner {
         std::mem::take(&mut self.work)
     }
 
-    /// Works out again only those priorities that the camera's movement may have changed.
-    fn look_from(&mut self, viewpoint: Viewpoint) {
+    /// Recomputes only those priorities that the camera's movement may have changed.
+    fn set_viewpoint(&mut self, viewpoint: Viewpoint) {
         let earlier = std::mem::replace(&mut self.viewpoint, viewpoint);
         self.travelled += viewpoint.eye.distance(earlier.eye);
         self.turned += viewpoint.turn_from(&earlier);
@@ -170,10 +167,8 @@ impl Refiner {
         } else {
             f64::INFINITY
         });
-        for id in by_travel
-            .chain(self.stale_by_turn.below(self.turned))
-            .collect::<Vec<_>>()
-        {
+        let by_turn = self.stale_by_turn.below(self.turned);
+        for id in by_travel.chain(by_turn).collect::<Vec<_>>() {
             self.requeue(id);
         }
     }
@@ -187,15 +182,12 @@ impl Refiner {
         let triangle = &self.trees[id];
         let (mut split, mut merge) = (None, None);
         let mut own = None;
-        if triangle.children.is_none() && triangle.depth < DEEPEST {
+        if triangle.children.is_none() && triangle.depth < MAX_DEPTH {
             split = Some(own.insert(urgency(id)).priority);
         } else if self.trees.can_merge(id) {
             own = Some(urgency(id));
-            merge = self
-                .trees
-                .diamond(id)
-                .map(|id| urgency(id).priority)
-                .reduce(f64::max);
+            let diamond = self.trees.diamond(id);
+            merge = diamond.map(|id| urgency(id).priority).reduce(f64::max);
         }
         self.work.evaluations += u32::from(own.is_some());
         self.splits.set(id, split);
@@ -212,9 +204,9 @@ impl Refiner {
             let first = self.trees.first_to_split(leaf);
             let diamond: Vec<Id> = self.trees.diamond(first).collect();
             self.trees.split(first);
-            diamond.iter().for_each(|&id| self.unlist(id));
-            self.adopt(&self.children_of(&diamond));
-            self.requeue_family(&diamond);
+            diamond.iter().for_each(|&id| self.remove_from_list(id));
+            self.add_leaves(&self.children_of(&diamond));
+            self.requeue_with_parents(&diamond);
             self.work.splits += 1;
         }
     }
@@ -222,18 +214,14 @@ impl Refiner {
     fn merge(&mut self, id: Id) {
         let diamond: Vec<Id> = self.trees.diamond(id).collect();
         for child in self.children_of(&diamond) {
-            self.unlist(child);
-            for queue in [
-                &mut self.splits,
-                &mut self.stale_by_travel,
-                &mut self.stale_by_turn,
-            ] {
-                queue.set(child, None);
-            }
+            self.remove_from_list(child);
+            self.splits.set(child, None);
+            self.stale_by_travel.set(child, None);
+            self.stale_by_turn.set(child, None);
         }
         self.trees.merge(id);
-        diamond.iter().for_each(|&id| self.list(id));
-        self.requeue_family(&diamond);
+        diamond.iter().for_each(|&id| self.add_to_list(id));
+        self.requeue_with_parents(&diamond);
         self.work.merges += 1;
     }
 
@@ -246,22 +234,22 @@ impl Refiner {
     }
 
     /// A split or merge also decides whether the diamonds one level up can be merged.
-    fn requeue_family(&mut self, diamond: &[Id]) {
+    fn requeue_with_parents(&mut self, diamond: &[Id]) {
         let parents = diamond.iter().filter_map(|&id| self.trees[id].parent);
-        let elders: Vec<Id> = parents
+        let parent_diamonds: Vec<Id> = parents
             .flat_map(|parent| self.trees.diamond(parent))
             .collect();
         diamond
             .iter()
-            .chain(&elders)
+            .chain(&parent_diamonds)
             .for_each(|&id| self.requeue(id));
     }
 
     /// Measures new leaves. Each new edge lies among them alone, and gets one record for all.
-    fn adopt(&mut self, leaves: &[Id]) {
+    fn add_leaves(&mut self, leaves: &[Id]) {
         self.nodes.resize(self.trees.capacity(), Node::default());
         for &id in leaves {
-            self.nodes[id as usize].measured = self.surveyor.measure(&self.trees[id]);
+            self.nodes[id as usize].measured = self.metric.measure(&self.trees[id]);
         }
         for &id in leaves {
             let parent = self.trees[id].parent;
@@ -281,24 +269,18 @@ impl Refiner {
             let error = parent.map_or(own, |parent| own.min(self.nodes[parent as usize].error));
             let node = &mut self.nodes[id as usize];
             (node.sides, node.error) = (sides, error);
-            self.list(id);
+            self.add_to_list(id);
             self.requeue(id);
         }
     }
 
-    /// Goes round the ring from the same side, whichever side asks.
+    /// An edge's record. The ring is always walked from the same side, so all get the same bits.
     fn shared_detail(&self, side: Side) -> EdgeDetail {
-        let first = self
-            .trees
-            .ring(side)
-            .min_by_key(|side| (side.triangle, side.index))
-            .unwrap_or(side);
-        edge_detail(self.trees.ring(first).map(|side| {
-            (
-                &self.nodes[side.triangle as usize].measured,
-                side.index as usize,
-            )
-        }))
+        let ring = self.trees.ring(side);
+        let first = ring.min_by_key(|it| (it.triangle, it.index));
+        let measured = |id: Id| &self.nodes[id as usize].measured;
+        let ring = self.trees.ring(first.unwrap_or(side));
+        edge_detail(ring.map(|it| (measured(it.triangle), it.index as usize)))
     }
 
     fn list_of(&self, id: Id) -> usize {
@@ -307,15 +289,12 @@ impl Refiner {
             - 1
     }
 
-    fn list(&mut self, id: Id) {
+    fn add_to_list(&mut self, id: Id) {
         let list = self.list_of(id);
-        let (list, node, triangle) = (
-            &mut self.lists[list],
-            &mut self.nodes[id as usize],
-            &self.trees[id],
-        );
-        node.place = list.leaves.len() as u32;
-        list.changed.push(node.place);
+        let (list, triangle) = (&mut self.lists[list], &self.trees[id]);
+        let node = &mut self.nodes[id as usize];
+        node.slot = list.leaves.len() as u32;
+        list.changed.push(node.slot);
         list.triangles.push(id);
         list.leaves.push(Leaf {
             sides: node.sides,
@@ -326,14 +305,14 @@ impl Refiner {
         });
     }
 
-    fn unlist(&mut self, id: Id) {
-        let (list, place) = (self.list_of(id), self.nodes[id as usize].place);
+    fn remove_from_list(&mut self, id: Id) {
+        let (list, slot) = (self.list_of(id), self.nodes[id as usize].slot);
         let list = &mut self.lists[list];
-        list.leaves.swap_remove(place as usize);
-        list.triangles.swap_remove(place as usize);
-        if let Some(&moved) = list.triangles.get(place as usize) {
-            self.nodes[moved as usize].place = place;
-            list.changed.push(place);
+        list.leaves.swap_remove(slot as usize);
+        list.triangles.swap_remove(slot as usize);
+        if let Some(&moved) = list.triangles.get(slot as usize) {
+            self.nodes[moved as usize].slot = slot;
+            list.changed.push(slot);
         }
     }
 }

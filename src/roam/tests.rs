@@ -23,7 +23,7 @@ fn turned(cage: &Cage, random: &mut Rng) -> Cage {
     shapes::cage(cage.positions.clone(), cage.faces.iter().map(turn))
 }
 
-fn patch_table(cage: &Cage, subdivision: Subdivision) -> PatchTable {
+fn table(cage: &Cage, subdivision: Subdivision) -> PatchTable {
     PatchTable::new(
         cage,
         &SurfaceOptions {
@@ -45,7 +45,7 @@ fn walk(trees: &Bintrees, roots: usize) -> Vec<Id> {
 
 /// Where a corner lies on a cage whose vertices are small whole numbers. The arithmetic is exact,
 /// or the same within a patch, so equal points have equal bits; and no link is consulted.
-fn place(patch_table: &PatchTable, triangle: &Triangle, corner: usize) -> Vec3 {
+fn place(table: &PatchTable, triangle: &Triangle, corner: usize) -> Vec3 {
     let patch = triangle.patch as usize;
     let label = |&vertex: &u32| {
         Vec3::from(
@@ -57,13 +57,7 @@ fn place(patch_table: &PatchTable, triangle: &Triangle, corner: usize) -> Vec3 {
             .map(|it| it as f32),
         )
     };
-    let labels: Vec<_> = patch_table
-        .cage
-        .faces
-        .vertices(patch)
-        .iter()
-        .map(label)
-        .collect();
+    let labels: Vec<_> = table.cage.faces.vertices(patch).iter().map(label).collect();
     let weights = Domain::with_sides(labels.len()).weights(triangle.corners[corner % 3])[0];
     let is_inner = weights.iter().filter(|&&weight| weight != 0.0).count() > 2;
     let inner = triangle.corners[corner % 3].extend(-1.0 - patch as f32);
@@ -78,30 +72,27 @@ fn place(patch_table: &PatchTable, triangle: &Triangle, corner: usize) -> Vec3 {
     }
 }
 
-fn open_edges<'a>(patch_table: &PatchTable, leaves: impl Iterator<Item = &'a Triangle>) -> usize {
+fn open_edges<'a>(table: &PatchTable, leaves: impl Iterator<Item = &'a Triangle>) -> usize {
     let mut welder = Welder::new(false);
     for leaf in leaves {
         welder.push([0, 1, 2].map(|corner| SoupVertex {
-            position: place(patch_table, leaf, corner),
+            position: place(table, leaf, corner),
             ..SoupVertex::default()
         }));
     }
     welder.finish().open_edges().len()
 }
 
-fn assert_conforms(patch_table: &PatchTable, trees: &Bintrees, roots: usize, manifold: bool) {
+fn assert_conforms(table: &PatchTable, trees: &Bintrees, roots: usize, manifold: bool) {
     let leaves: Vec<Id> = walk(trees, roots)
         .into_iter()
         .filter(|&id| trees[id].children.is_none())
         .collect();
     assert_eq!(leaves.len(), trees.leaf_count());
-    assert_eq!(
-        open_edges(patch_table, leaves.iter().map(|&id| &trees[id])),
-        0
-    );
+    assert_eq!(open_edges(table, leaves.iter().map(|&id| &trees[id])), 0);
     let ends = |side: Side| {
         let (triangle, index) = (&trees[side.triangle], side.index as usize);
-        let ends = [index, index + 1].map(|corner| place(patch_table, triangle, corner));
+        let ends = [index, index + 1].map(|corner| place(table, triangle, corner));
         if triangle.backwards[index] {
             [ends[1], ends[0]]
         } else {
@@ -121,8 +112,8 @@ fn assert_conforms(patch_table: &PatchTable, trees: &Bintrees, roots: usize, man
 fn split_and_merge_at_random(cage: &Cage, subdivision: Subdivision, manifold: bool) {
     for seed in 0..4 {
         let random = &mut Rng::with_seed(seed);
-        let patch_table = patch_table(&turned(cage, random), subdivision);
-        let mut trees = Bintrees::new(&tiles(&patch_table));
+        let table = table(&turned(cage, random), subdivision);
+        let mut trees = Bintrees::new(&tiles(&table));
         let roots = trees.leaf_count();
         let base: Vec<Triangle> = (0..roots as Id).map(|id| trees[id].clone()).collect();
         for step in 0..300 {
@@ -139,7 +130,7 @@ fn split_and_merge_at_random(cage: &Cage, subdivision: Subdivision, manifold: bo
                 }
             }
             if step % 60 == 59 {
-                assert_conforms(&patch_table, &trees, roots, manifold);
+                assert_conforms(&table, &trees, roots, manifold);
             }
         }
         assert!(trees.leaf_count() > roots + 200);
@@ -200,12 +191,12 @@ fn so_do_flipped_faces_and_edges_that_four_faces_share() {
 
 #[test]
 fn a_split_that_forces_no_other_leaves_a_t_junction() {
-    let patch_table = patch_table(&shapes::cube(), Subdivision::None);
-    let mut trees = Bintrees::new(&tiles(&patch_table));
+    let table = table(&shapes::cube(), Subdivision::None);
+    let mut trees = Bintrees::new(&tiles(&table));
     trees.split(0);
     let halves = trees[0].children.unwrap();
     let leaves = halves.into_iter().chain(1..12).map(|id| &trees[id]);
-    assert_eq!(open_edges(&patch_table, leaves), 3);
+    assert_eq!(open_edges(&table, leaves), 3);
 }
 
 const RADIUS: f64 = 6_371_000.0;

@@ -25,9 +25,9 @@ pub struct Neighbour {
 }
 
 /// One tile for each patch, or if any patch is a triangle, one for each patch corner.
-pub fn tiles(patch_table: &PatchTable) -> Vec<Tile> {
-    let patches = &patch_table.topology;
-    if patches.corner_count() == 4 * patch_table.len() {
+pub fn tiles(table: &PatchTable) -> Vec<Tile> {
+    let patches = &table.topology;
+    if patches.corner_count() == 4 * table.len() {
         let whole = [0, 1, 2, 3].map(|corner| Domain::Quad.corners()[corner]);
         return link(patches, |patch| (patch, whole));
     }
@@ -40,27 +40,17 @@ pub fn tiles(patch_table: &PatchTable) -> Vec<Tile> {
         let centre = vertices + edges + patches.face(corner);
         quads.push([patches.vertex(corner), ahead, centre, behind].map(|vertex| vertex as u32));
     }
-    link(
-        &Topology::new(quads, vertices + edges + patch_table.len()),
-        |corner| {
-            let (patch, own) = patch_table.on_side(corner, 0.0);
-            let [ahead, behind] =
-                [corner, patches.previous(corner)].map(|side| patch_table.on_side(side, 0.5).1);
-            (
-                patch,
-                [
-                    own,
-                    ahead,
-                    Vec2::splat(if patch_table.domain(patch) == Domain::Quad {
-                        0.5
-                    } else {
-                        1.0 / 3.0
-                    }),
-                    behind,
-                ],
-            )
-        },
-    )
+    let place = |corner: usize| {
+        let (patch, own) = table.on_side(corner, 0.0);
+        let [ahead, behind] =
+            [corner, patches.previous(corner)].map(|side| table.on_side(side, 0.5).1);
+        let centre = match table.domain(patch) {
+            Domain::Quad => Vec2::splat(0.5),
+            Domain::Triangle => Vec2::splat(1.0 / 3.0),
+        };
+        (patch, [own, ahead, centre, behind])
+    };
+    link(&Topology::new(quads, vertices + edges + table.len()), place)
 }
 
 /// `place` gives each quad's patch, and its corners there.

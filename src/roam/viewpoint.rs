@@ -1,11 +1,11 @@
-//! How urgently a triangle needs splitting, and for how long that answer holds.
+//! A triangle's split priority, and how long it stays valid as the camera moves.
 
 use glam::{DVec3, Vec4};
 
 /// What is out of view still casts shadows and shows in mirrors, so it keeps this much priority.
 const OUT_OF_VIEW: f64 = 1.0 / 8.0;
 
-/// A priority is kept until the eye has moved this share of its distance to the triangle.
+/// A priority is kept until the eye has moved this fraction of its distance to the triangle.
 const TRAVEL_SLACK: f64 = 0.1;
 
 /// In radians. The frustum is widened by what that travel, and a small turn, can change.
@@ -20,21 +20,21 @@ pub struct Viewpoint {
     pub sides: [DVec3; 4],
     /// The error that is allowed, as an angle.
     pub tolerance: f64,
-    /// The radius of a ball round the origin that hides what is behind it, or 0.
+    /// The radius of a sphere round the origin for horizon culling, or 0.
     pub core: f64,
 }
 
-pub struct Urgency {
+pub struct Priority {
     /// The triangle's error over the error that is allowed.
     pub priority: f64,
-    /// How far the eye may move, and by what angle the frustum, before it is worked out again.
+    /// How far the eye may move, and by what angle the frustum, before it is recomputed.
     pub travel: f64,
     pub turn: f64,
 }
 
 impl Viewpoint {
-    /// Of a triangle within the sphere `bounds` that is `error` from the true surface.
-    pub fn urgency(&self, bounds: Vec4, error: f32) -> Urgency {
+    /// The priority of a triangle within the sphere `bounds` that is `error` from the true surface.
+    pub fn urgency(&self, bounds: Vec4, error: f32) -> Priority {
         let (offset, radius) = (bounds.truncate().as_dvec3() - self.eye, f64::from(bounds.w));
         let range = offset.length().max(f64::MIN_POSITIVE);
         let distance = (range - radius).max(0.1 * radius).max(f64::MIN_POSITIVE);
@@ -47,7 +47,7 @@ impl Viewpoint {
         } else {
             1.0
         };
-        Urgency {
+        Priority {
             priority: weight * f64::from(error) / (distance * self.tolerance),
             travel: TRAVEL_SLACK * distance,
             turn: inside.abs() + TURN_SLACK,

@@ -6,45 +6,38 @@ use super::tree::SurfacePoint;
 use super::{CornerAttributes, PatchTable, Subdivision};
 use crate::mesh::{self, Cage};
 
-/// `points` is the surface at every patch corner.
+/// Empty if no material needs them. `points` is the surface at every patch corner.
 pub fn collect(
-    patch_table: &PatchTable,
+    table: &PatchTable,
     points: &[SurfacePoint],
     needs_tangents: bool,
 ) -> Vec<CornerAttributes> {
-    let cage = &patch_table.cage;
+    let cage = &table.cage;
     if !needs_tangents && cage.colors.is_empty() && cage.second_uvs.is_empty() {
         return Vec::new();
     }
     let tangents = if needs_tangents {
-        tangents(patch_table, points)
+        tangents(table, points)
     } else {
         Vec::new()
     };
     let attributes = |corner: usize| CornerAttributes {
-        tangent: tangents
-            .get(corner)
-            .copied()
-            .unwrap_or(Vec4::new(1.0, 0.0, 0.0, 1.0)),
+        tangent: *tangents.get(corner).unwrap_or(&Vec4::X.with_w(1.0)),
         color: (cage.colors.get(corner).unwrap_or(&Vec4::ONE).to_array()).map(half::f16::from_f32),
-        second_uv: cage
-            .second_uvs
-            .get(corner)
-            .copied()
-            .unwrap_or(patch_table.corner_texcoord(corner)),
+        second_uv: (cage.second_uvs.get(corner).copied()).unwrap_or(table.corner_texcoord(corner)),
     };
     (0..points.len()).map(attributes).collect()
 }
 
 /// MikkTSpace tangents of the limit surface. Unlike its derivatives, they are continuous across
 /// a UV island, so a large vector displacement leaves no ridge along each patch's edges.
-pub fn tangents(patch_table: &PatchTable, points: &[SurfacePoint]) -> Vec<Vec4> {
-    let PatchTable { cage, topology, .. } = patch_table;
-    if patch_table.subdivision == Subdivision::None {
+pub fn tangents(table: &PatchTable, points: &[SurfacePoint]) -> Vec<Vec4> {
+    let PatchTable { cage, topology, .. } = table;
+    if table.subdivision == Subdivision::None {
         return mesh::corner_tangents(cage, &cage.normals);
     }
     // MikkTSpace joins corners only where their positions and normals are equal to the bit.
-    let (wedges, wedge_count) = topology.wedges(|side, _| patch_table.is_smooth(side));
+    let (wedges, wedge_count) = topology.wedges(|side, _| table.is_smooth(side));
     let mut wedge_normals = vec![Vec3::ZERO; wedge_count];
     let mut positions = cage.positions.clone();
     for (corner, point) in points.iter().enumerate() {

@@ -1,4 +1,4 @@
-//! How far each patch strays from its triangles at each tessellation level.
+//! The geometric error between each patch and its triangles at each tessellation level.
 //!
 //! The control shader divides these distances by the distance to the eye, so an edge gets many
 //! segments only where the surface curves or the map has detail.
@@ -7,20 +7,20 @@ use glam::{Vec2, Vec4};
 use rayon::prelude::*;
 
 use super::displacement_map::OffsetRange;
-use super::grid::{Gauge, Grid};
+use super::grid::{ErrorNorm, SampleGrid};
 use super::tree::SurfacePoint;
 use super::{DisplacementMap, Domain, EdgeDetail, PatchTable};
 
-/// In model units, with 1, 2, 4 … 64 segments a side.
+/// The geometric error in model units, with 1, 2, 4 … 64 segments a side.
 pub type Errors = [f32; 7];
 
 pub struct PatchDetail {
     /// Centre and radius, before displacement.
     pub bounds: Vec4,
     offsets: OffsetRange,
-    /// Along a quad's u and v. A triangle's three sides share one inner level, and the first.
+    /// Along a quad's u and v. A triangle has one inner level, so its two entries are equal.
     errors: [Errors; 2],
-    /// Of each side, in the displacement map.
+    /// The length of each side in the displacement map's UV space.
     uv_lengths: [f32; 4],
     /// The start, middle and end of each side.
     sides: [[SurfacePoint; 3]; 4],
@@ -30,89 +30,65 @@ pub fn segments(octave: usize) -> f32 {
     (1 << octave) as f32
 }
 
-fn raise(errors: &mut Errors, to: impl Fn(usize) -> f32) {
+fn max_assign(errors: &mut Errors, to: impl Fn(usize) -> f32) {
     for (octave, error) in errors.iter_mut().enumerate() {
         *error = error.max(to(octave));
     }
 }
 
-pub fn measure(
-    patch_table: &PatchTable,
-    displacement_maps: &[Option<DisplacementMap>],
-) -> Vec<PatchDetail> {
-    let measure = |patch: usize| {
-        measure_patch(
-            patch_table,
-            patch,
-            patch_table.displacement_map(patch, displacement_maps),
-        )
-    };
-    (0..patch_table.len())
-        .into_par_iter()
-        .map(measure)
-        .collect()
+pub fn measure(table: &PatchTable, maps: &[Option<DisplacementMap>]) -> Vec<PatchDetail> {
+    let measure = |patch| measure_patch(table, patch, table.displacement_map(patch, maps));
+    (0..table.len()).into_par_iter().map(measure).collect()
 }
 
-/// What [`PatchTable::corner_points`] would evaluate again.
-pub fn corner_points(patch_table: &PatchTable, patches: &[PatchDetail]) -> Vec<SurfacePoint> {
+/// The same as [`PatchTable::corner_points`], from points that are already evaluated.
+pub fn corner_points(table: &PatchTable, patches: &[PatchDetail]) -> Vec<SurfacePoint> {
     let sides = |(patch, detail): (usize, &PatchDetail)| {
+        let count = table.domain(patch).sides();
         detail
             .sides
+            .map(|[start, ..]| start)
             .into_iter()
-            .take(patch_table.domain(patch).sides())
+            .take(count)
     };
-    patches
-        .iter()
-        .enumerate()
-        .flat_map(sides)
-        .map(|[start, ..]| start)
-        .collect()
+    patches.iter().enumerate().flat_map(sides).collect()
 }
 
-fn measure_patch(
-    patch_table: &PatchTable,
-    patch: usize,
-    displacement_map: Option<&DisplacementMap>,
-) -> PatchDetail {
-    let domain = patch_table.domain(patch);
-    let first_corner = patch_table.cage.faces.corners(patch).start;
-    let uv_transform = displacement_map
-        .map(|displacement_map| displacement_map.uv_transform)
-        .unwrap_or_default();
+fn measure_patch(table: &PatchTable, patch: usize, map: Option<&DisplacementMap>) -> PatchDetail {
+    let domain = table.domain(patch);
+    let first_corner = table.cage.faces.corners(patch).start;
+    let uv_transform = map.map(|map| map.uv_transform).unwrap_or_default();
     let mut uvs = [0, 1, 2, 3].map(|index| {
-        uv_transform
-            .transform_point2(patch_table.corner_texcoord(first_corner + index % domain.sides()))
+        uv_transform.transform_point2(table.corner_texcoord(first_corner + index % domain.sides()))
     });
     let mut uv_lengths = [0, 1, 2, 3].map(|side| uvs[side].distance(uvs[(side + 1) % 4]));
-    if let Some(mapping) = &patch_table.cage.mapping {
+    if let Some(mapping) = &table.cage.mapping {
         // The patch may lie on tiles anywhere in the image.
         uvs = [Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y];
-        uv_lengths = patch_table
+        uv_lengths = table
             .mapped_sides(mapping, patch)
             .map(|squares| squares * mapping.square_size());
     }
     let uv_box = [Vec2::min, Vec2::max].map(|pick| uvs.into_iter().fold(uvs[0], pick));
-    let offsets = displacement_map
-        .map(|displacement_map| displacement_map.offsets_in(uv_box))
-        .unwrap_or_default();
+    let offsets = map.map(|map| map.offsets_in(uv_box)).unwrap_or_default();
 
-    let gauge = Gauge::new(patch_table, patch, offsets.reach());
-    let grid = Grid::new(patch_table, patch, gauge, uvs);
+    let norm = ErrorNorm::new(table, patch, offsets.reach());
+    let grid = SampleGrid::new(table, patch, norm, uvs);
     let axes: [&[usize]; 2] = match domain {
         Domain::Quad => [&[0, 2], &[1, 3]],
         Domain::Triangle => [&[0, 1, 2]; 2],
     };
-    let mut errors = bare_errors(patch_table, patch, &grid, gauge, axes);
+    let mut errors = undisplaced_errors(table, patch, &grid, norm, axes);
     let (centre, radius) = grid.sphere();
     // Errors along the surface were given less than their full weight.
     let between_samples = 2.0 * (errors[0][2] + errors[1][2]);
-    if let Some(displacement_map) = displacement_map {
-        let mut roughness = displacement_map.roughness_in(uv_box);
+    if let Some(map) = map {
+        let mut map_error = map.sampling_error_in(uv_box);
         for (errors, sides) in errors.iter_mut().zip(axes) {
             let uv_length = sides.iter().map(|&it| uv_lengths[it]).fold(0.0, f32::max);
             // The cage's worst error and the map's are seldom in one place and one direction.
             for (octave, error) in errors.iter_mut().enumerate() {
-                *error = Vec2::new(*error, roughness(uv_length / segments(octave))).length();
+                *error = Vec2::new(*error, map_error(uv_length / segments(octave))).length();
             }
         }
     }
@@ -126,14 +102,14 @@ fn measure_patch(
 }
 
 /// The errors of the undisplaced surface along each of `axes`, which are lists of sides.
-fn bare_errors(
-    patch_table: &PatchTable,
+fn undisplaced_errors(
+    table: &PatchTable,
     patch: usize,
-    grid: &Grid,
-    gauge: Gauge,
+    grid: &SampleGrid,
+    norm: ErrorNorm,
     axes: [&[usize]; 2],
 ) -> [Errors; 2] {
-    let (is_quad, twist) = (patch_table.domain(patch) == Domain::Quad, grid.twist());
+    let (is_quad, twist) = (table.domain(patch) == Domain::Quad, grid.twist());
     let measured = match is_quad {
         true => [grid.measured_error::<1>(), grid.measured_error::<2>()],
         false => [f32::MAX; 2],
@@ -148,11 +124,11 @@ fn bare_errors(
         for (error, measured) in errors.iter_mut().zip(measured) {
             *error = error.min(measured);
         }
-        if !patch_table.shapes[patch].root.is_leaf() {
-            let first = patch_table.cage.faces.corners(patch).start;
+        if !table.shapes[patch].root.is_leaf() {
+            let first = table.cage.faces.corners(patch).start;
             for &side in sides {
-                let at_ends = errors_at_ends(patch_table, first + side, gauge);
-                raise(&mut errors, |octave| at_ends[octave]);
+                let at_ends = errors_at_ends(table, first + side, norm);
+                max_assign(&mut errors, |octave| at_ends[octave]);
             }
         }
         errors
@@ -163,73 +139,69 @@ fn bare_errors(
 
 /// Extraordinary vertices and creases bend a patch most in its first and last segments, at a
 /// scale that the grid misses.
-fn errors_at_ends(patch_table: &PatchTable, side: usize, gauge: Gauge) -> Errors {
+fn errors_at_ends(table: &PatchTable, side: usize, norm: ErrorNorm) -> Errors {
     let mut errors = Errors::default();
     for (end, inward) in [(0.0, 1.0), (1.0, -1.0)] {
         let point = |distance: f32| {
-            let (patch, uv) = patch_table.on_side(side, end + inward * distance);
-            patch_table.evaluate(patch, uv)
+            let (patch, uv) = table.on_side(side, end + inward * distance);
+            table.evaluate(patch, uv)
         };
-        let (patch, uv) = patch_table.on_side(side, end);
-        if patch_table.is_plain_at(patch, uv) {
+        let (patch, uv) = table.on_side(side, end);
+        if table.is_polynomial_at(patch, uv) {
             continue;
         }
         let corner = point(0.0);
         let points: [_; 7] = std::array::from_fn(|octave| point(1.0 / segments(octave)));
-        raise(&mut errors, |octave| match points.get(octave + 1) {
-            Some(&middle) => gauge.sag([corner, middle, points[octave]]),
+        max_assign(&mut errors, |octave| match points.get(octave + 1) {
+            Some(&middle) => norm.sag([corner, middle, points[octave]]),
             None => 0.0,
         });
     }
     errors
 }
 
-/// What the patches at an edge need of it. `owner` is the side that owns it.
-pub fn of_edge(patch_table: &PatchTable, patches: &[PatchDetail], owner: usize) -> EdgeDetail {
-    let topology = &patch_table.topology;
+/// An edge's level-of-detail record, from all its patches. `owner` is the side that owns it.
+pub fn of_edge(table: &PatchTable, patches: &[PatchDetail], owner: usize) -> EdgeDetail {
+    let topology = &table.topology;
     let edge = topology.edge(owner);
     let locate = |side: usize| (&patches[topology.face(side)], topology.index_in_face(side));
     let (owning, index) = locate(owner);
     let [start, middle, end] = owning.sides[index];
-    let half_length = middle
-        .position
-        .distance(start.position)
-        .max(middle.position.distance(end.position));
+    let to_middle = |end: SurfacePoint| middle.position.distance(end.position);
+    let half_length = to_middle(start).max(to_middle(end));
 
     let mut errors = Errors::default();
     let mut spread = owning.offsets.spread;
     for (patch, index) in topology.sides(edge).map(locate) {
-        raise(&mut errors, |octave| patch.errors[index % 2][octave]);
+        max_assign(&mut errors, |octave| patch.errors[index % 2][octave]);
         let apart = (patch.offsets.height - owning.offsets.height).abs() + patch.offsets.spread;
         spread = spread.max(apart);
         // Above one segment a patch gains inner vertices, which it displaces by itself. Where
         // that may differ from what the edge does, they must appear before the step would show.
-        let turn = patch.sides[index][1].normal.distance(middle.normal) * patch.offsets.reach();
-        let mismatch = if patch_table.is_seam(edge) {
+        let normal_error =
+            patch.sides[index][1].normal.distance(middle.normal) * patch.offsets.reach();
+        let mismatch = if table.is_seam(edge) {
             apart + owning.offsets.spread
         } else {
             0.0
         };
-        raise(&mut errors, |octave| {
-            (turn + mismatch) / segments(octave).powi(3)
+        max_assign(&mut errors, |octave| {
+            (normal_error + mismatch) / segments(octave).powi(3)
         });
     }
 
     let centre = middle.position + middle.normal * owning.offsets.height;
     let length = topology
         .sides(edge)
-        .map(|side| locate(side).0.offsets.drawn_length(2.0 * half_length))
+        .map(|side| locate(side).0.offsets.displaced_length(2.0 * half_length))
         .fold(0.0, f32::max);
-    EdgeDetail::new(
-        centre.extend(half_length + spread),
-        length,
-        errors,
-        owning.uv_lengths[index],
-    )
+    let bounds = centre.extend(half_length + spread);
+    EdgeDetail::new(bounds, length, errors, owning.uv_lengths[index])
 }
 
-/// In allowed errors: four on a smooth surface, where twice the segments `gain` a factor of four,
-/// and six on a rough one, where they gain little. Shading shows what is finer at far less cost.
+/// The shortest useful segment, in multiples of the allowed error; shading shows finer detail at
+/// far less cost. `gain` is the factor by which doubling the segments cuts the error: four on a
+/// smooth surface, and little on a rough one.
 fn shortest_segment(gain: f32) -> f32 {
     match gain {
         ..2.0 => 6.0,
@@ -239,8 +211,8 @@ fn shortest_segment(gain: f32) -> f32 {
 }
 
 impl EdgeDetail {
-    /// Makes the level a gentle function of distance, and never asks for segments shorter than
-    /// [`shortest_segment`]. `length` is the edge's, as [`OffsetRange::drawn_length`] gives it.
+    /// Makes the level a smooth function of distance, and never asks for segments shorter than
+    /// [`shortest_segment`]. `length` is the edge's, as [`OffsetRange::displaced_length`] gives it.
     pub fn new(bounds: Vec4, length: f32, measured: Errors, uv_length: f32) -> Self {
         let mut errors: Errors = std::array::from_fn(|octave| {
             let finer = (octave + 1).min(measured.len() - 1);
@@ -260,7 +232,7 @@ impl EdgeDetail {
         }
     }
 
-    /// With `2^octave` segments.
+    /// The geometric error with `2^octave` segments.
     pub fn error(&self, octave: usize) -> f32 {
         self.log_errors[octave].exp2()
     }

@@ -1,4 +1,4 @@
-//! A displacement map with everything about it decided.
+//! A displacement texture with its scale, space and UV transform resolved.
 
 use std::sync::Arc;
 
@@ -41,20 +41,16 @@ pub struct DisplacementMap {
 pub struct OffsetRange {
     pub height: f32,
     pub spread: f32,
-    /// They may also point along the surface.
+    /// The offsets may also point along the surface.
     sideways: bool,
 }
 
 impl OffsetRange {
-    /// How long an edge of the undisplaced surface can look. A cliff in a height map adds nothing:
+    /// How long an edge can be once displaced. A cliff in a height map adds nothing:
     /// however tall it is, its place is known to within one segment.
-    pub fn drawn_length(self, length: f32) -> f32 {
-        length
-            + if self.sideways {
-                2.0 * self.spread
-            } else {
-                0.0
-            }
+    pub fn displaced_length(self, length: f32) -> f32 {
+        let sideways = if self.sideways { self.spread } else { 0.0 };
+        length + 2.0 * sideways
     }
 
     pub fn reach(self) -> f32 {
@@ -65,6 +61,11 @@ impl OffsetRange {
 impl DisplacementMap {
     pub fn sampler(&self) -> Sampler {
         Sampler::new(self.texture.clone(), self.wrap)
+    }
+
+    /// Whether any of `maps` needs tangents.
+    pub(super) fn any_in_tangent_space(maps: &[Option<Self>]) -> bool {
+        (maps.iter().flatten()).any(|map| map.space == DisplacementSpace::Tangent)
     }
 
     /// The farthest that any point moves, at any mip level.
@@ -95,19 +96,19 @@ impl DisplacementMap {
         moved + normal * self.base
     }
 
-    /// Over a rectangle of the map.
+    /// The range of offsets over a rectangle of the map.
     pub fn offsets_in(&self, [low, high]: [Vec2; 2]) -> OffsetRange {
         self.offsets(self.texture.range_in(low, high))
     }
 
-    /// By the spacing of its vertices, how far a mesh over a rectangle is from the map's surface.
-    pub fn roughness_in(&self, [low, high]: [Vec2; 2]) -> impl FnMut(f32) -> f32 {
+    /// A function from the vertex spacing of a mesh over a rectangle to its error against the map.
+    pub fn sampling_error_in(&self, [low, high]: [Vec2; 2]) -> impl FnMut(f32) -> f32 {
         let gain = (self.to_offset.matrix3.abs() * Vec3A::ONE).max_element();
-        let mut roughness = self.texture.roughness_in(low, high);
-        move |spacing| (roughness(spacing) * gain).min(1e18)
+        let mut map_error = self.texture.sampling_error_in(low, high);
+        move |spacing| (map_error(spacing) * gain).min(1e18)
     }
 
-    /// From the least and greatest samples.
+    /// The range of offsets for samples between `low` and `high`.
     pub fn offsets(&self, (low, high): (Vec3, Vec3)) -> OffsetRange {
         // Halved first, because the extremes of a float map can overflow.
         let middle = self.to_offset.transform_point3(low / 2.0 + high / 2.0);

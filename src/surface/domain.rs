@@ -1,4 +1,4 @@
-//! The two shapes that the tessellator cuts up.
+//! The two tessellation domains: quad and triangle.
 
 use std::iter::Sum;
 use std::ops::Mul;
@@ -45,7 +45,7 @@ impl Domain {
         corners[side].lerp(corners[(side + 1) % corners.len()], t)
     }
 
-    /// Each corner's share of the point `uv`, then its derivatives by u and by v.
+    /// Each corner's interpolation weight at `uv`, then its derivatives by u and by v.
     pub fn weights(self, Vec2 { x: u, y: v }: Vec2) -> [[f32; 4]; 3] {
         match self {
             Self::Quad => [

@@ -8,22 +8,22 @@ use super::{Domain, PatchTable};
 /// A patch is sampled with this many steps a side.
 const STEPS: i32 = 4;
 
-/// An error along a smooth surface moves no outline, only the texture, so it counts for less.
+/// An error along a smooth surface moves no silhouette, only the texture, so it counts for less.
 const SMOOTH_SLIDE_WEIGHT: f32 = 0.5;
 
-/// Gives the size of a patch's errors.
+/// Reduces a patch's errors in position and normal to one distance.
 #[derive(Clone, Copy)]
-pub struct Gauge {
+pub struct ErrorNorm {
     /// The farthest that displacement moves a point, which turns an error in the normal into one
     /// in the position.
     reach: f32,
     slide_weight: f32,
 }
 
-impl Gauge {
-    pub fn new(patch_table: &PatchTable, patch: usize, reach: f32) -> Self {
-        let mut sides = patch_table.cage.faces.corners(patch);
-        let is_smooth = sides.all(|side| patch_table.is_smooth(side));
+impl ErrorNorm {
+    pub fn new(table: &PatchTable, patch: usize, reach: f32) -> Self {
+        let mut sides = table.cage.faces.corners(patch);
+        let is_smooth = sides.all(|side| table.is_smooth(side));
         Self {
             reach,
             slide_weight: if is_smooth { SMOOTH_SLIDE_WEIGHT } else { 1.0 },
@@ -37,12 +37,12 @@ impl Gauge {
 
     /// The size of the worst of some errors, each with the normal where it is.
     fn worst(self, errors: impl Iterator<Item = (Sample, Vec3A)>) -> f32 {
-        let (mut position, mut turn) = (0.0_f32, 0.0_f32);
+        let (mut position, mut normal_error) = (0.0_f32, 0.0_f32);
         for (error, normal) in errors {
             position = position.max(self.size_squared(error.position, normal));
-            turn = turn.max(error.normal.length_squared());
+            normal_error = normal_error.max(error.normal.length_squared());
         }
-        position.sqrt() + turn.sqrt() * self.reach
+        position.sqrt() + normal_error.sqrt() * self.reach
     }
 
     /// How far the middle of three points lies from the chord, once they are displaced.
@@ -68,10 +68,10 @@ impl From<SurfacePoint> for Sample {
 }
 
 impl Sample {
-    fn lerp(self, to: Self, share: f32) -> Self {
+    fn lerp(self, to: Self, t: f32) -> Self {
         Self {
-            position: self.position.lerp(to.position, share),
-            normal: self.normal.lerp(to.normal, share),
+            position: self.position.lerp(to.position, t),
+            normal: self.normal.lerp(to.normal, t),
         }
     }
 
@@ -88,26 +88,25 @@ fn off_chord([start, middle, end]: [Sample; 3]) -> (Sample, Vec3A) {
     (middle.minus(start.lerp(end, 0.5)), middle.normal)
 }
 
-pub struct Grid {
+pub struct SampleGrid {
     domain: Domain,
     points: [[Sample; STEPS as usize + 1]; STEPS as usize + 1],
-    gauge: Gauge,
+    norm: ErrorNorm,
     /// The corners' texture coordinates.
     uvs: [Vec2; 4],
 }
 
-impl Grid {
-    pub fn new(patch_table: &PatchTable, patch: usize, gauge: Gauge, uvs: [Vec2; 4]) -> Self {
+impl SampleGrid {
+    pub fn new(table: &PatchTable, patch: usize, norm: ErrorNorm, uvs: [Vec2; 4]) -> Self {
         let mut grid = Self {
-            domain: patch_table.domain(patch),
+            domain: table.domain(patch),
             points: Default::default(),
-            gauge,
+            norm,
             uvs,
         };
         for at in grid.nodes() {
-            grid.points[at.y as usize][at.x as usize] = patch_table
-                .evaluate(patch, at.as_vec2() / STEPS as f32)
-                .into();
+            grid.points[at.y as usize][at.x as usize] =
+                table.evaluate(patch, at.as_vec2() / STEPS as f32).into();
         }
         grid
     }
@@ -136,7 +135,7 @@ impl Grid {
         (start * STEPS, end - start)
     }
 
-    /// Its start, middle and end.
+    /// A side's start, middle and end.
     pub fn side(&self, side: usize) -> [SurfacePoint; 3] {
         let (start, step) = self.walk(side);
         let point = |Sample { position, normal }| SurfacePoint {
@@ -156,20 +155,17 @@ impl Grid {
                 self.get(at + step)?,
             ]))
         };
-        self.gauge.worst(self.nodes().filter_map(sag_at)) * (STEPS * STEPS / 4) as f32
+        self.norm.worst(self.nodes().filter_map(sag_at)) * (STEPS * STEPS / 4) as f32
     }
 
-    /// The same for the fold along a quad's diagonal.
+    /// The sag across a quad's diagonal, if the whole patch twisted as its worst cell does.
     pub fn twist(&self) -> f32 {
         let twist_at = |at| {
-            self.gauge
+            self.norm
                 .size_squared(self.cell_twist(at, 1), self.at(at).normal)
         };
-        let cells = square(if self.domain == Domain::Quad {
-            STEPS
-        } else {
-            0
-        });
+        let is_quad = self.domain == Domain::Quad;
+        let cells = square(if is_quad { STEPS } else { 0 });
         cells.map(twist_at).fold(0.0, f32::max).sqrt() * (STEPS * STEPS / 4) as f32
     }
 
@@ -178,7 +174,7 @@ impl Grid {
     }
 
     /// How far a cell is from a parallelogram. Within the surface that only makes the texture
-    /// slide, and not even that as far as the texture coordinates are out of shape alike.
+    /// slide, and not at all where the texture coordinates are distorted alike.
     fn cell_twist(&self, first: IVec2, span: i32) -> Vec3A {
         let [a, b, c, d] = self.cell_corners(first, span).map(|it| it.position);
         let [p, q, r, s] = self.uvs;
@@ -201,12 +197,12 @@ impl Grid {
         let in_cell = |first: IVec2| {
             let ([a, b, c, d], twist) =
                 (self.cell_corners(first, span), self.cell_twist(first, span));
-            self.gauge.worst(square(span + 1).map(|step| {
+            self.norm.worst(square(span + 1).map(|step| {
                 let (uv, point) = (step.as_vec2() / span as f32, self.at(first + step));
                 let mut error = point.minus(a.lerp(b, uv.x).lerp(d.lerp(c, uv.x), uv.y));
                 let [one, other] = [uv.min_element(), (uv.element_sum() - 1.0).max(0.0)]
                     .map(|fold| error.position - twist * (fold - uv.x * uv.y));
-                let size = |it| self.gauge.size_squared(it, point.normal);
+                let size = |it| self.norm.size_squared(it, point.normal);
                 error.position = if size(one) > size(other) { one } else { other };
                 (error, point.normal)
             }))
@@ -216,7 +212,7 @@ impl Grid {
             .fold(0.0, f32::max)
     }
 
-    /// Centre and radius.
+    /// The centre and radius of the samples' bounding sphere.
     pub fn sphere(&self) -> (Vec3, f32) {
         let positions = self.nodes().map(|at| self.at(at).position);
         let widen = |(low, high): (Vec3A, Vec3A), point| (low.min(point), high.max(point));
@@ -227,7 +223,7 @@ impl Grid {
     }
 }
 
-/// Row by row.
+/// The points of a square grid, row by row.
 fn square(side: i32) -> impl Iterator<Item = IVec2> + Clone {
     (0..side * side).map(move |index| IVec2::new(index % side, index / side))
 }

@@ -1,4 +1,4 @@
-//! The ground that a raster of heights is laid over.
+//! The base surface that a height map displaces into terrain: a plane or a sphere.
 
 use std::f64::consts::{PI, TAU};
 
@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3, UVec2, Vec2, Vec3};
 
 use crate::mesh::Cage;
 
-/// Texture coordinates span the whole landform from 0 to 1, with north at the top of the image.
+/// Texture coordinates span the whole surface from 0 to 1, with north at the top of the image.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Landform {
     /// A rectangle round the origin in the plane y = 0. East is +x and north is −z.
@@ -28,13 +28,12 @@ impl Landform {
             Self::Terrain { size } => {
                 // Tiles that are about square make well-shaped triangles.
                 let tiles = (size / size.min_element()).round().min(Vec2::splat(256.0));
-                for [u, v] in
-                    grid(tiles.as_uvec2()).map(|corner| (corner.as_vec2() / tiles).to_array())
-                {
-                    cage.positions
-                        .push(Vec3::new((u - 0.5) * size.x, 0.0, (0.5 - v) * size.y));
-                    cage.uvs.push(Vec2::new(u, v));
-                }
+                cage.uvs = grid(tiles.as_uvec2())
+                    .map(|corner| corner.as_vec2() / tiles)
+                    .collect();
+                let position =
+                    |uv: &Vec2| Vec3::new((uv.x - 0.5) * size.x, 0.0, (0.5 - uv.y) * size.y);
+                cage.positions = cage.uvs.iter().map(position).collect();
             }
             Self::Globe { .. } => {
                 cage.positions = quartered_cube();
@@ -47,7 +46,7 @@ impl Landform {
         cage
     }
 
-    /// How far a point is from being over the landform at all.
+    /// The horizontal distance from a point to a plane's rectangle; 0 above it, and for a globe.
     pub fn distance_beside(self, point: DVec3) -> f64 {
         let Self::Terrain { size } = self else {
             return 0.0;
@@ -57,7 +56,8 @@ impl Landform {
             .length()
     }
 
-    /// The texture coordinates of the ground under a point, and how high the point is above level 0.
+    /// The texture coordinates of the ground under a point, and how high the point is above level
+    /// 0.
     pub fn below(self, point: DVec3) -> (Vec2, f64) {
         match self {
             Self::Terrain { size } => {

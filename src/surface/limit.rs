@@ -2,7 +2,7 @@
 
 use super::Domain;
 use super::subdivide::{INFINITELY_SHARP, Level};
-use crate::mesh::{Blend, BoundaryRule, Cage, Reshape, Topology};
+use crate::mesh::{BoundaryRule, Cage, CageBuilder, CornerSource, Topology};
 
 /// The control meshes have the same faces and corners as the cage.
 pub struct LimitSurface {
@@ -13,13 +13,12 @@ pub struct LimitSurface {
 
 impl LimitSurface {
     pub fn new(mut cage: Cage, domain: Domain, boundary: BoundaryRule, smooth_uvs: bool) -> Self {
-        // The file's frames belong to the cage, not to its limit surface.
+        // The file's normals and tangents belong to the cage, not to its limit surface.
         (cage.normals, cage.tangents) = Default::default();
         let positions = Level::from_cage(&cage, domain, boundary);
         if boundary == BoundaryRule::None {
-            cage.tags
-                .holes
-                .extend(faces_at_untagged_boundaries(&cage, &positions.topology));
+            let holes = faces_at_untagged_boundaries(&cage, &positions.topology);
+            cage.tags.holes.extend(holes);
         }
         let texcoords = smooth_uvs.then(|| positions.texture_space(&cage));
         Self {
@@ -33,40 +32,38 @@ impl LimitSurface {
     pub fn refined(self) -> Self {
         let refined = |level: &Level| level.refine(|_| true).level;
         let (coarse, positions) = (&self.positions.topology, refined(&self.positions));
-        let mut reshape = Reshape::default();
+        let mut builder = CageBuilder::default();
         let mut child = 0;
-        let mut push = |face: usize, blends: &[Blend]| {
+        let mut push = |face: usize, sources: &[CornerSource]| {
             let vertices = positions.topology.faces().vertices(child).iter().copied();
             child += 1;
-            reshape.push(face, vertices.zip(blends.iter().copied()));
+            builder.push(face, vertices.zip(sources.iter().copied()));
         };
-        let midpoint = |side: usize| Blend::Midpoint(side as u32, coarse.next(side) as u32);
+        let midpoint = |side: usize| CornerSource::Midpoint(side as u32, coarse.next(side) as u32);
         let domain = positions.rules.domain;
         for face in 0..coarse.faces().len() {
             let corners = coarse.faces().corners(face);
             for corner in corners.clone() {
-                let own = Blend::Corner(corner as u32);
+                let own = CornerSource::Corner(corner as u32);
                 let (ahead, behind) = (midpoint(corner), midpoint(coarse.previous(corner)));
-                let blends: &mut [_] = match domain {
-                    Domain::Quad => &mut [own, ahead, Blend::FaceCentre(face as u32), behind],
+                let sources: &mut [_] = match domain {
+                    Domain::Quad => {
+                        &mut [own, ahead, CornerSource::FaceCentre(face as u32), behind]
+                    }
                     Domain::Triangle => &mut [own, ahead, behind],
                 };
-                if corners.len() == blends.len() {
-                    blends.rotate_right(coarse.index_in_face(corner));
+                if corners.len() == sources.len() {
+                    sources.rotate_right(coarse.index_in_face(corner));
                 }
-                push(face, blends);
+                push(face, sources);
             }
             if domain == Domain::Triangle {
                 push(face, &[1, 2, 0].map(|side| midpoint(corners.start + side)));
             }
         }
         let cage = Cage {
-            positions: positions
-                .points
-                .iter()
-                .map(|point| point.as_vec3())
-                .collect(),
-            ..reshape.apply(&self.cage)
+            positions: positions.points.iter().map(|it| it.as_vec3()).collect(),
+            ..builder.apply(&self.cage)
         };
         Self {
             cage,
@@ -79,13 +76,10 @@ impl LimitSurface {
 /// Without a boundary rule a boundary has a limit surface only where it is tagged as a crease.
 fn faces_at_untagged_boundaries(cage: &Cage, topology: &Topology) -> Vec<u32> {
     let mut tagged = vec![false; topology.edge_count()];
-    for crease in cage
-        .tags
-        .creases
-        .iter()
-        .filter(|crease| crease.sharpness >= INFINITELY_SHARP)
-    {
-        if let Some(edge) = topology.edge_between(crease.ends) {
+    for crease in &cage.tags.creases {
+        if crease.sharpness >= INFINITELY_SHARP
+            && let Some(edge) = topology.edge_between(crease.ends)
+        {
             tagged[edge] = true;
         }
     }

@@ -45,7 +45,7 @@ pub struct Surface {
     /// Four for each patch corner: its own, and those of the owners of the side that leaves it,
     /// the side that arrives at it, and the corner. That is 16 a quad and 12 a triangle.
     pub texcoords: Vec<[Vec2; 4]>,
-    /// For [`Seams::Average`] only: who meets at each edge, then at each corner. Entries `n` and
+    /// For [`Seams::Average`] only: the sides at each edge, then at each corner. Entries `n` and
     /// `n + 1` bound list `n`, further on in the same array.
     pub contributors: Vec<u32>,
     /// One for each patch corner, or none if no material reads them.
@@ -53,23 +53,19 @@ pub struct Surface {
 }
 
 impl Surface {
-    /// `displacement_maps` is by the cage's material index.
+    /// `maps` is indexed by the cage's materials.
     pub fn new(
         patch_table: PatchTable,
         seams: Seams,
-        displacement_maps: &[Option<DisplacementMap>],
+        maps: &[Option<DisplacementMap>],
         normal_mapped: bool,
     ) -> Self {
         let (owners, detail) = rayon::join(
-            || Owners::new(&patch_table, displacement_maps),
-            || detail::measure(&patch_table, displacement_maps),
+            || Owners::new(&patch_table, maps),
+            || detail::measure(&patch_table, maps),
         );
         let corner_points = detail::corner_points(&patch_table, &detail);
-        let needs_tangents = normal_mapped
-            || displacement_maps
-                .iter()
-                .flatten()
-                .any(|displacement_map| displacement_map.space == DisplacementSpace::Tangent);
+        let needs_tangents = normal_mapped || DisplacementMap::any_in_tangent_space(maps);
         Self {
             seams,
             patches: owners.patches(&detail),

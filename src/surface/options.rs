@@ -53,7 +53,7 @@ pub struct SurfaceOptions {
     pub boundary: Option<BoundaryRule>,
     pub uv_smoothing: Option<UvSmoothing>,
     pub seams: Seams,
-    /// The cage is that of this landform.
+    /// Set if the cage came from [`Landform::cage`].
     pub landform: Option<Landform>,
 }
 
@@ -68,11 +68,10 @@ impl SurfaceOptions {
 
     /// The scheme that was asked for, or else the one that the cage looks made for.
     pub fn resolve(&self, cage: &Cage, displaced: bool) -> Subdivision {
-        if let Some(subdivision) = self
-            .landform
-            .map(|_| Subdivision::None)
-            .or(self.subdivision)
-        {
+        if self.landform.is_some() {
+            return Subdivision::None;
+        }
+        if let Some(subdivision) = self.subdivision {
             return subdivision;
         }
         let triangles = cage.faces.iter().filter(|face| face.len() == 3).count();
@@ -89,7 +88,7 @@ impl SurfaceOptions {
         let mostly_triangles = triangles * 4 > cage.faces.len() * 3;
         let is_loose =
             cage.faces.len() > 1 && cage.positions.len() >= cage.faces.corner_vertices().len();
-        if mostly_triangles || (!displaced && (is_loose || mesh::faceted_share(cage) > 0.5)) {
+        if mostly_triangles || (!displaced && (is_loose || mesh::faceted_fraction(cage) > 0.5)) {
             Subdivision::None
         } else {
             Subdivision::CatmullClark

@@ -9,7 +9,7 @@ use super::{Corner, DisplacementMap, Edge, Patch, PatchSide, PatchTable, SideLin
 use crate::mesh::{self, DisjointSets};
 
 pub struct Owners<'a> {
-    patch_table: &'a PatchTable,
+    table: &'a PatchTable,
     /// By edge, the side that owns it.
     of_edges: Vec<usize>,
     /// By vertex, the patch corner that owns it, if any patch uses the vertex.
@@ -17,90 +17,67 @@ pub struct Owners<'a> {
 }
 
 impl<'a> Owners<'a> {
-    pub fn new(patch_table: &'a PatchTable, displacement_maps: &[Option<DisplacementMap>]) -> Self {
-        let topology = &patch_table.topology;
-        let mut islands = DisjointSets::new(patch_table.len());
-        for edge in (0..topology.edge_count()).filter(|&edge| !patch_table.is_seam(edge)) {
+    pub fn new(table: &'a PatchTable, maps: &[Option<DisplacementMap>]) -> Self {
+        let topology = &table.topology;
+        let mut islands = DisjointSets::new(table.len());
+        for edge in (0..topology.edge_count()).filter(|&edge| !table.is_seam(edge)) {
+            let first = topology.face(topology.first_side(edge));
             for side in topology.sides(edge) {
-                islands.join(
-                    topology.face(side),
-                    topology.face(topology.first_side(edge)),
-                );
+                islands.join(topology.face(side), first);
             }
         }
         let (islands, _) = islands.into_labels();
-        let lacks_uvs = patch_table
-            .cage
-            .faces
-            .mask(&patch_table.cage.faces_without_uvs);
+        let lacks_uvs = table.cage.faces.mask(&table.cage.faces_without_uvs);
         // A patch that has a map to read comes first. Then one island owns the whole of its seam
         // with another, which would otherwise zigzag between the two.
         let rank = |&corner: &usize| {
             let patch = topology.face(corner);
-            (
-                patch_table
-                    .displacement_map(patch, displacement_maps)
-                    .is_none(),
-                lacks_uvs[patch],
-                islands[patch],
-            )
+            let lacks_map = table.displacement_map(patch, maps).is_none();
+            (lacks_map, lacks_uvs[patch], islands[patch])
         };
         let edge_owner = |edge: usize| topology.sides(edge).min_by_key(rank);
         let vertex_owner = |vertex: usize| topology.corners_at(vertex).min_by_key(rank);
         Self {
-            patch_table,
+            table,
             of_edges: (0..topology.edge_count()).filter_map(edge_owner).collect(),
             of_vertices: (0..topology.vertex_count()).map(vertex_owner).collect(),
         }
     }
 
     fn owner_of_side(&self, side: usize) -> usize {
-        self.of_edges[self.patch_table.topology.edge(side)]
+        self.of_edges[self.table.topology.edge(side)]
     }
 
     fn is_reversed(&self, side: usize) -> bool {
-        let topology = &self.patch_table.topology;
+        let topology = &self.table.topology;
         topology.vertex(side) != topology.vertex(self.owner_of_side(side))
     }
 
     fn patch_side(&self, corner: usize, reversed: bool) -> PatchSide {
-        let topology = &self.patch_table.topology;
+        let topology = &self.table.topology;
         let patch = topology.face(corner);
-        PatchSide::new(
-            patch,
-            self.patch_table.domain(patch),
-            topology.index_in_face(corner),
-            reversed,
-        )
+        let side = topology.index_in_face(corner);
+        PatchSide::new(patch, self.table.domain(patch), side, reversed)
     }
 
     fn link(&self, side: usize) -> SideLink {
-        let edge = self.patch_table.topology.edge(side);
-        let open = self.patch_table.topology.is_open(edge);
-        let collapsed = self.patch_table.topology.is_collapsed(side);
+        let edge = self.table.topology.edge(side);
+        let open = self.table.topology.is_open(edge);
+        let collapsed = self.table.topology.is_collapsed(side);
         let flags = [
             (SideLink::REVERSED, self.is_reversed(side)),
-            (SideLink::HARD, !open && !self.patch_table.is_smooth(side)),
-            (SideLink::SEAM, self.patch_table.is_seam(edge)),
+            (SideLink::HARD, !open && !self.table.is_smooth(side)),
+            (SideLink::SEAM, self.table.is_seam(edge)),
             (SideLink::OPEN, open && !collapsed),
             (SideLink::COLLAPSED, collapsed),
         ];
-        SideLink::new(
-            edge,
-            flags
-                .into_iter()
-                .map(|(flag, set)| flag * u32::from(set))
-                .sum(),
-        )
+        let bits = flags.map(|(flag, set)| flag * u32::from(set));
+        SideLink::new(edge, bits.iter().sum())
     }
 
     pub fn patches(&self, detail: &[PatchDetail]) -> Vec<Patch> {
-        let PatchTable {
-            cage,
-            topology,
-            shapes,
-            ..
-        } = self.patch_table;
+        let PatchTable { cage, topology, .. } = self.table;
+        let shapes = &self.table.shapes;
         let patch = |patch: usize| {
             let corners = cage.faces.corners(patch);
             // A triangle repeats its last corner.
@@ -119,14 +96,14 @@ impl<'a> Owners<'a> {
     }
 
     pub fn edges(&self, detail: &[PatchDetail]) -> Vec<Edge> {
-        let topology = &self.patch_table.topology;
+        let topology = &self.table.topology;
         let edge = |(edge, &owner): (usize, &usize)| {
             let partner = topology
                 .sides(edge)
                 .find(|&side| side != owner)
                 .unwrap_or(owner);
             Edge {
-                detail: detail::of_edge(self.patch_table, detail, owner),
+                detail: detail::of_edge(self.table, detail, owner),
                 owner: self.patch_side(owner, false),
                 partner: self.patch_side(partner, self.is_reversed(partner)),
                 padding: [0; 2],
@@ -137,7 +114,7 @@ impl<'a> Owners<'a> {
 
     /// `points` is the surface at every patch corner.
     pub fn corners(&self, points: &[SurfacePoint]) -> Vec<Corner> {
-        let PatchTable { cage, topology, .. } = self.patch_table;
+        let PatchTable { cage, topology, .. } = self.table;
         let weighted_normal =
             |corner: usize| points[corner].normal * mesh::corner_angle(cage, topology, corner);
         let corner = |(vertex, owner): (usize, &Option<usize>)| {
@@ -165,7 +142,7 @@ impl<'a> Owners<'a> {
     }
 
     pub fn texcoords(&self) -> Vec<[Vec2; 4]> {
-        let topology = &self.patch_table.topology;
+        let topology = &self.table.topology;
         let texcoords = |corner: usize| {
             let vertex = topology.vertex(corner);
             let at_this_end = |side: usize| {
@@ -178,36 +155,25 @@ impl<'a> Owners<'a> {
             };
             let leaving = at_this_end(corner);
             let arriving = at_this_end(topology.previous(corner));
-            [
-                corner,
-                leaving,
-                arriving,
-                self.of_vertices[vertex].unwrap_or(corner),
-            ]
-            .map(|source| self.patch_table.corner_texcoord(source))
+            let owner = self.of_vertices[vertex].unwrap_or(corner);
+            [corner, leaving, arriving, owner].map(|source| self.table.corner_texcoord(source))
         };
         (0..topology.corner_count()).map(texcoords).collect()
     }
 
     pub fn contributors(&self) -> Vec<u32> {
-        let topology = &self.patch_table.topology;
+        let topology = &self.table.topology;
         let (edges, vertices) = (topology.edge_count(), topology.vertex_count());
         let mut lists = vec![0; edges + vertices + 1];
         for edge in 0..edges {
             lists[edge] = lists.len() as u32;
-            lists.extend(
-                topology
-                    .sides(edge)
-                    .map(|side| self.patch_side(side, self.is_reversed(side)).0),
-            );
+            let sides = topology.sides(edge);
+            lists.extend(sides.map(|side| self.patch_side(side, self.is_reversed(side)).0));
         }
         for vertex in 0..vertices {
             lists[edges + vertex] = lists.len() as u32;
-            lists.extend(
-                topology
-                    .corners_at(vertex)
-                    .map(|corner| self.patch_side(corner, false).0),
-            );
+            let corners = topology.corners_at(vertex);
+            lists.extend(corners.map(|corner| self.patch_side(corner, false).0));
         }
         lists[edges + vertices] = lists.len() as u32;
         lists

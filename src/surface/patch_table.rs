@@ -7,10 +7,10 @@ use super::limit::LimitSurface;
 use super::subdivide::{self, INFINITELY_SHARP};
 use super::tree::{Node, PatchTrees, SurfacePoint};
 use super::{DisplacementMap, Domain, Landform, Subdivision, SurfaceOptions};
-use crate::mesh::{self, Cage, Mapping, Projection, Reshape, Topology};
+use crate::mesh::{self, Cage, CageBuilder, Mapping, Projection, Topology};
 
 pub struct PatchTable {
-    /// One quad or triangle for each patch, by material, then by domain, then by place.
+    /// One quad or triangle for each patch, by material, then by domain, then in Morton order.
     pub cage: Cage,
     pub topology: Topology,
     pub shapes: Vec<PatchShape>,
@@ -19,7 +19,7 @@ pub struct PatchTable {
     pub smooth_uvs: bool,
     /// The cage was subdivided once to make quads of it, so a cage edge is two patch sides.
     pub split: bool,
-    /// Taken off every position, so that a model far from zero keeps precise normals.
+    /// Subtracted from every position, so that a model far from zero keeps precise normals.
     pub origin: Vec3,
     pub landform: Option<Landform>,
 }
@@ -32,7 +32,7 @@ pub struct PatchShape {
     pub smooth_sides: u8,
 }
 
-/// All that cutting a cage needs to know of its displacement maps.
+/// All that building a [`PatchTable`] needs to know of its displacement maps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DisplacementKind {
     None,
@@ -52,15 +52,8 @@ impl DisplacementKind {
 }
 
 impl PatchTable {
-    pub fn new(
-        cage: &Cage,
-        options: &SurfaceOptions,
-        displacement_maps: &[Option<DisplacementMap>],
-    ) -> Self {
-        let are_udim = displacement_maps
-            .iter()
-            .flatten()
-            .map(|it| it.texture.is_udim());
+    pub fn new(cage: &Cage, options: &SurfaceOptions, maps: &[Option<DisplacementMap>]) -> Self {
+        let are_udim = maps.iter().flatten().map(|it| it.texture.is_udim());
         Self::for_maps(cage, options, DisplacementKind::of(are_udim))
     }
 
@@ -95,10 +88,8 @@ impl PatchTable {
             }
             Subdivision::Loop => {
                 let cage = mesh::triangulated(&cage, |_| false);
-                limit_patches(
-                    LimitSurface::new(cage, Domain::Triangle, boundary, smooth_uvs),
-                    &mut trees,
-                )
+                let limit = LimitSurface::new(cage, Domain::Triangle, boundary, smooth_uvs);
+                limit_patches(limit, &mut trees)
             }
         };
         Self {
@@ -137,13 +128,13 @@ impl PatchTable {
     }
 
     /// Whether one polynomial holds a point and the quarter of the patch that it is in.
-    pub fn is_plain_at(&self, patch: usize, uv: Vec2) -> bool {
+    pub fn is_polynomial_at(&self, patch: usize, uv: Vec2) -> bool {
         let root = self.shapes[patch].root;
         root.is_leaf() || self.trees.child(self.domain(patch), root, uv).0.is_leaf()
     }
 
-    /// Where a point of a globe's patch lies on the cube that the globe is blown up from. Exact,
-    /// for coordinates that came of halving.
+    /// Where a point of a globe's patch lies on the cube that is projected to the globe. Exact
+    /// for coordinates that come from repeated bisection.
     pub fn on_cube(&self, patch: usize, uv: Vec2) -> DVec3 {
         let first = self.cage.faces.corners(patch).start;
         let [origin, along_u, along_v] =
@@ -154,14 +145,11 @@ impl PatchTable {
     /// The patch and the point of its domain that lie `t` along a side.
     pub fn on_side(&self, side: usize, t: f32) -> (usize, Vec2) {
         let patch = self.topology.face(side);
-        (
-            patch,
-            self.domain(patch)
-                .on_side(self.topology.index_in_face(side), t),
-        )
+        let index = self.topology.index_in_face(side);
+        (patch, self.domain(patch).on_side(index, t))
     }
 
-    /// The surface at every patch corner, as that patch sees it.
+    /// The surface at every patch corner, evaluated on that corner's own patch.
     pub fn corner_points(&self) -> Vec<SurfacePoint> {
         let point = |corner: usize| {
             let (patch, uv) = self.on_side(corner, 0.0);
@@ -182,12 +170,8 @@ impl PatchTable {
         if cube_centre(&self.cage).is_some() {
             return self.evaluate(patch, uv).position;
         }
-        let corners = self
-            .cage
-            .faces
-            .corners(patch)
-            .zip(self.domain(patch).weights(uv)[0]);
-        corners
+        let weights = self.domain(patch).weights(uv)[0];
+        (self.cage.faces.corners(patch).zip(weights))
             .map(|(corner, weight)| self.cage.corner_coordinate(corner) * weight)
             .sum()
     }
@@ -201,16 +185,16 @@ impl PatchTable {
 
     pub fn texcoord(&self, patch: usize, uv: Vec2) -> Vec2 {
         if let Some(mapping) = &self.cage.mapping {
-            let foot = mapping.project(self.coordinate(patch, uv));
-            return mapping.uv(foot.square, mapping.unfold(foot, foot.square));
+            let projected = mapping.project(self.coordinate(patch, uv));
+            return mapping.uv(
+                projected.square,
+                mapping.unfold(projected, projected.square),
+            );
         }
         let domain = self.domain(patch);
         if self.smooth_uvs {
-            return self
-                .trees
-                .evaluate(domain, self.shapes[patch].uv_root, uv)
-                .position
-                .truncate();
+            let root = self.shapes[patch].uv_root;
+            return self.trees.evaluate(domain, root, uv).position.truncate();
         }
         let corners = self.cage.uvs.get(self.cage.faces.corners(patch));
         domain.interpolate(corners.unwrap_or_default(), uv)
@@ -234,11 +218,9 @@ impl PatchTable {
     pub fn displacement_map<'a>(
         &self,
         patch: usize,
-        displacement_maps: &'a [Option<DisplacementMap>],
+        maps: &'a [Option<DisplacementMap>],
     ) -> Option<&'a DisplacementMap> {
-        displacement_maps
-            .get(self.cage.face_material(patch) as usize)?
-            .as_ref()
+        maps.get(self.cage.face_material(patch) as usize)?.as_ref()
     }
 }
 
@@ -290,11 +272,8 @@ fn drawing_order(cage: &Cage) -> Vec<usize> {
         let morton = (0..10).fold(0, |code, bit: u32| {
             code | (cell >> bit & 1_u32).dot([1, 2, 4].into()) << (3 * bit)
         });
-        (
-            cage.face_material(face),
-            Domain::with_sides(corners.len()),
-            morton,
-        )
+        let domain = Domain::with_sides(corners.len());
+        (cage.face_material(face), domain, morton)
     };
     let is_hole = cage.faces.mask(&cage.tags.holes);
     let mut faces: Vec<usize> = (0..cage.faces.len())
@@ -305,11 +284,11 @@ fn drawing_order(cage: &Cage) -> Vec<usize> {
 }
 
 fn with_faces(cage: &Cage, faces: &[usize]) -> Cage {
-    let mut reshape = Reshape::default();
+    let mut builder = CageBuilder::default();
     for &face in faces {
-        reshape.keep(cage, face, cage.faces.corners(face));
+        builder.keep(cage, face, cage.faces.corners(face));
     }
-    reshape.apply(cage)
+    builder.apply(cage)
 }
 
 fn flat_patches(cage: &Cage, trees: &mut PatchTrees) -> (Cage, Topology, Vec<PatchShape>) {
@@ -354,9 +333,6 @@ fn limit_patches(limit: LimitSurface, trees: &mut PatchTrees) -> (Cage, Topology
             smooth_sides: sides.fold(0, |bits, side| bits << 1 | u8::from(is_smooth(side))),
         }
     };
-    (
-        cage,
-        topology,
-        faces.iter().enumerate().map(shape).collect(),
-    )
+    let shapes = faces.iter().enumerate().map(shape).collect();
+    (cage, topology, shapes)
 }

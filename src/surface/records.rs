@@ -19,7 +19,7 @@ impl PatchSide {
     }
 }
 
-/// From a patch's side to its edge: five flags below the edge's index.
+/// A patch side's edge index, shifted left by 5, with flags in the low bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct SideLink(pub u32);
@@ -31,7 +31,7 @@ impl SideLink {
     pub const HARD: u32 = 2;
     /// Texture coordinates or the material change across the edge.
     pub const SEAM: u32 = 4;
-    /// No other patch is there.
+    /// The edge is a boundary: no other patch shares it.
     pub const OPEN: u32 = 8;
     /// Both ends are one vertex, and so is every point of the side.
     pub const COLLAPSED: u32 = 16;
@@ -56,7 +56,7 @@ pub struct Patch {
     /// The tree of smooth texture coordinates, if they are smooth.
     pub uv_root: Node,
     pub material: u32,
-    /// Where the patch's corners start in the arrays that go by patch corner.
+    /// Where the patch's corners start in the per-corner arrays.
     pub first_corner: u32,
 }
 
@@ -68,7 +68,7 @@ pub struct EdgeDetail {
     pub bounds: Vec4,
     /// The log₂ of the distance from the true surface with 1, 2, 4 … 64 segments.
     pub log_errors: [f32; 7],
-    /// In the owner's displacement map.
+    /// The edge's length in the UV space of the owner's displacement map.
     pub uv_length: f32,
 }
 

@@ -1,10 +1,9 @@
 //! A finer cage for the same surface.
 
 use super::limit::LimitSurface;
+use super::subdivide::INFINITELY_SHARP;
 use super::{Domain, Subdivision, SurfaceOptions};
 use crate::mesh::{self, Cage, Crease};
-
-use super::subdivide::INFINITELY_SHARP;
 
 /// A welded cage after one step of subdivision, with its attributes and what is left of its tags.
 pub fn subdivided(cage: &Cage, options: &SurfaceOptions) -> Cage {
@@ -30,12 +29,8 @@ pub fn subdivided(cage: &Cage, options: &SurfaceOptions) -> Cage {
             let mut limit = LimitSurface::new(flat.clone(), Domain::Triangle, boundary, false);
             limit.positions.edge_sharpness.fill(INFINITELY_SHARP);
             limit.positions.vertex_sharpness.fill(INFINITELY_SHARP);
-            let mut finer = LimitSurface {
-                cage: flat,
-                ..limit
-            }
-            .refined()
-            .cage;
+            limit.cage = flat;
+            let mut finer = limit.refined().cage;
             (finer.tags.creases, finer.tags.corners) = Default::default();
             return finer;
         }

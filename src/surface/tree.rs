@@ -7,7 +7,7 @@ use glam::{DVec3, Vec2, Vec3, Vec3A, Vec4};
 
 use super::Domain;
 
-/// Three flags below an index.
+/// An index into a tree's cells or points, shifted left by 3, with flags in the low bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Node(pub u32);
@@ -30,7 +30,7 @@ impl Node {
         self.0 & flags != 0
     }
 
-    /// The whole patch is one polynomial.
+    /// Whether the node is one polynomial, with no children.
     pub fn is_leaf(self) -> bool {
         !self.has(Self::SPLIT)
     }
@@ -85,23 +85,17 @@ impl PatchTrees {
         Node::new(Node::FACET, first)
     }
 
-    /// Takes in other trees, and moves their `roots` with them.
+    /// Appends other trees, and rebases their `roots`.
     pub fn append(&mut self, other: Self, roots: &mut [Node]) {
         let (cells, points) = (self.cells.len(), self.points.len());
         let moved = |node: Node| {
-            Node::new(
-                node.0 & 7,
-                node.index() + if node.has(Node::FACET) { points } else { cells },
-            )
+            let offset = if node.has(Node::FACET) { points } else { cells };
+            Node::new(node.0 & 7, node.index() + offset)
         };
         roots.iter_mut().for_each(|root| *root = moved(*root));
         self.points.extend(other.points);
-        self.cells.extend(
-            other
-                .cells
-                .iter()
-                .map(|row| row.map(|it| it.wrapping_add(points as u32))),
-        );
+        let moved_row = |row: &[u32; 4]| row.map(|it| it.wrapping_add(points as u32));
+        self.cells.extend(other.cells.iter().map(moved_row));
         for branch in other.branches {
             let children = other.cells[branch as usize].map(|child| moved(Node(child)).0);
             self.cells[cells + branch as usize] = children;
@@ -161,12 +155,15 @@ impl PatchTrees {
 fn descend(domain: Domain, node: Node, uv: Vec2) -> (usize, Vec2) {
     match domain {
         Domain::Quad => {
-            let halve = |t: f32, axis: u32| match (node.has(axis), t >= 0.5) {
+            let select_half = |t: f32, axis: u32| match (node.has(axis), t >= 0.5) {
                 (false, _) => (0, t),
                 (true, false) => (0, t * 2.0),
                 (true, true) => (axis as usize, t * 2.0 - 1.0),
             };
-            let ((column, u), (row, v)) = (halve(uv.x, Node::SPLIT_U), halve(uv.y, Node::SPLIT_V));
+            let ((column, u), (row, v)) = (
+                select_half(uv.x, Node::SPLIT_U),
+                select_half(uv.y, Node::SPLIT_V),
+            );
             (column + row, Vec2::new(u, v))
         }
         Domain::Triangle if uv.x >= 0.5 => (1, uv * 2.0 - Vec2::X),
@@ -199,11 +196,8 @@ fn box_spline_basis(uv: Vec2) -> [[Vec3; 4]; 3] {
         // The polynomials are homogeneous quartics, so their partial derivatives give their value.
         *weights = box_spline_partials(a, b, c).map(|partials| {
             let gradient = da * partials.x + db * partials.y + dc * partials.z;
-            Vec3::new(
-                partials.dot(Vec3::new(a, b, c)) / 4.0,
-                gradient.x,
-                gradient.y,
-            ) / 12.0
+            let value = partials.dot(Vec3::new(a, b, c)) / 4.0;
+            Vec3::new(value, gradient.x, gradient.y) / 12.0
         });
     }
     basis

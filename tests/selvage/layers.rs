@@ -23,9 +23,7 @@ const ROWS: [&[&str]; 12] = [
 ];
 
 /// The folders whose files still import each other in a circle.
-const WITH_CIRCLES: &[&str] = &[
-    "cli", "formats", "render", "scene", "viewer", "envmap", "gpu", "mesh", "pages", "remap",
-];
+const WITH_CIRCLES: &[&str] = &["cli", "formats", "render", "scene", "viewer"];
 
 /// 0 for the modules that all may import.
 fn rank(folder: &str) -> usize {

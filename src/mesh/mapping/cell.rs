@@ -4,8 +4,8 @@
 //! that meet there. One rule serves them all here. Each axis of the cell is stretched to an
 //! infinite line, and in that space the point moves along the gradient of the cubes' trilinear
 //! occupancy until it meets the surface. A point on a wall of the cell is infinitely far out, so it
-//! stays on the wall and feels only the four cubes there. The next cell has the same four, which
-//! makes the projection continuous.
+//! stays on the wall and depends only on the four cubes there. The next cell has the same four,
+//! which makes the projection continuous.
 
 use glam::{IVec3, Vec3};
 
@@ -23,7 +23,8 @@ impl Cell {
         self.is_solid(7) != self.is_solid(7 ^ 1 << axis)
     }
 
-    /// No two squares in it face opposite ways, so a line along the gradient meets exactly one.
+    /// Whether no two squares of the cell face opposite ways, so a line along the gradient meets
+    /// exactly one.
     pub fn is_simple(self) -> bool {
         let agrees = |(axis, lower): (u32, u8)| {
             let (below, above) = (self.0 & lower, self.0 >> (1 << axis) & lower);
@@ -32,7 +33,7 @@ impl Cell {
         (0..).zip([0x55, 0x33, 0x0f]).all(agrees)
     }
 
-    /// From 0 to 1, and its gradient. `point` is measured from the cell's centre.
+    /// The trilinear occupancy, from 0 to 1, and its gradient. `point` is from the cell's centre.
     pub fn occupancy(self, point: Vec3) -> (f32, Vec3) {
         let solid = |octant: usize| f32::from(self.is_solid(octant));
         let mix = |low: f32, high: f32, axis: usize| low + (high - low) * (point[axis] + 0.5);
@@ -55,7 +56,8 @@ impl Cell {
         (0..3)
             .filter(|&axis| gradient[axis] != 0.0)
             .find_map(|axis| {
-                // Sides are told by the order of the crossings, which rounding cannot make inconsistent.
+                // Sides are told by the order of the crossings, which rounding cannot make
+                // inconsistent.
                 let is_upper = |other: usize| match gradient[other] {
                     _ if other == axis => true,
                     0.0 => point[other] >= 0.0,

@@ -6,14 +6,10 @@
 mod cell;
 mod voxels;
 
-use std::sync::Arc;
-
 use glam::{IVec3, UVec2, Vec2, Vec3};
 
 pub use cell::Cell;
 pub use voxels::Voxels;
-
-use super::Cage;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Projection {
@@ -26,26 +22,23 @@ pub enum Projection {
 /// A face of the solid. Its s and t run along the next two axes, counter-clockwise from outside.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Square {
-    /// The lowest.
+    /// The square's lowest corner.
     corner: IVec3,
     axis: usize,
-    /// The solid lies below it along `axis`.
+    /// The square faces the positive direction of `axis`.
     positive: bool,
 }
 
 impl Square {
     fn st(self, point: Vec3) -> Vec2 {
         let local = point - self.corner.as_vec3();
-        self.mirrored(Vec2::new(
-            local[(self.axis + 1) % 3],
-            local[(self.axis + 2) % 3],
-        ))
+        let along = |step: usize| local[(self.axis + step) % 3];
+        self.mirrored(Vec2::new(along(1), along(2)))
     }
 
     fn point(self, st: Vec2) -> Vec3 {
-        let (st, along) = (self.mirrored(st), |step: usize| {
-            Vec3::AXES[(self.axis + step) % 3]
-        });
+        let st = self.mirrored(st);
+        let along = |step: usize| Vec3::AXES[(self.axis + step) % 3];
         self.corner.as_vec3() + along(1) * st.x + along(2) * st.y
     }
 
@@ -58,9 +51,9 @@ impl Square {
     }
 }
 
-/// A point on the solid's surface.
+/// Where a coordinate projects to on the solid's surface.
 #[derive(Clone, Copy, Debug)]
-pub struct Foot {
+pub struct ProjectedPoint {
     pub square: usize,
     pub point: Vec3,
 }
@@ -86,7 +79,7 @@ impl Mapping {
         }
     }
 
-    /// `voxels` has a solid one, and every cell of it is [`Cell::is_simple`].
+    /// At least one voxel must be solid, and every cell [`Cell::is_simple`].
     pub fn polycube(voxels: Voxels) -> Self {
         let (mut table, mut squares) = (Vec::new(), Vec::new());
         for corner in voxels.corners() {
@@ -115,7 +108,7 @@ impl Mapping {
         self.squares.len()
     }
 
-    /// The share of a tile's side that lies beyond each edge of its square.
+    /// The fraction of a tile's side that lies beyond each edge of its square.
     pub fn gutter(&self) -> f32 {
         match self.projection {
             Projection::Cube { .. } => 1.0 / 16.0,
@@ -123,7 +116,7 @@ impl Mapping {
         }
     }
 
-    /// The side of a square, as a share of the image's longer side.
+    /// The side of a square, as a fraction of the image's longer side.
     pub fn square_size(&self) -> f32 {
         (1.0 - 2.0 * self.gutter()) / self.tiles.max_element() as f32
     }
@@ -147,7 +140,7 @@ impl Mapping {
         first + (0..axis).filter(|&lower| cell.owns_square(lower)).count()
     }
 
-    /// The nearest corner of the lattice, its cell, and the point's place in that.
+    /// The nearest corner of the lattice, its cell, and the point's offset from it.
     pub fn cell_at(&self, point: Vec3) -> (IVec3, Cell, Vec3) {
         let corner = (point + 0.5)
             .floor()
@@ -157,40 +150,40 @@ impl Mapping {
         (corner, self.entry(corner).0, within)
     }
 
-    /// A coordinate more than half a cube from the surface has no foot, and gets the first square's.
-    pub fn project(&self, coordinate: Vec3) -> Foot {
+    /// A coordinate more than half a cube from the surface gets the first square's centre.
+    pub fn project(&self, coordinate: Vec3) -> ProjectedPoint {
         if self.projection != Projection::Polycube {
             let axis = coordinate.abs().max_position();
-            return Foot {
+            return ProjectedPoint {
                 square: axis + 3 * usize::from(coordinate[axis] > 0.0),
                 point: coordinate / (2.0 * coordinate[axis].abs()).max(1e-30) + 0.5,
             };
         }
         let (corner, cell, within) = self.cell_at(coordinate);
         match cell.project(within) {
-            Some((axis, shift, point)) => Foot {
+            Some((axis, shift, point)) => ProjectedPoint {
                 square: self.square_at(corner + shift, axis),
                 point: corner.as_vec3() + point,
             },
-            None => Foot {
+            None => ProjectedPoint {
                 square: 0,
                 point: self.squares[0].point(Vec2::splat(0.5)),
             },
         }
     }
 
-    /// Where a foot is in a square's s and t, once its own square is unfolded into that plane.
-    pub fn unfold(&self, foot: Foot, into: usize) -> Vec2 {
-        let (square, own_axis) = (self.squares[into], self.squares[foot.square].axis);
-        let (mut point, corner) = (foot.point, square.corner.as_vec3());
+    /// A projected point in the s and t of square `into`, with its own square unfolded flat.
+    pub fn unfold(&self, projected: ProjectedPoint, into: usize) -> Vec2 {
+        let (square, own_axis) = (self.squares[into], self.squares[projected.square].axis);
+        let (mut point, corner) = (projected.point, square.corner.as_vec3());
         let height = (point - corner)[square.axis].abs();
         point[own_axis] += height.copysign((point - corner)[own_axis] - 0.5);
         square.st(point)
     }
 
-    /// The reverse: the square and point that an s and t beyond a square's edges stand for.
+    /// The inverse of [`Self::unfold`]: the square and point for an `st` beyond a square's edges.
     pub fn fold(&self, mut index: usize, mut st: Vec2) -> (usize, Vec2) {
-        // Twice, for the corners.
+        // A point beyond a corner crosses two edges.
         for _ in 0..2 {
             let square = self.squares[index];
             let point = square.point(st);
@@ -227,30 +220,6 @@ impl Mapping {
             Projection::Cube { .. } => self.project(a).point.distance(self.project(b).point),
             Projection::Polycube => a.distance(b),
         }
-    }
-}
-
-impl Cage {
-    /// Replaces the texture coordinates with directions from `centre`.
-    pub fn map_to_cube(&mut self, centre: Vec3) {
-        let directions: Vec<Vec3> = self.positions.iter().map(|it| it - centre).collect();
-        self.map_to(Mapping::cube(centre), &directions);
-    }
-
-    /// Replaces the texture coordinates with a three-dimensional one for each vertex.
-    pub fn map_to(&mut self, mapping: Mapping, coordinates: &[Vec3]) {
-        let corners = self.faces.corner_vertices().iter();
-        (self.uvs, self.second_uvs) = corners
-            .map(|&vertex| coordinates[vertex as usize])
-            .map(|point| (point.truncate(), Vec2::new(point.z, 0.0)))
-            .unzip();
-        (self.faces_without_uvs, self.tangents) = Default::default();
-        self.mapping = Some(Arc::new(mapping));
-    }
-
-    /// Of a cage that has a [`Mapping`].
-    pub fn corner_coordinate(&self, corner: usize) -> Vec3 {
-        self.uvs[corner].extend(self.second_uvs[corner].x)
     }
 }
 

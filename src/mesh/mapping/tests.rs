@@ -36,9 +36,9 @@ fn points_on_the_surface_stay_where_they_are() {
     for mapping in solids() {
         for (index, square) in mapping.squares.iter().enumerate() {
             let st = random_point(&mut random).truncate() * 0.98 + 0.01;
-            let foot = mapping.project(square.point(st));
-            assert_eq!(foot.square, index);
-            assert!(mapping.unfold(foot, index).abs_diff_eq(st, 1e-3));
+            let projected = mapping.project(square.point(st));
+            assert_eq!(projected.square, index);
+            assert!(mapping.unfold(projected, index).abs_diff_eq(st, 1e-3));
         }
     }
 }
@@ -73,7 +73,7 @@ fn folding_over_an_edge_and_unfolding_undo_each_other() {
                 let point = mapping.squares[square].point(folded);
                 assert!(
                     mapping
-                        .unfold(super::Foot { square, point }, index)
+                        .unfold(super::ProjectedPoint { square, point }, index)
                         .abs_diff_eq(st, 1e-5)
                 );
             }

@@ -13,7 +13,9 @@ use exr::meta::header::Header;
 use half::f16;
 use rayon::prelude::*;
 
-use super::{Cause, Decoded, FileLength, Input, Rows, allocate, check_buffer, checked_shape};
+use super::reader::{
+    DecodeError, DecodeResult, FileLength, Input, RowReader, allocate, check_buffer, checked_shape,
+};
 use crate::limits;
 use crate::pages::samples::{Sample, with_samples};
 use crate::pages::{PAGE_SIZE, SampleKind, Samples, Shape};
@@ -24,22 +26,21 @@ struct Exr {
     part: usize,
     /// Where in the file the part's table of block offsets starts.
     offsets: u64,
-    /// The file's channel for each of ours.
+    /// For each output channel, its index in the file.
     channels: Vec<usize>,
     shape: Shape,
 }
 
-pub fn open(mut input: Box<dyn Input>) -> Decoded<Box<dyn Rows>> {
+pub fn open(mut input: Box<dyn Input>) -> DecodeResult<Box<dyn RowReader>> {
     let length = FileLength::of(&mut input)?;
     let meta = MetaData::read_from_buffered(&mut input, false)?;
     MetaData::validate(&meta.headers, false)?;
     let Some(part) = meta.headers.iter().position(|header| !header.deep) else {
-        return Err(Cause("it holds only deep data; flatten it".to_owned()));
+        return Err(DecodeError(
+            "it holds only deep data; flatten it".to_owned(),
+        ));
     };
-    let skipped: usize = meta.headers[..part]
-        .iter()
-        .map(|header| header.chunk_count)
-        .sum();
+    let skipped: usize = meta.headers[..part].iter().map(|it| it.chunk_count).sum();
     let offsets = input.stream_position()? + 8 * skipped as u64;
     let header = &meta.headers[part];
     let channels = choose_channels(header);
@@ -66,7 +67,7 @@ pub fn open(mut input: Box<dyn Input>) -> Decoded<Box<dyn Rows>> {
     }))
 }
 
-fn check_size(header: &Header, shape: Shape, length: FileLength) -> Decoded<()> {
+fn check_size(header: &Header, shape: Shape, length: FileLength) -> DecodeResult<()> {
     let data = header.layer_size;
     let size = [data.0, data.1].map(|side| side.try_into().unwrap_or(u32::MAX));
     if header.chunk_count as u64 > length.0 / 8 {
@@ -74,7 +75,7 @@ fn check_size(header: &Header, shape: Shape, length: FileLength) -> Decoded<()> 
     }
     let bytes_per_byte = match header.compression {
         Compression::Uncompressed => 1,
-        // These compress what they have compressed, so a flat image all but vanishes.
+        // These compress in two stages, so a flat image all but vanishes.
         Compression::PIZ | Compression::DWAA(_) | Compression::DWAB(_) => 1 << 18,
         _ => 2048,
     };
@@ -82,17 +83,13 @@ fn check_size(header: &Header, shape: Shape, length: FileLength) -> Decoded<()> 
     let bytes = texels.saturating_mul(header.channels.bytes_per_pixel as u64);
     length.check_holds(size, bytes, bytes_per_byte)?;
     let padding = (shape.rect().area() as u64).saturating_sub(texels);
-    limits::EXR_PADDING.check(padding).map_err(Cause)
+    limits::EXR_PADDING.check(padding).map_err(DecodeError)
 }
 
 /// Colour if there is any, otherwise a vector, luminance or the first channel.
 fn choose_channels(header: &Header) -> Vec<usize> {
-    let names: Vec<String> = header
-        .channels
-        .list
-        .iter()
-        .map(|channel| short_name(&channel.name.to_string()))
-        .collect();
+    let channels = header.channels.list.iter();
+    let names = Vec::from_iter(channels.map(|it| short_name(&it.name.to_string())));
     // The unnamed layer comes first, then layers such as `diffuse.` in the file's order.
     let layers = names
         .iter()
@@ -109,7 +106,7 @@ fn choose_channels(header: &Header) -> Vec<usize> {
     found.unwrap_or_else(|| vec![names.iter().position(|name| name != "A").unwrap_or(0)])
 }
 
-/// In capitals, and with `R` for Nuke's `red`.
+/// A channel's name in capitals, with `R` for Nuke's `red`.
 fn short_name(name: &str) -> String {
     let name = name.to_uppercase();
     let start = name.rfind('.').map_or(0, |dot| dot + 1);
@@ -135,7 +132,7 @@ impl Exr {
     }
 
     /// Blocks of the finest level come first in the table, row by row.
-    fn read_chunk(&mut self, index: usize) -> Decoded<Chunk> {
+    fn read_chunk(&mut self, index: usize) -> DecodeResult<Chunk> {
         let mut offset = [0; 8];
         self.input
             .seek(SeekFrom::Start(self.offsets + 8 * index as u64))?;
@@ -144,22 +141,18 @@ impl Exr {
             .seek(SeekFrom::Start(u64::from_le_bytes(offset)))?;
         let chunk = Chunk::read(&mut self.input, &self.meta)?;
         if chunk.layer_index != self.part {
-            return Err(Cause(
+            return Err(DecodeError(
                 "its table of blocks is damaged; export it again".to_owned(),
             ));
         }
         Ok(chunk)
     }
 
-    fn place<T: Sample>(&self, block: &UncompressedBlock, first_row: u32, rows: &mut [T]) {
+    fn copy_block<T: Sample>(&self, block: &UncompressedBlock, first_row: u32, rows: &mut [T]) {
         let (list, [shift_x, shift_y]) = (&self.header().channels, self.shift());
         for line in block.lines(list) {
             let location = line.location;
-            let Some(channel) = self
-                .channels
-                .iter()
-                .position(|&chosen| chosen == location.channel)
-            else {
+            let Some(channel) = self.channels.iter().position(|&it| it == location.channel) else {
                 continue;
             };
             let y = usize::try_from(location.position.1 as i64 + shift_y - i64::from(first_row));
@@ -191,16 +184,14 @@ impl Exr {
     }
 }
 
-impl Rows for Exr {
+impl RowReader for Exr {
     fn shape(&self) -> Shape {
         self.shape
     }
 
-    fn read(&mut self, y: u32) -> Decoded<Samples> {
-        let (data, block) = (
-            self.header().layer_size,
-            self.header().max_block_pixel_size(),
-        );
+    fn read(&mut self, y: u32) -> DecodeResult<Samples> {
+        let data = self.header().layer_size;
+        let block = self.header().max_block_pixel_size();
         let count = PAGE_SIZE.max(block.1 as u32).min(self.shape.height - y);
         let [top, bottom] = [y, y + count]
             .map(|row| (i64::from(row) - self.shift()[1]).clamp(0, data.1 as i64) as usize);
@@ -208,7 +199,7 @@ impl Rows for Exr {
         let indices = top / block.1 * across..bottom.div_ceil(block.1) * across;
         let chunks: Vec<Chunk> = indices
             .map(|index| self.read_chunk(index))
-            .collect::<Decoded<_>>()?;
+            .collect::<DecodeResult<_>>()?;
         let meta = &self.meta;
         let blocks = chunks
             .into_par_iter()
@@ -216,7 +207,7 @@ impl Rows for Exr {
         let blocks: Vec<_> = blocks.collect::<Result<_, _>>()?;
         let mut rows = allocate(self.shape.kind, count as usize * self.shape.row_samples())?;
         for block in blocks {
-            with_samples!(&mut rows, |rows| self.place(&block, y, rows));
+            with_samples!(&mut rows, |rows| self.copy_block(&block, y, rows));
         }
         Ok(rows)
     }

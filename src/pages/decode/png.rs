@@ -2,7 +2,9 @@
 
 use png::{BitDepth, Limits, Reader, Transformations};
 
-use super::{Cause, Decoded, FileLength, Input, Rows, allocate, check_buffer, checked_shape};
+use super::reader::{
+    DecodeError, DecodeResult, FileLength, Input, RowReader, allocate, check_buffer, checked_shape,
+};
 use crate::pages::{PAGE_SIZE, SampleKind, Samples, Shape};
 
 struct Png {
@@ -13,7 +15,7 @@ struct Png {
 /// Deflate's longest match, 258 bytes, takes two bits at the least.
 const BYTES_PER_BYTE: u64 = 1032;
 
-pub fn open(mut input: Box<dyn Input>) -> Decoded<Box<dyn Rows>> {
+pub fn open(mut input: Box<dyn Input>) -> DecodeResult<Box<dyn RowReader>> {
     let length = FileLength::of(&mut input)?;
     let mut decoder = png::Decoder::new_with_limits(input, Limits { bytes: 256 << 20 });
     decoder.set_transformations(Transformations::EXPAND);
@@ -36,12 +38,12 @@ pub fn open(mut input: Box<dyn Input>) -> Decoded<Box<dyn Rows>> {
     Ok(Box::new(Png { reader, shape }))
 }
 
-impl Rows for Png {
+impl RowReader for Png {
     fn shape(&self) -> Shape {
         self.shape
     }
 
-    fn read(&mut self, y: u32) -> Decoded<Samples> {
+    fn read(&mut self, y: u32) -> DecodeResult<Samples> {
         let Self { reader, shape } = self;
         let interlaced = reader.info().interlaced;
         let count = if interlaced {
@@ -53,13 +55,11 @@ impl Rows for Png {
         if interlaced {
             reader.next_frame(rows.bytes_mut())?;
         } else {
-            for row in rows
-                .bytes_mut()
-                .chunks_exact_mut(shape.row_samples() * shape.kind.bytes())
-            {
+            let row_bytes = shape.row_samples() * shape.kind.bytes();
+            for row in rows.bytes_mut().chunks_exact_mut(row_bytes) {
                 reader
                     .read_row(row)?
-                    .ok_or_else(|| Cause("it ends early; export it again".to_owned()))?;
+                    .ok_or_else(|| DecodeError("it ends early; export it again".to_owned()))?;
             }
         }
         if let Samples::U16(samples) = &mut rows {

@@ -10,9 +10,9 @@ use image::codecs::jpeg::JpegDecoder;
 use image::codecs::tga::TgaDecoder;
 use image::metadata::Orientation;
 
-use super::{
-    Cause, Decoded, FileLength, Input, ORIENTATION_IS_IGNORED, Rows, allocate, check_buffer,
-    checked_shape,
+use super::reader::{
+    DecodeError, DecodeResult, FileLength, Input, ORIENTATION_IS_IGNORED, RowReader, allocate,
+    check_buffer, checked_shape,
 };
 use crate::pages::{Pixels, SampleKind, Samples, Shape};
 
@@ -25,7 +25,7 @@ pub enum Format {
 }
 
 impl Format {
-    /// The most that a byte of a file can stand for.
+    /// The most texels that one byte of a file can decode to.
     fn texels_per_byte(self) -> u64 {
         match self {
             // A run of up to 255 takes two bytes; as much again is allowed for skips.
@@ -37,7 +37,7 @@ impl Format {
         }
     }
 
-    fn decoder(self, input: &mut Box<dyn Input>) -> Decoded<Box<dyn ImageDecoder + '_>> {
+    fn decoder(self, input: &mut Box<dyn Input>) -> DecodeResult<Box<dyn ImageDecoder + '_>> {
         input.rewind()?;
         Ok(match self {
             Self::Bmp => Box::new(BmpDecoder::new(input)?),
@@ -53,14 +53,14 @@ struct Whole {
     input: Box<dyn Input>,
     format: Format,
     shape: Shape,
-    caveat: Option<&'static str>,
+    warning: Option<&'static str>,
 }
 
-pub fn open(mut input: Box<dyn Input>, format: Format) -> Decoded<Box<dyn Rows>> {
+pub fn open(mut input: Box<dyn Input>, format: Format) -> DecodeResult<Box<dyn RowReader>> {
     let length = FileLength::of(&mut input)?;
     let mut header = format.decoder(&mut input)?;
     let ((width, height), color) = (header.dimensions(), header.color_type());
-    let is_turned = header
+    let is_rotated = header
         .orientation()
         .is_ok_and(|it| it != Orientation::NoTransforms);
     drop(header);
@@ -77,29 +77,29 @@ pub fn open(mut input: Box<dyn Input>, format: Format) -> Decoded<Box<dyn Rows>>
         input,
         format,
         shape,
-        caveat: is_turned.then_some(ORIENTATION_IS_IGNORED),
+        warning: is_rotated.then_some(ORIENTATION_IS_IGNORED),
     }))
 }
 
-impl Rows for Whole {
+impl RowReader for Whole {
     fn shape(&self) -> Shape {
         self.shape
     }
 
-    fn read(&mut self, _: u32) -> Decoded<Samples> {
+    fn read(&mut self, _: u32) -> DecodeResult<Samples> {
         let count = self.shape.row_samples() * self.shape.height as usize;
         let mut samples = allocate(self.shape.kind, count)?;
         let decoder = self.format.decoder(&mut self.input)?;
         decoder.read_image_boxed(samples.bytes_mut())?;
         // The decoder fills in what a JPEG lacks, and says nothing.
         if self.format == Format::Jpeg && !jpeg_has_end(&mut self.input).unwrap_or(false) {
-            self.caveat = Some("it is cut short, so part of it may be grey; copy it again");
+            self.warning = Some("it is cut short, so part of it may be grey; copy it again");
         }
         Ok(samples)
     }
 
-    fn caveat(&self) -> Option<&str> {
-        self.caveat
+    fn warning(&self) -> Option<&str> {
+        self.warning
     }
 }
 
@@ -126,21 +126,19 @@ fn jpeg_has_end(input: &mut Box<dyn Input>) -> io::Result<bool> {
     Ok(false)
 }
 
-pub fn generated(pixels: Arc<Pixels>) -> Decoded<Box<dyn Rows>> {
-    let shape = pixels.shape().check().map_err(Cause)?;
-    let (expected, found) = (
-        shape.row_samples() * shape.height as usize,
-        pixels.samples.count(),
-    );
+pub fn generated(pixels: Arc<Pixels>) -> DecodeResult<Box<dyn RowReader>> {
+    let shape = pixels.shape().check().map_err(DecodeError)?;
+    let expected = shape.row_samples() * shape.height as usize;
+    let found = pixels.samples.count();
     if found != expected {
-        return Err(Cause(format!(
+        return Err(DecodeError(format!(
             "it has {found} samples, and its size needs {expected}"
         )));
     }
     Ok(Box::new(pixels))
 }
 
-impl Rows for Arc<Pixels> {
+impl RowReader for Arc<Pixels> {
     fn shape(&self) -> Shape {
         Shape {
             width: self.width,
@@ -150,7 +148,7 @@ impl Rows for Arc<Pixels> {
         }
     }
 
-    fn read(&mut self, _: u32) -> Decoded<Samples> {
+    fn read(&mut self, _: u32) -> DecodeResult<Samples> {
         Ok(self.samples.clone())
     }
 }

@@ -30,63 +30,46 @@ impl Encoder {
         page: Shape,
         rows: impl Iterator<Item = &'a [u8]> + Clone,
     ) -> io::Result<Vec<u8>> {
-        let (length, channels, sample_bytes) = (
-            page.row_samples(),
-            page.channels as usize,
-            page.kind.bytes(),
-        );
-        self.planes.clear();
+        let (length, channels) = (page.row_samples(), page.channels as usize);
+        let sample_bytes = page.kind.bytes();
+        let Self {
+            compressor,
+            planes,
+            residuals,
+        } = self;
+        planes.clear();
         for plane in 0..sample_bytes {
             for row in rows.clone() {
                 match sample_bytes {
-                    1 => self.planes.extend_from_slice(row),
-                    2 => self
-                        .planes
-                        .extend(row.as_chunks::<2>().0.iter().map(|sample| sample[plane])),
-                    _ => self
-                        .planes
-                        .extend(row.as_chunks::<4>().0.iter().map(|sample| sample[plane])),
+                    1 => planes.extend_from_slice(row),
+                    2 => planes.extend(row.as_chunks::<2>().0.iter().map(|sample| sample[plane])),
+                    _ => planes.extend(row.as_chunks::<4>().0.iter().map(|sample| sample[plane])),
                 }
             }
         }
-        self.residuals.resize(self.planes.len(), 0);
-        let plane_length = length * page.height as usize;
-        for (plane, residuals) in self
-            .planes
-            .chunks(plane_length)
-            .zip(self.residuals.chunks_mut(plane_length))
-        {
-            subtract_earlier(plane, length, residuals);
-        }
-        for (row, residuals) in self
-            .residuals
-            .chunks(length)
-            .zip(self.planes.chunks_mut(length))
-        {
-            subtract_earlier(row, channels, residuals);
-        }
-        self.compressor.compress(&self.planes)
+        residuals.resize(planes.len(), 0);
+        // Predict from the row above, then from the texel to the left.
+        delta_encode(planes, length * page.height as usize, length, residuals);
+        delta_encode(residuals, length, channels, planes);
+        compressor.compress(planes)
     }
 }
 
-fn subtract_earlier(bytes: &[u8], distance: usize, differences: &mut [u8]) {
-    differences[..distance].copy_from_slice(&bytes[..distance]);
-    for ((difference, byte), earlier) in differences[distance..]
-        .iter_mut()
-        .zip(&bytes[distance..])
-        .zip(bytes)
-    {
-        *difference = byte.wrapping_sub(*earlier);
+/// Within each `run` of bytes, subtracts from every byte the one `distance` before it.
+fn delta_encode(bytes: &[u8], run: usize, distance: usize, deltas: &mut [u8]) {
+    for (bytes, deltas) in bytes.chunks(run).zip(deltas.chunks_mut(run)) {
+        deltas[..distance].copy_from_slice(&bytes[..distance]);
+        let pairs = bytes[distance..].iter().zip(bytes);
+        for (delta, (byte, earlier)) in deltas[distance..].iter_mut().zip(pairs) {
+            *delta = byte.wrapping_sub(*earlier);
+        }
     }
 }
 
 /// `None` if `compressed` is not a page of this shape.
 pub fn decode(page: Shape, compressed: &[u8]) -> Option<Samples> {
-    let (length, channels, size) = (
-        page.row_samples(),
-        page.channels as usize,
-        page.bytes() as usize,
-    );
+    let (length, channels) = (page.row_samples(), page.channels as usize);
+    let size = page.bytes() as usize;
     let planes = Decompressor::new().ok()?.decompress(compressed, size).ok();
     let mut planes = planes.filter(|planes| planes.len() == size)?;
     for row in planes.chunks_mut(length) {
@@ -103,11 +86,8 @@ pub fn decode(page: Shape, compressed: &[u8]) -> Option<Samples> {
                 *byte = byte.wrapping_add(*above);
             }
         }
-        for (sample, byte) in samples
-            .bytes_mut()
-            .chunks_exact_mut(page.kind.bytes())
-            .zip(plane)
-        {
+        let targets = samples.bytes_mut().chunks_exact_mut(page.kind.bytes());
+        for (sample, byte) in targets.zip(plane) {
             sample[number] = *byte;
         }
     }

@@ -11,18 +11,18 @@ pub use write::bake;
 #[cfg(test)]
 pub use write::write;
 
-use super::{PAGE_SIZE, Role, SampleKind, Shape};
+use super::{Role, SampleKind, Shape};
 
 const _: () = assert!(
     cfg!(target_endian = "little"),
     "records are written as they lie in memory"
 );
 
-/// Like PNG's, it shows a transfer that changed line ends or dropped high bits.
+/// Like PNG's signature, this reveals a transfer that changed line ends or dropped high bits.
 const MAGIC: [u8; 8] = *b"\x89SVT\r\n\x1a\n";
 pub const VERSION: u32 = 2;
 
-/// In the order of their codes.
+/// Indexed by the header's `kind`, as [`ROLES`] is by its `role`.
 const KINDS: [SampleKind; 4] = [
     SampleKind::U8,
     SampleKind::U16,
@@ -38,6 +38,12 @@ struct Span {
     offset: u64,
     length: u32,
     checksum: u32,
+}
+
+impl Span {
+    fn end(self) -> u64 {
+        self.offset.saturating_add(self.length.into())
+    }
 }
 
 #[repr(C)]
@@ -56,7 +62,7 @@ struct Header {
     /// A [`Span`] for each page. It ends the file.
     index: Span,
     reserved: u32,
-    /// Of the bytes before it.
+    /// The CRC-32 of the header's earlier bytes.
     checksum: u32,
 }
 
@@ -77,7 +83,7 @@ impl PageOrder {
     fn new(shape: Shape) -> Self {
         let mut starts = vec![0];
         for level in shape.levels() {
-            let [across, down] = level.size().map(|side| side.div_ceil(PAGE_SIZE) as usize);
+            let [across, down] = level.pages().map(|count| count as usize);
             starts.push(starts[starts.len() - 1] + across * down);
         }
         Self { shape, starts }
@@ -88,7 +94,7 @@ impl PageOrder {
     }
 
     fn number(&self, level: u32, [x, y]: [u32; 2]) -> usize {
-        let across = self.shape.level(level).width.div_ceil(PAGE_SIZE);
+        let [across, _] = self.shape.level(level).pages();
         self.starts[level as usize] + (y * across + x) as usize
     }
 }

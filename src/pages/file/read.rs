@@ -6,18 +6,18 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use super::{Header, KINDS, MAGIC, PageOrder, ROLES, Span, VERSION, codec};
-use crate::pages::allowance::{Allowance, Share};
-use crate::pages::bounds::{Bounds, BoundsBuilder, SMALLEST_CELL};
-use crate::pages::decode::{Cause, Decoded, Rows};
+use crate::pages::bounds::{BoundsBuilder, MapBounds, SMALLEST_CELL};
+use crate::pages::budget::{Budget, Reservation};
+use crate::pages::decode::{DecodeError, DecodeResult, RowReader};
 use crate::pages::{PAGE_SIZE, Rect, Role, Samples, Shape};
 use crate::{Error, Result, files};
 
-/// An open file stays readable if it is replaced or deleted, but a process may have as few as 256.
+/// An open file stays readable if it is replaced or deleted, but a process may get only 256.
 /// Files past this many are opened for each read.
-static OPEN_FILES: Allowance = Allowance::new(192);
+static OPEN_FILES: Budget = Budget::new(192);
 
 pub struct PageFile {
-    source: Source,
+    reader: SpanReader,
     role: Role,
     order: PageOrder,
     index: Vec<Span>,
@@ -25,10 +25,10 @@ pub struct PageFile {
     version: u32,
 }
 
-struct Source {
+struct SpanReader {
     path: PathBuf,
     length: u64,
-    kept: Option<(Mutex<File>, Share)>,
+    kept: Option<(Mutex<File>, Reservation)>,
 }
 
 impl PageFile {
@@ -46,15 +46,10 @@ impl PageFile {
             .map_err(|cause| unreadable(path, &cause))?
             .len();
         let header = read_header(&mut file, path)?;
-        let needed = header
-            .index
-            .offset
-            .saturating_add(header.index.length.into());
+        let needed = header.index.end();
         if length < needed {
-            return Err(damaged(
-                path,
-                format_args!("it is truncated to {length} of its {needed} bytes"),
-            ));
+            let cause = format_args!("it is truncated to {length} of its {needed} bytes");
+            return Err(damaged(path, cause));
         }
         let (Some(&kind), Some(&role)) = (
             KINDS.get(usize::from(header.kind)),
@@ -78,16 +73,18 @@ impl PageFile {
         if !is_consistent {
             return Err(damaged(path, "its header contradicts itself"));
         }
-        let kept = OPEN_FILES.take(1).map(|share| (Mutex::new(file), share));
-        let source = Source {
+        let kept = OPEN_FILES
+            .reserve(1)
+            .map(|reservation| (Mutex::new(file), reservation));
+        let reader = SpanReader {
             path: path.to_owned(),
             length,
             kept,
         };
         let index =
-            bytemuck::pod_collect_to_vec(&source.read(header.index, format_args!("its index"))?);
+            bytemuck::pod_collect_to_vec(&reader.read(header.index, format_args!("its index"))?);
         Ok(Self {
-            source,
+            reader,
             role,
             order,
             index,
@@ -97,7 +94,7 @@ impl PageFile {
     }
 
     pub fn path(&self) -> &Path {
-        &self.source.path
+        &self.reader.path
     }
 
     pub fn role(&self) -> Role {
@@ -112,26 +109,20 @@ impl PageFile {
     }
 
     /// The bounds of a file whose role displaces.
-    pub fn read_bounds(&self) -> Result<Bounds> {
+    pub fn read_bounds(&self) -> Result<MapBounds> {
         let bytes = self
-            .source
+            .reader
             .read(self.bounds, format_args!("its table of heights"))?;
         let smallest_cell = if self.version == 1 { 8 } else { SMALLEST_CELL };
         let mut builder = BoundsBuilder::new(self.shape(), smallest_cell);
         let cells: usize = builder.cells_mut().map(|cells| cells.len()).sum();
-        let values = bytes
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&bytes| f32::from_le_bytes(bytes));
-        if bytes.len() != cells * size_of::<f32>() || !values.clone().all(f32::is_finite) {
+        let values: Vec<f32> = bytemuck::pod_collect_to_vec(&bytes);
+        if bytes.len() != cells * size_of::<f32>() || !values.iter().all(|it| it.is_finite()) {
             return Err(damaged(self.path(), "its table of heights is malformed"));
         }
-        builder
-            .cells_mut()
-            .flatten()
-            .zip(values)
-            .for_each(|(cell, value)| *cell = value);
+        for (cell, value) in builder.cells_mut().flatten().zip(values) {
+            *cell = value;
+        }
         Ok(builder.finish())
     }
 
@@ -140,30 +131,17 @@ impl PageFile {
         let shape = self.shape().level(level);
         let [columns, rows] =
             [0, 1].map(|axis| rect.origin[axis] / PAGE_SIZE..rect.end()[axis].div_ceil(PAGE_SIZE));
-        let mut samples = None;
+        let (mut samples, texel_bytes) = (None, shape.texel_bytes());
         for cell in rows.flat_map(|y| columns.clone().map(move |x| [x, y])) {
             let page = Rect::of_cell(cell, [PAGE_SIZE; 2], shape.size());
-            let texels = self.read_page(
-                level,
-                cell,
-                Shape {
-                    width: page.size[0],
-                    height: page.size[1],
-                    ..shape
-                },
-            )?;
+            let texels = self.read_page(level, cell, shape.with_size(page.size))?;
             if page == rect {
                 return Ok(texels);
             }
             let samples = samples.get_or_insert_with(|| {
                 Samples::zeroed(shape.kind, rect.area() * shape.channels as usize)
             });
-            page.copy_overlap(
-                texels.bytes(),
-                rect,
-                samples.bytes_mut(),
-                shape.texel_bytes(),
-            );
+            page.copy_overlap(texels.bytes(), rect, samples.bytes_mut(), texel_bytes);
         }
         Ok(samples.unwrap_or(Samples::zeroed(shape.kind, 0)))
     }
@@ -176,8 +154,8 @@ impl PageFile {
             return Err(malformed());
         }
         let mut texels =
-            codec::decode(shape, &self.source.read(span, name)?).ok_or_else(malformed)?;
-        if texels.neutralise() > 0 {
+            codec::decode(shape, &self.reader.read(span, name)?).ok_or_else(malformed)?;
+        if texels.zero_non_finite() > 0 {
             Err(malformed())
         } else {
             Ok(texels)
@@ -185,24 +163,24 @@ impl PageFile {
     }
 }
 
-/// Level 0, to bake again for another role.
-impl Rows for PageFile {
+/// Reads level 0, so that it can be baked again for another role.
+impl RowReader for PageFile {
     fn shape(&self) -> Shape {
         self.order.shape
     }
 
-    fn read(&mut self, y: u32) -> Decoded<Samples> {
+    fn read(&mut self, y: u32) -> DecodeResult<Samples> {
         let shape = self.shape();
         let band = Rect::of_cell([0, y / PAGE_SIZE], [shape.width, PAGE_SIZE], shape.size());
         self.read_rect(0, band)
-            .map_err(|error| Cause::without_name(&error, self.path()))
+            .map_err(|error| DecodeError::without_name(&error, self.path()))
     }
 }
 
-impl Source {
+impl SpanReader {
     fn read(&self, span: Span, name: std::fmt::Arguments) -> Result<Vec<u8>> {
         let path = &self.path;
-        if span.offset.saturating_add(span.length.into()) > self.length {
+        if span.end() > self.length {
             return Err(damaged(path, format_args!("{name} lies outside the file")));
         }
         let mut bytes = vec![0; span.length as usize];

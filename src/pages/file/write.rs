@@ -7,12 +7,12 @@ use rayon::prelude::*;
 
 use super::codec::Encoder;
 use super::{Header, KINDS, MAGIC, PageOrder, ROLES, Span, VERSION};
+use crate::pages::band::Band;
 use crate::pages::decode::Decoder;
-use crate::pages::pyramid::{self, Band};
-use crate::pages::{PAGE_SIZE, Rect, Role, Shape};
+use crate::pages::{PAGE_SIZE, Rect, Role, Shape, pyramid};
 use crate::{Result, files};
 
-/// Writes `output` whole or not at all. `progress` hears how many rows of the image are done.
+/// Writes `output` whole or not at all. `progress` is told how many rows of the image are done.
 pub fn bake(
     decoder: &mut Decoder,
     role: Role,
@@ -34,18 +34,15 @@ pub fn write(
     let order = PageOrder::new(shape);
     let mut index = vec![Span::default(); order.count()];
     let mut writer = Writer { file, offset: 0 };
+    let mut append = |bytes: &[u8]| writer.append(bytes).map_err(failed);
     // Until the real header replaces this one, nothing takes the file for a page file.
-    writer
-        .append(bytemuck::bytes_of(&Header::default()))
-        .map_err(failed)?;
+    append(bytemuck::bytes_of(&Header::default()))?;
 
     let bounds = pyramid::build(decoder, role, |band| {
         let first = order.number(band.level, [0, band.rows.start / PAGE_SIZE]);
-        for (span, page) in index[first..]
-            .iter_mut()
-            .zip(encode(shape, &band).map_err(failed)?)
-        {
-            *span = writer.append(&page).map_err(failed)?;
+        let pages = encode(shape, &band).map_err(failed)?;
+        for (span, page) in index[first..].iter_mut().zip(pages) {
+            *span = append(&page)?;
         }
         if band.level == 0 {
             progress(band.rows.end);
@@ -63,20 +60,14 @@ pub fn write(
         kind: code(&KINDS, shape.kind),
         role: code(&ROLES, role),
         page_shift: PAGE_SIZE.ilog2() as u8,
-        bounds: writer
-            .append(bytemuck::cast_slice(&cells.concat()))
-            .map_err(failed)?,
-        index: writer
-            .append(bytemuck::cast_slice(&index))
-            .map_err(failed)?,
+        bounds: append(bytemuck::cast_slice(&cells.concat()))?,
+        index: append(bytemuck::cast_slice(&index))?,
         ..Header::default()
     };
     header.checksum = header.expected_checksum();
     writer.file.rewind().map_err(failed)?;
-    writer
-        .file
-        .write_all(bytemuck::bytes_of(&header))
-        .map_err(failed)
+    let header = bytemuck::bytes_of(&header);
+    writer.file.write_all(header).map_err(failed)
 }
 
 fn code<T: PartialEq>(codes: &[T], value: T) -> u8 {
@@ -103,53 +94,26 @@ impl<W: Write> Writer<W> {
 
 /// Compresses the pages of a band in parallel, and returns them row by row.
 fn encode(shape: Shape, band: &Band) -> io::Result<Vec<Vec<u8>>> {
-    /// Enough to repay the making of an encoder.
+    /// Enough pages to amortise creating an encoder.
     const PAGES_PER_JOB: usize = 8;
 
-    let shape = Shape {
-        height: band.rows.len() as u32,
-        ..shape.level(band.level)
-    };
-    let [across, down] = shape.size().map(|side| side.div_ceil(PAGE_SIZE));
-    let rects: Vec<Rect> = (0..across * down)
-        .map(|number| {
-            Rect::of_cell(
-                [number % across, number / across],
-                [PAGE_SIZE; 2],
-                shape.size(),
-            )
-        })
-        .collect();
+    let level = shape.level(band.level);
+    let shape = level.with_size([level.width, band.rows.len() as u32]);
+    let [across, down] = shape.pages();
+    let cells = Vec::from_iter((0..across * down).map(|page| [page % across, page / across]));
     let texel = shape.texel_bytes();
-    let jobs = rects.par_chunks(PAGES_PER_JOB).map(|rects| {
+    let jobs = cells.par_chunks(PAGES_PER_JOB).map(|cells| {
         let mut encoder = Encoder::new()?;
-        let encode_page = |&Rect {
-                               origin: [x, y],
-                               size: [width, height],
-                           }| {
-            let rows = band
-                .samples
-                .bytes()
-                .chunks_exact(shape.width as usize * texel)
-                .skip(y as usize)
-                .take(height as usize);
-            encoder.encode(
-                Shape {
-                    width,
-                    height,
-                    ..shape
-                },
-                rows.map(|row| &row[x as usize * texel..][..width as usize * texel]),
-            )
+        let encode_page = |&cell| {
+            let Rect { origin, size } = Rect::of_cell(cell, [PAGE_SIZE; 2], shape.size());
+            let [[x, y], [width, height]] = [origin, size].map(|it| it.map(|n| n as usize));
+            let rows = (band.samples.bytes()).chunks_exact(shape.width as usize * texel);
+            let rows = rows.skip(y).take(height);
+            let rows = rows.map(|row| &row[x * texel..][..width * texel]);
+            encoder.encode(shape.with_size(size), rows)
         };
-        rects
-            .iter()
-            .map(encode_page)
-            .collect::<io::Result<Vec<_>>>()
+        cells.iter().map(encode_page).collect()
     });
-    Ok(jobs
-        .collect::<io::Result<Vec<_>>>()?
-        .into_iter()
-        .flatten()
-        .collect())
+    let jobs: Vec<Vec<_>> = jobs.collect::<io::Result<_>>()?;
+    Ok(jobs.into_iter().flatten().collect())
 }

@@ -13,12 +13,12 @@ struct Fixture {
 impl Fixture {
     fn new() -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let spare_since = SystemTime::now() + Duration::from_secs(1000);
+        let keep_since = SystemTime::now() + Duration::from_secs(1000);
         Self {
             cache: Cache {
                 folder: folder.path().join("cache"),
                 limit_bytes: u64::MAX,
-                spare_since,
+                keep_since,
             },
             folder,
         }

@@ -232,6 +232,7 @@ fn a_version_1_file_opens_whole() {
     let [old, new] = [old, new].map(|path| Texture::open(&at(&path), Role::Height).unwrap());
     assert_eq!(old.range(), new.range());
     // Over the whole map, the sizes of the cells make no difference.
-    let [old, new] = [old, new].map(|it| it.roughness_in(glam::Vec2::ZERO, glam::Vec2::ONE)(0.25));
+    let [old, new] =
+        [old, new].map(|it| it.sampling_error_in(glam::Vec2::ZERO, glam::Vec2::ONE)(0.25));
     assert!(old == new && old > 0.1, "{old} and {new}");
 }

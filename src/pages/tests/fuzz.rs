@@ -14,7 +14,7 @@ fn is_accepted(path: &Path, role: Role) -> bool {
         for (level, shape) in (0..).zip(image.shape().levels()) {
             let mut samples = image.read(level, shape.rect())?;
             assert_eq!(samples.bytes().len() as u64, shape.bytes());
-            assert_eq!(samples.neutralise(), 0);
+            assert_eq!(samples.zero_non_finite(), 0);
         }
         crate::Result::Ok(())
     };

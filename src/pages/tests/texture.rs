@@ -44,7 +44,8 @@ fn a_range_holds_every_texel_under_any_wrap_and_little_more() {
 
 #[test]
 fn the_error_is_that_of_interpolation() {
-    let whole = |texture: &Texture, spacing| texture.roughness_in(Vec2::ZERO, Vec2::ONE)(spacing);
+    let whole =
+        |texture: &Texture, spacing| texture.sampling_error_in(Vec2::ZERO, Vec2::ONE)(spacing);
     assert!(whole(&heights([512; 2], |u, v| 2.0 * u - v), 0.25) < 1e-5);
 
     // A chord of a parabola is off by a quarter of its span squared, and the mip level's blur
@@ -62,9 +63,9 @@ fn the_error_is_that_of_interpolation() {
     }
 
     let step = heights([512; 2], |_, v| f32::from(v > 0.8));
-    assert!(step.roughness_in(vec2(0.0, 0.75), vec2(0.1, 0.85))(0.02) > 0.4);
+    assert!(step.sampling_error_in(vec2(0.0, 0.75), vec2(0.1, 0.85))(0.02) > 0.4);
     assert_eq!(
-        step.roughness_in(vec2(0.0, 0.15), vec2(0.1, 0.25))(0.02),
+        step.sampling_error_in(vec2(0.0, 0.15), vec2(0.1, 0.25))(0.02),
         0.0
     );
 }

@@ -7,20 +7,20 @@ use std::collections::BinaryHeap;
 use glam::Vec3;
 use rustc_hash::FxHashMap;
 
-use super::flow::Network;
-use super::shape::Shape;
+use super::flow::FlowNetwork;
+use super::graph::FaceGraph;
 
-/// The share of the area that each seed claims.
-const CLAIM: f32 = 0.25;
-/// The most faces that a seam may wander through.
-const WIDEST_BAND: usize = 8000;
+/// The fraction of the area that each seed claims.
+const SEED_FRACTION: f32 = 0.25;
+/// The most faces in the band that the minimum cut runs through.
+const MAX_BAND_FACES: usize = 8000;
 /// Seam costs are counted in whole numbers, this many to the unit.
 const COST_STEPS: f32 = 1e6;
 
 /// The connected pieces of the two halves of `faces`, which are connected and two or more.
-pub fn in_two(shape: &Shape, faces: &[usize]) -> Vec<Vec<usize>> {
+pub fn bisect(graph: &FaceGraph, faces: &[usize]) -> Vec<Vec<usize>> {
     let part = Part {
-        shape,
+        graph,
         faces,
         indices: faces.iter().copied().zip(0..).collect(),
     };
@@ -29,28 +29,28 @@ pub fn in_two(shape: &Shape, faces: &[usize]) -> Vec<Vec<usize>> {
         || part.cut(&part.by_distance()),
         || part.cut(&part.by_normal()),
     );
-    let is_first = if part.merit(&along) > part.merit(&across) {
+    let is_first = if part.score(&along) > part.score(&across) {
         along
     } else {
         across
     };
     let half = |wanted: bool| {
         let chosen = faces.iter().zip(&is_first).filter(|(_, is)| **is == wanted);
-        shape.connected_parts(&chosen.map(|(&face, _)| face).collect::<Vec<_>>())
+        graph.connected_parts(&chosen.map(|(&face, _)| face).collect::<Vec<_>>())
     };
     [half(true), half(false)].concat()
 }
 
-/// Within a part, faces go by their place in `faces`.
+/// Within a part, faces are numbered by their index in `faces`.
 struct Part<'a> {
-    shape: &'a Shape,
+    graph: &'a FaceGraph,
     faces: &'a [usize],
     indices: FxHashMap<usize, usize>,
 }
 
 impl Part<'_> {
     fn neighbours(&self, index: usize) -> impl Iterator<Item = (usize, usize)> {
-        let neighbours = self.shape.neighbours(self.faces[index]);
+        let neighbours = self.graph.neighbours(self.faces[index]);
         neighbours.filter_map(|(side, face)| Some((side, *self.indices.get(&face)?)))
     }
 
@@ -59,8 +59,8 @@ impl Part<'_> {
         found.unwrap_or(0)
     }
 
-    /// The cheapest way from `seed` to each face. `toll` prices a unit of distance by the normal.
-    fn distances(&self, seed: usize, toll: impl Fn(Vec3) -> f32) -> Vec<f32> {
+    /// Dijkstra's distances from `seed`. `cost_factor` scales distance by a face's normal.
+    fn distances(&self, seed: usize, cost_factor: impl Fn(Vec3) -> f32) -> Vec<f32> {
         let mut distances = vec![f32::INFINITY; self.faces.len()];
         // The bits of numbers that are not negative are in their order.
         let mut queue = BinaryHeap::from([Reverse((0, seed))]);
@@ -71,8 +71,8 @@ impl Part<'_> {
             distances[index] = f32::from_bits(bits);
             for (_, other) in self.neighbours(index) {
                 let (from, to) = (self.faces[index], self.faces[other]);
-                let step = self.shape.centres[from].distance(self.shape.centres[to]);
-                let distance = distances[index] + step * toll(self.shape.normals[to]);
+                let step = self.graph.centres[from].distance(self.graph.centres[to]);
+                let distance = distances[index] + step * cost_factor(self.graph.normals[to]);
                 queue.push(Reverse((distance.to_bits(), other)));
             }
         }
@@ -87,13 +87,13 @@ impl Part<'_> {
         [first, second]
     }
 
-    /// The same from two that face opposite ways, where travel is cheap while the normal holds.
+    /// The distances from two faces with opposite normals, weighted by the change of normal.
     fn by_normal(&self) -> [Vec<f32>; 2] {
-        let shape = self.shape;
+        let graph = self.graph;
         let weighted = || {
             self.faces
                 .iter()
-                .map(|&face| (shape.normals[face], shape.areas[face]))
+                .map(|&face| (graph.normals[face], graph.areas[face]))
         };
         let total: f32 = weighted().map(|(_, area)| area).sum();
         let sum: Vec3 = weighted().map(|(normal, area)| normal * area).sum();
@@ -107,7 +107,7 @@ impl Part<'_> {
         [axis, -axis].map(|way| {
             let seed = self.greatest(|at| {
                 let face = self.faces[at];
-                way.dot(shape.normals[face] + shape.centres[face])
+                way.dot(graph.normals[face] + graph.centres[face])
             });
             self.distances(seed, |normal| 1.05 - normal.dot(way))
         })
@@ -120,27 +120,27 @@ impl Part<'_> {
         order.sort_by(|&a, &b| (first[a] - second[a]).total_cmp(&(first[b] - second[b])));
         let mut total = 0.0;
         let add = |&index: &usize| {
-            total += f64::from(self.shape.areas[self.faces[index]]);
+            total += f64::from(self.graph.areas[self.faces[index]]);
             total
         };
         let sums: Vec<f64> = order.iter().map(add).collect();
-        let rank = |share: f32| {
-            let rank = sums.partition_point(|&sum| sum < total * f64::from(share));
+        let rank = |fraction: f32| {
+            let rank = sums.partition_point(|&sum| sum < total * f64::from(fraction));
             // A few huge faces must not make the recursion as deep as the rest are many.
             rank.clamp(count.div_ceil(16), count - count.div_ceil(16))
         };
-        let start = rank(CLAIM).max(rank(0.5).saturating_sub(WIDEST_BAND / 2));
-        let end = rank(1.0 - CLAIM).min(start + WIDEST_BAND);
+        let start = rank(SEED_FRACTION).max(rank(0.5).saturating_sub(MAX_BAND_FACES / 2));
+        let end = rank(1.0 - SEED_FRACTION).min(start + MAX_BAND_FACES);
 
         let mut nodes = vec![0; count];
         for (rank, &index) in order.iter().enumerate() {
             nodes[index] = rank.clamp(start - 1, end) - (start - 1);
         }
-        let mut network = Network::new(end - start + 2);
+        let mut network = FlowNetwork::new(end - start + 2);
         for index in 0..count {
             for (side, other) in self.neighbours(index) {
                 if nodes[index] < nodes[other] {
-                    let cost = (self.shape.seam_cost(side) * COST_STEPS) as u32 + 1;
+                    let cost = (self.graph.seam_cost(side) * COST_STEPS) as u32 + 1;
                     network.link(nodes[index], nodes[other], cost);
                 }
             }
@@ -150,14 +150,14 @@ impl Part<'_> {
     }
 
     /// How much flatter the halves are than the whole, for the cost of the seam.
-    fn merit(&self, is_first: &[bool]) -> f32 {
+    fn score(&self, is_first: &[bool]) -> f32 {
         let (mut sums, mut cost) = ([Vec3::ZERO; 2], f32::MIN_POSITIVE);
         for (index, &face) in self.faces.iter().enumerate() {
-            sums[usize::from(is_first[index])] += self.shape.normals[face] * self.shape.areas[face];
+            sums[usize::from(is_first[index])] += self.graph.normals[face] * self.graph.areas[face];
             let cut = self
                 .neighbours(index)
                 .filter(|&(_, at)| is_first[at] != is_first[index]);
-            cost += cut.map(|(side, _)| self.shape.seam_cost(side)).sum::<f32>();
+            cost += cut.map(|(side, _)| self.graph.seam_cost(side)).sum::<f32>();
         }
         (sums[0].length() + sums[1].length() - (sums[0] + sums[1]).length()) / cost
     }

@@ -1,5 +1,5 @@
-//! Laying a chart flat, as rigidly as possible (Liu et al., "A Local/Global Approach to Mesh
-//! Parameterization", 2008).
+//! As-rigid-as-possible (ARAP) flattening of a chart (Liu et al., "A Local/Global Approach to
+//! Mesh Parameterization", 2008).
 
 use std::f32::consts::TAU;
 
@@ -7,18 +7,18 @@ use glam::{DVec2, Vec2};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cholesky::Cholesky;
-use super::shape::Shape;
+use super::graph::FaceGraph;
 use crate::mesh::{self, DisjointSets};
 use crate::remap::raster::{mean_and_tail, principal_scales};
 
 const ITERATIONS: usize = 16;
-/// The worst 1% of a chart apart, stretch may pass 1 by this many times what the mean may.
-const LOCAL_ALLOWANCE: f64 = 6.0;
-/// Every side is lengthened by this share of the median, at right angles to all others, so that
+/// On 99% of a chart, stretch may exceed 1 by this many times what the mean stretch may.
+const LOCAL_STRETCH_FACTOR: f64 = 6.0;
+/// Every side is lengthened by this fraction of the median, at right angles to all others, so that
 /// even a face with no area has a shape to keep.
 const MOLLIFIER: f64 = 0.04;
 
-/// Faces laid flat at their own size, with none turned over and none on another.
+/// Faces laid flat at their own size, with none flipped and none overlapping.
 #[derive(Clone)]
 pub struct Chart {
     pub faces: Vec<usize>,
@@ -28,32 +28,29 @@ pub struct Chart {
 }
 
 impl Chart {
-    /// `None` if the faces, which are connected, do not lie flat within the shape's limit.
-    pub fn new(shape: &Shape, faces: &[usize]) -> Option<Self> {
-        let sheet = Sheet::new(shape, faces)?;
-        let triangles = sheet.triangles();
-        let points = relax(&triangles, sheet.vertex_count);
-        let outline: Vec<[usize; 2]> = sheet.outline().collect();
-        if !is_gentle(&triangles, &points, shape.most_stretch) || crosses_itself(&outline, &points)
+    /// `None` if the faces, which are connected, do not lie flat within the stretch limit.
+    pub fn new(graph: &FaceGraph, faces: &[usize]) -> Option<Self> {
+        let chart = ChartMesh::new(graph, faces)?;
+        let triangles = chart.triangles();
+        let points = solve_arap(&triangles, chart.vertex_count);
+        let outline: Vec<[usize; 2]> = chart.outline().collect();
+        if !is_within_stretch(&triangles, &points, graph.max_stretch)
+            || crosses_itself(&outline, &points)
         {
             return None;
         }
         let point = |vertex: usize| points[vertex].as_vec2();
         Some(Self {
-            points: sheet
-                .vertices
-                .iter()
-                .map(|&at| point(at as usize))
-                .collect(),
+            points: Vec::from_iter(chart.vertices.iter().map(|&at| point(at as usize))),
             outline: outline.iter().map(|ends| ends.map(point)).collect(),
-            faces: sheet.faces,
+            faces: chart.faces,
         })
     }
 
     /// A regular polygon, for a face too twisted or thin to lie flat as it is.
-    pub fn regular(shape: &Shape, face: usize) -> Self {
-        let count = shape.cage.faces.corners(face).len();
-        let radius = (shape.areas[face] / 2.0).sqrt().max(1e-4);
+    pub fn regular(graph: &FaceGraph, face: usize) -> Self {
+        let count = graph.cage.faces.corners(face).len();
+        let radius = (graph.areas[face] / 2.0).sqrt().max(1e-4);
         let point = |index: usize| Vec2::from_angle(TAU * index as f32 / count as f32) * radius;
         Self {
             faces: vec![face],
@@ -68,9 +65,12 @@ impl Chart {
         self.outline.iter().map(|[a, b]| a.perp_dot(*b) / 2.0).sum()
     }
 
-    /// The corners of the box round the chart, once it is turned by a unit complex number.
-    pub fn extent(&self, turn: Vec2) -> [Vec2; 2] {
-        let points = self.outline.iter().map(|[point, _]| turn.rotate(*point));
+    /// The chart's bounding box, once it is rotated by a unit complex number.
+    pub fn extent(&self, rotation: Vec2) -> [Vec2; 2] {
+        let points = self
+            .outline
+            .iter()
+            .map(|[point, _]| rotation.rotate(*point));
         points.fold([Vec2::MAX, Vec2::MIN], |[low, high], it| {
             [low.min(it), high.max(it)]
         })
@@ -83,8 +83,8 @@ impl Chart {
 }
 
 /// A chart with vertices of its own. Its corners are those of `faces`, in order.
-struct Sheet<'a> {
-    shape: &'a Shape,
+struct ChartMesh<'a> {
+    graph: &'a FaceGraph,
     /// From one end of the chart to the other, which keeps the matrix narrow.
     faces: Vec<usize>,
     first_corners: FxHashMap<usize, usize>,
@@ -92,49 +92,49 @@ struct Sheet<'a> {
     vertex_count: usize,
 }
 
-impl<'a> Sheet<'a> {
+impl<'a> ChartMesh<'a> {
     /// `None` if the faces are closed.
-    fn new(shape: &'a Shape, faces: &[usize]) -> Option<Self> {
+    fn new(graph: &'a FaceGraph, faces: &[usize]) -> Option<Self> {
         let all: FxHashSet<usize> = faces.iter().copied().collect();
-        let far_end = shape.flood([faces[0]], &mut all.clone()).pop();
-        let faces = shape.flood(far_end, &mut all.clone());
+        let far_end = graph.flood([faces[0]], &mut all.clone()).pop();
+        let faces = graph.flood(far_end, &mut all.clone());
         let (mut first_corners, mut count) = (FxHashMap::default(), 0);
         for &face in &faces {
             first_corners.insert(face, count);
-            count += shape.cage.faces.corners(face).len();
+            count += graph.cage.faces.corners(face).len();
         }
-        let mut sheet = Self {
-            shape,
+        let mut chart = Self {
+            graph,
             faces,
             first_corners,
             vertices: Vec::new(),
             vertex_count: 0,
         };
         let mut sets = DisjointSets::new(count);
-        for side in sheet.sides() {
-            if let Some(twin) = sheet.twin(side) {
-                sets.join(sheet.corner(side), sheet.corner(shape.topology.next(twin)));
+        for side in chart.sides() {
+            if let Some(twin) = chart.twin(side) {
+                sets.join(chart.corner(side), chart.corner(graph.topology.next(twin)));
             }
         }
-        (sheet.vertices, sheet.vertex_count) = sets.into_labels();
-        let is_open = sheet.outline().next().is_some();
-        is_open.then_some(sheet)
+        (chart.vertices, chart.vertex_count) = sets.into_labels();
+        let is_open = chart.outline().next().is_some();
+        is_open.then_some(chart)
     }
 
     fn sides(&self) -> impl Iterator<Item = usize> {
-        let faces = &self.shape.cage.faces;
+        let faces = &self.graph.cage.faces;
         self.faces.iter().flat_map(|&face| faces.corners(face))
     }
 
     fn twin(&self, side: usize) -> Option<usize> {
-        let topology = &self.shape.topology;
+        let topology = &self.graph.topology;
         let is_inside = |&twin: &usize| self.first_corners.contains_key(&topology.face(twin));
         topology.twin(side).filter(is_inside)
     }
 
-    /// The sheet's number for one of the cage's corners.
+    /// The chart's index for one of the cage's corners.
     fn corner(&self, corner: usize) -> usize {
-        let topology = &self.shape.topology;
+        let topology = &self.graph.topology;
         self.first_corners[&topology.face(corner)] + topology.index_in_face(corner)
     }
 
@@ -144,39 +144,40 @@ impl<'a> Sheet<'a> {
 
     fn outline(&self) -> impl Iterator<Item = [usize; 2]> {
         let open = self.sides().filter(|&side| self.twin(side).is_none());
-        open.map(|side| [side, self.shape.topology.next(side)].map(|at| self.vertex(at)))
+        open.map(|side| [side, self.graph.topology.next(side)].map(|at| self.vertex(at)))
     }
 
     /// A first guess at which way each corner's side points: faces unfolded from the middle out.
     fn unfolded(&self) -> Vec<DVec2> {
-        let (shape, topology) = (self.shape, &self.shape.topology);
+        let (graph, topology) = (self.graph, &self.graph.topology);
         let all: FxHashSet<usize> = self.faces.iter().copied().collect();
-        let rim = self.sides().filter(|&side| self.twin(side).is_none());
-        let middle = shape
-            .flood(rim.map(|side| topology.face(side)), &mut all.clone())
+        let boundary = self.sides().filter(|&side| self.twin(side).is_none());
+        let middle = graph
+            .flood(boundary.map(|side| topology.face(side)), &mut all.clone())
             .pop();
-        let mut laid: Vec<Option<DVec2>> = vec![None; self.vertices.len()];
-        for face in shape.flood(middle, &mut all.clone()) {
-            let (outline, corners) = (
-                mesh::outline(&shape.cage, face),
-                shape.cage.faces.corners(face),
-            );
+        let mut directions: Vec<Option<DVec2>> = vec![None; self.vertices.len()];
+        for face in graph.flood(middle, &mut all.clone()) {
+            let outline = mesh::outline(&graph.cage, face);
+            let corners = graph.cage.faces.corners(face);
             let along = |index: usize| outline[(index + 1) % outline.len()] - outline[index];
-            let turn = corners.enumerate().find_map(|(index, side)| {
-                let across = laid[self.corner(self.twin(side)?)]?;
-                turn_between(along(index), -across).try_normalize()
+            let rotation = corners.enumerate().find_map(|(index, side)| {
+                let across = directions[self.corner(self.twin(side)?)]?;
+                rotation_between(along(index), -across).try_normalize()
             });
             for index in 0..outline.len() {
-                let side = turn.unwrap_or(DVec2::X).rotate(along(index));
-                laid[self.first_corners[&face] + index] = Some(side);
+                let side = rotation.unwrap_or(DVec2::X).rotate(along(index));
+                directions[self.first_corners[&face] + index] = Some(side);
             }
         }
-        laid.into_iter().map(Option::unwrap_or_default).collect()
+        directions
+            .into_iter()
+            .map(Option::unwrap_or_default)
+            .collect()
     }
 
     fn triangles(&self) -> Vec<Triangle> {
-        let (cage, laid) = (&self.shape.cage, self.unfolded());
-        let mut lengths: Vec<f32> = self.sides().map(|side| self.shape.length(side)).collect();
+        let (cage, directions) = (&self.graph.cage, self.unfolded());
+        let mut lengths: Vec<f32> = self.sides().map(|side| self.graph.length(side)).collect();
         let middle = lengths.len() / 2;
         let median = *lengths.select_nth_unstable_by(middle, f32::total_cmp).1;
         let mollifier = (f64::from(median) * MOLLIFIER).max(1e-6).powi(2);
@@ -185,53 +186,50 @@ impl<'a> Sheet<'a> {
         for &face in &self.faces {
             let corners = cage.faces.corners(face);
             // A quad is cut both ways, so that it stays convex and either diagonal will do.
-            if corners.len() == 4 && (self.shape.subdivided || mesh::is_convex(cage, face)) {
+            if corners.len() == 4 && (self.graph.subdivided || mesh::is_convex(cage, face)) {
                 let ears = [[0, 1, 2], [1, 2, 3], [2, 3, 0], [3, 0, 1]];
                 of_face.extend(ears.map(|ear| ear.map(|at| corners.start as u32 + at)));
             } else {
                 mesh::triangulate(cage, face, &mut of_face);
             }
-            let share = (corners.len() - 2) as f64 / of_face.len() as f64;
+            let weight_scale = (corners.len() - 2) as f64 / of_face.len() as f64;
             for triangle in of_face.drain(..) {
                 let triangle = triangle.map(|corner| corner as usize);
                 let points = triangle.map(|corner| cage.corner_position(corner).as_dvec3());
                 let squares = [0, 1, 2].map(|at| points[at].distance_squared(points[(at + 1) % 3]));
                 let guess = triangle.map(|corner| {
-                    laid[self.corner(corners.start)..self.corner(corner)]
+                    directions[self.corner(corners.start)..self.corner(corner)]
                         .iter()
                         .sum()
                 });
                 let vertices = triangle.map(|corner| self.vertex(corner));
-                triangles.push(Triangle::new(
-                    vertices,
-                    squares.map(|it| it + mollifier),
-                    share,
-                    guess,
-                ));
+                let squares = squares.map(|it| it + mollifier);
+                triangles.push(Triangle::new(vertices, squares, weight_scale, guess));
             }
         }
         triangles
     }
 }
 
-/// The complex number that turns `from` toward `to`, as long as their product.
-fn turn_between(from: DVec2, to: DVec2) -> DVec2 {
+/// The complex number that rotates `from` toward `to`; its length is the product of theirs.
+fn rotation_between(from: DVec2, to: DVec2) -> DVec2 {
     DVec2::new(from.dot(to), from.perp_dot(to))
 }
 
 struct Triangle {
     vertices: [usize; 3],
-    /// Its sides as they would like to be, but for a turn.
+    /// The sides at rest, up to a rotation.
     sides: [DVec2; 3],
-    /// The cotangents of the angles across from them.
+    /// The cotangent of the angle opposite each side.
     weights: [f64; 3],
     area: f64,
     guess: [DVec2; 3],
 }
 
 impl Triangle {
-    /// `squares` are those of the lengths of its sides, and `share` is how much of it counts.
-    fn new(vertices: [usize; 3], squares: [f64; 3], share: f64, guess: [DVec2; 3]) -> Self {
+    /// `squares` are those of the lengths of its sides, and `weight_scale` is how much of it
+    /// counts.
+    fn new(vertices: [usize; 3], squares: [f64; 3], weight_scale: f64, guess: [DVec2; 3]) -> Self {
         let base = squares[0].sqrt();
         let x = (squares[0] + squares[2] - squares[1]) / (2.0 * base);
         let apex = DVec2::new(x, (squares[2] - x * x).sqrt());
@@ -240,8 +238,8 @@ impl Triangle {
         Self {
             vertices,
             sides,
-            weights: [0, 1, 2].map(|side| share * cotangent(side)),
-            area: share * base * apex.y / 2.0,
+            weights: [0, 1, 2].map(|side| weight_scale * cotangent(side)),
+            area: weight_scale * base * apex.y / 2.0,
             guess,
         }
     }
@@ -250,16 +248,16 @@ impl Triangle {
         (self.vertices[side], self.vertices[(side + 1) % 3])
     }
 
-    fn best_turn(&self, at: [DVec2; 3]) -> DVec2 {
+    fn best_rotation(&self, at: [DVec2; 3]) -> DVec2 {
         let vote = |side: usize| {
-            turn_between(self.sides[side], at[(side + 1) % 3] - at[side]) * self.weights[side]
+            rotation_between(self.sides[side], at[(side + 1) % 3] - at[side]) * self.weights[side]
         };
         (vote(0) + vote(1) + vote(2)).normalize_or(DVec2::X)
     }
 }
 
-/// Alternates between the best turn for each triangle and the best points for those turns.
-fn relax(triangles: &[Triangle], vertex_count: usize) -> Vec<DVec2> {
+/// Alternates the local step (each triangle's best rotation) and the global one (the points).
+fn solve_arap(triangles: &[Triangle], vertex_count: usize) -> Vec<DVec2> {
     // The first entry holds one vertex at the origin.
     let mut entries = vec![(0, 0, 1.0)];
     for triangle in triangles {
@@ -277,27 +275,27 @@ fn relax(triangles: &[Triangle], vertex_count: usize) -> Vec<DVec2> {
     let laplacian = Cholesky::new(vertex_count, &entries);
     let mut points = Vec::new();
     for _ in 0..ITERATIONS {
-        let mut pulls = vec![DVec2::ZERO; vertex_count];
+        let mut solution = vec![DVec2::ZERO; vertex_count];
         for triangle in triangles {
-            let turn = triangle.best_turn(match points.is_empty() {
+            let rotation = triangle.best_rotation(match points.is_empty() {
                 true => triangle.guess,
                 false => triangle.vertices.map(|vertex| points[vertex]),
             });
             for side in 0..3 {
                 let (from, to) = triangle.ends(side);
-                let pull = turn.rotate(triangle.sides[side]) * triangle.weights[side];
-                pulls[from] -= pull;
-                pulls[to] += pull;
+                let term = rotation.rotate(triangle.sides[side]) * triangle.weights[side];
+                solution[from] -= term;
+                solution[to] += term;
             }
         }
-        laplacian.solve(&mut pulls);
-        points = pulls;
+        laplacian.solve(&mut solution);
+        points = solution;
     }
     points
 }
 
-/// No triangle is turned over or nearly so, and the stretch is within `limit`.
-fn is_gentle(triangles: &[Triangle], points: &[DVec2], limit: f64) -> bool {
+/// Whether no triangle is flipped or nearly so, and the stretch is within `limit`.
+fn is_within_stretch(triangles: &[Triangle], points: &[DVec2], limit: f64) -> bool {
     let measure = |triangle: &Triangle| {
         let [a, b, c] = triangle.vertices.map(|vertex| points[vertex]);
         let squares = |sides: [DVec2; 3]| sides.map(DVec2::length_squared);
@@ -307,8 +305,9 @@ fn is_gentle(triangles: &[Triangle], points: &[DVec2], limit: f64) -> bool {
         is_upright.then_some((most.max(1.0 / least), triangle.area))
     };
     let measured: Option<Vec<_>> = triangles.iter().map(measure).collect();
-    let is_within =
-        |[mean, tail]: [f64; 2]| mean <= limit && tail - 1.0 <= LOCAL_ALLOWANCE * (limit - 1.0);
+    let is_within = |[mean, tail]: [f64; 2]| {
+        mean <= limit && tail - 1.0 <= LOCAL_STRETCH_FACTOR * (limit - 1.0)
+    };
     measured.map(mean_and_tail).is_some_and(is_within)
 }
 

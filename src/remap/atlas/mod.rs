@@ -7,8 +7,8 @@ mod cholesky;
 mod cut;
 mod flatten;
 mod flow;
+mod graph;
 mod pack;
-mod shape;
 
 use glam::Vec2;
 use rayon::prelude::*;
@@ -16,18 +16,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::mesh::Cage;
 use flatten::Chart;
-use shape::Shape;
+use graph::FaceGraph;
 
 /// Flattening takes time that grows with the square of a chart's size.
-const MOST_FACES: usize = 20_000;
-/// Charts are joined only along this share of the shorter outline or more, to stay compact.
-const LEAST_CONTACT: f32 = 0.15;
+const MAX_FACES: usize = 20_000;
+/// Charts are joined only along this fraction of the shorter outline or more, to stay compact.
+const MIN_CONTACT: f32 = 0.15;
 const JOINING_ROUNDS: usize = 64;
 /// While less of the image than this is used, the chart that packs worst is cut in two.
-const WANTED_USE: f32 = 0.64;
-/// Charts lie 1/128 of the image apart, or further while this much of it is still used.
+const TARGET_USE: f32 = 0.64;
+/// Charts lie 1/128 of the image apart, or further while [`MIN_USE`] of it is still used.
 const GUTTERS: [usize; 4] = [128, 96, 64, 48];
-const LEAST_USE: f32 = 0.61;
+const MIN_USE: f32 = 0.61;
 const REPACKINGS: usize = 8;
 /// With more charts than this, no single one holds the packing back.
 const FEW_CHARTS: usize = 64;
@@ -35,14 +35,14 @@ const FEW_CHARTS: usize = 64;
 /// Texture coordinates for every corner. `stretch` is the most that a chart may have on average,
 /// and `subdivided` says that the faces stand for a smooth surface.
 pub fn unwrap(cage: &Cage, stretch: f32, subdivided: bool) -> Vec<Vec2> {
-    let shape = Shape::new(cage, stretch.into(), subdivided);
-    let parts = shape.connected_parts(&Vec::from_iter(0..cage.faces.len()));
-    let mut charts = join(&shape, flatten_all(&shape, parts));
+    let graph = FaceGraph::new(cage, stretch.into(), subdivided);
+    let parts = graph.connected_parts(&Vec::from_iter(0..cage.faces.len()));
+    let mut charts = join(&graph, flatten_all(&graph, parts));
 
-    let mut best = pack::pack(&shape, &charts, GUTTERS[0]);
+    let mut best = pack::pack(&graph, &charts, GUTTERS[0]);
     let mut best_charts = charts.clone();
     for _ in 0..REPACKINGS {
-        if best.used >= WANTED_USE || charts.len() > FEW_CHARTS {
+        if best.used >= TARGET_USE || charts.len() > FEW_CHARTS {
             break;
         }
         let divisible = (0..charts.len()).filter(|&index| charts[index].faces.len() > 1);
@@ -50,41 +50,41 @@ pub fn unwrap(cage: &Cage, stretch: f32, subdivided: bool) -> Vec<Vec2> {
         let Some(widest) = divisible.max_by(by_size) else {
             break;
         };
-        let halves = cut::in_two(&shape, &charts.swap_remove(widest).faces);
-        charts.extend(flatten_all(&shape, halves));
-        let packed = pack::pack(&shape, &charts, GUTTERS[0]);
+        let halves = cut::bisect(&graph, &charts.swap_remove(widest).faces);
+        charts.extend(flatten_all(&graph, halves));
+        let packed = pack::pack(&graph, &charts, GUTTERS[0]);
         if packed.used > best.used + 0.01 {
             (best, best_charts) = (packed, charts.clone());
         }
     }
-    let roomier = GUTTERS[1..]
+    let wider = GUTTERS[1..]
         .iter()
-        .map(|&gutters| pack::pack(&shape, &best_charts, gutters));
-    let roomiest = roomier.take_while(|packed| packed.used >= LEAST_USE).last();
-    roomiest.unwrap_or(best).uvs
+        .map(|&gutters| pack::pack(&graph, &best_charts, gutters));
+    let best_wider = wider.take_while(|packed| packed.used >= MIN_USE).last();
+    best_wider.unwrap_or(best).uvs
 }
 
-fn flatten_all(shape: &Shape, parts: Vec<Vec<usize>>) -> Vec<Chart> {
-    let charts_of = |faces: Vec<usize>| match (flattened(shape, &faces), &faces[..]) {
+fn flatten_all(graph: &FaceGraph, parts: Vec<Vec<usize>>) -> Vec<Chart> {
+    let charts_of = |faces: Vec<usize>| match (flattened(graph, &faces), &faces[..]) {
         (Some(chart), _) => vec![chart],
-        (None, &[face]) => vec![Chart::regular(shape, face)],
-        (None, _) => flatten_all(shape, cut::in_two(shape, &faces)),
+        (None, &[face]) => vec![Chart::regular(graph, face)],
+        (None, _) => flatten_all(graph, cut::bisect(graph, &faces)),
     };
     parts.into_par_iter().flat_map_iter(charts_of).collect()
 }
 
-fn flattened(shape: &Shape, faces: &[usize]) -> Option<Chart> {
-    (faces.len() <= MOST_FACES).then(|| Chart::new(shape, faces))?
+fn flattened(graph: &FaceGraph, faces: &[usize]) -> Option<Chart> {
+    (faces.len() <= MAX_FACES).then(|| Chart::new(graph, faces))?
 }
 
 /// Removes seams, the most conspicuous first.
-fn join(shape: &Shape, mut charts: Vec<Chart>) -> Vec<Chart> {
+fn join(graph: &FaceGraph, mut charts: Vec<Chart>) -> Vec<Chart> {
     // A chart only grows, so its first face and its size name it.
     let name = |chart: &Chart| (chart.faces[0], chart.faces.len());
     let mut tried = FxHashSet::default();
     for _ in 0..JOINING_ROUNDS {
         let mut busy = vec![false; charts.len()];
-        let mut pairs = neighbours(shape, &charts);
+        let mut pairs = neighbours(graph, &charts);
         pairs.retain(|&[a, b]| {
             let chosen = !busy[a] && !busy[b] && tried.insert([a, b].map(|at| name(&charts[at])));
             (busy[a], busy[b]) = (busy[a] || chosen, busy[b] || chosen);
@@ -95,7 +95,7 @@ fn join(shape: &Shape, mut charts: Vec<Chart>) -> Vec<Chart> {
         }
         let together = |&[a, b]: &[usize; 2]| {
             let faces = [&charts[a].faces[..], &charts[b].faces].concat();
-            Some((a, b, flattened(shape, &faces)?))
+            Some((a, b, flattened(graph, &faces)?))
         };
         for (a, b, chart) in pairs.par_iter().filter_map(together).collect::<Vec<_>>() {
             charts[a] = chart;
@@ -107,16 +107,16 @@ fn join(shape: &Shape, mut charts: Vec<Chart>) -> Vec<Chart> {
 }
 
 /// The pairs of charts that are worth joining, best first.
-fn neighbours(shape: &Shape, charts: &[Chart]) -> Vec<[usize; 2]> {
-    let mut chart_of = vec![0; shape.areas.len()];
+fn neighbours(graph: &FaceGraph, charts: &[Chart]) -> Vec<[usize; 2]> {
+    let mut chart_of = vec![0; graph.areas.len()];
     for (index, chart) in charts.iter().enumerate() {
         chart.faces.iter().for_each(|&face| chart_of[face] = index);
     }
     let mut outlines = vec![f32::MIN_POSITIVE; charts.len()];
     let mut contacts = FxHashMap::<[usize; 2], Vec2>::default();
     for (face, &chart) in chart_of.iter().enumerate() {
-        for (side, other) in shape.neighbours(face) {
-            let seam = Vec2::new(shape.length(side), shape.seam_cost(side));
+        for (side, other) in graph.neighbours(face) {
+            let seam = Vec2::new(graph.length(side), graph.seam_cost(side));
             if chart != chart_of[other] {
                 outlines[chart] += seam.x;
             }
@@ -128,7 +128,7 @@ fn neighbours(shape: &Shape, charts: &[Chart]) -> Vec<[usize; 2]> {
     let shares = contacts.into_iter();
     let mut shares: Vec<_> = shares
         .map(|([a, b], seam)| ([a, b], seam / outlines[a].min(outlines[b])))
-        .filter(|(_, share)| share.x >= LEAST_CONTACT)
+        .filter(|(_, share)| share.x >= MIN_CONTACT)
         .collect();
     shares.sort_by(|a, b| b.1.y.total_cmp(&a.1.y).then(a.0.cmp(&b.0)));
     shares.into_iter().map(|(pair, _)| pair).collect()

@@ -6,33 +6,37 @@ use glam::Vec2;
 use rayon::prelude::*;
 
 use super::flatten::Chart;
-use super::shape::Shape;
+use super::graph::FaceGraph;
 
 /// Cells kept clear round each chart.
 const PADDING: f32 = 2.0;
 const FINEST_GRID: usize = 4096;
-/// The grid gets finer, and the gutters narrower, while they would take more of the image than this.
-const GUTTER_SHARE: f32 = 0.25;
-/// The largest charts try many turns and every gap. The rest must be quick, as there may be thousands.
+/// The grid gets finer, and the gutters narrower, while they would take more of the image than
+/// this.
+const MAX_GUTTER_FRACTION: f32 = 0.25;
+/// This many of the largest charts try many rotations and every gap. The rest must be quick,
+/// as there may be thousands.
 const CAREFUL_CHARTS: usize = 128;
 const SEARCH_STEPS: usize = 7;
 
 pub struct Packed {
     /// For every corner of the cage.
     pub uvs: Vec<Vec2>,
-    /// The share of the square that the charts cover.
+    /// The fraction of the square that the charts cover.
     pub used: f32,
 }
 
 /// `gutters` is how many gutters' widths make the side of the image, unless charts are many.
-pub fn pack(shape: &Shape, charts: &[Chart], gutters: usize) -> Packed {
+pub fn pack(graph: &FaceGraph, charts: &[Chart], gutters: usize) -> Packed {
     let mut charts: Vec<(&Chart, Vec2)> = charts.iter().map(|it| (it, upright(it))).collect();
-    charts.sort_by_cached_key(|&(chart, turn)| std::cmp::Reverse(box_area(chart, turn).to_bits()));
+    charts.sort_by_cached_key(|&(chart, rotation)| {
+        std::cmp::Reverse(box_area(chart, rotation).to_bits())
+    });
     let area: f32 = charts.iter().map(|(chart, _)| chart.area()).sum();
     let sides = charts.iter().flat_map(|(chart, _)| &chart.outline);
     let outline = sides.map(|[a, b]| a.distance(*b)).sum::<f32>() / area.sqrt();
     let mut grid = gutters * 2 * PADDING as usize;
-    while (grid < FINEST_GRID && outline * PADDING > GUTTER_SHARE * grid as f32)
+    while (grid < FINEST_GRID && outline * PADDING > MAX_GUTTER_FRACTION * grid as f32)
         || grid * grid < 200 * charts.len()
     {
         grid *= 2;
@@ -54,12 +58,12 @@ pub fn pack(shape: &Shape, charts: &[Chart], gutters: usize) -> Packed {
         }
     }
 
-    let mut uvs = vec![Vec2::ZERO; shape.topology.corner_count()];
+    let mut uvs = vec![Vec2::ZERO; graph.topology.corner_count()];
     for ((chart, _), place) in charts.iter().zip(places) {
         let corners = chart
             .faces
             .iter()
-            .flat_map(|&face| shape.cage.faces.corners(face));
+            .flat_map(|&face| graph.cage.faces.corners(face));
         for (corner, &point) in corners.zip(&chart.points) {
             uvs[corner] = place.of(point) / grid as f32;
         }
@@ -68,34 +72,34 @@ pub fn pack(shape: &Shape, charts: &[Chart], gutters: usize) -> Packed {
     Packed { uvs, used }
 }
 
-fn box_area(chart: &Chart, turn: Vec2) -> f32 {
-    let [low, high] = chart.extent(turn);
+fn box_area(chart: &Chart, rotation: Vec2) -> f32 {
+    let [low, high] = chart.extent(rotation);
     (high - low).element_product()
 }
 
-/// The turn that gives a chart its smallest box.
+/// The rotation that gives a chart its smallest bounding box.
 fn upright(chart: &Chart) -> Vec2 {
-    let turns = (0..90).map(|step| Vec2::from_angle(step as f32 / 90.0 * FRAC_PI_2));
-    let best = turns.min_by_key(|&turn| box_area(chart, turn).to_bits());
+    let rotations = (0..90).map(|step| Vec2::from_angle(step as f32 / 90.0 * FRAC_PI_2));
+    let best = rotations.min_by_key(|&rotation| box_area(chart, rotation).to_bits());
     best.unwrap_or(Vec2::X)
 }
 
-/// From a chart to the grid.
+/// The transform from a chart to the grid.
 #[derive(Clone, Copy)]
-struct Place {
-    /// A complex number, which scales too.
-    turn: Vec2,
+struct ChartTransform {
+    /// A complex number, which rotates and scales.
+    rotation: Vec2,
     shift: Vec2,
 }
 
-impl Place {
+impl ChartTransform {
     fn of(self, point: Vec2) -> Vec2 {
-        self.turn.rotate(point) + self.shift
+        self.rotation.rotate(point) + self.shift
     }
 }
 
 /// Drops each chart in turn to the lowest place that has room for it.
-fn place_all(charts: &[(&Chart, Vec2)], size: usize, scale: f32) -> Option<Vec<Place>> {
+fn place_all(charts: &[(&Chart, Vec2)], size: usize, scale: f32) -> Option<Vec<ChartTransform>> {
     let mut grid = Grid {
         size,
         ends: vec![0; size * size],
@@ -103,48 +107,49 @@ fn place_all(charts: &[(&Chart, Vec2)], size: usize, scale: f32) -> Option<Vec<P
     let (mut places, mut last_row) = (Vec::new(), 0_usize);
     for (rank, &(chart, upright)) in charts.iter().enumerate() {
         let careful = rank < CAREFUL_CHARTS;
-        let turns = if careful { 16 } else { 4 };
+        let rotations = if careful { 16 } else { 4 };
         let attempt = |step: usize| {
-            let turn = Vec2::from_angle(TAU * step as f32 / turns as f32).rotate(upright);
-            let mask = Mask::new(chart, turn * scale, size)?;
+            let rotation = Vec2::from_angle(TAU * step as f32 / rotations as f32).rotate(upright);
+            let footprint = Footprint::new(chart, rotation * scale, size)?;
             let starts_afresh = careful || rank.is_power_of_two();
             let lowest = if starts_afresh {
                 0
             } else {
-                last_row.saturating_sub(mask.height)
+                last_row.saturating_sub(footprint.height)
             };
-            Some((grid.find_room(&mask, lowest)?, mask))
+            Some((grid.find_room(&footprint, lowest)?, footprint))
         };
-        let attempts = (0..turns)
+        let attempts = (0..rotations)
             .into_par_iter()
             .with_min_len(4)
             .filter_map(attempt);
-        let ([x, y], mask) = attempts.min_by_key(|([x, y], mask)| (y + mask.height, *y, *x))?;
-        grid.fill(&mask, [x, y]);
+        let ([x, y], footprint) =
+            attempts.min_by_key(|([x, y], footprint)| (y + footprint.height, *y, *x))?;
+        grid.fill(&footprint, [x, y]);
         last_row = y;
-        places.push(Place {
-            shift: mask.place.shift + Vec2::new(x as f32, y as f32),
-            ..mask.place
+        places.push(ChartTransform {
+            shift: footprint.place.shift + Vec2::new(x as f32, y as f32),
+            ..footprint.place
         });
     }
     Some(places)
 }
 
 /// The cells that a chart and its padding touch.
-struct Mask {
-    place: Place,
+struct Footprint {
+    place: ChartTransform,
     width: usize,
     height: usize,
-    /// Each a row, its first cell and the one after its last; longest first.
+    /// Runs of cells as [row, start, end], longest first.
     runs: Vec<[usize; 3]>,
 }
 
-impl Mask {
+impl Footprint {
     /// `None` if it would not fit an empty grid.
-    fn new(chart: &Chart, turn: Vec2, grid: usize) -> Option<Self> {
-        let [low, high] = chart.extent(turn);
-        let place = Place {
-            turn,
+    fn new(chart: &Chart, rotation: Vec2, grid: usize) -> Option<Self> {
+        let [low, high] = chart.extent(rotation);
+        let place = ChartTransform {
+            rotation,
             shift: PADDING - low,
         };
         let [width, height] = (high - low + 2.0 * PADDING)
@@ -202,11 +207,11 @@ struct Grid {
 }
 
 impl Grid {
-    fn find_room(&self, mask: &Mask, lowest: usize) -> Option<[usize; 2]> {
-        (lowest..=self.size - mask.height).find_map(|y| {
+    fn find_room(&self, footprint: &Footprint, lowest: usize) -> Option<[usize; 2]> {
+        (lowest..=self.size - footprint.height).find_map(|y| {
             let mut x = 0;
-            while x + mask.width <= self.size {
-                let past_obstacle = mask.runs.iter().find_map(|&[row, start, end]| {
+            while x + footprint.width <= self.size {
+                let past_obstacle = footprint.runs.iter().find_map(|&[row, start, end]| {
                     let full_until = usize::from(self.ends[(y + row) * self.size + x + end - 1]);
                     (full_until > x + start).then(|| full_until - start)
                 });
@@ -219,8 +224,8 @@ impl Grid {
         })
     }
 
-    fn fill(&mut self, mask: &Mask, [x, y]: [usize; 2]) {
-        for &[row, start, end] in &mask.runs {
+    fn fill(&mut self, footprint: &Footprint, [x, y]: [usize; 2]) {
+        for &[row, start, end] in &footprint.runs {
             let end = (x + end) as u16;
             let cells = &mut self.ends[(y + row) * self.size..][x + start..self.size];
             let behind = cells.iter_mut().take_while(|cell| **cell < end);

@@ -96,8 +96,8 @@ fn a_seam_follows_a_crease() {
         .positions
         .iter_mut()
         .for_each(|position| position.x *= 5.0);
-    let halves = super::cut::in_two(
-        &super::Shape::new(&sheet, 1.1, true),
+    let halves = super::cut::bisect(
+        &super::FaceGraph::new(&sheet, 1.1, true),
         &Vec::from_iter(0..100),
     );
     let left = halves.iter().find(|half| half.contains(&0)).unwrap();
@@ -117,8 +117,8 @@ fn a_seam_costs_less_where_it_is_hidden() {
         .faces
         .iter()
         .for_each(|face| cage.faces.push(face.iter().map(|vertex| vertex + 8)));
-    let shape = super::Shape::new(&cage, 1.1, false);
-    let rate = |side: usize| shape.seam_cost(side) / shape.length(side);
+    let graph = super::FaceGraph::new(&cage, 1.1, false);
+    let rate = |side: usize| graph.seam_cost(side) / graph.length(side);
     assert!((0..24).all(|side| rate(side) > 2.0 * rate(side + 24)));
 }
 

@@ -1,5 +1,6 @@
 //! Fitting a polycube to a surface, and giving each vertex a coordinate beside it.
 
+mod grid_mesh;
 mod solid;
 mod thin;
 mod wrap;
@@ -8,30 +9,23 @@ use glam::Vec3;
 
 pub use thin::ThinParts;
 
+use self::grid_mesh::GridMesh;
 use super::raster::mean_and_tail;
 use super::triangles_of;
 use crate::mesh::{self, Cage, Mapping};
 use crate::surface::{SurfaceOptions, subdivided};
 
-/// In cubes. Coordinates are linear across a face, so a longer side would cut the polycube's corners.
+/// In cubes. Coordinates are linear across a face, so a longer side would cut the polycube's
+/// corners.
 const LONGEST_SIDE: f64 = 0.9;
 /// A cage is not subdivided to more corners than this.
-const MOST_CORNERS: usize = 1_000_000;
+const MAX_CORNERS: usize = 1_000_000;
 
 pub struct Fit {
     pub mapping: Mapping,
-    /// For each vertex.
+    /// Each vertex's 3D texture coordinate.
     pub coordinates: Vec<Vec3>,
     pub thin: Option<ThinParts>,
-}
-
-/// A surface in the polycube's space.
-struct Skin {
-    points: Vec<Vec3>,
-    /// Counter-clockwise from outside.
-    triangles: Vec<[usize; 3]>,
-    /// For each vertex, its normal, as long as its share of the area.
-    vector_areas: Vec<Vec3>,
 }
 
 fn cube_side(cage: &Cage, resolution: u32) -> f32 {
@@ -52,52 +46,26 @@ pub fn refined(cage: &Cage, surface: &SurfaceOptions, resolution: u32) -> Cage {
         };
         let [_, length] = mean_and_tail(triangles_of(&cage).iter().map(longest).collect());
         let is_fine = length <= LONGEST_SIDE * f64::from(cube_side(&cage, resolution));
-        if is_fine || 4 * cage.faces.corner_vertices().len() > MOST_CORNERS {
+        if is_fine || 4 * cage.faces.corner_vertices().len() > MAX_CORNERS {
             return cage;
         }
         cage = subdivided(&cage, surface);
     }
 }
 
-/// `cage` is [`refined`].
+/// Fits a polycube to a cage that [`refined`] made.
 pub fn fit(cage: &Cage, resolution: u32) -> Fit {
     let ((low, high), side) = (cage.extent(), cube_side(cage, resolution));
     // An empty layer all round, and a sliver so that a flat side lies within its cubes.
     let side = side * 1.001;
     let size = ((high - low) / side).as_ivec3() + 3;
     let to_grid = |position: &Vec3| (position - low.midpoint(high)) / side + size.as_vec3() / 2.0;
-    let skin = Skin::new(
-        cage.positions.iter().map(to_grid).collect(),
-        &triangles_of(cage),
-    );
-    let mapping = Mapping::polycube(solid::enclosing(&skin, size));
+    let points = cage.positions.iter().map(to_grid).collect();
+    let mesh = GridMesh::new(points, &triangles_of(cage));
+    let mapping = Mapping::polycube(solid::enclosing(&mesh, size));
     Fit {
-        coordinates: wrap::onto(&skin, &mapping),
-        thin: ThinParts::of(&skin, &cage.positions),
+        coordinates: wrap::onto(&mesh, &mapping),
+        thin: ThinParts::of(&mesh, &cage.positions),
         mapping,
-    }
-}
-
-impl Skin {
-    fn new(points: Vec<Vec3>, triangles: &[[u32; 3]]) -> Self {
-        let mut triangles: Vec<_> = triangles
-            .iter()
-            .map(|it| it.map(|at| at as usize))
-            .collect();
-        if super::is_inside_out(triangles.iter().map(|it| it.map(|vertex| points[vertex]))) {
-            triangles.iter_mut().for_each(|triangle| triangle.reverse());
-        }
-        let mut vector_areas = vec![Vec3::ZERO; points.len()];
-        for triangle in &triangles {
-            let [a, b, c] = triangle.map(|vertex| points[vertex]);
-            triangle
-                .iter()
-                .for_each(|&vertex| vector_areas[vertex] += (b - a).cross(c - a) / 6.0);
-        }
-        Self {
-            points,
-            triangles,
-            vector_areas,
-        }
     }
 }

@@ -1,10 +1,10 @@
-//! The cubes that a surface touches or encloses.
+//! Voxelises a surface: the cubes that it touches or encloses.
 
 use glam::{IVec3, Vec2};
 
-use super::Skin;
+use super::grid_mesh::GridMesh;
 use crate::mesh::{Cell, Voxels};
-use crate::remap::raster::for_each_piece;
+use crate::remap::raster::for_each_triangle;
 use crate::surface::Domain;
 
 /// In cubes. Close enough that no path from cube to cube slips between the samples.
@@ -14,21 +14,17 @@ const SAMPLE_SPACING: f32 = 0.3;
 const SHRINK: f32 = 0.4;
 
 /// Every part, however thin, is at least one cube thick, so its two sides get squares of their own.
-pub fn enclosing(skin: &Skin, size: IVec3) -> Voxels {
+pub fn enclosing(mesh: &GridMesh, size: IVec3) -> Voxels {
     let mut voxels = Voxels::new(size, vec![false; size.element_product() as usize]);
-    for triangle in &skin.triangles {
+    for triangle in &mesh.triangles {
         let [a, b, c] =
-            triangle.map(|at| skin.points[at] - skin.vector_areas[at].normalize_or_zero() * SHRINK);
+            triangle.map(|at| mesh.points[at] - mesh.vector_areas[at].normalize_or_zero() * SHRINK);
         let longest = a.distance(b).max(b.distance(c)).max(c.distance(a));
         let voxel = |uv: Vec2| (a + (b - a) * uv.x + (c - a) * uv.y).as_ivec3();
-        for_each_piece(
-            Domain::Triangle,
-            (longest / SAMPLE_SPACING) as usize + 1,
-            voxel,
-            |piece| {
-                piece.into_iter().for_each(|at| fill(&mut voxels, at));
-            },
-        );
+        let steps = (longest / SAMPLE_SPACING) as usize + 1;
+        for_each_triangle(Domain::Triangle, steps, voxel, |corners| {
+            corners.into_iter().for_each(|at| fill(&mut voxels, at));
+        });
     }
     loop {
         fill_cavities(&mut voxels);
@@ -53,11 +49,7 @@ fn fill_cavities(voxels: &mut Voxels) {
             .filter(|&it| enclosed[it] && !voxels.solid[it])
         {
             enclosed[index] = false;
-            stack.extend(
-                IVec3::AXES
-                    .into_iter()
-                    .flat_map(|axis| [at + axis, at - axis]),
-            );
+            stack.extend(IVec3::AXES.iter().flat_map(|&axis| [at + axis, at - axis]));
         }
     }
     voxels.solid = enclosed;
@@ -71,7 +63,7 @@ fn simplify(voxels: &mut Voxels) -> bool {
         if cell.is_simple() {
             continue;
         }
-        let merit = |&octant: &usize| {
+        let score = |&octant: &usize| {
             let touching = [1, 2, 4]
                 .into_iter()
                 .filter(|step| cell.is_solid(octant ^ step));
@@ -79,7 +71,7 @@ fn simplify(voxels: &mut Voxels) -> bool {
         };
         if let Some(octant) = (0..8)
             .filter(|&octant| !cell.is_solid(octant))
-            .max_by_key(merit)
+            .max_by_key(score)
         {
             fill(voxels, Voxels::octant(corner, octant as i32));
         }

@@ -1,4 +1,5 @@
-//! Refining round the irregular features until what is left of them is too small to see.
+//! Feature-adaptive subdivision: refines round irregular features until the rest is too small to
+//! see.
 
 use std::borrow::Cow;
 
@@ -25,10 +26,10 @@ const CELL_BUDGET: usize = 3_670_016;
 /// A branch and its four children as splines.
 const CELLS_PER_SPLIT: usize = 17;
 
-/// Runs of faces are refined side by side. Each scans the whole mesh once, so they are few, and
-/// their number does not go by the machine's cores, so that the trees do not.
+/// Runs of faces are refined in parallel. Each scans the whole mesh once, so they are few, and
+/// their number is fixed, so that the trees are the same on any machine.
 const GROUPS: usize = 8;
-const FEWEST_IN_GROUP: usize = 1024;
+const MIN_GROUP_FACES: usize = 1024;
 
 /// Where a face's node goes once it is known.
 #[derive(Clone, Copy)]
@@ -57,12 +58,10 @@ pub fn isolate(level: &Level, faces: &[usize], trees: &mut PatchTrees) -> Vec<No
         let budget = half * irregular_among(faces) / all_irregular.max(1)
             + half * faces.len() as u64 / all_faces;
         let mut trees = PatchTrees::default();
-        (
-            isolate_group(level, &regularity, faces, budget as usize, &mut trees),
-            trees,
-        )
+        let roots = isolate_group(level, &regularity, faces, budget as usize, &mut trees);
+        (roots, trees)
     };
-    let groups = faces.par_chunks(faces.len().div_ceil(GROUPS).max(FEWEST_IN_GROUP));
+    let groups = faces.par_chunks(faces.len().div_ceil(GROUPS).max(MIN_GROUP_FACES));
     let mut roots = Vec::with_capacity(faces.len());
     for (mut some_roots, some_trees) in groups.map(isolate_group).collect::<Vec<_>>() {
         trees.append(some_trees, &mut some_roots);
@@ -108,15 +107,16 @@ fn isolate_group(
         let affordable = trees.cells.len() + pending.len() * CELLS_PER_SPLIT <= last_cell;
         pending.retain(|&(face, slot)| {
             let vertices = level.topology.faces().vertices(face);
-            let softening = || {
+            let is_semi_sharp = || {
                 vertices
                     .iter()
                     .any(|&vertex| level.is_semi_sharp(vertex as usize))
             };
-            let deeper = affordable && (depth < DEPTH || (depth < SEMI_SHARP_DEPTH && softening()));
+            let deeper =
+                affordable && (depth < DEPTH || (depth < SEMI_SHARP_DEPTH && is_semi_sharp()));
             if !deeper {
-                let cap = leaves.cap(face, trees);
-                fill(trees, slot, cap);
+                let end_cap = leaves.end_cap(face, trees);
+                fill(trees, slot, end_cap);
             }
             deeper
         });
@@ -136,12 +136,12 @@ fn isolate_group(
             })));
         }
         // Only the pending faces' own vertices are asked about.
-        let mut of_pending = vec![Regularity::Never; refined.level.points.len()];
+        let mut of_pending = vec![Regularity::Irregular; refined.level.points.len()];
         for &vertex in pending
             .iter()
             .flat_map(|it| refined.level.topology.faces().vertices(it.0))
         {
-            if of_pending[vertex as usize] == Regularity::Never {
+            if of_pending[vertex as usize] == Regularity::Irregular {
                 of_pending[vertex as usize] = refined.level.regularity(vertex as usize);
             }
         }
@@ -172,7 +172,7 @@ struct Leaves<'a> {
     regularity: &'a [Regularity],
     /// By vertex, its index in the trees' points.
     stored: Vec<Option<u32>>,
-    /// By corner.
+    /// Each corner's limit point, once it is computed.
     limits: Vec<Option<SurfacePoint>>,
 }
 
@@ -203,11 +203,8 @@ impl<'a> Leaves<'a> {
     fn spline(&mut self, net: &ControlNet, trees: &mut PatchTrees) -> Node {
         let rows = self.level.rules.domain.sides();
         let mut control = [[0; 4]; 4];
-        for (index, &point) in control
-            .as_flattened_mut()
-            .iter_mut()
-            .zip(net[..rows].as_flattened())
-        {
+        let points = net[..rows].as_flattened();
+        for (index, &point) in control.as_flattened_mut().iter_mut().zip(points) {
             *index = match point {
                 ControlPoint::Phantom(position) => trees.push_point(position),
                 ControlPoint::Vertex(vertex) => *self.stored[vertex]
@@ -217,7 +214,7 @@ impl<'a> Leaves<'a> {
         trees.push_spline(&control[..rows])
     }
 
-    fn cap(&mut self, face: usize, trees: &mut PatchTrees) -> Node {
+    fn end_cap(&mut self, face: usize, trees: &mut PatchTrees) -> Node {
         let level = self.level;
         self.limits.resize(level.topology.corner_count(), None);
         trees.push_facet(level.topology.faces().corners(face).map(|corner| {
@@ -266,8 +263,6 @@ fn split_across_creases(
     let high = [moved(1), between(1), moved(2), between(2)];
     let low = split_across_creases(&low, axis, [sharpness[0] - 1.0, 0.0], trees);
     let high = split_across_creases(&high, axis, [0.0, sharpness[1] - 1.0], trees);
-    trees.push_branch(
-        [Node::SPLIT_U, Node::SPLIT_V][axis],
-        [low, high, high, high],
-    )
+    let split = [Node::SPLIT_U, Node::SPLIT_V][axis];
+    trees.push_branch(split, [low, high, high, high])
 }

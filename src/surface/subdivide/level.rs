@@ -105,11 +105,7 @@ impl Level {
             }
         }
 
-        let points = cage
-            .positions
-            .iter()
-            .map(|position| position.as_dvec3())
-            .collect();
+        let points = cage.positions.iter().map(|it| it.as_dvec3()).collect();
         Self::new(rules, topology, points, vertex_sharpness, |side| {
             side_sharpness[side]
         })
@@ -153,7 +149,7 @@ impl Level {
         VertexRule::new(self.vertex_sharpness[vertex], self.edges_at(vertex))
     }
 
-    /// The vertex's rule may still change with depth.
+    /// Whether the vertex's rule may still change with depth.
     pub fn is_semi_sharp(&self, vertex: usize) -> bool {
         is_semi_sharp(self.vertex_sharpness[vertex])
             || self
@@ -166,25 +162,21 @@ impl Level {
     }
 }
 
-/// A boundary corner, the vertex of a collapsed side, or a non-manifold vertex other than one along a row of fins.
+/// Whether a vertex is infinitely sharp without a tag: a boundary corner, the vertex of a
+/// collapsed side, or a non-manifold vertex that is not on a chain of non-manifold edges.
 fn is_pinned(topology: &Topology, vertex: usize, boundary: BoundaryRule) -> bool {
-    let face_count = topology.corners_at(vertex).len();
-    if topology
-        .corners_at(vertex)
-        .any(|side| topology.is_collapsed(side))
-    {
+    let mut sides = topology.corners_at(vertex);
+    let face_count = sides.len();
+    if sides.any(|side| topology.is_collapsed(side)) {
         return true;
     }
     if !topology.is_non_manifold_vertex(vertex) {
         return face_count == 1 && boundary == BoundaryRule::EdgeAndCorner;
     }
     let edges = topology.edges_at(vertex).map(|(edge, _)| edge);
-    let along_fins = edges
-        .clone()
-        .filter(|&edge| topology.is_non_manifold_edge(edge))
-        .count()
-        == 2
+    let is_non_manifold = |&edge: &usize| topology.is_non_manifold_edge(edge);
+    let is_on_chain = edges.clone().filter(is_non_manifold).count() == 2
         && !edges.clone().any(|edge| topology.is_open(edge))
         && face_count > edges.count();
-    !along_fins
+    !is_on_chain
 }

@@ -1,4 +1,4 @@
-//! Where a control vertex ends up, and which way the surface faces there.
+//! The limit position and normal of a control vertex.
 
 use std::f64::consts::{PI, TAU};
 

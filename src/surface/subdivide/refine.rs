@@ -8,7 +8,7 @@ use super::level::{INFINITELY_SHARP, Level, VertexRule, is_semi_sharp};
 use crate::mesh::{Faces, Topology};
 use crate::surface::Domain;
 
-/// What a triangle's centre weighs in an edge point under the smooth-triangles rule.
+/// The weight of a triangle's centre in an edge point under the smooth-triangles rule.
 const SMOOTH_TRIANGLE_WEIGHT: f64 = 0.47;
 
 pub struct Refined {
@@ -17,7 +17,7 @@ pub struct Refined {
     pub first_children: Vec<u32>,
 }
 
-/// What each neighbour weighs when Loop's rule moves a smooth vertex.
+/// The weight of each neighbour when Loop's rule moves a smooth vertex.
 pub fn loop_neighbour_weight(valence: f64) -> f64 {
     (0.625 - (0.375 + (TAU / valence).cos() / 4.0).powi(2)) / valence
 }
@@ -41,10 +41,7 @@ impl Level {
             first_children.push(children.faces.len() as u32);
             let corners = topology.faces().corners(face);
             let mut kept_corners = 0;
-            for corner in corners
-                .clone()
-                .filter(|&corner| kept(topology.vertex(corner)))
-            {
+            for corner in corners.clone().filter(|&it| kept(topology.vertex(it))) {
                 children.push_corner(corner);
                 kept_corners += 1;
             }
@@ -90,11 +87,8 @@ impl Level {
 
     fn face_point(&self, face: usize) -> DVec3 {
         let corners = self.topology.faces().corners(face);
-        corners
-            .clone()
-            .map(|corner| self.point(corner))
-            .sum::<DVec3>()
-            / corners.len() as f64
+        let count = corners.len() as f64;
+        corners.map(|corner| self.point(corner)).sum::<DVec3>() / count
     }
 
     fn edge_point(&self, side: usize) -> DVec3 {
@@ -108,7 +102,7 @@ impl Level {
             return midpoint;
         };
 
-        let pull = |side: usize| match self.rules.domain {
+        let face_term = |side: usize| match self.rules.domain {
             Domain::Triangle => (self.point(topology.previous(side)), 0.25),
             Domain::Quad => {
                 let rounder = self.rules.smooth_triangles && topology.face_size(side) == 3;
@@ -120,14 +114,14 @@ impl Level {
                 (self.face_point(topology.face(side)), weight)
             }
         };
-        let ((a, weight_a), (b, weight_b)) = (pull(side), pull(twin));
+        let ((a, weight_a), (b, weight_b)) = (face_term(side), face_term(twin));
         let smooth = midpoint.lerp(a.midpoint(b), weight_a.midpoint(weight_b));
         smooth.lerp(midpoint, sharpness.into())
     }
 
     fn vertex_point(&self, vertex: usize) -> DVec3 {
         let rule = self.rule(vertex);
-        let moved = self.moved_by(rule, vertex);
+        let moved = self.apply_mask(rule, vertex);
         if matches!(rule, VertexRule::Smooth | VertexRule::Dart) {
             return moved;
         }
@@ -145,11 +139,11 @@ impl Level {
             .chain([(own, decayed(own))]);
         let spent = steps.filter(|&(before, after)| before > 0.0 && after <= 0.0);
         let weight = spent.clone().map(|(before, _)| before).sum::<f32>() / spent.count() as f32;
-        self.moved_by(child_rule, vertex)
+        self.apply_mask(child_rule, vertex)
             .lerp(moved, weight.min(1.0).into())
     }
 
-    fn moved_by(&self, rule: VertexRule, vertex: usize) -> DVec3 {
+    fn apply_mask(&self, rule: VertexRule, vertex: usize) -> DVec3 {
         let (topology, point) = (&self.topology, self.points[vertex]);
         let corners = topology.corners_at(vertex);
         let valence = corners.len() as f64;
@@ -235,14 +229,10 @@ impl<'a> Children<'a> {
         let half = |side: usize| level.child_sharpness(level.side_sharpness(side), vertex);
         let own = (Parent::Vertex(vertex), half(corner));
         let ahead = (Parent::Side(corner), 0.0);
+        let centre = (Parent::Face(topology.face(corner)), 0.0);
         let behind = (Parent::Side(previous), half(previous));
         let child: &mut [_] = match level.rules.domain {
-            Domain::Quad => &mut [
-                own,
-                ahead,
-                (Parent::Face(topology.face(corner)), 0.0),
-                behind,
-            ],
+            Domain::Quad => &mut [own, ahead, centre, behind],
             Domain::Triangle => &mut [own, ahead, behind],
         };
         if topology.face_size(corner) == child.len() {
@@ -251,7 +241,7 @@ impl<'a> Children<'a> {
         self.push(child);
     }
 
-    /// A triangle's middle child, which is its parent turned half round.
+    /// A triangle's middle child, which is its parent rotated by 180°.
     fn push_centre(&mut self, first_corner: usize) {
         self.push(&[1, 2, 0].map(|side| (Parent::Side(first_corner + side), 0.0)));
     }

@@ -20,7 +20,7 @@ pub struct CreasedStrip {
     pub net: ControlNet,
     /// 0 if u runs across the creases, 1 if v does.
     pub axis: usize,
-    /// Where that parameter is 0, and where it is 1.
+    /// The sharpness where the parameter across the creases is 0, and where it is 1.
     pub sharpness: [f32; 2],
 }
 
@@ -32,11 +32,11 @@ type Ring = [Option<usize>; 6];
 pub enum Regularity {
     /// A full ring of the regular valence.
     Interior,
-    /// Half of that on this side of the crease.
+    /// Half the regular valence on each side of a crease.
     Crease,
     /// One face alone.
     Corner,
-    Never,
+    Irregular,
 }
 
 impl Level {
@@ -46,9 +46,9 @@ impl Level {
             VertexRule::Smooth if valence == self.rules.domain.regular_valence() => {
                 Regularity::Interior
             }
-            VertexRule::Smooth | VertexRule::Dart => Regularity::Never,
+            VertexRule::Smooth | VertexRule::Dart => Regularity::Irregular,
             _ if self.vertex_sharpness[vertex] >= INFINITELY_SHARP => Regularity::Corner,
-            _ if self.is_semi_sharp(vertex) => Regularity::Never,
+            _ if self.is_semi_sharp(vertex) => Regularity::Irregular,
             VertexRule::Crease(_) => Regularity::Crease,
             VertexRule::Corner => Regularity::Corner,
         }
@@ -62,7 +62,7 @@ impl Level {
                 Regularity::Interior => valence,
                 Regularity::Crease => valence / 2,
                 Regularity::Corner => 1,
-                Regularity::Never => return None,
+                Regularity::Irregular => return None,
             };
             Some(self.ring(corner)).filter(|ring| ring.iter().flatten().count() == needed)
         })
@@ -107,12 +107,12 @@ impl Level {
         ring[0] = Some(corner);
         for turn in 1..valence {
             ring[turn] = ring[turn - 1]
-                .and_then(|at| topology.turn_left(at))
+                .and_then(|at| topology.swing_ccw(at))
                 .filter(|&to| passable(to));
         }
         for turn in (1..valence).rev() {
             let from = ring[(turn + 1) % valence].filter(|&at| passable(at));
-            ring[turn] = ring[turn].or_else(|| topology.turn_right(from?));
+            ring[turn] = ring[turn].or_else(|| topology.swing_cw(from?));
         }
         ring
     }
@@ -132,10 +132,8 @@ impl Level {
             match self.rules.domain {
                 Domain::Triangle => net[index] = self.box_spline_corner(corner, &ring),
                 Domain::Quad => {
-                    for ((row, column), point) in GRID[index]
-                        .into_iter()
-                        .zip(self.bicubic_corner(corner, &ring))
-                    {
+                    let points = self.bicubic_corner(corner, &ring);
+                    for ((row, column), point) in GRID[index].into_iter().zip(points) {
                         net[row][column] = point;
                     }
                 }

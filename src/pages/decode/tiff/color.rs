@@ -5,22 +5,10 @@ use std::io::{Read, Seek};
 use tiff::decoder::Decoder;
 use tiff::tags::Tag;
 
-use super::{JPEG, first};
-use crate::pages::decode::{Cause, Decoded};
+use super::tags::{self, first};
+use crate::pages::decode::{DecodeError, DecodeResult};
 use crate::pages::samples::{Sample, with_samples};
 use crate::pages::{SampleKind, Samples};
-
-// Values of `PhotometricInterpretation`.
-const WHITE_IS_ZERO: u32 = 0;
-pub const BLACK_IS_ZERO: u32 = 1;
-const RGB: u32 = 2;
-const PALETTE: u32 = 3;
-const CMYK: u32 = 5;
-const YCBCR: u32 = 6;
-
-// Values of `ExtraSamples`.
-const UNSPECIFIED: u32 = 0;
-const PREMULTIPLIED: u32 = 1;
 
 enum Space {
     /// Grey, RGB, or bands that are read as those.
@@ -33,8 +21,9 @@ enum Space {
 
 pub struct Color {
     space: Space,
-    /// Samples of a texel in the file: all of them, and those before any alpha.
+    /// Samples a texel in the file.
     samples: usize,
+    /// How many of those are colour, before any alpha.
     inputs: usize,
     has_alpha: bool,
     is_premultiplied: bool,
@@ -42,41 +31,41 @@ pub struct Color {
 
 impl Color {
     pub fn of(
-        tags: &mut Decoder<impl Read + Seek>,
+        decoder: &mut Decoder<impl Read + Seek>,
         samples: usize,
         kind: SampleKind,
-    ) -> Decoded<Self> {
-        let refuse = |cause: &str| Err(Cause(format!("{cause}; save it as RGB or grey")));
-        let subsampling = tags.find_tag_unsigned_vec::<u16>(Tag::ChromaSubsampling)?;
+    ) -> DecodeResult<Self> {
+        let refuse = |cause: &str| Err(DecodeError(format!("{cause}; save it as RGB or grey")));
+        let subsampling = decoder.find_tag_unsigned_vec::<u16>(Tag::ChromaSubsampling)?;
         let is_subsampled = subsampling.is_none_or(|factors| factors != [1, 1])
-            && first(tags, Tag::Compression)? != Some(JPEG);
-        let interpretation = first(tags, Tag::PhotometricInterpretation)?;
+            && first(decoder, Tag::Compression)? != Some(tags::JPEG);
+        let interpretation = first(decoder, Tag::PhotometricInterpretation)?;
         let (space, inputs) = match interpretation {
-            Some(BLACK_IS_ZERO) if samples > 2 => (Space::Plain, 3),
-            Some(BLACK_IS_ZERO) => (Space::Plain, 1),
-            Some(WHITE_IS_ZERO) => (Space::Negative, 1),
-            Some(RGB) => (Space::Plain, 3),
-            Some(PALETTE) => (palette(&tags.get_tag_u16_vec(Tag::ColorMap)?, kind)?, 1),
-            Some(CMYK) => (Space::Cmyk, 4),
-            Some(YCBCR) if is_subsampled => return refuse("its colour is subsampled"),
-            Some(YCBCR) => (Space::YCbCr, 3),
+            Some(tags::BLACK_IS_ZERO) if samples > 2 => (Space::Plain, 3),
+            Some(tags::BLACK_IS_ZERO) => (Space::Plain, 1),
+            Some(tags::WHITE_IS_ZERO) => (Space::Negative, 1),
+            Some(tags::RGB) => (Space::Plain, 3),
+            Some(tags::PALETTE) => (palette(&decoder.get_tag_u16_vec(Tag::ColorMap)?, kind)?, 1),
+            Some(tags::CMYK) => (Space::Cmyk, 4),
+            Some(tags::YCBCR) if is_subsampled => return refuse("its colour is subsampled"),
+            Some(tags::YCBCR) => (Space::YCbCr, 3),
             _ => return refuse("its colour space is not supported"),
         };
         if samples < inputs {
             return refuse("it has too few channels for its colour space");
         }
         // Photoshop's extra channels are unspecified, and are not transparency. Bands are all data.
-        let extra = first(tags, Tag::ExtraSamples)?;
+        let extra = first(decoder, Tag::ExtraSamples)?;
         let has_alpha = match interpretation {
-            Some(BLACK_IS_ZERO) => samples == inputs + 1,
-            _ => samples > inputs && extra != Some(UNSPECIFIED),
+            Some(tags::BLACK_IS_ZERO) => samples == inputs + 1,
+            _ => samples > inputs && extra != Some(tags::UNSPECIFIED),
         };
         Ok(Self {
             space,
             samples,
             inputs,
             has_alpha,
-            is_premultiplied: has_alpha && extra == Some(PREMULTIPLIED),
+            is_premultiplied: has_alpha && extra == Some(tags::PREMULTIPLIED),
         })
     }
 
@@ -117,7 +106,7 @@ impl Color {
                 let last = colors.len() - 1;
                 colors[((stored[0].to_value() * last as f32).round() as usize).min(last)]
             }
-            // With no regard to a profile, as the JPEG decoder does it.
+            // Ignores any ICC profile, as the JPEG decoder does.
             Space::Cmyk => [0, 1, 2].map(|ink| (1.0 - value(ink)) * (1.0 - value(3))),
             Space::YCbCr => ycbcr_to_rgb([0, 1, 2].map(value)),
         };
@@ -131,10 +120,12 @@ impl Color {
 }
 
 /// `map` holds every red, then every green, then every blue.
-fn palette(map: &[u16], kind: SampleKind) -> Decoded<Space> {
+fn palette(map: &[u16], kind: SampleKind) -> DecodeResult<Space> {
     let count = map.len() / 3;
     if !count.is_power_of_two() || !kind.is_unsigned() {
-        return Err(Cause("its palette is damaged; export it again".to_owned()));
+        return Err(DecodeError(
+            "its palette is damaged; export it again".to_owned(),
+        ));
     }
     // Writers widen a byte by 257, by 256 or, against the specification, not at all.
     let holds_bytes = map.iter().all(|&value| value < 256);

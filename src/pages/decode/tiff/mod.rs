@@ -3,40 +3,30 @@
 //! Signed and 64-bit samples become floats of the same value; 32-bit unsigned ones keep 16 bits.
 
 mod color;
-mod disguise;
+mod patched;
+mod tags;
 
 use std::io::{Read, Seek, SeekFrom};
 
 use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::tags::{ByteOrder, Tag};
 
-use super::{
-    Cause, Decoded, FileLength, Input, ORIENTATION_IS_IGNORED, Rows, allocate, check_buffer,
-    checked_shape,
+use super::reader::{
+    DecodeError, DecodeResult, FileLength, Input, ORIENTATION_IS_IGNORED, RowReader, allocate,
+    check_buffer, checked_shape,
 };
 use crate::limits::DECODED_BYTES;
 use crate::pages::samples::{Sample, with_samples};
 use crate::pages::{PAGE_SIZE, Rect, SampleKind, Samples, Shape};
 use color::Color;
-use disguise::Disguise;
-
-// Values of `SampleFormat`.
-const UNSIGNED: u32 = 1;
-const SIGNED: u32 = 2;
-const FLOAT: u32 = 3;
-
-// Values of `Compression`.
-const UNCOMPRESSED: u32 = 1;
-const FAX_4: u32 = 4;
-const LZW: u32 = 5;
-const JPEG: u32 = 7;
-const DEFLATE: u32 = 8;
-const PACK_BITS: u32 = 32773;
-const OLD_DEFLATE: u32 = 32946;
+use patched::PatchedTiff;
+use tags::{
+    DEFLATE, FAX_4, FLOAT, JPEG, LZW, OLD_DEFLATE, PACK_BITS, SIGNED, UNCOMPRESSED, UNSIGNED, first,
+};
 
 /// Strips are tiles as wide as the image; either is a chunk.
 struct Layout {
-    /// With a channel for each of the file's samples.
+    /// The image as stored, with a channel for each of the file's samples.
     stored: Shape,
     bits: u32,
     chunk: [u32; 2],
@@ -49,29 +39,26 @@ struct Layout {
 }
 
 struct Tiff {
-    decoder: Decoder<Disguise>,
+    decoder: Decoder<PatchedTiff>,
     layout: Layout,
     color: Color,
-    is_turned: bool,
+    is_rotated: bool,
 }
 
-pub fn open(mut input: Box<dyn Input>) -> Decoded<Box<dyn Rows>> {
+pub fn open(mut input: Box<dyn Input>) -> DecodeResult<Box<dyn RowReader>> {
     const LOWEST_BIT_FIRST: u32 = 2;
     let length = FileLength::of(&mut input)?;
-    let mut file = Disguise::new(input, length)?;
+    let mut file = PatchedTiff::new(input, length)?;
     let mut tags = Decoder::new(&mut file)?;
     let layout = Layout::of(&mut tags)?;
     let compression = first(&mut tags, Tag::Compression)?.unwrap_or(UNCOMPRESSED);
     layout.check(compression, length)?;
-    let color = Color::of(
-        &mut tags,
-        layout.stored.channels as usize,
-        layout.stored.kind,
-    )?;
-    let is_turned = matches!(first(&mut tags, Tag::Orientation), Ok(Some(2..=8)));
+    let Shape { channels, kind, .. } = layout.stored;
+    let color = Color::of(&mut tags, channels as usize, kind)?;
+    let is_rotated = matches!(first(&mut tags, Tag::Orientation), Ok(Some(2..=8)));
     let is_reversed = matches!(first(&mut tags, Tag::FillOrder), Ok(Some(LOWEST_BIT_FIRST)));
 
-    file.replace(Tag::PhotometricInterpretation, color::BLACK_IS_ZERO);
+    file.replace(Tag::PhotometricInterpretation, tags::BLACK_IS_ZERO);
     // The crate reads a tile at the edge in parts, which its LZW decoder does not always survive.
     let mut widths = [
         layout.stored.width.next_multiple_of(layout.chunk[0]),
@@ -93,24 +80,18 @@ pub fn open(mut input: Box<dyn Input>) -> Decoded<Box<dyn Rows>> {
         decoder,
         layout,
         color,
-        is_turned,
+        is_rotated,
     }))
 }
 
-/// The first value of a tag.
-fn first(tags: &mut Decoder<impl Read + Seek>, tag: Tag) -> Decoded<Option<u32>> {
-    let values = tags.find_tag_unsigned_vec(tag)?;
-    Ok(values.and_then(|values| values.first().copied()))
-}
-
 impl Layout {
-    fn of(tags: &mut Decoder<impl Read + Seek>) -> Decoded<Self> {
+    fn of(tags: &mut Decoder<impl Read + Seek>) -> DecodeResult<Self> {
         const SEPARATE_PLANES: u32 = 2;
         let ((width, height), chunk) = (tags.dimensions()?, tags.chunk_dimensions());
         let strips = tags.find_tag_unsigned_vec(Tag::StripOffsets)?;
         let tiles = tags.find_tag_unsigned_vec(Tag::TileOffsets)?;
         // Each of these defaults to 1.
-        let mut value = |tag| Ok::<_, Cause>(first(tags, tag)?.unwrap_or(1));
+        let mut value = |tag| Ok::<_, DecodeError>(first(tags, tag)?.unwrap_or(1));
         let (format, bits) = (value(Tag::SampleFormat)?, value(Tag::BitsPerSample)?);
         let kind = match (format, bits) {
             (UNSIGNED, 1..=8) => SampleKind::U8,
@@ -118,7 +99,7 @@ impl Layout {
             (FLOAT, 16) => SampleKind::F16,
             (SIGNED, 8 | 16 | 32 | 64) | (FLOAT, 32 | 64) => SampleKind::F32,
             _ => {
-                return Err(Cause(format!(
+                return Err(DecodeError(format!(
                     "its kind of {bits}-bit sample is not supported; save it with 8, 16 or 32 bits"
                 )));
             }
@@ -142,7 +123,7 @@ impl Layout {
         })
     }
 
-    fn check(&self, compression: u32, length: FileLength) -> Decoded<()> {
+    fn check(&self, compression: u32, length: FileLength) -> DecodeResult<()> {
         let bytes_per_byte = match compression {
             UNCOMPRESSED => 1,
             PACK_BITS => 64,
@@ -151,7 +132,7 @@ impl Layout {
             // A blank row takes one bit.
             FAX_4 => self.chunk[0].into(),
             _ => {
-                return Err(Cause(format!(
+                return Err(DecodeError(format!(
                     "its compression (number {compression}) is not supported; save it with Deflate, LZW or none"
                 )));
             }
@@ -182,18 +163,15 @@ impl Layout {
         }
     }
 
-    fn zeroed(&self, band: Rect, channels: usize) -> Decoded<Samples> {
+    fn zeroed(&self, band: Rect, channels: usize) -> DecodeResult<Samples> {
         allocate(self.stored.kind, band.area() * channels)
     }
 }
 
 impl Tiff {
-    fn read_raw(&mut self, band: Rect) -> Decoded<Samples> {
+    fn read_raw(&mut self, band: Rect) -> DecodeResult<Samples> {
         let stored = self.layout.stored;
-        let above = Shape {
-            height: band.origin[1],
-            ..stored
-        };
+        let above = stored.with_size([stored.width, band.origin[1]]);
         let mut rows = self.layout.zeroed(band, stored.channels as usize)?;
         let file = self.decoder.inner();
         file.seek(SeekFrom::Start(self.layout.offsets[0] + above.bytes()))?;
@@ -206,7 +184,7 @@ impl Tiff {
         Ok(rows)
     }
 
-    fn read_planes(&mut self, band: Rect) -> Decoded<Samples> {
+    fn read_planes(&mut self, band: Rect) -> DecodeResult<Samples> {
         let channels = self.layout.stored.channels as usize;
         let mut rows = self.layout.zeroed(band, channels)?;
         for channel in 0..channels {
@@ -222,13 +200,8 @@ impl Tiff {
     }
 
     /// Decodes one plane of the chunks that cover `band`.
-    fn read_plane(&mut self, band: Rect, plane: u32, channels: usize) -> Decoded<Samples> {
-        let Layout {
-            stored,
-            bits,
-            chunk,
-            ..
-        } = self.layout;
+    fn read_plane(&mut self, band: Rect, plane: u32, channels: usize) -> DecodeResult<Samples> {
+        let (stored, bits, chunk) = (self.layout.stored, self.layout.bits, self.layout.chunk);
         let [across, down] = [0, 1].map(|axis| stored.size()[axis].div_ceil(chunk[axis]));
         let mut rows = self.layout.zeroed(band, channels)?;
         let texel_bytes = channels * stored.kind.bytes();
@@ -240,9 +213,9 @@ impl Tiff {
                 }
                 let rect = Rect::of_cell([x, y], chunk, [across * chunk[0], stored.height]);
                 let row_samples = rect.size[0] as usize * channels;
-                let samples = widen(self.decoder.read_chunk(index)?, bits, row_samples);
+                let samples = to_samples(self.decoder.read_chunk(index)?, bits, row_samples);
                 if samples.kind() != stored.kind || samples.count() < rect.area() * channels {
-                    return Err(Cause(
+                    return Err(DecodeError(
                         "its layout is not supported; save it as a plain RGB or grey TIFF"
                             .to_owned(),
                     ));
@@ -254,7 +227,7 @@ impl Tiff {
     }
 }
 
-impl Rows for Tiff {
+impl RowReader for Tiff {
     fn shape(&self) -> Shape {
         Shape {
             channels: self.color.channels() as u32,
@@ -262,7 +235,7 @@ impl Rows for Tiff {
         }
     }
 
-    fn read(&mut self, y: u32) -> Decoded<Samples> {
+    fn read(&mut self, y: u32) -> DecodeResult<Samples> {
         let stored = self.layout.stored;
         let band = Rect {
             origin: [0, y],
@@ -278,12 +251,12 @@ impl Rows for Tiff {
         Ok(self.color.convert(rows?))
     }
 
-    fn caveat(&self) -> Option<&str> {
-        self.is_turned.then_some(ORIENTATION_IS_IGNORED)
+    fn warning(&self) -> Option<&str> {
+        self.is_rotated.then_some(ORIENTATION_IS_IGNORED)
     }
 }
 
-fn widen(chunk: DecodingResult, bits: u32, row_samples: usize) -> Samples {
+fn to_samples(chunk: DecodingResult, bits: u32, row_samples: usize) -> Samples {
     fn each<A, B>(samples: Vec<A>, convert: impl Fn(A) -> B) -> Vec<B> {
         samples.into_iter().map(convert).collect()
     }

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use ash::vk::{self, QueryPipelineStatisticFlags as Statistics};
 use serde::Serialize;
 
-use super::device::{Context, Device};
-use super::lifetime::Owned;
+use super::device::Device;
+use super::error::Context;
+use super::owned::Owned;
 use crate::Result;
 
 /// What one pass cost the GPU.
@@ -35,49 +36,49 @@ const STATISTICS: Statistics = Statistics::from_raw(
         | Statistics::TESSELLATION_EVALUATION_SHADER_INVOCATIONS.as_raw(),
 );
 
-/// Later passes of a recording are not measured.
-const MOST_PASSES: u32 = 1024;
+/// A recording's passes beyond this many are not measured.
+const MAX_PASSES: u32 = 1024;
 
 /// The queries of one recording. A pass inside another counts as part of it.
-pub struct Meter {
+pub struct PassQueries {
     device: Arc<Device>,
     /// Two for each pass.
-    timestamps: Option<Queries>,
-    statistics: Option<Queries>,
+    timestamps: Option<QueryPool>,
+    statistics: Option<QueryPool>,
     passes: Vec<&'static str>,
     is_measuring: bool,
 }
 
-impl Meter {
+impl PassQueries {
     pub fn new(device: &Arc<Device>, name: &str) -> Result<Self> {
         let create = |available: bool, kind, count| {
             available
-                .then(|| Queries::new(device, name, kind, count))
+                .then(|| QueryPool::new(device, name, kind, count))
                 .transpose()
         };
         let has = device.capabilities;
         Ok(Self {
             device: device.clone(),
-            timestamps: create(has.timestamps, vk::QueryType::TIMESTAMP, 2 * MOST_PASSES)?,
+            timestamps: create(has.timestamps, vk::QueryType::TIMESTAMP, 2 * MAX_PASSES)?,
             statistics: create(
                 has.pipeline_statistics,
                 vk::QueryType::PIPELINE_STATISTICS,
-                MOST_PASSES,
+                MAX_PASSES,
             )?,
             passes: Vec::new(),
             is_measuring: false,
         })
     }
 
-    /// For a new recording, once the last has finished.
+    /// Prepares for a new recording. The previous one must have finished.
     pub fn reset(&mut self) {
         self.passes.clear();
     }
 
-    /// Returns what to [`stop`](Self::stop) the pass with. Both are called outside rendering.
+    /// Returns the index to give to [`Self::stop`]. Call both outside dynamic rendering.
     pub fn start(&mut self, commands: vk::CommandBuffer, name: &'static str) -> Option<u32> {
         let pass = self.passes.len() as u32;
-        if self.is_measuring || pass == MOST_PASSES {
+        if self.is_measuring || pass == MAX_PASSES {
             return None;
         }
         self.is_measuring = true;
@@ -92,13 +93,9 @@ impl Meter {
     }
 
     pub fn stop(&mut self, commands: vk::CommandBuffer, pass: u32) {
-        if let Some(queries) = &self.statistics {
+        if let Some(QueryPool(pool)) = &self.statistics {
             // SAFETY: `start` began this query.
-            unsafe {
-                self.device
-                    .raw
-                    .cmd_end_query(commands, queries.0.raw(), pass)
-            };
+            unsafe { self.device.raw.cmd_end_query(commands, pool.raw(), pass) };
         }
         self.write_timestamp(commands, 2 * pass + 1);
         self.is_measuring = false;
@@ -108,10 +105,8 @@ impl Meter {
         let Some(queries) = &self.timestamps else {
             return;
         };
-        let (api, all) = (
-            &self.device.synchronization,
-            vk::PipelineStageFlags2::ALL_COMMANDS,
-        );
+        let api = &self.device.synchronization;
+        let all = vk::PipelineStageFlags2::ALL_COMMANDS;
         let pool = queries.reset(commands, query);
         // SAFETY: the query was just reset.
         unsafe { api.cmd_write_timestamp2(commands, all, pool, query) };
@@ -129,7 +124,7 @@ impl Meter {
     /// Replaces `stats` with those of the recording, which has finished.
     pub fn read(&self, stats: &mut Vec<PassStats>) -> Result<()> {
         let valid_bits = u64::MAX.unbounded_shr(64 - self.device.timestamp_bits);
-        let milliseconds_a_tick = f64::from(self.device.limits.timestamp_period) * 1e-6;
+        let ms_per_tick = f64::from(self.device.limits.timestamp_period) * 1e-6;
         stats.clear();
         for (name, pass) in self.passes.iter().zip(0..) {
             let [start] = read(&self.timestamps, 2 * pass)?;
@@ -138,7 +133,7 @@ impl Meter {
                 read(&self.statistics, pass)?;
             stats.push(PassStats {
                 name,
-                milliseconds: (end.wrapping_sub(start) & valid_bits) as f64 * milliseconds_a_tick,
+                milliseconds: (end.wrapping_sub(start) & valid_bits) as f64 * ms_per_tick,
                 triangles,
                 patches,
                 tessellated_vertices,
@@ -149,9 +144,9 @@ impl Meter {
     }
 }
 
-struct Queries(Owned<vk::QueryPool>);
+struct QueryPool(Owned<vk::QueryPool>);
 
-impl Queries {
+impl QueryPool {
     fn new(device: &Arc<Device>, name: &str, kind: vk::QueryType, count: u32) -> Result<Self> {
         // Other types of query ignore the statistics.
         let info = vk::QueryPoolCreateInfo::default()
@@ -159,10 +154,8 @@ impl Queries {
             .query_count(count)
             .pipeline_statistics(STATISTICS);
         // SAFETY: `info` is complete, and the device has this type of query.
-        Owned::new(device, name, unsafe {
-            device.raw.create_query_pool(&info, None)
-        })
-        .map(Self)
+        let pool = unsafe { device.raw.create_query_pool(&info, None) };
+        Owned::new(device, name, pool).map(Self)
     }
 
     fn reset(&self, commands: vk::CommandBuffer, query: u32) -> vk::QueryPool {
@@ -173,9 +166,9 @@ impl Queries {
 }
 
 /// The `N` numbers of one query, or zeros on a device that has no such queries.
-fn read<const N: usize>(queries: &Option<Queries>, query: u32) -> Result<[u64; N]> {
+fn read<const N: usize>(queries: &Option<QueryPool>, query: u32) -> Result<[u64; N]> {
     let mut values = [[0; N]];
-    if let Some(Queries(pool)) = queries {
+    if let Some(QueryPool(pool)) = queries {
         let flags = vk::QueryResultFlags::TYPE_64 | vk::QueryResultFlags::WAIT;
         // SAFETY: the finished recording wrote this query.
         unsafe {

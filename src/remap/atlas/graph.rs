@@ -4,30 +4,30 @@ use glam::Vec3;
 use rustc_hash::FxHashSet;
 
 use crate::mesh::{self, Cage, Topology};
-use crate::remap::exposure::exposure;
+use crate::remap::visibility::visibility;
 
 /// What a seam costs where nobody sees it, against 1 in full view.
 const HIDDEN_COST: f32 = 0.1;
 /// A bend of this many radians halves a seam's cost.
 const CREASE_ANGLE: f32 = 0.6;
-/// The share of its cost that a seam keeps on a tagged crease or between two materials.
+/// The fraction of its cost that a seam keeps on a tagged crease or between two materials.
 const BORDER_COST: f32 = 0.1;
 
-pub struct Shape {
+pub struct FaceGraph {
     /// Welded, and scaled to lie within a ball of unit diameter about the origin.
     pub cage: Cage,
     pub topology: Topology,
     pub areas: Vec<f32>,
     pub normals: Vec<Vec3>,
     pub centres: Vec<Vec3>,
-    pub most_stretch: f64,
+    pub max_stretch: f64,
     pub subdivided: bool,
-    /// By edge, for each unit of length.
+    /// Each edge's seam cost for a unit of length.
     seam_costs: Vec<f32>,
 }
 
-impl Shape {
-    pub fn new(cage: &Cage, most_stretch: f64, subdivided: bool) -> Self {
+impl FaceGraph {
+    pub fn new(cage: &Cage, max_stretch: f64, subdivided: bool) -> Self {
         let mut cage = mesh::weld(cage);
         let (low, high) = cage.extent();
         let (low, high) = (low.as_dvec3(), high.as_dvec3());
@@ -36,18 +36,18 @@ impl Shape {
         }
         let faces = 0..cage.faces.len();
         let vectors = faces.clone().map(|face| mesh::polygon_normal(&cage, face));
-        let mut shape = Self {
+        let mut graph = Self {
             topology: cage.topology(),
             areas: vectors.clone().map(|it| it.length() / 2.0).collect(),
             normals: vectors.map(Vec3::normalize_or_zero).collect(),
             centres: faces.map(|face| cage.face_centre(face)).collect(),
-            most_stretch,
+            max_stretch,
             subdivided,
             seam_costs: Vec::new(),
             cage,
         };
-        shape.seam_costs = shape.weigh_edges();
-        shape
+        graph.seam_costs = graph.weigh_edges();
+        graph
     }
 
     /// Each side of a face that has a face across it, and that face.
@@ -89,13 +89,13 @@ impl Shape {
     }
 
     fn weigh_edges(&self) -> Vec<f32> {
-        let (topology, exposure) = (&self.topology, exposure(&self.cage));
+        let (topology, visibility) = (&self.topology, visibility(&self.cage));
         let weigh = |edge: usize| {
             let side = topology.first_side(edge);
             let [a, b] = [side, topology.twin(side).unwrap_or(side)].map(|at| topology.face(at));
             let bend = self.normals[a].dot(self.normals[b]).clamp(-1.0, 1.0).acos();
             let between_materials = self.cage.face_material(a) != self.cage.face_material(b);
-            let cost = HIDDEN_COST + exposure[a].midpoint(exposure[b]);
+            let cost = HIDDEN_COST + visibility[a].midpoint(visibility[b]);
             cost / (1.0 + (bend / CREASE_ANGLE).powi(2))
                 * if between_materials { BORDER_COST } else { 1.0 }
         };

@@ -1,4 +1,4 @@
-//! How well each face of a cage is seen from all round.
+//! Each face's visibility, from depth maps all round the cage.
 
 use std::f32::consts::PI;
 
@@ -12,8 +12,8 @@ use crate::mesh::{self, Cage};
 const VIEWS: usize = 48;
 const VIEW_SIZE: i32 = 128;
 
-/// From 0 for a hidden face to about 1. Few people look from below.
-pub fn exposure(cage: &Cage) -> Vec<f32> {
+/// From 0 for a hidden face to about 1. Views from below count for little.
+pub fn visibility(cage: &Cage) -> Vec<f32> {
     let (triangles, (low, high)) = (triangles_of(cage), cage.extent());
     let to_unit = Affine3A::from_scale(Vec3::splat(low.distance(high).recip()))
         * Affine3A::from_translation(-low.midpoint(high));
@@ -23,18 +23,13 @@ pub fn exposure(cage: &Cage) -> Vec<f32> {
         let across = (1.0 - height * height).sqrt();
         let toward_eye = Vec3::new(across * cosine, height, across * sine);
         let weight = (1.0 + 1.5 * height).clamp(0.05, 1.0) * 4.0 / VIEWS as f32;
-        (
-            toward_eye,
-            weight,
-            DepthMap::new(cage, &triangles, to_unit, toward_eye),
-        )
+        let depths = DepthMap::new(cage, &triangles, to_unit, toward_eye);
+        (toward_eye, weight, depths)
     };
     let views: Vec<_> = (0..VIEWS).into_par_iter().map(look).collect();
-    let exposure = |face: usize| {
-        let (centre, normal) = (
-            cage.face_centre(face),
-            mesh::polygon_normal(cage, face).normalize_or_zero(),
-        );
+    let visibility = |face: usize| {
+        let centre = cage.face_centre(face);
+        let normal = mesh::polygon_normal(cage, face).normalize_or_zero();
         let seeing = views.iter().filter(|(_, _, depths)| depths.sees(centre));
         seeing.fold(0.0, |sum, (eye, weight, _)| {
             sum + normal.dot(*eye).abs() * weight
@@ -42,11 +37,11 @@ pub fn exposure(cage: &Cage) -> Vec<f32> {
     };
     (0..cage.faces.len())
         .into_par_iter()
-        .map(exposure)
+        .map(visibility)
         .collect()
 }
 
-/// The nearest surface at each pixel of a parallel view.
+/// The nearest surface at each pixel of an orthographic view.
 struct DepthMap {
     to_view: Affine3A,
     heights: Vec<f32>,
@@ -70,7 +65,7 @@ impl DepthMap {
         map
     }
 
-    /// In pixels, along all three axes.
+    /// To view space, with all three axes in pixels.
     fn project(&self, point: Vec3) -> Vec3 {
         (self.to_view.transform_point3(point) + 0.5) * VIEW_SIZE as f32
     }

@@ -1,4 +1,4 @@
-//! Giving a cage new faces while its attributes follow.
+//! Builds a cage with new faces, and carries the attributes over from the old ones.
 
 use std::iter::Sum;
 use std::ops::{Add, Mul};
@@ -7,7 +7,7 @@ use super::{Cage, Faces, SubdivisionTags};
 
 /// Where a new corner's attributes come from.
 #[derive(Clone, Copy, Debug)]
-pub enum Blend {
+pub enum CornerSource {
     Corner(u32),
     Midpoint(u32, u32),
     FaceCentre(u32),
@@ -15,18 +15,18 @@ pub enum Blend {
 
 /// New faces, each cut from one face of a cage.
 #[derive(Default)]
-pub struct Reshape {
+pub struct CageBuilder {
     faces: Faces,
     parents: Vec<u32>,
-    blends: Vec<Blend>,
+    sources: Vec<CornerSource>,
 }
 
-impl Reshape {
+impl CageBuilder {
     /// Adds a face from its corners' vertices and attributes.
-    pub fn push(&mut self, parent: usize, corners: impl IntoIterator<Item = (u32, Blend)>) {
+    pub fn push(&mut self, parent: usize, corners: impl IntoIterator<Item = (u32, CornerSource)>) {
         self.parents.push(parent as u32);
-        self.faces.push(corners.into_iter().map(|(vertex, blend)| {
-            self.blends.push(blend);
+        self.faces.push(corners.into_iter().map(|(vertex, source)| {
+            self.sources.push(source);
             vertex
         }));
     }
@@ -34,7 +34,7 @@ impl Reshape {
     /// Adds a face made of some of `cage`'s own corners.
     pub fn keep(&mut self, cage: &Cage, parent: usize, corners: impl IntoIterator<Item = usize>) {
         let vertices = cage.faces.corner_vertices();
-        let kept = |corner: usize| (vertices[corner], Blend::Corner(corner as u32));
+        let kept = |corner: usize| (vertices[corner], CornerSource::Corner(corner as u32));
         self.push(parent, corners.into_iter().map(kept));
     }
 
@@ -79,14 +79,14 @@ impl Reshape {
         if values.is_empty() {
             return Vec::new();
         }
-        let blended = |blend: &Blend| match *blend {
-            Blend::Corner(corner) => values[corner as usize],
-            Blend::Midpoint(a, b) => (values[a as usize] + values[b as usize]) * 0.5,
-            Blend::FaceCentre(face) => {
+        let blended = |source: &CornerSource| match *source {
+            CornerSource::Corner(corner) => values[corner as usize],
+            CornerSource::Midpoint(a, b) => (values[a as usize] + values[b as usize]) * 0.5,
+            CornerSource::FaceCentre(face) => {
                 let corners = &values[cage.faces.corners(face as usize)];
                 corners.iter().copied().sum::<T>() * (1.0 / corners.len() as f32)
             }
         };
-        self.blends.iter().map(blended).collect()
+        self.sources.iter().map(blended).collect()
     }
 }

@@ -1,4 +1,4 @@
-//! A TIFF file as the `tiff` crate is shown it.
+//! A reader that patches a TIFF file's tags before the `tiff` crate sees them.
 //!
 //! The crate refuses palettes and depths such as 12 bits, and drops extra samples before it undoes
 //! a predictor. So it is told that every image is plain grey samples, and only decompresses them.
@@ -7,23 +7,23 @@ use std::io::{self, Read, Seek, SeekFrom};
 
 use tiff::tags::Tag;
 
-use crate::pages::decode::{Cause, Decoded, FileLength, Input};
+use crate::pages::decode::reader::{DecodeError, DecodeResult, FileLength, Input};
 
-pub struct Disguise {
+pub struct PatchedTiff {
     input: Box<dyn Input>,
     position: u64,
     is_big_endian: bool,
-    /// Of a count or an offset: 4, or 8 in a BigTIFF.
+    /// The size of a count or an offset: 4, or 8 in a BigTIFF.
     word_bytes: usize,
     /// The first directory's entries, as they are to be read.
     entries: Vec<u8>,
     entries_start: u64,
-    /// For data that fills each byte from its lowest bit. Set once the tags have been read.
+    /// Undoes a `FillOrder` of lowest bit first. Set once the tags have been read.
     pub reverses_bits: bool,
 }
 
-impl Disguise {
-    pub fn new(mut input: Box<dyn Input>, length: FileLength) -> Decoded<Self> {
+impl PatchedTiff {
+    pub fn new(mut input: Box<dyn Input>, length: FileLength) -> DecodeResult<Self> {
         const BIG_TIFF: u8 = 43;
         let mut start = [0; 16];
         input.read_exact(&mut start)?;
@@ -38,13 +38,13 @@ impl Disguise {
             reverses_bits: false,
         };
         let damaged = || {
-            Cause("its tags count more than the file holds; it is damaged or cut short, so export it again".to_owned())
+            DecodeError("its tags count more than the file holds; it is damaged or cut short, so export it again".to_owned())
         };
         let directory = file.number(&start[file.word_bytes..][..file.word_bytes]);
         let count = &mut start[..if is_big { 8 } else { 2 }];
         file.seek(SeekFrom::Start(directory))?;
         file.read_exact(count).map_err(|_| damaged())?;
-        // There are only so many tags.
+        // Tag numbers have 16 bits, so a larger count is damage.
         let count = u16::try_from(file.number(count)).map_err(|_| damaged())?;
         let mut entries = vec![0; usize::from(count) * file.entry_bytes()];
         file.entries_start = file.position;
@@ -76,7 +76,7 @@ impl Disguise {
         }
     }
 
-    /// A tag, a type, a count, and a value or its offset.
+    /// An entry holds a tag, a type, a count, and a value or its offset.
     fn entry_bytes(&self) -> usize {
         4 + 2 * self.word_bytes
     }
@@ -97,7 +97,7 @@ impl Disguise {
     }
 }
 
-impl Read for Disguise {
+impl Read for PatchedTiff {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.input.read(buffer)?;
         let (start, end) = (self.position, self.position + count as u64);
@@ -115,7 +115,7 @@ impl Read for Disguise {
     }
 }
 
-impl Seek for Disguise {
+impl Seek for PatchedTiff {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.position = self.input.seek(to)?;
         Ok(self.position)

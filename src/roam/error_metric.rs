@@ -1,4 +1,4 @@
-//! How far one ROAM triangle's tessellation is from the displaced surface.
+//! ROAM's error metric: how far one triangle's tessellation is from the displaced surface.
 
 use std::sync::Arc;
 
@@ -23,12 +23,12 @@ struct Point {
 pub struct Measurement {
     /// Centre and radius, after displacement.
     pub bounds: Vec4,
-    /// What this triangle asks of each of its sides.
-    sides: [SideDemand; 3],
+    /// The error along each side, as this triangle alone measures it.
+    sides: [SideError; 3],
 }
 
 #[derive(Clone, Copy, Default)]
-struct SideDemand {
+struct SideError {
     bounds: Vec4,
     length: f32,
     errors: Errors,
@@ -36,7 +36,7 @@ struct SideDemand {
 
 /// One record for an edge, from the triangles that meet there and which of their sides it is.
 pub fn edge_detail<'a>(sides: impl Iterator<Item = (&'a Measurement, usize)>) -> EdgeDetail {
-    let widest = |a: SideDemand, b: SideDemand| SideDemand {
+    let widest = |a: SideError, b: SideError| SideError {
         bounds: if b.bounds.w > a.bounds.w {
             b.bounds
         } else {
@@ -45,40 +45,33 @@ pub fn edge_detail<'a>(sides: impl Iterator<Item = (&'a Measurement, usize)>) ->
         length: a.length.max(b.length),
         errors: std::array::from_fn(|octave| a.errors[octave].max(b.errors[octave])),
     };
-    let demand = sides
+    let side_error = sides
         .map(|(measured, side)| measured.sides[side])
         .reduce(widest)
         .unwrap_or_default();
-    EdgeDetail::new(demand.bounds, demand.length, demand.errors, 0.0)
+    EdgeDetail::new(side_error.bounds, side_error.length, side_error.errors, 0.0)
 }
 
-pub struct Surveyor {
-    patch_table: Arc<PatchTable>,
-    /// By material.
-    displacement_maps: Vec<Option<(DisplacementMap, Sampler)>>,
+pub struct ErrorMetric {
+    table: Arc<PatchTable>,
+    /// Each material's displacement map, if it has one.
+    maps: Vec<Option<(DisplacementMap, Sampler)>>,
 }
 
-impl Surveyor {
-    pub fn new(
-        patch_table: Arc<PatchTable>,
-        displacement_maps: &[Option<DisplacementMap>],
-    ) -> Self {
-        let with_sampler = |displacement_map: &DisplacementMap| {
-            (displacement_map.clone(), displacement_map.sampler())
-        };
-        Self {
-            patch_table,
-            displacement_maps: displacement_maps
-                .iter()
-                .map(|displacement_map| displacement_map.as_ref().map(with_sampler))
-                .collect(),
-        }
+impl ErrorMetric {
+    pub fn new(table: Arc<PatchTable>, maps: &[Option<DisplacementMap>]) -> Self {
+        let with_sampler = |map: &DisplacementMap| (map.clone(), map.sampler());
+        let maps = maps
+            .iter()
+            .map(|map| map.as_ref().map(with_sampler))
+            .collect();
+        Self { table, maps }
     }
 
     fn point(&self, patch: usize, uv: Vec2) -> Point {
-        let texcoord = self.patch_table.texcoord(patch, uv).as_dvec2();
-        let Some(Landform::Globe { radius }) = self.patch_table.landform else {
-            let point = self.patch_table.evaluate(patch, uv);
+        let texcoord = self.table.texcoord(patch, uv).as_dvec2();
+        let Some(Landform::Globe { radius }) = self.table.landform else {
+            let point = self.table.evaluate(patch, uv);
             return Point {
                 position: point.position.as_dvec3(),
                 normal: point.normal.as_dvec3(),
@@ -86,7 +79,7 @@ impl Surveyor {
             };
         };
         // The tile's own, linear coordinates say which side of the date line this is.
-        let normal = self.patch_table.on_cube(patch, uv).normalize();
+        let normal = self.table.on_cube(patch, uv).normalize();
         let exact = equirectangular(normal);
         let longitude = if normal.y.abs() == 1.0 {
             texcoord.x
@@ -116,14 +109,11 @@ impl Surveyor {
             .map(|point| point.position.distance(centre.position))
             .fold(0.0, f64::max);
 
-        let material = self.patch_table.cage.face_material(patch) as usize;
-        let displacement_map = self
-            .displacement_maps
-            .get_mut(material)
-            .and_then(Option::as_mut);
-        let to_map = displacement_map
+        let material = self.table.cage.face_material(patch) as usize;
+        let map = self.maps.get_mut(material).and_then(Option::as_mut);
+        let to_map = map
             .as_ref()
-            .map(|(displacement_map, _)| displacement_map.uv_transform)
+            .map(|(map, _)| map.uv_transform)
             .unwrap_or_default();
         let in_map = points
             .iter()
@@ -131,26 +121,21 @@ impl Surveyor {
         let uv_box = in_map.fold([Vec2::MAX, Vec2::MIN], |[low, high], uv| {
             [low.min(uv), high.max(uv)]
         });
-        let (offsets, kinks, displacement_map) = match displacement_map {
+        let (offsets, texel_error, map) = match map {
             None => (OffsetRange::default(), None, None),
-            // The map's own bounds are for cells of many texels. They would put a low camera
-            // inside every sphere for miles around, and find a cliff under every meadow.
-            Some((displacement_map, sampler)) => match sampler.range_in_small(uv_box[0], uv_box[1])
-            {
+            // The map's own bounds are for cells of many texels. For a small triangle they would
+            // give a far too large bounding sphere and error, so its texels are read instead.
+            Some((map, sampler)) => match sampler.range_in_small(uv_box[0], uv_box[1]) {
                 Some(range) => (
-                    displacement_map.offsets(range),
-                    kinks(&sides, displacement_map, sampler),
-                    Some(&*displacement_map),
+                    map.offsets(range),
+                    texel_error(&sides, map, sampler),
+                    Some(&*map),
                 ),
-                None => (
-                    displacement_map.offsets_in(uv_box),
-                    None,
-                    Some(&*displacement_map),
-                ),
+                None => (map.offsets_in(uv_box), None, Some(&*map)),
             },
         };
 
-        let is_globe = matches!(self.patch_table.landform, Some(Landform::Globe { .. }));
+        let is_globe = matches!(self.table.landform, Some(Landform::Globe { .. }));
         let bend = sides
             .iter()
             .map(|side| bend(side, offsets.reach().into(), is_globe))
@@ -159,50 +144,47 @@ impl Surveyor {
             let centre = point.position + point.normal * f64::from(offsets.height);
             centre.as_vec3().extend(radius as f32 + offsets.spread)
         };
-        let mut roughness =
-            displacement_map.map(|displacement_map| displacement_map.roughness_in(uv_box));
-        let demand = |side: &[Point; 5]| {
+        let mut map_error = map.map(|map| map.sampling_error_in(uv_box));
+        let side_error = |side: &[Point; 5]| {
             let length = side[0].position.distance(side[4].position);
             let uv_length = to_map
                 .transform_vector2((side[4].texcoord - side[0].texcoord).as_vec2())
                 .length();
             let errors = std::array::from_fn(|octave| {
                 let of_map =
-                    (roughness.as_mut()).map_or(0.0, |at| at(uv_length / segments(octave)));
+                    (map_error.as_mut()).map_or(0.0, |at| at(uv_length / segments(octave)));
                 let sag = (2.0 * bend * length * length) as f32 / segments(octave).powi(2);
-                sag + of_map
-                    .min(kinks.map_or(2.0 * offsets.spread, |kinks| kinks / segments(octave)))
+                sag + of_map.min(texel_error.map_or(2.0 * offsets.spread, |texel_error| {
+                    texel_error / segments(octave)
+                }))
             });
-            SideDemand {
+            SideError {
                 bounds: displaced(side[2], length / 2.0),
-                length: offsets.drawn_length(length as f32),
+                length: offsets.displaced_length(length as f32),
                 errors,
             }
         };
         Measurement {
             bounds: displaced(centre, radius * (1.0 + 4.0 * bend * radius).min(2.0)),
-            sides: sides.each_ref().map(demand),
+            sides: sides.each_ref().map(side_error),
         }
     }
 }
 
 /// The error of one segment a side, for a triangle a few texels across. The map is straight there
 /// but for a kink at each texel's centre, so the error falls as the segments' length does.
-fn kinks(
+fn texel_error(
     sides: &[[Point; 5]; 3],
-    displacement_map: &DisplacementMap,
+    map: &DisplacementMap,
     sampler: &mut Sampler,
 ) -> Option<f32> {
     let mut worst = 0.0_f32;
     for side in sides {
         let mut offsets = [Vec3::ZERO; 5];
         for (offset, point) in offsets.iter_mut().zip(side) {
-            let sample = sampler.bilinear(
-                displacement_map
-                    .uv_transform
-                    .transform_point2(point.texcoord.as_vec2()),
-            );
-            *offset = displacement_map.to_offset.transform_point3(sample.ok()?);
+            let uv = map.uv_transform.transform_point2(point.texcoord.as_vec2());
+            let sample = sampler.bilinear(uv);
+            *offset = map.to_offset.transform_point3(sample.ok()?);
         }
         let sags = offsets
             .windows(3)
@@ -219,27 +201,19 @@ fn bend(side: &[Point; 5], reach: f64, is_globe: bool) -> f64 {
         let [start, middle, end] = [points[0], points[1], points[2]];
         let length = start.position.distance(end.position);
         // Longitude shrinks toward the poles.
-        let metric = DVec2::new(
-            if is_globe {
-                2.0 * middle.normal.with_y(0.0).length()
-            } else {
-                1.0
-            },
-            1.0,
-        );
-        let stray = ((middle.texcoord - start.texcoord.midpoint(end.texcoord)) * metric).length();
-        let slide = stray / ((end.texcoord - start.texcoord) * metric).length() * length;
+        let metric = match is_globe {
+            true => DVec2::new(2.0 * middle.normal.with_y(0.0).length(), 1.0),
+            false => DVec2::ONE,
+        };
+        let uv_error =
+            ((middle.texcoord - start.texcoord.midpoint(end.texcoord)) * metric).length();
+        let slide = uv_error / ((end.texcoord - start.texcoord) * metric).length() * length;
         let off_chord = middle
             .position
             .distance(start.position.midpoint(end.position))
             + middle.normal.distance(start.normal.midpoint(end.normal)) * reach;
-        (off_chord
-            + if slide.is_finite() {
-                slide.min(length)
-            } else {
-                0.0
-            })
-            / (length * length)
+        let slide = if slide.is_finite() { slide } else { 0.0 };
+        (off_chord + slide.min(length)) / (length * length)
     };
     side.windows(3)
         .map(sag)
