@@ -69,9 +69,9 @@ impl<'a> Fuzzer<'a> {
         let mut random = Rng::with_seed(setting("SELVAGE_FUZZ_SEED").unwrap_or(1));
         let (start, mut rounds, mut accepted) = (Instant::now(), 0, 0);
         while seconds.map_or(rounds < QUICK_ROUNDS, |seconds| start.elapsed() < seconds) {
-            // The offspring of a refused file seldom get any further.
+            // The mutants of a refused file seldom get any further.
             let pool = if random.u32(..4) == 0 { &all } else { &good };
-            let mut bytes = mutate::offspring(pool, &mut random);
+            let mut bytes = mutate::mutant(pool, &mut random);
             if rounds % 4 != 0 {
                 (self.repair)(&mut bytes);
             }

@@ -25,7 +25,7 @@ const FIELDS: [u32; 14] = [
 const LONGEST_FILE: usize = 1 << 16;
 
 /// One of `pool` with a few changes, some of which borrow from another.
-pub fn offspring(pool: &[Vec<u8>], random: &mut Rng) -> Vec<u8> {
+pub fn mutant(pool: &[Vec<u8>], random: &mut Rng) -> Vec<u8> {
     let mut bytes = random.choice(pool).unwrap().clone();
     let is_text = !bytes.contains(&0);
     for _ in 0..random.choice([1, 1, 1, 2, 2, 4]).unwrap() {

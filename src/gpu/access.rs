@@ -9,7 +9,7 @@ use ash::vk::{self, AccessFlags2 as Flags, ImageLayout as Layout, PipelineStageF
 pub enum Access {
     TransferRead,
     TransferWrite,
-    /// As a sampled image, or as a uniform or storage buffer.
+    /// Read as a sampled image, or as a uniform or storage buffer.
     ShaderRead,
     FragmentRead,
     /// Loads, stores and atomics on a storage buffer or image.
@@ -18,7 +18,7 @@ pub enum Access {
     ComputeReadWrite,
     /// Every kind of read that a draw or dispatch makes.
     AnyRead,
-    /// As indices, or as the commands of indirect draws.
+    /// Read as indices, or as the commands of indirect draws.
     DrawParameters,
     TransformFeedbackWrite,
     ColorAttachment,

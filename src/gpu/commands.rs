@@ -251,14 +251,10 @@ impl Commands {
         let (buffers, images) = (&mut self.buffer_barriers, &mut self.image_barriers);
         buffers.clear();
         images.clear();
-        for &Use {
-            resource,
-            access,
-            state,
-        } in uses
-        {
+        for usage in uses {
+            let (resource, access) = (usage.resource, usage.access);
             let layout = matches!(resource, Resource::Image(..)).then(|| access.layout());
-            let Some(barrier) = lock(state).advance(access, layout) else {
+            let Some(barrier) = lock(usage.state).advance(access, layout) else {
                 continue;
             };
             match resource {

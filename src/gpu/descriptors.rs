@@ -18,7 +18,7 @@ pub struct Binding {
 }
 
 impl Binding {
-    /// One descriptor.
+    /// A binding that is not an array.
     pub const fn new(kind: vk::DescriptorType, stages: vk::ShaderStageFlags) -> Self {
         Self {
             kind,

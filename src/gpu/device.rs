@@ -131,8 +131,7 @@ impl Device {
         let queue = self.queues.lock(family);
         self.queues
             .latch_failure(self.faults.check(Call::Submit, name))?;
-        // Work that the queue accepted counts as submitted, even if another thread has since
-        // failed.
+        // Accepted work counts as submitted, even if another thread has failed since.
         submit(*queue).or_else(|cause| self.queues.latch_failure(Err(cause)))
     }
 
@@ -148,7 +147,7 @@ impl Device {
     /// The batch must be valid, and ordered by its semaphores against all work on the same pages.
     pub unsafe fn bind_sparse(&self, batch: vk::BindSparseInfo) -> Result<()> {
         let family = self.queues.families.sparse.expect("the caller checked");
-        // SAFETY: the queue is locked; the rest is the caller's promise.
+        // SAFETY: the queue is locked; the caller guarantees the rest.
         let bind =
             |queue| unsafe { (self.raw).queue_bind_sparse(queue, &[batch], vk::Fence::null()) };
         (self.submit_to(family, "sparse binds", bind)).context("bind sparse pages")

@@ -28,7 +28,7 @@ pub struct ImageDesc {
 }
 
 impl ImageDesc {
-    /// One level, one layer, one sample.
+    /// A plain 2D image, with one level, one layer and one sample.
     pub fn new(size: [u32; 2], format: vk::Format, usage: vk::ImageUsageFlags) -> Self {
         Self {
             size,

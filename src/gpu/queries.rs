@@ -42,7 +42,7 @@ const MAX_PASSES: u32 = 1024;
 /// The queries of one recording. A pass inside another counts as part of it.
 pub struct PassQueries {
     device: Arc<Device>,
-    /// Two for each pass.
+    /// Two timestamps for each pass: its start and its end.
     timestamps: Option<QueryPool>,
     statistics: Option<QueryPool>,
     passes: Vec<&'static str>,

@@ -44,7 +44,7 @@ impl QueueFamilies {
 
 pub struct Queues {
     pub families: QueueFamilies,
-    /// One for each opened family.
+    /// One queue for each opened family.
     queues: Vec<Mutex<vk::Queue>>,
     /// Why a submission or a wait failed. Later work would rely on that work's barriers and wait
     /// for its signals for ever, so none is accepted.

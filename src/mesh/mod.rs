@@ -19,7 +19,7 @@ pub use builder::{CageBuilder, CornerSource};
 pub use cage::{BoundaryRule, Cage, Crease, SubdivisionTags};
 pub use faces::Faces;
 pub use groups::{DisjointSets, Groups};
-pub use mapping::{Cell, Mapping, ProjectedPoint, Projection, Voxels};
+pub use mapping::{Cell, Mapping, Projection, SquarePoint, Voxels};
 pub use normals::{corner_angle, corner_normals, faceted_fraction, polygon_normal};
 pub use retriangulate::{DomainVertex, retriangulate};
 pub use tangents::corner_tangents;

@@ -23,7 +23,7 @@ const MAX_STRETCH: f64 = 100.0;
 pub struct Report {
     pub kind: &'static str,
     pub charts: usize,
-    /// In model units.
+    /// The total length of the seams, in model units.
     pub seam_length: f32,
     /// How much longer or shorter than average a texel is on the surface; 1 is ideal.
     pub mean_stretch: f32,

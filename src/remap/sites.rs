@@ -19,7 +19,7 @@ const TRIANGLE_TEXELS: f32 = 12.0;
 const TRIANGLE_SQUARES: f32 = 1.0 / 6.0;
 
 #[derive(Clone, Copy, Default)]
-struct SurfaceLocation {
+struct PatchCoord {
     patch: u32,
     uv: U16Vec2,
 }
@@ -32,7 +32,7 @@ const COVERED: u16 = 0;
 pub struct Sites {
     size: IVec2,
     /// Rows from the bottom.
-    sites: Vec<SurfaceLocation>,
+    sites: Vec<PatchCoord>,
     /// From each texel to the one whose point it copies, in fifths of a texel.
     distances: Vec<u16>,
     /// How many texels each patch covers.
@@ -44,7 +44,7 @@ impl Sites {
         let count = size[0] as usize * size[1] as usize;
         let mut sites = Self {
             size: size.map(|side| side as i32).into(),
-            sites: vec![SurfaceLocation::default(); count],
+            sites: vec![PatchCoord::default(); count],
             distances: vec![EMPTY; count],
             areas: vec![0.0; table.len()],
         };
@@ -141,7 +141,7 @@ impl Sites {
             if distance < self.distances[index] {
                 let weights = weights.max(Vec3::ZERO);
                 let uv = blend(uvs, weights / weights.element_sum());
-                self.sites[index] = SurfaceLocation {
+                self.sites[index] = PatchCoord {
                     patch: patch as u32,
                     uv: (uv * f32::from(u16::MAX) + 0.5).as_u16vec2(),
                 };

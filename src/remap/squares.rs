@@ -3,15 +3,15 @@
 use glam::{Vec2, Vec3};
 
 use super::raster::for_each_triangle;
-use crate::mesh::{Mapping, ProjectedPoint};
+use crate::mesh::{Mapping, SquarePoint};
 use crate::surface::PatchTable;
 
 /// A triangle of a patch, on one of the squares that it touches.
 pub struct SquareTriangle {
     pub square: usize,
-    /// In the patch's domain.
+    /// The corners in the patch's domain.
     pub uvs: [Vec2; 3],
-    /// In the image. Beyond the square's edges, its neighbours are unfolded.
+    /// The corners in the image. Beyond the square's edges, its neighbours are unfolded.
     pub in_image: [Vec2; 3],
     /// The triangle's first corner is on this square, which holds for one copy of each triangle.
     pub is_first: bool,
@@ -33,11 +33,11 @@ pub fn for_each_on_squares(
     let steps = ((longest / size) as usize + 1).min(1024);
     let project = |uv: Vec2| (uv, mapping.project(table.coordinate(patch, uv)));
     for_each_triangle(table.domain(patch), steps, project, |piece| {
-        let projections: [ProjectedPoint; 3] = piece.map(|(_, projected)| projected);
+        let projections: [SquarePoint; 3] = piece.map(|(_, projected)| projected);
         let [a, b, c]: [Vec3; 3] = projections.map(|projected| projected.point);
         // Where the projection jumps, nothing lies between the projected points.
         let is_torn = a.distance(b).max(a.distance(c)) > 1.0;
-        for (index, ProjectedPoint { square, .. }) in projections.into_iter().enumerate() {
+        for (index, SquarePoint { square, .. }) in projections.into_iter().enumerate() {
             if projections[..index]
                 .iter()
                 .all(|earlier| earlier.square != square)

@@ -33,7 +33,7 @@ impl Side {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Triangle {
     pub patch: u32,
-    /// In the patch's domain, counter-clockwise.
+    /// The corners in the patch's domain, counter-clockwise.
     pub corners: [Vec2; 3],
     /// The next side round each edge: the one across it, or at a boundary the side itself. Once
     /// the triangle is split, only its base's entry stays valid.

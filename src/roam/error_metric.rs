@@ -21,7 +21,7 @@ struct Point {
 
 #[derive(Clone, Copy, Default)]
 pub struct Measurement {
-    /// Centre and radius, after displacement.
+    /// The bounding sphere's centre and radius, after displacement.
     pub bounds: Vec4,
     /// The error along each side, as this triangle alone measures it.
     sides: [SideError; 3],

@@ -28,9 +28,9 @@ const MAX_DEPTH: u8 = 40;
 pub struct Leaf {
     /// The leaves that share an edge hold bit-identical records for it.
     pub sides: [EdgeDetail; 3],
-    /// Centre and radius, after displacement.
+    /// The bounding sphere's centre and radius, after displacement.
     pub bounds: Vec4,
-    /// In the patch's domain.
+    /// The corners in the patch's domain.
     pub corners: [Vec2; 3],
     pub patch_index: u32,
     pub padding: u32,

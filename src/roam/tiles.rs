@@ -9,7 +9,7 @@ use crate::surface::{Domain, PatchTable};
 #[derive(Clone, Debug)]
 pub struct Tile {
     pub patch: u32,
-    /// In the patch's domain.
+    /// The corners in the patch's domain.
     pub corners: [Vec2; 4],
     pub neighbours: [Neighbour; 4],
 }

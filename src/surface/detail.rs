@@ -15,7 +15,7 @@ use super::{DisplacementMap, Domain, EdgeDetail, PatchTable};
 pub type Errors = [f32; 7];
 
 pub struct PatchDetail {
-    /// Centre and radius, before displacement.
+    /// The bounding sphere's centre and radius, before displacement.
     pub bounds: Vec4,
     offsets: OffsetRange,
     /// Along a quad's u and v. A triangle has one inner level, so its two entries are equal.

@@ -10,9 +10,9 @@ use crate::mesh::{self, DisjointSets};
 
 pub struct Owners<'a> {
     table: &'a PatchTable,
-    /// By edge, the side that owns it.
+    /// For each edge, the side that owns it.
     of_edges: Vec<usize>,
-    /// By vertex, the patch corner that owns it, if any patch uses the vertex.
+    /// For each vertex, the patch corner that owns it, if any patch uses the vertex.
     of_vertices: Vec<Option<usize>>,
 }
 

@@ -37,7 +37,7 @@ pub struct PatchShape {
 pub enum DisplacementKind {
     None,
     Single,
-    /// At least one is a UDIM set.
+    /// At least one map is a UDIM set.
     Udim,
 }
 

@@ -48,7 +48,7 @@ impl SideLink {
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub struct Patch {
-    /// Centre and radius, before displacement.
+    /// The bounding sphere's centre and radius, before displacement.
     pub bounds: Vec4,
     pub sides: [SideLink; 4],
     pub corners: [u32; 4],
@@ -64,7 +64,7 @@ pub struct Patch {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct EdgeDetail {
-    /// Centre and radius, after displacement.
+    /// The bounding sphere's centre and radius, after displacement.
     pub bounds: Vec4,
     /// The log₂ of the distance from the true surface with 1, 2, 4 … 64 segments.
     pub log_errors: [f32; 7],

@@ -22,7 +22,7 @@ pub struct Seam {
     pub position: [f32; 3],
     /// The same place in each side's texture coordinates.
     pub uvs: [[f32; 2]; 2],
-    /// In model units.
+    /// The seam's length, in model units.
     pub length: f32,
 }
 

@@ -12,7 +12,7 @@ pub fn texel_centres(side: u32) -> impl Iterator<Item = Vec2> {
     })
 }
 
-/// Clamped.
+/// A square map that clamps at its edges.
 pub fn map(side: u32, channels: u32, samples: Samples) -> Map {
     let source = TextureSource::generated("test map", [side; 2], channels, samples);
     Map {

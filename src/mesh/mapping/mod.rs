@@ -53,7 +53,7 @@ impl Square {
 
 /// Where a coordinate projects to on the solid's surface.
 #[derive(Clone, Copy, Debug)]
-pub struct ProjectedPoint {
+pub struct SquarePoint {
     pub square: usize,
     pub point: Vec3,
 }
@@ -151,21 +151,21 @@ impl Mapping {
     }
 
     /// A coordinate more than half a cube from the surface gets the first square's centre.
-    pub fn project(&self, coordinate: Vec3) -> ProjectedPoint {
+    pub fn project(&self, coordinate: Vec3) -> SquarePoint {
         if self.projection != Projection::Polycube {
             let axis = coordinate.abs().max_position();
-            return ProjectedPoint {
+            return SquarePoint {
                 square: axis + 3 * usize::from(coordinate[axis] > 0.0),
                 point: coordinate / (2.0 * coordinate[axis].abs()).max(1e-30) + 0.5,
             };
         }
         let (corner, cell, within) = self.cell_at(coordinate);
         match cell.project(within) {
-            Some((axis, shift, point)) => ProjectedPoint {
+            Some((axis, shift, point)) => SquarePoint {
                 square: self.square_at(corner + shift, axis),
                 point: corner.as_vec3() + point,
             },
-            None => ProjectedPoint {
+            None => SquarePoint {
                 square: 0,
                 point: self.squares[0].point(Vec2::splat(0.5)),
             },
@@ -173,7 +173,7 @@ impl Mapping {
     }
 
     /// A projected point in the s and t of square `into`, with its own square unfolded flat.
-    pub fn unfold(&self, projected: ProjectedPoint, into: usize) -> Vec2 {
+    pub fn unfold(&self, projected: SquarePoint, into: usize) -> Vec2 {
         let (square, own_axis) = (self.squares[into], self.squares[projected.square].axis);
         let (mut point, corner) = (projected.point, square.corner.as_vec3());
         let height = (point - corner)[square.axis].abs();

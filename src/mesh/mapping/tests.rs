@@ -73,7 +73,7 @@ fn folding_over_an_edge_and_unfolding_undo_each_other() {
                 let point = mapping.squares[square].point(folded);
                 assert!(
                     mapping
-                        .unfold(super::ProjectedPoint { square, point }, index)
+                        .unfold(super::SquarePoint { square, point }, index)
                         .abs_diff_eq(st, 1e-5)
                 );
             }

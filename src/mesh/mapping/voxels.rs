@@ -8,7 +8,7 @@ use super::Cell;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Voxels {
     size: IVec3,
-    /// By z, then y, then x.
+    /// Whether each cube is solid; x varies fastest, then y.
     pub solid: Vec<bool>,
 }
 

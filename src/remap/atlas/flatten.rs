@@ -22,7 +22,7 @@ const MOLLIFIER: f64 = 0.04;
 #[derive(Clone)]
 pub struct Chart {
     pub faces: Vec<usize>,
-    /// For the corners of `faces`, in order.
+    /// The flattened position of each corner of `faces`, in order.
     pub points: Vec<Vec2>,
     pub outline: Vec<[Vec2; 2]>,
 }

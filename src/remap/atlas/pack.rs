@@ -11,8 +11,7 @@ use super::graph::FaceGraph;
 /// Cells kept clear round each chart.
 const PADDING: f32 = 2.0;
 const FINEST_GRID: usize = 4096;
-/// The grid gets finer, and the gutters narrower, while they would take more of the image than
-/// this.
+/// The grid gets finer, which narrows the gutters, until they take no more of the image than this.
 const MAX_GUTTER_FRACTION: f32 = 0.25;
 /// This many of the largest charts try many rotations and every gap. The rest must be quick,
 /// as there may be thousands.
@@ -20,7 +19,7 @@ const CAREFUL_CHARTS: usize = 128;
 const SEARCH_STEPS: usize = 7;
 
 pub struct Packed {
-    /// For every corner of the cage.
+    /// Texture coordinates for every corner of the cage.
     pub uvs: Vec<Vec2>,
     /// The fraction of the square that the charts cover.
     pub used: f32,

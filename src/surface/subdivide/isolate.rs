@@ -170,7 +170,7 @@ fn supporting_vertices(level: &Level, faces: impl Iterator<Item = usize>) -> Vec
 struct Leaves<'a> {
     level: &'a Level,
     regularity: &'a [Regularity],
-    /// By vertex, its index in the trees' points.
+    /// Each vertex's index in the trees' points, once it is stored.
     stored: Vec<Option<u32>>,
     /// Each corner's limit point, once it is computed.
     limits: Vec<Option<SurfacePoint>>,

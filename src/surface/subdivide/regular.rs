@@ -34,7 +34,7 @@ pub enum Regularity {
     Interior,
     /// Half the regular valence on each side of a crease.
     Crease,
-    /// One face alone.
+    /// A sharp corner with one face in its sector.
     Corner,
     Irregular,
 }

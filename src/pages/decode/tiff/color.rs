@@ -21,7 +21,7 @@ enum Space {
 
 pub struct Color {
     space: Space,
-    /// Samples a texel in the file.
+    /// How many samples each texel has in the file.
     samples: usize,
     /// How many of those are colour, before any alpha.
     inputs: usize,
