@@ -10,10 +10,10 @@ fn main() -> selvage::Result<()> {
     let input = std::env::args_os().nth(1);
     let mut scene = Scene::load(input.unwrap_or(DISPLACED.into()))?;
     scene.set_size(640, 360)?;
-    let mut camera = scene.camera(0.0);
 
     // Geometry, textures and pipelines are prepared once, and serve every picture.
     let mut renderer = Renderer::new(scene)?;
+    let mut camera = renderer.camera(0.0)?;
     for side in 0..4 {
         let name = format!("turntable_{side}.png");
         renderer.scene_mut().set_camera(camera)?;

@@ -7,6 +7,14 @@ use crate::scene::{AlphaMode, Displacement, DisplacementSpace, Map, MapSlot, Mat
 use crate::{Error, Result, limits};
 
 impl Material {
+    /// Grey clay, under a name for messages.
+    pub fn named(name: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            ..Self::default()
+        }
+    }
+
     /// Its name in the model's file.
     pub fn name(&self) -> &str {
         &self.name
@@ -76,6 +84,8 @@ impl Material {
             "its colour and emission must be finite"
         } else if !self.roughness.is_finite() || !self.metallic.is_finite() {
             "its roughness and metallic must be finite"
+        } else if matches!(self.alpha_mode, AlphaMode::Mask { cutoff } if cutoff.is_nan()) {
+            "its alpha cutoff must be a number"
         } else if !displacement.flatten().all(f32::is_finite) {
             "its displacement's scale and mid level must be finite"
         } else {

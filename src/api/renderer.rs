@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 
-use super::{Device, Triangles};
+use super::{Camera, Device, Triangles};
 use crate::render::{self, Assets, Forms, Picture, Stats};
 use crate::scene::{CameraRig, Material, Model, Pose, Scene};
 use crate::verify::{self, VerifyReport};
@@ -76,6 +76,7 @@ impl Renderer {
     ///
     /// The camera, settings, transforms and a material's numbers change in place. A new mesh,
     /// instance, map, displacement or environment makes the renderer prepare the scene again.
+    /// A map is known by its path: naming a file again does not make the renderer read it again.
     pub fn scene_mut(&mut self) -> &mut Scene {
         self.before_changes
             .get_or_insert_with(|| self.scene.clone());
@@ -103,6 +104,11 @@ impl Renderer {
     pub fn verify(&mut self, time: f64) -> Result<VerifyReport> {
         let pose = self.update(time)?;
         verify::verify(&mut self.inner, &self.scene, &pose)
+    }
+
+    /// The camera at that moment. A scene that was given none is framed whole.
+    pub fn camera(&mut self, time: f64) -> Result<Camera> {
+        Ok(Camera::of(self.update(time)?.camera))
     }
 
     /// Counts, memory and GPU time of the last picture's last frame.
@@ -137,6 +143,7 @@ impl Renderer {
         }
         if let Some(old) = &self.before_changes {
             check(&self.scene)?;
+            self.scene.open_unbounded_displacement()?;
             if !has_same_resources(old, &self.scene) {
                 self.scene.prepare()?;
                 self.inner = render::Renderer::new(&self.device.0, &self.scene)?;

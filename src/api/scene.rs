@@ -11,7 +11,7 @@ use crate::options::values::{
     Fov, Fraction, Intensity, LeafBudget, Mebibytes, Number, Ranged, SampleCount, Size, Stops,
     TessError, TessLevel,
 };
-use crate::scene::{CameraRig, Instance, Material, Model, Scene, Settings, Tessellation};
+use crate::scene::{self, CameraRig, Instance, Material, Model, Scene, Settings, Tessellation};
 use crate::surface::SurfaceOptions;
 use crate::{Error, Result, formats};
 
@@ -39,12 +39,11 @@ impl Camera {
         };
         Self {
             target,
-            ..Self::of(&rig, 0.0)
+            ..Self::of(rig.at(0.0))
         }
     }
 
-    fn of(rig: &CameraRig, time: f64) -> Self {
-        let camera = rig.at(time);
+    pub(super) fn of(camera: scene::Camera) -> Self {
         Self {
             eye: camera.eye.into(),
             target: camera.target.into(),
@@ -92,10 +91,12 @@ impl Scene {
         Ok(self.instances.len() - 1)
     }
 
-    /// Adds another instance of the same mesh and materials, and returns its index.
+    /// Adds an instance with the same mesh, materials, place and animation, and returns its index.
+    /// It gets no reflection probe.
     pub fn copy_instance(&mut self, instance: usize) -> Result<usize> {
         let copy = *self.instance_mut(instance)?;
-        self.instances.push(copy);
+        let motion = self.moving_instances.iter().find(|it| it.0 == instance);
+        self.add_instance(copy, motion.map(|it| it.1.clone()).unwrap_or_default());
         Ok(self.instances.len() - 1)
     }
 
@@ -118,13 +119,13 @@ impl Scene {
     }
 
     /// Every material of every mesh.
-    pub fn materials_mut(&mut self) -> &mut [Material] {
-        &mut self.materials
+    pub fn materials(&self) -> &[Material] {
+        &self.materials
     }
 
-    /// The camera after `time` seconds. A scene that was given none is framed whole.
-    pub fn camera(&self, time: f64) -> Camera {
-        Camera::of(&self.framed_camera(self.settings.aspect()), time)
+    /// The same, to change.
+    pub fn materials_mut(&mut self) -> &mut [Material] {
+        &mut self.materials
     }
 
     /// Replaces the scene's camera, and its animation.

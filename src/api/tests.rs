@@ -99,7 +99,7 @@ fn maps_and_face_materials_reach_the_pixels() {
     ] {
         let camera = Camera::look_at(eye, [0.0; 3]);
         renderer.scene_mut().set_camera(camera).unwrap();
-        assert_eq!(renderer.scene().camera(0.0), camera);
+        assert_eq!(renderer.camera(0.0).unwrap(), camera);
         assert_eq!(renderer.render(0.0).unwrap().srgb()[40][..3], expected);
     }
 }
@@ -177,6 +177,33 @@ fn each_change_gives_what_a_new_renderer_draws() {
         Vec::from_iter(renderer.scene().instance_names()),
         ["cube"; 2]
     );
+}
+
+#[test]
+fn a_copy_moves_with_its_original_and_the_same_map_changes_nothing() {
+    let gpu = gpu();
+    let mut material = Material::default();
+    let tall = Map::from_f32([1, 1], vec![3.0]).unwrap();
+    material.set_displacement(tall.clone(), DisplacementSpace::Scalar, 1.0, 0.0);
+    let mut scene = scene_of(cube(), material);
+    let spin = scene::Step::Spin {
+        center: DVec3::X,
+        period: 4.0,
+    };
+    scene.moving_instances = vec![(0, scene::Motion::default().with_step(spin))];
+    scene.copy_instance(0).unwrap();
+    let instances = scene.pose(1.0, 1.0).instances;
+    assert!(instances[0] == instances[1] && instances[0] != scene.instances[0]);
+
+    let mut renderer = Renderer::with_device(&Device(gpu.clone()), scene).unwrap();
+    let framed = renderer.camera(0.0).unwrap();
+    renderer.scene_mut().materials_mut()[0].set_displacement(
+        tall,
+        DisplacementSpace::Scalar,
+        1.0,
+        0.0,
+    );
+    assert_eq!(renderer.camera(0.0).unwrap(), framed);
 }
 
 #[test]

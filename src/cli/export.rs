@@ -8,7 +8,7 @@ use crate::{Result, formats};
 
 #[derive(clap::Args)]
 pub struct Args {
-    #[arg(short, long, value_name = "OUT", help = format!("The mesh to write: {}", formats::describe_outputs()))]
+    #[arg(short, long, value_name = "OUT", help = format!("The mesh to write ({}); PLY is binary, and only OBJ has UVs", formats::describe_outputs()))]
     output: PathBuf,
     #[command(flatten)]
     scene: SceneArgs,

@@ -54,8 +54,8 @@ fn argument<T: Options + 'static>(Field { name, flag, value }: Field) -> Option<
     Some(match value.syntax() {
         Syntax::Switch => argument.action(ArgAction::SetTrue),
         Syntax::Path => takes_value.value_hint(ValueHint::AnyPath),
-        Syntax::Name => takes_value,
-        Syntax::Numbers => takes_value.allow_hyphen_values(true),
+        Syntax::Text => takes_value,
+        Syntax::Signed => takes_value.allow_hyphen_values(true),
         Syntax::Choice(names) => takes_value.value_parser(one_of(names)),
     })
 }

@@ -62,7 +62,7 @@ pub fn read(input: &Path) -> Result<Scene> {
 pub fn writer(output: &Path) -> Result<Writer> {
     format_of(output).and_then(|it| it.write).ok_or_else(|| {
         let outputs = describe_outputs();
-        let cause = format!("surfaces are written as {outputs}; use one of those");
+        let cause = format!("surfaces are not written in this format; use one of {outputs}");
         Error::file(output, cause)
     })
 }

@@ -40,9 +40,9 @@ pub struct Flag {
 pub enum Syntax {
     Switch,
     Path,
-    Name,
-    /// Which may begin with a minus sign.
-    Numbers,
+    Text,
+    /// Text that may begin with a minus sign.
+    Signed,
     /// Each name, with its help.
     Choice(Vec<(&'static str, Option<&'static str>)>),
 }
@@ -58,7 +58,7 @@ pub trait FieldValue {
 /// The type of an option's value.
 pub trait Value: Sized {
     fn syntax() -> Syntax {
-        Syntax::Numbers
+        Syntax::Text
     }
 
     fn parse(text: &OsStr) -> Result<Self, String>;

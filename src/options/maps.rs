@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 use std::path::PathBuf;
 
-use super::field::{Field, FieldValue, Flag, Syntax};
+use super::field::{Field, FieldValue, Flag, Syntax, Value};
 use super::values::Fraction;
 use crate::scene::MapSlot;
 
@@ -35,6 +35,13 @@ impl MapOptions {
 
     pub fn set_path(&mut self, slot: MapSlot, path: PathBuf) {
         self.0[slot as usize].value = Some(FactorOrMap::Map(path));
+    }
+
+    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.0.iter().filter_map(|it| match &it.value {
+            Some(FactorOrMap::Map(path)) => Some(path),
+            _ => None,
+        })
     }
 
     pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
@@ -74,7 +81,7 @@ impl FieldValue for MapOption {
         let is_number = |text: &&str| self.slot.row().takes_number && text.parse::<f32>().is_ok();
         self.value = Some(match text.to_str().filter(is_number) {
             Some(number) => FactorOrMap::Factor(number.parse::<Fraction>()?.0),
-            None => FactorOrMap::Map(text.into()),
+            None => FactorOrMap::Map(Value::parse(text)?),
         });
         Ok(())
     }

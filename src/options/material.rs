@@ -1,6 +1,6 @@
 //! Options that change a [`Material`].
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use glam::Affine2;
@@ -10,7 +10,7 @@ use super::field::options;
 use super::maps::{FactorOrMap, MapOptions};
 use super::values::{AlphaChoice, Color, Fraction, Number};
 use crate::envmap::Layout;
-use crate::pages::{TextureSource, find_tiles};
+use crate::pages::{TextureSource, around_tile_token, find_tiles};
 use crate::scene::{
     AlphaMode, AxisOrder, DisplacementSpace, FLIP_V, Map, MapSlot, Material, Scene, UvRange, Wrap,
 };
@@ -65,9 +65,9 @@ impl MaterialOptions {
     /// Changes the materials whose names `is_selected` picks.
     pub fn apply(&self, scene: &mut Scene, is_selected: impl Fn(&str) -> bool) -> Result<()> {
         let mut names_maps = false;
-        for path in self.maps.clone().paths_mut() {
+        for path in self.maps.paths() {
             names_maps = true;
-            if !is_tile_pattern(path) {
+            if around_tile_token(&path.to_string_lossy()).is_none() {
                 files::open(path)?;
             }
         }
@@ -201,7 +201,7 @@ impl MaterialOptions {
         {
             log::warn!("there is no displacement map to adjust; name one with `displacement`");
         }
-        if self.maps.clone().paths_mut().next().is_some() {
+        if self.maps.paths().next().is_some() {
             for model in scene
                 .models
                 .iter()
@@ -214,12 +214,6 @@ impl MaterialOptions {
             }
         }
     }
-}
-
-fn is_tile_pattern(path: &Path) -> bool {
-    let name = path.to_string_lossy();
-    name.split_once('<')
-        .is_some_and(|(_, rest)| rest.contains('>'))
 }
 
 fn flip_v(scene: &mut Scene, material: usize) {

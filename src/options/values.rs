@@ -26,6 +26,12 @@ use crate::surface::{Seams, Subdivision, UvSmoothing};
 macro_rules! text_values {
     ($($name:ty => $text:expr;)*) => {$(
         impl Value for $name {
+            fn syntax() -> Syntax {
+                // Asking the parser keeps this in step with the range.
+                let is_signed = ["-1", "-1,0,0", "-x,y,z"].iter().any(|it| it.parse::<Self>().is_ok());
+                if is_signed { Syntax::Signed } else { Syntax::Text }
+            }
+
             fn parse(text: &OsStr) -> Result<Self, String> {
                 text.to_string_lossy().parse().map_err(String::from)
             }
@@ -72,7 +78,8 @@ impl Value for PathBuf {
     }
 
     fn parse(text: &OsStr) -> Result<Self, String> {
-        Ok(text.into())
+        let path = (!text.is_empty()).then(|| text.into());
+        path.ok_or_else(|| "expected the name of a file".into())
     }
 
     fn text(&self) -> String {
@@ -81,10 +88,6 @@ impl Value for PathBuf {
 }
 
 impl Value for String {
-    fn syntax() -> Syntax {
-        Syntax::Name
-    }
-
     fn parse(text: &OsStr) -> Result<Self, String> {
         Ok(text.to_string_lossy().into_owned())
     }
@@ -95,6 +98,10 @@ impl Value for String {
 }
 
 impl Value for bool {
+    fn syntax() -> Syntax {
+        Syntax::Switch
+    }
+
     fn parse(text: &OsStr) -> Result<Self, String> {
         within(&text.to_string_lossy(), false..=true, "true or false")
     }

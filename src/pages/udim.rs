@@ -149,3 +149,9 @@ pub fn pair_tiles(input: &Path, output: &Path) -> Result<Vec<(PathBuf, PathBuf)>
     };
     tiles.into_iter().map(pair).collect()
 }
+
+/// What comes before and after a token such as `<UDIM>`.
+pub fn around_tile_token(name: &str) -> Option<(&str, &str)> {
+    let (before, rest) = name.split_once('<')?;
+    Some((before, rest.split_once('>')?.1))
+}

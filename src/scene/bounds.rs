@@ -49,7 +49,7 @@ struct Hull {
 }
 
 /// Past this many points in all, models are stood in for by their boxes.
-const MOST_HULL_POINTS: usize = 1 << 21;
+const MAX_HULL_POINTS: usize = 1 << 21;
 
 /// A cage of so few faces can be twice the size of its surface, so the surface is measured.
 const COARSE_CAGE: usize = 256;
@@ -69,7 +69,7 @@ impl Scene {
     pub(super) fn covering_spheres(&self) -> impl Iterator<Item = (DVec3, f64)> {
         let placements = self.placements();
         let vertices = |instance: &Instance| self.models[instance.model].cage.positions.len();
-        let exact = placements.iter().map(vertices).sum::<usize>() <= MOST_HULL_POINTS;
+        let exact = placements.iter().map(vertices).sum::<usize>() <= MAX_HULL_POINTS;
         let hulls: Vec<_> = self
             .models
             .iter()

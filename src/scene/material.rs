@@ -90,8 +90,9 @@ impl Material {
         }
     }
 
-    /// Gives the material a map that shows as it is: the number that multiplies it becomes 1, and
+    /// Gives the material a map as its flag does: the number that multiplies it becomes 1, and
     /// the default's grey becomes white. A displacement keeps its scale and mid level.
+    /// An opacity map counts only under an [`AlphaMode`] other than `Opaque`.
     pub fn set_map(&mut self, slot: MapSlot, map: Map) -> &mut Self {
         match slot {
             MapSlot::Color => self.whiten_default_color(),

@@ -28,7 +28,7 @@ impl Scene {
 
     /// Signed and float samples can be of any size, and a landform's use little of their range, so
     /// the scene's bounds wait on reading them. Other maps are left to the renderer, which opens them side by side.
-    fn open_unbounded_displacement(&mut self) -> Result<()> {
+    pub(crate) fn open_unbounded_displacement(&mut self) -> Result<()> {
         let has_landform = self
             .models
             .iter()

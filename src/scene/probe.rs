@@ -7,7 +7,7 @@ use serde::Deserialize;
 use super::{Bounds, MapSlot, Material, Scene};
 
 /// `--probes` adds no more than this, because each costs six views of the scene.
-const MOST_AUTOMATIC: usize = 16;
+const MAX_AUTOMATIC: usize = 16;
 
 /// A cube map of the scene, drawn from the centre of an object and without it.
 #[derive(Clone, Debug, PartialEq)]
@@ -64,13 +64,13 @@ impl Scene {
             0 if self.probes.is_empty() => {
                 log::warn!("nothing is polished enough for a probe; try --roughness 0.1");
             }
-            ..=MOST_AUTOMATIC => {}
+            ..=MAX_AUTOMATIC => {}
             count => log::warn!(
-                "only the first {MOST_AUTOMATIC} of {count} polished objects get a probe; \
+                "only the first {MAX_AUTOMATIC} of {count} polished objects get a probe; \
                  choose others in a scene file"
             ),
         }
-        let chosen = chosen.into_iter().take(MOST_AUTOMATIC);
+        let chosen = chosen.into_iter().take(MAX_AUTOMATIC);
         self.probes
             .extend(chosen.map(|index| Probe::new(index..index + 1)));
     }

@@ -56,8 +56,7 @@ impl Landform {
             .length()
     }
 
-    /// The texture coordinates of the ground under a point, and how high the point is above level
-    /// 0.
+    /// The texture coordinates of the ground under a point, and the point's height above level 0.
     pub fn below(self, point: DVec3) -> (Vec2, f64) {
         match self {
             Self::Terrain { size } => {

@@ -187,7 +187,7 @@ fn warn_of_faults(name: &str, target: Target, report: &Report, too_thin: Option<
 
 /// Without the attributes that the old parameterisation needed or that the new maps take over.
 fn without_mapping(cage: &Cage) -> Cage {
-    let mut without_mapping = Cage {
+    let mut bare = Cage {
         positions: cage.positions.clone(),
         faces: cage.faces.clone(),
         face_materials: cage.face_materials.clone(),
@@ -196,8 +196,8 @@ fn without_mapping(cage: &Cage) -> Cage {
         tags: cage.tags.clone(),
         ..Cage::default()
     };
-    without_mapping.tags.smooth_uvs = None;
-    without_mapping
+    bare.tags.smooth_uvs = None;
+    bare
 }
 
 /// The names, made safe for files, OBJ and TOML alike, and all different.

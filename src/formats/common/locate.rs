@@ -9,7 +9,7 @@ use percent_encoding::percent_decode_str;
 use super::text::{self, fold, quote_path};
 use crate::envmap::FACE_TOKEN;
 use crate::misnamed;
-use crate::pages::find_tiles;
+use crate::pages::{around_tile_token, find_tiles};
 
 /// Where people keep a model's maps. Downloads often have `source/` and `textures/` side by side.
 const MAP_FOLDERS: [&[&str]; 6] = [
@@ -115,12 +115,6 @@ fn descend(folder: &Path, way: &[&str], file: &str) -> Option<PathBuf> {
         path = entry(&path, part)?;
     }
     set_in(&path, file).or_else(|| entry(&path, file).filter(|path| path.is_file()))
-}
-
-/// What comes before and after a token such as `<UDIM>`.
-pub fn around_tile_token(name: &str) -> Option<(&str, &str)> {
-    let (before, rest) = name.split_once('<')?;
-    Some((before, rest.split_once('>')?.1))
 }
 
 /// Whether `path` is a UDIM pattern that has tiles.

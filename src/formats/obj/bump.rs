@@ -15,7 +15,7 @@ const HEIGHT_SCALE: f32 = 0.01;
 /// A normal map is about twice as blue as it is red.
 const LEAST_BLUE_EXCESS: f32 = 0.125;
 /// A larger image has to stream, so it is used as it is.
-const MOST_BYTES: u64 = 512 << 20;
+const MAX_BYTES: u64 = 512 << 20;
 const LUMA: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
 
 /// The normals made from each image of heights, which many materials may share.
@@ -41,7 +41,7 @@ fn read_heights(path: &Path) -> Option<Pixels> {
     let source = TextureSource::Path(path.to_owned());
     let streams = files::extension(path) == "svt"
         || find_tiles(path).ok()?.is_some()
-        || Decoder::open(&source).ok()?.shape().bytes() > MOST_BYTES;
+        || Decoder::open(&source).ok()?.shape().bytes() > MAX_BYTES;
     if streams {
         return None;
     }

@@ -13,7 +13,7 @@ use crate::{Error, Result};
 const VERSION: u32 = 1;
 const LONGEST_SIDE: i32 = 256;
 /// The device's table has 24 bits for the number of a square.
-const MOST_SQUARES: usize = 1 << 24;
+const MAX_SQUARES: usize = 1 << 24;
 
 /// Read first, because a newer version may have other fields.
 #[derive(Deserialize)]
@@ -112,7 +112,7 @@ impl PolycubeFile {
             return Err(format!("squares that face opposite ways meet at {corner}"));
         }
         let mapping = Some(Mapping::polycube(voxels));
-        let mapping = mapping.filter(|mapping| mapping.square_count() < MOST_SQUARES);
+        let mapping = mapping.filter(|mapping| mapping.square_count() < MAX_SQUARES);
         mapping.ok_or_else(|| "it has too many squares".into())
     }
 }

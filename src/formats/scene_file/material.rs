@@ -5,7 +5,7 @@ use std::fmt;
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, Visitor};
 
 use crate::options::values::as_text;
-use crate::options::{Field, MaterialOptions, Options};
+use crate::options::{Field, MaterialOptions, Options, Syntax};
 use crate::suggest::unknown_name;
 
 impl<'de> Deserialize<'de> for MaterialOptions {
@@ -47,7 +47,15 @@ impl<'de> DeserializeSeed<'de> for Field<'_> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
-        let text = as_text(&toml::Value::deserialize(deserializer)?);
+        let text = match self.value.syntax() {
+            Syntax::Switch => bool::deserialize(deserializer)?.to_string(),
+            Syntax::Choice(_) => String::deserialize(deserializer)?,
+            Syntax::Path => match toml::Value::deserialize(deserializer)? {
+                toml::Value::Array(_) => return Err(de::Error::custom("expected one file's name")),
+                value => as_text(&value),
+            },
+            Syntax::Text | Syntax::Signed => as_text(&toml::Value::deserialize(deserializer)?),
+        };
         self.value.set(text.as_ref()).map_err(de::Error::custom)
     }
 }
