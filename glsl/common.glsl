@@ -1,9 +1,8 @@
-#ifndef COMMON_GLSL
-#define COMMON_GLSL
+// Small helpers that any stage may use.
 
 const float PI = 3.14159265;
 // The largest value that the half-float targets hold with room to blend.
-const float BRIGHTEST = 60000.0;
+const float MAX_RADIANCE = 60000.0;
 
 float saturate(float x) {
     return clamp(x, 0.0, 1.0);
@@ -17,9 +16,22 @@ float maxComponent(vec3 v) {
     return max(v.x, max(v.y, v.z));
 }
 
-// Gives zero for zero, where normalize() gives NaN.
-vec3 safeNormalize(vec3 v) {
-    return v * inversesqrt(max(dot(v, v), 1e-36));
+// Dot and cross products are spelled out, because `precise` does not apply inside built-in functions.
+float preciseDot(vec3 a, vec3 b) {
+    precise float sum = a.x * b.x + a.y * b.y + a.z * b.z;
+    return sum;
+}
+
+vec3 preciseCross(vec3 a, vec3 b) {
+    precise vec3 product = a.yzx * b.zxy - a.zxy * b.yzx;
+    return product;
+}
+
+// Gives zero for zero, where normalize() gives NaN. A degenerate face has no normal.
+vec3 normalizeOrZero(vec3 vector) {
+    float lengthSquared = preciseDot(vector, vector);
+    precise vec3 unit = vector * (lengthSquared > 1e-36 ? inversesqrt(lengthSquared) : 0.0);
+    return unit;
 }
 
 // The thresholds of a 4x4 Bayer matrix.
@@ -30,8 +42,8 @@ float dither(uvec2 texel) {
 }
 
 // Green at 0, through yellow, to red at 1.
-vec3 trafficLight(float badness) {
-    return vec3(clamp(2.0 * vec2(badness, 1.0 - badness), 0.0, 1.0), 0.0);
+vec3 greenToRed(float t) {
+    return vec3(clamp(2.0 * vec2(t, 1.0 - t), 0.0, 1.0), 0.0);
 }
 
 vec3 linearToSrgb(vec3 c) {
@@ -41,5 +53,3 @@ vec3 linearToSrgb(vec3 c) {
 vec3 srgbToLinear(vec3 c) {
     return mix(c / 12.92, pow((c + 0.055) / 1.055, vec3(2.4)), greaterThan(c, vec3(0.04045)));
 }
-
-#endif

@@ -1,17 +1,17 @@
 // Descriptor set 0: what a frame shares. World space has the main camera at its origin.
-#ifndef FRAME_GLSL
-#define FRAME_GLSL
+
+#include "map_slots.glsl"
 
 struct View {
     mat4 worldToClip;
-    // These two drive level of detail, so a shadow view has the main camera's.
+    // `eye` and `pixelsPerRadian` drive level of detail, so a shadow view has the main camera's.
     vec3 eye;
     float pixelsPerRadian;
     vec2 size;
     // The width of a pixel in world units, where clip-space w is 1.
     float pixelSize;
     // An error of this many of the view's own pixels is always allowed.
-    float slackPixels;
+    float tolerancePixels;
 };
 
 struct Instance {
@@ -23,7 +23,7 @@ struct Instance {
 
 struct Light {
     // A position if w is 1, or the direction towards the light if w is 0.
-    vec4 place;
+    vec4 position;
     vec3 intensity;
     // 0 for a light that has no range.
     float inverseRange;
@@ -36,15 +36,6 @@ struct Map {
     vec4 channel;
 };
 
-const uint MAP_COLOR = 0;
-const uint MAP_OPACITY = 1;
-const uint MAP_ROUGHNESS = 2;
-const uint MAP_METALLIC = 3;
-const uint MAP_OCCLUSION = 4;
-const uint MAP_NORMAL = 5;
-const uint MAP_EMISSION = 6;
-const uint MAP_DISPLACEMENT = 7;
-
 struct Material {
     vec4 baseColor;
     vec3 emission;
@@ -54,8 +45,9 @@ struct Material {
     float normalScale;
     float occlusionStrength;
     // By texture slot.
-    Map maps[8];
-    // Of its model's polycube map, if that has one: in cubes, in `polycubeCorners` and in the image.
+    Map maps[MAP_COUNT];
+    // Its model's polycube map, if any: the size in cubes, the start in `polycubeCorners`, and the
+    // image's tiles across and down.
     ivec3 polycubeSize;
     int polycubeStart;
     uvec2 polycubeTiles;
@@ -69,7 +61,7 @@ layout(set = 0, binding = 0) uniform Frame {
     uint lightCount;
     // Views 1 to this one lie side by side in the shadow map.
     uint shadowViewCount;
-    // So do this many more, which cover the whole scene for probes.
+    // This many views follow them there, and cover the whole scene for probes.
     uint probeShadowViewCount;
 } frame;
 
@@ -77,5 +69,3 @@ layout(set = 0, binding = 1) readonly buffer Views { View views[]; };
 layout(set = 0, binding = 2) readonly buffer Instances { Instance instances[]; };
 layout(set = 0, binding = 3) readonly buffer Lights { Light lights[]; };
 layout(set = 0, binding = 4) readonly buffer Materials { Material materials[]; };
-
-#endif

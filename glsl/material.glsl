@@ -1,7 +1,5 @@
 // The inputs of a surface's fragment shader, and its material's maps.
 // Call these before any discard: they take derivatives.
-#ifndef MATERIAL_GLSL
-#define MATERIAL_GLSL
 
 #define VARYING in
 #include "common.glsl"
@@ -56,10 +54,14 @@ vec4 sampleMapImage(sampler2DArray image, uint map) {
 // White where there is no map.
 #define sampleMap(map) (has(map) ? sampleMapImage(slotImages[map], map) : vec4(1.0))
 
-// `texel` comes in as the previous map's and goes out as this one's.
-#define sampleChannel(map, texel) (has(map) \
-    ? dot(texel = (PACKED_MAPS >> map & 1u) != 0u ? texel : sampleMapImage(slotImages[map], map), material.maps[map].channel) \
-    : 1.0)
+// The channel of `texel` that a scalar map picks, or 1 where there is no map.
+#define channelOf(map, texel) (has(map) ? dot(texel, material.maps[map].channel) : 1.0)
+#define sampleChannel(map) channelOf(map, sampleMap(map))
+
+// For a scalar map that may share an image with the slot before it, as glTF packs roughness,
+// metalness and occlusion. `texel` comes in as that slot's and goes out as this one's.
+#define samplePackedChannel(map, texel) \
+    channelOf(map, (texel = (PACKED_MAPS >> map & 1u) != 0u ? texel : sampleMap(map)))
 
 vec4 baseColor() {
     if (MAPPED) {
@@ -67,9 +69,6 @@ vec4 baseColor() {
     }
     // A partly covered pixel extrapolates its vertex colour, possibly to below zero.
     vec4 color = material.baseColor * (CORNER_ATTRIBUTES ? max(vColor, 0.0) : vec4(1.0)) * sampleMap(MAP_COLOR);
-    vec4 texel = vec4(1.0);
-    color.a = saturate(color.a * sampleChannel(MAP_OPACITY, texel));
+    color.a = saturate(color.a * sampleChannel(MAP_OPACITY));
     return color;
 }
-
-#endif

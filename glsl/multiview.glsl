@@ -1,5 +1,4 @@
-#ifndef MULTIVIEW_GLSL
-#define MULTIVIEW_GLSL
+// Drawing several views in one pass.
 #extension GL_EXT_multiview : require
 
 // Whether the pass draws all six faces of a probe at once.
@@ -9,5 +8,3 @@ layout(constant_id = 11) const bool MULTIVIEW = false;
 uint viewInPass() {
     return MULTIVIEW ? gl_ViewIndex : 0;
 }
-
-#endif

@@ -3,7 +3,8 @@
 
 #include "common.glsl"
 
-layout(constant_id = 0) const bool TARGET_ENCODES = false;
+// The target turns linear values into sRGB by itself.
+layout(constant_id = 75) const bool TARGET_ENCODES = false;
 
 layout(set = 0, binding = 0) uniform sampler2D atlas;
 

@@ -19,8 +19,8 @@ invariant gl_Position;
 void main() {
     Instance instance = instances[draw.instance];
     vPosition = (instance.modelToWorld * vec4(position, 1.0)).xyz;
-    vNormal = safeNormalize(instance.normalToWorld * normal);
-    vTangent.xyz = safeNormalize(mat3(instance.modelToWorld) * tangent.xyz);
+    vNormal = normalizeOrZero(instance.normalToWorld * normal);
+    vTangent.xyz = normalizeOrZero(mat3(instance.modelToWorld) * tangent.xyz);
     vTangent.w = tangent.w * instance.handedness;
     vUv0 = uv0;
     vUv1 = uv1;

@@ -17,7 +17,8 @@ layout(location = 0) out vec4 outColor;
 // The device may run whole quads of helper invocations.
 layout(constant_id = 14) const bool IDLE_QUADS = false;
 
-// The same in all four pixels, so derivatives still work behind a branch on it.
+// Whether any pixel of the quad is covered. The answer is the same in all four, so derivatives
+// still work behind a branch on it.
 bool isQuadCovered() {
     float covered = float(!gl_HelperInvocation);
     covered = min(covered + abs(dFdxFine(covered)), 1.0);

@@ -1,10 +1,8 @@
 // The colour of a surface at one pixel, in every shading mode.
-#ifndef SHADE_GLSL
-#define SHADE_GLSL
 
-#define SURROUNDINGS_SET 4
+#define ENV_SET 4
 #include "brdf.glsl"
-#include "environment/surroundings.glsl"
+#include "environment/env_map.glsl"
 #include "mapping/inspect.glsl"
 #include "material.glsl"
 #include "shadow.glsl"
@@ -14,14 +12,14 @@ layout(constant_id = 12) const bool GLASS = false;
 
 // Unit vectors on the side that the eye sees.
 struct Normals {
-    // Of the triangle itself.
-    vec3 facet;
-    // With displacement and the normal map.
+    // The triangle's own.
+    vec3 geometric;
+    // The smooth normal, bent by displacement and the normal map.
     vec3 shading;
 };
 
 Normals normals(vec3 toEye) {
-    vec3 facet = safeNormalize(cross(safeNormalize(dFdy(vPosition)), safeNormalize(dFdx(vPosition))));
+    vec3 geometric = normalizeOrZero(cross(normalizeOrZero(dFdy(vPosition)), normalizeOrZero(dFdx(vPosition))));
     vec3 normal = vNormal;
     vec4 tangent = vTangent;
 #ifdef PATCHES
@@ -29,32 +27,32 @@ Normals normals(vec3 toEye) {
     bool front = gl_FrontFacing;
 #else
     // Unlike gl_FrontFacing, this is also right where a face is wound against its normals.
-    bool front = dot(facet, normal) >= 0.0;
+    bool front = dot(geometric, normal) >= 0.0;
     // Only extrapolation past a sliver's edge makes a normal this long. It could point anywhere.
     if (dot(normal, normal) > 1.01) {
-        normal = facet;
+        normal = geometric;
         front = true;
     }
 #endif
     if (has(MAP_NORMAL)) {
-        vec3 bent = sampleMap(MAP_NORMAL).xyz * 2.0 - 1.0;
+        vec3 mapped = sampleMap(MAP_NORMAL).xyz * 2.0 - 1.0;
         if (MAPPED) {
             // With no tangents, the map holds the undisplaced surface's normals in model space.
-            bent = safeNormalize(instances[draw.instance].normalToWorld * bent);
-            normal = safeNormalize(normal) + (bent - safeNormalize(vNormal)) * material.normalScale;
+            mapped = normalizeOrZero(instances[draw.instance].normalToWorld * mapped);
+            normal = normalizeOrZero(normal) + (mapped - normalizeOrZero(vNormal)) * material.normalScale;
         } else {
             // MikkTSpace's rule: interpolated vectors, used as they are.
             vec3 bitangent = sign(tangent.w) * cross(normal, tangent.xyz);
-            normal = (bent.x * tangent.xyz + bent.y * bitangent) * material.normalScale + bent.z * normal;
+            normal = (mapped.x * tangent.xyz + mapped.y * bitangent) * material.normalScale + mapped.z * normal;
         }
     }
-    normal = safeNormalize(front ? normal : -normal);
-    return Normals(facet, normal == vec3(0.0) ? toEye : normal);
+    normal = normalizeOrZero(front ? normal : -normal);
+    return Normals(geometric, normal == vec3(0.0) ? toEye : normal);
 }
 
 // The square of the angle by which the normal turns within the pixel, summed over x and y.
-float turnSquared() {
-    vec3 normal = safeNormalize(vNormal);
+float normalVariance() {
+    vec3 normal = normalizeOrZero(vNormal);
     vec3 dx = dFdx(normal), dy = dFdy(normal);
     return dot(dx, dx) + dot(dy, dy);
 }
@@ -62,52 +60,52 @@ float turnSquared() {
 // Widens a highlight by how much the normal turns within the pixel, so that it does not sparkle:
 // Tokuyoshi and Kaplanyan, "Improved Geometric Specular Antialiasing" (2019).
 float filteredAlpha(float roughness) {
-    float turn = min(0.3 * turnSquared(), 0.18);
-    return clamp(sqrt(square(square(roughness)) + turn), 0.002, 1.0);
+    float variance = min(0.3 * normalVariance(), 0.18);
+    return clamp(sqrt(square(square(roughness)) + variance), 0.002, 1.0);
 }
 
 // The light that arrives at this pixel from one lamp, and the direction towards the lamp.
 vec3 incomingLight(Light light, out vec3 toLight) {
-    vec3 offset = light.place.xyz - vPosition * light.place.w;
+    vec3 offset = light.position.xyz - vPosition * light.position.w;
     float distanceSquared = max(dot(offset, offset), 1e-20);
     toLight = offset * inversesqrt(distanceSquared);
     float window = saturate(1.0 - square(distanceSquared * square(light.inverseRange)));
     return light.intensity * (window / distanceSquared);
 }
 
-vec3 ambientLight(Finish finish, vec3 normal, vec3 toEye) {
-    vec3 specular = specularAlbedo(finish, abs(dot(normal, toEye)));
-    vec3 diffuse = finish.color * (1.0 - finish.metallic) * (1.0 - specular);
+vec3 ambientLight(BrdfParams brdf, vec3 normal, vec3 toEye) {
+    vec3 specular = specularAlbedo(brdf, abs(dot(normal, toEye)));
+    vec3 diffuse = brdf.color * (1.0 - brdf.metallic) * (1.0 - specular);
     // A rough lobe leans from the mirror direction towards the normal.
-    vec3 mirrored = safeNormalize(mix(reflect(-toEye, normal), normal, square(finish.alpha)));
-    float footprint = sqrt(2.0 * turnSquared()) + 1.0 / views[draw.view].pixelsPerRadian;
+    vec3 reflected = normalizeOrZero(mix(reflect(-toEye, normal), normal, square(brdf.alpha)));
+    float footprint = sqrt(2.0 * normalVariance()) + 1.0 / views[draw.view].pixelsPerRadian;
     return diffuse * ambientDiffuse(normal)
-        + specular * ambientSpecular(correctParallax(vPosition, mirrored), finish.alpha, footprint);
+        + specular * ambientSpecular(correctParallax(vPosition, reflected), brdf.alpha, footprint);
 }
 
 vec3 litColor(vec3 color, Normals normals, vec3 toEye) {
-    vec4 texel = vec4(1.0);
-    float roughness = saturate(material.roughness * sampleChannel(MAP_ROUGHNESS, texel));
-    float metallic = saturate(material.metallic * sampleChannel(MAP_METALLIC, texel));
-    float occlusion = mix(1.0, sampleChannel(MAP_OCCLUSION, texel), material.occlusionStrength);
-    Finish finish = Finish(color, metallic, filteredAlpha(roughness));
+    vec4 texel = sampleMap(MAP_ROUGHNESS);
+    float roughness = saturate(material.roughness * channelOf(MAP_ROUGHNESS, texel));
+    float metallic = saturate(material.metallic * samplePackedChannel(MAP_METALLIC, texel));
+    float occlusion = mix(1.0, samplePackedChannel(MAP_OCCLUSION, texel), material.occlusionStrength);
+    BrdfParams brdf = BrdfParams(color, metallic, filteredAlpha(roughness));
 
     vec3 radiance = material.emission * sampleMap(MAP_EMISSION).rgb;
-    radiance += occlusion * ambientLight(Finish(color, metallic, square(roughness)), normals.shading, toEye);
+    radiance += occlusion * ambientLight(BrdfParams(color, metallic, square(roughness)), normals.shading, toEye);
 
-    float share = 1.0;
+    float visibility = 1.0;
     if (SHADOWS) {
         vec3 toLight;
         incomingLight(lights[0], toLight);
         if (dot(normals.shading, toLight) > 0.0) {
-            share = mainLightShare(vPosition, normals.facet, toLight);
+            visibility = shadowVisibility(vPosition, normals.geometric, toLight);
         }
     }
     for (uint index = 0; index < frame.lightCount; index++) {
         vec3 toLight;
-        vec3 incoming = share * incomingLight(lights[index], toLight);
-        radiance += incoming * reflectedLight(finish, normals.shading, toEye, toLight);
-        share = 1.0;
+        vec3 incoming = visibility * incomingLight(lights[index], toLight);
+        radiance += incoming * evaluateBrdf(brdf, normals.shading, toEye, toLight);
+        visibility = 1.0;
     }
     return radiance * frame.exposure;
 }
@@ -116,7 +114,7 @@ vec3 litColor(vec3 color, Normals normals, vec3 toEye) {
 // Returns the body's colour, premultiplied, and the share of the light behind that is stopped.
 vec4 thinGlass(vec4 color, float nv) {
     float body = 1.0 - pow(max(1.0 - color.a, 1e-6), 1.0 / max(nv, 0.05));
-    float reflected = specularAlbedo(Finish(vec3(0.0), 0.0, square(material.roughness)), nv).x;
+    float reflected = specularAlbedo(BrdfParams(vec3(0.0), 0.0, square(material.roughness)), nv).x;
     return vec4(color.rgb * body, max(mix(body, 1.0, reflected), 1e-3));
 }
 
@@ -127,8 +125,8 @@ vec3 diagnosticColor(vec3 normal, vec3 toEye) {
     }
     vec3 color = vec3(0.6);
     if (SHADING == SHADING_WIREFRAME) {
-        // A line has no facet to take a normal from.
-        if (WIRES) {
+        // A line has no triangle to take a normal from.
+        if (WIREFRAME_LINES) {
             return vec3(0.1);
         }
         color = vec3(0.85);
@@ -151,12 +149,12 @@ vec3 diagnosticColor(vec3 normal, vec3 toEye) {
 // because drivers inline every call before they drop the branches that are specialised away.
 vec4 shade() {
     vec4 color = baseColor();
-    if (SHADING != SHADING_UNLIT || FORM >= FORM_LOOKUP) {
-        vec3 toEye = safeNormalize(views[draw.view].eye - vPosition);
+    if (SHADING != SHADING_UNLIT || ENV_KIND >= ENV_LOOKUP) {
+        vec3 toEye = normalizeOrZero(views[draw.view].eye - vPosition);
         Normals normals = normals(toEye);
-        if (FORM >= FORM_LOOKUP) {
-            vec3 up = -safeNormalize(frame.pixelToRay[1]);
-            color.rgb *= colorByDirection(normals.shading, toEye, up, sqrt(0.5 * turnSquared()));
+        if (ENV_KIND >= ENV_LOOKUP) {
+            vec3 up = -normalizeOrZero(frame.pixelToRay[1]);
+            color.rgb *= colorByDirection(normals.shading, toEye, up, sqrt(0.5 * normalVariance()));
         } else if (SHADING == SHADING_LIT) {
             if (GLASS) {
                 color = thinGlass(color, abs(dot(normals.shading, toEye)));
@@ -166,7 +164,5 @@ vec4 shade() {
             color.rgb = srgbToLinear(diagnosticColor(normals.shading, toEye));
         }
     }
-    return vec4(clamp(color.rgb, 0.0, BRIGHTEST), color.a);
+    return vec4(clamp(color.rgb, 0.0, MAX_RADIANCE), color.a);
 }
-
-#endif

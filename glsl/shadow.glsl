@@ -1,6 +1,4 @@
 // Reading the main light's shadow map.
-#ifndef SHADOW_GLSL
-#define SHADOW_GLSL
 
 #include "common.glsl"
 #include "draw.glsl"
@@ -8,7 +6,7 @@
 layout(set = 0, binding = 5) uniform sampler2DShadow shadowMap;
 
 // How far the filter reaches from its centre, in texels.
-const float SHADOW_REACH = 3.0;
+const float SHADOW_FILTER_RADIUS = 3.0;
 
 // Three bilinear taps (position, weight) that make the kernel [1 2 2 2 1] / 8 along one axis.
 // It weighs every phase of a period of 4 alike, so a dithered caster's shadow comes out smooth.
@@ -38,10 +36,10 @@ float filterShadow(vec3 at, vec2 slope) {
     return lit;
 }
 
-// How depth changes by texel on the plane through `clip` whose normal is `facet`.
-vec2 receiverSlope(View view, vec4 clip, vec3 facet) {
-    vec3 across = normalize(cross(facet, abs(facet.y) < 0.7 ? vec3(0, 1, 0) : vec3(1, 0, 0)));
-    mat2x4 steps = mat3x4(view.worldToClip) * mat2x3(across, cross(facet, across));
+// How depth changes by texel on the plane through `clip` whose normal is `normal`.
+vec2 receiverSlope(View view, vec4 clip, vec3 normal) {
+    vec3 across = normalize(cross(normal, abs(normal.y) < 0.7 ? vec3(0, 1, 0) : vec3(1, 0, 0)));
+    mat2x4 steps = mat3x4(view.worldToClip) * mat2x3(across, cross(normal, across));
     vec3 scale = vec3(0.5 * view.size, 1.0);
     vec3 plane = cross(
         scale * (steps[0].xyz - clip.xyz * (steps[0].w / clip.w)),
@@ -49,13 +47,13 @@ vec2 receiverSlope(View view, vec4 clip, vec3 facet) {
     return -plane.xy / plane.z;
 }
 
-// The share of the main light that reaches `position`, on a triangle whose normal is `facet`.
-float mainLightShare(vec3 position, vec3 facet, vec3 toLight) {
+// The fraction of the main light that reaches `position`, on a triangle whose normal is `normal`.
+float shadowVisibility(vec3 position, vec3 normal, vec3 toLight) {
     // Lifting the point this many texels clears the four texels of a tap, and gentle hollows.
-    float cosine = dot(facet, toLight);
-    vec3 lift = facet * (0.3 + 1.4 * sqrt(saturate(1.0 - square(cosine)))) + toLight;
+    float cosine = dot(normal, toLight);
+    vec3 normalOffset = normal * (0.3 + 1.4 * sqrt(saturate(1.0 - square(cosine)))) + toLight;
     // A plane seen edge-on has no useful slope.
-    vec3 plane = normalize(facet + toLight * max(0.15 - cosine, 0.0));
+    vec3 plane = normalize(normal + toLight * max(0.15 - cosine, 0.0));
 
     // Views run from fine to coarse; the first that holds the whole filter wins.
     vec3 at = vec3(-1.0);
@@ -65,8 +63,8 @@ float mainLightShare(vec3 position, vec3 facet, vec3 toLight) {
     for (uint index = inProbe ? frame.shadowViewCount : 0; index < end; index++) {
         View view = views[1 + index];
         float texelSize = view.pixelSize * (view.worldToClip * vec4(position, 1.0)).w;
-        vec4 clip = view.worldToClip * vec4(position + lift * texelSize, 1.0);
-        if (all(lessThan(abs(clip.xy), clip.w * (1.0 - 2.0 * SHADOW_REACH / view.size)))) {
+        vec4 clip = view.worldToClip * vec4(position + normalOffset * texelSize, 1.0);
+        if (all(lessThan(abs(clip.xy), clip.w * (1.0 - 2.0 * SHADOW_FILTER_RADIUS / view.size)))) {
             at = clip.xyz / clip.w;
             at.xy = (0.5 * at.xy + vec2(0.5 + index, 0.5)) * view.size;
             slope = receiverSlope(view, clip, plane);
@@ -75,5 +73,3 @@ float mainLightShare(vec3 position, vec3 facet, vec3 toLight) {
     }
     return at.x < 0.0 ? 1.0 : filterShadow(at, slope);
 }
-
-#endif

@@ -1,7 +1,5 @@
 // What geometry hands to the fragment shaders, in world space.
 // Define VARYING as `out` or `in` first. Locations from 6 up are the geometry's own.
-#ifndef VARYINGS_GLSL
-#define VARYINGS_GLSL
 
 layout(location = 0) VARYING vec3 vPosition;
 layout(location = 1) VARYING vec3 vNormal;
@@ -10,5 +8,3 @@ layout(location = 2) VARYING vec4 vTangent;
 layout(location = 3) VARYING vec2 vUv0;
 layout(location = 4) VARYING vec2 vUv1;
 layout(location = 5) VARYING vec4 vColor;
-
-#endif

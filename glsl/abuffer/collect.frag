@@ -9,7 +9,7 @@
 
 layout(early_fragment_tests) in;
 
-// By band. They count on past the pool's end, which tells the CPU how large a pool is needed.
+// The fragments of each band. They count on past the pool's end, which tells the CPU how large a pool is needed.
 layout(set = 3, binding = 2) buffer Counts { uint counts[]; };
 
 void main() {
@@ -24,7 +24,7 @@ void main() {
         nodes[index] = Node(
             uvec2(packHalf2x16(color.rg), packHalf2x16(color.ba)),
             depth,
-            packHalf2x16(clamp(slope, -BRIGHTEST, BRIGHTEST)),
+            packHalf2x16(clamp(slope, -MAX_RADIANCE, MAX_RADIANCE)),
             gl_SampleMaskIn[0] | (SHADING == SHADING_LIT ? 0 : NODE_UNLIT),
             imageAtomicExchange(heads, ivec2(gl_FragCoord.xy), index + 1));
     }

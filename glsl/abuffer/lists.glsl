@@ -1,7 +1,5 @@
 // The A-buffer: for each pixel, a linked list of its transparent fragments.
 // Define ABUFFER_SET and ABUFFER_ACCESS (a memory qualifier, or nothing) first.
-#ifndef ABUFFER_LISTS_GLSL
-#define ABUFFER_LISTS_GLSL
 
 struct Node {
     // Half floats: red and green, then blue and straight alpha.
@@ -23,5 +21,3 @@ const float SLOPE_SCALE = 1024.0;
 
 layout(set = ABUFFER_SET, binding = 0, r32ui) ABUFFER_ACCESS uniform uimage2D heads;
 layout(set = ABUFFER_SET, binding = 1) ABUFFER_ACCESS buffer Nodes { Node nodes[]; };
-
-#endif

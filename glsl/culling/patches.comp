@@ -3,10 +3,13 @@
 // A workgroup makes one draw, and keeps its patches in order, so that a picture is repeatable.
 
 #define PYRAMID_ACCESS readonly
+#include "frustum.glsl"
 #include "pyramid.glsl"
 #include "surface/records.glsl"
 
-layout(local_size_x_id = 0) in;
+// The specialization id of the number of patches in one draw.
+const uint CULL_GROUP_SIZE_ID = 0u;
+layout(local_size_x_id = CULL_GROUP_SIZE_ID) in;
 
 // VkDrawIndexedIndirectCommand.
 struct DrawCommand {
@@ -17,54 +20,45 @@ struct DrawCommand {
     uint firstInstance;
 };
 
-layout(set = 1, binding = 0, std430) writeonly buffer Listed { uint listed[]; };
+layout(set = 1, binding = 0, std430) writeonly buffer VisiblePatches { uint visiblePatches[]; };
 layout(set = 1, binding = 1, std430) writeonly buffer DrawCommands { DrawCommand commands[]; };
 
-// Mirrors src/render/culling/mod.rs.
-const uint SIEVE_IN_VIEW = 0u;
-const uint SIEVE_FACING = 1u;
-const uint SIEVE_UNHIDDEN_REST = 2u;
+// Which of the patches in the frustum are kept: all, the front-facing ones, or the unoccluded rest.
+const uint CULL_FRUSTUM = 0u;
+const uint CULL_FRONT_FACING = 1u;
+const uint CULL_OCCLUSION = 2u;
 
 // In the space of the patches' records.
-layout(push_constant) uniform Sweep {
+layout(push_constant) uniform CullConstants {
     // The rows of the matrix to clip space.
     mat4 rows;
     vec3 eye;
     // The farthest that displacement moves a point.
-    float reach;
+    float maxOffset;
     uvec2 size;
-    uint sieve;
+    uint mode;
     uint firstPatch;
     uint endPatch;
     uint firstCommand;
-} sweep;
+} cull;
 
-shared bool wanted[gl_WorkGroupSize.x];
-
-bool isInView(vec4 centre, float radius) {
-    bool inView = true;
-    [[unroll]] for (uint side = 0u; side < 4u; side++) {
-        vec4 plane = sweep.rows[3] + (side % 2u == 0u ? sweep.rows[side / 2u] : -sweep.rows[side / 2u]);
-        inView = inView && dot(plane, centre) >= -radius * length(plane.xyz);
-    }
-    return inView;
-}
+shared bool survives[gl_WorkGroupSize.x];
 
 // Whether something nearer has been drawn at every sample that a sphere could cover.
-bool isHidden(vec4 centre, float radius) {
-    vec4 clip = centre * sweep.rows;
-    vec4 extent = radius * vec4(length(sweep.rows[0].xyz), length(sweep.rows[1].xyz), length(sweep.rows[2].xyz), length(sweep.rows[3].xyz));
+bool isOccluded(vec4 centre, float radius) {
+    vec4 clip = centre * cull.rows;
+    vec4 extent = radius * vec4(length(cull.rows[0].xyz), length(cull.rows[1].xyz), length(cull.rows[2].xyz), length(cull.rows[3].xyz));
     vec4 low = clip - extent, high = clip + extent;
     if (!(low.w > 0.0)) {
         return false;
     }
     vec4 box = vec4(min(low.xy / low.w, low.xy / high.w), max(high.xy / low.w, high.xy / high.w));
-    uvec4 tiles = uvec4(clamp((0.5 * box + 0.5) * sweep.size.xyxy, vec4(0.0), sweep.size.xyxy - 1u)) >> TILE_SHIFT;
+    uvec4 tiles = uvec4(clamp((0.5 * box + 0.5) * cull.size.xyxy, vec4(0.0), cull.size.xyxy - 1u)) >> TILE_SHIFT;
 
     // In this level the box touches at most five cells each way.
     uint level = uint(max(findMSB(max(tiles.z - tiles.x, tiles.w - tiles.y)) - 1, 0));
     uvec4 cells = tiles >> level;
-    uint start = levelStart(sweep.size, level), columns = cellsIn(sweep.size, level).x;
+    uint start = levelStart(cull.size, level), columns = cellsIn(cull.size, level).x;
     float depth = 1.0;
     for (uint y = cells.y; y <= cells.w; y++) {
         for (uint x = cells.x; x <= cells.z; x++) {
@@ -74,33 +68,34 @@ bool isHidden(vec4 centre, float radius) {
     return high.z / low.w < depth;
 }
 
-bool isWanted(uint index) {
+bool survivesCulling(uint index) {
     vec4 centre = vec4(patches[index].bounds.xyz, 1.0);
-    float radius = patches[index].bounds.w + sweep.reach;
-    if (!isInView(centre, radius)) {
+    float radius = patches[index].bounds.w + cull.maxOffset;
+    if (!sphereInFrustum(cull.rows, centre, radius)) {
         return false;
     }
-    if (sweep.sieve == SIEVE_IN_VIEW) {
+    if (cull.mode == CULL_FRUSTUM) {
         return true;
     }
-    // Only a guess at what hides most: whichever way it falls, one of the two sieves has the patch.
+    // Facing is only a guess at which patches are good occluders. A wrong guess loses nothing,
+    // because each patch belongs to exactly one of the two phases.
     vec3 normal = corners[patches[index].corners.x].direction + corners[patches[index].corners.z].direction;
-    bool faces = dot(normal, sweep.eye - centre.xyz) > 0.0;
-    return sweep.sieve == SIEVE_FACING ? faces : !faces && !isHidden(centre, radius);
+    bool isFront = dot(normal, cull.eye - centre.xyz) > 0.0;
+    return cull.mode == CULL_FRONT_FACING ? isFront : !isFront && !isOccluded(centre, radius);
 }
 
 void main() {
-    uint index = sweep.firstPatch + gl_GlobalInvocationID.x, lane = gl_LocalInvocationID.x;
-    wanted[lane] = index < sweep.endPatch && isWanted(index);
+    uint index = cull.firstPatch + gl_GlobalInvocationID.x, lane = gl_LocalInvocationID.x;
+    survives[lane] = index < cull.endPatch && survivesCulling(index);
     barrier();
 
-    uint command = sweep.firstCommand + gl_WorkGroupID.x, first = command * gl_WorkGroupSize.x;
+    uint command = cull.firstCommand + gl_WorkGroupID.x, first = command * gl_WorkGroupSize.x;
     uint count = 0u;
     for (uint other = 0u; other <= lane; other++) {
-        count += uint(wanted[other]);
+        count += uint(survives[other]);
     }
-    if (wanted[lane]) {
-        listed[first + count - 1u] = index;
+    if (survives[lane]) {
+        visiblePatches[first + count - 1u] = index;
     }
     if (lane == gl_WorkGroupSize.x - 1u) {
         commands[command] = DrawCommand(count, 1u, first, 0, 0u);

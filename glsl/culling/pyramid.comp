@@ -1,23 +1,17 @@
 #version 460
 // Makes one level of the depth pyramid. Z is reversed, so the farthest depth is the least.
 // variant msaa: MSAA
-#extension GL_EXT_samplerless_texture_functions : require
 
 #define PYRAMID_ACCESS
 #include "pyramid.glsl"
+#include "samples.glsl"
 
-layout(local_size_x = 8, local_size_y = 8) in;
+const uint PYRAMID_GROUP_SIDE = 8u;
+layout(local_size_x = PYRAMID_GROUP_SIDE, local_size_y = PYRAMID_GROUP_SIDE) in;
 
-layout(constant_id = 0) const int SAMPLES = 1;
+layout(set = 0, binding = 1) uniform Target depthTarget;
 
-// With one sample, the sample index that this is fetched with serves as mip level 0.
-#ifdef MSAA
-layout(set = 0, binding = 1) uniform texture2DMS depthTarget;
-#else
-layout(set = 0, binding = 1) uniform texture2D depthTarget;
-#endif
-
-layout(push_constant) uniform Level {
+layout(push_constant) uniform PyramidLevel {
     uvec2 size;
     uint level;
 };
@@ -25,7 +19,7 @@ layout(push_constant) uniform Level {
 float farthestInTile(uvec2 tile) {
     const uint SIDE = 1u << TILE_SHIFT;
     float depth = 1.0;
-    // Nothing is farther than the sky, so one look at it settles a tile.
+    // Nothing is farther than the sky, so the first sample of sky ends the search.
     for (uint index = 0u; index < SIDE * SIDE && depth > 0.0; index++) {
         ivec2 pixel = ivec2(min(tile * SIDE + uvec2(index % SIDE, index / SIDE), size - 1u));
         for (int each = 0; each < SAMPLES; each++) {

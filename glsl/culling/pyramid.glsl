@@ -1,7 +1,5 @@
 // The depth pyramid: the farthest depth in each tile of the picture, in each 2x2 tiles, and so on.
-// Mirrors src/render/culling/pyramid.rs. Define PYRAMID_ACCESS first.
-#ifndef CULLING_PYRAMID_GLSL
-#define CULLING_PYRAMID_GLSL
+// Define PYRAMID_ACCESS first.
 
 // A tile is 4x4 pixels.
 const uint TILE_SHIFT = 2u;
@@ -21,5 +19,3 @@ uint levelStart(uvec2 size, uint level) {
     }
     return start;
 }
-
-#endif

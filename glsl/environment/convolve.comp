@@ -5,7 +5,7 @@
 #include "common.glsl"
 #include "faces.glsl"
 
-layout(local_size_x = 8, local_size_y = 8) in;
+layout(local_size_x = CUBE_GROUP_SIDE, local_size_y = CUBE_GROUP_SIDE) in;
 
 layout(set = 0, binding = 0, rgba16f) uniform writeonly image2DArray target;
 layout(set = 0, binding = 1) uniform samplerCube source;
@@ -22,7 +22,7 @@ float distribution(float cosineSquared) {
     return a2 / (PI * square(cosineSquared * (a2 - 1.0) + 1.0));
 }
 
-// For wide lobes, where samples would turn a sun into blotches.
+// Sums every texel. It is for wide lobes, where sampling would turn a sun into blotches.
 vec4 sumOfTexels(vec3 normal) {
     int side = lobe.summedSide;
     float level = log2(float(textureSize(source, 0).x) / side);
@@ -40,8 +40,9 @@ vec4 sumOfTexels(vec3 normal) {
     return sum;
 }
 
-// A spiral of samples, each from the mip level that covers its share of the lobe. They are spread
-// more widely than the lobe and weighted back, so that its faint skirt is smooth too.
+// Filtered importance sampling: a spiral of samples, each from the mip level that covers its
+// share of the lobe. They are spread more widely than the lobe and weighted back,
+// so that its faint skirt is smooth too.
 vec4 sumOfSamples(vec3 normal) {
     const float GOLDEN_TURN = 0.381966011;
     vec3 across = normalize(cross(normal, abs(normal.y) < 0.999 ? vec3(0, 1, 0) : vec3(1, 0, 0)));
@@ -52,12 +53,12 @@ vec4 sumOfSamples(vec3 normal) {
     vec4 sum = vec4(0.0);
     for (uint index = 0; index < lobe.sampleCount; index++) {
         float rest = 1.0 - (index + 0.5) / lobe.sampleCount;
-        float share = visible * (1.0 - square(rest));
-        float cosineSquared = (1.0 - share) / (1.0 + (a2 - 1.0) * share);
+        float quantile = visible * (1.0 - square(rest));
+        float cosineSquared = (1.0 - quantile) / (1.0 + (a2 - 1.0) * quantile);
         float cosine = 2.0 * cosineSquared - 1.0;
         // Vulkan bounds the error of sin and cos only from -PI to PI.
-        float turn = 2.0 * PI * (fract(GOLDEN_TURN * index + 0.5) - 0.5);
-        vec3 direction = vec3(sqrt(saturate(1.0 - square(cosine))) * vec2(cos(turn), sin(turn)), cosine);
+        float azimuth = 2.0 * PI * (fract(GOLDEN_TURN * index + 0.5) - 0.5);
+        vec3 direction = vec3(sqrt(saturate(1.0 - square(cosine))) * vec2(cos(azimuth), sin(azimuth)), cosine);
         float solidAngle = 8.0 * rest * visible / (lobe.sampleCount * distribution(cosineSquared));
         float level = log2(sqrt(solidAngle) / texelAngle) + 0.5;
         sum += rest * cosine * vec4(textureLod(source, axes * direction, level).rgb, 1.0);

@@ -1,13 +1,11 @@
-// The surroundings of a scene with no map: a studio with a dark floor, a pale ceiling and three soft boxes.
-#ifndef ENVIRONMENT_STUDIO_GLSL
-#define ENVIRONMENT_STUDIO_GLSL
+// The environment of a scene with no map: a studio with a dark floor, a pale ceiling and three soft boxes.
 
 #include "common.glsl"
 
 // A spherical Gaussian. Blurring one adds to its variance and keeps its power.
-float softBox(vec3 direction, vec3 place, float variance, float blur) {
+float softBox(vec3 direction, vec3 centre, float variance, float blur) {
     float spread = variance + blur;
-    return variance / spread * exp((dot(direction, normalize(place)) - 1.0) / spread);
+    return variance / spread * exp((dot(direction, normalize(centre)) - 1.0) / spread);
 }
 
 // Radiance from `direction`, averaged over a lobe whose variance is `blur`, in square radians.
@@ -25,10 +23,10 @@ vec3 studioDiffuse(vec3 normal) {
     return studio(normal, 0.45);
 }
 
-// What a perfect reflector of GGX roughness `alpha` sees around the direction `mirrored`.
-vec3 studioSpecular(vec3 mirrored, float alpha) {
+// What a perfect reflector of GGX roughness `alpha` sees around the direction `reflected`.
+vec3 studioSpecular(vec3 reflected, float alpha) {
     float blur = 2.0 * square(alpha);
-    return studio(mirrored, blur / (1.0 + 1.7 * blur));
+    return studio(reflected, blur / (1.0 + 1.7 * blur));
 }
 
 // What the camera sees behind the scene: a plain sweep that does not compete with the model.
@@ -43,5 +41,3 @@ vec3 clayMatcap(vec3 normal) {
     float light = 0.1 + 0.85 * square(saturate(0.35 + 0.65 * key)) + 0.2 * square(1.0 - normal.z) * saturate(normal.x);
     return vec3(1.0, 0.8, 0.66) * light + 0.3 * softBox(normal, vec3(-0.25, 0.33, 0.91), 0.025, 0.0);
 }
-
-#endif

@@ -1,15 +1,13 @@
 // The shading modes that show how good a parameterisation is.
-#ifndef MAPPING_INSPECT_GLSL
-#define MAPPING_INSPECT_GLSL
 
 #include "material.glsl"
 
 // Squares along the side of the image.
 const float CHECKS = 32.0;
 // The side of the image that a material with no map is taken to have.
-const float USUAL_SIDE = 1024.0;
+const float DEFAULT_SIDE = 1024.0;
 
-// Box-filtered over the pixel, and tinted by the place in the image so that seams stand out.
+// A checkerboard, box-filtered over the pixel, and tinted by position in the image so that seams stand out.
 vec3 checkerColor(mat3x2 uv, vec2 checks) {
     vec2 width = (abs(uv[1]) + abs(uv[2])) * checks + 1e-4;
     vec2 at = uv[0] * checks;
@@ -24,16 +22,17 @@ vec2 texelDensities(mat2 texelsByPixel, mat2x3 worldByPixel) {
     float skew = dot(worldByPixel[0], worldByPixel[1]) / (across * across);
     vec2 x = texelsByPixel[0] / across;
     vec2 y = (texelsByPixel[1] - skew * texelsByPixel[0]) * (across / area);
-    float turning = length(vec2(x.x + y.y, x.y - y.x)), mirroring = length(vec2(x.x - y.y, x.y + y.x));
-    return 0.5 * vec2(turning + mirroring, abs(turning - mirroring));
+    float conformal = length(vec2(x.x + y.y, x.y - y.x)), anticonformal = length(vec2(x.x - y.y, x.y + y.x));
+    return 0.5 * vec2(conformal + anticonformal, abs(conformal - anticonformal));
 }
 
-// With the projection's own stretch, and none of the clamping for coarse mip levels.
+// Image coordinates and their derivatives with the projection's own stretch, and with none of
+// mappedUv's clamping for coarse mip levels.
 mat3x2 projectedUv() {
     mat3 coordinate = pixelCoordinate();
-    Foot foot = footOf(coordinate[0]);
+    SquarePoint projected = project(coordinate[0]);
     vec2 square = (1.0 - 2.0 * tileGutter()) / vec2(tileCounts());
-    return mat3x2(imagePoint(foot, 0.0), foot.slopes * coordinate[1] * square, foot.slopes * coordinate[2] * square);
+    return mat3x2(imagePoint(projected, 0.0), projected.derivatives * coordinate[1] * square, projected.derivatives * coordinate[2] * square);
 }
 
 vec3 mappingColor() {
@@ -43,7 +42,7 @@ vec3 mappingColor() {
     if (SHADING == SHADING_CHECKER) {
         return checkerColor(uv, tiles * (MAPPING == MAPPING_POLYCUBE ? 2.0 : MAPPED ? CHECKS / 4.0 : CHECKS));
     }
-    vec2 size = USUAL_SIDE * tiles / tiles.x;
+    vec2 size = DEFAULT_SIDE * tiles / tiles.x;
     if (MAPS != 0) {
         uv = MAPPED ? uv : mapUv(findLSB(MAPS));
         size = 1.0 / texelSize(findLSB(MAPS), uv[0]);
@@ -55,7 +54,5 @@ vec3 mappingColor() {
     if (SHADING == SHADING_DENSITY) {
         return levelColor(0.5 * log2(densities.x * densities.y));
     }
-    return trafficLight(log2(densities.x / densities.y));
+    return greenToRed(log2(densities.x / densities.y));
 }
-
-#endif

@@ -2,8 +2,6 @@
 // src/mesh/mapping does the same on the host, and explains the projection.
 //
 // Displacement reads through this, so it is all `precise`: two pipelines must get the same bits.
-#ifndef MAPPING_PROJECT_GLSL
-#define MAPPING_PROJECT_GLSL
 
 #extension GL_EXT_control_flow_attributes : require
 
@@ -24,50 +22,50 @@ float tileGutter() {
     return MAPPING == MAPPING_CUBE ? 1.0 / 16.0 : 1.0 / 8.0;
 }
 
-// All the materials of a model have the same.
+// The image's tiles across and down, which are the same for all the materials of a model.
 uvec2 tileCounts() {
     return MAPPING == MAPPING_CUBE ? uvec2(3u, 2u) : materials[draw.material].polycubeTiles;
 }
 
 // A point on the solid's surface.
-struct Foot {
+struct SquarePoint {
     uint square;
     uint axis;
     bool positive; // the solid lies below the square along its axis
     vec2 st;
-    mat3x2 slopes; // of st, by the coordinate
+    mat3x2 derivatives; // of st, by the coordinate
 };
 
 // A vector along a square's s and t, and then out of the solid.
-vec3 inSquareAxes(vec3 vector, Foot foot) {
-    vec3 turned = foot.axis == 0u ? vector.yzx : foot.axis == 1u ? vector.zxy : vector;
-    return foot.positive ? turned : vec3(-turned.x, turned.y, -turned.z);
+vec3 inSquareAxes(vec3 vector, SquarePoint projected) {
+    vec3 turned = projected.axis == 0u ? vector.yzx : projected.axis == 1u ? vector.zxy : vector;
+    return projected.positive ? turned : vec3(-turned.x, turned.y, -turned.z);
 }
 
-mat3x2 inSquareAxes(mat3 slopes, Foot foot) {
-    return mat3x2(inSquareAxes(slopes[0], foot).xy, inSquareAxes(slopes[1], foot).xy, inSquareAxes(slopes[2], foot).xy);
+mat3x2 inSquareAxes(mat3 derivatives, SquarePoint projected) {
+    return mat3x2(inSquareAxes(derivatives[0], projected).xy, inSquareAxes(derivatives[1], projected).xy, inSquareAxes(derivatives[2], projected).xy);
 }
 
 mat3 diagonal(vec3 entries) {
     return mat3(entries.x, 0.0, 0.0, 0.0, entries.y, 0.0, 0.0, 0.0, entries.z);
 }
 
-// Takes a vector along `heading` into the plane across an axis.
-mat3 slidingAlong(vec3 heading, uint axis) {
-    return mat3(1.0) - outerProduct(heading / heading[axis], vec3(equal(uvec3(0u, 1u, 2u), uvec3(axis))));
+// Takes a vector along `direction` into the plane across an axis.
+mat3 obliqueProjection(vec3 direction, uint axis) {
+    return mat3(1.0) - outerProduct(direction / direction[axis], vec3(equal(uvec3(0u, 1u, 2u), uvec3(axis))));
 }
 
-Foot footOnCube(vec3 direction) {
+SquarePoint projectOnCube(vec3 direction) {
     vec3 size = abs(direction);
-    Foot foot;
-    foot.axis = size.x >= max(size.y, size.z) ? 0u : size.y >= size.z ? 1u : 2u;
-    foot.positive = direction[foot.axis] > 0.0;
-    foot.square = foot.axis + 3u * uint(foot.positive);
-    vec3 local = inSquareAxes(direction, foot);
+    SquarePoint projected;
+    projected.axis = size.x >= max(size.y, size.z) ? 0u : size.y >= size.z ? 1u : 2u;
+    projected.positive = direction[projected.axis] > 0.0;
+    projected.square = projected.axis + 3u * uint(projected.positive);
+    vec3 local = inSquareAxes(direction, projected);
     precise vec2 st = local.xy / max(2.0 * local.z, 1e-30) + 0.5;
-    foot.st = st;
-    foot.slopes = inSquareAxes(slidingAlong(direction, foot.axis), foot) / (2.0 * local.z);
-    return foot;
+    projected.st = st;
+    projected.derivatives = inSquareAxes(obliqueProjection(direction, projected.axis), projected) / (2.0 * local.z);
+    return projected;
 }
 
 uint polycubeEntry(ivec3 corner) {
@@ -81,28 +79,28 @@ bool isSolid(uint cell, uint octant) {
     return (cell >> octant & 1u) != 0u;
 }
 
-// The slope of the cubes' trilinear occupancy along an axis. `shares` run from 0 to 1 in the cell.
-float occupancySlope(uint cell, uint axis, vec3 shares) {
+// The slope of the cubes' trilinear occupancy along an axis. `weights` run from 0 to 1 in the cell.
+float occupancySlope(uint cell, uint axis, vec3 weights) {
     uint b = (axis + 1u) % 3u, c = (axis + 2u) % 3u;
     uvec4 lower = uvec4(0u, 1u << b, 1u << c, 1u << b | 1u << c);
     precise vec4 steps = vec4(uvec4(cell) >> (lower | 1u << axis) & 1u) - vec4(uvec4(cell) >> lower & 1u);
-    precise vec2 rows = steps.xz + (steps.yw - steps.xz) * shares[b];
-    precise float slope = rows.x + (rows.y - rows.x) * shares[c];
+    precise vec2 rows = steps.xz + (steps.yw - steps.xz) * weights[b];
+    precise float slope = rows.x + (rows.y - rows.x) * weights[c];
     return slope;
 }
 
-Foot footOnPolycube(vec3 coordinate) {
+SquarePoint projectOnPolycube(vec3 coordinate) {
     precise vec3 nearest = clamp(floor(coordinate + 0.5), vec3(0.0), vec3(materials[draw.material].polycubeSize));
     precise vec3 point = clamp(coordinate - nearest, -0.4999, 0.4999);
     uint cell = polycubeEntry(ivec3(nearest));
-    precise vec3 shares = point + 0.5;
-    vec3 gradient = vec3(occupancySlope(cell, 0u, shares), occupancySlope(cell, 1u, shares), occupancySlope(cell, 2u, shares));
+    precise vec3 weights = point + 0.5;
+    vec3 gradient = vec3(occupancySlope(cell, 0u, weights), occupancySlope(cell, 1u, weights), occupancySlope(cell, 2u, weights));
     bvec3 moves = notEqual(gradient, vec3(0.0));
     precise vec3 stretched = point / (0.5 - abs(point));
     precise vec3 times = -stretched / mix(vec3(1.0), gradient, moves);
 
     // Of the three planes through the corner, the line crosses exactly one on the surface.
-    Foot foot = Foot(0u, 3u, false, vec2(0.5), mat3x2(0.0));
+    SquarePoint projected = SquarePoint(0u, 3u, false, vec2(0.5), mat3x2(0.0));
     uvec3 upper = uvec3(1u);
     float time = 0.0;
     [[unroll]] for (uint axis = 0u; axis < 3u; axis++) {
@@ -111,43 +109,41 @@ Foot footOnPolycube(vec3 coordinate) {
         sides[axis] = 1u;
         uint octant = sides.x | sides.y << 1 | sides.z << 2;
         if (moves[axis] && isSolid(cell, octant) != isSolid(cell, octant ^ 1u << axis)) {
-            foot.axis = axis;
-            foot.positive = !isSolid(cell, octant);
+            projected.axis = axis;
+            projected.positive = !isSolid(cell, octant);
             upper = sides;
             time = times[axis];
         }
     }
-    if (foot.axis == 3u) {
-        return foot;
+    if (projected.axis == 3u) {
+        return projected;
     }
 
     // The square's lowest corner owns it, after those of its squares that lie across earlier axes.
     uint owner = polycubeEntry(ivec3(nearest) + ivec3(upper) - 1);
-    uvec2 owned = (uvec2(owner) >> uvec2(6u, 5u) ^ owner >> 7) & uvec2(foot.axis > 0u, foot.axis > 1u);
-    foot.square = (owner >> 8) + owned.x + owned.y;
+    uvec2 owned = (uvec2(owner) >> uvec2(6u, 5u) ^ owner >> 7) & uvec2(projected.axis > 0u, projected.axis > 1u);
+    projected.square = (owner >> 8) + owned.x + owned.y;
     precise vec3 hit = stretched + gradient * time;
     precise vec3 fromCentre = 0.5 * hit / (1.0 + abs(hit)) + (0.5 - vec3(upper));
-    precise vec2 st = inSquareAxes(fromCentre, foot).xy + 0.5;
-    foot.st = st;
+    precise vec2 st = inSquareAxes(fromCentre, projected).xy + 0.5;
+    projected.st = st;
     // An estimate, which leaves out how the gradient turns.
-    vec3 room = 0.5 - abs(point), reach = 1.0 + abs(hit);
-    mat3 slopes = diagonal(0.5 / (reach * reach)) * slidingAlong(gradient, foot.axis) * diagonal(0.5 / (room * room));
-    foot.slopes = inSquareAxes(slopes, foot);
-    return foot;
+    vec3 denominator = 0.5 - abs(point), hitDenominator = 1.0 + abs(hit);
+    mat3 derivatives = diagonal(0.5 / (hitDenominator * hitDenominator)) * obliqueProjection(gradient, projected.axis) * diagonal(0.5 / (denominator * denominator));
+    projected.derivatives = inSquareAxes(derivatives, projected);
+    return projected;
 }
 
-Foot footOf(vec3 coordinate) {
-    return MAPPING == MAPPING_CUBE ? footOnCube(coordinate) : footOnPolycube(coordinate);
+SquarePoint project(vec3 coordinate) {
+    return MAPPING == MAPPING_CUBE ? projectOnCube(coordinate) : projectOnPolycube(coordinate);
 }
 
-// Where a foot is in the image, kept `inset` of a tile from the tile's border. That matters only
+// Where a projected point is in the image, kept `inset` of a tile from the tile's border. That matters only
 // in mip levels so coarse that a filter would reach across the gutter into another tile.
-vec2 imagePoint(Foot foot, float inset) {
+vec2 imagePoint(SquarePoint projected, float inset) {
     uvec2 tiles = tileCounts();
     float margin = min(inset, 0.5);
-    precise vec2 inTile = clamp(tileGutter() + foot.st * (1.0 - 2.0 * tileGutter()), margin, 1.0 - margin);
-    precise vec2 uv = (vec2(foot.square % tiles.x, foot.square / tiles.x) + inTile) / vec2(tiles);
+    precise vec2 inTile = clamp(tileGutter() + projected.st * (1.0 - 2.0 * tileGutter()), margin, 1.0 - margin);
+    precise vec2 uv = (vec2(projected.square % tiles.x, projected.square / tiles.x) + inTile) / vec2(tiles);
     return uv;
 }
-
-#endif

@@ -1,11 +1,10 @@
 // Points of a patch's domain. (0, 0) is its first corner; u runs to the second, v to the last.
-#ifndef SURFACE_DOMAIN_GLSL
-#define SURFACE_DOMAIN_GLSL
 
+#include "common.glsl"
 #include "records.glsl"
 
 // A point of any patch of the model.
-struct Site {
+struct PatchCoord {
     uint patchIndex;
     bool triangle;
     vec2 uv;
@@ -32,12 +31,12 @@ const uint SIDE_OF_TRIANGLE = 8u;
 
 // The point of a `PatchSide` that lies `t` along its edge, measured the way the owner runs.
 // Vulkan guarantees that 1 - t is exact for tessellation coordinates, so nothing here rounds.
-Site siteOnSide(uint patchSide, float t) {
+PatchCoord coordOnSide(uint patchSide, float t) {
     bool triangle = FLAT_FACES ? hasFlag(patchSide, SIDE_OF_TRIANGLE) : TRIANGLES;
     uint side = patchSide & 3u;
     precise float along = hasFlag(patchSide, SIDE_REVERSED) ? 1.0 - t : t;
     precise vec2 uv = domainCorner(triangle, side) + cornerFrame(triangle, side)[0] * along;
-    return Site(patchSide >> 4, triangle, uv);
+    return PatchCoord(patchSide >> 4, triangle, uv);
 }
 
 vec4 cornerWeights(bool triangle, vec2 uv) {
@@ -49,7 +48,7 @@ vec4 cornerWeights(bool triangle, vec2 uv) {
 }
 
 // The derivatives of the weights by u and by v.
-mat2x4 cornerWeightSlopes(bool triangle, vec2 uv) {
+mat2x4 cornerWeightDerivatives(bool triangle, vec2 uv) {
     vec2 rest = 1.0 - uv;
     return triangle
         ? mat2x4(-1.0, 1.0, 0.0, 0.0, -1.0, 0.0, 1.0, 0.0)
@@ -58,32 +57,12 @@ mat2x4 cornerWeightSlopes(bool triangle, vec2 uv) {
 
 // Where a patch's corners are in the arrays that go by patch corner. A triangle's fourth has no
 // weight, and repeats its third so that it stays in bounds.
-uvec4 cornerIndices(Site site) {
-    return patches[site.patchIndex].firstCorner + uvec4(0u, 1u, 2u, site.triangle ? 2u : 3u);
+uvec4 cornerIndices(PatchCoord coord) {
+    return patches[coord.patchIndex].firstCorner + uvec4(0u, 1u, 2u, coord.triangle ? 2u : 3u);
 }
 
-// Spelled out, because `precise` does not reach inside built-in functions.
-float preciseDot(vec3 a, vec3 b) {
-    precise float sum = a.x * b.x + a.y * b.y + a.z * b.z;
-    return sum;
-}
-
-vec3 preciseCross(vec3 a, vec3 b) {
-    precise vec3 product = a.yzx * b.zxy - a.zxy * b.yzx;
-    return product;
-}
-
-// Degenerate faces have no normal, and must not get a NaN for one.
-vec3 normalizeOrZero(vec3 vector) {
-    float square = preciseDot(vector, vector);
-    precise vec3 unit = vector * (square > 1e-36 ? inversesqrt(square) : 0.0);
-    return unit;
-}
-
-// Likewise for faces whose texture coordinates have no area.
+// Gives zero for a singular matrix, such as that of a face whose texture coordinates have no area.
 mat2 inverseOrZero(mat2 matrix) {
     float area = determinant(matrix);
     return mat2(matrix[1].y, -matrix[0].y, -matrix[1].x, matrix[0].x) * (abs(area) > 1e-30 ? 1.0 / area : 0.0);
 }
-
-#endif

@@ -1,7 +1,5 @@
 // The undisplaced surface: a walk down a patch's tree to one spline or facet.
 // src/surface/tree.rs describes the tree and does the same on the CPU.
-#ifndef SURFACE_EVALUATE_GLSL
-#define SURFACE_EVALUATE_GLSL
 
 #include "domain.glsl"
 
@@ -12,7 +10,7 @@ const uint NODE_FACET = 4u;
 struct SurfacePoint {
     vec3 position;
     vec3 normal;
-    mat2x3 slopes; // of the position, by the domain's u and v
+    mat2x3 derivatives; // of the position, by the domain's u and v
 };
 
 // The uniform cubic B-spline's weights, and their derivatives.
@@ -21,9 +19,9 @@ mat2x4 cubicBasis(float t) {
     precise vec2 squares = ends * ends;
     precise vec2 outer = squares * ends * (1.0 / 6.0);
     precise vec2 inner = squares * (0.5 * ends - 1.0) + 2.0 / 3.0;
-    precise vec2 innerSlope = ends * (1.5 * ends - 2.0);
-    precise vec4 slopes = vec4(-0.5 * squares.y, innerSlope.x, -innerSlope.y, 0.5 * squares.x);
-    return mat2x4(vec4(outer.y, inner, outer.x), slopes);
+    precise vec2 innerDerivative = ends * (1.5 * ends - 2.0);
+    precise vec4 derivatives = vec4(-0.5 * squares.y, innerDerivative.x, -innerDerivative.y, 0.5 * squares.x);
+    return mat2x4(vec4(outer.y, inner, outer.x), derivatives);
 }
 
 mat4x3 controlPoints(uint cell) {
@@ -41,13 +39,13 @@ mat3 bicubicSpline(uint firstCell, vec2 uv) {
     mat2x4 u = cubicBasis(uv.x);
     mat2x4 v = cubicBasis(uv.y);
     mat4x3 rows;
-    mat4x3 rowSlopes;
+    mat4x3 rowDerivatives;
     [[unroll]] for (uint row = 0u; row < 4u; row++) {
         mat4x3 control = controlPoints(firstCell + row);
         rows[row] = blend(control, u[0]);
-        rowSlopes[row] = blend(control, u[1]);
+        rowDerivatives[row] = blend(control, u[1]);
     }
-    return mat3(blend(rows, v[0]), blend(rowSlopes, v[0]), blend(rows, v[1]));
+    return mat3(blend(rows, v[0]), blend(rowDerivatives, v[0]), blend(rows, v[1]));
 }
 
 float cubicForm(float x, float y, vec4 k) {
@@ -99,17 +97,17 @@ SurfacePoint facet(uint first, bool triangle, vec2 uv) {
         normals[corner] = points[first + 2u * corner + 1u].xyz;
     }
     vec4 weights = cornerWeights(triangle, uv);
-    mat2x3 slopes = positions * cornerWeightSlopes(triangle, uv);
-    return SurfacePoint(blend(positions, weights), normalizeOrZero(blend(normals, weights)), slopes);
+    mat2x3 derivatives = positions * cornerWeightDerivatives(triangle, uv);
+    return SurfacePoint(blend(positions, weights), normalizeOrZero(blend(normals, weights)), derivatives);
 }
 
-SurfacePoint evaluate(uint root, Site site) {
+SurfacePoint evaluate(uint root, PatchCoord coord) {
     if (FLAT_FACES) {
-        return facet(root >> 3, site.triangle, site.uv);
+        return facet(root >> 3, coord.triangle, coord.uv);
     }
     uint node = root;
-    precise vec2 uv = site.uv;
-    vec2 zoom = vec2(1.0);
+    precise vec2 uv = coord.uv;
+    vec2 uvScale = vec2(1.0);
     while (hasFlag(node, NODE_SPLIT_U | NODE_SPLIT_V)) {
         vec2 split = vec2(hasFlag(node, NODE_SPLIT_U), hasFlag(node, NODE_SPLIT_V));
         vec2 scale = 1.0 + split;
@@ -122,7 +120,7 @@ SurfacePoint evaluate(uint root, Site site) {
             shift = vec2(-1.0);
         }
         uv = uv * scale - shift;
-        zoom *= scale;
+        uvScale *= scale;
         node = cells[node >> 3][child];
     }
 
@@ -134,8 +132,6 @@ SurfacePoint evaluate(uint root, Site site) {
         vec3 normal = normalizeOrZero(preciseCross(normalizeOrZero(spline[1]), spline[2]));
         point = SurfacePoint(spline[0], normal, mat2x3(spline[1], spline[2]));
     }
-    point.slopes = mat2x3(point.slopes[0] * zoom.x, point.slopes[1] * zoom.y);
+    point.derivatives = mat2x3(point.derivatives[0] * uvScale.x, point.derivatives[1] * uvScale.y);
     return point;
 }
-
-#endif

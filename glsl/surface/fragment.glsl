@@ -1,11 +1,9 @@
 // The displaced surface's normal at each pixel, so that detail finer than the triangles shows.
 // Derivatives are taken of varyings alone, and in uniform control flow.
-#ifndef SURFACE_FRAGMENT_GLSL
-#define SURFACE_FRAGMENT_GLSL
 
 #include "displace.glsl"
 #include "mapping/pixel.glsl"
-#include "placement.glsl"
+#include "transform.glsl"
 #include "varyings.glsl"
 
 // How far into the domain this pixel is from each side.
@@ -19,9 +17,9 @@ vec2 awayFromSeams(mat2 pixelsByUv, float clearance) {
     vec4 distances = sideDistances();
     mat2x4 byUv = mat2x4(dFdx(distances), dFdy(distances)) * pixelsByUv;
     vec4 steepness = sqrt(byUv[0] * byUv[0] + byUv[1] * byUv[1]);
-    vec4 shortfall = max(min(clearance * steepness, 0.5) - distances, 0.0);
+    vec4 deficit = max(min(clearance * steepness, 0.5) - distances, 0.0);
     vec4 isSeam = vec4(uvec4(vPatch) >> uvec4(0u, 1u, 2u, 3u) & 1u);
-    return (isSeam * shortfall / max(steepness * steepness, 1e-20)) * byUv;
+    return (isSeam * deficit / max(steepness * steepness, 1e-20)) * byUv;
 }
 
 // Toward a globe's poles a pixel covers ever more of the map's width, but of no more detail. Going
@@ -34,57 +32,57 @@ void displaceFrame(inout vec3 normal, inout vec4 tangent) {
     if (!MATERIAL_DISPLACED) {
         return;
     }
-    DisplacementMap displacementMap = displacementMaps[drawnDisplacement()];
-    mat2 toMap = MAPPED ? mat2(1.0) : transpose(mat2(displacementMap.uvTransform));
+    DisplacementMap map = displacements[draw.displacement];
+    mat2 toMap = MAPPED ? mat2(1.0) : transpose(mat2(map.uvTransform));
     vec2 texcoord = MAPPED ? vDomain : vUv0;
     mat2 uvByPixel = toMap * mat2(dFdx(texcoord), dFdy(texcoord));
     mat2 pixelsByUv = inverseOrZero(uvByPixel);
     uvByPixel = mat2(uvByPixel[0] * footprintScale(), uvByPixel[1] * footprintScale());
 
     // Central differences across a texel, or across the pixel where that is larger.
-    vec2 uv = mapCoordinates(displacementMap, vUv0);
-    vec2 texel = texelSize(DISPLACEMENT_SLOT, uv);
+    vec2 uv = mapCoordinates(map, vUv0);
+    vec2 texel = texelSize(MAP_DISPLACEMENT, uv);
     float texels = max(max(length(uvByPixel[0] / texel), length(uvByPixel[1] / texel)), 1.0);
     vec2 span = min(texel * texels / footprintScale(), 0.5);
     uv += awayFromSeams(pixelsByUv, max(span.x, span.y));
     // Under a cube or polycube map they go along the domain's axes, and each tap is projected by
     // itself, so that they run on across the squares.
     mat3 coordinate = pixelCoordinate();
-    mat2x3 slopes = mat2x3(coordinate[1], coordinate[2]) * pixelsByUv;
+    mat2x3 derivatives = mat2x3(coordinate[1], coordinate[2]) * pixelsByUv;
     if (MAPPED) {
-        span = differenceStep(coordinate, texel.x) / max(vec2(length(slopes[0]), length(slopes[1])), 1e-20);
+        span = differenceStep(coordinate, texel.x) / max(vec2(length(derivatives[0]), length(derivatives[1])), 1e-20);
     }
     mat4x3 taps;
     [[unroll]] for (uint tap = 0u; tap < 4u; tap++) {
         vec2 toward = vec2(tap < 2u, tap >= 2u) * (tap % 2u == 0u ? 0.5 : -0.5);
         mat3x2 at = mat3x2(uv + toward * span, uvByPixel[0], uvByPixel[1]);
         if (MAPPED) {
-            at = mappedUv(mat3(coordinate[0] + slopes * (toward * span), coordinate[1], coordinate[2]));
-            at[0] = mapCoordinates(displacementMap, at[0]);
+            at = mappedUv(mat3(coordinate[0] + derivatives * (toward * span), coordinate[1], coordinate[2]));
+            at[0] = mapCoordinates(map, at[0]);
         }
-        taps[tap] = decodeOffset(displacementMap, sampleTexture(DISPLACEMENT_SLOT, at[0], at[1], at[2]).rgb);
+        taps[tap] = decodeOffset(map, sampleTexture(MAP_DISPLACEMENT, at[0], at[1], at[2]).rgb);
     }
     vec3 offset = taps * vec4(0.25);
-    mat2x3 offsetSlopes = mat2x3((taps[0] - taps[1]) / span.x, (taps[2] - taps[3]) / span.y);
+    mat2x3 offsetDerivatives = mat2x3((taps[0] - taps[1]) / span.x, (taps[2] - taps[3]) / span.y);
 
     // The axes turn from pixel to pixel, and swing the offset round with them.
     vec3 up = normalizeOrZero(vBaseNormal);
     vec3 upDx = dFdx(up), upDy = dFdy(up);
-    mat3 axes = displacementAxes(displacementMap, up, vBaseTangent);
-    mat2x3 swing = mat2x3(upDx, upDy) * (displacementMap.base + (VECTOR_DISPLACEMENT ? 0.0 : offset.y));
+    mat3 axes = displacementAxes(map, up, vBaseTangent);
+    mat2x3 axisRotation = mat2x3(upDx, upDy) * (map.base + (VECTOR_DISPLACEMENT ? 0.0 : offset.y));
     if (VECTOR_DISPLACEMENT) {
-        swing[0] += (displacementAxes(displacementMap, up + upDx, vBaseTangent + dFdx(vBaseTangent)) - axes) * offset;
-        swing[1] += (displacementAxes(displacementMap, up + upDy, vBaseTangent + dFdy(vBaseTangent)) - axes) * offset;
+        axisRotation[0] += (displacementAxes(map, up + upDx, vBaseTangent + dFdx(vBaseTangent)) - axes) * offset;
+        axisRotation[1] += (displacementAxes(map, up + upDy, vBaseTangent + dFdy(vBaseTangent)) - axes) * offset;
     }
 
     // A flat face's smooth normal is not square to the face, so lay the face under the normal.
-    vec3 tilt = displacementMap.space == SPACE_TANGENT ? up : vec3(0.0);
-    mat2x3 base = mat2x3(vAlongU - tilt * dot(up, vAlongU), vAlongV - tilt * dot(up, vAlongV)) * inverseOrZero(toMap);
-    mat2x3 displaced = base + axes * offsetSlopes + swing * pixelsByUv;
+    vec3 tilt = map.space == SPACE_TANGENT ? up : vec3(0.0);
+    mat2x3 base = mat2x3(vDpDu - tilt * dot(up, vDpDu), vDpDv - tilt * dot(up, vDpDv)) * inverseOrZero(toMap);
+    mat2x3 displaced = base + axes * offsetDerivatives + axisRotation * pixelsByUv;
     float mirror = sign(dot(cross(base[0], base[1]), up));
-    vec3 bent = mirror * cross(normalizeOrZero(displaced[0]), normalizeOrZero(displaced[1]));
+    vec3 displacedNormal = mirror * cross(normalizeOrZero(displaced[0]), normalizeOrZero(displaced[1]));
 
-    vec3 world = normalizeOrZero(instances[draw.instance].normalToWorld * bent);
+    vec3 world = normalizeOrZero(instances[draw.instance].normalToWorld * displacedNormal);
     normal = world == vec3(0.0) ? normalizeOrZero(normal) : world;
     tangent.xyz = normalizeOrZero(tangent.xyz - normal * dot(normal, tangent.xyz));
 }
@@ -96,7 +94,7 @@ vec3 patchColor(uint index) {
 }
 
 // Grey, with seams from green where their sides agree, through yellow, to red where they are a
-// quarter of the displacement's reach apart.
+// quarter of the greatest displacement apart.
 vec3 seamColor() {
     const float HALF_WIDTH_PIXELS = 1.5;
     vec4 distances = sideDistances();
@@ -118,14 +116,14 @@ vec3 seamColor() {
     float along = clamp(cornerWeights(TRIANGLES, vDomain)[nextCorner(TRIANGLES, side)], 0.0, 1.0);
     float t = hasFlag(links[side], LINK_REVERSED) ? 1.0 - along : along;
     Edge edge = edges[linkedEdge(links[side])];
-    vec3 apart = vec3(0.0);
-    float reach = 1e-30;
-    [[dont_unroll]] for (uint turn = 0u; turn < 2u; turn++) {
-        Site site = siteOnSide(turn == 0u ? edge.owner : edge.partner, t);
-        apart = offsetAt(site, ownTexcoord(site).value, spacing, normalizeOrZero(vBaseNormal)) - apart;
-        reach = max(reach, displacementMaps[patches[site.patchIndex].material].reach);
+    vec3 difference = vec3(0.0);
+    float maxOffset = 1e-30;
+    [[dont_unroll]] for (uint visit = 0u; visit < 2u; visit++) {
+        PatchCoord coord = coordOnSide(visit == 0u ? edge.owner : edge.partner, t);
+        difference = offsetAt(coord, ownTexcoord(coord).value, spacing, normalizeOrZero(vBaseNormal)) - difference;
+        maxOffset = max(maxOffset, displacements[patches[coord.patchIndex].material].maxOffset);
     }
-    return trafficLight(4.0 * length(apart) / reach);
+    return greenToRed(4.0 * length(difference) / maxOffset);
 }
 
 // The patch's own colour, pale, with a band along each side and a square at each corner in the
@@ -165,5 +163,3 @@ vec3 surfaceDebugColor(uint shading) {
     }
     return shading == SHADING_PATCHES ? patchColor(vPatch >> 4) : seamColor();
 }
-
-#endif

@@ -1,7 +1,4 @@
-// Descriptor set 2's last binding: one instance's ROAM leaves. Mirrors src/roam/refiner.rs and
-// src/render/patches/refinement.rs.
-#ifndef SURFACE_LEAVES_GLSL
-#define SURFACE_LEAVES_GLSL
+// Descriptor set 2's last binding: one instance's ROAM leaves.
 
 #include "records.glsl"
 
@@ -25,5 +22,3 @@ layout(set = 2, binding = 9, std430) readonly buffer Leaves {
     Nadir nadir;
     Leaf leaves[];
 };
-
-#endif

@@ -11,24 +11,24 @@ layout(location = 0) in uint inPatchIndex[];
 // The distance between vertices in the displacement map: along the side, and at the corner.
 layout(location = 0) out vec2 spacings[];
 layout(location = 1) out float sideLevels[];
-layout(location = 2) patch out uint drawnIndex;
+layout(location = 2) patch out uint hardwarePatch;
 
 void main() {
     uint index = inPatchIndex[0];
     EdgeDetail edge = edges[linkedEdge(patches[index].sides[gl_InvocationID])].detail;
-    float level = levelOf(edge);
+    float level = edgeLevel(edge);
     sideLevels[gl_InvocationID] = level;
     if (MODEL_DISPLACED) {
         EdgeDetail atCorner = edges[corners[patches[index].corners[gl_InvocationID]].edge].detail;
-        precise vec2 spacing = vec2(edge.uvLength / level, atCorner.uvLength / levelOf(atCorner));
+        precise vec2 spacing = vec2(edge.uvLength / level, atCorner.uvLength / edgeLevel(atCorner));
         spacings[gl_InvocationID] = spacing;
     }
 
     barrier();
     if (gl_InvocationID == 0) {
-        drawnIndex = index;
+        hardwarePatch = index;
         vec4 sides = vec4(sideLevels[0], sideLevels[1], sideLevels[2], sideLevels[3]);
         vec2 inner = max(sides.xy, sides.zw);
-        setLevels(sides, TRIANGLES ? max(inner, inner.yx) : inner, isVisible(patches[index].bounds, worldReach()));
+        setLevels(sides, TRIANGLES ? max(inner, inner.yx) : inner, isVisible(patches[index].bounds, draw.maxOffset));
     }
 }

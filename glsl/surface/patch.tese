@@ -25,7 +25,7 @@
 
 #include "displace.glsl"
 #include "mapping/vertex.glsl"
-#include "placement.glsl"
+#include "transform.glsl"
 
 #ifdef TRIANGLE_DOMAIN
 layout(triangles, ccw) in;
@@ -39,13 +39,13 @@ layout(fractional_odd_spacing) in;
 layout(equal_spacing) in;
 #endif
 
-// Of the patch, or of the leaf.
-layout(location = 2) patch in uint drawnIndex;
+// The index of the patch, or of the ROAM leaf.
+layout(location = 2) patch in uint hardwarePatch;
 
 #ifdef LEAVES
-#include "leaf_place.glsl"
+#include "leaf_vertex.glsl"
 #else
-#include "patch_place.glsl"
+#include "patch_vertex.glsl"
 #endif
 
 #if defined(STORE)
@@ -70,89 +70,89 @@ invariant gl_Position;
 #endif
 
 // The undisplaced surface at a vertex.
-struct Anchor {
-    Site owner;
+struct BasePoint {
+    PatchCoord owner;
     vec3 position;
     vec3 direction;
     SurfacePoint own; // for shading; its position is not set
 };
 
-Anchor anchorAt(Place place) {
-    Anchor anchor;
-    anchor.owner = place.site;
-    uint edge = linkedEdge(place.link);
-    if (place.onEdge) {
-        anchor.owner = siteOnSide(edges[edge].owner, place.t);
+BasePoint basePointAt(TessVertex vertex) {
+    BasePoint base;
+    base.owner = vertex.coord;
+    uint edge = linkedEdge(vertex.link);
+    if (vertex.onEdge) {
+        base.owner = coordOnSide(edges[edge].owner, vertex.t);
     }
 
     // One evaluation serves a smooth edge. A hard one needs the owner's, the partner's and its own.
-    bool hard = place.onEdge && hasFlag(place.link, LINK_HARD);
-    Site site = anchor.owner;
-    [[dont_unroll]] for (uint turn = 0u; turn < (hard ? 3u : 1u); turn++) {
-        anchor.own = evaluate(patches[site.patchIndex].root, site);
-        if (turn == 0u) {
-            anchor.position = anchor.own.position;
-            anchor.direction = anchor.own.normal;
+    bool hard = vertex.onEdge && hasFlag(vertex.link, LINK_HARD);
+    PatchCoord coord = base.owner;
+    [[dont_unroll]] for (uint visit = 0u; visit < (hard ? 3u : 1u); visit++) {
+        base.own = evaluate(patches[coord.patchIndex].root, coord);
+        if (visit == 0u) {
+            base.position = base.own.position;
+            base.direction = base.own.normal;
             if (hard) {
-                site = siteOnSide(edges[edge].partner, place.t);
+                coord = coordOnSide(edges[edge].partner, vertex.t);
             }
-        } else if (turn == 1u) {
+        } else if (visit == 1u) {
             // A partner that runs the same way as the owner is wound against it.
             bool agrees = hasFlag(edges[edge].partner, SIDE_REVERSED);
-            precise vec3 sum = anchor.direction + (agrees ? anchor.own.normal : -anchor.own.normal);
+            precise vec3 sum = base.direction + (agrees ? base.own.normal : -base.own.normal);
             bool folded = max(abs(sum.x), max(abs(sum.y), abs(sum.z))) < 1e-3;
-            anchor.direction = folded ? anchor.direction : normalizeOrZero(sum);
-            site = place.site;
+            base.direction = folded ? base.direction : normalizeOrZero(sum);
+            coord = vertex.coord;
         }
     }
 
-    if (place.onEdge && !hard && hasFlag(place.link, LINK_REVERSED)) {
+    if (vertex.onEdge && !hard && hasFlag(vertex.link, LINK_REVERSED)) {
         // Across a smooth edge, this patch's domain continues the owner's, turned half round.
         mat2 ownerFrame = cornerFrame(TRIANGLES, edges[edge].owner & 3u);
-        anchor.own.slopes = -anchor.own.slopes * (ownerFrame * inverse(cornerFrame(TRIANGLES, place.side)));
+        base.own.derivatives = -base.own.derivatives * (ownerFrame * inverse(cornerFrame(TRIANGLES, vertex.side)));
     }
-    if (place.atCorner) {
-        Corner corner = corners[patches[place.site.patchIndex].corners[place.side]];
-        anchor.owner = siteOnSide(corner.owner, 0.0);
-        anchor.position = corner.position;
-        anchor.direction = corner.direction;
+    if (vertex.atCorner) {
+        Corner corner = corners[patches[vertex.coord.patchIndex].corners[vertex.side]];
+        base.owner = coordOnSide(corner.owner, 0.0);
+        base.position = corner.position;
+        base.direction = corner.direction;
     }
-    return anchor;
+    return base;
 }
 
 // The mean of what every patch at an edge or corner would do, summed in one order by all of them.
-vec3 averageOffset(Place place, float spacing, vec3 direction) {
+vec3 averageOffset(TessVertex vertex, float spacing, vec3 direction) {
     uint first = 0u;
     uint count = 1u;
-    if (place.onEdge || place.atCorner) {
-        uint list = place.onEdge ? linkedEdge(place.link) : edges.length() + patches[place.site.patchIndex].corners[place.side];
+    if (vertex.onEdge || vertex.atCorner) {
+        uint list = vertex.onEdge ? linkedEdge(vertex.link) : edges.length() + patches[vertex.coord.patchIndex].corners[vertex.side];
         first = contributors[list];
         count = contributors[list + 1u] - first;
     }
     precise vec3 sum = vec3(0.0);
     [[dont_unroll]] for (uint index = 0u; index < count; index++) {
-        Site site = place.site;
-        if (place.onEdge || place.atCorner) {
-            site = siteOnSide(contributors[first + index], place.t);
+        PatchCoord coord = vertex.coord;
+        if (vertex.onEdge || vertex.atCorner) {
+            coord = coordOnSide(contributors[first + index], vertex.t);
         }
-        sum += offsetAt(site, ownTexcoord(site).value, spacing, direction);
+        sum += offsetAt(coord, ownTexcoord(coord).value, spacing, direction);
     }
     precise vec3 mean = sum / float(count);
     return mean;
 }
 
-vec3 offsetOf(Place place, Anchor anchor, Texcoord own) {
-    float spacing = spacingAt(place, anchor.owner, own, anchor.position, anchor.direction);
+vec3 offsetOf(TessVertex vertex, BasePoint base, Texcoord own) {
+    float spacing = spacingAt(vertex, base.owner, own, base.position, base.direction);
     if (SEAMS == SEAMS_AVERAGE && !MAPPED) {
-        return averageOffset(place, spacing, anchor.direction);
+        return averageOffset(vertex, spacing, base.direction);
     }
     Texcoord texcoord = own;
     if (MAPPED) {
-        texcoord.value = mappedTexcoord(anchor.owner, anchor.position, spacing);
+        texcoord.value = mappedTexcoord(base.owner, base.position, spacing);
     } else if (SEAMS == SEAMS_OWNERSHIP) {
-        texcoord = SMOOTH_UVS || !EXACT_DOMAIN ? ownTexcoord(anchor.owner) : linearTexcoord(place.site, place.slots);
+        texcoord = SMOOTH_UVS || !EXACT_DOMAIN ? ownTexcoord(base.owner) : linearTexcoord(vertex.coord, vertex.slots);
     }
-    return offsetAt(anchor.owner, texcoord.value, spacing, anchor.direction);
+    return offsetAt(base.owner, texcoord.value, spacing, base.direction);
 }
 
 // A bit for each side of this patch that has one of `flags`.
@@ -166,65 +166,65 @@ vec4 colorAt(uint corner) {
     return vec4(unpackHalf2x16(attributes[corner].color.x), unpackHalf2x16(attributes[corner].color.y));
 }
 
-void writeVaryings(Site site, SurfacePoint own, Texcoord texcoord) {
+void writeVaryings(PatchCoord coord, SurfacePoint own, Texcoord texcoord) {
     Instance instance = instances[draw.instance];
     vBaseNormal = own.normal;
     vNormal = normalizeOrZero(instance.normalToWorld * own.normal);
     vUv0 = texcoord.value;
     if (CORNER_ATTRIBUTES || VECTOR_DISPLACEMENT) {
-        vBaseTangent = ownTangent(site);
+        vBaseTangent = ownTangent(coord);
     }
     if (CORNER_ATTRIBUTES) {
         vTangent = vec4(normalizeOrZero(mat3(instance.modelToWorld) * vBaseTangent.xyz), vBaseTangent.w * instance.handedness);
-        uvec4 at = cornerIndices(site);
-        vec4 weights = cornerWeights(TRIANGLES, site.uv);
+        uvec4 at = cornerIndices(coord);
+        vec4 weights = cornerWeights(TRIANGLES, coord.uv);
         vUv1 = mat4x2(attributes[at.x].secondUv, attributes[at.y].secondUv, attributes[at.z].secondUv, attributes[at.w].secondUv) * weights;
         vColor = mat4(colorAt(at.x), colorAt(at.y), colorAt(at.z), colorAt(at.w)) * weights;
     }
 
-    mat2x3 byTexcoord = own.slopes * inverseOrZero(texcoord.slopes);
-    vAlongU = byTexcoord[0];
-    vAlongV = byTexcoord[1];
-    vDomain = site.uv;
-    vPatch = (SHADING == SHADING_PATCHES ? drawnIndex : site.patchIndex) << 4;
+    mat2x3 byTexcoord = own.derivatives * inverseOrZero(texcoord.derivatives);
+    vDpDu = byTexcoord[0];
+    vDpDv = byTexcoord[1];
+    vDomain = coord.uv;
+    vPatch = (SHADING == SHADING_PATCHES ? hardwarePatch : coord.patchIndex) << 4;
     if (SHADING == SHADING_TESS_LEVEL) {
         vec2 outer = max(vec2(gl_TessLevelOuter[0], gl_TessLevelOuter[1]), gl_TessLevelOuter[2]);
         vPatch = uint(ceil(max(max(outer.x, outer.y), gl_TessLevelInner[0]))) << 4;
     }
-    vPatch |= GLOBE ? 0u : sidesWith(site.patchIndex, LINK_SEAM | LINK_OPEN);
+    vPatch |= GLOBE ? 0u : sidesWith(coord.patchIndex, LINK_SEAM | LINK_OPEN);
 }
 #endif
 
 void main() {
-    Place place = locate();
-    Texcoord texcoord = ownTexcoord(place.site);
+    TessVertex vertex = currentVertex();
+    Texcoord texcoord = ownTexcoord(vertex.coord);
     SurfacePoint own;
     precise vec3 position;
     vec3 coordinate = vec3(0.0);
     if (GLOBE) {
 #ifdef LEAVES
-        position = placeOnGlobe(place.site, own, texcoord);
+        position = positionOnGlobe(vertex.coord, own, texcoord);
 #endif
     } else {
-        Anchor anchor = anchorAt(place);
-        own = anchor.own;
-        position = anchor.position;
+        BasePoint base = basePointAt(vertex);
+        own = base.own;
+        position = base.position;
         if (MAPPED) {
-            coordinate = mappedCoordinate(place.site, anchor.position);
+            coordinate = mappedCoordinate(vertex.coord, base.position);
         }
         if (MODEL_DISPLACED) {
-            position += offsetOf(place, anchor, texcoord);
+            position += offsetOf(vertex, base, texcoord);
         }
     }
 
 #ifdef CAPTURE
     capturedPosition = position;
-    capturedUv = CAPTURE_DOMAIN ? place.site.uv : texcoord.value;
-    uvec4 bits = place.onSides * uvec4(1u, 2u, 4u, 8u);
-    uint openSides = sidesWith(place.site.patchIndex, LINK_OPEN) & (bits.x | bits.y | bits.z | bits.w);
-    capturedSource = place.site.patchIndex << 4 | openSides;
+    capturedUv = CAPTURE_DOMAIN ? vertex.coord.uv : texcoord.value;
+    uvec4 bits = vertex.onSides * uvec4(1u, 2u, 4u, 8u);
+    uint openSides = sidesWith(vertex.coord.patchIndex, LINK_OPEN) & (bits.x | bits.y | bits.z | bits.w);
+    capturedSource = vertex.coord.patchIndex << 4 | openSides;
 #ifdef STORE
-    storeVertex(drawnIndex, capturedPosition, capturedUv, capturedSource);
+    storeVertex(capturedPosition, capturedUv, capturedSource);
 #endif
 #else
     vec3 world = originToWorld(position);
@@ -235,8 +235,8 @@ void main() {
         return;
     }
     vPosition = world;
-    // A cube or polycube map has no u and v, so the surface's slopes go by the domain's.
-    writeVaryings(place.site, own, MAPPED ? Texcoord(vec2(0.0), mat2(1.0)) : texcoord);
+    // A cube or polycube map has no u and v, so the surface's derivatives are by the domain's.
+    writeVaryings(vertex.coord, own, MAPPED ? Texcoord(vec2(0.0), mat2(1.0)) : texcoord);
     if (MAPPED) {
         vUv0 = coordinate.xy;
         vUv1 = coordinate.zz;

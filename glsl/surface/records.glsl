@@ -1,6 +1,4 @@
 // Descriptor set 2 for a model drawn as patches. src/surface/records.rs says what each field is.
-#ifndef SURFACE_RECORDS_GLSL
-#define SURFACE_RECORDS_GLSL
 
 #extension GL_EXT_control_flow_attributes : require
 
@@ -11,18 +9,19 @@ const uint SEAMS_NONE = 2u;
 layout(constant_id = 40) const uint SEAMS = SEAMS_OWNERSHIP;
 // The faces are drawn as they are, and may be a mix of quads and triangles.
 layout(constant_id = 41) const bool FLAT_FACES = false;
-// Of the patches being drawn; their ROAM leaves are triangles either way.
+// The patches being drawn are triangles, not quads. ROAM's leaves are triangles either way.
 layout(constant_id = 42) const bool TRIANGLES = false;
 layout(constant_id = 43) const bool ADAPTIVE = true;
 layout(constant_id = 44) const bool SMOOTH_UVS = false;
-// Of any material of the model, because a patch's edges may belong to another material.
+// These two hold if they do for any material of the model, because a patch's edges may belong to
+// another material.
 layout(constant_id = 45) const bool MODEL_DISPLACED = false;
 layout(constant_id = 46) const bool VECTOR_DISPLACEMENT = false;
-// Of the material being drawn.
+// The material being drawn is displaced.
 layout(constant_id = 48) const bool MATERIAL_DISPLACED = false;
-layout(constant_id = 49) const bool CULL = true;
+layout(constant_id = 49) const bool FRUSTUM_CULLING = true;
 layout(constant_id = 50) const bool GLOBE = false;
-// Capture each vertex's place in its patch's domain, in place of its texture coordinates.
+// Capture each vertex's domain coordinates instead of its texture coordinates.
 layout(constant_id = 51) const bool CAPTURE_DOMAIN = false;
 
 const uint LINK_REVERSED = 1u;
@@ -74,14 +73,14 @@ const uint SPACE_TANGENT = 1u; // a height is a tangent-space vector along y
 const uint SPACE_OBJECT = 2u;
 const uint SPACE_WORLD = 3u;
 
-// One material's displacement. Mirrors src/render/patches/buffers.rs.
+// One material's displacement.
 struct DisplacementMap {
     mat3x4 toOffset;    // the rows of an affine map, so that vec4(sample, 1) goes on its left
     mat2x4 uvTransform; // likewise, for vec4(uv, 1, 0)
     float base;
     uint space;
     uint textureId;
-    float reach;
+    float maxOffset;
 };
 
 layout(set = 2, binding = 0, std430) readonly buffer Patches { Patch patches[]; };
@@ -93,6 +92,4 @@ layout(set = 2, binding = 4, std430) readonly buffer Points { vec4 points[]; };
 layout(set = 2, binding = 5, std430) readonly buffer Texcoords { vec2 texcoords[][4]; };
 layout(set = 2, binding = 6, std430) readonly buffer Contributors { uint contributors[]; };
 layout(set = 2, binding = 7, std430) readonly buffer Attributes { CornerAttributes attributes[]; };
-layout(set = 2, binding = 8, std430) readonly buffer DisplacementMaps { DisplacementMap displacementMaps[]; };
-
-#endif
+layout(set = 2, binding = 8, std430) readonly buffer Displacements { DisplacementMap displacements[]; };

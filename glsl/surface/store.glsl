@@ -1,7 +1,5 @@
 // Capturing on a device with no transform feedback: each vertex is stored by itself, in no order
 // and perhaps several times. Mirrors `DomainVertex` in src/mesh/retriangulate.rs.
-#ifndef SURFACE_STORE_GLSL
-#define SURFACE_STORE_GLSL
 
 // Arrays, because vectors would be padded.
 struct DomainVertex {
@@ -11,11 +9,10 @@ struct DomainVertex {
     float coordinate[2];
 };
 
-// In the A-buffer's place, which a capture has no use for.
-layout(set = 3, binding = 1, std430) writeonly buffer Stored { DomainVertex stored[]; };
-layout(set = 3, binding = 2, std430) buffer StoredCount { uint storedCount; };
+layout(set = 3, binding = 0, std430) writeonly buffer Stored { DomainVertex stored[]; };
+layout(set = 3, binding = 1, std430) buffer StoredCount { uint storedCount; };
 
-void storeVertex(uint hardwarePatch, vec3 position, vec2 uv, uint source) {
+void storeVertex(vec3 position, vec2 uv, uint source) {
     uint index = atomicAdd(storedCount, 1u);
     if (index < stored.length()) {
         uvec3 xyz = floatBitsToUint(position);
@@ -24,5 +21,3 @@ void storeVertex(uint hardwarePatch, vec3 position, vec2 uv, uint source) {
             uint[](xyz.x, xyz.y, xyz.z, st.x, st.y, source), hardwarePatch, float[](gl_TessCoord.x, gl_TessCoord.y));
     }
 }
-
-#endif

@@ -1,16 +1,12 @@
 // What patches hand to the fragment shaders besides ../varyings.glsl, in model space.
 // Define VARYING as `out` or `in` first.
-#ifndef SURFACE_VARYINGS_GLSL
-#define SURFACE_VARYINGS_GLSL
 
 // The undisplaced surface's normal, tangent, and derivatives by the two texture coordinates.
 layout(location = 6) VARYING vec3 vBaseNormal;
 layout(location = 7) VARYING vec4 vBaseTangent;
-layout(location = 8) VARYING vec3 vAlongU;
-layout(location = 9) VARYING vec3 vAlongV;
+layout(location = 8) VARYING vec3 vDpDu;
+layout(location = 9) VARYING vec3 vDpDv;
 layout(location = 3, component = 2) VARYING vec2 vDomain;
 // The patch's index above a bit for each side where its UV island ends. The shading modes that
-// show ROAM's leaves or the tessellation level put those in place of the index.
+// show ROAM's leaves or the tessellation level put those instead of the index.
 layout(location = 10) flat VARYING uint vPatch;
-
-#endif

@@ -1,11 +1,9 @@
-// Descriptor set 1, which is bound once for each material. Mirrors src/render/textures/records.rs.
-#ifndef TEXTURE_BINDINGS_GLSL
-#define TEXTURE_BINDINGS_GLSL
+// Descriptor set 1, which is bound once for each material.
 
 #extension GL_EXT_samplerless_texture_functions : require
 
-const uint TEXTURE_SLOTS = 8u;
-const uint DISPLACEMENT_SLOT = 7u;
+#include "map_slots.glsl"
+
 // How many different images the displacement maps of one model may live in.
 const uint DISPLACEMENT_IMAGES = 6u;
 
@@ -19,13 +17,16 @@ const uint MODE_ATLAS = 1u;    // its pages are scattered over an atlas
 const uint MODE_STREAMED = 2u; // its pages come and go; without MODE_ATLAS it is a sparse image
 const uint MODE_UDIM = 4u;
 const uint MODE_NEAREST = 8u;
-const uint MODE_BITS = 4u;
 
 layout(constant_id = 20) const uint TEXTURE_FILTER = FILTER_TRILINEAR;
-layout(constant_id = 21) const uint SLOT_MODES = 0u;
-layout(constant_id = 22) const uint DISPLACEMENT_MODE = 0u;
-layout(constant_id = 23) const uint DISPLACEMENT_TEXTURE_COUNT = 0u;
-layout(constant_id = 24) const uint DISPLACEMENT_IMAGE_COUNT = 0u;
+// For each bit of a mode, a mask of the slots whose textures have it.
+layout(constant_id = 21) const uint ATLAS_SLOTS = 0u;
+layout(constant_id = 22) const uint STREAMED_SLOTS = 0u;
+layout(constant_id = 23) const uint UDIM_SLOTS = 0u;
+layout(constant_id = 24) const uint NEAREST_SLOTS = 0u;
+layout(constant_id = 25) const uint DISPLACEMENT_MODE = 0u;
+layout(constant_id = 26) const uint DISPLACEMENT_TEXTURE_COUNT = 0u;
+layout(constant_id = 27) const uint DISPLACEMENT_IMAGE_COUNT = 0u;
 
 const uint WRAP_REPEAT = 0u;
 const uint WRAP_CLAMP = 1u;
@@ -33,9 +34,9 @@ const uint WRAP_MIRROR = 2u;
 
 // One image: a whole texture, or a tile of a UDIM set.
 struct TileRecord {
-    uvec2 size;      // zero where a set has no tile
-    uint firstPage;  // in the page table and the feedback
-    uint placement;  // array layer, and above 16 bits the array's mip level that is the tile's level 0
+    uvec2 size;       // zero where a set has no tile
+    uint firstPage;   // in the page table and the feedback
+    uint subresource; // array layer, and above 16 bits the array's mip level that is the tile's level 0
 };
 
 struct TextureRecord {
@@ -51,11 +52,11 @@ struct TextureRecord {
     uint grey;       // it has one channel
 };
 
-layout(set = 1, binding = 0) uniform sampler2DArray slotImages[TEXTURE_SLOTS];
+layout(set = 1, binding = 0) uniform sampler2DArray slotImages[MAP_COUNT];
 layout(set = 1, binding = 1) uniform sampler2DArray displacementImages[DISPLACEMENT_IMAGES];
 
 layout(set = 1, binding = 2, std140) uniform MaterialTextures {
-    TextureRecord slots[TEXTURE_SLOTS];
+    TextureRecord slots[MAP_COUNT];
     // A texture in each of displacementImages.
     TextureRecord displacements[DISPLACEMENT_IMAGES];
 } materialTextures;
@@ -69,5 +70,3 @@ const uint TILE_RECORD_COLUMNS = 1024u;
 // Starts with each pool's mip bias. It changes only between frames.
 layout(set = 1, binding = 5, std430) readonly buffer PageTable { uint pageTable[]; };
 layout(set = 1, binding = 6, std430) buffer PageFeedback { uint pageFeedback[]; };
-
-#endif

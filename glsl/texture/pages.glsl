@@ -1,6 +1,4 @@
 // Finding pages, and asking for them. Mirrors src/pages/grid.rs.
-#ifndef TEXTURE_PAGES_GLSL
-#define TEXTURE_PAGES_GLSL
 
 #include "bindings.glsl"
 
@@ -86,8 +84,8 @@ uint reachBit(PagePoint point, float margin) {
     return (low.x ? 2u : 1u) * (high.x ? 4u : 1u) * (low.y ? 16u : 1u) * (high.y ? 256u : 1u);
 }
 
-void requestPage(PagePoint point, uint purpose) {
-    uint bit = reachBit(point, REQUEST_MARGIN) << purpose;
+void requestPage(PagePoint point, uint feedbackShift) {
+    uint bit = reachBit(point, REQUEST_MARGIN) << feedbackShift;
     if ((pageFeedback[point.index] & bit) == 0u) {
         atomicOr(pageFeedback[point.index], bit);
     }
@@ -127,5 +125,3 @@ vec3 findInAtlas(TextureRecord record, uint mode, TileRecord tile, vec2 inside, 
     precise vec2 st = (corner + texel) * record.atlasTexel;
     return vec3(st, float(int(entry >> 22)));
 }
-
-#endif

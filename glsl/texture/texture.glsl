@@ -3,9 +3,8 @@
 // Shading reads the current material's maps by slot. Pass a constant, so that the choice of image
 // and back end is compiled out: not every device can index an array of samplers.
 // Displacement reads by texture id, which may differ between the invocations of a draw.
-#ifndef TEXTURE_GLSL
-#define TEXTURE_GLSL
 
+#include "draw.glsl"
 #include "pages.glsl"
 
 const float MAX_ANISOTROPY = 8.0;
@@ -37,15 +36,15 @@ float usableLod(TextureRecord record, uint mode, TileRecord tile, float lod) {
     return min(biased, float(lastLevel(tile)));
 }
 
-// Asks for the pages that a sample needs, and makes do with those that are resident.
-TextureTaps planTaps(TextureRecord record, uint mode, TexturePoint at, float lod, uint purpose) {
+// Requests the pages that a sample needs, and falls back on those that are resident.
+TextureTaps planTaps(TextureRecord record, uint mode, TexturePoint at, float lod, uint feedbackShift) {
     uint level = uint(lod);
     vec2 inside = wrapped(record, at.st);
     PagePoint point = findPage(record, at.tile, inside, level);
     if (hasMode(mode, MODE_STREAMED) && !at.missing) {
         // Under a bias, one level finer: that tells the host what it would cost to lower it.
         uint named = level - min(min(poolBias(record, mode), 1u), level);
-        requestPage(findPage(record, at.tile, inside, named), purpose);
+        requestPage(findPage(record, at.tile, inside, named), feedbackShift);
     }
     if (hasMode(mode, MODE_ATLAS)) {
         uint next = min(level + 1u, lastLevel(at.tile));
@@ -58,22 +57,23 @@ TextureTaps planTaps(TextureRecord record, uint mode, TexturePoint at, float lod
         level = boundLevel(record, at.tile, inside, level, point);
         lod = max(lod, float(level));
     }
-    vec3 coordinates = vec3(at.st, float(at.tile.placement & 0xffffu));
-    precise float arrayLod = lod + float(at.tile.placement >> 16);
+    vec3 coordinates = vec3(at.st, float(at.tile.subresource & 0xffffu));
+    precise float arrayLod = lod + float(at.tile.subresource >> 16);
     return TextureTaps(coordinates, coordinates, arrayLod, level);
 }
 
-vec4 finishSample(TextureRecord record, TexturePoint at, vec4 value) {
+vec4 resolveSample(TextureRecord record, TexturePoint at, vec4 value) {
     return at.missing ? record.missing : record.grey != 0u ? value.rrra : value;
 }
 
 uint slotMode(uint slot) {
-    return SLOT_MODES >> (slot * MODE_BITS) & ((1u << MODE_BITS) - 1u);
+    return (ATLAS_SLOTS >> slot & 1u) * MODE_ATLAS | (STREAMED_SLOTS >> slot & 1u) * MODE_STREAMED
+        | (UDIM_SLOTS >> slot & 1u) * MODE_UDIM | (NEAREST_SLOTS >> slot & 1u) * MODE_NEAREST;
 }
 
 // Heights are differenced for normals, which any filter but trilinear would break into facets.
 uint slotFilter(uint slot) {
-    if (slot == DISPLACEMENT_SLOT) {
+    if (slot == MAP_DISPLACEMENT) {
         return FILTER_TRILINEAR;
     }
     return hasMode(slotMode(slot), MODE_NEAREST) ? FILTER_NEAREST : TEXTURE_FILTER;
@@ -120,7 +120,7 @@ vec4 sampleImage(sampler2DArray image, uint slot, vec2 uv, vec2 dx, vec2 dy) {
         TextureTaps taps = planTaps(materialTextures.slots[slot], slotMode(slot), at, footprint.lod, FOR_SHADING);
         value += readTaps(image, slotMode(slot), taps) / footprint.samples;
     }
-    return finishSample(materialTextures.slots[slot], at, value);
+    return resolveSample(materialTextures.slots[slot], at, value);
 }
 
 // A macro, so that the index is a constant in the source.
@@ -159,12 +159,8 @@ vec4 sampleTextureSpacing(uint id, vec2 uv, float spacing) {
     if (isDisplacementImage(record, 3u)) value = readTaps(displacementImages[3], mode, taps);
     if (isDisplacementImage(record, 4u)) value = readTaps(displacementImages[4], mode, taps);
     if (isDisplacementImage(record, 5u)) value = readTaps(displacementImages[5], mode, taps);
-    return finishSample(record, at, value);
+    return resolveSample(record, at, value);
 }
-
-// Values of `Shading` in src/scene/settings.rs.
-const uint SHOW_PAGES = 5u;
-const uint SHOW_MIPS = 6u;
 
 // Red at level 0, then around the colour wheel in eight levels.
 vec3 levelColor(float level) {
@@ -181,18 +177,16 @@ vec3 textureDebugColor(uint slot, vec2 uv, vec2 dx, vec2 dy, uint shading) {
     if (at.missing) {
         return vec3(0.02);
     }
-    if (shading == SHOW_MIPS) {
+    if (shading == SHADING_MIPS) {
         return levelColor(floor(lod));
     }
-    if (shading == SHOW_PAGES) {
+    if (shading == SHADING_PAGES) {
         PagePoint point = findPage(record, at.tile, wrapped(record, at.st), level);
         float shade = 0.35 + 0.65 * float((point.index * 0x9e3779b9u) >> 24) / 255.0;
         return levelColor(float(level)) * (reachBit(point, 2.0) == 1u ? shade : 0.05);
     }
     // Green where the level is the one that the pixel needs, through yellow to red at four short.
     float needed = lod - float(poolBias(record, slotMode(slot)));
-    float shortfall = float(level) - floor(max(needed, 0.0));
-    return vec3(clamp(vec2(shortfall, (4.0 - shortfall) / 3.0), 0.02, 0.8), 0.02);
+    float deficit = float(level) - floor(max(needed, 0.0));
+    return vec3(clamp(vec2(deficit, (4.0 - deficit) / 3.0), 0.02, 0.8), 0.02);
 }
-
-#endif

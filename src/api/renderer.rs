@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 
 use super::{Camera, Device, Triangles};
-use crate::render::{self, Assets, Forms, Picture, Stats};
+use crate::render::{self, Assets, Outputs, Picture, Stats};
 use crate::scene::{CameraRig, Material, Model, Pose, Scene};
 use crate::verify::{self, VerifyReport};
 use crate::{Error, Result, export};
@@ -85,7 +85,7 @@ impl Renderer {
 
     /// The scene `time` seconds into its animation, once its textures have streamed in.
     pub fn render(&mut self, time: f64) -> Result<Picture> {
-        self.render_in(Forms::DisplayAndLinear, time)
+        self.render_in(Outputs::DisplayAndLinear, time)
     }
 
     /// The triangles that the tessellation stages make at that moment, unculled, by instance.
@@ -116,9 +116,9 @@ impl Renderer {
         self.inner.stats()
     }
 
-    pub(crate) fn render_in(&mut self, forms: Forms, time: f64) -> Result<Picture> {
+    pub(crate) fn render_in(&mut self, outputs: Outputs, time: f64) -> Result<Picture> {
         let pose = self.update(time)?;
-        self.inner.picture_in(forms, &pose, &self.scene.settings)
+        self.inner.picture_in(outputs, &pose, &self.scene.settings)
     }
 
     /// Draws the last picture again for RenderDoc, which so gets one whole frame and no streaming.
@@ -148,7 +148,7 @@ impl Renderer {
                 self.scene.prepare()?;
                 self.inner = render::Renderer::new(&self.device.0, &self.scene)?;
             } else if old.materials != self.scene.materials {
-                self.inner.update_materials(&self.device.0, &self.scene)?;
+                self.inner.update_materials(&self.scene)?;
             }
             self.camera = self.scene.framed_camera(self.scene.settings.aspect());
             self.before_changes = None;

@@ -11,7 +11,7 @@ pub use trace::trace;
 pub use workloads::workloads;
 
 use crate::api::Renderer;
-use crate::render::{Canvas, Forms, Stats};
+use crate::render::{Canvas, Outputs, Stats};
 use crate::scene::Pose;
 use crate::{Error, Result};
 
@@ -39,12 +39,12 @@ pub fn measure(renderer: &mut Renderer, times: &[f64]) -> Result<Vec<Frame>> {
         )));
     }
     let renderer = &mut renderer.inner;
-    let canvas = Canvas::new(renderer.device(), settings.size, Forms::Display)?;
+    let canvas = Canvas::new(renderer.device(), settings.size, Outputs::Display)?;
     let Some(first) = poses.first() else {
         return Ok(Vec::new());
     };
     // This compiles the pipelines and loads the first view's pages.
-    renderer.picture_in(Forms::Display, first, settings)?;
+    renderer.picture_in(Outputs::Display, first, settings)?;
     let mut time = |pose: &Pose| {
         let start = Instant::now();
         renderer.frame(pose, settings, &canvas)?;

@@ -8,7 +8,7 @@ use super::{frames, logger};
 use crate::Result;
 use crate::files::check_writable;
 use crate::options::values::FrameRate;
-use crate::render::Forms;
+use crate::render::Outputs;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -34,7 +34,7 @@ pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
         Some(_) => frames::numbered(&args.output, frame),
         None => Ok(args.output.clone()),
     };
-    let forms = Forms::to_save(&args.output)?;
+    let outputs = Outputs::to_save(&args.output)?;
     check_writable(&path_of(*range.start())?)?;
     args.stats.as_deref().map_or(Ok(()), check_writable)?;
 
@@ -48,7 +48,7 @@ pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
         for (done, frame) in (1_u64..).zip(range) {
             let time = args.scene.time() + f64::from(frame) / args.fps.0;
             let path = path_of(frame)?;
-            let mut picture = renderer.render_in(forms, time)?;
+            let mut picture = renderer.render_in(outputs, time)?;
             if done == count && device.capture.is_some() {
                 picture = renderer.render_captured(time)?;
             }

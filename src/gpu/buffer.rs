@@ -182,23 +182,6 @@ impl Buffer {
         Ok(buffer)
     }
 
-    /// A mapped buffer of at least `size` bytes: the one in `kept`, unless that is too small.
-    pub fn reserve<'a>(
-        kept: &'a mut Option<Self>,
-        device: &Arc<Device>,
-        name: &str,
-        size: u64,
-        usage: vk::BufferUsageFlags,
-    ) -> Result<&'a mut Self> {
-        let buffer = match kept.take() {
-            Some(old) if old.size >= size => old,
-            // What has grown once will grow again.
-            Some(_) => Self::new(device, name, size + size / 2, usage, Location::Upload)?,
-            None => Self::new(device, name, size, usage, Location::Upload)?,
-        };
-        Ok(kept.insert(buffer))
-    }
-
     pub fn raw(&self) -> vk::Buffer {
         self.handle.raw()
     }

@@ -1,6 +1,9 @@
 //! Checks, for tests, that a Rust struct is laid out like its GLSL twin in compiled SPIR-V.
 
+use spirv::{Decoration, Op};
+
 use super::Shader;
+use super::spirv_module::instructions;
 
 /// `assert_layout!(shader!("shade.frag"), "Light", GpuLight { position, range })` compares the
 /// name, offset and size of every member of a GLSL struct or block, and its stride in arrays.
@@ -39,7 +42,7 @@ pub fn field_size<T, F>(_: fn(&T) -> &F) -> usize {
 pub fn check(shader: Shader, name: &str, rust: &[Member], rust_size: usize) {
     let module = Module(shader.words());
     // A struct that is also used as a local variable has a second type, with no offsets.
-    let laid_out: Vec<_> = (module.all(NAME))
+    let laid_out: Vec<_> = (module.all(Op::Name))
         .filter(|it| text(&it[1..]) == name && module.member_value(it[0], 0, OFFSET).is_some())
         .map(|it| it[0])
         .collect();
@@ -54,7 +57,9 @@ pub fn check(shader: Shader, name: &str, rust: &[Member], rust_size: usize) {
             rust,
             "{name}: GLSL (left), Rust (right)"
         );
-        let arrays = module.all(TYPE_ARRAY).chain(module.all(TYPE_RUNTIME_ARRAY));
+        let arrays = module
+            .all(Op::TypeArray)
+            .chain(module.all(Op::TypeRuntimeArray));
         for array in arrays.filter(|array| array[1] == id) {
             let stride = module.array_stride(array[0]);
             assert_eq!(
@@ -65,57 +70,41 @@ pub fn check(shader: Shader, name: &str, rust: &[Member], rust_size: usize) {
     }
 }
 
-// Opcodes, then decorations, from the SPIR-V specification.
-const NAME: u32 = 5;
-const MEMBER_NAME: u32 = 6;
-const TYPE_INT: u32 = 21;
-const TYPE_FLOAT: u32 = 22;
-const TYPE_VECTOR: u32 = 23;
-const TYPE_MATRIX: u32 = 24;
-const TYPE_ARRAY: u32 = 28;
-const TYPE_RUNTIME_ARRAY: u32 = 29;
-const TYPE_STRUCT: u32 = 30;
-const CONSTANT: u32 = 43;
-const DECORATE: u32 = 71;
-const MEMBER_DECORATE: u32 = 72;
-const ARRAY_STRIDE: u32 = 6;
-const MATRIX_STRIDE: u32 = 7;
-const OFFSET: u32 = 35;
+const ARRAY_STRIDE: u32 = Decoration::ArrayStride as u32;
+const MATRIX_STRIDE: u32 = Decoration::MatrixStride as u32;
+const OFFSET: u32 = Decoration::Offset as u32;
 
 struct Module(Vec<u32>);
 
 impl Module {
     /// The operands of every instruction with this opcode.
-    fn all(&self, opcode: u32) -> impl Iterator<Item = &[u32]> {
-        const HEADER_WORDS: usize = 5;
-        let mut rest = &self.0[HEADER_WORDS..];
-        std::iter::from_fn(move || rest.split_off(..(*rest.first()? >> 16) as usize))
-            .filter(move |words| words[0] & 0xffff == opcode)
-            .map(|words| &words[1..])
+    fn all(&self, opcode: Op) -> impl Iterator<Item = &[u32]> {
+        let parts = instructions(&self.0).filter_map(|it| it.parts());
+        parts.filter_map(move |(op, operands)| (op == opcode).then_some(operands))
     }
 
     /// The operands that follow `start`.
-    fn find(&self, opcode: u32, start: &[u32]) -> Option<&[u32]> {
+    fn find(&self, opcode: Op, start: &[u32]) -> Option<&[u32]> {
         self.all(opcode).find_map(|it| it.strip_prefix(start))
     }
 
     fn member_value(&self, id: u32, member: u32, decoration: u32) -> Option<usize> {
-        let found = self.find(MEMBER_DECORATE, &[id, member, decoration]);
+        let found = self.find(Op::MemberDecorate, &[id, member, decoration]);
         found.map(|value| value[0] as usize)
     }
 
     fn array_stride(&self, id: u32) -> usize {
-        self.find(DECORATE, &[id, ARRAY_STRIDE]).unwrap()[0] as usize
+        self.find(Op::Decorate, &[id, ARRAY_STRIDE]).unwrap()[0] as usize
     }
 
     /// A block's final, unsized array is no part of its Rust twin.
     fn members(&self, id: u32) -> Vec<Member> {
-        let types = self.find(TYPE_STRUCT, &[id]).unwrap().iter().zip(0..);
+        let types = self.find(Op::TypeStruct, &[id]).unwrap().iter().zip(0..);
         types
-            .filter(|&(&kind, _)| self.find(TYPE_RUNTIME_ARRAY, &[kind]).is_none())
+            .filter(|&(&kind, _)| self.find(Op::TypeRuntimeArray, &[kind]).is_none())
             .map(|(&kind, index)| {
                 Member::new(
-                    &text(self.find(MEMBER_NAME, &[id, index]).unwrap()),
+                    &text(self.find(Op::MemberName, &[id, index]).unwrap()),
                     self.member_value(id, index, OFFSET).unwrap(),
                     self.size(kind, self.member_value(id, index, MATRIX_STRIDE)),
                 )
@@ -125,14 +114,14 @@ impl Module {
 
     fn size(&self, id: u32, matrix_stride: Option<usize>) -> usize {
         let as_type = |opcode| self.find(opcode, &[id]);
-        if let Some(scalar) = as_type(TYPE_INT).or(as_type(TYPE_FLOAT)) {
+        if let Some(scalar) = as_type(Op::TypeInt).or(as_type(Op::TypeFloat)) {
             scalar[0] as usize / 8
-        } else if let Some(&[component, count]) = as_type(TYPE_VECTOR) {
+        } else if let Some(&[component, count]) = as_type(Op::TypeVector) {
             self.size(component, None) * count as usize
-        } else if let Some(&[_, columns]) = as_type(TYPE_MATRIX) {
+        } else if let Some(&[_, columns]) = as_type(Op::TypeMatrix) {
             matrix_stride.unwrap() * columns as usize
-        } else if let Some(&[_, length]) = as_type(TYPE_ARRAY) {
-            let length = self.all(CONSTANT).find(|it| it[1] == length).unwrap()[2];
+        } else if let Some(&[_, length]) = as_type(Op::TypeArray) {
+            let length = self.all(Op::Constant).find(|it| it[1] == length).unwrap()[2];
             self.array_stride(id) * length as usize
         } else {
             let last = self.members(id).pop().unwrap();

@@ -12,8 +12,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use spirv::{Decoration, Op};
 
 use super::pipeline::Constants;
+use super::spirv_module::{HEADER_WORDS, Instruction, encode, instructions};
 
-const HEADER_WORDS: usize = 5;
 /// The header word that is above every id.
 const ID_BOUND: usize = 3;
 
@@ -21,32 +21,9 @@ type Id = u32;
 /// `None` is a value that only the running shader knows.
 type Value = Option<u32>;
 
-#[derive(Clone, Copy)]
-struct Instruction<'a> {
-    op: Option<Op>,
-    /// The length and opcode, then the operands.
-    words: &'a [u32],
-}
-
-impl Instruction<'_> {
-    fn parts(&self) -> Option<(Op, &[u32])> {
-        Some((self.op?, &self.words[1..]))
-    }
-}
-
-fn instructions(module: &[u32]) -> Vec<Instruction<'_>> {
-    let mut rest = &module[HEADER_WORDS..];
-    let next = || {
-        let words = rest.split_off(..(rest.first()? >> 16) as usize)?;
-        let op = Op::from_u32(words[0] & 0xffff);
-        Some(Instruction { op, words })
-    };
-    std::iter::from_fn(next).collect()
-}
-
 /// `module` is as glslang writes it, with every block after those that branch forward to it.
 pub fn without_dead_calls(module: &[u32], constants: &Constants) -> Vec<u32> {
-    let instructions = instructions(module);
+    let instructions: Vec<_> = instructions(module).collect();
     let mut walk = Walk::new(&instructions, module[ID_BOUND], constants);
     walk.call(walk.entry_point, &[]);
 
@@ -55,7 +32,7 @@ pub fn without_dead_calls(module: &[u32], constants: &Constants) -> Vec<u32> {
         match instruction.parts() {
             Some((Op::FunctionCall, &[kind, id, ..])) if !walk.live_calls.contains(&id) => {
                 if kind != walk.void {
-                    pruned.extend([3 << 16 | Op::Undef as u32, kind, id]);
+                    pruned.extend(encode(Op::Undef, &[kind, id]));
                 }
             }
             _ => pruned.extend(instruction.words),
@@ -221,12 +198,13 @@ fn agreed(values: impl Iterator<Item = Value>) -> Value {
 mod tests {
     use super::*;
     use crate::gpu::shader;
+    use crate::render::glsl::Spec;
 
     /// The names of the functions that are still called, with their signatures.
     fn called(constants: &Constants) -> String {
         let pruned = without_dead_calls(&shader!("shade.frag", "patches").words(), constants);
         let (mut names, mut called) = (FxHashMap::default(), String::new());
-        for parts in instructions(&pruned).iter().filter_map(Instruction::parts) {
+        for parts in instructions(&pruned).filter_map(|it| it.parts()) {
             match parts {
                 (Op::Name, &[id, ref name @ ..]) => {
                     let name = String::from_utf8_lossy(bytemuck::cast_slice(name));
@@ -241,9 +219,9 @@ mod tests {
 
     #[test]
     fn a_call_stays_exactly_if_the_constants_can_reach_it() {
-        const MAPS: u32 = 1;
-        const SHADOWS: u32 = 4;
-        const SLOT_MODES: u32 = 21;
+        const MAPS: u32 = Spec::MAPS as u32;
+        const SHADOWS: u32 = Spec::SHADOWS as u32;
+        const ATLAS_SLOTS: u32 = Spec::ATLAS_SLOTS as u32;
         for (function, without, with) in [
             (
                 "filterShadow(",
@@ -258,8 +236,8 @@ mod tests {
             // The mode gets here through a function's result and two calls' arguments.
             (
                 "findInAtlas(",
-                [(MAPS, 1), (SLOT_MODES, 0x10)],
-                [(MAPS, 1), (SLOT_MODES, 1)],
+                [(MAPS, 1), (ATLAS_SLOTS, 0b10)],
+                [(MAPS, 1), (ATLAS_SLOTS, 1)],
             ),
         ] {
             assert!(!called(&without).contains(function), "{function}");

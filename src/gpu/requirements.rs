@@ -3,6 +3,7 @@
 use ash::vk::{self, DescriptorType as Kind, PhysicalDeviceLimits as Limits};
 
 use super::features::Features;
+use crate::scene::MapSlot;
 
 type Feature = fn(&mut Features) -> &mut vk::Bool32;
 
@@ -35,17 +36,18 @@ pub struct DescriptorLimit {
 }
 
 pub const DESCRIPTOR_LIMITS: [DescriptorLimit; 5] = [
-    // Metal has no more than 16 samplers.
+    // One for each map of a material, six for displacement, the shadow map's and the environment's.
+    // Metal has no more than 16.
     DescriptorLimit {
         name: "samplers",
         kinds: &[Kind::SAMPLER, Kind::COMBINED_IMAGE_SAMPLER],
-        count: 16,
+        count: MapSlot::COUNT as u32 + 8,
         limit: |it| it.max_per_stage_descriptor_samplers,
     },
     DescriptorLimit {
         name: "sampled images",
         kinds: &[Kind::SAMPLED_IMAGE, Kind::COMBINED_IMAGE_SAMPLER],
-        count: 24,
+        count: MapSlot::COUNT as u32 + 16,
         limit: |it| it.max_per_stage_descriptor_sampled_images,
     },
     // Metal has 31 buffers, for these, the uniform ones, the push constants and MoltenVK's own.

@@ -37,7 +37,7 @@ pub use source::{Levelling, Pixels, TextureSource};
 pub use space::{PageSpace, PagedImage};
 pub use texel::TexelFormat;
 pub use texture::{Texture, Tile};
-pub use udim::{around_tile_token, find_tiles, pair_tiles};
+pub use udim::{TileFile, around_tile_token, find_tiles, pair_tiles};
 
 #[cfg(test)]
 pub mod testing;

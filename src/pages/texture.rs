@@ -32,10 +32,23 @@ impl fmt::Debug for Texture {
 
 impl Texture {
     pub fn open(source: &TextureSource, role: Role) -> Result<Arc<Self>> {
-        let files = match source {
-            TextureSource::Path(path) => udim::find_tiles(path)?,
-            _ => None,
-        };
+        Self::open_listed(source, Self::list(source)?, role)
+    }
+
+    /// The tiles of `source`, if it is a UDIM set.
+    pub fn list(source: &TextureSource) -> Result<Option<Vec<udim::TileFile>>> {
+        match source {
+            TextureSource::Path(path) => udim::find_tiles(path),
+            _ => Ok(None),
+        }
+    }
+
+    /// [`Self::open`], with the `files` that [`Self::list`] found.
+    pub fn open_listed(
+        source: &TextureSource,
+        files: Option<Vec<udim::TileFile>>,
+        role: Role,
+    ) -> Result<Arc<Self>> {
         let is_udim = files.is_some();
         let sources = match files {
             Some(files) => files

@@ -6,7 +6,7 @@ use ash::vk;
 use bytemuck::Pod;
 
 use super::passes::output::Destination;
-use super::picture::{Forms, Picture};
+use super::picture::{Outputs, Picture};
 use crate::Result;
 use crate::gpu::{Access, Buffer, Commands, Device, Image, ImageDesc, Location};
 
@@ -16,13 +16,13 @@ pub struct Canvas {
 }
 
 impl Canvas {
-    pub fn new(device: &Arc<Device>, size: [u32; 2], forms: Forms) -> Result<Self> {
+    pub fn new(device: &Arc<Device>, size: [u32; 2], outputs: Outputs) -> Result<Self> {
         let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC;
         let image = |name, format| Image::new(device, name, ImageDesc::new(size, format, usage));
         let linear = || image("linear picture", vk::Format::R16G16B16A16_SFLOAT);
         Ok(Self {
             display: image("picture", vk::Format::R8G8B8A8_UNORM)?,
-            linear: (forms == Forms::DisplayAndLinear)
+            linear: (outputs == Outputs::DisplayAndLinear)
                 .then(linear)
                 .transpose()?,
         })
@@ -50,13 +50,8 @@ impl Canvas {
 fn read_back<Pixel: Pod>(device: &Arc<Device>, image: Image) -> Result<Vec<Pixel>> {
     let [width, height] = image.desc.size.map(u64::from);
     let size = width * height * size_of::<Pixel>() as u64;
-    let buffer = Buffer::new(
-        device,
-        "pixels",
-        size,
-        Default::default(),
-        Location::Readback,
-    )?;
+    let usage = vk::BufferUsageFlags::empty();
+    let buffer = Buffer::new(device, "pixels", size, usage, Location::Readback)?;
     Commands::run(device, "read back", |commands| {
         commands.pass("read back", &[], |commands| {
             commands.copy_from_image(&image, &buffer, &[image.whole_copy()]);

@@ -2,12 +2,13 @@
 
 use glam::{DAffine3, DVec3};
 
-use super::Renderer;
-use super::catcher::Catcher;
-use super::draw_list::Draw;
-use super::geometry::Geometry;
-use super::painter::{Batch, Stroke};
-use super::plain::PlainMesh;
+use super::passes::capture::CaptureBuffers;
+use super::plan::draw_list::Draw;
+use super::plan::request::{FrameKind, FrameRequest};
+use super::renderer::Renderer;
+use super::resources::patches::blocks::chunks;
+use super::resources::plain::PlainMesh;
+use super::resources::scene::Geometry;
 use crate::Result;
 use crate::gpu::Commands;
 use crate::mesh::{SoupVertex, TriangleMesh, Welder};
@@ -32,36 +33,28 @@ impl Renderer {
         })
     }
 
+    /// Runs frames of the tessellation stages alone, until they have every page that they ask for.
     pub(super) fn stream_displacement(&mut self, pose: &Pose, settings: &Settings) -> Result<()> {
-        self.path.stock.textures.prepare(settings)?;
-        self.path.stock.textures.start_picture();
-        self.path.stock.textures.expect_new_demand();
-        let mut settled = self.path.stock.textures.is_settled();
+        let textures = &mut self.recorder.scene.textures;
+        textures.prepare(settings)?;
+        textures.start_picture();
+        textures.expect_new_demand();
+        let mut settled = textures.is_settled();
         while !settled {
-            let slot = self.request_displacement(pose, settings)?;
-            settled = self.path.stock.textures.settle(slot)?;
+            let buffers = CaptureBuffers::new(self.device(), &self.recorder.capture_layout, 0)?;
+            self.begin_frame()?;
+            let ((slot, commands), recorder) = (self.frames.current(), &mut self.recorder);
+            recorder.scene.textures.update(commands, slot)?;
+            let context = recorder.capture_context(&request(pose, settings, slot))?;
+            let is_patches = |draw: &&Draw| context.scene.models[draw.model].patches().is_some();
+            let draws = context.plan.draws.all().iter().filter(is_patches);
+            buffers.draw(commands, &context, None, draws)?;
+            recorder.scene.textures.collect_feedback(commands, slot);
+            commands.submit()?;
+            commands.wait()?;
+            settled = recorder.scene.textures.load_missing(slot)?;
         }
         Ok(())
-    }
-
-    /// Runs one frame of the tessellation stages alone, for the pages that they ask for.
-    fn request_displacement(&mut self, pose: &Pose, settings: &Settings) -> Result<usize> {
-        let catcher = Catcher::new(&self.device, &self.path.abuffer, 0)?;
-        let (slot, commands) = self.frames.begin()?;
-        self.path.frame_finished(slot, commands);
-        self.path.stock.textures.update(commands, slot)?;
-        let (mut surfaces, draws, stroke) = self.path.aim_capture(slot, pose, settings)?;
-        catcher.pass(commands, "displacement demand", |commands| {
-            let is_patches =
-                |draw: &&Draw| matches!(surfaces.models[draw.model], Geometry::Patches(_));
-            let draws: Vec<_> = draws.all().iter().filter(is_patches).collect();
-            catcher.bind(commands, &surfaces.pipelines.layout);
-            surfaces.draw(commands, stroke, draws)
-        })?;
-        self.path.stock.textures.collect_feedback(commands, slot);
-        commands.submit()?;
-        commands.wait()?;
-        Ok(slot)
     }
 
     /// Like [`Self::capture`], but with the pages that are resident at this moment.
@@ -71,11 +64,8 @@ impl Renderer {
         settings: &Settings,
         keep_uvs: bool,
     ) -> Result<Vec<TriangleMesh>> {
-        let mut welders: Vec<_> = pose
-            .instances
-            .iter()
-            .map(|_| Welder::new(keep_uvs))
-            .collect();
+        let welder = |_| Welder::new(keep_uvs);
+        let mut welders: Vec<_> = pose.instances.iter().map(welder).collect();
         self.visit_triangles(pose, settings, false, |instance, triangle| {
             welders[instance].push(triangle)
         })?;
@@ -83,7 +73,7 @@ impl Renderer {
     }
 
     /// Calls `visit` with each triangle in world space, and its instance. With `in_domain`, a
-    /// vertex's `uv` is its place in its patch.
+    /// vertex's `uv` is its domain coordinate.
     pub(super) fn visit_triangles(
         &mut self,
         pose: &Pose,
@@ -91,13 +81,16 @@ impl Renderer {
         in_domain: bool,
         mut visit: impl FnMut(usize, [SoupVertex; 3]),
     ) -> Result<()> {
-        let device = &self.device;
-        let catcher = Catcher::new(device, &self.path.abuffer, BATCH_TRIANGLES)?;
+        let buffers = CaptureBuffers::new(
+            self.device(),
+            &self.recorder.capture_layout,
+            BATCH_TRIANGLES,
+        )?;
         let (slot, commands) = self.frames.current();
         commands.wait()?;
-        let (mut surfaces, draws, stroke) = self.path.aim_capture(slot, pose, settings)?;
+        let context = (self.recorder).capture_context(&request(pose, settings, slot))?;
         // The list's own order depends on the camera.
-        let mut draws: Vec<_> = draws.all().iter().collect();
+        let mut draws: Vec<_> = context.plan.draws.all().iter().collect();
         draws.sort_by_key(|draw| (draw.instance, draw.part));
         for draw in draws {
             let transform = pose.instances[draw.instance].transform;
@@ -106,11 +99,8 @@ impl Renderer {
                     visit(draw.instance, in_world(triangle, &transform, origin))
                 });
             };
-            let (origin, batches) = match &surfaces.models[draw.model] {
-                Geometry::Patches(model) => (
-                    model.origin(draw.instance),
-                    model.batches(draw, settings.tessellation, BATCH_TRIANGLES),
-                ),
+            let patches = match &context.scene.models[draw.model].geometry {
+                Geometry::Patches(model) => context.plan.patch_draw(model, draw),
                 Geometry::Plain(mesh) => {
                     if draw.part == 0 {
                         visit_all(&plain_triangles(mesh, in_domain), DVec3::ZERO);
@@ -118,40 +108,37 @@ impl Renderer {
                     continue;
                 }
             };
-            for patches in batches {
-                let batch = Batch {
-                    patches,
-                    in_domain,
-                    vertices: &catcher.vertices,
-                    byte_count: &catcher.count,
-                };
-                let stroke = Stroke {
-                    batch: Some(&batch),
-                    ..stroke
-                };
-                Commands::run(device, "capture", |commands| {
-                    catcher.pass(commands, "capture", |commands| {
-                        catcher.bind(commands, &surfaces.pipelines.layout);
-                        surfaces.draw(commands, stroke, [draw])
-                    })
+            let triangles_per_patch = 2 * patches.max_level(settings.tessellation).pow(2);
+            for range in chunks(
+                patches.hardware_patches(),
+                BATCH_TRIANGLES / triangles_per_patch,
+            ) {
+                let batch = buffers.batch(range, in_domain);
+                Commands::run(&context.scene.device, "capture", |commands| {
+                    buffers.draw(commands, &context, Some(&batch), [draw])
                 })?;
-                visit_all(&catcher.triangles()?, origin);
+                visit_all(&buffers.triangles()?, patches.instance.origin);
             }
         }
         Ok(())
     }
 }
 
+fn request<'a>(pose: &'a Pose, settings: &'a Settings, slot: usize) -> FrameRequest<'a> {
+    FrameRequest {
+        pose,
+        settings,
+        size: settings.size,
+        slot,
+        kind: FrameKind::Capture,
+    }
+}
+
 /// A plain mesh is its cage: each face is a patch, and whatever is open is open in the cage.
 fn plain_triangles(mesh: &PlainMesh, in_domain: bool) -> Vec<[SoupVertex; 3]> {
-    let cage = mesh.cage();
-    let faces = (0..cage.faces.len()).flat_map(|face| {
-        cage.faces
-            .corners(face)
-            .enumerate()
-            .map(move |(index, _)| (face, index))
-    });
-    let faces: Vec<_> = faces.collect();
+    let cage = &mesh.cage;
+    let corners = |face| (0..cage.faces.corners(face).len()).map(move |index| (face, index));
+    let faces: Vec<_> = (0..cage.faces.len()).flat_map(corners).collect();
     let vertex = |corner: u32| {
         let (face, index) = faces[corner as usize];
         let uv = match (in_domain, cage.faces.corners(face).len()) {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use glam::{UVec2, Vec2, Vec2Swizzles, Vec3};
 
-use super::Renderer;
+use super::renderer::Renderer;
 use crate::Result;
 use crate::formats::qtile::Grid;
 use crate::scene::{Pose, Refine, Settings, Tessellation};

@@ -1,198 +1,186 @@
 //! One frame, the same for a window and for a file.
 
-use std::slice;
-use std::sync::Arc;
-
-use super::aim::Aim;
-use super::assets::Assets;
-use super::culling::Sieve;
-use super::draw_list::DrawList;
-use super::environment::Form;
-use super::painter::{Stroke, Surfaces};
+use super::draw::context::{DrawContext, SurfacePipelines};
+use super::draw::frame_data::FrameData;
+use super::draw::params::{PassTarget, ShadingKey};
 use super::passes::abuffer::ABuffer;
-use super::passes::output::{Destination, Output, Sources};
+use super::passes::culling::Culler;
+use super::passes::output::{Destination, OutputPass};
 use super::passes::probes::ProbePass;
 use super::passes::shadow::ShadowMap;
-use super::passes::{opaque, sorted, wireframe};
-use super::patches::Purpose;
-use super::pipelines::{Look, Sink};
+use super::passes::{capture, opaque, sorted, wireframe};
+use super::plan::FramePlan;
+use super::plan::request::FrameRequest;
+use super::resources::materials::Opacity;
+use super::resources::scene::GpuScene;
+use super::resources::targets::Targets;
 use super::stats::Stats;
-use super::stock::Stock;
-use super::targets::Targets;
 use crate::Result;
-use crate::gpu::{Commands, Device, FRAMES_IN_FLIGHT};
-use crate::scene::{Pose, Scene, Settings, Shading, Transparency};
+use crate::gpu::{Commands, FRAMES_IN_FLIGHT, SetLayout};
+use crate::scene::{Shading, Transparency};
 
-/// Everything that frames are drawn with.
-pub struct FramePath {
-    device: Arc<Device>,
-    pub stock: Stock,
-    aim: Aim,
-    /// The look that pipelines were last made ahead for.
-    compiled: Option<Look>,
-    targets: Option<Targets>,
+/// What the passes keep from frame to frame.
+pub struct Passes {
+    pub culler: Culler,
     shadow_map: ShadowMap,
-    probe_pass: ProbePass,
+    probes: ProbePass,
     pub abuffer: ABuffer,
-    output: Output,
-    /// By frame slot: what is known of a frame that has not yet been seen to finish.
-    in_flight: [Option<Stats>; FRAMES_IN_FLIGHT],
-    finished: Stats,
-    frame_count: u64,
+    output: OutputPass,
 }
 
-impl FramePath {
-    pub fn record(
+impl Passes {
+    fn record(
         &mut self,
-        slot: usize,
         commands: &mut Commands,
-        pose: &Pose,
-        settings: &Settings,
-        destination: Destination,
-        purpose: Purpose,
+        context: &DrawContext,
+        targets: &mut Targets,
+        to: Destination,
     ) -> Result<()> {
-        // Decide what is drawn, and from where.
-        let (device, stock, aim) = (&self.device, &mut self.stock, &mut self.aim);
-        let size = destination.display.desc.size;
-        let lit = settings.shading == Shading::Lit && stock.materials.any_lit();
-        aim.start(stock, pose, settings.shading, size);
-        let probes = &mut stock.environment.probes;
-        probes.place(slot, pose, settings, &aim.draws);
-        if lit && settings.shadows {
-            aim.add_shadow_views(pose, probes, device.limits.max_image_dimension2_d);
-        }
-        probes.aim(&mut aim.views);
-        aim.draws
-            .settle(|draw| aim.views.iter().any(|it| it.frustum.may_see(&draw.bounds)));
-        let refinement = stock.place(slot, pose, settings, aim, purpose)?;
-        let (draws, view, (shadow_views, probe_views)) = (&aim.draws, aim.main(), aim.others());
-        let transparency = draws
-            .transparent(view)
-            .next()
-            .map(|_| settings.transparency);
+        let (culler, settings) = (&mut self.culler, context.settings);
+        let view = context.plan.views.main();
+        let transparent = context.plan.draws.transparent(view);
+        let transparency = transparent.clone().next().map(|_| settings.transparency);
 
-        // Give the GPU this frame's numbers.
-        stock.textures.update(commands, slot)?;
-        let targets = Targets::fit(&mut self.targets, device, size, settings.msaa)?;
-        stock.culler.pyramid.fit(device, slot, &targets.depth)?;
-        self.shadow_map.fit(device, shadow_views)?;
-        stock.write(slot, pose, settings, aim, self.shadow_map.descriptor())?;
-        let look = Look {
-            shadows: !shadow_views.is_empty(),
-            samples: targets.samples(),
-            ..Look::plain(settings.shading)
-        };
-        let surfaces = &mut stock.surfaces(slot, settings, look);
-        if self.compiled.replace(look) != Some(look) {
-            surfaces.compile(aim.strokes(settings.transparency))?;
-        }
-
-        // The passes.
-        self.shadow_map
-            .draw(commands, surfaces, draws, shadow_views)?;
-        self.probe_pass
-            .draw(commands, surfaces, draws, probe_views)?;
-        opaque::draw(commands, surfaces, draws, view, targets)?;
+        let lighting = self.shadow_map.draw(commands, context, culler)?;
+        let lighting = self.probes.draw(commands, context, culler, lighting)?;
+        opaque::draw(commands, context, culler, lighting, targets)?;
         if settings.shading == Shading::Wireframe {
-            wireframe::draw(commands, surfaces, draws, view, targets)?;
+            wireframe::draw(commands, context, culler, targets)?;
         }
         if transparency == Some(Transparency::Sorted) {
-            sorted::draw(commands, surfaces, draws, view, targets)?;
+            sorted::draw(commands, context, culler, lighting, targets)?;
         }
-        let sky = surfaces.environment.sky();
-        let sources = Sources {
-            sky,
-            frame_set: surfaces.frame_set,
-            targets,
-            settings,
-            tone_map: lit || (settings.shading == Shading::Lit && sky.form != Form::Studio),
-            slot,
-        };
-        if transparency == Some(Transparency::ABuffer) {
-            surfaces.cull(commands, Sieve::InView, slice::from_ref(view), |it| {
-                draws.transparent(it)
-            })?;
-            for band in self.abuffer.begin(commands, size)? {
-                self.abuffer
-                    .collect(commands, surfaces, draws, view, targets, &band)?;
-                self.output
-                    .draw(commands, &sources, &self.abuffer, Some(&band), destination)?;
-            }
-            self.abuffer.end(commands, slot);
-        } else {
-            self.output
-                .draw(commands, &sources, &self.abuffer, None, destination)?;
+        let (abuffer, output) = (&mut self.abuffer, &mut self.output);
+        if transparency != Some(Transparency::ABuffer) {
+            return output.draw(commands, context, targets, abuffer.no_layers(), to);
         }
-
-        self.frame_count += 1;
-        self.in_flight[slot] = Some(Stats {
-            size,
-            samples: targets.samples(),
-            frames: self.frame_count,
-            draws: surfaces.draw_count,
-            shadow_views: shadow_views.len() as u32,
-            probe_faces: self.stock.environment.probes.finish(),
-            refinement,
-            ..Stats::default()
-        });
-        self.stock.textures.collect_feedback(commands, slot);
+        let culled = culler.cull_view(commands, context, view, transparent)?;
+        for band in abuffer.begin(commands, view.size)? {
+            let layers = abuffer.collect(commands, context, culled, lighting, targets, band)?;
+            output.draw(commands, context, targets, layers, to)?;
+        }
+        abuffer.end(commands, context.slot);
         Ok(())
     }
+}
 
-    /// Readies `slot` for drawing all of `pose` with the rasterizer off.
-    pub fn aim_capture<'a>(
-        &'a mut self,
-        slot: usize,
-        pose: &Pose,
-        settings: &'a Settings,
-    ) -> Result<(Surfaces<'a>, &'a DrawList, Stroke<'a>)> {
-        let (stock, aim) = (&mut self.stock, &mut self.aim);
-        aim.start(stock, pose, Shading::Unlit, settings.size);
-        aim.draws.settle(|_| true);
-        stock.place(slot, pose, settings, aim, Purpose::Capture)?;
-        stock.write(slot, pose, settings, aim, self.shadow_map.descriptor())?;
-        let surfaces = stock.surfaces(slot, settings, Look::plain(Shading::Unlit));
-        Ok((surfaces, &aim.draws, Stroke::new(Sink::Capture, aim.main())))
-    }
+/// Plans frames of one scene, and records them.
+pub struct FrameRecorder {
+    pub scene: GpuScene,
+    pub plan: FramePlan,
+    pub passes: Passes,
+    pub capture_layout: SetLayout,
+    /// By frame slot.
+    frame_data: Vec<FrameData>,
+    targets: Option<Targets>,
+    pipelines: SurfacePipelines,
+    capture_pipelines: SurfacePipelines,
+    /// The key that pipelines were last built ahead for.
+    precompiled: Option<ShadingKey>,
+}
 
-    /// Takes in what the GPU sent back from the frame in `slot`, which `commands` has waited for.
-    pub fn frame_finished(&mut self, slot: usize, commands: &Commands) {
-        let Some(mut stats) = self.in_flight[slot].take() else {
-            return;
-        };
-        self.abuffer.frame_finished(slot);
-        stats.passes = std::mem::take(&mut self.finished.passes);
-        stats.set_passes(commands.pass_stats());
-        stats.transparency = self.abuffer.stats();
-        self.finished = stats;
-    }
-
-    pub fn stats(&self) -> Stats {
-        Stats {
-            device: self.device.info.name.clone(),
-            memory_bytes: self.device.allocated_bytes(),
-            textures: self.stock.textures.stats(),
-            ..self.finished.clone()
-        }
-    }
-
-    pub fn new(device: &Arc<Device>, scene: &Scene, assets: Assets) -> Result<Self> {
-        let abuffer = ABuffer::new(device)?;
-        let stock = Stock::new(device, scene, assets, &abuffer.layout)?;
-        let surroundings = &stock.environment.kit.layout;
+impl FrameRecorder {
+    pub fn new(scene: GpuScene) -> Result<Self> {
+        let device = &scene.device;
+        let (frame, abuffer) = (FrameData::layout(device)?, ABuffer::new(device)?);
+        let capture_layout = capture::set_layout(device)?;
+        let frame_data = (0..FRAMES_IN_FLIGHT).map(|_| FrameData::new(device, &frame));
         Ok(Self {
-            device: device.clone(),
-            aim: Aim::default(),
-            compiled: None,
+            plan: FramePlan::new(&scene),
+            frame_data: frame_data.collect::<Result<_>>()?,
             targets: None,
-            shadow_map: ShadowMap::new(device)?,
-            probe_pass: ProbePass::new(device, surroundings)?,
-            output: Output::new(device, &stock.frame_layout, &abuffer.layout, surroundings)?,
-            stock,
-            abuffer,
-            in_flight: Default::default(),
-            finished: Stats::default(),
-            frame_count: 0,
+            pipelines: SurfacePipelines::new(&scene, "surfaces", &frame, &abuffer.layout)?,
+            capture_pipelines: SurfacePipelines::new(&scene, "capture", &frame, &capture_layout)?,
+            precompiled: None,
+            passes: Passes {
+                culler: Culler::new(&scene)?,
+                shadow_map: ShadowMap::new(device)?,
+                probes: ProbePass::new(&scene)?,
+                output: OutputPass::new(&scene, &frame, &abuffer.layout)?,
+                abuffer,
+            },
+            capture_layout,
+            scene,
         })
     }
+
+    /// Records a frame, and returns what is known of it before the GPU has run it.
+    pub fn record(
+        &mut self,
+        commands: &mut Commands,
+        request: &FrameRequest,
+        to: Destination,
+    ) -> Result<Stats> {
+        let (settings, slot) = (request.settings, request.slot);
+        self.prepare(request)?;
+        self.scene.textures.update(commands, slot)?;
+        let device = &self.scene.device;
+        let targets = Targets::fit(&mut self.targets, device, request.size, settings.msaa)?;
+        (self.passes.culler.pyramid).fit(device, slot, &targets.depth)?;
+
+        let (plan, set) = (&self.plan, &self.frame_data[slot].set);
+        let mut context = DrawContext::new(&self.scene, plan, request, set, &self.pipelines);
+        context.key.samples = targets.samples();
+        if self.precompiled.replace(context.key) != Some(context.key) {
+            precompile(&context)?;
+        }
+        self.passes.record(commands, &context, targets, to)?;
+
+        let stats = Stats {
+            size: request.size,
+            samples: targets.samples(),
+            draws: context.draw_count.get(),
+            shadow_views: plan.views.shadow().len() as u32,
+            probe_faces: plan.probes.updates.iter().map(|it| it.count).sum(),
+            refinement: plan.patches.stats,
+            ..Stats::default()
+        };
+        self.scene.textures.collect_feedback(commands, slot);
+        Ok(stats)
+    }
+
+    /// Plans a frame for the capture pass.
+    pub fn capture_context<'a>(
+        &'a mut self,
+        request: &FrameRequest<'a>,
+    ) -> Result<DrawContext<'a>> {
+        self.prepare(request)?;
+        let (set, pipelines) = (&self.frame_data[request.slot].set, &self.capture_pipelines);
+        let mut context = DrawContext::new(&self.scene, &self.plan, request, set, pipelines);
+        context.key.shading = Shading::Unlit;
+        Ok(context)
+    }
+
+    /// Plans a frame, and writes the uniforms and descriptors that its surfaces read.
+    fn prepare(&mut self, request: &FrameRequest) -> Result<()> {
+        let (scene, plan, shadow_map) =
+            (&mut self.scene, &mut self.plan, &mut self.passes.shadow_map);
+        let (settings, slot, eye) = (request.settings, request.slot, request.pose.camera.eye);
+        plan.update(scene, request)?;
+        shadow_map.fit(&scene.device, plan.views.shadow(), request.kind)?;
+        scene.environment.write(slot, &settings.environment);
+        for (probe, placed) in scene.environment.probes.iter_mut().zip(&plan.probes.placed) {
+            probe.write(slot, eye, placed.center(), settings.exposure);
+        }
+        self.frame_data[slot].write(request, plan, &scene.materials, shadow_map.descriptor())
+    }
+}
+
+/// Builds the pipelines of the main view and the shadow map side by side.
+fn precompile(context: &DrawContext) -> Result<()> {
+    let plan = context.plan;
+    let uses_abuffer = context.settings.transparency == Transparency::ABuffer;
+    let views = plan.views.all[..=plan.views.shadow().len()].iter();
+    context.precompile(views.flat_map(|view| {
+        plan.draws.seen_by(view).map(move |draw| {
+            let target = match (view.index, draw.opacity) {
+                (1.., _) => PassTarget::ShadowMap,
+                (0, Opacity::Blended) if uses_abuffer => PassTarget::ABuffer,
+                (0, _) => PassTarget::Color,
+            };
+            let mut params = context.params(target, view);
+            params.probe_updates = plan.probes.updates.len();
+            (params, draw)
+        })
+    }))
 }

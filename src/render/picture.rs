@@ -13,7 +13,7 @@ use crate::{Error, Result, files};
 pub struct Picture {
     pub(super) size: [u32; 2],
     pub(super) srgb: Vec<[u8; 4]>,
-    /// Empty under [`Forms::Display`], which the library's users never get.
+    /// Empty under [`Outputs::Display`], which the library's users never get.
     pub(super) linear: Vec<[f16; 4]>,
     pub(super) has_alpha: bool,
 }
@@ -66,12 +66,9 @@ impl Picture {
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let format = Format::of(path)?;
-        files::write_atomically(path, |file| {
-            let written = match format {
-                Format::Png => self.write_png(file),
-                Format::Exr => self.write_exr(file),
-            };
-            written.map_err(|cause| files::unwritable(path, &cause))
+        files::write(path, |file| match format {
+            Format::Png => self.write_png(file),
+            Format::Exr => self.write_exr(file),
         })
     }
 
@@ -117,15 +114,15 @@ impl Picture {
     }
 }
 
-/// Which forms of a picture are kept.
+/// Which images of a picture are drawn: the tone-mapped one, and perhaps the linear one.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Forms {
+pub enum Outputs {
     Display,
     DisplayAndLinear,
 }
 
-impl Forms {
-    /// Those that [`Picture::save`] needs for this name. It refuses the names that that would.
+impl Outputs {
+    /// The outputs that [`Picture::save`] needs for this name, or its error for the name.
     pub fn to_save(path: &Path) -> Result<Self> {
         Ok(match Format::of(path)? {
             Format::Png => Self::Display,

@@ -2,8 +2,10 @@
 
 use serde::Serialize;
 
-use super::passes::{abuffer, opaque, sorted};
-use super::{RefinementStats, TextureStats, TransparencyStats};
+use super::passes::abuffer::{self, TransparencyStats};
+use super::passes::{opaque, sorted};
+use super::plan::refinement::RefinementStats;
+use super::resources::textures::TextureStats;
 use crate::gpu::PassStats;
 
 const SURFACE_PASSES: [&str; 3] = [opaque::NAME, sorted::NAME, abuffer::NAME];

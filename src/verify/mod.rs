@@ -29,18 +29,12 @@ pub fn verify(renderer: &mut Renderer, scene: &Scene, pose: &Pose) -> Result<Ver
         Ok(ModelReport {
             triangles: instances.map(|(_, mesh)| mesh.triangles.len()).sum(),
             cracks: cracks.collect(),
-            seams: seams(model, renderer.displacement_maps(index))?,
+            seams: renderer.patches(index).map_or(Ok(Vec::new()), seams)?,
             ..cage_report(model)
         })
     };
-    Ok(VerifyReport::new(
-        scene
-            .models
-            .iter()
-            .enumerate()
-            .map(examine)
-            .collect::<Result<_>>()?,
-    ))
+    let reports = scene.models.iter().enumerate().map(examine);
+    Ok(VerifyReport::new(reports.collect::<Result<_>>()?))
 }
 
 fn crack_positions(mesh: &TriangleMesh) -> impl Iterator<Item = Vec3> {
@@ -48,19 +42,15 @@ fn crack_positions(mesh: &TriangleMesh) -> impl Iterator<Item = Vec3> {
     mesh.cracks().into_iter().map(middle)
 }
 
-fn seams(model: &Model, displacement_maps: &[Option<DisplacementMap>]) -> Result<Vec<Seam>> {
-    if displacement_maps.iter().all(Option::is_none) {
+fn seams((table, maps): (&PatchTable, &[Option<DisplacementMap>])) -> Result<Vec<Seam>> {
+    if maps.iter().all(Option::is_none) {
         return Ok(Vec::new());
     }
-    let mut samplers: Vec<_> = displacement_maps
-        .iter()
-        .map(|displacement_map| displacement_map.as_ref().map(DisplacementMap::sampler))
-        .collect();
-    let patch_table = PatchTable::new(&model.cage, &model.surface, displacement_maps);
-    measure_seams(&patch_table, displacement_maps, |material, uv| {
-        samplers[material]
-            .as_mut()
-            .map_or(Ok(Vec3::ZERO), |sampler| sampler.bilinear(uv))
+    let sampler = |map: &Option<_>| map.as_ref().map(DisplacementMap::sampler);
+    let mut samplers: Vec<_> = maps.iter().map(sampler).collect();
+    measure_seams(table, maps, |material, uv| match &mut samplers[material] {
+        Some(sampler) => sampler.bilinear(uv),
+        None => Ok(Vec3::ZERO),
     })
 }
 

@@ -108,26 +108,16 @@ impl Display for ModelReport {
         ];
         rows.iter()
             .try_for_each(|(label, value)| writeln!(out, "  {label:<23}{value}"))?;
-        for Seam {
-            worst,
-            mean,
-            position,
-            uvs,
-            ..
-        } in self.seams.iter().take(SEAMS_PRINTED)
-        {
-            let (position, [here, there]) = (Vec3::from(*position), uvs.map(Vec2::from));
+        for seam in self.seams.iter().take(SEAMS_PRINTED) {
+            let Seam { worst, mean, .. } = seam;
+            let (position, [here, there]) = (Vec3::from(seam.position), seam.uvs.map(Vec2::from));
             writeln!(
                 out,
                 "    {worst:.3e} apart (mean {mean:.3e}) at {position:.4}, UV {here:.4} and {there:.4}"
             )?;
         }
-        if self.seams.len() > SEAMS_PRINTED {
-            writeln!(
-                out,
-                "    and {} more, which --json lists",
-                self.seams.len() - SEAMS_PRINTED
-            )?;
+        if let more @ 1.. = self.seams.len().saturating_sub(SEAMS_PRINTED) {
+            writeln!(out, "    and {more} more, which --json lists")?;
         }
         Ok(())
     }
@@ -137,21 +127,12 @@ impl Display for Findings {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         write!(out, "{}", self.count)?;
         for (index, position) in self.positions.iter().take(POSITIONS_PRINTED).enumerate() {
-            write!(
-                out,
-                "{} {:.4}",
-                if index == 0 { ", at" } else { "," },
-                Vec3::from(*position)
-            )?;
+            let separator = if index == 0 { ", at" } else { "," };
+            write!(out, "{separator} {:.4}", Vec3::from(*position))?;
         }
-        write!(
-            out,
-            "{}",
-            if self.count > POSITIONS_PRINTED {
-                ", …"
-            } else {
-                ""
-            }
-        )
+        if self.count > POSITIONS_PRINTED {
+            write!(out, ", …")?;
+        }
+        Ok(())
     }
 }

@@ -95,21 +95,19 @@ impl LoadedScene {
     pub fn displacement(&self) -> Option<[f32; 2]> {
         let mut models = self.scene.models.iter().enumerate();
         models.find_map(|(index, model)| {
-            let mut displacement_maps = self
-                .renderer
-                .displacement_maps(index)
-                .iter()
-                .zip(&model.materials);
-            displacement_maps.find_map(|(displacement_map, &material)| {
-                let given = self.scene.materials[material].displacement.as_ref()?;
-                let to_offset = displacement_map.as_ref()?.to_offset;
-                let red = to_offset.matrix3.x_axis;
-                let mid = -to_offset.translation.dot(red) / red.length_squared().max(1e-30);
-                Some([
-                    given.scale.unwrap_or(red.length()),
-                    given.mid.unwrap_or(mid),
-                ])
-            })
+            let (_, maps) = self.renderer.patches(index)?;
+            maps.iter()
+                .zip(&model.materials)
+                .find_map(|(displacement_map, &material)| {
+                    let given = self.scene.materials[material].displacement.as_ref()?;
+                    let to_offset = displacement_map.as_ref()?.to_offset;
+                    let red = to_offset.matrix3.x_axis;
+                    let mid = -to_offset.translation.dot(red) / red.length_squared().max(1e-30);
+                    Some([
+                        given.scale.unwrap_or(red.length()),
+                        given.mid.unwrap_or(mid),
+                    ])
+                })
         })
     }
 

@@ -10,7 +10,7 @@ use super::map_files::map_files;
 use super::request::SceneRequest;
 use crate::files::{self, Stamps};
 use crate::gpu::Gpu;
-use crate::render::{Canvas, Forms, Renderer};
+use crate::render::{Canvas, Outputs, Renderer};
 use crate::scene::Scene;
 use crate::{Result, formats};
 
@@ -130,7 +130,7 @@ impl Worker {
             return Ok(None);
         }
         // The first frame builds the pipelines and fills the textures, and may fail at that.
-        let canvas = Canvas::new(self.gpu.device(), [64, 64], Forms::Display)?;
+        let canvas = Canvas::new(self.gpu.device(), [64, 64], Outputs::Display)?;
         renderer.frame(&scene.pose(0.0, 1.0), &scene.settings, &canvas)?;
         renderer.wait()?;
         Ok(Some(Box::new((scene, renderer))))

@@ -1,11 +1,14 @@
-//! One file for each pass of the frame.
+//! One file for each pass. A pass borrows what it reads, returns what it makes, and takes `&mut`
+//! what it draws over.
 
 pub mod abuffer;
+pub mod capture;
+pub mod culling;
+pub mod depth_pyramid;
 pub mod opaque;
 pub mod output;
 pub mod overlay;
 pub mod probes;
 pub mod shadow;
-pub mod shadow_views;
 pub mod sorted;
 pub mod wireframe;

@@ -1,40 +1,46 @@
 //! Opaque and alpha-masked surfaces, through the depth buffer.
 //!
-//! A large model goes in two halves: the patches that face the eye, then those of the rest that
-//! the first half does not hide. That needs no closed surface and no earlier frame.
+//! A large model goes in two phases: the patches that face the eye, then those of the rest that
+//! the first phase does not occlude. That needs no closed surface and no earlier frame.
 
-use std::slice;
-
+use super::culling::{CullMode, Culler};
 use crate::Result;
 use crate::gpu::{Commands, Load};
-use crate::render::culling::Sieve;
-use crate::render::draw_list::DrawList;
-use crate::render::painter::{Stroke, Surfaces};
-use crate::render::pipelines::Sink;
-use crate::render::targets::Targets;
-use crate::render::view::View;
+use crate::render::draw::context::DrawContext;
+use crate::render::draw::params::{Lighting, PassTarget};
+use crate::render::resources::targets::Targets;
 
 pub const NAME: &str = "opaque";
 
 pub fn draw(
     commands: &mut Commands,
-    surfaces: &mut Surfaces,
-    draws: &DrawList,
-    view: &View,
-    targets: &Targets,
+    context: &DrawContext,
+    culler: &mut Culler,
+    lighting: Lighting,
+    targets: &mut Targets,
 ) -> Result<()> {
-    let half = |commands: &mut Commands, surfaces: &mut Surfaces, sieve, load| {
-        surfaces.cull(commands, sieve, slice::from_ref(view), |it| {
-            draws.opaque(it)
-        })?;
-        targets.pass(commands, NAME, load, |commands| {
-            surfaces.draw(commands, Stroke::new(Sink::Color, view), draws.opaque(view))
+    let view = context.plan.views.main();
+    let draws = context.plan.draws.opaque(view);
+    let in_view = draws.clone().map(|draw| (view, draw));
+    let params = context.params(PassTarget::Color, view).lit_by(lighting);
+
+    let facing = culler.cull(commands, context, CullMode::FrontFacing, in_view.clone())?;
+    commands.pass(NAME, &[lighting.reads()], |commands| {
+        targets.render(commands, Load::Clear, |commands| {
+            context.draw(commands, params.culled(facing), draws.clone())
         })
-    };
-    half(commands, surfaces, Sieve::Facing, Load::Clear)?;
-    if surfaces.culler.has_listed_any() {
-        surfaces.culler.pyramid.build(commands, &targets.depth)?;
-        half(commands, surfaces, Sieve::UnhiddenRest, Load::Keep)?;
+    })?;
+    if facing.ranges.is_empty() {
+        return Ok(());
     }
-    Ok(())
+
+    (culler.pyramid).build(commands, context.slot, &targets.depth)?;
+    let rest = culler.cull(commands, context, CullMode::Occlusion, in_view)?;
+    // A draw that is not culled in compute went whole in the first phase.
+    let draws = draws.filter(|draw| rest.range(view, draw).is_some());
+    commands.pass(NAME, &[lighting.reads()], |commands| {
+        targets.render(commands, Load::Keep, |commands| {
+            context.draw(commands, params.culled(rest), draws)
+        })
+    })
 }

@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
-use ash::vk;
+use ash::vk::{self, BufferUsageFlags as Usage};
 use egui::epaint::{ClippedPrimitive, ImageData, ImageDelta, Primitive};
 
 use crate::Result;
 use crate::gpu::{
     Access, Attachment, Binding, Blend, Buffer, Commands, Descriptor, DescriptorSet, Device,
-    FRAMES_IN_FLIGHT, Frames, Gpu, GraphicsDesc, Image, ImageDesc, Load, Pipeline, PipelineLayout,
-    Rendering, Sampler, SetLayout, Swapchain, shader,
+    FRAMES_IN_FLIGHT, Frames, Gpu, GraphicsDesc, GrowableBuffer, Image, ImageDesc, Load, Location,
+    Pipeline, PipelineLayout, Rendering, Sampler, SetLayout, Swapchain, shader,
 };
+use crate::render::draw::pipeline_cache::PipelineCache;
+use crate::render::glsl::Spec;
 
 #[repr(C)]
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -30,19 +32,19 @@ struct Batch {
 /// Paints egui's shapes. Their only texture is the font atlas.
 pub struct Overlay {
     device: Arc<Device>,
-    /// For when there is no scene to lend its frames.
+    /// Its own frames in flight, for when there is no scene.
     frames: Option<Frames>,
     set_layout: SetLayout,
     layout: PipelineLayout,
     sampler: Sampler,
-    pipeline: Option<(vk::Format, Pipeline)>,
+    pipelines: PipelineCache<vk::Format>,
     atlas: Option<(Image, DescriptorSet)>,
     atlas_changes: Vec<ImageDelta>,
     vertices: Vec<Vertex>,
     indices: Vec<u32>,
     batches: Vec<Batch>,
     /// By frame slot: the vertices and the indices.
-    buffers: [[Option<Buffer>; 2]; FRAMES_IN_FLIGHT],
+    buffers: [[GrowableBuffer; 2]; FRAMES_IN_FLIGHT],
 }
 
 impl Overlay {
@@ -58,19 +60,21 @@ impl Overlay {
             .min_filter(vk::Filter::LINEAR)
             .address_mode_u(vk::SamplerAddressMode::CLAMP_TO_EDGE)
             .address_mode_v(vk::SamplerAddressMode::CLAMP_TO_EDGE);
+        let usages = [Usage::VERTEX_BUFFER, Usage::INDEX_BUFFER];
+        let buffer = |usage| GrowableBuffer::new("overlay", usage, Location::Upload);
         Ok(Self {
             device: device.clone(),
             frames: None,
             layout: PipelineLayout::new(device, "overlay", &[&set_layout], 8)?,
             set_layout,
             sampler: Sampler::new(device, "font atlas", &bilinear)?,
-            pipeline: None,
+            pipelines: PipelineCache::new(),
             atlas: None,
             atlas_changes: Vec::new(),
             vertices: Vec::new(),
             indices: Vec::new(),
             batches: Vec::new(),
-            buffers: Default::default(),
+            buffers: std::array::from_fn(|_| usages.map(buffer)),
         })
     }
 
@@ -137,20 +141,11 @@ impl Overlay {
             }
             return Ok(());
         };
-        let pipeline = match &mut self.pipeline {
-            Some((built_for, pipeline)) if *built_for == format => pipeline,
-            stale => &mut stale.insert((format, build(&self.layout, format)?)).1,
-        };
-        let (device, name) = (&self.device, "overlay");
-        let usage = vk::BufferUsageFlags::VERTEX_BUFFER | vk::BufferUsageFlags::INDEX_BUFFER;
-        let fill = |kept, bytes: &[u8]| -> Result<&Buffer> {
-            let buffer = Buffer::reserve(kept, device, name, bytes.len() as u64, usage)?;
-            buffer.write(0, bytes);
-            Ok(buffer)
-        };
         let [vertices, indices] = &mut self.buffers[slot];
-        let vertices = fill(vertices, bytemuck::cast_slice(&self.vertices))?;
-        let indices = fill(indices, bytemuck::cast_slice(&self.indices))?;
+        vertices.reserve(&self.device, size_of_val(&self.vertices[..]) as u64)?;
+        vertices.write(0, &self.vertices);
+        indices.reserve(&self.device, size_of_val(&self.indices[..]) as u64)?;
+        indices.write(0, &self.indices);
 
         let screen = egui::Vec2::from(size.map(|side| side as f32));
         let on_screen = |point: egui::Pos2| {
@@ -158,8 +153,8 @@ impl Overlay {
             [point.x as u32, point.y as u32]
         };
         let uses = [atlas.used_as(Access::ShaderRead)];
-        commands.render_pass(name, &uses, &rendering, |commands| {
-            commands.bind_pipeline(pipeline);
+        commands.render_pass("overlay", &uses, &rendering, |commands| {
+            (self.pipelines).bind(commands, format, |it| build(&self.layout, it))?;
             commands.bind_set(&self.layout, 0, set);
             commands.push(&self.layout, 0, &[screen.x, screen.y]);
             commands.bind_vertices(vertices);
@@ -172,12 +167,12 @@ impl Overlay {
                     commands.draw_indexed(batch.indices.clone());
                 }
             }
-        });
-        Ok(())
+            Ok(())
+        })
     }
 
     fn update_atlas(&mut self, commands: &mut Commands) -> Result<()> {
-        // After a failure they are all made again, which does no harm.
+        // After a failure all the changes are made again, which does no harm.
         for change in &self.atlas_changes {
             let ImageData::Color(texels) = &change.image;
             let [width, height] = texels.size.map(|side| side as u32);
@@ -214,7 +209,7 @@ fn build(layout: &PipelineLayout, format: vk::Format) -> Result<Pipeline> {
     ];
     let desc = GraphicsDesc {
         shaders: &[shader!("overlay.vert"), shader!("overlay.frag")],
-        constants: &[(0, super::output::encodes_itself(format).into())],
+        constants: &[Spec::TARGET_ENCODES.set(super::output::is_srgb(format))],
         vertices: Some((size_of::<Vertex>() as u32, &attributes)),
         colors: &[format],
         blend: Blend::Over,

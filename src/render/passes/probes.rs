@@ -1,148 +1,130 @@
 //! The scene as each probe sees it, filtered for the passes that follow.
 
-use std::collections::hash_map::Entry;
-use std::sync::Arc;
-use std::{mem, slice};
-
 use bytemuck::{Pod, Zeroable};
 use glam::Vec4;
-use rustc_hash::FxHashMap;
 
+use super::culling::Culler;
 use super::sorted;
 use crate::Result;
 use crate::gpu::{
-    Attachment, Commands, Depth, Device, GraphicsDesc, Image, Load, Pipeline, PipelineLayout,
-    Rendering, SetLayout, shader,
+    Commands, Depth, Device, GraphicsDesc, Image, Load, Pipeline, PipelineLayout, shader,
 };
-use crate::render::culling::Sieve;
-use crate::render::draw_list::DrawList;
-use crate::render::environment::Form;
-use crate::render::painter::{Stroke, Surfaces};
-use crate::render::pipelines::{Look, Sink};
-use crate::render::targets::{COLOR_FORMAT, DEPTH_FORMAT};
-use crate::render::view::{Frustum, View};
+use crate::render::draw::context::DrawContext;
+use crate::render::draw::params::{Lighting, PassParams, PassTarget};
+use crate::render::draw::pipeline_cache::PipelineCache;
+use crate::render::glsl::Spec;
+use crate::render::plan::draw_list::DrawList;
+use crate::render::resources::bounds::Frustum;
+use crate::render::resources::environment::env_map::EnvMapKind;
+use crate::render::resources::scene::GpuScene;
+use crate::render::resources::targets::{COLOR_FORMAT, DEPTH_FORMAT, render_into};
 
 /// The push constants of the sky.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-pub(in crate::render) struct SkyFace {
+pub struct SkyFace {
     pub first: u32,
     pub side: u32,
     pub exposure: f32,
 }
 
 pub struct ProbePass {
-    layout: PipelineLayout,
-    /// By the sky's form and the number of views.
-    skies: FxHashMap<(Form, u32), Pipeline>,
+    sky_layout: PipelineLayout,
+    /// By the sky's kind and the number of views.
+    sky_pipelines: PipelineCache<(EnvMapKind, u32)>,
     /// The draws of the probe at hand, kept for their memory.
-    seen: DrawList,
+    draws: DrawList,
 }
 
 impl ProbePass {
-    pub fn new(device: &Arc<Device>, surroundings: &SetLayout) -> Result<Self> {
-        let push_bytes = size_of::<SkyFace>() as u32;
+    pub fn new(scene: &GpuScene) -> Result<Self> {
+        let (sets, push_bytes) = ([scene.environment.layout()], size_of::<SkyFace>() as u32);
         Ok(Self {
-            layout: PipelineLayout::new(device, "probe sky", &[surroundings], push_bytes)?,
-            skies: FxHashMap::default(),
-            seen: DrawList::default(),
+            sky_layout: PipelineLayout::new(&scene.device, "probe sky", &sets, push_bytes)?,
+            sky_pipelines: PipelineCache::new(),
+            draws: DrawList::default(),
         })
     }
 
-    /// Does this frame's jobs, each with six of `views`.
-    pub fn draw(
+    /// Does the plan's probe updates. Each is lit by `lighting` and by the updates before it.
+    pub fn draw<'a>(
         &mut self,
         commands: &mut Commands,
-        surfaces: &mut Surfaces,
-        draws: &DrawList,
-        views: &[View],
-    ) -> Result<()> {
-        let (probes, main_look) = (&surfaces.environment.probes, surfaces.look);
-        let multiview = surfaces.settings.multiview && allows_multiview(commands.device());
-        let mut seen = mem::take(&mut self.seen);
-        for (job, views) in probes.jobs.iter().zip(views.chunks(6)) {
-            let probe = &probes.all[job.probe];
-            seen.rebuild_from(draws, probe.detail().eye, &probe.rule.instances);
-            let draws = &seen;
-            let at_once = multiview && job.count == 6;
-            surfaces.look = Look {
-                samples: 1,
-                views: if at_once { 6 } else { 1 },
-                ..main_look
-            };
-            if !probe.is_drawn.get() {
-                surfaces.compile(
-                    draws
-                        .all()
-                        .iter()
-                        .map(|it| (Stroke::new(Sink::Color, &views[0]), it)),
-                )?;
+        context: &DrawContext,
+        culler: &mut Culler,
+        mut lighting: Lighting<'a>,
+    ) -> Result<Lighting<'a>> {
+        let (plan, probes) = (context.plan, &context.scene.environment.probes);
+        let multiview = context.settings.multiview && allows_multiview(commands.device());
+        for (update, views) in plan
+            .probes
+            .updates
+            .iter()
+            .zip(plan.views.probe_faces().chunks(6))
+        {
+            let (probe, placed) = (&probes[update.probe], &plan.probes.placed[update.probe]);
+            (self.draws).rebuild_from(&plan.draws, placed.center(), &probe.desc.instances);
+            let at_once = multiview && update.count == 6;
+            // Under multiview only the control shader, which knows the face, can cull.
+            let mut all_faces = views[0];
+            all_faces.frustum = Frustum([Vec4::W; 6]);
+            let mut params = context
+                .params(PassTarget::Color, &all_faces)
+                .lit_by(lighting);
+            (params.key.samples, params.key.views) = (1, if at_once { 6 } else { 1 });
+            if !placed.is_ready(lighting.probe_updates) {
+                context.precompile(self.draws.all().iter().map(|draw| (params, draw)))?;
             }
-            commands.pass("probe", &[], |commands| {
+
+            commands.pass("probe", &[lighting.reads()], |commands| {
                 if at_once {
-                    // Only the control shader, which knows the face, can cull.
-                    let view = View {
-                        frustum: Frustum([Vec4::W; 6]),
-                        ..views[0]
-                    };
-                    return self.faces(commands, surfaces, draws, &view, 0, &probe.whole);
+                    return self.faces(commands, context, culler, params, 0, &probe.all_faces);
                 }
-                job.faces().try_for_each(|face| {
+                update.faces().try_for_each(|face| {
                     let (view, targets) = (&views[face as usize], &probe.faces[face as usize]);
-                    self.faces(commands, surfaces, draws, view, face, targets)
+                    let params = PassParams { view, ..params };
+                    self.faces(commands, context, culler, params, face, targets)
                 })
             })?;
             commands.pass("probe filter", &[], |commands| {
-                probe.cubes.halve(commands);
-                if probe.needs_blur {
-                    probe.cubes.blur(commands);
+                probe.cubes.generate_mips(commands);
+                if probe.needs_prefilter {
+                    probe.cubes.prefilter(commands);
                 }
             });
-            probe.is_drawn.set(true);
+            lighting.probe_updates += 1;
         }
-        (surfaces.look, self.seen) = (main_look, seen);
-        Ok(())
+        Ok(lighting)
     }
 
     /// Draws as many faces, from `first` on, as the targets have layers.
     fn faces(
-        &mut self,
+        &self,
         commands: &mut Commands,
-        surfaces: &mut Surfaces,
-        draws: &DrawList,
-        view: &View,
+        context: &DrawContext,
+        culler: &mut Culler,
+        params: PassParams,
         first: u32,
         targets: &[Image; 2],
     ) -> Result<()> {
-        let sky = surfaces.environment.sky();
-        let key = (sky.form, surfaces.look.views);
-        let pipeline = match self.skies.entry(key) {
-            Entry::Occupied(entry) => entry.into_mut(),
-            Entry::Vacant(entry) => entry.insert(sky_pipeline(&self.layout, key)?),
-        };
+        let (view, draws, layout) = (params.view, &self.draws, &self.sky_layout);
+        let params =
+            params.culled(culler.cull_view(commands, context, view, draws.seen_by(view))?);
+        let sky = context.scene.environment.sky();
         let constants = SkyFace {
             first,
             side: view.size[0],
-            exposure: surfaces.settings.exposure.exp2(),
+            exposure: context.settings.exposure.exp2(),
         };
-        let load = Load::Clear;
-        let [color, depth] = targets.each_ref().map(|image| Attachment { image, load });
-        let rendering = Rendering {
-            size: view.size,
-            colors: &[color],
-            depth: Some(depth),
-        };
-        surfaces.cull(commands, Sieve::InView, slice::from_ref(view), |it| {
-            draws.seen_by(it)
-        })?;
-        commands.render(&rendering, |commands| {
-            surfaces.draw(commands, Stroke::new(Sink::Color, view), draws.opaque(view))?;
+        render_into(commands, targets.each_ref(), Load::Clear, |commands| {
+            context.draw(commands, params, draws.opaque(view))?;
             commands.set_faces(Default::default(), Default::default());
-            commands.bind_pipeline(pipeline);
-            commands.bind_set(&self.layout, 0, sky.set(surfaces.slot));
-            commands.push(&self.layout, 0, &constants);
+            let key = (sky.kind, params.key.views);
+            (self.sky_pipelines).bind(commands, key, |key| sky_pipeline(layout, key))?;
+            commands.bind_set(layout, 0, sky.set(context.slot));
+            commands.push(layout, 0, &constants);
             commands.draw(0..3, 0..1);
-            sorted::blend(commands, surfaces, draws, view)
+            sorted::blend(commands, context, params, draws)
         })
     }
 }
@@ -152,13 +134,16 @@ pub fn allows_multiview(device: &Device) -> bool {
     has.multiview && has.multiview_tessellation && !device.quirks.multiview_loses_triangles
 }
 
-fn sky_pipeline(layout: &PipelineLayout, (form, views): (Form, u32)) -> Result<Pipeline> {
+fn sky_pipeline(layout: &PipelineLayout, (kind, views): (EnvMapKind, u32)) -> Result<Pipeline> {
     let desc = GraphicsDesc {
         shaders: &[
             shader!("fullscreen.vert.spvasm"),
             shader!("environment/sky.frag"),
         ],
-        constants: &[form.constant(), (11, u32::from(views > 1))],
+        constants: &[
+            Spec::ENV_KIND.set(kind as u32),
+            Spec::MULTIVIEW.set(views > 1),
+        ],
         colors: &[COLOR_FORMAT],
         depth: Some(Depth {
             format: DEPTH_FORMAT,

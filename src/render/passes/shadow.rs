@@ -4,16 +4,16 @@ use std::sync::Arc;
 
 use ash::vk;
 
+use super::culling::{CullMode, Culler};
 use crate::Result;
 use crate::gpu::{
-    Access, Attachment, Commands, Descriptor, Device, Image, ImageDesc, Load, Rendering, Sampler,
+    Attachment, Commands, Descriptor, Device, Image, ImageDesc, Load, Rendering, Sampler,
 };
-use crate::render::culling::Sieve;
-use crate::render::draw_list::DrawList;
-use crate::render::painter::{Stroke, Surfaces};
-use crate::render::pipelines::Sink;
-use crate::render::targets::DEPTH_FORMAT;
-use crate::render::view::View;
+use crate::render::draw::context::DrawContext;
+use crate::render::draw::params::{Lighting, PassTarget};
+use crate::render::plan::request::FrameKind;
+use crate::render::plan::view::View;
+use crate::render::resources::targets::DEPTH_FORMAT;
 
 pub struct ShadowMap {
     image: Image,
@@ -35,11 +35,16 @@ impl ShadowMap {
         })
     }
 
-    /// Grows to hold `views`.
-    pub fn fit(&mut self, device: &Arc<Device>, views: &[View]) -> Result<()> {
-        let ([width, height], kept) = (size_of_row(views), self.image.desc.size);
-        if width > kept[0] || height > kept[1] {
-            self.image = image(device, [width.max(kept[0]), height.max(kept[1])])?;
+    /// Makes room for `views`. The image's size rounds into the filter's taps, so a still gets just
+    /// the size that it needs; otherwise the image only grows.
+    pub fn fit(&mut self, device: &Arc<Device>, views: &[View], kind: FrameKind) -> Result<()> {
+        let (needed, kept) = (size_of_row(views), self.image.desc.size);
+        let size = match kind {
+            FrameKind::Still if !views.is_empty() => needed,
+            _ => [0, 1].map(|axis| needed[axis].max(kept[axis])),
+        };
+        if size != kept {
+            self.image = image(device, size)?;
         }
         Ok(())
     }
@@ -48,37 +53,35 @@ impl ShadowMap {
         Descriptor::Combined(&self.image, &self.sampler)
     }
 
-    /// Leaves the map ready to sample, even with no views.
     pub fn draw(
         &self,
         commands: &mut Commands,
-        surfaces: &mut Surfaces,
-        draws: &DrawList,
-        views: &[View],
-    ) -> Result<()> {
-        let rendering = Rendering {
-            size: size_of_row(views),
-            colors: &[],
-            depth: Some(Attachment {
-                image: &self.image,
-                load: Load::Clear,
-            }),
-        };
+        context: &DrawContext,
+        culler: &mut Culler,
+    ) -> Result<Lighting<'_>> {
+        let (views, draws) = (context.plan.views.shadow(), &context.plan.draws);
         if !views.is_empty() {
-            surfaces.cull(commands, Sieve::InView, views, |view| draws.seen_by(view))?;
+            let casters = |view| draws.seen_by(view).map(move |draw| (view, draw));
+            let casters = views.iter().flat_map(casters);
+            let culled = culler.cull(commands, context, CullMode::Frustum, casters)?;
+            let (image, load) = (&self.image, Load::Clear);
+            let rendering = Rendering {
+                size: size_of_row(views),
+                colors: &[],
+                depth: Some(Attachment { image, load }),
+            };
             commands.render_pass("shadow", &[], &rendering, |commands| {
-                views.iter().zip(0..).try_for_each(|(view, place)| {
-                    commands.set_viewport([place * view.size[0], 0], view.size);
-                    surfaces.draw(
-                        commands,
-                        Stroke::new(Sink::ShadowMap, view),
-                        draws.seen_by(view),
-                    )
+                views.iter().zip(0..).try_for_each(|(view, column)| {
+                    commands.set_viewport([column * view.size[0], 0], view.size);
+                    let params = context.params(PassTarget::ShadowMap, view);
+                    context.draw(commands, params.culled(culled), draws.seen_by(view))
                 })
             })?;
         }
-        commands.barrier(&[self.image.used_as(Access::FragmentRead)]);
-        Ok(())
+        Ok(Lighting {
+            shadow_map: &self.image,
+            probe_updates: 0,
+        })
     }
 }
 
@@ -89,9 +92,6 @@ fn size_of_row(views: &[View]) -> [u32; 2] {
 
 fn image(device: &Arc<Device>, size: [u32; 2]) -> Result<Image> {
     let usage = vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT | vk::ImageUsageFlags::SAMPLED;
-    Image::new(
-        device,
-        "shadow map",
-        ImageDesc::new(size, DEPTH_FORMAT, usage),
-    )
+    let desc = ImageDesc::new(size, DEPTH_FORMAT, usage);
+    Image::new(device, "shadow map", desc)
 }

@@ -1,50 +1,47 @@
 //! Transparency in painter's order: cheap, and wrong where surfaces cross or a shape is not convex.
 
-use std::slice;
-
 use ash::vk;
 
+use super::culling::Culler;
 use crate::Result;
 use crate::gpu::{Commands, Load};
-use crate::render::culling::Sieve;
-use crate::render::draw_list::DrawList;
-use crate::render::painter::{Stroke, Surfaces};
-use crate::render::pipelines::Sink;
-use crate::render::targets::Targets;
-use crate::render::view::View;
+use crate::render::draw::context::DrawContext;
+use crate::render::draw::params::{Lighting, PassParams, PassTarget};
+use crate::render::plan::draw_list::DrawList;
+use crate::render::resources::targets::Targets;
 
 pub const NAME: &str = "sorted transparency";
 
 pub fn draw(
     commands: &mut Commands,
-    surfaces: &mut Surfaces,
-    draws: &DrawList,
-    view: &View,
-    targets: &Targets,
+    context: &DrawContext,
+    culler: &mut Culler,
+    lighting: Lighting,
+    targets: &mut Targets,
 ) -> Result<()> {
-    surfaces.cull(commands, Sieve::InView, slice::from_ref(view), |it| {
-        draws.transparent(it)
-    })?;
-    targets.pass(commands, NAME, Load::Keep, |commands| {
-        blend(commands, surfaces, draws, view)
+    let view = context.plan.views.main();
+    let draws = &context.plan.draws;
+    let culled = culler.cull_view(commands, context, view, draws.transparent(view))?;
+    let params = context.params(PassTarget::Color, view).lit_by(lighting);
+    commands.pass(NAME, &[lighting.reads()], |commands| {
+        targets.render(commands, Load::Keep, |commands| {
+            blend(commands, context, params.culled(culled), draws)
+        })
     })
 }
 
-/// Inside rendering.
+/// Blends the transparent ones of `draws`, inside rendering.
 pub fn blend(
     commands: &mut Commands,
-    surfaces: &mut Surfaces,
+    context: &DrawContext,
+    mut params: PassParams,
     draws: &DrawList,
-    view: &View,
 ) -> Result<()> {
-    for draw in draws.transparent(view) {
+    for draw in draws.transparent(params.view) {
         // An object's back faces, then its front faces.
-        for cull in [vk::CullModeFlags::FRONT, vk::CullModeFlags::BACK] {
-            let stroke = Stroke {
-                cull,
-                ..Stroke::new(Sink::Color, view)
-            };
-            surfaces.draw(commands, stroke, [draw])?;
+        for faces in [vk::CullModeFlags::FRONT, vk::CullModeFlags::BACK] {
+            params.cull_faces = faces;
+            context.draw(commands, params, [draw])?;
         }
     }
     Ok(())

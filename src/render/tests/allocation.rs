@@ -7,7 +7,7 @@ use glam::DVec3;
 
 use crate::gpu::testing::gpu;
 use crate::render::testing::{Rig, add_model, options};
-use crate::render::{Canvas, Forms};
+use crate::render::{Canvas, Outputs};
 use crate::scene::{AlphaMode, Camera, Material, Scene, Shading};
 use crate::surface::{Seams, Subdivision};
 use crate::testing::{maps, shapes};
@@ -69,7 +69,7 @@ fn a_moving_camera_costs_no_allocation() {
         ..
     } = Rig::new(&gpu, &scene);
     (settings.shading, settings.size) = (Shading::Lit, [32; 2]);
-    let canvas = Canvas::new(gpu.device(), settings.size, Forms::Display).unwrap();
+    let canvas = Canvas::new(gpu.device(), settings.size, Outputs::Display).unwrap();
     let eyes = [
         DVec3::Z * 5.0,
         DVec3::new(2.0, 1.0, 1.0),

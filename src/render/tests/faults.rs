@@ -218,8 +218,8 @@ fn two_hundred_loads_leave_memory_flat() {
         let scene = Scene::load(&path).unwrap();
         let mut renderer = Renderer::new(&gpu, &scene).unwrap();
         renderer
-            .path
-            .stock
+            .recorder
+            .scene
             .textures
             .prepare(&stage.settings)
             .unwrap();

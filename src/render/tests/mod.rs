@@ -1,6 +1,7 @@
 //! Small scenes built in code, checked against formulas.
 
 mod allocation;
+mod changes;
 mod environment;
 mod faults;
 mod layouts;

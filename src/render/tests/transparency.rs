@@ -221,7 +221,7 @@ fn a_pool_that_cannot_grow_is_shared_by_bands_and_one_too_small_for_a_row_owns_u
     let stage = stage_of(&[sheets(4), cycle()].concat(), 4);
     let with_pool = |nodes| {
         let mut renderer = stage.renderer(&gpu);
-        renderer.path.abuffer.most_nodes = nodes;
+        renderer.recorder.passes.abuffer.max_nodes = nodes;
         (stage.shoot(&mut renderer), renderer.stats().transparency)
     };
     let (whole, roomy) = with_pool(1 << 20);

@@ -5,10 +5,14 @@ use glam::{DAffine3, DQuat};
 use super::*;
 use crate::render::Picture;
 
-/// The picture and its triangles: without sweeps, then with them if the device has them.
+/// The picture and its triangles: without culling in compute, then with it if the device can.
 fn both_ways(rig: &mut Rig) -> [(Picture, u64); 2] {
-    [false, rig.renderer.device.capabilities.multi_draw_indirect].map(|sweeps| {
-        rig.renderer.path.stock.culler.sweeps = sweeps;
+    [
+        false,
+        rig.renderer.device().capabilities.multi_draw_indirect,
+    ]
+    .map(|enabled| {
+        rig.renderer.recorder.passes.culler.enabled = enabled;
         (rig.picture(level(2)), rig.renderer.stats().triangles)
     })
 }

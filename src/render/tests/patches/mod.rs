@@ -15,8 +15,8 @@ use crate::gpu::layout::assert_layout;
 use crate::gpu::testing::gpu;
 use crate::gpu::{Shader, shader};
 use crate::mesh::{Cage, Crease, TriangleMesh};
-use crate::render::patches::buffers::GpuDisplacementMap;
-use crate::render::patches::refinement::Nadir;
+use crate::render::resources::patches::buffers::GpuDisplacementMap;
+use crate::render::resources::patches::leaves::Nadir;
 use crate::render::testing::{ADAPTIVE, Rig, add_model, background_pixels, level, options};
 use crate::roam::Leaf;
 use crate::scene::{Camera, Displacement, DisplacementSpace, Material, Refine, Scene, Shading};
@@ -94,5 +94,5 @@ fn rust_and_glsl_agree_on_the_records() {
     assert_layout!(SHADER, "Nadir", Nadir { on_cube, radius, uv_lattice, uv_rest });
     assert_layout!(SHADER, "Corner", Corner { position, owner, direction, edge });
     assert_layout!(SHADER, "CornerAttributes", CornerAttributes { tangent, color, second_uv });
-    assert_layout!(SHADER, "DisplacementMap", GpuDisplacementMap { to_offset, uv_transform, base, space, texture_id, reach });
+    assert_layout!(SHADER, "DisplacementMap", GpuDisplacementMap { to_offset, uv_transform, base, space, texture_id, max_offset });
 }

@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use glam::Vec3Swizzles;
 
 use super::*;
-use crate::render::{Canvas, Forms};
+use crate::render::{Canvas, Outputs};
 use crate::scene::Tessellation;
 use crate::surface::Landform;
 
@@ -186,7 +186,7 @@ fn frames_in_flight_carry_refinement_over_and_match_a_picture() {
     let gpu = gpu();
     let mut rig = refining(&gpu, &globe());
     rig.settings.shading = Shading::Normals;
-    let canvas = Canvas::new(gpu.device(), rig.settings.size, Forms::Display).unwrap();
+    let canvas = Canvas::new(gpu.device(), rig.settings.size, Outputs::Display).unwrap();
     rig.picture(ADAPTIVE);
     let mut work = Vec::new();
     for altitude in (0..40)
@@ -218,7 +218,7 @@ fn leaves_are_freed_once_their_instance_has_long_been_out_of_view() {
     let gpu = gpu();
     let mut rig = refining(&gpu, &globe());
     (rig.settings.size, rig.pose.camera.eye) = ([16; 2], DVec3::Z * 5.0 * RADIUS);
-    let canvas = Canvas::new(gpu.device(), rig.settings.size, Forms::Display).unwrap();
+    let canvas = Canvas::new(gpu.device(), rig.settings.size, Outputs::Display).unwrap();
     let mut memory_after = |frames: u32, target: DVec3| {
         rig.pose.camera.target = target;
         for _ in 0..frames {

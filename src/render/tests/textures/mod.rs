@@ -14,7 +14,7 @@ use crate::gpu::Gpu;
 use crate::mesh::Cage;
 use crate::pages::testing;
 use crate::pages::{Pixels, Role, TextureSource};
-use crate::render::{Canvas, Forms};
+use crate::render::{Canvas, Outputs};
 use crate::render::{Picture, Renderer};
 use crate::scene::{Camera, Map, MapSlot, Material, Pose, Settings, Shading, TextureBackend};
 
@@ -89,9 +89,9 @@ fn agreement(a: &[[u8; 4]], b: &[[u8; 4]]) -> f32 {
 
 /// One frame as a window draws it, with whatever pages have arrived.
 fn frame(renderer: &mut Renderer, pose: &Pose, settings: &Settings) -> Picture {
-    let canvas = Canvas::new(&renderer.device, settings.size, Forms::DisplayAndLinear).unwrap();
+    let canvas = Canvas::new(renderer.device(), settings.size, Outputs::DisplayAndLinear).unwrap();
     renderer.frame(pose, settings, &canvas).unwrap();
-    canvas.read(&renderer.device, false).unwrap()
+    canvas.read(renderer.device(), false).unwrap()
 }
 
 /// Draws frames until the textures have settled, and shows each to `check`.
@@ -101,12 +101,12 @@ fn stream(
     settings: &Settings,
     mut check: impl FnMut(&mut Renderer, &Picture),
 ) -> Picture {
-    renderer.path.stock.textures.prepare(settings).unwrap();
-    renderer.path.stock.textures.expect_new_demand();
+    renderer.recorder.scene.textures.prepare(settings).unwrap();
+    renderer.recorder.scene.textures.expect_new_demand();
     for _ in 0..2000 {
         let picture = frame(renderer, pose, settings);
         check(renderer, &picture);
-        if renderer.path.stock.textures.is_settled() {
+        if renderer.recorder.scene.textures.is_settled() {
             return picture;
         }
     }

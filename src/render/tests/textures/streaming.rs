@@ -189,8 +189,8 @@ fn auto_takes_sparse_until_binds_prove_slow() {
     let mut after_binds_of = |milliseconds: &[u64]| {
         for &cost in milliseconds {
             renderer
-                .path
-                .stock
+                .recorder
+                .scene
                 .textures
                 .pretend_that_binds_took(Duration::from_millis(cost));
         }
@@ -241,7 +241,8 @@ fn levels_in_a_mip_tail_read_like_any_others() {
     let lacks_tails = is_sparse && device.quirks.sparse_binds_leak_mappings;
     let mut streamed = Vec::new();
     for level in [0, 2, 3] {
-        crate::render::textures::FIRST_TAIL_LEVEL.set(lacks_tails.then_some(level));
+        crate::render::resources::textures::testing::FIRST_TAIL_LEVEL
+            .set(lacks_tails.then_some(level));
         let mut renderer = stage.renderer(&gpu);
         let picture = stage.shoot(&mut renderer);
         assert!(

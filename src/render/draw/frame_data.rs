@@ -1,0 +1,190 @@
+//! Descriptor set 0: the numbers that change from frame to frame.
+
+use std::sync::Arc;
+
+use ash::vk::{self, BufferUsageFlags as Usage, DescriptorType as Kind};
+use bytemuck::{Pod, Zeroable};
+use glam::{DVec3, Mat4, Vec2, Vec3, Vec4};
+
+use crate::Result;
+use crate::gpu::{Binding, Descriptor, DescriptorSet, Device, GrowableBuffer, Location, SetLayout};
+use crate::pages::srgb_to_linear;
+use crate::render::glsl;
+use crate::render::plan::FramePlan;
+use crate::render::plan::draw_list::relative_to;
+use crate::render::plan::request::FrameRequest;
+use crate::render::plan::view::View;
+use crate::render::resources::materials::Materials;
+use crate::scene::{Instance, Light, LightKind};
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct GpuFrame {
+    pub pixel_to_ray: [Vec4; 3],
+    pub background: Vec3,
+    pub exposure: f32,
+    pub light_count: u32,
+    pub shadow_view_count: u32,
+    pub probe_shadow_view_count: u32,
+    padding: u32,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct GpuView {
+    pub world_to_clip: Mat4,
+    pub eye: Vec3,
+    pub pixels_per_radian: f32,
+    pub size: Vec2,
+    pub pixel_size: f32,
+    pub tolerance_pixels: f32,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct GpuInstance {
+    pub model_to_world: Mat4,
+    pub normal_to_world: [Vec4; 3],
+    pub handedness: f32,
+    padding: [u32; 3],
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct GpuLight {
+    pub position: Vec4,
+    pub intensity: Vec3,
+    pub inverse_range: f32,
+}
+
+/// Bindings 0 to 3, which are mapped buffers.
+const TABLES: [&str; 4] = ["frame", "views", "instances", "lights"];
+
+/// The set of one frame in flight, and its buffers.
+pub struct FrameData {
+    device: Arc<Device>,
+    pub set: DescriptorSet,
+    tables: [GrowableBuffer; TABLES.len()],
+}
+
+impl FrameData {
+    pub fn layout(device: &Arc<Device>) -> Result<SetLayout> {
+        let (all, fragment) = (vk::ShaderStageFlags::ALL, vk::ShaderStageFlags::FRAGMENT);
+        let readers_of_maps = fragment | vk::ShaderStageFlags::TESSELLATION_EVALUATION;
+        let bindings = [
+            Binding::new(Kind::UNIFORM_BUFFER, all),
+            Binding::new(Kind::STORAGE_BUFFER, all),
+            Binding::new(Kind::STORAGE_BUFFER, all),
+            Binding::new(Kind::STORAGE_BUFFER, fragment),
+            Binding::new(Kind::STORAGE_BUFFER, readers_of_maps),
+            Binding::new(Kind::COMBINED_IMAGE_SAMPLER, fragment),
+            Binding::new(Kind::STORAGE_BUFFER, readers_of_maps),
+        ];
+        SetLayout::new(device, "frame", &bindings)
+    }
+
+    pub fn new(device: &Arc<Device>, layout: &SetLayout) -> Result<Self> {
+        let usage = Usage::UNIFORM_BUFFER | Usage::STORAGE_BUFFER;
+        Ok(Self {
+            device: device.clone(),
+            set: DescriptorSet::new(layout, "frame", &[])?,
+            tables: TABLES.map(|name| GrowableBuffer::new(name, usage, Location::Upload)),
+        })
+    }
+
+    pub fn write(
+        &mut self,
+        request: &FrameRequest,
+        plan: &FramePlan,
+        materials: &Materials,
+        shadow_map: Descriptor,
+    ) -> Result<()> {
+        let (pose, settings, views) = (request.pose, request.settings, &plan.views);
+        let (eye, background) = (pose.camera.eye, settings.background.unwrap_or_default());
+        let frame = GpuFrame {
+            pixel_to_ray: glsl::mat3(views.camera.pixel_to_ray(request.size)),
+            background: Vec3::from(background.map(|byte| srgb_to_linear(f32::from(byte) / 255.0))),
+            exposure: settings.exposure.exp2(),
+            light_count: pose.lights.len() as u32,
+            shadow_view_count: views.shadow_counts[0] as u32,
+            probe_shadow_view_count: views.shadow_counts[1] as u32,
+            padding: 0,
+        };
+        let instance = |&index: &usize| (index, gpu_instance(&pose.instances[index], eye));
+        let instances = plan.draws.instances().iter().map(instance);
+        let lights = pose.lights.iter().map(|it| gpu_light(it, eye));
+        self.fill(0, 1, [(0, frame)].into_iter())?;
+        self.fill(
+            1,
+            views.all.len(),
+            views.all.iter().map(gpu_view).enumerate(),
+        )?;
+        self.fill(2, pose.instances.len(), instances)?;
+        self.fill(3, lights.len(), lights.enumerate())?;
+        let [table, polycubes] = [&materials.buffer, &materials.polycubes].map(Descriptor::Buffer);
+        for (descriptor, binding) in [table, shadow_map, polycubes].into_iter().zip(4..) {
+            self.set.write(binding, 0, descriptor);
+        }
+        Ok(())
+    }
+
+    /// Writes some rows, each at its index, of a table of `count`.
+    fn fill<T: Pod>(
+        &mut self,
+        binding: usize,
+        count: usize,
+        rows: impl Iterator<Item = (usize, T)>,
+    ) -> Result<()> {
+        let table = &mut self.tables[binding];
+        if table.reserve(&self.device, (count.max(1) * size_of::<T>()) as u64)? {
+            self.set.write(binding as u32, 0, Descriptor::Buffer(table));
+        }
+        for (index, row) in rows {
+            table.write((index * size_of::<T>()) as u64, &[row]);
+        }
+        Ok(())
+    }
+}
+
+fn gpu_view(view: &View) -> GpuView {
+    let size = Vec2::from(view.size.map(|side| side as f32));
+    GpuView {
+        world_to_clip: view.world_to_clip,
+        eye: view.lod.eye,
+        pixels_per_radian: view.lod.pixels_per_radian,
+        size,
+        pixel_size: 2.0 / (size.x * view.world_to_clip.row(0).truncate().length()),
+        tolerance_pixels: view.lod.tolerance_pixels,
+    }
+}
+
+fn gpu_instance(instance: &Instance, eye: DVec3) -> GpuInstance {
+    // Cofactors rather than an inverse, so that an instance squashed flat keeps its normals.
+    let matrix = instance.transform.matrix3;
+    let (x, y, z) = (matrix.x_axis, matrix.y_axis, matrix.z_axis);
+    let cofactors = [y.cross(z), z.cross(x), x.cross(y)];
+    let lengths = cofactors.iter().map(|it| it.length());
+    let longest = lengths.fold(f64::MIN_POSITIVE, f64::max);
+    let mirrors = matrix.determinant() < 0.0;
+    let handedness = if mirrors { -1.0 } else { 1.0 };
+    GpuInstance {
+        model_to_world: relative_to(eye, &instance.transform).into(),
+        normal_to_world: cofactors.map(|it| (it / longest).as_vec3().extend(0.0) * handedness),
+        handedness,
+        padding: [0; 3],
+    }
+}
+
+fn gpu_light(light: &Light, eye: DVec3) -> GpuLight {
+    let (position, range) = match light.kind {
+        LightKind::Directional { direction } => {
+            ((-direction).normalize_or(Vec3::Y).extend(0.0), None)
+        }
+        LightKind::Point { position, range } => ((position - eye).as_vec3().extend(1.0), range),
+    };
+    GpuLight {
+        position,
+        intensity: light.intensity,
+        inverse_range: range.map_or(0.0, f32::recip),
+    }
+}

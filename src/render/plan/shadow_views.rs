@@ -1,0 +1,208 @@
+//! Fits the shadow map's views, so that its texels fall on what the camera sees.
+
+use glam::{Affine3A, Mat3, Mat4, Vec2, Vec3, Vec3Swizzles};
+
+use super::draw_list::DrawList;
+use super::view::{LodParams, Perspective, View};
+use crate::render::resources::bounds::Aabb;
+use crate::scene::{LightKind, Pose};
+
+const MAX_CASCADES: u32 = 4;
+/// A cascade reaches up to this many times as far as the one before it.
+const CASCADE_RATIO: f32 = 5.0;
+/// Views overlap by this many texels, which leaves room for the filter and its offset.
+const MARGIN: f32 = 12.0;
+/// The error in texels that a caster may always have. It keeps segments above a texel or two; any
+/// more, and spikes lose their points in the shadow.
+const TOLERANCE_TEXELS: f32 = 0.3;
+
+/// Appends the main light's views, finest first, to `views`, which holds the camera's.
+/// With `for_probes`, they leave room in the map for those of [`fit_to_scene`].
+pub fn fit_to_camera(
+    views: &mut Vec<View>,
+    pose: &Pose,
+    perspective: &Perspective,
+    draws: &DrawList,
+    max_width: u32,
+    for_probes: bool,
+) {
+    let main = views[0];
+    let (Some(light), Some(_)) = (pose.lights.first(), draws.seen_by(&main).next()) else {
+        return;
+    };
+    let longest_side = main.size[0].max(main.size[1]);
+    let probe_views = match light.kind {
+        _ if !for_probes => 0,
+        LightKind::Directional { .. } => 1,
+        LightKind::Point { .. } => 6,
+    };
+    let side_for = |count: u32| {
+        // Many views share the work, so each can be smaller.
+        let side = longest_side.next_power_of_two() / if count > 2 { 2 } else { 1 };
+        side.clamp(1024, 4096)
+            .min(max_width / (count + probe_views))
+    };
+    let mut add = |projection, side| push(views, projection, side, main.lod);
+    match light.kind {
+        LightKind::Directional { direction } => {
+            let light = DirectionalLight::new(direction, pose, draws, &main);
+            let focus = pose.camera.eye.distance(pose.camera.target) as f32;
+            let cascades = cascades(
+                seen_bounds(draws, &main, &perspective.world_to_view()),
+                focus,
+            );
+            let side = side_for(cascades.len() as u32);
+            for ends in cascades {
+                let corners = ends.into_iter().flat_map(|end| perspective.corners_at(end));
+                add(light.projection(corners, side as f32), side);
+            }
+        }
+        LightKind::Point { position, .. } => {
+            let eye = (position - pose.camera.eye).as_vec3();
+            let seen = seen_bounds(draws, &main, &Affine3A::IDENTITY);
+            let cones = cones(eye, &seen);
+            let side = side_for(cones.len() as u32);
+            for cone in cones {
+                add(cone_projection(eye, cone, side, perspective.near), side);
+            }
+        }
+    }
+}
+
+/// Appends views of the whole scene, for probes, which also see what the camera does not.
+pub fn fit_to_scene(
+    views: &mut Vec<View>,
+    pose: &Pose,
+    draws: &DrawList,
+    lod: LodParams,
+    max_width: u32,
+) {
+    let side = views
+        .get(1)
+        .map_or(1024.min(max_width / 6), |view| view.size[0]);
+    let (main, all) = (views[0], draws.bounds());
+    let mut add = |it| push(views, it, side, lod);
+    match pose.lights.first().map(|light| light.kind) {
+        None => {}
+        Some(LightKind::Directional { direction }) => {
+            let mut light = DirectionalLight::new(direction, pose, draws, &main);
+            light.receivers = light.casters;
+            let to_world = light.world_to_light.inverse();
+            let corners =
+                [light.casters.min, light.casters.max].map(|it| to_world.transform_point3(it));
+            add(light.projection(corners.into_iter(), side as f32));
+        }
+        Some(LightKind::Point { position, .. }) => {
+            let eye = (position - pose.camera.eye).as_vec3();
+            let near = 1e-4 * all.half_size().length();
+            cones(eye, &all).for_each(|cone| add(cone_projection(eye, cone, side, near)));
+        }
+    }
+}
+
+fn push(views: &mut Vec<View>, projection: Mat4, side: u32, lod: LodParams) {
+    let lod = LodParams {
+        tolerance_pixels: TOLERANCE_TEXELS,
+        ..lod
+    };
+    views.push(View::new(views.len() as u32, projection, [side; 2], lod));
+}
+
+fn cone_projection(
+    eye: Vec3,
+    (direction, tan_half_angle): (Vec3, f32),
+    side: u32,
+    near: f32,
+) -> Mat4 {
+    let perspective = Perspective {
+        eye,
+        axes: axes_along(direction),
+        tan_half_fov: Vec2::splat(tan_half_angle * padding(side as f32)),
+        near,
+    };
+    perspective.world_to_clip()
+}
+
+fn padding(side: f32) -> f32 {
+    side / (side - 2.0 * MARGIN)
+}
+
+fn axes_along(direction: Vec3) -> Mat3 {
+    let back = (-direction).normalize_or(Vec3::Y);
+    let right = Vec3::Y.cross(back).normalize_or(Vec3::X);
+    Mat3::from_cols(right, back.cross(right), back)
+}
+
+/// The box, in another space, around what `view` may see.
+fn seen_bounds(draws: &DrawList, view: &View, to_space: &Affine3A) -> Aabb {
+    let boxes = draws
+        .seen_by(view)
+        .map(|draw| draw.bounds.transformed(to_space));
+    boxes.fold(Aabb::EMPTY, Aabb::union)
+}
+
+/// Distances from the camera at which cascades begin and end. `seen` is in view space.
+fn cascades(seen: Aabb, focus: f32) -> impl ExactSizeIterator<Item = [f32; 2]> {
+    let (near, far) = ((-seen.max.z).max(0.0), -seen.min.z);
+    // Inside the scene's box nothing says how near things are, except what the camera looks at.
+    let start = near.max(0.4 * focus.min(far)).max(1e-4 * far);
+    let count = ((far / start).log(CASCADE_RATIO).ceil() as u32).clamp(1, MAX_CASCADES);
+    let split = move |index: u32| match index {
+        0 => near,
+        _ => start * (far / start).powf(index as f32 / count as f32),
+    };
+    (0..count).map(move |index| [split(index), split(index + 1)])
+}
+
+/// One cone (direction and slope) if the lamp is well outside `seen`, or else a cube's six.
+fn cones(light: Vec3, seen: &Aabb) -> impl ExactSizeIterator<Item = (Vec3, f32)> + use<> {
+    let (offset, radius) = (seen.center() - light, seen.half_size().length());
+    let is_outside = offset.length() > 1.2 * radius;
+    (0..if is_outside { 1 } else { 6 }).map(move |face: usize| match is_outside {
+        true => (offset, (radius / offset.length()).asin().tan()),
+        false => (Vec3::AXES[face / 2] * [1.0, -1.0][face % 2], 1.0),
+    })
+}
+
+/// A directional light, and the scene in its space.
+struct DirectionalLight {
+    world_to_light: Affine3A,
+    casters: Aabb,
+    receivers: Aabb,
+    /// Where the camera is in the light's space, measured from the scene's fixed origin.
+    camera: glam::DVec2,
+}
+
+impl DirectionalLight {
+    fn new(direction: Vec3, pose: &Pose, draws: &DrawList, main: &View) -> Self {
+        let rotation = axes_along(direction).transpose();
+        let world_to_light = Affine3A::from_mat3(rotation);
+        Self {
+            world_to_light,
+            casters: draws.bounds().transformed(&world_to_light),
+            receivers: seen_bounds(draws, main, &world_to_light),
+            camera: (rotation.as_dmat3() * pose.camera.eye).xy(),
+        }
+    }
+
+    /// A projection that holds the receivers among `corners`, and whatever could shadow them.
+    fn projection(&self, corners: impl Iterator<Item = Vec3>, side: f32) -> Mat4 {
+        let slice = Aabb::around(corners.map(|it| self.world_to_light.transform_point3(it)));
+        let (min, max) = (
+            slice.min.max(self.receivers.min),
+            slice.max.min(self.receivers.max),
+        );
+        // Sizes change in steps and positions by whole texels, so shadows do not crawl.
+        let needed = (max - min).xy().abs().max_element().max(1e-20) * padding(side);
+        let width = ((needed.log2() * 4.0).ceil() / 4.0).exp2();
+        let texel = f64::from(width / side);
+        let center = self.camera + min.midpoint(max).xy().as_dvec2();
+        let center = ((center / texel).round() * texel - self.camera).as_vec2();
+
+        let (low, high) = (center - width / 2.0, center + width / 2.0);
+        let margin = 0.05 * width;
+        // Swapping near and far reverses Z.
+        let (near, far) = (-(min.z.min(max.z) - margin), -(self.casters.max.z + margin));
+        Mat4::orthographic_rh(low.x, high.x, low.y, high.y, near, far) * self.world_to_light
+    }
+}

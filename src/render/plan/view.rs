@@ -1,0 +1,113 @@
+//! Points of view. World space is in `f32` with the main camera at its origin, so that precision
+//! is greatest where the picture needs it.
+
+use glam::{Affine3A, DVec3, Mat3, Mat4, Vec2, Vec3, Vec4};
+
+use crate::render::resources::bounds::{Aabb, Frustum};
+use crate::scene::Camera;
+
+/// What drives level of detail. A shadow view has the main camera's eye, to see the same surface.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LodParams {
+    pub eye: Vec3,
+    pub pixels_per_radian: f32,
+    /// An error of this many of the view's own pixels is always allowed.
+    pub tolerance_pixels: f32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct View {
+    /// Its index in the shaders' `views`.
+    pub index: u32,
+    pub world_to_clip: Mat4,
+    pub frustum: Frustum,
+    pub size: [u32; 2],
+    pub lod: LodParams,
+}
+
+impl View {
+    /// `projection` has Y up; Vulkan's Y points down.
+    pub fn new(index: u32, projection: Mat4, size: [u32; 2], lod: LodParams) -> Self {
+        let world_to_clip = Mat4::from_scale(Vec3::new(1.0, -1.0, 1.0)) * projection;
+        Self {
+            index,
+            world_to_clip,
+            frustum: Frustum::new(&world_to_clip),
+            size,
+            lod,
+        }
+    }
+
+    /// The main camera's view, whose index is 0.
+    pub fn main(perspective: &Perspective, size: [u32; 2]) -> Self {
+        let lod = LodParams {
+            eye: Vec3::ZERO,
+            pixels_per_radian: size[1] as f32 / (2.0 * perspective.tan_half_fov.y),
+            tolerance_pixels: 0.0,
+        };
+        Self::new(0, perspective.world_to_clip(), size, lod)
+    }
+}
+
+/// A perspective projection with reversed Z and no far plane.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Perspective {
+    pub eye: Vec3,
+    /// Right, up and backwards.
+    pub axes: Mat3,
+    /// The tangents of half the horizontal and half the vertical field of view.
+    pub tan_half_fov: Vec2,
+    pub near: f32,
+}
+
+impl Perspective {
+    /// The main camera's projection, for a scene within `bounds`.
+    pub fn main(camera: &Camera, [width, height]: [u32; 2], bounds: &Aabb) -> Self {
+        let [right, up, back] = camera.axes().map(|axis: DVec3| axis.as_vec3());
+        let tan_half_angle = (camera.fov.to_radians() / 2.0).tan() as f32;
+        // Reversed float depth is as precise with a close near plane as with a distant one.
+        let lengths = [
+            camera.eye.distance(camera.target) as f32,
+            bounds.half_size().length(),
+        ];
+        let scale = lengths
+            .into_iter()
+            .filter(|it| it.is_normal())
+            .reduce(f32::min);
+        Self {
+            eye: Vec3::ZERO,
+            axes: Mat3::from_cols(right, up, back),
+            tan_half_fov: Vec2::new(
+                tan_half_angle * width as f32 / height as f32,
+                tan_half_angle,
+            ),
+            near: 1e-4 * scale.unwrap_or(1.0),
+        }
+    }
+
+    pub fn world_to_view(&self) -> Affine3A {
+        Affine3A::from_mat3(self.axes.transpose()) * Affine3A::from_translation(-self.eye)
+    }
+
+    pub fn world_to_clip(&self) -> Mat4 {
+        let (x, y) = (Vec4::X / self.tan_half_fov.x, Vec4::Y / self.tan_half_fov.y);
+        Mat4::from_cols(x, y, Vec4::NEG_W, Vec4::Z * self.near) * self.world_to_view()
+    }
+
+    /// The corners of what is seen at `distance` along the line of sight.
+    pub fn corners_at(&self, distance: f32) -> [Vec3; 4] {
+        [(-1.0, -1.0), (1.0, -1.0), (-1.0, 1.0), (1.0, 1.0)].map(|corner| {
+            self.eye + self.axes * (self.tan_half_fov * Vec2::from(corner)).extend(-1.0) * distance
+        })
+    }
+
+    /// Takes (x, y, 1), in pixels from the top left, to the direction seen there.
+    pub fn pixel_to_ray(&self, [width, height]: [u32; 2]) -> Mat3 {
+        let [_, _, top_left, _] = self.corners_at(1.0);
+        Mat3::from_cols(
+            self.axes.x_axis * (2.0 * self.tan_half_fov.x / width as f32),
+            self.axes.y_axis * (-2.0 * self.tan_half_fov.y / height as f32),
+            top_left - self.eye,
+        )
+    }
+}

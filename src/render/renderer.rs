@@ -1,0 +1,304 @@
+//! The loops round a frame: frames in flight, redrawing until a picture is final, and drawing
+//! again with less when the device runs out of memory.
+
+use std::sync::Arc;
+
+use super::canvas::Canvas;
+use super::frame::FrameRecorder;
+use super::passes::output::Destination;
+use super::passes::overlay::Overlay;
+use super::picture::{Outputs, Picture};
+use super::plan::request::{FrameKind, FrameRequest};
+use super::resources::assets::Assets;
+use super::resources::scene::GpuScene;
+use super::stats::Stats;
+use crate::Result;
+use crate::gpu::{Device, FRAMES_IN_FLIGHT, Frames, Gpu, Load, Swapchain};
+use crate::scene::{Pose, Scene, Settings};
+use crate::surface::{DisplacementMap, PatchTable};
+
+/// One scene on one device.
+pub struct Renderer {
+    pub(super) frames: Frames,
+    pub(super) recorder: FrameRecorder,
+    history: FrameHistory,
+    /// By frame slot: what is known of a frame that has not yet been seen to finish.
+    in_flight: [Option<Stats>; FRAMES_IN_FLIGHT],
+    finished: Stats,
+    frame_count: u64,
+}
+
+/// What the last frames showed.
+#[derive(Default)]
+struct FrameHistory {
+    /// The pose, settings and size of a window's last frame.
+    window: Option<(Pose, Settings, [u32; 2])>,
+    /// How many frames in a row have shown the same as the one before.
+    repeats: usize,
+    /// The pose and settings of the last picture, while the probes still hold it.
+    picture: Option<(Pose, Settings)>,
+}
+
+impl FrameHistory {
+    /// Notes a window's next frame, and says whether it differs from the last.
+    fn note(&mut self, pose: &Pose, settings: &Settings, size: [u32; 2]) -> bool {
+        let last = (self.window).get_or_insert_with(|| (pose.clone(), settings.clone(), [0; 2]));
+        if (&last.0, &last.1, last.2) == (pose, settings, size) {
+            self.repeats += 1;
+        } else {
+            last.0.copy_from(pose);
+            (last.1, last.2, self.repeats) = (settings.clone(), size, 0);
+        }
+        self.picture = None;
+        self.repeats == 0
+    }
+}
+
+impl Renderer {
+    /// Prepares the scene's geometry and opens its textures.
+    pub fn new(gpu: &Gpu, scene: &Scene) -> Result<Self> {
+        Self::with_assets(gpu, scene, Assets::new(scene)?)
+    }
+
+    pub fn with_assets(gpu: &Gpu, scene: &Scene, assets: Assets) -> Result<Self> {
+        Ok(Self {
+            frames: Frames::new(gpu.device())?,
+            recorder: FrameRecorder::new(GpuScene::new(gpu.device(), scene, assets)?)?,
+            history: FrameHistory::default(),
+            in_flight: Default::default(),
+            finished: Stats::default(),
+            frame_count: 0,
+        })
+    }
+
+    pub fn device(&self) -> &Arc<Device> {
+        &self.recorder.scene.device
+    }
+
+    /// Takes in changes to the scene's materials, other than to their maps, displacement and
+    /// direction map. No texture or surface is made again.
+    pub fn update_materials(&mut self, scene: &Scene) -> Result<()> {
+        self.within_memory(|it| it.recorder.scene.update_materials(scene))?;
+        self.recorder.plan.probes.reset();
+        self.history = FrameHistory::default();
+        Ok(())
+    }
+
+    /// Draws frames until nothing more would change, and returns the last.
+    pub fn picture(&mut self, pose: &Pose, settings: &Settings) -> Result<Picture> {
+        self.picture_in(Outputs::DisplayAndLinear, pose, settings)
+    }
+
+    pub fn picture_in(
+        &mut self,
+        outputs: Outputs,
+        pose: &Pose,
+        settings: &Settings,
+    ) -> Result<Picture> {
+        self.within_memory(|it| it.try_picture(outputs, pose, settings))
+    }
+
+    fn try_picture(
+        &mut self,
+        outputs: Outputs,
+        pose: &Pose,
+        settings: &Settings,
+    ) -> Result<Picture> {
+        let canvas = Canvas::new(self.device(), settings.size, outputs)?;
+        let textures = &mut self.recorder.scene.textures;
+        textures.prepare(settings)?;
+        // Even the camera counts, because it is the origin that the probes' numbers were rounded at.
+        let shown = Some((pose.clone(), settings.clone()));
+        let mut probes_are_valid = self.history.picture.take() == shown
+            && !self.recorder.plan.probes.schedule.any_always()
+            && textures.stats().mip_bias == 0;
+        textures.start_picture();
+        loop {
+            let kind = match probes_are_valid {
+                true => FrameKind::StillRepeated,
+                false => FrameKind::Still,
+            };
+            let slot = self.begin_frame()?;
+            self.record(pose, settings, kind, canvas.destination())?;
+            self.frames.current().1.submit()?;
+            self.wait()?;
+            probes_are_valid = self.recorder.scene.textures.load_missing(slot)?;
+            if probes_are_valid && !self.recorder.passes.abuffer.wants_redraw {
+                self.history.picture = shown;
+                return canvas.read(self.device(), settings.transparent_background);
+            }
+        }
+    }
+
+    /// Makes the next picture draw its probes, even if nothing has changed.
+    pub fn forget_picture(&mut self) {
+        self.history.picture = None;
+    }
+
+    /// Starts one frame as a window would, with whatever has streamed in, and does not wait for it.
+    pub fn frame(&mut self, pose: &Pose, settings: &Settings, canvas: &Canvas) -> Result<()> {
+        self.within_memory(|it| {
+            it.recorder.scene.textures.prepare(settings)?;
+            it.begin_frame()?;
+            it.record(pose, settings, FrameKind::Interactive, canvas.destination())?;
+            it.frames.current().1.submit()
+        })
+    }
+
+    /// Draws one frame at the window's size, and says whether another would look different.
+    pub fn present(
+        &mut self,
+        swapchain: &mut Swapchain,
+        pose: &Pose,
+        settings: &Settings,
+        overlay: &mut Overlay,
+    ) -> Result<bool> {
+        self.within_memory(|it| {
+            it.recorder.scene.textures.prepare(settings)?;
+            let slot = it.begin_frame()?;
+            let Some(index) = swapchain.acquire(slot, it.frames.current().1)? else {
+                it.frames.current().1.submit()?;
+                return Ok(!swapchain.is_paused());
+            };
+            let display = swapchain.image(index);
+            let to = Destination {
+                display,
+                linear: None,
+                keeps_alpha: false,
+            };
+            it.record(pose, settings, FrameKind::Interactive, to)?;
+            overlay.draw(it.frames.current().1, slot, display, Load::Keep)?;
+            swapchain.present(index, it.frames.current().1)?;
+            // What a frame lacked is known only when its slot comes round again.
+            Ok(it.history.repeats < FRAMES_IN_FLIGHT
+                || swapchain.is_stale()
+                || !it.recorder.plan.probes.schedule.is_done()
+                || it.recorder.passes.abuffer.wants_redraw
+                || !it.recorder.scene.textures.is_settled())
+        })
+    }
+
+    /// Starts recording in the next slot, which it returns.
+    pub(super) fn begin_frame(&mut self) -> Result<usize> {
+        let (slot, _) = self.frames.begin()?;
+        self.read_results();
+        Ok(slot)
+    }
+
+    fn record(
+        &mut self,
+        pose: &Pose,
+        settings: &Settings,
+        kind: FrameKind,
+        to: Destination,
+    ) -> Result<()> {
+        let ((slot, commands), size) = (self.frames.current(), to.display.desc.size);
+        if kind == FrameKind::Interactive && self.history.note(pose, settings, size) {
+            self.recorder.scene.textures.expect_new_demand();
+        }
+        let request = FrameRequest {
+            pose,
+            settings,
+            size,
+            slot,
+            kind,
+        };
+        let mut stats = self.recorder.record(commands, &request, to)?;
+        self.frame_count += 1;
+        stats.frames = self.frame_count;
+        self.in_flight[slot] = Some(stats);
+        Ok(())
+    }
+
+    /// Waits for the frame that was started last.
+    pub fn wait(&mut self) -> Result<()> {
+        self.frames.current().1.wait()?;
+        self.read_results();
+        Ok(())
+    }
+
+    /// Takes in what the GPU sent back from the frame that last finished in the current slot.
+    fn read_results(&mut self) {
+        let (slot, commands) = self.frames.current();
+        let Some(mut stats) = self.in_flight[slot].take() else {
+            return;
+        };
+        let abuffer = &mut self.recorder.passes.abuffer;
+        abuffer.frame_finished(slot);
+        stats.transparency = abuffer.stats;
+        stats.passes = std::mem::take(&mut self.finished.passes);
+        stats.set_passes(commands.pass_stats());
+        self.finished = stats;
+    }
+
+    /// Facts about the last frame that the GPU has finished.
+    pub fn stats(&self) -> Stats {
+        Stats {
+            device: self.device().info.name.clone(),
+            memory_bytes: self.device().allocated_bytes(),
+            textures: self.recorder.scene.textures.stats(),
+            ..self.finished.clone()
+        }
+    }
+
+    /// How far the eye is from the ground of the nearest terrain or globe.
+    pub fn altitude(&self, pose: &Pose) -> Option<f64> {
+        self.recorder.scene.altitude(pose)
+    }
+
+    /// A model's patches and its displacement by the cage's material index, unless it is a plain mesh.
+    pub fn patches(&self, model: usize) -> Option<(&PatchTable, &[Option<DisplacementMap>])> {
+        let model = self.recorder.scene.models[model].patches()?;
+        Some((&model.table, &model.displacements))
+    }
+
+    /// Repeats `work` until it finds the memory that it needs, or nothing is left to give up.
+    /// Whatever the error, the renderer can go on to other work unless the device is lost.
+    pub(super) fn within_memory<T>(
+        &mut self,
+        mut work: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let budget_limit = self.recorder.scene.textures.budget_limit;
+        let max_nodes = self.recorder.passes.abuffer.max_nodes;
+        let mut is_first_try = true;
+        let value = loop {
+            let error = match work(self) {
+                Ok(value) => break value,
+                Err(error) => error,
+            };
+            self.frames.current().1.finish_if_cut_short()?;
+            self.recorder.plan.probes.reset();
+            self.forget_picture();
+            // What the failed frame replaced is free only now, and that may be enough. Textures
+            // that have outgrown the device would only do so again.
+            let may_fit =
+                std::mem::take(&mut is_first_try) && !self.recorder.scene.textures.have_failed();
+            if !(error.is_out_of_memory() && (may_fit || self.reduce_memory())) {
+                self.recorder.scene.textures.budget_limit = budget_limit;
+                self.recorder.passes.abuffer.max_nodes = max_nodes;
+                return Err(error);
+            }
+        };
+        if self.recorder.passes.abuffer.max_nodes != max_nodes {
+            log::warn!("the GPU is short of memory, so transparency gets less of it and more time");
+        }
+        let lowered = self.recorder.scene.textures.budget_limit;
+        if let Some(bytes) = lowered.filter(|_| lowered != budget_limit) {
+            let mib = bytes >> 20;
+            log::warn!("the GPU is short of memory, so textures stream within {mib} MiB");
+        }
+        Ok(value)
+    }
+
+    /// Halves the larger of the A-buffer's pool, which costs time, and the texture budget, which
+    /// costs sharpness. Says whether there was anything left to give up.
+    fn reduce_memory(&mut self) -> bool {
+        let FrameRecorder { passes, scene, .. } = &mut self.recorder;
+        match (passes.abuffer.spare_bytes(), scene.textures.spare_bytes()) {
+            (0, 0) => return false,
+            (pool, budget) if pool >= budget => passes.abuffer.shrink_pool(),
+            _ => scene.textures.shrink_budget(),
+        }
+        true
+    }
+}

@@ -1,0 +1,167 @@
+//! The sky, image-based lighting, probes, and the maps that materials look up by direction.
+
+pub mod cubes;
+pub mod env_map;
+mod probe;
+mod upload;
+
+use glam::Mat3;
+
+use crate::Result;
+use crate::envmap::{Layout, Source};
+use crate::gpu::{SetLayout, Uploader};
+use crate::scene::{DirectionMap, EnvironmentSettings, Scene};
+use env_map::{EnvMapFactory, EnvMapImages, EnvMapKind, GpuEnvMap};
+use probe::GpuProbe;
+use upload::SourceMap;
+
+/// The option that names the layout of a material's own map.
+const OPTION: &str = "map-layout";
+
+/// One source, read as one kind.
+struct Entry {
+    /// `None` is the built-in studio.
+    source: Option<Source>,
+    map: GpuEnvMap,
+}
+
+pub struct Environment {
+    factory: EnvMapFactory,
+    pub probes: Vec<GpuProbe>,
+    /// The first is the sky.
+    entries: Vec<Entry>,
+    /// By material, an index into `entries`.
+    material_entries: Vec<usize>,
+    /// By instance, an index into `probes`.
+    instance_probes: Vec<Option<usize>>,
+}
+
+impl Environment {
+    /// Reads and filters every map, each once.
+    pub fn new(uploader: &mut Uploader, scene: &Scene) -> Result<Self> {
+        let mut builder = Builder {
+            factory: EnvMapFactory::new(uploader.commands())?,
+            uploader,
+            maps: Vec::new(),
+            entries: Vec::new(),
+        };
+        let sky = scene.environment.as_ref();
+        builder.add(sky, "--env-layout", |_| EnvMapKind::Cube)?;
+        let mut material_entries = Vec::new();
+        for material in &scene.materials {
+            material_entries.push(match &material.direction_map {
+                None => 0,
+                Some(DirectionMap::Matcap(map)) => {
+                    builder.add(Some(map), OPTION, |_| EnvMapKind::Matcap)?
+                }
+                Some(DirectionMap::Lookup(map)) => {
+                    builder.add(Some(map), OPTION, |_| EnvMapKind::Lookup)?
+                }
+                Some(DirectionMap::Reflection { map, form: layout }) => {
+                    let kind = |own| match layout.unwrap_or(own) {
+                        Layout::Equirect | Layout::Cube => EnvMapKind::Cube,
+                        Layout::Sphere => EnvMapKind::Sphere,
+                        Layout::Paraboloid => EnvMapKind::Paraboloid,
+                    };
+                    builder.add(map.as_ref().or(sky), OPTION, kind)?
+                }
+            });
+        }
+        let lacks_map = |it: &_| matches!(it, &Some(DirectionMap::Reflection { map: None, .. }));
+        if sky.is_none()
+            && scene
+                .materials
+                .iter()
+                .any(|it| lacks_map(&it.direction_map))
+        {
+            log::warn!("there is no map for `reflection` to sample; name one with --env");
+        }
+        let (mut probes, mut instance_probes) = (Vec::new(), vec![None; scene.instances.len()]);
+        for desc in &scene.probes {
+            instance_probes[desc.instances.clone()].fill(Some(probes.len()));
+            let commands = builder.uploader.commands();
+            probes.push(GpuProbe::new(commands, &mut builder.factory, scene, desc)?);
+        }
+        Ok(Self {
+            factory: builder.factory,
+            probes,
+            entries: builder.entries,
+            material_entries,
+            instance_probes,
+        })
+    }
+
+    pub fn layout(&self) -> &SetLayout {
+        &self.factory.layout
+    }
+
+    pub fn sky(&self) -> &GpuEnvMap {
+        &self.entries[0].map
+    }
+
+    /// The index of the probe that an instance reflects.
+    pub fn probe_of(&self, instance: usize) -> Option<usize> {
+        *self.instance_probes.get(instance)?
+    }
+
+    /// What lights a surface: its material's own map, or else `probe`, or else the sky.
+    pub fn map_for(&self, material: usize, probe: Option<usize>) -> &GpuEnvMap {
+        match (self.material_entries[material], probe) {
+            (0, Some(probe)) => &self.probes[probe].map,
+            (index, _) => &self.entries[index].map,
+        }
+    }
+
+    /// Writes this frame's uniforms. A material's own map is neither turned nor dimmed with the sky.
+    pub fn write(&mut self, slot: usize, settings: &EnvironmentSettings) {
+        for index in 0..self.entries.len() {
+            let is_sky = self.entries[index].source == self.entries[0].source;
+            let map = &mut self.entries[index].map;
+            if is_sky && !map.kind.replaces_lighting() {
+                map.write(slot, settings.world_to_map(), settings.intensity, |it| {
+                    it.sky_alpha = settings.blur.powi(2);
+                });
+            } else {
+                map.write(slot, Mat3::IDENTITY, 1.0, |_| ());
+            }
+        }
+    }
+}
+
+struct Builder<'a> {
+    factory: EnvMapFactory,
+    uploader: &'a mut Uploader,
+    maps: Vec<(Source, SourceMap)>,
+    entries: Vec<Entry>,
+}
+
+impl Builder<'_> {
+    /// The index of a map's entry, as the kind that `kind_for` picks for its layout.
+    fn add(
+        &mut self,
+        source: Option<&Source>,
+        layout_option: &str,
+        kind_for: impl FnOnce(Layout) -> EnvMapKind,
+    ) -> Result<usize> {
+        if let Some(source) = source
+            && self.maps.iter().all(|(known, _)| known != source)
+        {
+            let map = SourceMap::new(source.open(layout_option)?);
+            self.maps.push((source.clone(), map));
+        }
+        let map = self.maps.iter_mut().find(|(it, _)| Some(it) == source);
+        let kind = (map.as_ref()).map_or(EnvMapKind::Studio, |(_, map)| kind_for(map.layout()));
+        let is_same = |it: &Entry| it.source.as_ref() == source && it.map.kind == kind;
+        if let Some(index) = self.entries.iter().position(is_same) {
+            return Ok(index);
+        }
+        self.entries.push(Entry {
+            source: source.cloned(),
+            map: match map {
+                Some((_, map)) => map.upload(kind, &mut self.factory, self.uploader)?,
+                None => GpuEnvMap::new(&self.factory, kind, EnvMapImages::default(), 1.0)?,
+            },
+        });
+        Ok(self.entries.len() - 1)
+    }
+}

@@ -1,0 +1,120 @@
+//! Descriptor set 2: a surface's records on the device.
+
+use std::sync::Arc;
+
+use ash::vk::{self, ShaderStageFlags as Stages};
+use bytemuck::{Pod, Zeroable, cast_slice};
+use glam::{Mat4, Vec4};
+
+use crate::Result;
+use crate::gpu::{Binding, Buffer, Descriptor, DescriptorSet, Device, SetLayout, Uploader};
+use crate::render::glsl;
+use crate::surface::{DisplacementMap, DisplacementSpace, Surface};
+
+/// The buffers' names, in the order of their bindings in `glsl/surface/records.glsl`.
+const TABLES: [&str; 9] = [
+    "patches",
+    "edges",
+    "corners",
+    "tree cells",
+    "tree points",
+    "texcoords",
+    "contributors",
+    "corner attributes",
+    "displacements",
+];
+
+pub fn set_layout(device: &Arc<Device>) -> Result<SetLayout> {
+    let stages = Stages::TESSELLATION_CONTROL | Stages::TESSELLATION_EVALUATION | Stages::FRAGMENT;
+    // The tables, then ROAM's leaves.
+    let mut bindings = [Binding::new(vk::DescriptorType::STORAGE_BUFFER, stages); TABLES.len() + 1];
+    // Culling reads the patches and the corners.
+    for binding in [0, 2] {
+        bindings[binding].stages |= Stages::COMPUTE;
+    }
+    SetLayout::new(device, "patches", &bindings)
+}
+
+/// The default is no displacement.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct GpuDisplacementMap {
+    pub to_offset: [Vec4; 3],
+    pub uv_transform: [Vec4; 2],
+    pub base: f32,
+    pub space: u32,
+    pub texture_id: u32,
+    pub max_offset: f32,
+}
+
+impl GpuDisplacementMap {
+    pub fn new(map: &DisplacementMap, texture_id: u32) -> Self {
+        let (to_offset, uv) = (Mat4::from(map.to_offset), map.uv_transform);
+        Self {
+            to_offset: [0, 1, 2].map(|row| to_offset.row(row)),
+            uv_transform: [0, 1]
+                .map(|row| uv.matrix2.row(row).extend(uv.translation[row]).extend(0.0)),
+            base: map.base,
+            space: match map.space {
+                DisplacementSpace::Scalar | DisplacementSpace::Tangent => glsl::SPACE_TANGENT,
+                DisplacementSpace::Object => glsl::SPACE_OBJECT,
+                DisplacementSpace::World => glsl::SPACE_WORLD,
+            },
+            texture_id,
+            max_offset: map.reach(),
+        }
+    }
+}
+
+pub struct PatchBuffers {
+    /// The set for drawing whole patches; ROAM leaves have their own.
+    pub set: DescriptorSet,
+    layout: SetLayout,
+    tables: Vec<Buffer>,
+}
+
+impl PatchBuffers {
+    pub fn new(
+        uploader: &mut Uploader,
+        layout: &SetLayout,
+        name: &str,
+        surface: &Surface,
+        displacements: &[GpuDisplacementMap],
+    ) -> Result<Self> {
+        let contents: [&[u8]; TABLES.len()] = [
+            cast_slice(&surface.patches),
+            cast_slice(&surface.edges),
+            cast_slice(&surface.corners),
+            cast_slice(&surface.patch_table.trees.cells),
+            cast_slice(&surface.patch_table.trees.points),
+            cast_slice(&surface.texcoords),
+            cast_slice(&surface.contributors),
+            cast_slice(&surface.attributes),
+            cast_slice(displacements),
+        ];
+        let (usage, mut tables) = (vk::BufferUsageFlags::STORAGE_BUFFER, Vec::new());
+        for (table, bytes) in TABLES.into_iter().zip(contents) {
+            tables.push(uploader.buffer(&format!("{name} {table}"), usage, bytes)?);
+        }
+        Ok(Self {
+            // No shader reads leaves through this set, but lavapipe wants every binding written.
+            set: descriptor_set(layout, &format!("{name} patches"), &tables, &tables[0])?,
+            layout: layout.clone(),
+            tables,
+        })
+    }
+
+    pub fn set_with_leaves(&self, leaves: &Buffer) -> Result<DescriptorSet> {
+        descriptor_set(&self.layout, "ROAM leaves", &self.tables, leaves)
+    }
+}
+
+fn descriptor_set(
+    layout: &SetLayout,
+    name: &str,
+    tables: &[Buffer],
+    leaves: &Buffer,
+) -> Result<DescriptorSet> {
+    let descriptors = tables.iter().chain([leaves]).map(Descriptor::Buffer);
+    DescriptorSet::new(layout, name, &Vec::from_iter(descriptors))
+}

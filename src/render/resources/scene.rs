@@ -1,0 +1,104 @@
+//! Everything on the device that a scene's surfaces are drawn with, in any pass.
+
+use std::sync::Arc;
+
+use super::assets::Assets;
+use super::environment::Environment;
+use super::materials::Materials;
+use super::part::Part;
+use super::patches::{PatchModel, buffers};
+use super::plain::PlainMesh;
+use super::textures::Textures;
+use crate::Result;
+use crate::gpu::{Device, SetLayout, Uploader};
+use crate::scene::{Instance, Pose, Scene};
+
+pub enum Geometry {
+    Plain(PlainMesh),
+    Patches(PatchModel),
+}
+
+/// One model, shared by all its instances.
+pub struct GpuModel {
+    pub name: String,
+    pub geometry: Geometry,
+}
+
+impl GpuModel {
+    pub fn parts(&self) -> &[Part] {
+        match &self.geometry {
+            Geometry::Plain(mesh) => &mesh.parts,
+            Geometry::Patches(model) => &model.parts,
+        }
+    }
+
+    pub fn patches(&self) -> Option<&PatchModel> {
+        match &self.geometry {
+            Geometry::Plain(_) => None,
+            Geometry::Patches(model) => Some(model),
+        }
+    }
+}
+
+pub struct GpuScene {
+    pub device: Arc<Device>,
+    pub models: Vec<GpuModel>,
+    pub materials: Materials,
+    pub textures: Textures,
+    pub environment: Environment,
+    /// The layout of every patch model's descriptor set.
+    pub patch_layout: SetLayout,
+}
+
+impl GpuScene {
+    pub fn new(device: &Arc<Device>, scene: &Scene, assets: Assets) -> Result<Self> {
+        let mut uploader = Uploader::new(device)?;
+        let environment = Environment::new(&mut uploader, scene)?;
+        let textures = Textures::new(device, assets.textures)?;
+        let (catalog, patch_layout) = (&textures.catalog, buffers::set_layout(device)?);
+        let materials = Materials::new(&mut uploader, scene, catalog)?;
+        let mut models = Vec::new();
+        for (model, surface) in scene.models.iter().zip(assets.surfaces) {
+            let geometry = match surface {
+                Some(it) => {
+                    let model = PatchModel::new(&mut uploader, &patch_layout, catalog, model, it)?;
+                    Geometry::Patches(model)
+                }
+                None => Geometry::Plain(PlainMesh::new(&mut uploader, scene, model)?),
+            };
+            let name = model.name.clone();
+            models.push(GpuModel { name, geometry });
+        }
+        uploader.finish()?;
+        Ok(Self {
+            device: device.clone(),
+            models,
+            materials,
+            textures,
+            environment,
+            patch_layout,
+        })
+    }
+
+    /// Takes in changes to materials, other than to their maps, displacement and direction map.
+    pub fn update_materials(&mut self, scene: &Scene) -> Result<()> {
+        let mut uploader = Uploader::new(&self.device)?;
+        let materials = Materials::new(&mut uploader, scene, &self.textures.catalog)?;
+        uploader.finish()?;
+        self.materials = materials;
+        self.environment
+            .probes
+            .iter_mut()
+            .for_each(|it| it.update_materials(scene));
+        Ok(())
+    }
+
+    /// How far the eye is from the ground of the nearest terrain or globe.
+    pub fn altitude(&self, pose: &Pose) -> Option<f64> {
+        let altitude = |instance: &Instance| {
+            let model = self.models[instance.model].patches()?;
+            model.altitude(&instance.transform, pose.camera.eye)
+        };
+        pose.instances.iter().filter_map(altitude).reduce(f64::min)
+    }
+}
