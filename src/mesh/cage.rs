@@ -22,6 +22,26 @@ pub enum BoundaryRule {
     EdgeAndCorner,
 }
 
+/// OpenSubdiv's face-varying rules, in its order: each keeps more of the UV layout still.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Deserialize)]
+#[derive(IntoStaticStr, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
+#[serde(rename_all = "kebab-case")]
+pub enum UvSmoothing {
+    /// Texture coordinates are subdivided like the surface, island boundaries too.
+    SmoothAll,
+    /// Smooth, but a corner that has one face is kept.
+    CornersOnly,
+    /// So are junctions of three islands or more; USD's default.
+    CornersPlus1,
+    /// So are the ends of seams and concave corners.
+    CornersPlus2,
+    /// Smooth inside, with island boundaries kept.
+    Smooth,
+    /// Texture coordinates are linear across each face.
+    Linear,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Crease {
     pub ends: [u32; 2],
@@ -42,8 +62,7 @@ pub struct SubdivisionTags {
     pub chaikin: bool,
     /// Catmull-Clark weights that round triangles better.
     pub smooth_triangles: bool,
-    /// The file asks for smooth (`true`) or linear (`false`) texture coordinates.
-    pub smooth_uvs: Option<bool>,
+    pub uv_smoothing: Option<UvSmoothing>,
 }
 
 /// A polygon mesh. Indices are in range, numbers are finite and faces have three corners or more;

@@ -16,7 +16,7 @@ mod valence;
 mod weld;
 
 pub use builder::{CageBuilder, CornerSource};
-pub use cage::{BoundaryRule, Cage, Crease, SubdivisionTags};
+pub use cage::{BoundaryRule, Cage, Crease, SubdivisionTags, UvSmoothing};
 pub use faces::Faces;
 pub use groups::{DisjointSets, Groups};
 pub use mapping::{Cell, Mapping, Projection, SquarePoint, Voxels};

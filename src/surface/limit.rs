@@ -2,7 +2,7 @@
 
 use super::Domain;
 use super::subdivide::{INFINITELY_SHARP, Level};
-use crate::mesh::{BoundaryRule, Cage, CageBuilder, CornerSource, Topology};
+use crate::mesh::{BoundaryRule, Cage, CageBuilder, CornerSource, Topology, UvSmoothing};
 
 /// The control meshes have the same faces and corners as the cage.
 pub struct LimitSurface {
@@ -12,7 +12,12 @@ pub struct LimitSurface {
 }
 
 impl LimitSurface {
-    pub fn new(mut cage: Cage, domain: Domain, boundary: BoundaryRule, smooth_uvs: bool) -> Self {
+    pub fn new(
+        mut cage: Cage,
+        domain: Domain,
+        boundary: BoundaryRule,
+        uv_rule: UvSmoothing,
+    ) -> Self {
         // The file's normals and tangents belong to the cage, not to its limit surface.
         (cage.normals, cage.tangents) = Default::default();
         let positions = Level::from_cage(&cage, domain, boundary);
@@ -20,7 +25,8 @@ impl LimitSurface {
             let holes = faces_at_untagged_boundaries(&cage, &positions.topology);
             cage.tags.holes.extend(holes);
         }
-        let texcoords = smooth_uvs.then(|| positions.texture_space(&cage));
+        let texcoords =
+            (uv_rule != UvSmoothing::Linear).then(|| positions.texture_space(&cage, uv_rule));
         Self {
             cage,
             positions,

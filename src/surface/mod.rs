@@ -22,12 +22,13 @@ mod tree;
 
 use glam::Vec2;
 
+pub use crate::mesh::UvSmoothing;
 pub use attributes::tangents as corner_tangents;
 pub use detail::{Errors, segments};
 pub use displacement_map::{DisplacementMap, DisplacementSpace, OffsetRange};
 pub use domain::Domain;
 pub use landform::{Landform, equirectangular};
-pub use options::{Seams, Subdivision, SurfaceOptions, UvSmoothing};
+pub use options::{Seams, Subdivision, SurfaceOptions};
 pub use patch_table::{DisplacementKind, PatchTable};
 pub use records::{Corner, CornerAttributes, Edge, EdgeDetail, Patch, PatchSide, SideLink};
 pub use refined::subdivided;

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::Landform;
-use crate::mesh::{self, BoundaryRule, Cage};
+use crate::mesh::{self, BoundaryRule, Cage, UvSmoothing};
 
 /// The smooth surface that a cage stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
@@ -35,17 +35,6 @@ pub enum Seams {
     None,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
-#[derive(IntoStaticStr, VariantArray, EnumMessage)]
-#[strum(serialize_all = "kebab-case")]
-#[serde(rename_all = "kebab-case")]
-pub enum UvSmoothing {
-    /// Texture coordinates are linear across each face.
-    Linear,
-    /// Texture coordinates are subdivided like the surface, with island boundaries kept.
-    Smooth,
-}
-
 /// A `None` is decided by the cage and its tags.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct SurfaceOptions {
@@ -58,12 +47,12 @@ pub struct SurfaceOptions {
 }
 
 impl SurfaceOptions {
-    pub fn smooths_uvs(&self, cage: &Cage, subdivision: Subdivision) -> bool {
-        let wanted = match self.uv_smoothing {
-            Some(smoothing) => smoothing == UvSmoothing::Smooth,
-            None => cage.tags.smooth_uvs.unwrap_or(false),
-        };
-        wanted && subdivision != Subdivision::None && !cage.uvs.is_empty() && cage.mapping.is_none()
+    /// The rule by which the cage's texture coordinates are subdivided.
+    pub fn uv_rule(&self, cage: &Cage, subdivision: Subdivision) -> UvSmoothing {
+        let can_smooth =
+            subdivision != Subdivision::None && !cage.uvs.is_empty() && cage.mapping.is_none();
+        let wanted = self.uv_smoothing.or(cage.tags.uv_smoothing);
+        wanted.filter(|_| can_smooth).unwrap_or(UvSmoothing::Linear)
     }
 
     /// The scheme that was asked for, or else the one that the cage looks made for.

@@ -7,7 +7,7 @@ use super::limit::LimitSurface;
 use super::subdivide::{self, INFINITELY_SHARP};
 use super::tree::{Node, PatchTrees, SurfacePoint};
 use super::{DisplacementMap, Domain, Landform, Subdivision, SurfaceOptions};
-use crate::mesh::{self, Cage, CageBuilder, Mapping, Projection, Topology};
+use crate::mesh::{self, Cage, CageBuilder, Mapping, Projection, Topology, UvSmoothing};
 
 pub struct PatchTable {
     /// One quad or triangle for each patch, by material, then by domain, then in Morton order.
@@ -59,7 +59,7 @@ impl PatchTable {
 
     pub fn for_maps(cage: &Cage, options: &SurfaceOptions, maps: DisplacementKind) -> Self {
         let subdivision = options.resolve(cage, maps != DisplacementKind::None);
-        let smooth_uvs = options.smooths_uvs(cage, subdivision);
+        let uv_rule = options.uv_rule(cage, subdivision);
         let boundary = options.boundary.or(cage.tags.boundary).unwrap_or_default();
 
         let mut cage = mesh::weld(cage);
@@ -83,12 +83,12 @@ impl PatchTable {
                 flat_patches(&mesh::triangulated(&cage, is_patch), &mut trees)
             }
             Subdivision::CatmullClark => {
-                let limit = LimitSurface::new(cage, Domain::Quad, boundary, smooth_uvs);
+                let limit = LimitSurface::new(cage, Domain::Quad, boundary, uv_rule);
                 limit_patches(if split { limit.refined() } else { limit }, &mut trees)
             }
             Subdivision::Loop => {
                 let cage = mesh::triangulated(&cage, |_| false);
-                let limit = LimitSurface::new(cage, Domain::Triangle, boundary, smooth_uvs);
+                let limit = LimitSurface::new(cage, Domain::Triangle, boundary, uv_rule);
                 limit_patches(limit, &mut trees)
             }
         };
@@ -98,7 +98,7 @@ impl PatchTable {
             shapes,
             trees,
             subdivision,
-            smooth_uvs,
+            smooth_uvs: uv_rule != UvSmoothing::Linear,
             split,
             origin,
             landform: options.landform,

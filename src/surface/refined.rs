@@ -3,21 +3,21 @@
 use super::limit::LimitSurface;
 use super::subdivide::INFINITELY_SHARP;
 use super::{Domain, Subdivision, SurfaceOptions};
-use crate::mesh::{self, Cage, Crease};
+use crate::mesh::{self, Cage, Crease, UvSmoothing};
 
 /// A welded cage after one step of subdivision, with its attributes and what is left of its tags.
 pub fn subdivided(cage: &Cage, options: &SurfaceOptions) -> Cage {
     let boundary = options.boundary.or(cage.tags.boundary).unwrap_or_default();
     let subdivision = options.resolve(cage, false);
-    let smooth_uvs = options.smooths_uvs(cage, subdivision);
+    let uv_rule = options.uv_rule(cage, subdivision);
     let triangles =
         |cage: &Cage| mesh::triangulated(&mesh::without_collapsed_sides(cage), |_| false);
     let limit = match subdivision {
         Subdivision::CatmullClark => {
-            LimitSurface::new(cage.clone(), Domain::Quad, boundary, smooth_uvs)
+            LimitSurface::new(cage.clone(), Domain::Quad, boundary, uv_rule)
         }
         Subdivision::Loop => {
-            LimitSurface::new(triangles(cage), Domain::Triangle, boundary, smooth_uvs)
+            LimitSurface::new(triangles(cage), Domain::Triangle, boundary, uv_rule)
         }
         Subdivision::None => {
             let normals = mesh::corner_normals(cage);
@@ -26,7 +26,12 @@ pub fn subdivided(cage: &Cage, options: &SurfaceOptions) -> Cage {
                 ..cage.clone()
             });
             // With every edge and vertex sharp, subdivision only halves the edges.
-            let mut limit = LimitSurface::new(flat.clone(), Domain::Triangle, boundary, false);
+            let mut limit = LimitSurface::new(
+                flat.clone(),
+                Domain::Triangle,
+                boundary,
+                UvSmoothing::Linear,
+            );
             limit.positions.edge_sharpness.fill(INFINITELY_SHARP);
             limit.positions.vertex_sharpness.fill(INFINITELY_SHARP);
             limit.cage = flat;

@@ -196,7 +196,7 @@ fn without_mapping(cage: &Cage) -> Cage {
         tags: cage.tags.clone(),
         ..Cage::default()
     };
-    bare.tags.smooth_uvs = None;
+    bare.tags.uv_smoothing = None;
     bare
 }
 

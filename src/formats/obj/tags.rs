@@ -1,7 +1,9 @@
 //! OpenSubdiv's `t` statements: `t NAME INTS/FLOATS/STRINGS VALUES…`, counting from 0.
 
+use strum::VariantArray;
+
 use crate::formats::common::text::{self, quote};
-use crate::mesh::{BoundaryRule, Cage, Crease};
+use crate::mesh::{BoundaryRule, Cage, Crease, UvSmoothing};
 
 /// Adds one tag to a cage whose vertices and faces are all read. Returns a warning, if any.
 pub fn apply(statement: &str, cage: &mut Cage) -> Result<Option<String>, String> {
@@ -39,9 +41,8 @@ pub fn apply(statement: &str, cage: &mut Cage) -> Result<Option<String>, String>
             });
         }
         "facevaryinginterpolateboundary" => {
-            tags.smooth_uvs = Some(match values()?.integers[..] {
-                [0..=4] => true,
-                [5] => false,
+            tags.uv_smoothing = Some(match values()?.integers[..] {
+                [rule @ 0..=5] => UvSmoothing::VARIANTS[rule as usize],
                 _ => return Err(format!("{name} takes a number from 0 to 5")),
             });
         }

@@ -94,7 +94,7 @@ fn subdivision_tags_are_read() {
     assert_eq!(tags.holes, [0]);
     assert_eq!(tags.boundary, Some(BoundaryRule::EdgeOnly));
     assert!(tags.chaikin && tags.smooth_triangles);
-    assert_eq!(tags.smooth_uvs, Some(false));
+    assert_eq!(tags.uv_smoothing, Some(crate::mesh::UvSmoothing::Linear));
 }
 
 #[test]

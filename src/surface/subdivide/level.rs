@@ -111,29 +111,6 @@ impl Level {
         })
     }
 
-    /// The same faces over the cage's texture coordinates: cut open at the seams, and with every
-    /// point of a seam pinned, so that island outlines stay as they were laid out.
-    pub fn texture_space(&self, cage: &Cage) -> Self {
-        let (wedges, count) = self
-            .topology
-            .wedges(|side, twin| self.topology.agree(&cage.uvs, side, twin));
-        let mut points = vec![DVec3::ZERO; count];
-        let mut vertex_sharpness = vec![0.0; count];
-        for (corner, &wedge) in wedges.iter().enumerate() {
-            points[wedge as usize] = cage.uvs[corner].as_dvec2().extend(0.0);
-            vertex_sharpness[wedge as usize] = self.vertex_sharpness[self.topology.vertex(corner)];
-        }
-        let topology = Topology::new(cage.faces.with_vertices(wedges), count);
-        for side in (0..topology.corner_count()).filter(|&side| topology.twin(side).is_none()) {
-            for vertex in topology.ends(side) {
-                vertex_sharpness[vertex] = INFINITELY_SHARP;
-            }
-        }
-        Self::new(self.rules, topology, points, vertex_sharpness, |side| {
-            self.side_sharpness(side)
-        })
-    }
-
     pub fn side_sharpness(&self, side: usize) -> f32 {
         self.edge_sharpness[self.topology.edge(side)]
     }

@@ -3,6 +3,7 @@
 //! Faces are refined only until they are splines (Nießner et al., 2012), and the pieces of each
 //! face are kept in a tree (Brainerd et al., 2016).
 
+mod face_varying;
 mod isolate;
 mod level;
 mod limit;
