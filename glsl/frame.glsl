@@ -27,13 +27,20 @@ struct Light {
     vec3 intensity;
     // 0 for a light that has no range.
     float inverseRange;
+    // Its dot product with the direction to the light, and 1, is 0 at a spot's outer cone and 1 at
+    // its inner. Other lights have (0, 0, 0, 1).
+    vec4 cone;
 };
 
 struct Map {
     mat3x2 transform;
     uint uvSet;
+    // A bit for u and one for v: the sample is 0 outside 0..1.
+    uint blackBorder;
     // Picks out a scalar property.
     vec4 channel;
+    vec4 scale;
+    vec4 bias;
 };
 
 struct Material {

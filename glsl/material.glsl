@@ -17,6 +17,8 @@
 layout(constant_id = 1) const uint MAPS = 0;
 // One bit for each map that reads another channel of the very texel that the map before it reads.
 layout(constant_id = 2) const uint PACKED_MAPS = 0;
+// One bit for each map that has a scale, a bias or a black border.
+layout(constant_id = 61) const uint ADJUSTED_MAPS = 0;
 layout(constant_id = 3) const bool BLENDED = false;
 
 // Under a cube or polycube map, one projection serves all the maps. `baseColor`, which every
@@ -47,9 +49,16 @@ mat3x2 mapUv(uint map) {
     return uv;
 }
 
+vec4 adjusted(uint map, vec4 texel, vec2 uv) {
+    uvec2 isOutside = uvec2(greaterThan(abs(uv - 0.5), vec2(0.5)));
+    bool isBlack = ((isOutside.x | isOutside.y << 1) & material.maps[map].blackBorder) != 0u;
+    return (isBlack ? vec4(0.0) : texel) * material.maps[map].scale + material.maps[map].bias;
+}
+
 vec4 sampleMapImage(sampler2DArray image, uint map) {
     mat3x2 uv = mapUv(map);
-    return sampleImage(image, map, uv[0], uv[1], uv[2]);
+    vec4 texel = sampleImage(image, map, uv[0], uv[1], uv[2]);
+    return ADJUSTED_MAPS != 0u && (ADJUSTED_MAPS >> map & 1u) != 0u ? adjusted(map, texel, uv[0]) : texel;
 }
 // White where there is no map.
 #define sampleMap(map) (has(map) ? sampleMapImage(slotImages[map], map) : vec4(1.0))

@@ -70,6 +70,7 @@ vec3 incomingLight(Light light, out vec3 toLight) {
     float distanceSquared = max(dot(offset, offset), 1e-20);
     toLight = offset * inversesqrt(distanceSquared);
     float window = saturate(1.0 - square(distanceSquared * square(light.inverseRange)));
+    window *= square(saturate(dot(light.cone, vec4(toLight, 1.0))));
     return light.intensity * (window / distanceSquared);
 }
 

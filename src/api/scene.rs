@@ -15,7 +15,7 @@ use crate::scene::{self, CameraRig, Instance, Material, Model, Scene, Settings, 
 use crate::surface::SurfaceOptions;
 use crate::{Error, Result, formats};
 
-/// A perspective camera in a right-handed world.
+/// A camera in a right-handed world.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Camera {
@@ -27,6 +27,8 @@ pub struct Camera {
     pub up: [f64; 3],
     /// The vertical field of view, in degrees.
     pub fov: f64,
+    /// Rays are parallel, and the picture spans what the field of view does at the target.
+    pub orthographic: bool,
 }
 
 impl Camera {
@@ -49,6 +51,7 @@ impl Camera {
             target: camera.target.into(),
             up: camera.up.into(),
             fov: camera.fov,
+            orthographic: camera.orthographic,
         }
     }
 }
@@ -140,6 +143,7 @@ impl Scene {
             eye: Some(eye),
             target: Some(target),
             up: up.try_normalize(),
+            orthographic: camera.orthographic,
             fov: Some(named("fov", Fov::new(camera.fov))?.0),
             ..CameraRig::default()
         };

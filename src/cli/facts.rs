@@ -9,7 +9,7 @@ use serde::Serialize;
 use crate::choice::Choice;
 use crate::mesh;
 use crate::remap::Report;
-use crate::scene::{AlphaMode, MapSlot, Material, Model, Scene, UvRange};
+use crate::scene::{AlphaMode, MapSlot, Material, Model, Scene, UvRange, VariantSet};
 use crate::surface::Subdivision;
 
 #[derive(Serialize)]
@@ -21,6 +21,8 @@ pub struct Facts {
     animated: bool,
     /// With room for displacement and animation.
     bounds: [Vec3; 2],
+    variant_sets: Vec<VariantSet>,
+    cameras: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -61,6 +63,8 @@ impl Facts {
             lights: scene.lights.len(),
             animated: scene.is_animated(),
             bounds: [bounds.min.as_vec3(), bounds.max.as_vec3()],
+            variant_sets: scene.variant_sets.clone(),
+            cameras: scene.named_cameras.iter().map(|it| it.0.clone()).collect(),
         }
     }
 }
@@ -119,6 +123,14 @@ impl Display for Facts {
             "  animated      {}",
             if self.animated { "yes" } else { "no" }
         )?;
+        if !self.cameras.is_empty() {
+            writeln!(out, "  cameras       {}", self.cameras.join(", "))?;
+        }
+        for set in &self.variant_sets {
+            let selected = set.selected.as_deref().unwrap_or("none");
+            let (name, variants) = (&set.name, set.variants.join(", "));
+            writeln!(out, "  variant       {name}={selected}, of {variants}")?;
+        }
         for model in &self.models {
             write!(out, "{model}")?;
         }

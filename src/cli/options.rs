@@ -55,6 +55,7 @@ fn argument<T: Options + 'static>(Field { name, flag, value }: Field) -> Option<
         Syntax::Switch => argument.action(ArgAction::SetTrue),
         Syntax::Path => takes_value.value_hint(ValueHint::AnyPath),
         Syntax::Text => takes_value,
+        Syntax::Repeated => takes_value.action(ArgAction::Append),
         Syntax::Signed => takes_value.allow_hyphen_values(true),
         Syntax::Choice(names) => takes_value.value_parser(one_of(names)),
     })

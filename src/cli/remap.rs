@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::common::{input_help, json, print};
 use super::options::{Flags, choice};
 use crate::options::values::{Resolution, Stretch, TextureSide};
-use crate::options::{MaterialOptions, Overrides, SurfaceOverrides};
+use crate::options::{InputOptions, MaterialOptions, Overrides, SurfaceOverrides};
 use crate::transfer::{RemapOptions, Remapped, SCENE_FILE, Target, remap};
 use crate::{Error, Result, formats};
 
@@ -34,6 +34,8 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    reading: Flags<InputOptions>,
+    #[command(flatten)]
     material: Flags<MaterialOptions>,
     #[command(flatten)]
     surface: Flags<SurfaceOverrides>,
@@ -53,6 +55,7 @@ pub fn run(args: &Args) -> Result<()> {
         ));
     }
     let overrides = Overrides {
+        input: args.reading.0.clone(),
         material: args.material.0.clone(),
         surface: args.surface.0.clone(),
         ..Overrides::default()

@@ -5,15 +5,17 @@ use std::path::Path;
 use strum::VariantArray;
 
 use super::table;
-use crate::Result;
 use crate::choice::Choice;
 use crate::options::Overrides;
 use crate::scene::{Model, Scene};
 use crate::surface::Subdivision;
+use crate::{Error, Result};
 
 /// Loads a model, a scene file or `demo:NAME`, and applies `overrides` to all of it.
 pub fn load(input: &Path, overrides: &Overrides) -> Result<Scene> {
-    let mut scene = table::read(input)?;
+    let mut scene = table::read(input, &overrides.input)?;
+    let chosen = overrides.input.check(&scene);
+    chosen.map_err(|cause| Error::file(input, cause))?;
     overrides.apply(&mut scene)?;
     scene.prepare()?;
     report_chosen_schemes(&scene);

@@ -6,12 +6,13 @@ use std::path::Path;
 use super::qtile::TileSet;
 use super::{gltf, obj, ply, qtile, scene_file, stl};
 use crate::mesh::TriangleMesh;
+use crate::options::InputOptions;
 use crate::scene::Scene;
 use crate::{Error, Result, demos, files, misnamed};
 
 struct Format {
     extensions: &'static [&'static str],
-    read: fn(&Path) -> Result<Scene>,
+    read: fn(&Path, &InputOptions) -> Result<Scene>,
     write: Option<Writer>,
 }
 
@@ -29,12 +30,12 @@ pub enum Writer {
 
 #[rustfmt::skip]
 const FORMATS: &[Format] = &[
-    Format { extensions: &["obj"], read: obj::load, write: Some(Writer::MeshesWithUvs(obj::write::triangles)) },
-    Format { extensions: &["gltf", "glb"], read: gltf::load, write: None },
-    Format { extensions: &["ply"], read: ply::load, write: Some(Writer::Meshes(ply::write::triangles)) },
-    Format { extensions: &["stl"], read: stl::load, write: None },
-    Format { extensions: &["qtile"], read: qtile::load, write: Some(Writer::Tiles(TileSet::write)) },
-    Format { extensions: &[scene_file::EXTENSION], read: |path| scene_file::load(path, read), write: None },
+    Format { extensions: &["obj"], read: |path, _| obj::load(path), write: Some(Writer::MeshesWithUvs(obj::write::triangles)) },
+    Format { extensions: &["gltf", "glb"], read: |path, _| gltf::load(path), write: None },
+    Format { extensions: &["ply"], read: |path, _| ply::load(path), write: Some(Writer::Meshes(ply::write::triangles)) },
+    Format { extensions: &["stl"], read: |path, _| stl::load(path), write: None },
+    Format { extensions: &["qtile"], read: |path, _| qtile::load(path), write: Some(Writer::Tiles(TileSet::write)) },
+    Format { extensions: &[scene_file::EXTENSION], read: |path, options| scene_file::load(path, options, read), write: None },
 ];
 
 fn format_of(path: &Path) -> Option<&'static Format> {
@@ -44,7 +45,7 @@ fn format_of(path: &Path) -> Option<&'static Format> {
 }
 
 /// Reads a file of any format, or builds `demo:NAME`.
-pub fn read(input: &Path) -> Result<Scene> {
+pub fn read(input: &Path, options: &InputOptions) -> Result<Scene> {
     if let Some(name) = demos::name_in(input) {
         return demos::build(name);
     }
@@ -54,7 +55,7 @@ pub fn read(input: &Path) -> Result<Scene> {
         let cause = format!("not a kind of file that Selvage reads; give {inputs}");
         return Err(Error::file(input, cause));
     };
-    (format.read)(input).map_err(|error| {
+    (format.read)(input, options).map_err(|error| {
         misnamed::explain_file(input).map_or(error, |cause| Error::file(input, cause))
     })
 }

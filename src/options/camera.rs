@@ -20,6 +20,8 @@ options! {
         target: Option<Point> => "target" "X,Y,Z",
         /// The vertical field of view [default: 35]
         fov: Option<Fov> => "fov" "DEGREES",
+        /// Parallel rays; the picture spans what the field of view does at the target
+        orthographic: bool => "orthographic" "",
         /// The direction that is up, which orbits turn about [default: 0,1,0]
         up: Option<Direction> => "up" "X,Y,Z",
         /// Circle the target once in this time; a negative time goes clockwise
@@ -46,6 +48,7 @@ impl CameraOptions {
         rig.eye = self.eye.map(|eye| eye.0).or(rig.eye);
         rig.target = self.target.map(|target| target.0).or(rig.target);
         rig.fov = self.fov.map(|fov| fov.0).or(rig.fov);
+        rig.orthographic |= self.orthographic;
         rig.up = self.up.map(|up| up.0).or(rig.up);
         rig.orbit = self.orbit.map(|period| period.0).or(rig.orbit);
         if let Some(path) = &self.path {

@@ -41,6 +41,8 @@ pub enum Syntax {
     Switch,
     Path,
     Text,
+    /// Text, in a flag that may be given several times.
+    Repeated,
     /// Text that may begin with a minus sign.
     Signed,
     /// Each name, with its help.
@@ -51,8 +53,8 @@ pub enum Syntax {
 pub trait FieldValue {
     fn syntax(&self) -> Syntax;
     fn set(&mut self, text: &OsStr) -> Result<(), String>;
-    /// What [`Self::set`] would take to give the same; `None` if the option was not given.
-    fn text(&self) -> Option<String>;
+    /// What [`Self::set`] would take to give the same; nothing if the option was not given.
+    fn texts(&self) -> Vec<String>;
 }
 
 /// The type of an option's value.
@@ -74,8 +76,8 @@ impl<T: Value> FieldValue for Option<T> {
         T::parse(text).map(|value| *self = Some(value))
     }
 
-    fn text(&self) -> Option<String> {
-        self.as_ref().map(T::text)
+    fn texts(&self) -> Vec<String> {
+        self.iter().map(T::text).collect()
     }
 }
 
@@ -88,8 +90,8 @@ impl FieldValue for bool {
         Value::parse(text).map(|value| *self = value)
     }
 
-    fn text(&self) -> Option<String> {
-        self.then(|| true.to_string())
+    fn texts(&self) -> Vec<String> {
+        Vec::from_iter(self.then(|| true.to_string()))
     }
 }
 

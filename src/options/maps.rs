@@ -86,10 +86,11 @@ impl FieldValue for MapOption {
         Ok(())
     }
 
-    fn text(&self) -> Option<String> {
-        Some(match self.value.as_ref()? {
-            FactorOrMap::Factor(share) => share.to_string(),
+    fn texts(&self) -> Vec<String> {
+        let text = |value: &FactorOrMap| match value {
+            FactorOrMap::Factor(factor) => factor.to_string(),
             FactorOrMap::Map(path) => path.display().to_string(),
-        })
+        };
+        self.value.iter().map(text).collect()
     }
 }

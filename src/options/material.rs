@@ -104,7 +104,9 @@ impl MaterialOptions {
         self.apply_alpha(material);
         self.apply_displacement(material);
         if let Some(wrap) = self.wrap {
-            material.maps_mut().for_each(|map| map.wrap = [wrap; 2]);
+            material
+                .maps_mut()
+                .for_each(|map| (map.wrap, map.black_border) = ([wrap; 2], [false; 2]));
         }
         if self.flip_v && !material.flipped {
             flip_v(scene, index);

@@ -4,6 +4,7 @@
 mod camera;
 mod environment;
 mod field;
+mod input;
 mod maps;
 mod material;
 mod render;
@@ -15,6 +16,7 @@ use std::path::PathBuf;
 pub use camera::CameraOptions;
 pub use environment::EnvironmentOptions;
 pub use field::{Field, Flag, Options, Syntax};
+pub use input::{InputOptions, Variants};
 pub use material::MaterialOptions;
 pub use render::RenderOptions;
 pub use surface::SurfaceOverrides;
@@ -25,6 +27,8 @@ use crate::scene::Scene;
 /// Changes to every part of a scene. The default changes nothing.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Overrides {
+    /// Readers take these; [`Self::apply`] does not.
+    pub input: InputOptions,
     pub material: MaterialOptions,
     pub surface: SurfaceOverrides,
     pub environment: EnvironmentOptions,
@@ -35,6 +39,7 @@ pub struct Overrides {
 impl Options for Overrides {
     fn fields(&mut self) -> Vec<Field<'_>> {
         let groups = [
+            self.input.fields(),
             self.material.fields(),
             self.surface.fields(),
             self.environment.fields(),

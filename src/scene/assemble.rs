@@ -74,6 +74,11 @@ impl Scene {
                 self.named_cameras.push((name, rig));
             }
         }
+        for set in part.variant_sets {
+            if !self.variant_sets.contains(&set) {
+                self.variant_sets.push(set);
+            }
+        }
         self.materials.extend(part.materials);
         self.models.extend(part.models.into_iter().map(|model| {
             Model {

@@ -8,7 +8,7 @@ use super::motion::{Motion, Track};
 
 const DEFAULT_FOV: f64 = 35.0;
 
-/// A perspective camera in a right-handed world.
+/// A camera in a right-handed world.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
     pub eye: DVec3,
@@ -16,6 +16,8 @@ pub struct Camera {
     pub up: DVec3,
     /// The vertical field of view, in degrees.
     pub fov: f64,
+    /// Rays are parallel, and the picture spans what the field of view does at the target.
+    pub orthographic: bool,
 }
 
 /// The camera that a scene asks for. What it leaves open is chosen to show the whole scene.
@@ -25,6 +27,7 @@ pub struct CameraRig {
     pub target: Option<DVec3>,
     pub up: Option<DVec3>,
     pub fov: Option<f64>,
+    pub orthographic: bool,
     /// Seconds for one turn round the target.
     pub orbit: Option<f64>,
     /// Paths that `eye`, `target` and `fov` follow where they are not fixed.
@@ -36,6 +39,29 @@ pub struct CameraRig {
 }
 
 impl CameraRig {
+    /// A file's camera, which looks down the -Z of `parent`.
+    pub fn perspective(parent: Motion, vertical_fov_radians: f64) -> Self {
+        Self {
+            eye: Some(DVec3::ZERO),
+            target: Some(DVec3::NEG_Z),
+            up: Some(DVec3::Y),
+            fov: Some(vertical_fov_radians.to_degrees().clamp(0.01, 179.0)),
+            parent,
+            ..Self::default()
+        }
+    }
+
+    /// The same, with parallel rays and a picture `height` tall in the parent's units.
+    #[expect(dead_code)]
+    pub fn orthographic(parent: Motion, height: f64) -> Self {
+        let fov = DEFAULT_FOV.to_radians();
+        Self {
+            target: Some(DVec3::NEG_Z * height / 2.0 / (fov / 2.0).tan()),
+            orthographic: true,
+            ..Self::perspective(parent, fov)
+        }
+    }
+
     /// An eye or a target that was left open is the origin; [`super::Scene::framed_camera`] has both.
     pub fn at(&self, time: f64) -> Camera {
         let eye = self.eye.or(along(&self.eye_path, time)).unwrap_or_default();
@@ -46,6 +72,7 @@ impl CameraRig {
             center
         };
         let mut camera = Camera::looking(eye, target, self.fov_at(time));
+        camera.orthographic = self.orthographic;
         camera.up = self.up.unwrap_or(camera.up);
         if let Some(period) = self.orbit {
             camera = camera.orbited(self.pole(), time / period);
@@ -93,6 +120,7 @@ impl Camera {
             target,
             up,
             fov,
+            orthographic: false,
         }
     }
 
@@ -111,7 +139,7 @@ impl Camera {
             eye: transform.transform_point3(self.eye),
             target: transform.transform_point3(self.target),
             up: transform.transform_vector3(self.up).normalize_or(self.up),
-            fov: self.fov,
+            ..self
         }
     }
 

@@ -172,6 +172,11 @@ pub struct Map {
     /// Applied to the cage's coordinates, whose v points up.
     pub(crate) transform: Affine2,
     pub(crate) wrap: [Wrap; 2],
+    /// The value is sample × `scale` + `bias`, in linear units. Displacement has its own in place of these.
+    pub(crate) scale: Vec4,
+    pub(crate) bias: Vec4,
+    /// By axis: the sample is 0 outside 0..1, where `wrap` is then `Clamp`. Displacement ignores it.
+    pub(crate) black_border: [bool; 2],
     /// The file asks for unfiltered texels.
     pub(crate) nearest: bool,
     /// The texture, if the scene has had to open it; it is not read twice.
@@ -182,7 +187,9 @@ pub struct Map {
 impl PartialEq for Map {
     fn eq(&self, other: &Self) -> bool {
         let sampling = |it: &Self| (it.channel, it.uv_set, it.transform, it.wrap, it.nearest);
-        self.source == other.source && sampling(self) == sampling(other)
+        let value = |it: &Self| (it.scale, it.bias, it.black_border);
+        self.source == other.source
+            && (sampling(self), value(self)) == (sampling(other), value(other))
     }
 }
 
@@ -194,9 +201,24 @@ impl Map {
             uv_set: 0,
             transform: Affine2::IDENTITY,
             wrap: [Wrap::Repeat; 2],
+            scale: Vec4::ONE,
+            bias: Vec4::ZERO,
+            black_border: [false; 2],
             nearest: false,
             opened: None,
         }
+    }
+
+    /// Whether [`Self::value`] is other than the sample.
+    pub(crate) fn is_adjusted(&self) -> bool {
+        (self.scale, self.bias, self.black_border) != (Vec4::ONE, Vec4::ZERO, [false; 2])
+    }
+
+    /// What a shader makes of the `sample` at `uv`, as `adjusted` in `glsl/material.glsl` does.
+    pub(crate) fn value(&self, sample: Vec4, uv: Vec2) -> Vec4 {
+        let is_outside =
+            (0..2).any(|axis| self.black_border[axis] && !(0.0..=1.0).contains(&uv[axis]));
+        f32::from(!is_outside) * sample * self.scale + self.bias
     }
 
     pub(crate) fn open(&self, role: Role) -> Result<Arc<Texture>> {

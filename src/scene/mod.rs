@@ -55,6 +55,23 @@ pub struct Scene {
     /// The same for `lights`.
     pub(crate) moving_lights: Vec<(usize, Motion)>,
     pub(crate) settings: Settings,
+    /// What else its files could have given.
+    pub(crate) variant_sets: Vec<VariantSet>,
+}
+
+/// Alternatives in a model's file, of which one was read.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+pub struct VariantSet {
+    pub name: String,
+    pub variants: Vec<String>,
+    /// `None` if the file chooses none, and nor did the user.
+    pub selected: Option<String>,
+}
+
+impl VariantSet {
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.variants.iter().map(String::as_str)
+    }
 }
 
 impl Scene {
@@ -103,27 +120,46 @@ pub struct Light {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum LightKind {
     /// `direction` is the way the light travels.
-    Directional {
-        direction: Vec3,
-    },
+    Directional { direction: Vec3 },
     Point {
         position: DVec3,
         range: Option<f32>,
+        /// With one, it is a spot light.
+        cone: Option<Cone>,
     },
+}
+
+/// A spot light is at full strength within the inner angle of its axis, and fades to the outer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Cone {
+    /// A unit vector, the way the light travels.
+    pub axis: Vec3,
+    /// In radians.
+    pub inner: f32,
+    pub outer: f32,
 }
 
 impl Light {
     fn moved(self, transform: DAffine3) -> Self {
+        let turned = |direction: Vec3| {
+            let moved = transform.transform_vector3(direction.as_dvec3());
+            moved.as_vec3().normalize_or(direction)
+        };
         let kind = match self.kind {
-            LightKind::Directional { direction } => {
-                let moved = transform.transform_vector3(direction.as_dvec3());
-                LightKind::Directional {
-                    direction: moved.as_vec3().normalize_or(direction),
-                }
-            }
-            LightKind::Point { position, range } => LightKind::Point {
+            LightKind::Directional { direction } => LightKind::Directional {
+                direction: turned(direction),
+            },
+            LightKind::Point {
+                position,
+                range,
+                cone,
+            } => LightKind::Point {
                 position: transform.transform_point3(position),
                 range,
+                cone: cone.map(|cone| Cone {
+                    axis: turned(cone.axis),
+                    ..cone
+                }),
             },
         };
         Self { kind, ..self }

@@ -77,6 +77,7 @@ impl Scene {
                 DVec3::ZERO,
                 rig.fov_at(0.0),
             );
+            camera.orthographic = rig.orthographic;
             camera.up = rig.up.unwrap_or(camera.up);
             let sides = if rig.orbit.is_some() { ORBIT_SIDES } else { 1 };
             rig.eye = Some(self.frame(camera, target, aspect, sides).eye);
@@ -98,7 +99,15 @@ impl Scene {
             let turns = f64::from(side) / f64::from(sides);
             let [right, up, back] = camera.orbited(self.camera.pole(), turns).axes();
             let (across, down) = (right / (slope * aspect), up / slope);
-            [back + across, back - across, back + down, back - down]
+            // Parallel rays do not spread with depth, but the eye must still be outside the scene.
+            let depth = back * f64::from(!camera.orthographic);
+            [
+                depth + across,
+                depth - across,
+                depth + down,
+                depth - down,
+                back / FILL * f64::from(camera.orthographic),
+            ]
         });
         let limits: Vec<_> = limits.map(|limit| (limit, limit.length())).collect();
         let mut distance = 0.0_f64;

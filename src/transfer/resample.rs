@@ -222,7 +222,7 @@ impl<'a> Transfer<'a> {
                 let texel = match (&layer.sources[material], &mut samplers[material]) {
                     (Some(SourceMap { map, .. }), Some(sampler)) => {
                         let at = self.old_texcoord(map, patch, uv);
-                        Some(sampler.sample(at, levels[patch], map.nearest)?)
+                        Some(map.value(sampler.sample(at, levels[patch], map.nearest)?, at))
                     }
                     _ => None,
                 };

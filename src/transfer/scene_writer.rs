@@ -39,12 +39,24 @@ impl<'a> SceneWriter<'a> {
             writer.vector("target", pose.camera.target);
             writer.vector("up", pose.camera.up);
             writer.key("fov", format_args!("{:?}", pose.camera.fov));
+            if pose.camera.orthographic {
+                writer.key("orthographic", true);
+            }
         }
         for light in pose.lights.iter().take(scene.lights.len()) {
             writer.table("[[light]]");
             match light.kind {
                 LightKind::Directional { direction } => writer.triple("direction", direction),
-                LightKind::Point { position, range } => {
+                LightKind::Point {
+                    position,
+                    range,
+                    cone,
+                } => {
+                    if let Some(cone) = cone {
+                        writer.triple("direction", cone.axis);
+                        let angles = [cone.inner, cone.outer].map(|it| it.to_degrees().min(180.0));
+                        writer.key("cone", format_args!("{angles:?}"));
+                    }
                     writer.vector("position", position);
                     range
                         .into_iter()

@@ -187,6 +187,7 @@ impl LoadedScene {
             target: Some(Point(camera.target)),
             up: Some(Direction(up)),
             fov: Some(Fov(camera.fov)),
+            orthographic: camera.orthographic,
             ..CameraOptions::default()
         };
         options.render.transparent_background = false;

@@ -150,14 +150,7 @@ impl Builder<'_> {
             return self.document.warn("orthographic cameras are left out");
         };
         let name = node.name.as_ref().or(camera.name.as_ref());
-        let rig = CameraRig {
-            eye: Some(DVec3::ZERO),
-            target: Some(DVec3::NEG_Z),
-            up: Some(DVec3::Y),
-            fov: Some(f64::from(lens.yfov).to_degrees().clamp(0.01, 179.0)),
-            parent: parent.clone(),
-            ..CameraRig::default()
-        };
+        let rig = CameraRig::perspective(parent.clone(), lens.yfov.into());
         self.scene
             .named_cameras
             .push((name.cloned().unwrap_or_else(|| index.to_string()), rig));
@@ -169,6 +162,7 @@ impl Builder<'_> {
         let point = LightKind::Point {
             position: DVec3::ZERO,
             range: light.range,
+            cone: None,
         };
         let kind = match light.type_ {
             Checked::Valid(Type::Directional) => LightKind::Directional {

@@ -54,7 +54,9 @@ impl<'de> DeserializeSeed<'de> for Field<'_> {
                 toml::Value::Array(_) => return Err(de::Error::custom("expected one file's name")),
                 value => as_text(&value),
             },
-            Syntax::Text | Syntax::Signed => as_text(&toml::Value::deserialize(deserializer)?),
+            Syntax::Text | Syntax::Signed | Syntax::Repeated => {
+                as_text(&toml::Value::deserialize(deserializer)?)
+            }
         };
         self.value.set(text.as_ref()).map_err(de::Error::custom)
     }

@@ -10,7 +10,6 @@ mod view;
 
 use std::cell::LazyCell;
 use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -18,7 +17,7 @@ use serde::de::DeserializeOwned;
 use toml::Spanned;
 
 use super::polycube;
-use crate::options::MaterialOptions;
+use crate::options::{InputOptions, MaterialOptions};
 use crate::scene::{CameraRig, Motion, Scene};
 use crate::suggest::unknown_name;
 use crate::{Error, Result, files, limits};
@@ -31,13 +30,15 @@ pub use view::save_view;
 pub const EXTENSION: &str = "toml";
 
 /// Reads any other input that a scene file names.
-type ReadModel = fn(&Path) -> Result<Scene>;
+type ReadModel = fn(&Path, &InputOptions) -> Result<Scene>;
 
-pub fn load(path: &Path, read_model: ReadModel) -> Result<Scene> {
+pub fn load(path: &Path, options: &InputOptions, read_model: ReadModel) -> Result<Scene> {
     let (views, base) = follow_views(path)?;
+    let inherit = |outer: InputOptions, view: &View| outer.over(&view.options.input);
+    let options = &views.iter().fold(options.clone(), inherit);
     let mut scene = match is_scene_file(&base) {
-        true => build(&base, read_model)?,
-        false => read_model(&base)?,
+        true => build(&base, options, read_model)?,
+        false => read_model(&base, options)?,
     };
     for view in views.iter().rev() {
         view.apply(&mut scene)?;
@@ -71,7 +72,7 @@ fn follow_views(path: &Path) -> Result<(Vec<View>, PathBuf)> {
     Ok((views, base))
 }
 
-fn build(path: &Path, read_model: ReadModel) -> Result<Scene> {
+fn build(path: &Path, options: &InputOptions, read_model: ReadModel) -> Result<Scene> {
     let source = Source::read(path)?;
     let mut file: SceneFile = source.parse()?;
     if file.model.is_empty() {
@@ -114,9 +115,10 @@ fn build(path: &Path, read_model: ReadModel) -> Result<Scene> {
     }
     let mut parts = Parts {
         source: &source,
+        options,
         read_model,
         materials: &file.materials,
-        loaded: BTreeMap::new(),
+        loaded: Vec::new(),
     };
     for table in &file.model {
         let part = parts.build(table)?;
@@ -176,16 +178,17 @@ fn add_cameras(scene: &mut Scene, file: &SceneFile, source: &Source) -> Result<(
 /// Makes a scene of each `[[model]]`. Tables that name the same file share its cages.
 struct Parts<'a> {
     source: &'a Source<'a>,
+    options: &'a InputOptions,
     read_model: ReadModel,
     materials: &'a BTreeMap<Spanned<String>, MaterialOptions>,
-    loaded: BTreeMap<PathBuf, Scene>,
+    loaded: Vec<(PathBuf, InputOptions, Scene)>,
 }
 
 impl Parts<'_> {
     fn build(&mut self, table: &Spanned<ModelTable>) -> Result<Scene> {
         let (span, table) = (table.span(), table.get_ref());
         let mut part = match (&table.file, &table.terrain, &table.globe) {
-            (Some(file), None, None) => self.load(file)?,
+            (Some(file), None, None) => self.load(file, table)?,
             (None, Some(terrain), None) => terrain::terrain(terrain, self.source)?,
             (None, None, Some(globe)) => terrain::globe(globe, self.source)?,
             _ => {
@@ -245,7 +248,7 @@ impl Parts<'_> {
         Ok(())
     }
 
-    fn load(&mut self, file: &Spanned<String>) -> Result<Scene> {
+    fn load(&mut self, file: &Spanned<String>, table: &ModelTable) -> Result<Scene> {
         let at_key = |cause: String| self.source.error(file.span(), cause);
         let path = self.source.find_input(file)?;
         if is_scene_file(&path) {
@@ -253,14 +256,21 @@ impl Parts<'_> {
                 "a scene cannot hold another scene; name a model".into(),
             ));
         }
-        Ok(match self.loaded.entry(path) {
-            Entry::Occupied(known) => known.get().clone(),
-            Entry::Vacant(new) => {
-                let part =
-                    (self.read_model)(new.key()).map_err(|cause| at_key(cause.to_string()))?;
-                new.insert(part).clone()
-            }
-        })
+        let own = InputOptions {
+            variants: table.variants.clone(),
+        };
+        let options = self.options.over(&own);
+        let known = self
+            .loaded
+            .iter()
+            .find(|it| (&it.0, &it.1) == (&path, &options));
+        if let Some((.., part)) = known {
+            return Ok(part.clone());
+        }
+        let part = (self.read_model)(&path, &options).map_err(|it| at_key(it.to_string()))?;
+        own.check(&part).map_err(at_key)?;
+        self.loaded.push((path, options, part.clone()));
+        Ok(part)
     }
 
     /// Applies the scene's material of this name to those of the part's that `is_selected` picks.

@@ -12,9 +12,9 @@ use toml::Spanned;
 use super::terrain::TerrainTable;
 use crate::options::values::{Color, Direction, FaceCount, NonNegative, Period, Point, Scale};
 use crate::options::{
-    CameraOptions, EnvironmentOptions, MaterialOptions, RenderOptions, SurfaceOverrides,
+    CameraOptions, EnvironmentOptions, MaterialOptions, RenderOptions, SurfaceOverrides, Variants,
 };
-use crate::scene::{Bounds, Light, LightKind, Motion, Probe, Refresh, Step};
+use crate::scene::{Bounds, Cone, Light, LightKind, Motion, Probe, Refresh, Step};
 
 pub const VERSION: u32 = 1;
 
@@ -56,6 +56,8 @@ pub struct ModelTable {
     pub file: Option<Spanned<String>>,
     pub terrain: Option<Spanned<TerrainTable>>,
     pub globe: Option<Spanned<TerrainTable>>,
+    #[serde(default)]
+    pub variants: Variants,
     /// Changes all the model's materials.
     pub material: Option<Spanned<String>>,
     /// Changes those of these names.
@@ -158,6 +160,8 @@ pub struct LightTable {
     direction: Option<Direction>,
     position: Option<Point>,
     range: Option<NonNegative>,
+    /// A spot light's inner and outer angle from its direction, in degrees.
+    cone: Option<[NonNegative; 2]>,
     color: Option<Color>,
     intensity: Option<NonNegative>,
     orbit: Option<Period>,
@@ -165,18 +169,34 @@ pub struct LightTable {
 
 impl LightTable {
     pub fn light(&self) -> Result<(Light, Motion), &'static str> {
-        let kind = match (
-            self.direction,
-            self.position,
-            self.range.map(|range| range.0),
-        ) {
-            (Some(Direction(direction)), None, None) => LightKind::Directional {
-                direction: direction.as_vec3(),
+        let range = self.range.map(|range| range.0);
+        let direction = self.direction.map(|it| it.0.as_vec3());
+        let cone = self.cone.map(|angles| angles.map(|it| it.0.to_radians()));
+        let kind = match (direction, self.position, cone) {
+            (Some(direction), None, None) if range.is_none() => {
+                LightKind::Directional { direction }
+            }
+            (None, Some(Point(position)), None) => LightKind::Point {
+                position,
+                range,
+                cone: None,
             },
-            (None, Some(Point(position)), range) => LightKind::Point { position, range },
+            (Some(axis), Some(Point(position)), Some([inner, outer])) => {
+                if inner > outer || outer > PI {
+                    return Err(
+                        "a `cone` is an inner angle and an outer one, of up to 180 degrees",
+                    );
+                }
+                LightKind::Point {
+                    position,
+                    range,
+                    cone: Some(Cone { axis, inner, outer }),
+                }
+            }
             _ => {
                 return Err(
-                    "a light has either a `direction`, or a `position` and perhaps a `range`",
+                    "a light has either a `direction`, or a `position` and perhaps a `range`; \
+                     a spot light has both, and a `cone`",
                 );
             }
         };

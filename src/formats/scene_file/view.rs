@@ -12,7 +12,7 @@ use super::schema::VERSION;
 use super::source::Source;
 use crate::formats::common::locate::folder_of;
 use crate::options::values::{Seconds, as_text};
-use crate::options::{Options, Overrides};
+use crate::options::{Field, Options, Overrides, Syntax};
 use crate::scene::Scene;
 use crate::{Error, Result, demos, files, limits};
 
@@ -31,7 +31,7 @@ pub struct View {
     path: PathBuf,
     pub base: PathBuf,
     time: Option<Seconds>,
-    options: Overrides,
+    pub options: Overrides,
 }
 
 impl View {
@@ -52,8 +52,20 @@ impl View {
 
         let mut options = Overrides::default();
         for (name, value) in &file.options {
-            let set = options.set_flag(name.get_ref(), as_text(value).as_ref());
-            set.map_err(|cause| source.error(name.span(), format_args!("{name}: {cause}")))?;
+            let is_repeated = |it: &Field| {
+                it.name == name.get_ref() && matches!(it.value.syntax(), Syntax::Repeated)
+            };
+            let values = match value
+                .as_array()
+                .filter(|_| options.fields().iter().any(is_repeated))
+            {
+                Some(values) => values,
+                None => std::slice::from_ref(value),
+            };
+            for value in values {
+                let set = options.set_flag(name.get_ref(), as_text(value).as_ref());
+                set.map_err(|cause| source.error(name.span(), format_args!("{name}: {cause}")))?;
+            }
         }
         for path in options.paths_mut() {
             let beside = folder_of(source.path).join(&path);
@@ -68,7 +80,8 @@ impl View {
     }
 
     pub fn apply(&self, scene: &mut Scene) -> Result<()> {
-        let applied = self.options.apply(scene);
+        let chosen = self.options.input.check(scene).map_err(Error::input);
+        let applied = chosen.and_then(|()| self.options.apply(scene));
         applied.map_err(|cause| Error::file(&self.path, cause))?;
         if let Some(Seconds(time)) = self.time {
             scene.freeze(time);
@@ -102,9 +115,12 @@ pub fn save_view(
     lines.extend(time.map(|time| format!("time = {time:?}")));
     lines.push("\n[options]".into());
     for field in options.fields() {
-        if let Some(text) = field.flag.and(field.value.text()) {
-            lines.push(format!("{} = {}", field.name, quoted(&text)));
-        }
+        let value = match &field.value.texts()[..] {
+            [] => continue,
+            [text] => quoted(text),
+            texts => texts.to_vec().into(),
+        };
+        lines.extend(field.flag.map(|_| format!("{} = {value}", field.name)));
     }
     files::write(path, |file| writeln!(file, "{}", lines.join("\n")))
 }

@@ -75,6 +75,7 @@ fn an_animated_parent_carries_instances_lights_and_cameras() {
         assert_eq!(
             pose.lights[0].kind,
             LightKind::Point {
+                cone: None,
                 position: DVec3::X,
                 range: None
             }

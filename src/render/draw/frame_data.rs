@@ -15,7 +15,7 @@ use crate::render::plan::draw_list::relative_to;
 use crate::render::plan::request::FrameRequest;
 use crate::render::plan::view::View;
 use crate::render::resources::materials::Materials;
-use crate::scene::{Instance, Light, LightKind};
+use crate::scene::{Cone, Instance, Light, LightKind};
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -55,6 +55,7 @@ pub struct GpuLight {
     pub position: Vec4,
     pub intensity: Vec3,
     pub inverse_range: f32,
+    pub cone: Vec4,
 }
 
 /// Bindings 0 to 3, which are mapped buffers.
@@ -176,15 +177,24 @@ fn gpu_instance(instance: &Instance, eye: DVec3) -> GpuInstance {
 }
 
 fn gpu_light(light: &Light, eye: DVec3) -> GpuLight {
-    let (position, range) = match light.kind {
+    let (position, range, cone) = match light.kind {
         LightKind::Directional { direction } => {
-            ((-direction).normalize_or(Vec3::Y).extend(0.0), None)
+            ((-direction).normalize_or(Vec3::Y).extend(0.0), None, None)
         }
-        LightKind::Point { position, range } => ((position - eye).as_vec3().extend(1.0), range),
+        LightKind::Point {
+            position,
+            range,
+            cone,
+        } => ((position - eye).as_vec3().extend(1.0), range, cone),
+    };
+    // The falloff of KHR_lights_punctual.
+    let ramp = |Cone { axis, inner, outer }| {
+        -axis.extend(outer.cos()) / (inner.cos() - outer.cos()).max(1e-3)
     };
     GpuLight {
         position,
         intensity: light.intensity,
         inverse_range: range.map_or(0.0, f32::recip),
+        cone: cone.map_or(Vec4::W, ramp),
     }
 }

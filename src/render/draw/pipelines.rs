@@ -32,6 +32,7 @@ pub struct PipelineKey {
     glass: bool,
     maps: u32,
     packed_maps: u32,
+    adjusted_maps: u32,
     textures: TextureKey,
 }
 
@@ -82,6 +83,7 @@ impl PipelineKey {
             glass: material.glass && view.shading == Shading::Lit,
             maps: material.maps & used,
             packed_maps: material.packed_maps & used,
+            adjusted_maps: material.adjusted_maps & used,
             textures,
         }
     }
@@ -125,6 +127,7 @@ impl PipelineKey {
             Spec::BLENDED.set(self.opacity == Opacity::Blended),
             Spec::GLASS.set(self.glass),
             Spec::MAPS.set(self.maps),
+            Spec::ADJUSTED_MAPS.set(self.adjusted_maps),
             Spec::PACKED_MAPS.set(self.packed_maps),
         ];
         constants.extend(self.textures.constants());

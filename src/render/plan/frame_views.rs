@@ -3,13 +3,13 @@
 use super::draw_list::DrawList;
 use super::request::FrameRequest;
 use super::shadow_views;
-use super::view::{LodParams, Perspective, View};
+use super::view::{LodParams, Projection, View};
 use crate::scene::Pose;
 
 #[derive(Default)]
 pub struct FrameViews {
     /// The main camera's projection.
-    pub camera: Perspective,
+    pub camera: Projection,
     /// The main view, those of the shadow map, then six for each update of a probe.
     pub all: Vec<View>,
     /// How many of the shadow map's serve the main view, and how many after them serve probes.
@@ -19,7 +19,7 @@ pub struct FrameViews {
 impl FrameViews {
     /// Makes the main view the only one. `altitude` is the eye's, above a terrain or a globe.
     pub fn start(&mut self, request: &FrameRequest, draws: &DrawList, altitude: Option<f64>) {
-        self.camera = Perspective::main(&request.pose.camera, request.size, &draws.bounds());
+        self.camera = Projection::main(&request.pose.camera, request.size, &draws.bounds());
         if let Some(altitude) = altitude {
             // A planet's size says nothing of how near its ground is.
             let near = self.camera.near;

@@ -131,7 +131,13 @@ fn viewpoint(
         };
     };
     let culls = request.kind != FrameKind::Capture;
-    let normal = |side: usize| view.frustum.0[side].truncate().as_dvec3();
+    // An orthographic view's sides are tilted to meet at its distant eye.
+    let eye = view.lod.eye.as_dvec3();
+    let tilt = eye / eye.length_squared().max(f64::MIN_POSITIVE);
+    let normal = |side: usize| {
+        let plane = view.frustum.0[side].as_dvec4();
+        plane.truncate() - tilt * plane.w
+    };
     let side = |side| match culls {
         true => (transform.matrix3.transpose() * normal(side)).normalize(),
         false => DVec3::ZERO,
@@ -140,7 +146,8 @@ fn viewpoint(
     let pixels = request.settings.tessellation.error_pixels();
     let radius = model.globe_radius().filter(|_| culls);
     Viewpoint {
-        eye: to_model.transform_point3(request.pose.camera.eye) - model.table.origin.as_dvec3(),
+        eye: to_model.transform_point3(request.pose.camera.eye + eye)
+            - model.table.origin.as_dvec3(),
         sides: std::array::from_fn(side),
         tolerance: f64::from(pixels / view.lod.pixels_per_radian) / anisotropy,
         core: radius.map_or(0.0, |it| it - f64::from(model.max_offset.in_model)),

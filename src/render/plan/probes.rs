@@ -5,7 +5,7 @@ use glam::{Mat3, Vec2, Vec3};
 use super::draw_list::DrawList;
 use super::probe_schedule::{ProbeSchedule, ProbeUpdate};
 use super::request::{FrameKind, FrameRequest};
-use super::view::{LodParams, Perspective, View};
+use super::view::{LodParams, Projection, View};
 use crate::envmap::cube::{FACES, FLIP_Z};
 use crate::render::resources::bounds::Aabb;
 use crate::render::resources::scene::GpuScene;
@@ -42,15 +42,16 @@ impl PlacedProbe {
     fn view(&self, index: u32, face: usize) -> View {
         let axes = FLIP_Z * FACES[face];
         let size = Some(self.bounds.half_size().length()).filter(|it| it.is_normal());
-        let perspective = Perspective {
+        let projection = Projection {
             eye: self.center(),
             axes: Mat3::from_cols(axes.x_axis, -axes.y_axis, -axes.z_axis),
             tan_half_fov: Vec2::ONE,
             near: 1e-4 * size.unwrap_or(1.0),
+            orthographic: None,
         };
         View::new(
             index,
-            perspective.world_to_clip(),
+            projection.world_to_clip(),
             [self.side; 2],
             self.lod(),
         )

@@ -3,7 +3,7 @@
 use glam::{Affine3A, Mat3, Mat4, Vec2, Vec3, Vec3Swizzles};
 
 use super::draw_list::DrawList;
-use super::view::{LodParams, Perspective, View};
+use super::view::{LodParams, Projection, View};
 use crate::render::resources::bounds::Aabb;
 use crate::scene::{LightKind, Pose};
 
@@ -21,7 +21,7 @@ const TOLERANCE_TEXELS: f32 = 0.3;
 pub fn fit_to_camera(
     views: &mut Vec<View>,
     pose: &Pose,
-    perspective: &Perspective,
+    projection: &Projection,
     draws: &DrawList,
     max_width: u32,
     for_probes: bool,
@@ -48,12 +48,12 @@ pub fn fit_to_camera(
             let light = DirectionalLight::new(direction, pose, draws, &main);
             let focus = pose.camera.eye.distance(pose.camera.target) as f32;
             let cascades = cascades(
-                seen_bounds(draws, &main, &perspective.world_to_view()),
+                seen_bounds(draws, &main, &projection.world_to_view()),
                 focus,
             );
             let side = side_for(cascades.len() as u32);
             for ends in cascades {
-                let corners = ends.into_iter().flat_map(|end| perspective.corners_at(end));
+                let corners = ends.into_iter().flat_map(|end| projection.corners_at(end));
                 add(light.projection(corners, side as f32), side);
             }
         }
@@ -63,7 +63,7 @@ pub fn fit_to_camera(
             let cones = cones(eye, &seen);
             let side = side_for(cones.len() as u32);
             for cone in cones {
-                add(cone_projection(eye, cone, side, perspective.near), side);
+                add(cone_projection(eye, cone, side, projection.near), side);
             }
         }
     }
@@ -114,13 +114,14 @@ fn cone_projection(
     side: u32,
     near: f32,
 ) -> Mat4 {
-    let perspective = Perspective {
+    let projection = Projection {
         eye,
         axes: axes_along(direction),
         tan_half_fov: Vec2::splat(tan_half_angle * padding(side as f32)),
         near,
+        orthographic: None,
     };
-    perspective.world_to_clip()
+    projection.world_to_clip()
 }
 
 fn padding(side: f32) -> f32 {

@@ -39,28 +39,45 @@ impl View {
     }
 
     /// The main camera's view, whose index is 0.
-    pub fn main(perspective: &Perspective, size: [u32; 2]) -> Self {
-        let lod = LodParams {
+    pub fn main(projection: &Projection, size: [u32; 2]) -> Self {
+        let mut lod = LodParams {
             eye: Vec3::ZERO,
-            pixels_per_radian: size[1] as f32 / (2.0 * perspective.tan_half_fov.y),
+            pixels_per_radian: size[1] as f32 / (2.0 * projection.tan_half_fov.y),
             tolerance_pixels: 0.0,
         };
-        Self::new(0, perspective.world_to_clip(), size, lod)
+        if let Some(Orthographic { focus, .. }) = projection.orthographic {
+            lod.eye = projection.axes.z_axis * focus * (ORTHOGRAPHIC_EYE_DISTANCE - 1.0);
+            lod.pixels_per_radian *= ORTHOGRAPHIC_EYE_DISTANCE;
+        }
+        Self::new(0, projection.world_to_clip(), size, lod)
     }
 }
 
-/// A perspective projection with reversed Z and no far plane.
+/// An orthographic view's detail and shading go by an eye this many focus distances back, from
+/// which rays are as good as parallel.
+const ORTHOGRAPHIC_EYE_DISTANCE: f32 = 1000.0;
+
+/// Distances along the line of sight.
+#[derive(Clone, Copy, Debug)]
+pub struct Orthographic {
+    /// Where the picture spans what the field of view does.
+    focus: f32,
+    far: f32,
+}
+
+/// A projection with reversed Z. In perspective it has no far plane.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Perspective {
+pub struct Projection {
     pub eye: Vec3,
     /// Right, up and backwards.
     pub axes: Mat3,
     /// The tangents of half the horizontal and half the vertical field of view.
     pub tan_half_fov: Vec2,
     pub near: f32,
+    pub orthographic: Option<Orthographic>,
 }
 
-impl Perspective {
+impl Projection {
     /// The main camera's projection, for a scene within `bounds`.
     pub fn main(camera: &Camera, [width, height]: [u32; 2], bounds: &Aabb) -> Self {
         let [right, up, back] = camera.axes().map(|axis: DVec3| axis.as_vec3());
@@ -82,6 +99,10 @@ impl Perspective {
                 tan_half_angle,
             ),
             near: 1e-4 * scale.unwrap_or(1.0),
+            orthographic: camera.orthographic.then(|| Orthographic {
+                focus: lengths[0],
+                far: 2.0 * (bounds.center().length() + lengths[1]).max(lengths[0]),
+            }),
         }
     }
 
@@ -91,23 +112,41 @@ impl Perspective {
 
     pub fn world_to_clip(&self) -> Mat4 {
         let (x, y) = (Vec4::X / self.tan_half_fov.x, Vec4::Y / self.tan_half_fov.y);
-        Mat4::from_cols(x, y, Vec4::NEG_W, Vec4::Z * self.near) * self.world_to_view()
+        let view_to_clip = match self.orthographic {
+            None => Mat4::from_cols(x, y, Vec4::NEG_W, Vec4::Z * self.near),
+            Some(Orthographic { focus, far }) => {
+                Mat4::from_cols(x / focus, y / focus, Vec4::Z / far, Vec4::Z + Vec4::W)
+            }
+        };
+        view_to_clip * self.world_to_view()
     }
 
     /// The corners of what is seen at `distance` along the line of sight.
     pub fn corners_at(&self, distance: f32) -> [Vec3; 4] {
         [(-1.0, -1.0), (1.0, -1.0), (-1.0, 1.0), (1.0, 1.0)].map(|corner| {
-            self.eye + self.axes * (self.tan_half_fov * Vec2::from(corner)).extend(-1.0) * distance
+            let ray = self.ray(corner.into());
+            self.eye
+                + match self.orthographic {
+                    None => ray * distance,
+                    Some(Orthographic { focus, .. }) => {
+                        ray * focus + self.axes.z_axis * (focus - distance)
+                    }
+                }
         })
     }
 
-    /// Takes (x, y, 1), in pixels from the top left, to the direction seen there.
+    /// The perspective ray through a point of the picture, which runs from -1 to 1 with y up.
+    fn ray(&self, at: Vec2) -> Vec3 {
+        self.axes * (self.tan_half_fov * at).extend(-1.0)
+    }
+
+    /// Takes (x, y, 1), in pixels from the top left, to the direction seen there. The sky is in
+    /// perspective under any camera, because parallel rays would see one point of it.
     pub fn pixel_to_ray(&self, [width, height]: [u32; 2]) -> Mat3 {
-        let [_, _, top_left, _] = self.corners_at(1.0);
         Mat3::from_cols(
             self.axes.x_axis * (2.0 * self.tan_half_fov.x / width as f32),
             self.axes.y_axis * (-2.0 * self.tan_half_fov.y / height as f32),
-            top_left - self.eye,
+            self.ray(Vec2::new(-1.0, 1.0)),
         )
     }
 }

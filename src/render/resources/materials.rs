@@ -2,7 +2,7 @@
 
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
-use glam::{IVec3, UVec2, Vec3, Vec4};
+use glam::{BVec2, IVec3, UVec2, Vec3, Vec4};
 
 use super::textures::Catalog;
 use crate::Result;
@@ -34,6 +34,8 @@ pub struct MaterialKey {
     pub maps: u32,
     /// The bit of each map that reads the same texel as the slot before it.
     pub packed_maps: u32,
+    /// The bit of each map that has a scale, a bias or a black border.
+    pub adjusted_maps: u32,
     pub unlit: bool,
     pub glass: bool,
     pub double_sided: bool,
@@ -56,8 +58,10 @@ impl MaterialKey {
 pub struct GpuMap {
     pub transform: [f32; 6],
     pub uv_set: u32,
-    padding: u32,
+    pub black_border: u32,
     pub channel: Vec4,
+    pub scale: Vec4,
+    pub bias: Vec4,
 }
 
 #[repr(C)]
@@ -127,6 +131,7 @@ fn convert(material: &Material, index: usize, catalog: &Catalog) -> (GpuMaterial
     let mut key = MaterialKey {
         maps: 0,
         packed_maps: 0,
+        adjusted_maps: 0,
         unlit: material.unlit
             || matches!(
                 material.direction_map,
@@ -145,12 +150,22 @@ fn convert(material: &Material, index: usize, catalog: &Catalog) -> (GpuMaterial
         };
         let entry = GpuMap {
             transform: map.transform.to_cols_array(),
-            padding: 0,
+            black_border: BVec2::from(map.black_border).bitmask(),
+            scale: map.scale,
+            bias: map.bias,
             uv_set: map.uv_set,
             channel: Vec4::AXES[map.channel as usize],
         };
-        let texel = Some((catalog.slot(index, slot), entry.uv_set, entry.transform));
+        let texel = Some((
+            catalog.slot(index, slot),
+            entry.uv_set,
+            entry.transform,
+            entry.scale,
+            entry.bias,
+            entry.black_border,
+        ));
         key.maps |= map_bit(slot);
+        key.adjusted_maps |= map_bit(slot) * u32::from(map.is_adjusted());
         key.packed_maps |= map_bit(slot) * u32::from(texel == previous);
         (table[slot as usize], previous) = (entry, texel);
     }

@@ -35,8 +35,8 @@ fn rust_and_glsl_agree_on_every_shared_struct() {
         world_to_clip, eye, pixels_per_radian, size, pixel_size, tolerance_pixels,
     });
     assert_layout!(SHADER, "Instance", GpuInstance { model_to_world, normal_to_world, handedness });
-    assert_layout!(SHADER, "Light", GpuLight { position, intensity, inverse_range });
-    assert_layout!(SHADER, "Map", GpuMap { transform, uv_set, channel });
+    assert_layout!(SHADER, "Light", GpuLight { position, intensity, inverse_range, cone });
+    assert_layout!(SHADER, "Map", GpuMap { transform, uv_set, black_border, channel, scale, bias });
     assert_layout!(SHADER, "Material", GpuMaterial {
         base_color, emission, alpha_cutoff, metallic, roughness, normal_scale, occlusion_strength,
         maps, polycube_size, polycube_start, polycube_tiles,

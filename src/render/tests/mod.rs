@@ -184,7 +184,11 @@ fn sun(towards: Vec3, intensity: f32) -> Light {
 fn lamp(position: Vec3, intensity: f32, range: Option<f32>) -> Light {
     let position = position.as_dvec3();
     Light {
-        kind: LightKind::Point { position, range },
+        kind: LightKind::Point {
+            position,
+            range,
+            cone: None,
+        },
         intensity: Vec3::splat(intensity),
     }
 }

@@ -269,7 +269,7 @@ fn a_face_that_fills_a_udim_tile_shows_no_other_along_its_multisampled_edges() {
     let map = file_map(folder.path().join("skin.<UDIM>.svt"));
     let mut stage = stage(floor(Vec2::ONE, Vec2::splat(2.0), 1), map, 64);
     stage.settings.msaa = 4;
-    // A long lens, because lavapipe's centroid is a little off under strong perspective.
+    // A long lens, because lavapipe's centroid is a little off under strong projection.
     stage.camera = Camera::looking(DVec3::new(20.0, 30.0, 30.0), DVec3::ZERO, 3.5);
     let picture = stage.picture(&gpu);
     let [red, green] = [0, 1].map(|channel| {

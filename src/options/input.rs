@@ -1,0 +1,65 @@
+//! Options that choose what is read from a file.
+
+use std::collections::BTreeMap;
+use std::ffi::OsStr;
+
+use super::field::{FieldValue, Syntax, options};
+use crate::scene::{Scene, VariantSet};
+use crate::suggest::unknown_name;
+
+options! {
+    pub struct InputOptions under "Input" {
+        /// Choose a USD variant, or with the set `material` a glTF's; may be given several times
+        variants: Variants => "variant" "SET=NAME",
+    }
+}
+
+/// The chosen variant's name, by its set's.
+#[derive(Clone, Debug, Default, PartialEq, serde::Deserialize)]
+pub struct Variants(pub BTreeMap<String, String>);
+
+impl InputOptions {
+    /// These options, with `inner`'s wherever they choose nothing.
+    pub fn over(&self, inner: &Self) -> Self {
+        let mut both = inner.clone();
+        both.variants.0.extend(self.variants.0.clone());
+        both
+    }
+
+    /// Refuses a choice that no model of the scene offers.
+    pub fn check(&self, scene: &Scene) -> Result<(), String> {
+        for (set, name) in &self.variants.0 {
+            let sets = scene.variant_sets.iter();
+            let mut offered = sets.clone().filter(|it| it.name == *set).peekable();
+            if offered.peek().is_none() {
+                return Err(unknown_name(
+                    "variant set",
+                    set,
+                    sets.map(|it| it.name.as_str()),
+                ));
+            }
+            let names = Vec::from_iter(offered.flat_map(VariantSet::names));
+            if !names.contains(&name.as_str()) {
+                return Err(unknown_name(&format!("variant of {set}"), name, names));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl FieldValue for Variants {
+    fn syntax(&self) -> Syntax {
+        Syntax::Repeated
+    }
+
+    fn set(&mut self, text: &OsStr) -> Result<(), String> {
+        let text = text.to_string_lossy();
+        let (set, name) = text.split_once('=').ok_or("expected SET=NAME")?;
+        self.0.insert(set.to_owned(), name.to_owned());
+        Ok(())
+    }
+
+    fn texts(&self) -> Vec<String> {
+        Vec::from_iter(self.0.iter().map(|(set, name)| format!("{set}={name}")))
+    }
+}
