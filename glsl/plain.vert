@@ -23,6 +23,7 @@ void main() {
     vTangent.xyz = normalizeOrZero(mat3(instance.modelToWorld) * tangent.xyz);
     vTangent.w = tangent.w * instance.handedness;
     vUv0 = uv0;
+    vTileUv = uv0;
     vUv1 = uv1;
     vColor = color;
     gl_Position = worldToClip() * vec4(vPosition, 1.0);

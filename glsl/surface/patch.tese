@@ -171,6 +171,10 @@ void writeVaryings(PatchCoord coord, SurfacePoint own, Texcoord texcoord) {
     vBaseNormal = own.normal;
     vNormal = normalizeOrZero(instance.normalToWorld * own.normal);
     vUv0 = texcoord.value;
+    if (UDIM_SLOTS != 0u) {
+        // A little way towards the patch's middle, and so off the tile's border.
+        vTileUv = texcoord.value + texcoord.derivatives * (vec2(1.0 / 3.0) - coord.uv) / 64.0;
+    }
     if (CORNER_ATTRIBUTES || VECTOR_DISPLACEMENT) {
         vBaseTangent = ownTangent(coord);
     }

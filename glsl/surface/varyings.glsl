@@ -2,11 +2,11 @@
 // Define VARYING as `out` or `in` first.
 
 // The undisplaced surface's normal, tangent, and derivatives by the two texture coordinates.
-layout(location = 6) VARYING vec3 vBaseNormal;
-layout(location = 7) VARYING vec4 vBaseTangent;
-layout(location = 8) VARYING vec3 vDpDu;
-layout(location = 9) VARYING vec3 vDpDv;
+layout(location = 7) VARYING vec3 vBaseNormal;
+layout(location = 8) VARYING vec4 vBaseTangent;
+layout(location = 9) VARYING vec3 vDpDu;
+layout(location = 10) VARYING vec3 vDpDv;
 layout(location = 3, component = 2) VARYING vec2 vDomain;
 // The patch's index above a bit for each side where its UV island ends. The shading modes that
 // show ROAM's leaves or the tessellation level put those instead of the index.
-layout(location = 10) flat VARYING uint vPatch;
+layout(location = 11) flat VARYING uint vPatch;

@@ -17,6 +17,10 @@ pub fn load(input: &Path, overrides: &Overrides) -> Result<Scene> {
     let chosen = overrides.input.check(&scene);
     chosen.map_err(|cause| Error::file(input, cause))?;
     overrides.apply(&mut scene)?;
+    if scene.environment.is_some() {
+        let up = &mut scene.settings.environment.up;
+        *up = up.or(scene.camera.up_axis().map(|it| it.as_vec3().into()));
+    }
     scene.prepare()?;
     report_chosen_schemes(&scene);
     Ok(scene)

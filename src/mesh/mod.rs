@@ -12,6 +12,7 @@ mod tangents;
 mod topology;
 mod triangles;
 mod triangulate;
+mod udim;
 mod valence;
 mod weld;
 
@@ -26,4 +27,5 @@ pub use tangents::corner_tangents;
 pub use topology::Topology;
 pub use triangles::{SoupVertex, TriangleMesh, Welder};
 pub use triangulate::{is_convex, outline, triangulate, triangulated};
+pub use udim::keep_off_tile_borders;
 pub use weld::{position_key, topology_across_seams, weld, without_collapsed_sides};

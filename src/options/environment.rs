@@ -6,7 +6,7 @@ use std::sync::{Arc, LazyLock};
 use serde::Deserialize;
 
 use super::field::options;
-use super::values::{Fraction, Intensity, Number};
+use super::values::{Direction, Fraction, Intensity, Number};
 use crate::envmap::{EnvMap, Layout, Source};
 use crate::scene::{DirectionMap, Scene};
 use crate::{Error, Result};
@@ -23,7 +23,9 @@ options! {
         map: Option<PathBuf> => "env" "MAP",
         /// [default: chosen from the image, where that is plain]
         layout: Option<Layout> => "env-layout" "LAYOUT",
-        /// Turns the environment about Y, counter-clockwise from above [default: 0]
+        /// The direction of the map's top [default: --up if that is an axis, otherwise 0,1,0]
+        up: Option<Direction> => "env-up" "X,Y,Z",
+        /// Turns the environment about its up, counter-clockwise from above [default: 0]
         rotation: Option<Number> => "env-rotation" "DEGREES",
         /// Multiplies the environment's light [default: 1]
         intensity: Option<Intensity> => "env-intensity" "FACTOR",
@@ -50,6 +52,7 @@ impl EnvironmentOptions {
             }
         }
         let settings = &mut scene.settings.environment;
+        settings.up = self.up.map(|up| up.0.as_vec3().into()).or(settings.up);
         settings.rotation = self.rotation.map_or(settings.rotation, |it| it.0);
         settings.intensity = self.intensity.map_or(settings.intensity, |it| it.0);
         settings.blur = self.blur.map_or(settings.blur, |it| it.0);

@@ -85,6 +85,18 @@ impl CameraRig {
         self.up.unwrap_or(DVec3::Y)
     }
 
+    /// The world's vertical, if the rig names an axis other than Y for it. Any other `up` is a
+    /// roll, and so is -Z on a camera that looks straight down.
+    pub fn up_axis(&self) -> Option<DVec3> {
+        let is_axis = |up: &DVec3| up.abs().max_element() > 1.0 - 1e-9 && up.y < 0.5;
+        let up = self
+            .up
+            .filter(is_axis)
+            .filter(|_| self.parent == Motion::default())?;
+        let is_top_view = up.z < 0.0 && self.eye.is_some() && self.at(0.0).axes()[2].y > 0.999;
+        (!is_top_view).then_some(up)
+    }
+
     pub(super) fn target_at(&self, time: f64) -> DVec3 {
         self.target
             .or(along(&self.target_path, time))

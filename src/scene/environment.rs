@@ -1,6 +1,6 @@
 //! What surrounds a scene, and the maps that a material looks up by direction.
 
-use glam::Mat3;
+use glam::{Mat3, Quat, Vec3};
 
 use crate::envmap::cube::FLIP_Z;
 use crate::envmap::{Layout, Source};
@@ -9,7 +9,9 @@ use crate::envmap::{Layout, Source};
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct EnvironmentSettings {
-    /// Degrees about Y, counter-clockwise from above.
+    /// The direction of the map's top. `None` is Y.
+    pub up: Option<[f32; 3]>,
+    /// Degrees about the up direction, counter-clockwise from above.
     pub rotation: f32,
     /// Multiplies its light.
     pub intensity: f32,
@@ -22,6 +24,7 @@ pub struct EnvironmentSettings {
 impl Default for EnvironmentSettings {
     fn default() -> Self {
         Self {
+            up: None,
             rotation: 0.0,
             intensity: 1.0,
             mirror: false,
@@ -33,6 +36,9 @@ impl Default for EnvironmentSettings {
 impl EnvironmentSettings {
     pub(crate) fn world_to_map(&self) -> Mat3 {
         let unturned = Mat3::from_rotation_y(-(self.rotation % 360.0).to_radians());
+        let up = self.up.and_then(|up| Vec3::from(up).try_normalize());
+        let upright = Quat::from_rotation_arc(up.unwrap_or(Vec3::Y), Vec3::Y);
+        let unturned = unturned * Mat3::from_quat(upright);
         if self.mirror {
             FLIP_Z * unturned
         } else {

@@ -3,7 +3,7 @@
 //! The control shader divides these distances by the distance to the eye, so an edge gets many
 //! segments only where the surface curves or the map has detail.
 
-use glam::{Vec2, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::displacement_map::OffsetRange;
@@ -38,7 +38,32 @@ fn max_assign(errors: &mut Errors, to: impl Fn(usize) -> f32) {
 
 pub fn measure(table: &PatchTable, maps: &[Option<DisplacementMap>]) -> Vec<PatchDetail> {
     let measure = |patch| measure_patch(table, patch, table.displacement_map(patch, maps));
-    (0..table.len()).into_par_iter().map(measure).collect()
+    let mut patches: Vec<_> = (0..table.len()).into_par_iter().map(measure).collect();
+    if maps.iter().any(Option::is_some) {
+        add_hard_corner_errors(table, &mut patches);
+    }
+    patches
+}
+
+/// At a hard corner the surface moves along the mean normal, and beside it along the patch's own.
+/// That step shears the texture across the patch's last segments, on all sides of it.
+fn add_hard_corner_errors(table: &PatchTable, patches: &mut [PatchDetail]) {
+    let topology = &table.topology;
+    let mut sums = vec![Vec3::ZERO; topology.vertex_count()];
+    for (corner, point) in corner_points(table, patches).iter().enumerate() {
+        sums[topology.vertex(corner)] += point.normal;
+    }
+    for (patch, detail) in patches.iter_mut().enumerate() {
+        let corners = table.cage.faces.vertices(patch).iter().zip(&detail.sides);
+        let turn = |(&vertex, [start, ..]): (&u32, &[SurfacePoint; 3])| {
+            let mean = sums[vertex as usize].normalize_or(start.normal);
+            mean.distance(start.normal)
+        };
+        let step = corners.map(turn).fold(0.0, f32::max) * detail.offsets.reach();
+        for errors in &mut detail.errors {
+            max_assign(errors, |octave| step / segments(octave));
+        }
+    }
 }
 
 /// The same as [`PatchTable::corner_points`], from points that are already evaluated.

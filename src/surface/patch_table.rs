@@ -68,7 +68,7 @@ impl PatchTable {
         }
         let origin = recentre(&mut cage);
         if maps == DisplacementKind::Udim {
-            keep_off_tile_borders(&mut cage);
+            mesh::keep_off_tile_borders(&mut cage);
         }
         let split = subdivision == Subdivision::CatmullClark
             && cage.faces.iter().any(|face| face.len() != 4);
@@ -242,21 +242,6 @@ fn recentre(cage: &mut Cage) -> Vec3 {
         .iter_mut()
         .for_each(|position| *position -= centre);
     centre
-}
-
-/// A coordinate exactly on a UDIM tile's border belongs to the tile that its face lies in. This
-/// moves it inward by more than interpolation can round it out again.
-fn keep_off_tile_borders(cage: &mut Cage) {
-    for face in 0..cage.faces.len() {
-        let Some(uvs) = cage.uvs.get_mut(cage.faces.corners(face)) else {
-            return;
-        };
-        let low = uvs.iter().fold(Vec2::MAX, |low, &uv| low.min(uv)).floor();
-        let high = uvs.iter().fold(low + 1.0, |high, &uv| high.max(uv)).ceil();
-        let margin = high.abs().max(Vec2::ONE) * 8.0 * f32::EPSILON;
-        uvs.iter_mut()
-            .for_each(|uv| *uv = uv.max(low + margin).min(high - margin));
-    }
 }
 
 /// The faces that are drawn, ordered so that a run of them is one draw and one small volume.

@@ -190,6 +190,10 @@ impl LoadedScene {
             orthographic: camera.orthographic,
             ..CameraOptions::default()
         };
+        // The saved `up` may be a roll, which says nothing of the sky's.
+        let has_sky = self.scene.environment.is_some();
+        let sky_up = (self.scene.settings.environment.up).or(has_sky.then_some([0.0, 1.0, 0.0]));
+        options.environment.up = sky_up.map(|up| Direction(up.map(f64::from).into()));
         options.render.transparent_background = false;
         options.render.size = Some(Size(self.scene.settings.size));
         let time = self.scene.is_animated().then(|| self.playback.time());

@@ -1,6 +1,7 @@
 //! Tests that use the program as its users do. They are one binary, so that it is linked once.
 
 mod bench;
+mod cases;
 mod command_line;
 mod environments;
 #[cfg(debug_assertions)]

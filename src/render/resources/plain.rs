@@ -1,5 +1,6 @@
 //! Models that are neither subdivided nor displaced, as indexed triangles.
 
+use std::borrow::Cow;
 use std::mem::offset_of;
 use std::ops::Range;
 use std::sync::Arc;
@@ -47,8 +48,17 @@ pub struct PlainMesh {
 }
 
 impl PlainMesh {
-    pub fn new(uploader: &mut Uploader, scene: &Scene, model: &Model) -> Result<Self> {
-        let cage = &*model.cage;
+    pub fn new(
+        uploader: &mut Uploader,
+        scene: &Scene,
+        model: &Model,
+        has_udims: bool,
+    ) -> Result<Self> {
+        let mut cage = Cow::Borrowed(&*model.cage);
+        if has_udims {
+            mesh::keep_off_tile_borders(cage.to_mut());
+        }
+        let cage = &*cage;
         let normals = mesh::corner_normals(cage);
         let mut materials = model.materials.iter().map(|&index| &scene.materials[index]);
         let tangents = match materials.find_map(|material| material.map(MapSlot::Normal)) {

@@ -64,7 +64,10 @@ impl GpuScene {
                     let model = PatchModel::new(&mut uploader, &patch_layout, catalog, model, it)?;
                     Geometry::Patches(model)
                 }
-                None => Geometry::Plain(PlainMesh::new(&mut uploader, scene, model)?),
+                None => {
+                    let has_udims = model.materials.iter().any(|&it| catalog.has_udims(it));
+                    Geometry::Plain(PlainMesh::new(&mut uploader, scene, model, has_udims)?)
+                }
             };
             let name = model.name.clone();
             models.push(GpuModel { name, geometry });

@@ -9,6 +9,7 @@ mod masks;
 mod output;
 mod patches;
 mod probes;
+mod projection;
 mod shading;
 mod shadow_detail;
 mod shadows;

@@ -4,7 +4,7 @@ use glam::{Affine2, vec4};
 
 use super::*;
 use crate::gpu::testing;
-use crate::scene::MapSlot;
+use crate::scene::{Cone, MapSlot};
 
 /// Appendix B of the glTF 2.0 specification, term by term, times the cosine of the light's angle.
 fn gltf_brdf(color: Vec3, metallic: f32, roughness: f32, n: Vec3, v: Vec3, l: Vec3) -> Vec3 {
@@ -277,4 +277,60 @@ fn instances_share_their_geometry_and_unseen_ones_are_not_drawn() {
     assert_eq!((one.triangles, many.triangles), (2 * counted, 8 * counted));
     assert!(many.memory_bytes - one.memory_bytes < 100 * 160);
     assert!(many.passes.iter().any(|pass| pass.name == "opaque"));
+}
+
+#[test]
+fn a_spot_light_fades_between_its_cones() {
+    let gpu = testing::gpu();
+    let mut stage = Stage::new(Shading::Lit);
+    stage.add(square(Vec3::ZERO, 1.2), Material::default());
+    stage.lights.push(lamp(Vec3::Z, 3.0, None));
+    let mut renderer = stage.renderer(&gpu);
+    let all_round = stage.direct_light(&mut renderer);
+    let (axis, inner, outer) = (vec3(0.28, 0.0, -0.96), 0.2_f32, 0.6_f32);
+    let cone = Some(Cone { axis, inner, outer });
+    stage.lights[0].kind = LightKind::Point {
+        position: DVec3::Z,
+        range: None,
+        cone,
+    };
+    for (pixel, spot) in stage.direct_light(&mut renderer).iter().enumerate() {
+        let cosine = (point_in(pixel, Vec2::ZERO) - Vec3::Z)
+            .normalize()
+            .dot(axis);
+        let expected = ((cosine - outer.cos()) / (inner.cos() - outer.cos()))
+            .clamp(0.0, 1.0)
+            .powi(2);
+        assert!(
+            (spot.y / all_round[pixel].y - expected).abs() < 0.01,
+            "pixel {pixel}"
+        );
+    }
+}
+
+#[test]
+fn a_map_is_scaled_and_biased_and_can_be_black_outside() {
+    let gpu = testing::gpu();
+    let adjusted = Map {
+        transform: Affine2::from_translation(Vec2::splat(0.5)),
+        black_border: [true, false],
+        scale: vec4(0.5, -1.0, 0.0, 0.0),
+        bias: vec4(0.125, 1.0, 0.25, 1.0),
+        ..map(1, |_, _| [255; 4])
+    };
+    let mut stage = Stage::new(Shading::Unlit);
+    let mut material = Material::default();
+    material.set_map(MapSlot::Color, adjusted.clone());
+    stage.add(square(Vec3::ZERO, 1.0), material);
+    let picture = stage.picture(&gpu);
+    for (at, expected) in [
+        (Vec2::new(-0.5, 0.5), vec3(0.625, 0.0, 0.25)),
+        (Vec2::new(0.5, -0.5), vec3(0.125, 1.0, 0.25)),
+    ] {
+        assert_close(picture.srgb()[pixel_at(at.x, at.y)], encode(expected));
+        assert_eq!(
+            adjusted.value(Vec4::ONE, at / 2.0 + 1.0).truncate(),
+            expected
+        );
+    }
 }

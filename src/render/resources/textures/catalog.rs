@@ -132,6 +132,11 @@ impl Catalog {
         self.materials[material].slots[slot as usize]
     }
 
+    pub fn has_udims(&self, material: usize) -> bool {
+        let mut slots = self.materials[material].slots.iter().flatten();
+        slots.any(|slot| self.entries[slot.texture as usize].texture.is_udim())
+    }
+
     /// A material's displacement map, and its id for `sampleTextureSpacing`.
     pub fn displacement(&self, material: usize) -> Option<(u32, &Arc<Texture>)> {
         let id = self.slot(material, MapSlot::Displacement)?.texture;
