@@ -78,22 +78,22 @@ PagePoint findPage(TextureRecord record, TileRecord tile, vec2 inside, uint leve
 }
 
 // One of 16 bits, by which of its page's four edges the point is near.
-uint reachBit(PagePoint point, float margin) {
+uint pageEdgesBit(PagePoint point, float margin) {
     bvec2 low = lessThan(point.texel, vec2(margin));
     bvec2 high = greaterThan(point.texel, point.extent - margin);
     return (low.x ? 2u : 1u) * (high.x ? 4u : 1u) * (low.y ? 16u : 1u) * (high.y ? 256u : 1u);
 }
 
 void requestPage(PagePoint point, uint feedbackShift) {
-    uint bit = reachBit(point, REQUEST_MARGIN) << feedbackShift;
+    uint bit = pageEdgesBit(point, REQUEST_MARGIN) << feedbackShift;
     if ((pageFeedback[point.index] & bit) == 0u) {
         atomicOr(pageFeedback[point.index], bit);
     }
 }
 
-// In a sparse image, an entry has a bit set for each reach that touches an unbound page.
+// In a sparse image, an entry has a bit set for each set of page edges across which a tap touches an unbound page.
 bool isBound(PagePoint point) {
-    return (pageTable[point.index] & reachBit(point, TAP_MARGIN)) == 0u;
+    return (pageTable[point.index] & pageEdgesBit(point, TAP_MARGIN)) == 0u;
 }
 
 // The finest level from `level` on that is bound at this point, together with the level after it.

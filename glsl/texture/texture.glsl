@@ -183,7 +183,7 @@ vec3 textureDebugColor(uint slot, vec2 uv, vec2 dx, vec2 dy, uint shading) {
     if (shading == SHADING_PAGES) {
         PagePoint point = findPage(record, at.tile, wrapped(record, at.st), level);
         float shade = 0.35 + 0.65 * float((point.index * 0x9e3779b9u) >> 24) / 255.0;
-        return levelColor(float(level)) * (reachBit(point, 2.0) == 1u ? shade : 0.05);
+        return levelColor(float(level)) * (pageEdgesBit(point, 2.0) == 1u ? shade : 0.05);
     }
     // Green where the level is the one that the pixel needs, through yellow to red at four short.
     float needed = lod - float(poolBias(record, slotMode(slot)));

@@ -68,7 +68,7 @@ fn refined(
         eye: patch_table.cage.extent().1.as_dvec3(),
         sides: [DVec3::ZERO; 4],
         tolerance: 1e-4,
-        core: 0.0,
+        occluder_radius: 0.0,
     };
     let mut refiner = Refiner::new(patch_table.clone(), displacement_maps, vec![0], viewpoint);
     refiner.update(viewpoint, 1 << 16);

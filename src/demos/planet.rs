@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use crate::pages::{Samples, TextureSource};
 use crate::scene::{Heights, MapSlot, Registration};
 use crate::scene::{Map, Scene};
-use crate::surface::Landform;
+use crate::surface::TerrainShape;
 
 const SIZE: [u32; 2] = [2048, 1024];
 const RADIUS: f64 = 6_371_000.0;
@@ -61,9 +61,9 @@ pub fn scene() -> Scene {
         scale: HIGHEST,
         base: 0.0,
     };
-    let mut scene = Scene::of_landform(
+    let mut scene = Scene::of_terrain(
         Path::new("planet"),
-        Landform::Globe { radius: RADIUS },
+        TerrainShape::Globe { radius: RADIUS },
         heights,
         Some(colors),
     );

@@ -60,7 +60,7 @@ impl Raster {
     }
 
     /// The next mip level.
-    pub fn halved(&self) -> Self {
+    pub fn downsampled(&self) -> Self {
         let size = (self.size / 2).max(UVec2::ONE);
         let scale = self.size.as_vec2() / size.as_vec2();
         Self::from_fn(size, |at| self.sample((at.as_vec2() + 0.5) * scale))

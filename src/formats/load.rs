@@ -27,7 +27,8 @@ pub fn load(input: &Path, overrides: &Overrides) -> Result<Scene> {
 }
 
 fn report_chosen_schemes(scene: &Scene) {
-    let is_unset = |it: &&Model| it.surface.subdivision.is_none() && it.surface.landform.is_none();
+    let is_unset =
+        |it: &&Model| it.surface.subdivision.is_none() && it.surface.terrain_shape.is_none();
     let unset = scene.models.iter().filter(is_unset);
     let chosen = Vec::from_iter(unset.map(|it| (scene.subdivision(it), &it.name)));
     for &scheme in Subdivision::VARIANTS {

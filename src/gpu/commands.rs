@@ -104,7 +104,7 @@ impl Commands {
 
     /// Waits for the previous recording and starts another.
     pub fn begin(&mut self) -> Result<()> {
-        self.finish_if_cut_short()?;
+        self.submit_if_interrupted()?;
         self.wait()?;
         let api = &self.device.raw;
         let info = vk::CommandBufferBeginInfo::default()
@@ -126,7 +126,7 @@ impl Commands {
 
     /// Runs a recording that an error left open, and waits for it. Its barriers must run before
     /// any later ones, because its resources' tracked state includes them.
-    pub fn finish_if_cut_short(&mut self) -> Result<()> {
+    pub fn submit_if_interrupted(&mut self) -> Result<()> {
         if let State::Recording(_) = self.state {
             self.submit()?;
             self.wait()?;
@@ -296,7 +296,7 @@ impl Drop for Commands {
         // Errors are ignored: they mean that the device is lost, and no longer uses anything.
         if !self.waits.is_empty() && !std::thread::panicking() {
             // A swapchain's semaphore cannot be destroyed until something has waited for it.
-            _ = self.finish_if_cut_short();
+            _ = self.submit_if_interrupted();
         }
         _ = self.wait();
         self.finish();

@@ -104,7 +104,7 @@ impl Device {
     }
 
     /// Whether optimally tiled images of this format can be sampled with a linear filter.
-    pub fn filters(&self, format: vk::Format) -> bool {
+    pub fn supports_linear_filter(&self, format: vk::Format) -> bool {
         #[cfg(test)]
         if self.mask.hides_filtering(format) {
             return false;
@@ -155,7 +155,7 @@ impl Device {
 
     /// Forgets an injected device loss, which is quicker than opening another device.
     #[cfg(test)]
-    pub fn revive(&self) {
+    pub fn clear_failure(&self) {
         *lock(&self.queues.failure) = None;
     }
 
@@ -172,7 +172,7 @@ impl Device {
     /// How many objects, allocations and other holders of the device there are, dropped ones that
     /// are not yet destroyed included; and the bytes of Vulkan's own allocations.
     #[cfg(test)]
-    pub fn census(self: &Arc<Self>) -> (usize, u64) {
+    pub fn object_counts(self: &Arc<Self>) -> (usize, u64) {
         let waiting = lock(&self.deletion_queue).waiting.len();
         let blocks = lock(&self.allocator).generate_report().total_capacity_bytes;
         (Arc::strong_count(self) + waiting, blocks)

@@ -47,7 +47,7 @@ impl FaultInjector {
     }
 
     #[cfg(test)]
-    pub fn follow(&self, hook: impl FnMut(Call, &str) -> VkResult<()> + Send + 'static) {
+    pub fn set_hook(&self, hook: impl FnMut(Call, &str) -> VkResult<()> + Send + 'static) {
         *lock(&self.0) = Some(Box::new(hook));
     }
 

@@ -29,7 +29,7 @@ impl Frames {
     /// Starts recording in the next slot, once the frame that last used it has finished.
     /// Whatever else is kept by that slot's index is then free to read and rewrite.
     pub fn begin(&mut self) -> Result<(usize, &mut Commands)> {
-        self.slots[self.current].finish_if_cut_short()?;
+        self.slots[self.current].submit_if_interrupted()?;
         self.current = (self.current + 1) % FRAMES_IN_FLIGHT;
         let commands = &mut self.slots[self.current];
         commands.begin()?;

@@ -65,7 +65,7 @@ pub struct Image {
     pub desc: ImageDesc,
     raw: vk::Image,
     view: Owned<vk::ImageView>,
-    /// The view's layer count, if it came from [`Self::part`].
+    /// The view's layer count, if it came from [`Self::subview`].
     pub(super) subview_layers: Option<u32>,
     /// `None` for a swapchain image. A sparse image has no memory here: its user binds that.
     owned: Option<Arc<(Owned<vk::Image>, Option<Memory>)>>,
@@ -132,7 +132,7 @@ impl Image {
 
     /// The same image, with an array view of some layers of one level. Its `desc` and its
     /// barriers are still those of the whole.
-    pub fn part(&self, name: &str, level: u32, layers: Range<u32>) -> Result<Self> {
+    pub fn subview(&self, name: &str, level: u32, layers: Range<u32>) -> Result<Self> {
         let range = vk::ImageSubresourceRange {
             base_mip_level: level,
             level_count: 1,

@@ -57,7 +57,7 @@ impl Mask {
     pub(super) fn quirks(self, quirks: Quirks) -> Quirks {
         Quirks {
             inlines_dead_calls: quirks.inlines_dead_calls && !self.is_minimal(),
-            shades_idle_quads: quirks.shades_idle_quads && !self.is_minimal(),
+            shades_uncovered_quads: quirks.shades_uncovered_quads && !self.is_minimal(),
             ..quirks
         }
     }

@@ -6,7 +6,7 @@ use ash::vk;
 
 use super::rendering::view_mask;
 use super::requirements::{DESCRIPTOR_LIMITS, DESCRIPTOR_SETS, DescriptorLimit};
-pub use super::shader::Constants;
+use super::shader::Constants;
 use super::{Binding, Device, Owned, SetLayout, Shader, prune};
 use crate::Result;
 
@@ -83,8 +83,8 @@ pub enum Blend {
 pub enum Fill {
     Solid,
     /// Solid with a depth bias, so that its own wireframe can be drawn over it.
-    UnderEdges,
-    Edges,
+    DepthBiased,
+    Lines,
 }
 
 /// Viewport, culling and winding are set while recording.
@@ -169,10 +169,10 @@ impl Pipeline {
         let rasterization = vk::PipelineRasterizationStateCreateInfo::default()
             .rasterizer_discard_enable(desc.discard)
             .polygon_mode(match desc.fill {
-                Fill::Edges => vk::PolygonMode::LINE,
-                Fill::Solid | Fill::UnderEdges => vk::PolygonMode::FILL,
+                Fill::Lines => vk::PolygonMode::LINE,
+                Fill::Solid | Fill::DepthBiased => vk::PolygonMode::FILL,
             })
-            .depth_bias_enable(desc.fill == Fill::UnderEdges)
+            .depth_bias_enable(desc.fill == Fill::DepthBiased)
             .depth_bias_constant_factor(-4.0)
             .depth_bias_slope_factor(-1.0)
             .line_width(1.0);

@@ -11,7 +11,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use spirv::{Decoration, Op};
 
-use super::pipeline::Constants;
+use super::shader::Constants;
 use super::spirv_module::{HEADER_WORDS, Instruction, encode, instructions};
 
 /// The header word that is above every id.

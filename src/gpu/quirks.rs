@@ -26,7 +26,7 @@ pub struct Quirks {
     pub inlines_dead_calls: bool,
     /// Under MSAA lavapipe shades every quad of a 4x4 block that a triangle touches, covered or
     /// not, and hidden or not.
-    pub shades_idle_quads: bool,
+    pub shades_uncovered_quads: bool,
     /// Lavapipe creates larger sparse images, then crashes when they are used.
     pub max_sparse_image_bytes: Option<u64>,
 }
@@ -44,7 +44,7 @@ impl Quirks {
             multiview_loses_triangles: !non_uniform_indexing,
             sparse_binds_leak_mappings: true,
             inlines_dead_calls: true,
-            shades_idle_quads: true,
+            shades_uncovered_quads: true,
             max_sparse_image_bytes: Some(2 << 30),
         }
     }

@@ -47,7 +47,7 @@ impl Commands {
     }
 
     /// Runs `draw` on the attachments, after their barriers, with a full viewport and no culling.
-    /// If they come from [`Image::part`] with several layers, each layer is a multiview view.
+    /// If they come from [`Image::subview`] with several layers, each layer is a multiview view.
     pub fn render<T>(&mut self, target: &Rendering, draw: impl FnOnce(&mut Self) -> T) -> T {
         let mut colors = [vk::RenderingAttachmentInfo::default(); MAX_COLORS];
         let colors = &mut colors[..target.colors.len()];
@@ -75,7 +75,7 @@ impl Commands {
                 .cmd_begin_rendering(raw, &info)
         };
         self.set_viewport([0, 0], target.size);
-        self.set_faces(vk::CullModeFlags::NONE, vk::FrontFace::COUNTER_CLOCKWISE);
+        self.set_culling(vk::CullModeFlags::NONE, vk::FrontFace::COUNTER_CLOCKWISE);
         let value = draw(self);
         // SAFETY: ends the rendering begun above.
         unsafe { self.device.dynamic_rendering.cmd_end_rendering(raw) };
@@ -107,7 +107,7 @@ impl Commands {
         unsafe { self.device.raw.cmd_set_scissor(self.raw(), 0, &[area]) };
     }
 
-    pub fn set_faces(&mut self, cull: vk::CullModeFlags, front: vk::FrontFace) {
+    pub fn set_culling(&mut self, cull: vk::CullModeFlags, front: vk::FrontFace) {
         let (api, raw) = (&self.device.dynamic_state, self.raw());
         // SAFETY: the buffer is recording, and every graphics pipeline leaves both dynamic.
         unsafe {

@@ -152,7 +152,7 @@ fn an_allocation_that_fails_is_tried_again_once_dropped_objects_are_freed() {
     running.fill(&buffer(&gpu, Location::Device), 1);
     running.submit().unwrap();
     let room = device.allocated_bytes();
-    device.faults.follow(move |call, _| match call {
+    device.faults.set_hook(move |call, _| match call {
         testing::Call::Allocate(total) if total > room => Err(call.failure()),
         _ => Ok(()),
     });

@@ -10,7 +10,7 @@ use glam::Vec2;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::{Exchange, Page, PageSpace, PagedImage, Rect, Samples};
+use super::{Page, PageSpace, PagedImage, Rect, ResidencyUpdate, Samples};
 
 /// One side of a page's border.
 pub struct Strip {
@@ -41,16 +41,17 @@ impl Borders {
 
     /// Returns the borders of the newly loaded pages, and of all others that they or evictions
     /// alter.
-    pub fn apply(&mut self, exchange: &Exchange) -> Vec<(u32, [Strip; 4])> {
-        for index in &exchange.evicted {
+    pub fn apply(&mut self, update: &ResidencyUpdate) -> Vec<(u32, [Strip; 4])> {
+        for index in &update.evicted {
             self.pages.remove(index);
         }
         let mut stale = BTreeSet::new();
-        for arrival in &exchange.arrived {
-            self.pages.insert(arrival.index, arrival.texels.clone());
+        for loaded_page in &update.arrived {
+            self.pages
+                .insert(loaded_page.index, loaded_page.texels.clone());
         }
-        let arrived = exchange.arrived.iter().map(|arrival| &arrival.index);
-        for &changed in arrived.chain(&exchange.evicted) {
+        let arrived = update.arrived.iter().map(|loaded_page| &loaded_page.index);
+        for &changed in arrived.chain(&update.evicted) {
             stale.insert(changed);
             let pairs = self.dependents.range((changed, 0)..=(changed, u32::MAX));
             stale.extend(pairs.map(|&(_, dependent)| dependent));

@@ -135,12 +135,12 @@ fn fingerprint(source: &TextureSource, role: Role) -> (u64, u64) {
     let (mut identity, mut state) = (DefaultHasher::new(), DefaultHasher::new());
     role.hash(&mut identity);
     file::VERSION.hash(&mut state);
-    if let TextureSource::Levelled { levelling, .. } = source {
-        let gaps = levelling.gaps.map(|gaps| gaps.map(f32::to_bits));
-        (gaps, levelling.floor.to_bits()).hash(&mut identity);
+    if let TextureSource::FixedUp { fixup, .. } = source {
+        let no_data = fixup.no_data.map(|no_data| no_data.map(f32::to_bits));
+        (no_data, fixup.floor.to_bits()).hash(&mut identity);
     }
     match source {
-        TextureSource::Path(path) | TextureSource::Levelled { path, .. } => {
+        TextureSource::Path(path) | TextureSource::FixedUp { path, .. } => {
             let canonical = fs::canonicalize(path);
             canonical.as_ref().unwrap_or(path).hash(&mut identity);
             if let Ok(metadata) = fs::metadata(path) {

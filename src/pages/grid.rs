@@ -12,11 +12,11 @@ pub struct Page {
 
 /// Which of its page's edges a sample is near: a bit each for left, right, top and bottom.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Reach(pub u32);
+pub struct PageEdges(pub u32);
 
-impl Reach {
+impl PageEdges {
     pub const COUNT: u32 = 16;
-    pub const EVERY_EDGE: Self = Self(Self::COUNT - 1);
+    pub const ALL: Self = Self(Self::COUNT - 1);
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -126,13 +126,18 @@ impl PageGrid {
         }) as u32
     }
 
-    /// The page itself and those within `margin` texels of the edges in `reach`. A page may come
+    /// The page itself and those within `margin` texels of the edges in `edges`. A page may come
     /// twice.
-    pub fn reached(&self, page: Page, reach: Reach, margin: u32) -> impl Iterator<Item = Page> {
+    pub fn with_neighbours(
+        &self,
+        page: Page,
+        edges: PageEdges,
+        margin: u32,
+    ) -> impl Iterator<Item = Page> {
         let (rect, level, margin) = (self.rect(page), page.level, margin as i32);
         let [columns, rows] = [0, 1].map(|axis| {
             let (first, last) = (rect.origin[axis] as i32, rect.end()[axis] as i32 - 1);
-            let [low, high] = [0, 1].map(|side| (reach.0 >> (2 * axis + side) & 1) as i32);
+            let [low, high] = [0, 1].map(|side| (edges.0 >> (2 * axis + side) & 1) as i32);
             // An image's last page can be narrower than the margin, so look near as well as far.
             let texels = [
                 first - low * margin,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{PageSpace, Reach, Samples};
+use super::{PageEdges, PageSpace, Samples};
 
 /// A sample this many texels from a page's edge requests the neighbour too. Mirrors
 /// `REQUEST_MARGIN` in glsl/texture/pages.glsl.
@@ -42,17 +42,18 @@ impl Demand {
     fn gather(space: &PageSpace, requests: &[(u32, u32)], only_ancestors: bool) -> Self {
         let mut demand = Self::default();
         let mut seen = FxHashSet::default();
-        for shift in [Reach::COUNT, 0] {
+        for shift in [PageEdges::COUNT, 0] {
             demand.displacement_count = demand.pages.len();
             let mut found = Vec::new();
             for &(index, word) in requests {
-                let grid = &space.images()[space.owner(index)].grid;
+                let grid = &space.images()[space.image_index(index)].grid;
                 let Some(page) = grid.page(index) else {
                     continue;
                 };
-                let reaches = (0..Reach::COUNT).filter(|reach| word >> (shift + reach) & 1 != 0);
-                for page in
-                    reaches.flat_map(|reach| grid.reached(page, Reach(reach), REQUEST_MARGIN))
+                let edge_sets =
+                    (0..PageEdges::COUNT).filter(|edges| word >> (shift + edges) & 1 != 0);
+                for page in edge_sets
+                    .flat_map(|edges| grid.with_neighbours(page, PageEdges(edges), REQUEST_MARGIN))
                 {
                     let ancestors =
                         std::iter::successors(Some(page), |&page| Some(grid.parent(page)));
@@ -85,7 +86,7 @@ impl Demand {
     }
 }
 
-pub struct Arrival {
+pub struct LoadedPage {
     pub index: u32,
     /// `None` for a pinned page, which the back end places itself.
     pub slot: Option<u32>,
@@ -94,9 +95,9 @@ pub struct Arrival {
 
 /// One step of streaming. Loaded pages reuse the slots of the evicted pages.
 #[derive(Default)]
-pub struct Exchange {
+pub struct ResidencyUpdate {
     pub evicted: Vec<u32>,
-    pub arrived: Vec<Arrival>,
+    pub arrived: Vec<LoadedPage>,
 }
 
 struct Resident {
@@ -140,7 +141,7 @@ impl Residency {
         self.capacity
     }
 
-    pub fn holds(&self, index: u32) -> bool {
+    pub fn is_resident(&self, index: u32) -> bool {
         self.resident.contains_key(&index)
     }
 
@@ -181,7 +182,7 @@ impl Residency {
     }
 
     /// Marks as much of `demand` as fits as in use, and returns its missing pages, coarse first.
-    pub fn want(&mut self, demand: &Demand) -> Vec<u32> {
+    pub fn request(&mut self, demand: &Demand) -> Vec<u32> {
         self.clock += 1;
         let mut missing = Vec::new();
         for &index in demand.pages.iter().take(self.capacity) {
@@ -197,22 +198,22 @@ impl Residency {
     }
 
     /// Stops asking for a page, so that its ancestor stands in for good.
-    pub fn give_up(&mut self, index: u32) {
+    pub fn mark_unreadable(&mut self, index: u32) {
         self.missing.remove(&index);
         self.unreadable.insert(index);
     }
 
     /// Finds slots for the loaded pages that are still wanted, evicting the least recently used.
-    pub fn admit(&mut self, mut loaded: Vec<(u32, Samples)>) -> Exchange {
+    pub fn admit(&mut self, mut loaded: Vec<(u32, Samples)>) -> ResidencyUpdate {
         loaded.retain(|(index, _)| self.missing.remove(index));
         let shortage = (self.resident.len() + loaded.len()).saturating_sub(self.capacity);
-        let mut exchange = Exchange {
+        let mut update = ResidencyUpdate {
             evicted: self.least_recently_used(shortage),
             arrived: Vec::new(),
         };
         // Slots fill in order and are never left empty, so the unused ones are the last.
         let unused = self.resident.len() as u32..self.capacity as u32;
-        let freed = exchange
+        let freed = update
             .evicted
             .iter()
             .filter_map(|index| self.resident.remove(index));
@@ -220,13 +221,13 @@ impl Residency {
         for ((index, texels), slot) in loaded.into_iter().zip(slots.into_iter().chain(unused)) {
             let last_used = self.clock;
             self.resident.insert(index, Resident { slot, last_used });
-            exchange.arrived.push(Arrival {
+            update.arrived.push(LoadedPage {
                 index,
                 slot: Some(slot),
                 texels: Arc::new(texels),
             });
         }
-        exchange
+        update
     }
 
     /// The wanted pages fit, so there are always `count` unwanted ones. Within an image, finer

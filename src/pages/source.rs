@@ -14,22 +14,22 @@ pub enum TextureSource {
     /// Texels made by code.
     Generated { name: String, pixels: Arc<Pixels> },
     /// A file of heights, some of which are replaced before any mip level is made.
-    Levelled { path: PathBuf, levelling: Levelling },
+    FixedUp { path: PathBuf, fixup: HeightFixup },
 }
 
 /// Repairs to a height map, in sample values, which for unsigned samples run from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Levelling {
+pub struct HeightFixup {
     /// The no-data value, and its replacement.
-    pub gaps: Option<[f32; 2]>,
+    pub no_data: Option<[f32; 2]>,
     /// Lower samples are raised to this.
     pub floor: f32,
 }
 
-impl Levelling {
+impl HeightFixup {
     pub(super) fn apply(self, value: f32) -> f32 {
         // Tools print the lowest float, a common marker, to fewer digits than it has.
-        let filled = match self.gaps {
+        let filled = match self.no_data {
             Some([marker, fill]) if (value - marker).abs() <= marker.abs() * 1e-6 => fill,
             _ => value,
         };
@@ -57,7 +57,7 @@ impl TextureSource {
     /// The name to use in messages.
     pub(crate) fn name(&self) -> String {
         match self {
-            Self::Path(path) | Self::Levelled { path, .. } => path.display().to_string(),
+            Self::Path(path) | Self::FixedUp { path, .. } => path.display().to_string(),
             Self::Encoded { name, .. } | Self::Generated { name, .. } => name.clone(),
         }
     }
@@ -73,12 +73,12 @@ impl PartialEq for TextureSource {
                 Arc::ptr_eq(a, b)
             }
             (
-                Self::Levelled { path, levelling },
-                Self::Levelled {
+                Self::FixedUp { path, fixup },
+                Self::FixedUp {
                     path: other,
-                    levelling: same,
+                    fixup: same,
                 },
-            ) => (path, levelling) == (other, same),
+            ) => (path, fixup) == (other, same),
             _ => false,
         }
     }

@@ -42,7 +42,7 @@ impl PageSpace {
     }
 
     /// Which of [`Self::images`] an index belongs to.
-    pub fn owner(&self, index: u32) -> usize {
+    pub fn image_index(&self, index: u32) -> usize {
         self.images
             .partition_point(|image| image.grid.first_index <= index)
             - 1
@@ -50,7 +50,7 @@ impl PageSpace {
 
     /// The image and page of an index that a [`PageGrid`] gave.
     pub fn locate(&self, index: u32) -> (&PagedImage, Page) {
-        let image = &self.images[self.owner(index)];
+        let image = &self.images[self.image_index(index)];
         let page = image.grid.page(index).expect("the index is a page's");
         (image, page)
     }

@@ -5,14 +5,14 @@ pub mod cube;
 pub mod polycube;
 mod raster;
 mod report;
-mod sites;
 mod squares;
+mod texel_map;
 mod visibility;
 
 use glam::Vec3;
 
 pub use report::Report;
-pub use sites::Sites;
+pub use texel_map::TexelMap;
 
 use crate::mesh::{self, Cage};
 

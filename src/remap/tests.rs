@@ -116,8 +116,8 @@ fn where_a_surface_overlaps_the_visible_part_gets_the_texels() {
     cage.face_materials = [[0; 6], [1; 6]].concat();
     cage.map_to_cube(Vec3::ZERO);
     let table = PatchTable::new(&cage, &options(Subdivision::None), &[]);
-    let sites = super::Sites::new(&table, [48, 32]);
+    let texel_map = super::TexelMap::new(&table, [48, 32]);
     assert!(
-        (0..48 * 32).all(|at| { table.cage.face_material(sites.get(at % 48, at / 48).0) == 1 })
+        (0..48 * 32).all(|at| { table.cage.face_material(texel_map.get(at % 48, at / 48).0) == 1 })
     );
 }

@@ -107,7 +107,8 @@ impl Renderer {
         let canvas = Canvas::new(self.device(), settings.size, outputs)?;
         let textures = &mut self.recorder.scene.textures;
         textures.prepare(settings)?;
-        // Even the camera counts, because it is the origin that the probes' numbers were rounded at.
+        // Even the camera counts, because it is the origin that the probes' numbers were rounded
+        // at.
         let shown = Some((pose.clone(), settings.clone()));
         let mut probes_are_valid = self.history.picture.take() == shown
             && !self.recorder.plan.probes.schedule.any_always()
@@ -246,7 +247,8 @@ impl Renderer {
         self.recorder.scene.altitude(pose)
     }
 
-    /// A model's patches and its displacement by the cage's material index, unless it is a plain mesh.
+    /// A model's patches and its displacement by the cage's material index, unless it is a plain
+    /// mesh.
     pub fn patches(&self, model: usize) -> Option<(&PatchTable, &[Option<DisplacementMap>])> {
         let model = self.recorder.scene.models[model].patches()?;
         Some((&model.table, &model.displacements))
@@ -266,7 +268,7 @@ impl Renderer {
                 Ok(value) => break value,
                 Err(error) => error,
             };
-            self.frames.current().1.finish_if_cut_short()?;
+            self.frames.current().1.submit_if_interrupted()?;
             self.recorder.plan.probes.reset();
             self.forget_picture();
             // What the failed frame replaced is free only now, and that may be enough. Textures

@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
 use super::bintree::Triangle;
 use crate::pages::Sampler;
 use crate::surface::{
-    DisplacementMap, EdgeDetail, Errors, Landform, OffsetRange, PatchTable, equirectangular,
+    DisplacementMap, EdgeDetail, Errors, OffsetRange, PatchTable, TerrainShape, equirectangular,
     segments,
 };
 
@@ -70,7 +70,7 @@ impl ErrorMetric {
 
     fn point(&self, patch: usize, uv: Vec2) -> Point {
         let texcoord = self.table.texcoord(patch, uv).as_dvec2();
-        let Some(Landform::Globe { radius }) = self.table.landform else {
+        let Some(TerrainShape::Globe { radius }) = self.table.terrain_shape else {
             let point = self.table.evaluate(patch, uv);
             return Point {
                 position: point.position.as_dvec3(),
@@ -135,10 +135,10 @@ impl ErrorMetric {
             },
         };
 
-        let is_globe = matches!(self.table.landform, Some(Landform::Globe { .. }));
+        let is_globe = matches!(self.table.terrain_shape, Some(TerrainShape::Globe { .. }));
         let bend = sides
             .iter()
-            .map(|side| bend(side, offsets.reach().into(), is_globe))
+            .map(|side| bend(side, offsets.max_offset().into(), is_globe))
             .fold(0.0, f64::max);
         let displaced = |point: Point, radius: f64| {
             let centre = point.position + point.normal * f64::from(offsets.height);
@@ -196,7 +196,7 @@ fn texel_error(
 
 /// The sag of a chord along a side, over its length squared. Texture coordinates that stray from
 /// a straight line count too, as the distance by which the texture would slide.
-fn bend(side: &[Point; 5], reach: f64, is_globe: bool) -> f64 {
+fn bend(side: &[Point; 5], max_offset: f64, is_globe: bool) -> f64 {
     let sag = |points: &[Point]| {
         let [start, middle, end] = [points[0], points[1], points[2]];
         let length = start.position.distance(end.position);
@@ -211,7 +211,7 @@ fn bend(side: &[Point; 5], reach: f64, is_globe: bool) -> f64 {
         let off_chord = middle
             .position
             .distance(start.position.midpoint(end.position))
-            + middle.normal.distance(start.normal.midpoint(end.normal)) * reach;
+            + middle.normal.distance(start.normal.midpoint(end.normal)) * max_offset;
         let slide = if slide.is_finite() { slide } else { 0.0 };
         (off_chord + slide.min(length)) / (length * length)
     };

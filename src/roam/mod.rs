@@ -13,5 +13,5 @@ mod tests;
 mod tiles;
 mod viewpoint;
 
-pub use refiner::{Leaf, Refiner, Work};
+pub use refiner::{Leaf, Refiner, UpdateStats};
 pub use viewpoint::Viewpoint;

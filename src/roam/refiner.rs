@@ -47,7 +47,7 @@ pub struct LeafList {
 
 /// What an update did.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Work {
+pub struct UpdateStats {
     pub splits: u32,
     pub merges: u32,
     /// How many priorities were computed.
@@ -84,7 +84,7 @@ pub struct Refiner {
     travelled: f64,
     turned: f64,
     viewpoint: Viewpoint,
-    work: Work,
+    work: UpdateStats,
 }
 
 impl Refiner {
@@ -110,7 +110,7 @@ impl Refiner {
             travelled: 0.0,
             turned: 0.0,
             viewpoint,
-            work: Work::default(),
+            work: UpdateStats::default(),
         };
         refiner.add_leaves(&(0..refiner.root_count as Id).collect::<Vec<_>>());
         refiner
@@ -126,7 +126,7 @@ impl Refiner {
 
     /// Splits and merges until the leaves suit `viewpoint`, with at most `budget` more of them
     /// than the base mesh has.
-    pub fn update(&mut self, viewpoint: Viewpoint, budget: usize) -> Work {
+    pub fn update(&mut self, viewpoint: Viewpoint, budget: usize) -> UpdateStats {
         self.set_viewpoint(viewpoint);
         let limit = self.root_count + budget;
         while let Some((priority, id)) = self.merges.lowest()
@@ -175,19 +175,19 @@ impl Refiner {
 
     /// Puts a triangle in the queues that it belongs in, and takes it out of the others.
     fn requeue(&mut self, id: Id) {
-        let urgency = |id: Id| {
+        let priority = |id: Id| {
             let node = &self.nodes[id as usize];
-            self.viewpoint.urgency(node.measured.bounds, node.error)
+            self.viewpoint.priority(node.measured.bounds, node.error)
         };
         let triangle = &self.trees[id];
         let (mut split, mut merge) = (None, None);
         let mut own = None;
         if triangle.children.is_none() && triangle.depth < MAX_DEPTH {
-            split = Some(own.insert(urgency(id)).priority);
+            split = Some(own.insert(priority(id)).value);
         } else if self.trees.can_merge(id) {
-            own = Some(urgency(id));
+            own = Some(priority(id));
             let diamond = self.trees.diamond(id);
-            merge = diamond.map(|id| urgency(id).priority).reduce(f64::max);
+            merge = diamond.map(|id| priority(id).value).reduce(f64::max);
         }
         self.work.evaluations += u32::from(own.is_some());
         self.splits.set(id, split);

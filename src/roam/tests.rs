@@ -5,9 +5,9 @@ use glam::{DVec3, Vec3};
 
 use super::bintree::{Bintrees, Id, Side, Triangle};
 use super::tiles::tiles;
-use super::{Refiner, Viewpoint, Work};
+use super::{Refiner, UpdateStats, Viewpoint};
 use crate::mesh::{Cage, SoupVertex, Welder};
-use crate::surface::{Domain, Landform, PatchTable, Subdivision, SurfaceOptions};
+use crate::surface::{Domain, PatchTable, Subdivision, SurfaceOptions, TerrainShape};
 use crate::testing::{corpus, shapes};
 
 /// Starts every face at a random corner, so that no two tiles agree on u and v.
@@ -207,18 +207,18 @@ fn from_altitude(altitude: f64) -> Viewpoint {
         eye: -DOWN * (RADIUS + altitude),
         sides: [DVec3::ZERO; 4],
         tolerance: 2e-5,
-        core: 0.0,
+        occluder_radius: 0.0,
     }
 }
 
 fn earth(viewpoint: Viewpoint) -> Refiner {
-    let landform = Landform::Globe { radius: RADIUS };
+    let terrain_shape = TerrainShape::Globe { radius: RADIUS };
     let options = SurfaceOptions {
-        landform: Some(landform),
+        terrain_shape: Some(terrain_shape),
         ..SurfaceOptions::default()
     };
     Refiner::new(
-        Arc::new(PatchTable::new(&landform.cage(), &options, &[])),
+        Arc::new(PatchTable::new(&terrain_shape.cage(), &options, &[])),
         &[],
         vec![0],
         viewpoint,
@@ -230,7 +230,10 @@ fn work_follows_what_changed() {
     let mut refiner = earth(from_altitude(1e5));
     let first = refiner.update(from_altitude(1e5), 100_000);
     assert!(first.splits > 200 && !first.over_budget);
-    assert_eq!(refiner.update(from_altitude(1e5), 100_000), Work::default());
+    assert_eq!(
+        refiner.update(from_altitude(1e5), 100_000),
+        UpdateStats::default()
+    );
 
     let step = refiner.update(from_altitude(0.8e5), 100_000);
     assert!(

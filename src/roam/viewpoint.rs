@@ -21,12 +21,12 @@ pub struct Viewpoint {
     /// The error that is allowed, as an angle.
     pub tolerance: f64,
     /// The radius of a sphere round the origin for horizon culling, or 0.
-    pub core: f64,
+    pub occluder_radius: f64,
 }
 
 pub struct Priority {
     /// The triangle's error over the error that is allowed.
-    pub priority: f64,
+    pub value: f64,
     /// How far the eye may move, and by what angle the frustum, before it is recomputed.
     pub travel: f64,
     pub turn: f64,
@@ -34,7 +34,7 @@ pub struct Priority {
 
 impl Viewpoint {
     /// The priority of a triangle within the sphere `bounds` that is `error` from the true surface.
-    pub fn urgency(&self, bounds: Vec4, error: f32) -> Priority {
+    pub fn priority(&self, bounds: Vec4, error: f32) -> Priority {
         let (offset, radius) = (bounds.truncate().as_dvec3() - self.eye, f64::from(bounds.w));
         let range = offset.length().max(f64::MIN_POSITIVE);
         let distance = (range - radius).max(0.1 * radius).max(f64::MIN_POSITIVE);
@@ -48,16 +48,17 @@ impl Viewpoint {
             1.0
         };
         Priority {
-            priority: weight * f64::from(error) / (distance * self.tolerance),
+            value: weight * f64::from(error) / (distance * self.tolerance),
             travel: TRAVEL_SLACK * distance,
             turn: inside.abs() + TURN_SLACK,
         }
     }
 
     fn is_past_horizon(&self, bounds: Vec4, distance: f64) -> bool {
-        let horizon = |height: f64| (height * height - self.core * self.core).sqrt();
+        let horizon =
+            |height: f64| (height * height - self.occluder_radius * self.occluder_radius).sqrt();
         let top = bounds.truncate().as_dvec3().length() + f64::from(bounds.w);
-        self.core > 0.0 && distance > horizon(self.eye.length()) + horizon(top)
+        self.occluder_radius > 0.0 && distance > horizon(self.eye.length()) + horizon(top)
     }
 
     /// The most that any side of the frustum has turned since `earlier`.

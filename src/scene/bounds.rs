@@ -5,7 +5,7 @@ use glam::{DMat3, DVec3, Vec2};
 use super::displacement::DEFAULT_SCALE;
 use super::{Displacement, DisplacementSpace, Instance, Model, Scene};
 use crate::mesh::Cage;
-use crate::surface::{Domain, Landform, PatchTable, Subdivision, SurfaceOptions};
+use crate::surface::{Domain, PatchTable, Subdivision, SurfaceOptions, TerrainShape};
 
 /// An axis-aligned box.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -108,7 +108,7 @@ impl Scene {
             .filter_map(|&material| self.materials[material].displacement.as_ref())
             .map(|displacement| reach(displacement, cage, bounds.diagonal()))
             .fold(0.0, f64::max);
-        if let Some(Landform::Globe { radius }) = model.surface.landform {
+        if let Some(TerrainShape::Globe { radius }) = model.surface.terrain_shape {
             return Hull {
                 points: vec![DVec3::ZERO],
                 reach: radius + reach,
@@ -172,7 +172,7 @@ fn reach(displacement: &Displacement, cage: &Cage, model_size: f64) -> f64 {
         .clone()
         .filter(|it| !it.is_unsigned() || displacement.scale.is_some())
     {
-        let reach = displacement.resolve(texture, cage).reach();
+        let reach = displacement.resolve(texture, cage).max_offset();
         return f64::from(reach.min(f32::MAX));
     }
     let scale = displacement

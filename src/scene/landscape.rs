@@ -6,7 +6,7 @@ use glam::{Affine2, Vec2, Vec4};
 
 use super::{Displacement, Map, MapSlot, Material, Scene, Wrap};
 use crate::pages::TextureSource;
-use crate::surface::Landform;
+use crate::surface::TerrainShape;
 
 const BARE_GROUND: Vec4 = Vec4::new(0.3, 0.27, 0.22, 1.0);
 
@@ -30,13 +30,13 @@ pub struct Heights {
 }
 
 impl Scene {
-    pub(crate) fn of_landform(
+    pub(crate) fn of_terrain(
         name: &Path,
-        landform: Landform,
+        terrain_shape: TerrainShape,
         heights: Heights,
         color: Option<TextureSource>,
     ) -> Self {
-        let is_globe = matches!(landform, Landform::Globe { .. });
+        let is_globe = matches!(terrain_shape, TerrainShape::Globe { .. });
         let wrap = [
             if is_globe { Wrap::Repeat } else { Wrap::Clamp },
             Wrap::Clamp,
@@ -84,8 +84,8 @@ impl Scene {
             displacement: Some(displacement),
             ..Material::default()
         };
-        let mut scene = Self::of_cage(name, landform.cage(), vec![material]);
-        scene.models[0].surface.landform = Some(landform);
+        let mut scene = Self::of_cage(name, terrain_shape.cage(), vec![material]);
+        scene.models[0].surface.terrain_shape = Some(terrain_shape);
         scene
     }
 }

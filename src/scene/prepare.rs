@@ -26,13 +26,14 @@ impl Scene {
         Ok(())
     }
 
-    /// Signed and float samples can be of any size, and a landform's use little of their range, so
-    /// the scene's bounds wait on reading them. Other maps are left to the renderer, which opens them side by side.
+    /// Signed and float samples can be of any size, and a terrain's use little of their range, so
+    /// the scene's bounds wait on reading them. Other maps are left to the renderer, which opens
+    /// them side by side.
     pub(crate) fn open_unbounded_displacement(&mut self) -> Result<()> {
-        let has_landform = self
+        let has_terrain = self
             .models
             .iter()
-            .any(|model| model.surface.landform.is_some());
+            .any(|model| model.surface.terrain_shape.is_some());
         let mut known: Vec<(TextureSource, Arc<Texture>)> = Vec::new();
         for displacement in self
             .materials
@@ -41,7 +42,7 @@ impl Scene {
         {
             let (role, map) = (displacement.role(), &mut displacement.map);
             let kind = map.path().map(files::extension);
-            if !has_landform
+            if !has_terrain
                 && matches!(
                     kind.as_deref(),
                     Some("png" | "jpg" | "jpeg" | "tga" | "bmp")

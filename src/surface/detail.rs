@@ -59,7 +59,7 @@ fn add_hard_corner_errors(table: &PatchTable, patches: &mut [PatchDetail]) {
             let mean = sums[vertex as usize].normalize_or(start.normal);
             mean.distance(start.normal)
         };
-        let step = corners.map(turn).fold(0.0, f32::max) * detail.offsets.reach();
+        let step = corners.map(turn).fold(0.0, f32::max) * detail.offsets.max_offset();
         for errors in &mut detail.errors {
             max_assign(errors, |octave| step / segments(octave));
         }
@@ -97,7 +97,7 @@ fn measure_patch(table: &PatchTable, patch: usize, map: Option<&DisplacementMap>
     let uv_box = [Vec2::min, Vec2::max].map(|pick| uvs.into_iter().fold(uvs[0], pick));
     let offsets = map.map(|map| map.offsets_in(uv_box)).unwrap_or_default();
 
-    let norm = ErrorNorm::new(table, patch, offsets.reach());
+    let norm = ErrorNorm::new(table, patch, offsets.max_offset());
     let grid = SampleGrid::new(table, patch, norm, uvs);
     let axes: [&[usize]; 2] = match domain {
         Domain::Quad => [&[0, 2], &[1, 3]],
@@ -204,7 +204,7 @@ pub fn of_edge(table: &PatchTable, patches: &[PatchDetail], owner: usize) -> Edg
         // Above one segment a patch gains inner vertices, which it displaces by itself. Where
         // that may differ from what the edge does, they must appear before the step would show.
         let normal_error =
-            patch.sides[index][1].normal.distance(middle.normal) * patch.offsets.reach();
+            patch.sides[index][1].normal.distance(middle.normal) * patch.offsets.max_offset();
         let mismatch = if table.is_seam(edge) {
             apart + owning.offsets.spread
         } else {

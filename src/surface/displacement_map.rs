@@ -53,7 +53,7 @@ impl OffsetRange {
         length + 2.0 * sideways
     }
 
-    pub fn reach(self) -> f32 {
+    pub fn max_offset(self) -> f32 {
         self.height.abs() + self.spread
     }
 }
@@ -69,13 +69,15 @@ impl DisplacementMap {
     }
 
     /// The farthest that any point moves, at any mip level.
-    pub fn reach(&self) -> f32 {
+    pub fn max_offset(&self) -> f32 {
         let (low, high) = self.texture.range();
         // Where a UDIM set has no tile it reads this.
         let missing = self.texture.missing_value().truncate();
         match self.texture.is_udim() {
-            true => self.offsets((low.min(missing), high.max(missing))).reach(),
-            false => self.offsets((low, high)).reach(),
+            true => self
+                .offsets((low.min(missing), high.max(missing)))
+                .max_offset(),
+            false => self.offsets((low, high)).max_offset(),
         }
     }
 

@@ -16,16 +16,16 @@ const SMOOTH_SLIDE_WEIGHT: f32 = 0.5;
 pub struct ErrorNorm {
     /// The farthest that displacement moves a point, which turns an error in the normal into one
     /// in the position.
-    reach: f32,
+    max_offset: f32,
     slide_weight: f32,
 }
 
 impl ErrorNorm {
-    pub fn new(table: &PatchTable, patch: usize, reach: f32) -> Self {
+    pub fn new(table: &PatchTable, patch: usize, max_offset: f32) -> Self {
         let mut sides = table.cage.faces.corners(patch);
         let is_smooth = sides.all(|side| table.is_smooth(side));
         Self {
-            reach,
+            max_offset,
             slide_weight: if is_smooth { SMOOTH_SLIDE_WEIGHT } else { 1.0 },
         }
     }
@@ -42,7 +42,7 @@ impl ErrorNorm {
             position = position.max(self.size_squared(error.position, normal));
             normal_error = normal_error.max(error.normal.length_squared());
         }
-        position.sqrt() + normal_error.sqrt() * self.reach
+        position.sqrt() + normal_error.sqrt() * self.max_offset
     }
 
     /// How far the middle of three points lies from the chord, once they are displaced.

@@ -9,7 +9,6 @@ mod detail;
 mod displacement_map;
 mod domain;
 mod grid;
-mod landform;
 mod limit;
 mod options;
 mod ownership;
@@ -18,6 +17,7 @@ mod records;
 mod refined;
 mod seams;
 mod subdivide;
+mod terrain;
 mod tree;
 
 use glam::Vec2;
@@ -27,12 +27,12 @@ pub use attributes::tangents as corner_tangents;
 pub use detail::{Errors, segments};
 pub use displacement_map::{DisplacementMap, DisplacementSpace, OffsetRange};
 pub use domain::Domain;
-pub use landform::{Landform, equirectangular};
 pub use options::{Seams, Subdivision, SurfaceOptions};
 pub use patch_table::{DisplacementKind, PatchTable};
 pub use records::{Corner, CornerAttributes, Edge, EdgeDetail, Patch, PatchSide, SideLink};
 pub use refined::subdivided;
 pub use seams::{Seam, measure_seams};
+pub use terrain::{TerrainShape, equirectangular};
 
 use ownership::Owners;
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
-use super::Landform;
+use super::TerrainShape;
 use crate::mesh::{self, BoundaryRule, Cage, UvSmoothing};
 
 /// The smooth surface that a cage stands for.
@@ -42,8 +42,8 @@ pub struct SurfaceOptions {
     pub boundary: Option<BoundaryRule>,
     pub uv_smoothing: Option<UvSmoothing>,
     pub seams: Seams,
-    /// Set if the cage came from [`Landform::cage`].
-    pub landform: Option<Landform>,
+    /// Set if the cage came from [`TerrainShape::cage`].
+    pub terrain_shape: Option<TerrainShape>,
 }
 
 impl SurfaceOptions {
@@ -57,7 +57,7 @@ impl SurfaceOptions {
 
     /// The scheme that was asked for, or else the one that the cage looks made for.
     pub fn resolve(&self, cage: &Cage, displaced: bool) -> Subdivision {
-        if self.landform.is_some() {
+        if self.terrain_shape.is_some() {
             return Subdivision::None;
         }
         if let Some(subdivision) = self.subdivision {

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::limit::LimitSurface;
 use super::subdivide::{self, INFINITELY_SHARP};
 use super::tree::{Node, PatchTrees, SurfacePoint};
-use super::{DisplacementMap, Domain, Landform, Subdivision, SurfaceOptions};
+use super::{DisplacementMap, Domain, Subdivision, SurfaceOptions, TerrainShape};
 use crate::mesh::{self, Cage, CageBuilder, Mapping, Projection, Topology, UvSmoothing};
 
 pub struct PatchTable {
@@ -21,7 +21,7 @@ pub struct PatchTable {
     pub split: bool,
     /// Subtracted from every position, so that a model far from zero keeps precise normals.
     pub origin: Vec3,
-    pub landform: Option<Landform>,
+    pub terrain_shape: Option<TerrainShape>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -101,7 +101,7 @@ impl PatchTable {
             smooth_uvs: uv_rule != UvSmoothing::Linear,
             split,
             origin,
-            landform: options.landform,
+            terrain_shape: options.terrain_shape,
         }
     }
 
@@ -117,7 +117,7 @@ impl PatchTable {
         let point = self
             .trees
             .evaluate(self.domain(patch), self.shapes[patch].root, uv);
-        let Some(Landform::Globe { radius }) = self.landform else {
+        let Some(TerrainShape::Globe { radius }) = self.terrain_shape else {
             return point;
         };
         let normal = point.position.normalize();

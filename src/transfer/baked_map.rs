@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::folder::OutputFolder;
 use crate::Result;
 use crate::pages::linear_to_srgb;
-use crate::remap::Sites;
+use crate::remap::TexelMap;
 
 /// Texels are baked in squares of this side, which keeps the old map's pages in use.
 const BLOCK: usize = 64;
@@ -32,11 +32,11 @@ pub struct BakedMap {
 impl BakedMap {
     /// `shader` makes a function that gives the value at a point of a patch.
     pub fn bake<B: FnMut(usize, Vec2) -> Result<Vec4>>(
-        sites: &Sites,
+        texel_map: &TexelMap,
         channels: usize,
         shader: impl Fn() -> B + Sync + Send,
     ) -> Result<Self> {
-        let [width, height] = sites.size().map(|side| side as usize);
+        let [width, height] = texel_map.size().map(|side| side as usize);
         let mut values = vec![0.0; width * height * channels];
         let bands = values.par_chunks_mut(BLOCK * width * channels).enumerate();
         bands.try_for_each_init(shader, |shader, (band, values)| -> Result<()> {
@@ -45,14 +45,14 @@ impl BakedMap {
                     for (x, texel) in
                         (left..).zip(row[left * channels..].chunks_mut(channels).take(BLOCK))
                     {
-                        let (patch, uv) = sites.get(x, band * BLOCK + y);
+                        let (patch, uv) = texel_map.get(x, band * BLOCK + y);
                         texel.copy_from_slice(&shader(patch, uv)?.as_ref()[..channels]);
                     }
                 }
             }
             Ok(())
         })?;
-        let size = sites.size();
+        let size = texel_map.size();
         Ok(Self {
             size,
             channels,

@@ -122,7 +122,7 @@ fn parameterise(
     surface: &SurfaceOptions,
     options: &RemapOptions,
 ) -> Result<(Cage, Cage, Option<ThinParts>)> {
-    if surface.landform.is_some() {
+    if surface.terrain_shape.is_some() {
         return Err(Error::input(format_args!(
             "{}: a terrain or globe has no mesh to remap; make one with `selvage export`",
             model.name

@@ -14,7 +14,7 @@ use super::layer::{Layer, SourceMap};
 use crate::Result;
 use crate::mesh::{self, Cage};
 use crate::pages::{Role, Sampler, TextureSource};
-use crate::remap::Sites;
+use crate::remap::TexelMap;
 use crate::scene::{AlphaMode, Displacement, DisplacementSpace, Map, MapSlot, Material};
 use crate::surface::{PatchTable, Subdivision, SurfaceOptions, UvSmoothing};
 
@@ -89,16 +89,16 @@ impl<'a> Transfer<'a> {
             Ok((layer, size))
         };
         let layers = wanted.map(sized).collect::<Result<Vec<_>>>()?;
-        // Finding an image's sites is the work of one thread, so all sizes are done at once.
+        // Finding an image's texel map is the work of one thread, so all sizes are done at once.
         let sizes: BTreeSet<[u32; 2]> = layers.iter().map(|&(_, size)| size).collect();
-        let sites: BTreeMap<_, _> = sizes
+        let texel_map: BTreeMap<_, _> = sizes
             .par_iter()
-            .map(|&size| (size, Sites::new(&self.new, size)))
+            .map(|&size| (size, TexelMap::new(&self.new, size)))
             .collect();
 
         for (layer, size) in layers {
             let slot = layer.slot;
-            let mut baked = self.bake(&layer, &sites[&size])?;
+            let mut baked = self.bake(&layer, &texel_map[&size])?;
             let range = (slot == MapSlot::Displacement).then(|| baked.normalise());
             let file = baked.save(&format!("{stem}-{}", slot.name()), layer.encoding(), folder)?;
             for material in materials
@@ -191,7 +191,7 @@ impl<'a> Transfer<'a> {
             .next_power_of_two()
     }
 
-    fn bake(&self, layer: &Layer, sites: &Sites) -> Result<BakedMap> {
+    fn bake(&self, layer: &Layer, texel_map: &TexelMap) -> Result<BakedMap> {
         let has_alpha = self
             .materials
             .iter()
@@ -205,10 +205,10 @@ impl<'a> Transfer<'a> {
         };
         // Where the new map is coarser than the old, it reads a mip level.
         let level = |patch: usize| {
-            (self.old_area(layer, patch) / sites.area(patch).max(1.0)).log2() as u32 / 2
+            (self.old_area(layer, patch) / texel_map.area(patch).max(1.0)).log2() as u32 / 2
         };
         let levels: &Vec<u32> = &(0..self.old.len()).map(level).collect();
-        BakedMap::bake(sites, channels, || {
+        BakedMap::bake(texel_map, channels, || {
             let sampler = |source: &Option<SourceMap>| {
                 source
                     .as_ref()
@@ -216,7 +216,8 @@ impl<'a> Transfer<'a> {
             };
             let mut samplers: Vec<_> = layer.sources.iter().map(sampler).collect();
             move |patch: usize, uv: Vec2| {
-                // A hair inward, so that a point on the border of a UDIM tile reads its face's tile.
+                // A hair inward, so that a point on the border of a UDIM tile reads its face's
+                // tile.
                 let uv = uv.lerp(Vec2::splat(1.0 / 3.0), 1e-4);
                 let material = self.old.cage.face_material(patch) as usize;
                 let texel = match (&layer.sources[material], &mut samplers[material]) {

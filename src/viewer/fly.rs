@@ -4,7 +4,7 @@ use glam::{DQuat, DVec2, DVec3};
 
 use super::orbit;
 use crate::scene::{Camera, Pose, Scene};
-use crate::surface::Landform;
+use crate::surface::TerrainShape;
 
 /// Where "up" is.
 #[derive(Clone, Copy)]
@@ -18,7 +18,9 @@ impl Vertical {
     /// That of the globe whose surface is nearest, or else `pole`.
     pub fn of(scene: &Scene, pose: &Pose, pole: DVec3) -> Self {
         let globes = pose.instances.iter().filter_map(|instance| {
-            let Landform::Globe { radius } = scene.models[instance.model].surface.landform? else {
+            let TerrainShape::Globe { radius } =
+                scene.models[instance.model].surface.terrain_shape?
+            else {
                 return None;
             };
             let centre = instance.transform.translation;

@@ -14,7 +14,7 @@ pub fn map_files(scene: &Scene) -> Vec<PathBuf> {
         .iter()
         .flat_map(|it| MapSlot::ALL.map(|slot| it.map(slot)));
     for map in maps.flatten() {
-        if let TextureSource::Path(path) | TextureSource::Levelled { path, .. } = &map.source {
+        if let TextureSource::Path(path) | TextureSource::FixedUp { path, .. } = &map.source {
             match find_tiles(path) {
                 Ok(Some(tiles)) => files.extend(tiles.into_iter().map(|(_, path)| path)),
                 _ => files.push(path.clone()),

@@ -22,9 +22,6 @@ const ROWS: [&[&str]; 12] = [
     &["cli"],
 ];
 
-/// The folders whose files still import each other in a circle.
-const WITH_CIRCLES: &[&str] = &["cli", "formats", "render", "scene", "viewer"];
-
 /// 0 for the modules that all may import.
 fn rank(folder: &str) -> usize {
     let row = ROWS.iter().position(|row| row.contains(&folder));
@@ -204,8 +201,7 @@ fn folders_import_one_way() {
 #[test]
 fn the_files_of_a_folder_import_one_way() {
     let modules = Modules::of_src();
-    let checked = |module: &&String| !WITH_CIRCLES.contains(&folder(module));
-    let starts = modules.0.keys().filter(checked);
+    let starts = modules.0.keys();
     let circles: Vec<_> = starts.filter_map(|it| modules.circle(it)).collect();
     assert!(circles.is_empty(), "{circles:#?}");
 }

@@ -9,10 +9,10 @@ use toml::Spanned;
 use super::source::Source;
 use crate::Result;
 use crate::options::values::{Length, Number};
-use crate::pages::{Decoder, Levelling, SampleKind, Shape, TextureSource};
+use crate::pages::{Decoder, HeightFixup, SampleKind, Shape, TextureSource};
 use crate::scene::Scene;
 use crate::scene::{Heights, Registration};
-use crate::surface::Landform;
+use crate::surface::TerrainShape;
 
 const EARTH_RADIUS: f64 = 6_371_000.0;
 
@@ -43,7 +43,7 @@ pub fn terrain(table: &Spanned<TerrainTable>, source: &Source) -> Result<Scene> 
         ));
     };
     let size: Vec2 = DVec2::from(size.map(|side| side.0)).as_vec2();
-    build(table, source, Landform::Terrain { size })
+    build(table, source, TerrainShape::Plane { size })
 }
 
 pub fn globe(table: &Spanned<TerrainTable>, source: &Source) -> Result<Scene> {
@@ -54,10 +54,14 @@ pub fn globe(table: &Spanned<TerrainTable>, source: &Source) -> Result<Scene> {
         .get_ref()
         .radius
         .map_or(EARTH_RADIUS, |radius| radius.0);
-    build(table, source, Landform::Globe { radius })
+    build(table, source, TerrainShape::Globe { radius })
 }
 
-fn build(table: &Spanned<TerrainTable>, source: &Source, landform: Landform) -> Result<Scene> {
+fn build(
+    table: &Spanned<TerrainTable>,
+    source: &Source,
+    terrain_shape: TerrainShape,
+) -> Result<Scene> {
     let locate = |name: &Spanned<String>| {
         source
             .find(Path::new(name.get_ref()))
@@ -78,16 +82,16 @@ fn build(table: &Spanned<TerrainTable>, source: &Source, landform: Landform) -> 
         .map(locate)
         .transpose()?
         .map(TextureSource::Path);
-    Ok(Scene::of_landform(
+    Ok(Scene::of_terrain(
         &path,
-        landform,
-        land.heights(path.clone(), shape, landform),
+        terrain_shape,
+        land.heights(path.clone(), shape, terrain_shape),
         color,
     ))
 }
 
 impl TerrainTable {
-    fn heights(&self, path: PathBuf, shape: Shape, landform: Landform) -> Heights {
+    fn heights(&self, path: PathBuf, shape: Shape, terrain_shape: TerrainShape) -> Heights {
         let number =
             |number: Option<Number>, default: f32| number.map_or(default, |number| number.0);
         // Unsigned samples are read as 0 to 1.
@@ -101,8 +105,8 @@ impl TerrainTable {
             number(self.height_offset, 0.0),
         );
         let sample_for = |height: f32| (height - offset) / scale;
-        let levelling = Levelling {
-            gaps: self.no_data.map(|marker| {
+        let fixup = HeightFixup {
+            no_data: self.no_data.map(|marker| {
                 [
                     marker as f32 / stored_per_sample,
                     sample_for(number(self.no_data_height, 0.0)),
@@ -111,7 +115,7 @@ impl TerrainTable {
             floor: self.sea_level.map_or(f32::MIN, |level| sample_for(level.0)),
         };
         let spans_pole_to_pole = shape.height % 2 == 1;
-        let is_terrain = matches!(landform, Landform::Terrain { .. });
+        let is_terrain = matches!(terrain_shape, TerrainShape::Plane { .. });
         let likely = if is_terrain || spans_pole_to_pole {
             Registration::Nodes
         } else {
@@ -121,7 +125,7 @@ impl TerrainTable {
         Heights {
             source: match (self.no_data, self.sea_level) {
                 (None, None) => TextureSource::Path(path),
-                _ => TextureSource::Levelled { path, levelling },
+                _ => TextureSource::FixedUp { path, fixup },
             },
             size: shape.size(),
             registration: self.registration.unwrap_or(likely),

@@ -14,7 +14,7 @@ pub use reader::{DecodeError, DecodeResult, RowReader};
 use self::reader::{Input, check_buffer};
 use self::whole::Format;
 use super::file::PageFile;
-use super::{Levelling, Pixels, Role, Samples, Shape, TextureSource};
+use super::{HeightFixup, Pixels, Role, Samples, Shape, TextureSource};
 use crate::{Error, Result, files, misnamed};
 
 pub struct Decoder {
@@ -22,7 +22,7 @@ pub struct Decoder {
     rows: Box<dyn RowReader>,
     rows_read: u32,
     non_finite: usize,
-    levelling: Option<Levelling>,
+    fixup: Option<HeightFixup>,
 }
 
 impl Decoder {
@@ -40,10 +40,10 @@ impl Decoder {
             TextureSource::Encoded { name, bytes } => {
                 open_encoded(Box::new(Cursor::new(bytes.clone())), Path::new(name))
             }
-            TextureSource::Levelled { path, levelling } => {
+            TextureSource::FixedUp { path, fixup } => {
                 let decoder = Self::open(&TextureSource::Path(path.clone()))?;
                 return Ok(Self {
-                    levelling: Some(*levelling),
+                    fixup: Some(*fixup),
                     ..decoder
                 });
             }
@@ -61,7 +61,7 @@ impl Decoder {
             rows,
             rows_read: 0,
             non_finite: 0,
-            levelling: None,
+            fixup: None,
         }
     }
 
@@ -112,8 +112,8 @@ impl Decoder {
         {
             rows.keep_channels(channels as usize, kept as usize);
             rows.widen();
-            if let Some(levelling) = self.levelling {
-                rows.map_values(|value| levelling.apply(value));
+            if let Some(fixup) = self.fixup {
+                rows.map_values(|value| fixup.apply(value));
             }
         }
         Ok(rows)

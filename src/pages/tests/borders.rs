@@ -70,22 +70,22 @@ fn wrong_texels(
         .into_iter()
         .chain(toggles)
     {
-        let mut exchange = Exchange::default();
+        let mut update = ResidencyUpdate::default();
         for &index in &batch {
             if resident.insert(index) {
-                exchange.arrived.push(Arrival {
+                update.arrived.push(LoadedPage {
                     index,
                     slot: None,
                     texels: Arc::new(space.load(index).unwrap()),
                 });
             } else {
                 resident.remove(&index);
-                exchange.evicted.push(index);
+                update.evicted.push(index);
             }
         }
         atlas.extend(
             borders
-                .apply(&exchange)
+                .apply(&update)
                 .into_iter()
                 .filter(|(index, _)| refresh || batch.contains(index)),
         );

@@ -18,9 +18,9 @@ fn demand(space: &PageSpace, requests: &[([u32; 2], u32)], bias: u32) -> Demand 
     Demand::from_feedback(space, &feedback, bias)
 }
 
-fn serve(space: &PageSpace, residency: &mut Residency, cells: &[[u32; 2]]) -> Exchange {
+fn serve(space: &PageSpace, residency: &mut Residency, cells: &[[u32; 2]]) -> ResidencyUpdate {
     let requests: Vec<_> = cells.iter().map(|&cell| (cell, 0)).collect();
-    let missing = residency.want(&demand(space, &requests, 0));
+    let missing = residency.request(&demand(space, &requests, 0));
     residency.admit(
         missing
             .into_iter()
@@ -78,9 +78,9 @@ fn the_least_recently_used_page_goes_and_its_slot_is_reused() {
             .slot
     });
     assert!(serve(&space, &mut residency, &[[0, 0]]).arrived.is_empty());
-    let exchange = serve(&space, &mut residency, &[[1, 1]]);
-    assert_eq!(exchange.evicted, [index(&space, 0, [1, 0])]);
-    assert_eq!(exchange.arrived[0].slot, slots[1]);
+    let update = serve(&space, &mut residency, &[[1, 1]]);
+    assert_eq!(update.evicted, [index(&space, 0, [1, 0])]);
+    assert_eq!(update.arrived[0].slot, slots[1]);
 }
 
 #[test]

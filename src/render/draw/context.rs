@@ -153,7 +153,7 @@ impl<'a> DrawContext<'a> {
                 ..0.0 => vk::FrontFace::CLOCKWISE,
                 _ => vk::FrontFace::COUNTER_CLOCKWISE,
             };
-            commands.set_faces(cull_faces, front);
+            commands.set_culling(cull_faces, front);
             commands.push(layout, 0, &self.constants(&params, draw));
             commands.bind_set(layout, 1, scene.textures.set(draw.material));
             commands.bind_set(layout, 4, self.env_map(&params, draw).set(self.slot));

@@ -18,7 +18,8 @@ use crate::render::resources::targets::{COLOR_FORMAT, DEPTH_FORMAT};
 use crate::render::resources::textures::TextureKey;
 use crate::scene::{MapSlot, Shading};
 
-/// Everything that a pipeline depends on. What cannot matter is normalised, so that they are shared.
+/// Everything that a pipeline depends on. What cannot matter is normalised, so that they are
+/// shared.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct PipelineKey {
     /// `None` for a plain mesh.
@@ -120,7 +121,7 @@ impl PipelineKey {
             Spec::SHADOWS.set(view.shadows),
             Spec::WIREFRAME_LINES.set(view.lines),
             Spec::MULTIVIEW.set(view.views > 1),
-            Spec::IDLE_QUADS.set(device.quirks.shades_idle_quads && view.samples > 1),
+            Spec::IDLE_QUADS.set(device.quirks.shades_uncovered_quads && view.samples > 1),
             Spec::SHADED.set(fragment.is_some()),
             Spec::MAPPING.set(self.mapping),
             Spec::ENV_KIND.set(self.environment as u32),
@@ -144,8 +145,8 @@ impl PipelineKey {
             vertices: self.patches.is_none().then_some(plain::VERTICES),
             discard: self.target == PassTarget::Capture,
             fill: match view.shading {
-                _ if view.lines => Fill::Edges,
-                Shading::Wireframe => Fill::UnderEdges,
+                _ if view.lines => Fill::Lines,
+                Shading::Wireframe => Fill::DepthBiased,
                 _ => Fill::Solid,
             },
             samples: view.samples,

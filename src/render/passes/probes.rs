@@ -118,7 +118,7 @@ impl ProbePass {
         };
         render_into(commands, targets.each_ref(), Load::Clear, |commands| {
             context.draw(commands, params, draws.opaque(view))?;
-            commands.set_faces(Default::default(), Default::default());
+            commands.set_culling(Default::default(), Default::default());
             let key = (sky.kind, params.key.views);
             (self.sky_pipelines).bind(commands, key, |key| sky_pipeline(layout, key))?;
             commands.bind_set(layout, 0, sky.set(context.slot));

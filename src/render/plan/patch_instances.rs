@@ -16,7 +16,8 @@ use crate::render::resources::scene::GpuScene;
 use crate::roam::Viewpoint;
 use crate::scene::{Refine, Settings, Tessellation, stretch};
 
-/// An instance keeps its leaves for this many frames out of view, so a camera can look away and back.
+/// An instance keeps its leaves for this many frames out of view, so a camera can look away and
+/// back.
 const MAX_UNSEEN_FRAMES: u32 = 120;
 
 #[derive(Default)]
@@ -127,7 +128,7 @@ fn viewpoint(
             eye: DVec3::ZERO,
             sides: [DVec3::ZERO; 4],
             tolerance: f64::INFINITY,
-            core: 0.0,
+            occluder_radius: 0.0,
         };
     };
     let culls = request.kind != FrameKind::Capture;
@@ -150,6 +151,6 @@ fn viewpoint(
             - model.table.origin.as_dvec3(),
         sides: std::array::from_fn(side),
         tolerance: f64::from(pixels / view.lod.pixels_per_radian) / anisotropy,
-        core: radius.map_or(0.0, |it| it - f64::from(model.max_offset.in_model)),
+        occluder_radius: radius.map_or(0.0, |it| it - f64::from(model.max_offset.in_model)),
     }
 }

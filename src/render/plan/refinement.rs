@@ -8,7 +8,7 @@ use crate::Result;
 use crate::gpu::{DescriptorSet, Device, FRAMES_IN_FLIGHT};
 use crate::render::resources::patches::PatchModel;
 use crate::render::resources::patches::leaves::{LeafBuffer, Nadir};
-use crate::roam::{Refiner, Viewpoint, Work};
+use crate::roam::{Refiner, UpdateStats, Viewpoint};
 
 /// What ROAM did for one frame, over all instances.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -29,7 +29,7 @@ pub struct RefinementStats {
 pub struct Refinement {
     refiner: Refiner,
     /// The budget, while the leaves are still those of one first update from the base mesh.
-    first_update: Option<(usize, Work)>,
+    first_update: Option<(usize, UpdateStats)>,
     updated: bool,
     /// By part, then by frame slot.
     buffers: Vec<[LeafBuffer; FRAMES_IN_FLIGHT]>,
@@ -55,9 +55,9 @@ impl Refinement {
 
     pub fn update(&mut self, viewpoint: Viewpoint, budget: usize, stats: &mut RefinementStats) {
         let work = match self.first_update {
-            Some((_, first)) if self.equals_new(&viewpoint, budget) => Work {
+            Some((_, first)) if self.equals_new(&viewpoint, budget) => UpdateStats {
                 over_budget: first.over_budget,
-                ..Work::default()
+                ..UpdateStats::default()
             },
             _ => {
                 let work = self.refiner.update(viewpoint, budget);

@@ -47,7 +47,7 @@ fn despite_each<T>(
     loop {
         let failing = Arc::new(Mutex::new(None));
         let (known, chosen) = (met.clone(), failing.clone());
-        gpu.device().faults.follow(move |call, name| {
+        gpu.device().faults.set_hook(move |call, name| {
             let site = match call {
                 Call::Allocate(_) => (Call::Allocate(0), name.to_owned()),
                 _ => (call, name.to_owned()),
@@ -62,7 +62,7 @@ fn despite_each<T>(
             }
         });
         let outcome = work();
-        gpu.device().faults.follow(|_, _| Ok(()));
+        gpu.device().faults.set_hook(|_, _| Ok(()));
         let Some(site) = failing.lock().unwrap().take() else {
             return outcome.unwrap();
         };
@@ -74,7 +74,7 @@ fn despite_each<T>(
             assert_eq!(error.kind(), ErrorKind::Device);
             assert!(error.to_string().contains(cause), "{site:?}: {error}");
         }
-        gpu.device().revive();
+        gpu.device().clear_failure();
         met.insert(site);
     }
 }
@@ -107,7 +107,7 @@ fn memory_may_run_out_at_any_site_and_the_renderer_goes_on() {
     (settings.size, settings.multiview) = ([32; 2], false);
     let (pose, settings) = (stage.pose(), &stage.settings);
 
-    let (idle, met) = (gpu.device().census().0, &mut HashSet::new());
+    let (idle, met) = (gpu.device().object_counts().0, &mut HashSet::new());
     let load = || Renderer::new(&gpu, &stage.scene);
     let mut renderer = despite_each(&gpu, OUT_OF_MEMORY, met, load);
     met.clear();
@@ -122,7 +122,7 @@ fn memory_may_run_out_at_any_site_and_the_renderer_goes_on() {
     assert!(!meshes[0].triangles.is_empty());
 
     drop(renderer);
-    assert_eq!(gpu.device().census().0, idle);
+    assert_eq!(gpu.device().object_counts().0, idle);
     assert_eq!(gpu.device().allocated_bytes(), 0);
     assert!(picture == stage.picture(&gpu));
 }
@@ -131,9 +131,9 @@ fn memory_may_run_out_at_any_site_and_the_renderer_goes_on() {
 fn a_device_may_be_lost_at_any_submission_or_wait() {
     let (gpu, folder) = (gpu(), tempfile::tempdir().unwrap());
     let stage = streamed(folder.path());
-    let (idle, met) = (gpu.device().census().0, &mut HashSet::new());
+    let (idle, met) = (gpu.device().object_counts().0, &mut HashSet::new());
     despite_each(&gpu, vk::Result::ERROR_DEVICE_LOST, met, || {
-        assert_eq!(gpu.device().census().0, idle);
+        assert_eq!(gpu.device().object_counts().0, idle);
         let mut renderer = Renderer::new(&gpu, &stage.scene)?;
         let mut shoot = || renderer.picture(&stage.pose(), &stage.settings);
         // Nothing may wait for the work that never ran.
@@ -146,7 +146,7 @@ fn a_device_may_be_lost_at_any_submission_or_wait() {
 }
 
 fn limit_memory(gpu: &Gpu, mib: u64) {
-    gpu.device().faults.follow(move |call, _| match call {
+    gpu.device().faults.set_hook(move |call, _| match call {
         Call::Allocate(total) if total > mib << 20 => Err(OUT_OF_MEMORY),
         _ => Ok(()),
     });
@@ -226,11 +226,11 @@ fn two_hundred_loads_leave_memory_flat() {
         if load % 50 == 0 {
             (renderer.picture(&scene.pose(0.0, 1.0), &stage.settings)).unwrap();
         }
-        let loaded = gpu.device().census();
+        let loaded = gpu.device().object_counts();
         drop(renderer);
         stage.shoot(&mut shown);
-        counts.push((gpu.device().census(), gpu.device().allocated_bytes()));
-        assert!(loaded.0 > gpu.device().census().0);
+        counts.push((gpu.device().object_counts(), gpu.device().allocated_bytes()));
+        assert!(loaded.0 > gpu.device().object_counts().0);
     }
     // The first picture makes the pipelines, and the second fills the other frame slot.
     assert!(counts[2..].iter().all(|it| *it == counts[1]), "{counts:?}");

@@ -65,7 +65,7 @@ impl Kernel {
     }
 
     fn step(&self, cube: &Image, level: u32, source: Descriptor) -> Result<Dispatch> {
-        let target = cube.part("cube level", level, 0..6)?;
+        let target = cube.subview("cube level", level, 0..6)?;
         let descriptors = [Descriptor::Image(&target), source];
         Ok(Dispatch {
             set: DescriptorSet::new(&self.sets, "cube level", &descriptors)?,
@@ -134,7 +134,7 @@ impl FilteredCubes {
         let prefiltered = cube_image(device, "prefiltered cube", finest_side, levels)?;
         let irradiance = cube_image(device, "irradiance cube", IRRADIANCE_SIDE, 1)?;
 
-        let faces = radiance.part("cube faces", 0, 0..6)?;
+        let faces = radiance.subview("cube faces", 0, 0..6)?;
         let mut mip_steps: Vec<Dispatch> = Vec::new();
         for level in 1..radiance.desc.mip_levels {
             let finer = mip_steps.last().map_or(&faces, |step| &step.target);

@@ -43,7 +43,7 @@ impl GpuProbe {
         };
         let depth = Image::new(commands.device(), "probe depth", depth)?;
         let targets = |first, end| -> Result<_> {
-            let part = |image: &Image| image.part("probe faces", 0, first..end);
+            let part = |image: &Image| image.subview("probe faces", 0, first..end);
             Ok([part(&cubes.radiance)?, part(&depth)?])
         };
         let faces = (0..6).map(|face| targets(face, face + 1));

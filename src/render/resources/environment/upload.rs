@@ -106,7 +106,7 @@ impl SourceMap {
             region.image_extent = vk::Extent2D { width, height }.into();
             let texels = self.half_floats(&raster);
             uploader.image(&image, bytemuck::cast_slice(&texels), &[region])?;
-            raster = raster.halved();
+            raster = raster.downsampled();
         }
         images.discs = Some(image);
         images.rim_color = self.stored(map.sample(Vec3::NEG_Z));

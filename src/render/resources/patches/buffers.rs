@@ -61,7 +61,7 @@ impl GpuDisplacementMap {
                 DisplacementSpace::World => glsl::SPACE_WORLD,
             },
             texture_id,
-            max_offset: map.reach(),
+            max_offset: map.max_offset(),
         }
     }
 }

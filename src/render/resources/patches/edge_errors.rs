@@ -54,6 +54,6 @@ impl EdgeErrorIndex {
         };
         let near = self.groups.iter().filter(|(worst, _)| may_show(*worst));
         near.flat_map(|(_, edges)| edges)
-            .any(|edge| viewpoint.urgency(edge.bounds, edge.error).priority > 1.0)
+            .any(|edge| viewpoint.priority(edge.bounds, edge.error).value > 1.0)
     }
 }

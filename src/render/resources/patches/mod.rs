@@ -17,7 +17,7 @@ use crate::Result;
 use crate::gpu::{SetLayout, Uploader};
 use crate::pages::Sampler;
 use crate::scene::{Model, stretch};
-use crate::surface::{DisplacementMap, DisplacementSpace, Landform, PatchTable, Seams};
+use crate::surface::{DisplacementMap, DisplacementSpace, PatchTable, Seams, TerrainShape};
 use blocks::PatchRun;
 use buffers::{GpuDisplacementMap, PatchBuffers};
 use edge_errors::EdgeErrorIndex;
@@ -59,8 +59,8 @@ impl PatchModel {
         let mut max_offset = MaxOffset::default();
         for map in displacements.iter().flatten() {
             let (in_model, in_world) = match map.space {
-                DisplacementSpace::World => (map.base.abs(), map.reach()),
-                _ => (map.reach(), 0.0),
+                DisplacementSpace::World => (map.base.abs(), map.max_offset()),
+                _ => (map.max_offset(), 0.0),
             };
             max_offset.in_model = max_offset.in_model.max(in_model);
             max_offset.in_world = max_offset.in_world.max(in_world);
@@ -77,14 +77,14 @@ impl PatchModel {
         };
         let records = displacements.iter().zip(&model.materials).map(record);
         let records: Vec<_> = records.map(Option::unwrap_or_default).collect();
-        let landform = model.surface.landform;
-        let heights = landform.and(displacements.iter().flatten().next());
+        let terrain_shape = model.surface.terrain_shape;
+        let heights = terrain_shape.and(displacements.iter().flatten().next());
         Ok(Self {
             buffers: PatchBuffers::new(uploader, layout, &model.name, &surface, &records)?,
             seams: surface.seams,
             corner_attributes: !surface.attributes.is_empty(),
             heights: heights.map(|map| map.sampler().into()),
-            has_seams: landform.is_none()
+            has_seams: terrain_shape.is_none()
                 && (0..surface.edges.len()).any(|edge| surface.patch_table.is_seam(edge)),
             displacements,
             max_offset,
@@ -96,25 +96,25 @@ impl PatchModel {
     }
 
     pub fn globe_radius(&self) -> Option<f64> {
-        match self.table.landform {
-            Some(Landform::Globe { radius }) => Some(radius),
+        match self.table.terrain_shape {
+            Some(TerrainShape::Globe { radius }) => Some(radius),
             _ => None,
         }
     }
 
     /// How far `eye` is above the ground, if this model is a terrain or a globe.
     pub fn altitude(&self, transform: &DAffine3, eye: DVec3) -> Option<f64> {
-        let landform = self.table.landform?;
+        let terrain_shape = self.table.terrain_shape?;
         let eye = transform.inverse().transform_point3(eye);
-        let (uv, above_zero) = landform.below(eye);
+        let (uv, above_zero) = terrain_shape.project(eye);
         let mut maps = self.displacements.iter().flatten().zip(&self.heights);
         let height = maps.find_map(|(map, sampler)| {
             let uv = map.uv_transform.transform_point2(uv);
             let sample = sampler.borrow_mut().bilinear(uv).ok()?;
             Some(map.offsets((sample, sample)).height)
         });
-        let altitude =
-            (above_zero - f64::from(height.unwrap_or(0.0))).hypot(landform.distance_beside(eye));
+        let altitude = (above_zero - f64::from(height.unwrap_or(0.0)))
+            .hypot(terrain_shape.horizontal_distance(eye));
         Some(altitude * stretch(transform.matrix3)).filter(|altitude| altitude.is_finite())
     }
 }

@@ -22,7 +22,7 @@ pub fn format_for(device: &Device, texture: &Texture) -> TexelFormat {
         kind: SampleKind::F32,
         ..exact
     };
-    let filters = |&format: &TexelFormat| device.filters(vulkan_format(format));
+    let filters = |&format: &TexelFormat| device.supports_linear_filter(vulkan_format(format));
     [exact, wide].into_iter().find(filters).unwrap_or_else(|| {
         log::warn!(
             "{}: this device cannot filter so many bits, so its texels are rounded to half floats",

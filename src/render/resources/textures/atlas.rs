@@ -9,7 +9,7 @@ use super::array;
 use super::upload::{PageUpload, Subresource};
 use crate::Result;
 use crate::gpu::{Device, Image, ImageDesc};
-use crate::pages::{Borders, Exchange, PAGE_SIZE, PageGrid, PageSpace, Rect, TexelFormat};
+use crate::pages::{Borders, PAGE_SIZE, PageGrid, PageSpace, Rect, ResidencyUpdate, TexelFormat};
 use crate::render::glsl::PAGE_ABSENT;
 
 /// A page and its border.
@@ -151,8 +151,8 @@ impl Atlas {
         self.borders = Borders::new(self.space.clone());
     }
 
-    pub fn apply(&mut self, exchange: &Exchange, upload: &mut PageUpload) {
-        for index in &exchange.evicted {
+    pub fn apply(&mut self, update: &ResidencyUpdate, upload: &mut PageUpload) {
+        for index in &update.evicted {
             self.origins.remove(index);
             upload.set_entry(*index, PAGE_ABSENT);
         }
@@ -161,22 +161,22 @@ impl Atlas {
             let layer = origin.layer;
             upload.write(&self.image, Subresource { layer, level: 0 }, rect, texels);
         };
-        for arrival in &exchange.arrived {
-            let (image, page) = self.space.locate(arrival.index);
-            let origin = match arrival.slot {
+        for loaded_page in &update.arrived {
+            let (image, page) = self.space.locate(loaded_page.index);
+            let origin = match loaded_page.slot {
                 Some(slot) => self.extent.origin(self.space.images().len() as u32 + slot),
                 None => self
                     .extent
-                    .origin(self.space.owner(arrival.index) as u32)
+                    .origin(self.space.image_index(loaded_page.index) as u32)
                     .of_pinned(page.level - image.grid.pinned_level),
             };
-            self.origins.insert(arrival.index, origin);
-            upload.set_entry(arrival.index, origin.entry());
+            self.origins.insert(loaded_page.index, origin);
+            upload.set_entry(loaded_page.index, origin.entry());
             let mut inside_border = image.grid.rect(page);
             inside_border.origin = [1, 1];
-            write(upload, origin, inside_border, arrival.texels.clone());
+            write(upload, origin, inside_border, loaded_page.texels.clone());
         }
-        for (index, strips) in self.borders.apply(exchange) {
+        for (index, strips) in self.borders.apply(update) {
             let origin = self.origins[&index];
             for strip in strips {
                 write(upload, origin, strip.rect, Arc::new(strip.texels));

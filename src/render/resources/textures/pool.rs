@@ -11,7 +11,9 @@ use super::sparse::Sparse;
 use super::upload::{PageUpload, staging};
 use crate::Result;
 use crate::gpu::{Buffer, Commands};
-use crate::pages::{Arrival, Demand, Exchange, Loader, PAGE_SIZE, PageSpace, Residency, Samples};
+use crate::pages::{
+    Demand, LoadedPage, Loader, PAGE_SIZE, PageSpace, Residency, ResidencyUpdate, Samples,
+};
 
 /// A batch of sparse binds that takes longer than this holds up streaming for several frames.
 const SLOW_BIND: Duration = Duration::from_millis(50);
@@ -71,14 +73,14 @@ impl Pool {
     pub fn fill(&mut self, commands: &mut Commands, page_table: &Buffer) -> Result<()> {
         let pinned: Vec<u32> = self.space.pages(true).collect();
         for batch in pinned.chunks(self.pages_in(BATCH_BYTES)) {
-            let arrive = |(index, texels)| Arrival {
+            let arrive = |(index, texels)| LoadedPage {
                 index,
                 slot: None,
                 texels: Arc::new(texels),
             };
             let arrived = self.read(batch)?.into_iter().map(arrive).collect();
             let evicted = Vec::new();
-            self.exchange_now(Exchange { evicted, arrived }, commands, page_table)?;
+            self.update_now(ResidencyUpdate { evicted, arrived }, commands, page_table)?;
         }
         let in_memory = self.space.images().iter().all(|it| it.image.is_in_memory());
         let capacity = self.residency.capacity();
@@ -101,19 +103,19 @@ impl Pool {
     ) -> Result<bool> {
         let was_binding = self.is_binding();
         if was_binding {
-            self.exchange_now(Exchange::default(), commands, page_table)?;
+            self.update_now(ResidencyUpdate::default(), commands, page_table)?;
         }
-        let missing = self.residency.want(demand);
+        let missing = self.residency.request(demand);
         for batch in missing.chunks(self.pages_in(BATCH_BYTES)) {
-            let exchange = self.residency.admit(self.read(batch)?);
-            self.exchange_now(exchange, commands, page_table)?;
+            let update = self.residency.admit(self.read(batch)?);
+            self.update_now(update, commands, page_table)?;
         }
         Ok(was_binding || !missing.is_empty())
     }
 
     /// Sets the loader threads to work on `demand`.
     pub fn load_soon(&mut self, demand: &Demand) -> Result<()> {
-        let missing = self.residency.want(demand);
+        let missing = self.residency.request(demand);
         if self.loader.is_none() && !missing.is_empty() {
             self.loader = Some(Loader::new(&self.space)?);
         }
@@ -151,12 +153,12 @@ impl Pool {
                 Ok(texels) => loaded.push((index, texels)),
                 Err(error) => {
                     log::warn!("{error}; a coarser level stands in for it");
-                    self.residency.give_up(index);
+                    self.residency.mark_unreadable(index);
                 }
             }
         }
-        let exchange = self.residency.admit(loaded);
-        self.begin(exchange, upload)
+        let update = self.residency.admit(loaded);
+        self.begin(update, upload)
     }
 
     pub fn note_bind(&mut self, cost: Duration) {
@@ -202,33 +204,33 @@ impl Pool {
             .collect()
     }
 
-    fn begin(&mut self, exchange: Exchange, upload: &mut PageUpload) -> Result<()> {
-        if exchange.arrived.is_empty() {
+    fn begin(&mut self, update: ResidencyUpdate, upload: &mut PageUpload) -> Result<()> {
+        if update.arrived.is_empty() {
             return Ok(());
         }
-        self.traffic.loaded_pages += exchange.arrived.len() as u64;
-        self.traffic.evicted_pages += exchange.evicted.len() as u64;
-        self.traffic.loaded_bytes += exchange
+        self.traffic.loaded_pages += update.arrived.len() as u64;
+        self.traffic.evicted_pages += update.evicted.len() as u64;
+        self.traffic.loaded_bytes += update
             .arrived
             .iter()
-            .map(|arrival| arrival.texels.bytes().len() as u64)
+            .map(|loaded_page| loaded_page.texels.bytes().len() as u64)
             .sum::<u64>();
         match &mut self.store {
-            PageStore::Atlas(atlas) => atlas.apply(&exchange, upload),
-            PageStore::Sparse(sparse) => sparse.begin(exchange, upload)?,
+            PageStore::Atlas(atlas) => atlas.apply(&update, upload),
+            PageStore::Sparse(sparse) => sparse.begin(update, upload)?,
         }
         Ok(())
     }
 
-    /// Carries out an exchange in a recording of its own.
-    fn exchange_now(
+    /// Carries out a residency update in a recording of its own.
+    fn update_now(
         &mut self,
-        exchange: Exchange,
+        update: ResidencyUpdate,
         commands: &mut Commands,
         page_table: &Buffer,
     ) -> Result<()> {
         let mut upload = PageUpload::default();
-        self.begin(exchange, &mut upload)?;
+        self.begin(update, &mut upload)?;
         commands.begin()?;
         if let PageStore::Sparse(sparse) = &mut self.store {
             sparse.wait_for_binds()?;

@@ -1,9 +1,9 @@
 //! The sparse back end: pages from one pool of memory, bound into sparse-resident images.
 //!
-//! An exchange takes two steps, so that no frame waits for a bind. The first takes the evicted
-//! pages out of the page table and submits one batch of binds, which waits for the frames that may
-//! still read them. The second, in the first frame after the batch has finished, uploads the new
-//! pages and enters them in the table.
+//! A residency update takes two steps, so that no frame waits for a bind. The first takes the
+//! evicted pages out of the page table and submits one batch of binds, which waits for the frames
+//! that may still read them. The second, in the first frame after the batch has finished, uploads
+//! the new pages and enters them in the table.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -16,7 +16,7 @@ use super::sparse_image::SparseImage;
 use super::upload::{PageUpload, Subresource, region};
 use crate::Result;
 use crate::gpu::{Commands, Device, FRAMES_IN_FLIGHT, Memory, Semaphore};
-use crate::pages::{Arrival, Exchange, PageSpace, Reach};
+use crate::pages::{LoadedPage, PageEdges, PageSpace, ResidencyUpdate};
 use crate::render::glsl::{PAGE_ABSENT, TAP_MARGIN};
 
 /// The pool grows by this many pages at a time, and never shrinks.
@@ -26,7 +26,7 @@ const MAX_LEAKED: usize = if cfg!(test) { 256 } else { 8192 };
 
 /// A batch of binds that has been submitted, and the pages that wait for it.
 struct Batch {
-    arrived: Vec<Arrival>,
+    arrived: Vec<LoadedPage>,
     /// What the submission took, plus any time that the batch is known to have run since.
     cost: Duration,
     polls: usize,
@@ -133,19 +133,19 @@ impl Sparse {
         commands.signal(&self.finished, self.recording_count);
     }
 
-    /// The first step of an exchange. `upload` must run before the next draw.
-    pub fn begin(&mut self, exchange: Exchange, upload: &mut PageUpload) -> Result<()> {
-        for index in &exchange.evicted {
+    /// The first step of a residency update. `upload` must run before the next draw.
+    pub fn begin(&mut self, update: ResidencyUpdate, upload: &mut PageUpload) -> Result<()> {
+        for index in &update.evicted {
             self.readable.remove(index);
             self.slots.remove(index);
         }
-        self.write_entries(exchange.evicted.iter().copied(), upload);
-        let mut changed = exchange.evicted.clone();
-        for arrival in &exchange.arrived {
-            let (image, tile) = self.owners[self.space.owner(arrival.index)];
-            let slot = match arrival.slot {
+        self.write_entries(update.evicted.iter().copied(), upload);
+        let mut changed = update.evicted.clone();
+        for loaded_page in &update.arrived {
+            let (image, tile) = self.owners[self.space.image_index(loaded_page.index)];
+            let slot = match loaded_page.slot {
                 Some(slot) => self.pinned_slots + slot,
-                None if self.space.locate(arrival.index).1.level
+                None if self.space.locate(loaded_page.index).1.level
                     >= self.images[image].tail_level(tile) =>
                 {
                     continue;
@@ -156,11 +156,11 @@ impl Sparse {
                 }
             };
             self.grow_to(slot)?;
-            self.slots.insert(arrival.index, slot);
-            changed.push(arrival.index);
+            self.slots.insert(loaded_page.index, slot);
+            changed.push(loaded_page.index);
         }
         if self.device.quirks.sparse_binds_leak_mappings {
-            self.leaked.extend(exchange.evicted);
+            self.leaked.extend(update.evicted);
         }
         let start = Instant::now();
         if self.leaked.len() < MAX_LEAKED {
@@ -169,7 +169,7 @@ impl Sparse {
             self.rebind_everything()?;
         }
         self.pending = Some(Batch {
-            arrived: exchange.arrived,
+            arrived: update.arrived,
             cost: start.elapsed(),
             polls: 0,
             last_poll: start,
@@ -199,18 +199,18 @@ impl Sparse {
             self.batch_count,
             vk::PipelineStageFlags2::ALL_COMMANDS,
         );
-        for arrival in &arrived {
-            let (paged, page) = self.space.locate(arrival.index);
-            let (image, at) = self.subresource(arrival.index);
+        for loaded_page in &arrived {
+            let (paged, page) = self.space.locate(loaded_page.index);
+            let (image, at) = self.subresource(loaded_page.index);
             upload.write(
                 &self.images[image].image,
                 at,
                 paged.grid.rect(page),
-                arrival.texels.clone(),
+                loaded_page.texels.clone(),
             );
-            self.readable.insert(arrival.index);
+            self.readable.insert(loaded_page.index);
         }
-        self.write_entries(arrived.iter().map(|arrival| arrival.index), upload);
+        self.write_entries(arrived.iter().map(|loaded_page| loaded_page.index), upload);
         Ok(Some(cost))
     }
 
@@ -219,7 +219,7 @@ impl Sparse {
     }
 
     fn subresource(&self, index: u32) -> (usize, Subresource) {
-        let (image, tile) = self.owners[self.space.owner(index)];
+        let (image, tile) = self.owners[self.space.image_index(index)];
         let level = self.space.locate(index).1.level;
         (image, self.images[image].tiles[tile].coarser(level))
     }
@@ -227,26 +227,26 @@ impl Sparse {
     /// Rewrites the residency map around pages that came or went. An entry has a bit set for each
     /// reach whose filter taps would touch a page that cannot be read.
     fn write_entries(&self, changed: impl Iterator<Item = u32>, upload: &mut PageUpload) {
-        let reached = |index: u32, reach: Reach| {
+        let reached = |index: u32, edges: PageEdges| {
             let (image, page) = self.space.locate(index);
             image
                 .grid
-                .reached(page, reach, TAP_MARGIN as u32)
+                .with_neighbours(page, edges, TAP_MARGIN as u32)
                 .map(|page| image.grid.index(page))
         };
         let all_readable =
-            |index, reach| reached(index, reach).all(|other| self.readable.contains(&other));
+            |index, edges| reached(index, edges).all(|other| self.readable.contains(&other));
         let stale: FxHashSet<u32> = changed
-            .flat_map(|index| reached(index, Reach::EVERY_EDGE))
+            .flat_map(|index| reached(index, PageEdges::ALL))
             .collect();
         for index in stale {
             let entry = if !self.readable.contains(&index) {
                 PAGE_ABSENT
-            } else if all_readable(index, Reach::EVERY_EDGE) {
+            } else if all_readable(index, PageEdges::ALL) {
                 0
             } else {
-                (0..Reach::COUNT)
-                    .map(|reach| u32::from(!all_readable(index, Reach(reach))) << reach)
+                (0..PageEdges::COUNT)
+                    .map(|edges| u32::from(!all_readable(index, PageEdges(edges))) << edges)
                     .sum()
             };
             upload.set_entry(index, entry);

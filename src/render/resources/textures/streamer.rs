@@ -1,8 +1,8 @@
 //! The loop from the shaders' requests back to the page table.
 //!
 //! A window's frames never wait: each acts on the feedback of the last finished one. A headless
-//! picture calls [`Streamer::load_missing`] between frames, which loads in a fixed order and so always
-//! ends in the same picture.
+//! picture calls [`Streamer::load_missing`] between frames, which loads in a fixed order and so
+//! always ends in the same picture.
 
 use std::sync::Arc;
 
@@ -100,7 +100,8 @@ impl Streamer {
         !self.readbacks.is_empty()
     }
 
-    /// Feedback is as old as the frames in flight, so only more satisfied frames than that prove it.
+    /// Feedback is as old as the frames in flight, so only more satisfied frames than that prove
+    /// it.
     pub fn is_settled(&self) -> bool {
         !self.is_streaming() || self.satisfied_frames > FRAMES_IN_FLIGHT
     }
@@ -195,7 +196,7 @@ impl Streamer {
             demand
                 .displacement_pages()
                 .iter()
-                .all(|&index| pool.residency.holds(index))
+                .all(|&index| pool.residency.is_resident(index))
         });
         let mut is_settled = true;
         for (pool, demand) in self.pools.iter_mut().zip(&demands) {

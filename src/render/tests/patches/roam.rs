@@ -7,7 +7,7 @@ use glam::Vec3Swizzles;
 use super::*;
 use crate::render::{Canvas, Outputs};
 use crate::scene::Tessellation;
-use crate::surface::Landform;
+use crate::surface::TerrainShape;
 
 const FINE: Tessellation = Tessellation::Adaptive { error_pixels: 0.3 };
 
@@ -90,15 +90,15 @@ const RADIUS: f64 = 6_371_000.0;
 
 /// As large as the Earth, with rough heights of up to 6 km.
 fn globe() -> Scene {
-    let landform = Landform::Globe { radius: RADIUS };
+    let terrain_shape = TerrainShape::Globe { radius: RADIUS };
     let mut map = maps::noise(3, 1024, 6000.0);
     (map.mid, map.map.wrap[0]) = (Some(0.0), crate::scene::Wrap::Repeat);
     let surface = SurfaceOptions {
-        landform: Some(landform),
+        terrain_shape: Some(terrain_shape),
         ..SurfaceOptions::default()
     };
     let mut scene = Scene::default();
-    add_model(&mut scene, landform.cage(), surface, &[displaced(map)]);
+    add_model(&mut scene, terrain_shape.cage(), surface, &[displaced(map)]);
     scene
 }
 

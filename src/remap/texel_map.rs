@@ -29,31 +29,31 @@ const EMPTY: u16 = u16::MAX;
 const NEAR: u16 = 2;
 const COVERED: u16 = 0;
 
-pub struct Sites {
+pub struct TexelMap {
     size: IVec2,
     /// Rows from the bottom.
-    sites: Vec<PatchCoord>,
+    locations: Vec<PatchCoord>,
     /// From each texel to the one whose point it copies, in fifths of a texel.
     distances: Vec<u16>,
     /// How many texels each patch covers.
     areas: Vec<f32>,
 }
 
-impl Sites {
+impl TexelMap {
     pub fn new(table: &PatchTable, size: [u32; 2]) -> Self {
         let count = size[0] as usize * size[1] as usize;
-        let mut sites = Self {
+        let mut texel_map = Self {
             size: size.map(|side| side as i32).into(),
-            sites: vec![PatchCoord::default(); count],
+            locations: vec![PatchCoord::default(); count],
             distances: vec![EMPTY; count],
             areas: vec![0.0; table.len()],
         };
         match &table.cage.mapping {
-            None => sites.draw_charts(table),
-            Some(mapping) => sites.draw_squares(table, mapping),
+            None => texel_map.draw_charts(table),
+            Some(mapping) => texel_map.draw_squares(table, mapping),
         }
-        sites.dilate();
-        sites
+        texel_map.dilate();
+        texel_map
     }
 
     pub fn size(&self) -> [u32; 2] {
@@ -62,7 +62,7 @@ impl Sites {
 
     /// The patch and the point of its domain for a texel, whose `y` counts from the top.
     pub fn get(&self, x: usize, y: usize) -> (usize, Vec2) {
-        let location = self.sites[self.index(IVec2::new(x as i32, self.size.y - 1 - y as i32))];
+        let location = self.locations[self.index(IVec2::new(x as i32, self.size.y - 1 - y as i32))];
         (
             location.patch as usize,
             location.uv.as_vec2() / f32::from(u16::MAX),
@@ -128,7 +128,8 @@ impl Sites {
                 let (other, st) = mapping.fold(square, (at.as_vec2() + 0.5) / side as f32);
                 let from = self.index(first_texel(other) + (st * side as f32).as_ivec2());
                 let to = self.index(low + at);
-                (self.sites[to], self.distances[to]) = (self.sites[from], self.distances[from]);
+                (self.locations[to], self.distances[to]) =
+                    (self.locations[from], self.distances[from]);
             }
         }
     }
@@ -141,7 +142,7 @@ impl Sites {
             if distance < self.distances[index] {
                 let weights = weights.max(Vec3::ZERO);
                 let uv = blend(uvs, weights / weights.element_sum());
-                self.sites[index] = PatchCoord {
+                self.locations[index] = PatchCoord {
                     patch: patch as u32,
                     uv: (uv * f32::from(u16::MAX) + 0.5).as_u16vec2(),
                 };
@@ -178,7 +179,7 @@ impl Sites {
         let neighbour = self.index(neighbour);
         let distance = self.distances[neighbour].saturating_add(apart);
         if distance < self.distances[index] {
-            (self.sites[index], self.distances[index]) = (self.sites[neighbour], distance);
+            (self.locations[index], self.distances[index]) = (self.locations[neighbour], distance);
         }
     }
 }

@@ -8,9 +8,9 @@ use crate::mesh::Cage;
 
 /// Texture coordinates span the whole surface from 0 to 1, with north at the top of the image.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Landform {
+pub enum TerrainShape {
     /// A rectangle round the origin in the plane y = 0. East is +x and north is −z.
-    Terrain { size: Vec2 },
+    Plane { size: Vec2 },
     /// North is +y, longitude 0 faces +z, and 90° east faces +x.
     Globe { radius: f64 },
 }
@@ -21,11 +21,11 @@ pub fn equirectangular(direction: DVec3) -> DVec2 {
     DVec2::new(direction.x.atan2(direction.z) / TAU, latitude / PI) + 0.5
 }
 
-impl Landform {
+impl TerrainShape {
     pub fn cage(self) -> Cage {
         let mut cage = Cage::default();
         match self {
-            Self::Terrain { size } => {
+            Self::Plane { size } => {
                 // Tiles that are about square make well-shaped triangles.
                 let tiles = (size / size.min_element()).round().min(Vec2::splat(256.0));
                 cage.uvs = grid(tiles.as_uvec2())
@@ -47,8 +47,8 @@ impl Landform {
     }
 
     /// The horizontal distance from a point to a plane's rectangle; 0 above it, and for a globe.
-    pub fn distance_beside(self, point: DVec3) -> f64 {
-        let Self::Terrain { size } = self else {
+    pub fn horizontal_distance(self, point: DVec3) -> f64 {
+        let Self::Plane { size } = self else {
             return 0.0;
         };
         (DVec2::new(point.x, point.z).abs() - size.as_dvec2() / 2.0)
@@ -57,9 +57,9 @@ impl Landform {
     }
 
     /// The texture coordinates of the ground under a point, and the point's height above level 0.
-    pub fn below(self, point: DVec3) -> (Vec2, f64) {
+    pub fn project(self, point: DVec3) -> (Vec2, f64) {
         match self {
-            Self::Terrain { size } => {
+            Self::Plane { size } => {
                 let over = DVec2::new(point.x, -point.z) / size.as_dvec2() + 0.5;
                 (over.as_vec2().clamp(Vec2::ZERO, Vec2::ONE), point.y)
             }
