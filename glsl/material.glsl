@@ -42,18 +42,19 @@ mat3x2 mapUv(uint map) {
     } else if (hasMode(slotMode(map), MODE_UDIM)) {
         // A partly covered pixel's centre can lie outside the face, and so in another tile.
         first[0] = interpolateAtCentroid(vUv0);
-        second[0] = CORNER_ATTRIBUTES ? interpolateAtCentroid(vUv1) : first[0];
         isOnEdge = first[0] != vUv0;
+        second[0] = CORNER_ATTRIBUTES ? interpolateAtCentroid(vUv1) : first[0];
     }
     mat3x2 transform = material.maps[map].transform;
     mat3x2 uv = mat2(transform) * (material.maps[map].uvSet == 0 ? first : second);
     uv[0] += transform[2];
     if (isOnEdge && material.maps[map].uvSet == 0) {
-        // So can its centroid, by the rasterizer's rounding. A face that truly runs on into the
-        // next tile does so by more than a pixel.
+        // Rounding can put even the centroid there. It goes back to the face's own tile, unless the
+        // pixel's centre is more than a pixel past that, where the face truly runs on.
         vec2 tile = floor(transform * vec3(vTileUv, 1.0));
         vec2 inside = clamp(uv[0], tile, tile + 1.0 - 4e-7 * (abs(tile) + 1.0));
-        uv[0] = mix(uv[0], inside, lessThan(abs(inside - uv[0]), abs(uv[1]) + abs(uv[2])));
+        vec2 past = abs(transform * vec3(vUv0, 1.0) - tile - 0.5) - 0.5;
+        uv[0] = mix(uv[0], inside, lessThan(past, abs(uv[1]) + abs(uv[2])));
     }
     return uv;
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
+use rustc_hash::FxHashMap;
 
 use super::bintree::Triangle;
 use crate::pages::Sampler;
@@ -56,6 +57,8 @@ pub struct ErrorMetric {
     table: Arc<PatchTable>,
     /// Each material's displacement map, if it has one.
     maps: Vec<Option<(DisplacementMap, Sampler)>>,
+    /// By vertex, once it is asked for: the direction in which it is displaced.
+    corner_directions: FxHashMap<usize, Vec3>,
 }
 
 impl ErrorMetric {
@@ -65,7 +68,11 @@ impl ErrorMetric {
             .iter()
             .map(|map| map.as_ref().map(with_sampler))
             .collect();
-        Self { table, maps }
+        Self {
+            table,
+            maps,
+            corner_directions: FxHashMap::default(),
+        }
     }
 
     fn point(&self, patch: usize, uv: Vec2) -> Point {
@@ -93,6 +100,32 @@ impl ErrorMetric {
         }
     }
 
+    /// How far the direction of displacement at a point is from the patch's own normal. That is
+    /// above zero only on a hard edge or corner, which moves along the mean of its normals.
+    fn turn_at(&mut self, patch: usize, uv: Vec2) -> f32 {
+        let (table, topology) = (&*self.table, &self.table.topology);
+        let normal = |side: usize, t: f32| {
+            let (patch, uv) = table.on_side(side, t);
+            table.evaluate(patch, uv).normal
+        };
+        for side in table.cage.faces.corners(patch) {
+            let [start, end] = [0.0, 1.0].map(|t| table.on_side(side, t).1);
+            let t = (uv - start).dot(end - start) / start.distance_squared(end);
+            if (uv - start).perp_dot(end - start) != 0.0 || t == 1.0 {
+                continue;
+            }
+            let (own, vertex) = (normal(side, t), topology.vertex(side));
+            let sum = match topology.twin(side) {
+                _ if t == 0.0 => *(self.corner_directions.entry(vertex))
+                    .or_insert_with(|| topology.corners_at(vertex).map(|it| normal(it, 0.0)).sum()),
+                Some(twin) if !table.is_smooth(side) => own + normal(twin, 1.0 - t),
+                _ => own,
+            };
+            return sum.normalize_or(own).distance(own);
+        }
+        0.0
+    }
+
     pub fn measure(&mut self, triangle: &Triangle) -> Measurement {
         let patch = triangle.patch as usize;
         // Each side's start, quarters and end.
@@ -108,6 +141,14 @@ impl ErrorMetric {
             .iter()
             .map(|point| point.position.distance(centre.position))
             .fold(0.0, f64::max);
+
+        let turns = match self.table.terrain_shape {
+            None => triangle.corners.map(|uv| self.turn_at(patch, uv)),
+            Some(_) => [0.0; 3],
+        };
+        // As for a whole patch, the step counts by the share of the face that it shears.
+        let shear =
+            Vec3::from(turns).max_element() * triangle.corners[0].distance(triangle.corners[1]);
 
         let material = self.table.cage.face_material(patch) as usize;
         let map = self.maps.get_mut(material).and_then(Option::as_mut);
@@ -154,9 +195,11 @@ impl ErrorMetric {
                 let of_map =
                     (map_error.as_mut()).map_or(0.0, |at| at(uv_length / segments(octave)));
                 let sag = (2.0 * bend * length * length) as f32 / segments(octave).powi(2);
-                sag + of_map.min(texel_error.map_or(2.0 * offsets.spread, |texel_error| {
-                    texel_error / segments(octave)
-                }))
+                let step = shear * offsets.max_offset() / segments(octave);
+                sag + step
+                    + of_map.min(texel_error.map_or(2.0 * offsets.spread, |texel_error| {
+                        texel_error / segments(octave)
+                    }))
             });
             SideError {
                 bounds: displaced(side[2], length / 2.0),

@@ -211,30 +211,23 @@ fn the_step_at_a_hard_corner_stays_near_it() {
         ..shapes::with_islands(shapes::cube(), 1)
     };
     let cube = crate::mesh::triangulated(&cube, |_| false);
+    let raised = displaced(maps::heights(4, |_| 0.2));
+    let mut rig = Rig::of_cage(&gpu, cube, owned(FLAT), &[raised]);
+    rig.settings.size = [512; 2];
+    // On the face that looks at the camera, every point but the border's is at z = 1.2.
+    let flat_area = |mesh: TriangleMesh| {
+        let is_flat = |it: &[Vec3; 3]| it.iter().all(|point| (point.z - 1.2).abs() < 1e-4);
+        let area = |[a, b, c]: [Vec3; 3]| (b - a).cross(c - a).length() / 2.0;
+        corners(&mesh).filter(is_flat).map(area).sum::<f32>() / 4.0
+    };
+    let uniform = flat_area(rig.mesh(level(16)));
+    assert!(flat_area(rig.mesh(level(4))) < 0.6 * uniform);
     for refine in [Refine::Off, Refine::Auto, Refine::Roam] {
-        let mut rig = Rig::of_cage(
-            &gpu,
-            cube.clone(),
-            owned(FLAT),
-            &[displaced(maps::heights(4, |_| 0.2))],
-        );
-        (rig.settings.size, rig.settings.refine) = ([512; 2], refine);
-        // On the face that looks at the camera, every point but the border's is at z = 1.2.
-        let flat_area = |mesh: TriangleMesh| {
-            let is_flat = |it: &[Vec3; 3]| it.iter().all(|point| (point.z - 1.2).abs() < 1e-4);
-            let area = |[a, b, c]: [Vec3; 3]| (b - a).cross(c - a).length() / 2.0;
-            corners(&mesh).filter(is_flat).map(area).sum::<f32>() / 4.0
-        };
-        let (adaptive, uniform) = (
-            flat_area(rig.mesh(ADAPTIVE)),
-            flat_area(rig.mesh(level(16))),
-        );
+        rig.settings.refine = refine;
+        let adaptive = flat_area(rig.mesh(ADAPTIVE));
         assert!(
             adaptive >= uniform,
             "{refine:?}: {adaptive} of the face, against {uniform}"
         );
-        if refine == Refine::Off {
-            assert!(flat_area(rig.mesh(level(4))) < 0.6 * uniform);
-        }
     }
 }
