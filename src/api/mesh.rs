@@ -67,7 +67,7 @@ impl Mesh {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Triangles {
-    /// Each is used by at least one triangle.
+    /// Each is used by at least one triangle. Far from zero they are rounded, as exported files are not.
     pub positions: Vec<[f32; 3]>,
     /// Into `positions`, counter-clockwise from the front.
     pub indices: Vec<[u32; 3]>,
@@ -79,6 +79,7 @@ pub struct Triangles {
 
 impl Triangles {
     pub(super) fn new(mesh: TriangleMesh) -> Self {
+        let mesh = mesh.measured_from_zero();
         Self {
             positions: bytemuck::cast_vec(mesh.positions),
             indices: mesh.triangles,

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter};
 
-use glam::{Vec2, Vec3};
+use glam::{DVec3, Vec2};
 use serde::Serialize;
 
 use crate::choice::Choice;
@@ -20,7 +20,7 @@ pub struct Facts {
     lights: usize,
     animated: bool,
     /// With room for displacement and animation.
-    bounds: [Vec3; 2],
+    bounds: [DVec3; 2],
     variant_sets: Vec<VariantSet>,
     cameras: Vec<String>,
 }
@@ -52,6 +52,8 @@ struct MaterialFacts {
 impl Facts {
     pub fn of(scene: &Scene) -> Self {
         let bounds = scene.bounds();
+        let origin = mesh::origin_near(bounds.center(), bounds.diagonal());
+        let printable = |point: DVec3| mesh::printable_point(origin, (point - origin).as_vec3());
         Self {
             models: scene
                 .models
@@ -62,7 +64,7 @@ impl Facts {
             instances: scene.instances.len(),
             lights: scene.lights.len(),
             animated: scene.is_animated(),
-            bounds: [bounds.min.as_vec3(), bounds.max.as_vec3()],
+            bounds: [bounds.min, bounds.max].map(printable),
             variant_sets: scene.variant_sets.clone(),
             cameras: scene.named_cameras.iter().map(|it| it.0.clone()).collect(),
         }

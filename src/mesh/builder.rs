@@ -40,6 +40,7 @@ impl CageBuilder {
 
     pub fn apply(self, cage: &Cage) -> Cage {
         Cage {
+            origin: cage.origin,
             positions: cage.positions.clone(),
             face_materials: self.per_face(&cage.face_materials),
             smoothing_groups: self.per_face(&cage.smoothing_groups),

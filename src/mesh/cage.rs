@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{DVec3, Vec2, Vec3, Vec4};
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::{Faces, Mapping, Topology};
@@ -71,6 +71,8 @@ pub struct SubdivisionTags {
 /// Each attribute is either empty or holds one value for every corner of `faces`.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Cage {
+    /// The point of the model that `positions` are measured from; zero unless the model is far away.
+    pub origin: DVec3,
     pub positions: Vec<Vec3>,
     pub faces: Faces,
     /// For every face, an index into its model's materials.

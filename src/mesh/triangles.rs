@@ -1,6 +1,6 @@
 //! Triangles as they leave the tessellator, welded again by exact position.
 
-use glam::{Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 use rustc_hash::FxHashMap;
 
 use super::position_key;
@@ -17,6 +17,8 @@ pub struct SoupVertex {
 
 #[derive(Clone, Debug, Default)]
 pub struct TriangleMesh {
+    /// What `positions` are measured from; zero unless the mesh is far away.
+    pub origin: DVec3,
     pub positions: Vec<Vec3>,
     pub triangles: Vec<[u32; 3]>,
     pub uvs: Vec<Vec2>,
@@ -27,6 +29,15 @@ pub struct TriangleMesh {
 }
 
 impl TriangleMesh {
+    /// The same mesh with no origin, at the cost of rounding its positions.
+    pub fn measured_from_zero(mut self) -> Self {
+        let origin = std::mem::take(&mut self.origin);
+        for position in &mut self.positions {
+            *position = (origin + position.as_dvec3()).as_vec3();
+        }
+        self
+    }
+
     /// The edges that only one triangle uses.
     pub fn open_edges(&self) -> Vec<[u32; 2]> {
         let sides = self
@@ -61,8 +72,12 @@ pub struct Welder {
 }
 
 impl Welder {
-    pub fn new(keeps_uvs: bool) -> Self {
+    pub fn new(origin: DVec3, keeps_uvs: bool) -> Self {
         Self {
+            mesh: TriangleMesh {
+                origin,
+                ..TriangleMesh::default()
+            },
             keeps_uvs,
             ..Self::default()
         }
@@ -120,7 +135,7 @@ mod tests {
                 source,
                 ..SoupVertex::default()
             };
-            let mut welder = Welder::new(false);
+            let mut welder = Welder::new(DVec3::ZERO, false);
             welder.push([
                 vertex(0.0, 0.0, 1),
                 vertex(1.0, 0.0, 3),

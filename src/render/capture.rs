@@ -6,13 +6,14 @@ use super::passes::capture::CaptureBuffers;
 use super::plan::draw_list::Draw;
 use super::plan::request::{FrameKind, FrameRequest};
 use super::renderer::Renderer;
+use super::resources::bounds::Aabb;
 use super::resources::patches::blocks::chunks;
 use super::resources::plain::PlainMesh;
 use super::resources::scene::Geometry;
 use crate::Result;
 use crate::gpu::Commands;
-use crate::mesh::{SoupVertex, TriangleMesh, Welder};
-use crate::scene::{Pose, Settings};
+use crate::mesh::{SoupVertex, TriangleMesh, Welder, origin_near};
+use crate::scene::{Instance, Pose, Settings, stretch};
 use crate::surface::Domain;
 
 /// At most 54 MiB, well under the smallest feedback or storage buffer that Vulkan allows.
@@ -64,20 +65,37 @@ impl Renderer {
         settings: &Settings,
         keep_uvs: bool,
     ) -> Result<Vec<TriangleMesh>> {
-        let welder = |_| Welder::new(keep_uvs);
-        let mut welders: Vec<_> = pose.instances.iter().map(welder).collect();
-        self.visit_triangles(pose, settings, false, |instance, triangle| {
+        let origins = self.capture_origins(pose);
+        let welder = |&origin| Welder::new(origin, keep_uvs);
+        let mut welders: Vec<_> = origins.iter().map(welder).collect();
+        self.visit_triangles(pose, settings, &origins, false, |instance, triangle| {
             welders[instance].push(triangle)
         })?;
         Ok(welders.into_iter().map(Welder::finish).collect())
     }
 
-    /// Calls `visit` with each triangle in world space, and its instance. With `in_domain`, a
-    /// vertex's `uv` is its domain coordinate.
+    /// For each instance, a point of the world from which `f32` can measure it precisely.
+    pub(super) fn capture_origins(&self, pose: &Pose) -> Vec<DVec3> {
+        let scene = &self.recorder.scene;
+        let origin = |instance: &Instance| {
+            let parts = scene.models[instance.model].parts().iter();
+            let bounds = parts.map(|part| part.bounds).reduce(Aabb::union)?;
+            let placement = scene.placement(instance);
+            let centre = placement.transform_point3(bounds.center().as_dvec3());
+            let size = 2.0 * bounds.half_size().as_dvec3().length() * stretch(placement.matrix3);
+            Some(origin_near(centre, size))
+        };
+        let instances = pose.instances.iter();
+        instances.map(|it| origin(it).unwrap_or_default()).collect()
+    }
+
+    /// Calls `visit` with each triangle and its instance. Positions are in the world, measured from
+    /// the instance's entry in `origins`. With `in_domain`, a vertex's `uv` is its domain coordinate.
     pub(super) fn visit_triangles(
         &mut self,
         pose: &Pose,
         settings: &Settings,
+        origins: &[DVec3],
         in_domain: bool,
         mut visit: impl FnMut(usize, [SoupVertex; 3]),
     ) -> Result<()> {
@@ -93,7 +111,8 @@ impl Renderer {
         let mut draws: Vec<_> = context.plan.draws.all().iter().collect();
         draws.sort_by_key(|draw| (draw.instance, draw.part));
         for draw in draws {
-            let transform = pose.instances[draw.instance].transform;
+            let mut transform = context.scene.placement(&pose.instances[draw.instance]);
+            transform.translation -= origins[draw.instance];
             let mut visit_all = |triangles: &[[SoupVertex; 3]], origin: DVec3| {
                 triangles.iter().for_each(|&triangle| {
                     visit(draw.instance, in_world(triangle, &transform, origin))

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use glam::{UVec2, Vec2, Vec2Swizzles, Vec3};
+use glam::{DVec3, UVec2, Vec2, Vec2Swizzles, Vec3};
 
 use super::renderer::Renderer;
 use crate::Result;
@@ -33,9 +33,20 @@ impl Renderer {
             ..settings.clone()
         };
         self.stream_displacement(pose, settings)?;
+        if self
+            .capture_origins(pose)
+            .iter()
+            .any(|&it| it != DVec3::ZERO)
+        {
+            log::warn!(
+                "a .qtile set holds 32-bit floats, which lose detail this far from the origin; \
+                 export OBJ or PLY to keep it"
+            );
+        }
+        let origins = vec![DVec3::ZERO; pose.instances.len()];
         // By instance and patch, then by row and column in steps of 1 / `level`.
         let mut patches = BTreeMap::<_, BTreeMap<[u32; 2], Vec3>>::new();
-        self.visit_triangles(pose, settings, true, |instance, triangle| {
+        self.visit_triangles(pose, settings, &origins, true, |instance, triangle| {
             let mirrors = pose.instances[instance].transform.matrix3.determinant() < 0.0;
             let points = patches
                 .entry((instance, triangle[0].source >> 4))

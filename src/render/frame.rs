@@ -162,7 +162,7 @@ impl FrameRecorder {
         for (probe, placed) in scene.environment.probes.iter_mut().zip(&plan.probes.placed) {
             probe.write(slot, eye, placed.center(), settings.exposure);
         }
-        self.frame_data[slot].write(request, plan, &scene.materials, shadow_map.descriptor())
+        self.frame_data[slot].write(request, plan, scene, shadow_map.descriptor())
     }
 }
 

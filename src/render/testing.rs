@@ -79,9 +79,13 @@ impl Rig {
     /// By instance.
     pub fn meshes(&mut self, tessellation: Tessellation) -> Vec<TriangleMesh> {
         self.settings.tessellation = tessellation;
-        self.renderer
-            .capture(&self.pose, &self.settings, true)
-            .unwrap()
+        let meshes = self.renderer.capture(&self.pose, &self.settings, true);
+        Vec::from_iter(
+            meshes
+                .unwrap()
+                .into_iter()
+                .map(TriangleMesh::measured_from_zero),
+        )
     }
 
     pub fn mesh(&mut self, tessellation: Tessellation) -> TriangleMesh {

@@ -73,7 +73,7 @@ fn place(table: &PatchTable, triangle: &Triangle, corner: usize) -> Vec3 {
 }
 
 fn open_edges<'a>(table: &PatchTable, leaves: impl Iterator<Item = &'a Triangle>) -> usize {
-    let mut welder = Welder::new(false);
+    let mut welder = Welder::new(DVec3::ZERO, false);
     for leaf in leaves {
         welder.push([0, 1, 2].map(|corner| SoupVertex {
             position: place(table, leaf, corner),

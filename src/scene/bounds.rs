@@ -98,11 +98,12 @@ impl Scene {
     fn hull(&self, model: &Model, exact: bool) -> Hull {
         let cage = &model.cage;
         let subdivision = self.subdivision(model);
-        let points = if subdivision != Subdivision::None && cage.faces.len() <= COARSE_CAGE {
+        let mut points = if subdivision != Subdivision::None && cage.faces.len() <= COARSE_CAGE {
             surface_points(model, subdivision)
         } else {
             used_vertices(cage)
         };
+        points.iter_mut().for_each(|point| *point += cage.origin);
         let bounds = Bounds::around(points.iter().copied());
         let reach = (model.materials.iter())
             .filter_map(|&material| self.materials[material].displacement.as_ref())

@@ -1,11 +1,11 @@
 //! How far the displacement on the two sides of each seam disagrees.
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{DVec3, Vec2, Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
 use super::{DisplacementMap, PatchTable, attributes};
 use crate::Result;
-use crate::mesh::DisjointSets;
+use crate::mesh::{DisjointSets, printable_point};
 
 /// Samples along one side: enough for every texel of all but the longest.
 const MAX_SAMPLES: f32 = 4096.0;
@@ -19,7 +19,11 @@ pub struct Seam {
     /// The mean of that distance.
     pub mean: f32,
     /// Where it is worst, on the undisplaced surface.
+    #[serde(skip)]
     pub position: [f32; 3],
+    /// The same with the digits that survey coordinates need, for reports.
+    #[serde(rename = "position")]
+    pub(crate) precise_position: DVec3,
     /// The same place in each side's texture coordinates.
     pub uvs: [[f32; 2]; 2],
     /// The seam's length, in model units.
@@ -99,7 +103,9 @@ impl<F: FnMut(usize, Vec2) -> Result<Vec3>> SeamSampler<'_, F> {
                 .distance(previous.replace(here.position).unwrap_or(here.position));
             if apart > seam.worst || seam.length == 0.0 && step == 0 {
                 seam.worst = apart;
-                seam.position = (here.position + table.origin).into();
+                seam.precise_position =
+                    printable_point(table.cage.origin, here.position + table.origin);
+                seam.position = seam.precise_position.as_vec3().into();
                 seam.uvs = places.map(|(patch, uv)| table.texcoord(patch, uv).into());
             }
             if stride > 0.0 {

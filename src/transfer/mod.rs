@@ -103,7 +103,7 @@ pub fn remap(scene: &Scene, options: &RemapOptions, output: &Path) -> Result<Vec
         folder.write(&format!("{stem}.obj"), |out| {
             obj::write::cage(out, &new, &materials, &library)
         })?;
-        writer.add_model(index, &stem, &surface, projection, &materials);
+        writer.add_model(index, &stem, &surface, &new, &materials);
         let name = model.name.clone();
         remapped.push(Remapped {
             name,
@@ -188,6 +188,7 @@ fn warn_of_faults(name: &str, target: Target, report: &Report, too_thin: Option<
 /// Without the attributes that the old parameterisation needed or that the new maps take over.
 fn without_mapping(cage: &Cage) -> Cage {
     let mut bare = Cage {
+        origin: cage.origin,
         positions: cage.positions.clone(),
         faces: cage.faces.clone(),
         face_materials: cage.face_materials.clone(),

@@ -6,7 +6,7 @@ use glam::{DAffine3, DVec3, EulerRot, Vec3};
 
 use crate::choice::Choice;
 use crate::formats::scene_file::VERSION;
-use crate::mesh::Projection;
+use crate::mesh::{Cage, Projection, printable_point};
 use crate::scene::{AlphaMode, LightKind, MapSlot, Material, Scene};
 use crate::surface::SurfaceOptions;
 
@@ -75,13 +75,15 @@ impl<'a> SceneWriter<'a> {
         index: usize,
         stem: &str,
         surface: &SurfaceOptions,
-        projection: Option<Projection>,
+        cage: &Cage,
         materials: &[Material],
     ) {
         self.table("[[model]]");
         self.text("file", format_args!("{stem}.obj"));
-        match projection {
-            Some(Projection::Cube { centre }) => self.triple("cube-map", centre),
+        match cage.mapping.as_ref().map(|mapping| mapping.projection) {
+            Some(Projection::Cube { centre }) => {
+                self.vector("cube-map", printable_point(cage.origin, centre));
+            }
             Some(Projection::Polycube) => self.text("polycube-map", format_args!("{stem}.json")),
             None => {}
         }

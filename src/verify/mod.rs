@@ -2,7 +2,7 @@
 
 mod report;
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 
 pub use report::{Findings, ModelReport, VerifyReport};
 
@@ -21,14 +21,14 @@ pub fn verify(renderer: &mut Renderer, scene: &Scene, pose: &Pose) -> Result<Ver
             .iter()
             .zip(&meshes)
             .filter(|(instance, _)| instance.model == index);
+        let origin = model.cage.origin;
         let cracks = instances.clone().flat_map(|(instance, mesh)| {
             let to_model = instance.transform.inverse();
-            crack_positions(mesh)
-                .map(move |position| to_model.transform_point3(position.as_dvec3()).as_vec3())
+            crack_positions(mesh).map(move |it| (to_model.transform_point3(it) - origin).as_vec3())
         });
         Ok(ModelReport {
             triangles: instances.map(|(_, mesh)| mesh.triangles.len()).sum(),
-            cracks: cracks.collect(),
+            cracks: Findings::new(origin, cracks),
             seams: renderer.patches(index).map_or(Ok(Vec::new()), seams)?,
             ..cage_report(model)
         })
@@ -37,9 +37,10 @@ pub fn verify(renderer: &mut Renderer, scene: &Scene, pose: &Pose) -> Result<Ver
     Ok(VerifyReport::new(reports.collect::<Result<_>>()?))
 }
 
-fn crack_positions(mesh: &TriangleMesh) -> impl Iterator<Item = Vec3> {
+fn crack_positions(mesh: &TriangleMesh) -> impl Iterator<Item = DVec3> {
     let middle = |[a, b]: [u32; 2]| mesh.positions[a as usize].midpoint(mesh.positions[b as usize]);
-    mesh.cracks().into_iter().map(middle)
+    let cracks = mesh.cracks().into_iter();
+    cracks.map(move |edge| mesh.origin + middle(edge).as_dvec3())
 }
 
 fn seams((table, maps): (&PatchTable, &[Option<DisplacementMap>])) -> Result<Vec<Seam>> {
@@ -62,8 +63,8 @@ fn cage_report(model: &Model) -> ModelReport {
         let ends = (0..topology.edge_count())
             .filter(|&edge| wanted(edge))
             .map(|edge| topology.ends(topology.first_side(edge)));
-        ends.map(|[a, b]| cage.positions[a].midpoint(cage.positions[b]))
-            .collect()
+        let middles = ends.map(|[a, b]| cage.positions[a].midpoint(cage.positions[b]));
+        Findings::new(cage.origin, middles)
     };
     // The ends of a non-manifold edge would only say the same again.
     let is_pinched = |&vertex: &usize| {
@@ -72,14 +73,12 @@ fn cage_report(model: &Model) -> ModelReport {
                 .edges_at(vertex)
                 .any(|(edge, _)| topology.is_non_manifold_edge(edge))
     };
+    let pinched = (0..cage.positions.len()).filter(is_pinched);
     ModelReport {
         name: model.name.clone(),
         boundary_edges: edges(&|edge| topology.is_open(edge)),
         non_manifold_edges: edges(&|edge| topology.is_non_manifold_edge(edge)),
-        non_manifold_vertices: (0..cage.positions.len())
-            .filter(is_pinched)
-            .map(|vertex| cage.positions[vertex])
-            .collect(),
+        non_manifold_vertices: Findings::new(cage.origin, pinched.map(|it| cage.positions[it])),
         faces_without_uvs: faces_without_uvs(&model.cage),
         ..ModelReport::default()
     }
@@ -87,8 +86,6 @@ fn cage_report(model: &Model) -> ModelReport {
 
 fn faces_without_uvs(cage: &Cage) -> Findings {
     let listed = cage.faces.mask(&cage.faces_without_uvs);
-    (0..cage.faces.len())
-        .filter(|&face| listed[face] || cage.uvs.is_empty())
-        .map(|face| cage.face_centre(face))
-        .collect()
+    let faces = (0..cage.faces.len()).filter(|&face| listed[face] || cage.uvs.is_empty());
+    Findings::new(cage.origin, faces.map(|face| cage.face_centre(face)))
 }

@@ -2,9 +2,10 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use glam::{Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 use serde::Serialize;
 
+use crate::mesh::printable_point;
 use crate::surface::Seam;
 
 const POSITIONS_KEPT: usize = 100;
@@ -54,16 +55,28 @@ pub struct Findings {
     /// All of them.
     pub count: usize,
     /// At most 100.
+    #[serde(skip)]
     pub positions: Vec<[f32; 3]>,
+    /// The same with the digits that survey coordinates need, for reports.
+    #[serde(rename = "positions")]
+    precise_positions: Vec<DVec3>,
 }
 
 impl FromIterator<Vec3> for Findings {
     fn from_iter<I: IntoIterator<Item = Vec3>>(positions: I) -> Self {
-        let mut rest = positions.into_iter();
-        let positions: Vec<_> = rest.by_ref().take(POSITIONS_KEPT).map(Into::into).collect();
+        Self::new(DVec3::ZERO, positions)
+    }
+}
+
+impl Findings {
+    pub(super) fn new(origin: DVec3, offsets: impl IntoIterator<Item = Vec3>) -> Self {
+        let mut rest = offsets.into_iter();
+        let kept = rest.by_ref().take(POSITIONS_KEPT);
+        let kept = Vec::from_iter(kept.map(|offset| printable_point(origin, offset)));
         Self {
-            count: positions.len() + rest.count(),
-            positions,
+            count: kept.len() + rest.count(),
+            positions: kept.iter().map(|it| it.as_vec3().into()).collect(),
+            precise_positions: kept,
         }
     }
 }
@@ -110,7 +123,7 @@ impl Display for ModelReport {
             .try_for_each(|(label, value)| writeln!(out, "  {label:<23}{value}"))?;
         for seam in self.seams.iter().take(SEAMS_PRINTED) {
             let Seam { worst, mean, .. } = seam;
-            let (position, [here, there]) = (Vec3::from(seam.position), seam.uvs.map(Vec2::from));
+            let (position, [here, there]) = (seam.precise_position, seam.uvs.map(Vec2::from));
             writeln!(
                 out,
                 "    {worst:.3e} apart (mean {mean:.3e}) at {position:.4}, UV {here:.4} and {there:.4}"
@@ -126,9 +139,14 @@ impl Display for ModelReport {
 impl Display for Findings {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         write!(out, "{}", self.count)?;
-        for (index, position) in self.positions.iter().take(POSITIONS_PRINTED).enumerate() {
+        for (index, position) in self
+            .precise_positions
+            .iter()
+            .take(POSITIONS_PRINTED)
+            .enumerate()
+        {
             let separator = if index == 0 { ", at" } else { "," };
-            write!(out, "{separator} {:.4}", Vec3::from(*position))?;
+            write!(out, "{separator} {position:.4}")?;
         }
         if self.count > POSITIONS_PRINTED {
             write!(out, ", …")?;

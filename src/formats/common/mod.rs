@@ -2,6 +2,7 @@
 
 pub mod color;
 pub mod locate;
+pub mod points;
 pub mod scalar;
 pub mod text;
 

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::path::Path;
+use std::str::FromStr;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::UnicodeNormalization;
@@ -123,11 +124,11 @@ pub fn numbered_words(text: &str) -> impl Iterator<Item = (usize, &str)> {
 }
 
 /// Any spelling of a number that exporters are known to write. It may be NaN or infinite.
-pub fn number(word: &str) -> Option<f32> {
+pub fn number<T: FromStr + From<f32>>(word: &str) -> Option<T> {
     word.parse().ok().or_else(|| {
         let word = word.to_ascii_lowercase();
         if word.contains("1.#") || word.contains("nan(") {
-            return Some(f32::NAN);
+            return Some(f32::NAN.into());
         }
         let plain = word
             .trim_end_matches([',', 'f'])
@@ -141,9 +142,18 @@ pub fn number(word: &str) -> Option<f32> {
 }
 
 pub fn finite(word: &str) -> Result<f32, String> {
-    number(word)
-        .filter(|value| value.is_finite())
-        .ok_or_else(|| format!("{} is not a finite number; correct it", quote(word)))
+    let value = number::<f32>(word).filter(|value| value.is_finite());
+    value.ok_or_else(|| not_finite(word))
+}
+
+/// A point's coordinate with all its digits. It is in the range of an `f32`.
+pub fn coordinate(word: &str) -> Result<f64, String> {
+    let value = number::<f64>(word).filter(|&value| (value as f32).is_finite());
+    value.ok_or_else(|| not_finite(word))
+}
+
+pub fn not_finite(word: &str) -> String {
+    format!("{} is not a finite number; correct it", quote(word))
 }
 
 /// A word from a file, made safe and short enough for a message.

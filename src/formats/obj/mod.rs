@@ -9,10 +9,11 @@ pub mod write;
 
 use std::path::Path;
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{DVec3, Vec2, Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
 use crate::formats::common::color;
+use crate::formats::common::points::set_points;
 use crate::formats::common::text::{self, Warnings, quote};
 use crate::mesh::Cage;
 use crate::scene::Scene;
@@ -67,6 +68,7 @@ impl List {
 struct Parser {
     obj: Obj,
     line: usize,
+    points: Vec<DVec3>,
     uvs: Vec<Vec2>,
     normals: Vec<Vec3>,
     /// By vertex, as written. Vertices past its end have none.
@@ -136,7 +138,7 @@ impl Parser {
         let mut values = [0.0; 6];
         let mut count = 0;
         for (value, word) in values.iter_mut().zip(text::words(text)) {
-            *value = text::finite(word)?;
+            *value = text::coordinate(word)?;
             count += 1;
         }
         if count < 3 {
@@ -144,13 +146,14 @@ impl Parser {
                 "a vertex needs x, y and z, but this has {count} numbers; export the file again"
             ));
         }
-        let positions = &mut self.obj.cage.positions;
+        let positions = &mut self.points;
         // A fourth number alone is a weight, which only rational curves use.
         if count >= 6 {
             self.colors.resize(positions.len(), None);
-            self.colors.push(Some(Vec3::from_slice(&values[3..])));
+            self.colors
+                .push(Some(DVec3::from_slice(&values[3..]).as_vec3()));
         }
-        positions.push(Vec3::from_slice(&values));
+        positions.push(DVec3::from_slice(&values));
         limits::VERTICES.check(positions.len())
     }
 
@@ -172,7 +175,7 @@ impl Parser {
         let mut values = [0.0; 3];
         let mut count = 0;
         for (value, word) in values.iter_mut().zip(text::words(text)) {
-            *value = text::number(word).map_or_else(|| text::finite(word), Ok)?;
+            *value = text::number(word).ok_or_else(|| text::not_finite(word))?;
             count += 1;
         }
         if count < needed {
@@ -235,7 +238,7 @@ impl Parser {
 
     fn len(&self, list: List) -> usize {
         match list {
-            List::Position => self.obj.cage.positions.len(),
+            List::Position => self.points.len(),
             List::Uv => self.uvs.len(),
             List::Normal => self.normals.len(),
         }
@@ -288,6 +291,7 @@ impl Parser {
         }
 
         let cage = &mut self.obj.cage;
+        set_points(cage, &self.points);
         cage.uvs = gather(&self.corner_uvs, &self.uvs);
         cage.normals = gather(&self.corner_normals, &self.normals);
         cage.colors = corner_colors(&self.colors, cage.faces.corner_vertices());

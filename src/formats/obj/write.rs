@@ -3,7 +3,7 @@
 
 use std::io::{self, Write};
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 use rustc_hash::FxHashMap;
 
 use super::mtl::MAP_KEYS;
@@ -16,9 +16,7 @@ pub fn triangles(out: &mut dyn Write, meshes: &[(&str, TriangleMesh)]) -> io::Re
     for (name, mesh) in meshes {
         let would_be_syntax = |letter: char| letter.is_control() || letter == '#' || letter == '\\';
         writeln!(out, "o {}", name.replace(would_be_syntax, "_"))?;
-        for position in &mesh.positions {
-            writeln!(out, "v {} {} {}", position.x, position.y, position.z)?;
-        }
+        write_positions(out, mesh.origin, &mesh.positions)?;
         for uv in &mesh.uvs {
             writeln!(out, "vt {} {}", uv.x, uv.y)?;
         }
@@ -63,6 +61,18 @@ pub fn library(out: &mut impl Write, cage: &Cage, materials: &[Material]) -> io:
     Ok(())
 }
 
+fn write_positions(out: &mut dyn Write, origin: DVec3, positions: &[Vec3]) -> io::Result<()> {
+    for &position in positions {
+        if origin == DVec3::ZERO {
+            writeln!(out, "v {} {} {}", position.x, position.y, position.z)?;
+        } else {
+            let DVec3 { x, y, z } = mesh::printable_point(origin, position);
+            writeln!(out, "v {x} {y} {z}")?;
+        }
+    }
+    Ok(())
+}
+
 /// Writes each different value once, and returns every value's number.
 fn write_distinct<W: Write>(
     out: &mut W,
@@ -82,9 +92,7 @@ fn write_distinct<W: Write>(
 }
 
 fn write_cage(out: &mut impl Write, cage: &Cage, materials: &[Material]) -> io::Result<()> {
-    for Vec3 { x, y, z } in &cage.positions {
-        writeln!(out, "v {x} {y} {z}")?;
-    }
+    write_positions(out, cage.origin, &cage.positions)?;
     let uvs = cage
         .uvs
         .iter()

@@ -6,10 +6,11 @@ pub mod write;
 
 use std::path::Path;
 
-use glam::{Affine2, Vec2, Vec3, Vec4};
+use glam::{Affine2, DVec3, Vec2, Vec3, Vec4};
 
 use crate::formats::common;
 use crate::formats::common::locate::{folder_of, locate_map};
+use crate::formats::common::points::{set_points, warn_if_rounded};
 use crate::formats::common::scalar::Scalar;
 use crate::formats::common::{color, text};
 use crate::mesh::Cage;
@@ -32,6 +33,10 @@ pub fn load(path: &Path) -> Result<Scene> {
         .ok_or_else(no_faces)
         .and_then(|(vertices, faces)| build_cage(vertices, faces, header.textures.len()))
         .map_err(|cause| Error::file(path, cause))?;
+    let x = named("vertex").and_then(|vertices| vertices.numbers(&["x"]));
+    if header.byte_order.is_some() && x.is_some_and(|x| x.property.scalar == Scalar::F32) {
+        warn_if_rounded(&cage, path);
+    }
     for name in ["edge", "tristrips"] {
         if named(name).is_some_and(|table| table.element.count > 0) {
             log::warn!("{}: its {name} elements are not drawn", path.display());
@@ -72,28 +77,12 @@ fn textured(name: &str, model: &Path, cage: &Cage, wrap: Wrap) -> Material {
 }
 
 fn build_cage(vertices: &Table, faces: &Table, textures: usize) -> Result<Cage, String> {
-    let position =
-        rows(vertices, [&["x"], &["y"], &["z"]]).ok_or("its vertices need x, y and z")?;
-    let mut cage = Cage {
-        positions: (0..vertices.element.count as usize)
-            .map(|row| position(row).into())
-            .collect(),
-        ..Cage::default()
-    };
-    if let Some(vertex) = cage
-        .positions
-        .iter()
-        .position(|position| !position.is_finite())
-    {
-        return Err(format!(
-            "vertex {vertex} is not finite; export the file again"
-        ));
-    }
+    let (points, mut cage) = (points(vertices)?, Cage::default());
     let indices = faces
         .lists(&["vertex_indices", "vertex_index"])
         .ok_or_else(no_faces)?;
     limits::CORNERS.check(indices.values.len())?;
-    let count = cage.positions.len();
+    let count = points.len();
     if let Some(index) = indices
         .values
         .iter()
@@ -133,8 +122,25 @@ fn build_cage(vertices: &Table, faces: &Table, textures: usize) -> Result<Cage, 
     if cage.faces.is_empty() {
         return Err(no_faces());
     }
+    set_points(&mut cage, &points);
     add_vertex_attributes(&mut cage, vertices);
     Ok(cage)
+}
+
+fn points(vertices: &Table) -> Result<Vec<DVec3>, String> {
+    let [Some(x), Some(y), Some(z)] = ["x", "y", "z"].map(|name| vertices.numbers(&[name])) else {
+        return Err("its vertices need x, y and z".into());
+    };
+    let point = |row: usize| {
+        let point = DVec3::new(x.values[row], y.values[row], z.values[row]);
+        let refuse = || format!("vertex {row} is not finite; export the file again");
+        point
+            .as_vec3()
+            .is_finite()
+            .then_some(point)
+            .ok_or_else(refuse)
+    };
+    (0..vertices.element.count as usize).map(point).collect()
 }
 
 fn add_vertex_attributes(cage: &mut Cage, vertices: &Table) {

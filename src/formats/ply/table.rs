@@ -59,14 +59,8 @@ pub fn read_all<'a>(header: &'a Header, mut body: &[u8], path: &Path) -> Result<
         let mut words = text::numbered_words(&body);
         return read_tables(header, |_| {
             let (line, word) = words.next().ok_or_else(short)?;
-            let odd = || {
-                text::number(word)
-                    .map_or_else(|| text::finite(word), Ok)
-                    .map(f64::from)
-            };
-            word.parse()
-                .or_else(|_| odd())
-                .map_err(|cause| Error::at_line(path, header.lines + line, cause))
+            let refuse = || Error::at_line(path, header.lines + line, text::not_finite(word));
+            text::number(word).ok_or_else(refuse)
         });
     };
     read_tables(header, |scalar| {

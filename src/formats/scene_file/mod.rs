@@ -228,7 +228,8 @@ impl Parts<'_> {
                     .into(),
             ),
             (Some(centre), None, [model]) => {
-                Arc::make_mut(&mut model.cage).map_to_cube(centre.0.as_vec3())
+                let cage = Arc::make_mut(&mut model.cage);
+                cage.map_to_cube((centre.0 - cage.origin).as_vec3());
             }
             (None, Some(file), [model]) => {
                 let applied =

@@ -3,9 +3,10 @@
 use std::io::Read;
 use std::path::Path;
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 
 use crate::formats::common;
+use crate::formats::common::points::{set_points, warn_if_rounded};
 use crate::formats::common::text;
 use crate::mesh::Cage;
 use crate::scene::{Material, Scene};
@@ -17,7 +18,8 @@ const START: usize = 84;
 const RECORD: usize = 50;
 
 pub fn load(path: &Path) -> Result<Scene> {
-    let positions = match binary_count(path)? {
+    let count = binary_count(path)?;
+    let positions = match count {
         Some(count) => read_binary(&common::read(path)?, count, path)?,
         None => read_text(&text::read(path)?, path)?,
     };
@@ -26,13 +28,16 @@ pub fn load(path: &Path) -> Result<Scene> {
     }
     let faces = positions.len() / 3;
     let mut cage = Cage {
-        positions,
         face_materials: vec![0; faces],
         smoothing_groups: vec![0; faces],
         ..Cage::default()
     };
     for first in (0..faces as u32).map(|face| 3 * face) {
         cage.faces.push(first..first + 3);
+    }
+    set_points(&mut cage, &positions);
+    if count.is_some() {
+        warn_if_rounded(&cage, path);
     }
     Ok(Scene::of_cage(path, cage, vec![Material::default()]))
 }
@@ -69,12 +74,12 @@ fn binary_count(path: &Path) -> Result<Option<usize>> {
     Ok(Some(count as usize))
 }
 
-fn read_binary(bytes: &[u8], count: usize, path: &Path) -> Result<Vec<Vec3>> {
+fn read_binary(bytes: &[u8], count: usize, path: &Path) -> Result<Vec<DVec3>> {
     let records = bytes.get(START..).unwrap_or_default();
     let records = records.as_chunks::<RECORD>().0.iter().take(count);
     let corners = records.flat_map(|record| &record.as_chunks::<12>().0[1..]);
     let point = |bytes: &[u8; 12]| {
-        Vec3::from(bytemuck::cast::<_, [[u8; 4]; 3]>(*bytes).map(f32::from_le_bytes))
+        Vec3::from(bytemuck::cast::<_, [[u8; 4]; 3]>(*bytes).map(f32::from_le_bytes)).as_dvec3()
     };
     let positions: Vec<_> = corners.map(point).collect();
     match positions.iter().position(|position| !position.is_finite()) {
@@ -89,7 +94,7 @@ fn read_binary(bytes: &[u8], count: usize, path: &Path) -> Result<Vec<Vec3>> {
     }
 }
 
-fn read_text(text: &str, path: &Path) -> Result<Vec<Vec3>> {
+fn read_text(text: &str, path: &Path) -> Result<Vec<DVec3>> {
     let mut positions = Vec::new();
     let mut last_line = 1;
     // The name of the solid may hold any word.
@@ -104,9 +109,9 @@ fn read_text(text: &str, path: &Path) -> Result<Vec<Vec3>> {
         if word.eq_ignore_ascii_case("vertex") {
             let mut number = || {
                 let word = words.next().map_or("", |(_, word)| word);
-                text::finite(word).map_err(|cause| Error::at_line(path, line, cause))
+                text::coordinate(word).map_err(|cause| Error::at_line(path, line, cause))
             };
-            positions.push(Vec3::new(number()?, number()?, number()?));
+            positions.push(DVec3::new(number()?, number()?, number()?));
             let allowed = limits::FACES.check(positions.len() / 3);
             allowed.map_err(|cause| Error::at_line(path, line, cause))?;
         } else if word.eq_ignore_ascii_case("endloop") && positions.len() % 3 != 0 {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ash::vk::{self, BufferUsageFlags as Usage, DescriptorType as Kind};
 use bytemuck::{Pod, Zeroable};
-use glam::{DVec3, Mat4, Vec2, Vec3, Vec4};
+use glam::{DAffine3, DVec3, Mat4, Vec2, Vec3, Vec4};
 
 use crate::Result;
 use crate::gpu::{Binding, Descriptor, DescriptorSet, Device, GrowableBuffer, Location, SetLayout};
@@ -14,8 +14,8 @@ use crate::render::plan::FramePlan;
 use crate::render::plan::draw_list::relative_to;
 use crate::render::plan::request::FrameRequest;
 use crate::render::plan::view::View;
-use crate::render::resources::materials::Materials;
-use crate::scene::{Cone, Instance, Light, LightKind};
+use crate::render::resources::scene::GpuScene;
+use crate::scene::{Cone, Light, LightKind};
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -97,7 +97,7 @@ impl FrameData {
         &mut self,
         request: &FrameRequest,
         plan: &FramePlan,
-        materials: &Materials,
+        scene: &GpuScene,
         shadow_map: Descriptor,
     ) -> Result<()> {
         let (pose, settings, views) = (request.pose, request.settings, &plan.views);
@@ -111,7 +111,12 @@ impl FrameData {
             probe_shadow_view_count: views.shadow_counts[1] as u32,
             padding: 0,
         };
-        let instance = |&index: &usize| (index, gpu_instance(&pose.instances[index], eye));
+        let instance = |&index: &usize| {
+            (
+                index,
+                gpu_instance(&scene.placement(&pose.instances[index]), eye),
+            )
+        };
         let instances = plan.draws.instances().iter().map(instance);
         let lights = pose.lights.iter().map(|it| gpu_light(it, eye));
         self.fill(0, 1, [(0, frame)].into_iter())?;
@@ -122,6 +127,7 @@ impl FrameData {
         )?;
         self.fill(2, pose.instances.len(), instances)?;
         self.fill(3, lights.len(), lights.enumerate())?;
+        let materials = &scene.materials;
         let [table, polycubes] = [&materials.buffer, &materials.polycubes].map(Descriptor::Buffer);
         for (descriptor, binding) in [table, shadow_map, polycubes].into_iter().zip(4..) {
             self.set.write(binding, 0, descriptor);
@@ -159,9 +165,9 @@ fn gpu_view(view: &View) -> GpuView {
     }
 }
 
-fn gpu_instance(instance: &Instance, eye: DVec3) -> GpuInstance {
+fn gpu_instance(placement: &DAffine3, eye: DVec3) -> GpuInstance {
     // Cofactors rather than an inverse, so that an instance squashed flat keeps its normals.
-    let matrix = instance.transform.matrix3;
+    let matrix = placement.matrix3;
     let (x, y, z) = (matrix.x_axis, matrix.y_axis, matrix.z_axis);
     let cofactors = [y.cross(z), z.cross(x), x.cross(y)];
     let lengths = cofactors.iter().map(|it| it.length());
@@ -169,7 +175,7 @@ fn gpu_instance(instance: &Instance, eye: DVec3) -> GpuInstance {
     let mirrors = matrix.determinant() < 0.0;
     let handedness = if mirrors { -1.0 } else { 1.0 };
     GpuInstance {
-        model_to_world: relative_to(eye, &instance.transform).into(),
+        model_to_world: relative_to(eye, placement).into(),
         normal_to_world: cofactors.map(|it| (it / longest).as_vec3().extend(0.0) * handedness),
         handedness,
         padding: [0; 3],

@@ -37,7 +37,7 @@ impl DrawList {
     pub fn rebuild(&mut self, pose: &Pose, scene: &GpuScene, shading: Shading) {
         self.draws.clear();
         for (index, instance) in pose.instances.iter().enumerate() {
-            let model_to_world = relative_to(pose.camera.eye, &instance.transform);
+            let model_to_world = relative_to(pose.camera.eye, &scene.placement(instance));
             let parts = scene.models[instance.model].parts().iter().enumerate();
             self.draws.extend(parts.map(|(part_index, part)| {
                 Draw {

@@ -67,7 +67,7 @@ impl PatchInstances {
         for &index in draws.instances() {
             let (id, transform) = (
                 pose.instances[index].model,
-                &pose.instances[index].transform,
+                &scene.placement(&pose.instances[index]),
             );
             let Some(model) = scene.models[id].patches() else {
                 continue;

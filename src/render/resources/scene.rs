@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use glam::{DAffine3, DVec3};
+
 use super::assets::Assets;
 use super::environment::Environment;
 use super::materials::Materials;
@@ -21,6 +23,8 @@ pub enum Geometry {
 /// One model, shared by all its instances.
 pub struct GpuModel {
     pub name: String,
+    /// The point of the model that its geometry is measured from.
+    origin: DVec3,
     pub geometry: Geometry,
 }
 
@@ -69,8 +73,11 @@ impl GpuScene {
                     Geometry::Plain(PlainMesh::new(&mut uploader, scene, model, has_udims)?)
                 }
             };
-            let name = model.name.clone();
-            models.push(GpuModel { name, geometry });
+            models.push(GpuModel {
+                name: model.name.clone(),
+                origin: model.cage.origin,
+                geometry,
+            });
         }
         uploader.finish()?;
         Ok(Self {
@@ -96,11 +103,16 @@ impl GpuScene {
         Ok(())
     }
 
+    /// From the space of an instance's geometry to the world.
+    pub fn placement(&self, instance: &Instance) -> DAffine3 {
+        instance.transform * DAffine3::from_translation(self.models[instance.model].origin)
+    }
+
     /// How far the eye is from the ground of the nearest terrain or globe.
     pub fn altitude(&self, pose: &Pose) -> Option<f64> {
         let altitude = |instance: &Instance| {
             let model = self.models[instance.model].patches()?;
-            model.altitude(&instance.transform, pose.camera.eye)
+            model.altitude(&self.placement(instance), pose.camera.eye)
         };
         pose.instances.iter().filter_map(altitude).reduce(f64::min)
     }

@@ -1,0 +1,7 @@
+//! Ordinary situations that viewers get wrong, one file a subject.
+
+mod far_origin;
+mod udim;
+mod up_axis;
+
+const QUAD: &str = "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\n";
