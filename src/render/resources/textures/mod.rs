@@ -164,6 +164,13 @@ impl Textures {
             .unwrap_or_default()
     }
 
+    #[cfg(test)]
+    pub fn pretend_that_binds_took(&mut self, cost: std::time::Duration) {
+        for pool in &mut self.storage_mut().streamer.pools {
+            pool.note_bind(cost);
+        }
+    }
+
     /// A step that fails leaves pages half moved, so the next [`Self::prepare`] starts afresh.
     fn stream<T>(&mut self, step: impl FnOnce(&mut Streamer) -> Result<T>) -> Result<T> {
         step(&mut self.storage_mut().streamer).inspect_err(|error| {

@@ -31,11 +31,3 @@ pub fn with_tail(
     }
     aspects
 }
-
-impl super::Textures {
-    pub fn pretend_that_binds_took(&mut self, cost: std::time::Duration) {
-        for pool in &mut self.storage_mut().streamer.pools {
-            pool.note_bind(cost);
-        }
-    }
-}
