@@ -11,7 +11,7 @@ const DOWNLOAD: &str = "download the file itself";
 const EXPORT: &str = "export it as OBJ or glTF";
 
 /// How a file starts, what it then is, and the remedy.
-const SIGNATURES: [(&[u8], &str, &str); 13] = [
+const SIGNATURES: [(&[u8], &str, &str); 20] = [
     (
         b"version https://git-lfs",
         "a Git LFS pointer",
@@ -26,9 +26,20 @@ const SIGNATURES: [(&[u8], &str, &str); 13] = [
     (b"8BPS", "a Photoshop file", CONVERT),
     (b"DDS |", "a DDS image", CONVERT),
     (b"GIF8", "a GIF image", CONVERT),
-    (b"RIFF????WEBP", "a WebP image", CONVERT),
     (b"????ftypavif", "an AVIF image", CONVERT),
-    (b"\xabKTX", "a KTX image", CONVERT),
+    (b"????ftypheic", "a HEIC image", CONVERT),
+    (b"\xabKTX 11", "a KTX 1 image", "save it as KTX2"),
+    (b"sB\x13\0", "a .basis image", "save it as KTX2"),
+    (b"\0\0\0\x0cjP  ", "a JPEG 2000 image", CONVERT),
+    (b"\0\0\0\x0cJXL ", "a JPEG XL image", CONVERT),
+    (b"\xff\x0a", "a JPEG XL image", CONVERT),
+    (
+        b"\x89PNG????????CgBI",
+        "a PNG in Apple's own form",
+        "save it as a standard PNG",
+    ),
+    (b"Ptex\x01", "a Ptex file", "bake it to UDIM tiles"),
+    (b"SDPX", "a DPX image", CONVERT),
 ];
 
 /// The cause and the remedy, if a file that starts so is of a kind that Selvage does not read.

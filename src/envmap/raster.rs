@@ -7,7 +7,7 @@ use glam::{IVec2, UVec2, Vec2, Vec3};
 use rayon::prelude::*;
 
 use crate::Result;
-use crate::pages::{Pixels, TextureSource, srgb_to_linear};
+use crate::pages::{Pixels, Role, TextureSource, srgb_to_linear};
 
 #[derive(Clone, PartialEq)]
 pub struct Raster {
@@ -30,7 +30,7 @@ impl Raster {
 
     /// Integer samples are sRGB, and alpha is ignored.
     pub(super) fn read(path: &Path) -> Result<Self> {
-        let pixels = Pixels::read(&TextureSource::Path(path.to_owned()))?;
+        let pixels = Pixels::read_as(&TextureSource::Path(path.to_owned()), &Role::Color.into())?;
         let is_encoded = pixels.samples.kind().is_unsigned();
         let channels = if pixels.channels < 3 {
             [0; 3]

@@ -6,7 +6,7 @@ use strum::VariantArray;
 
 use super::table;
 use crate::choice::Choice;
-use crate::options::Overrides;
+use crate::options::{Overrides, hints};
 use crate::scene::{Model, Scene};
 use crate::surface::Subdivision;
 use crate::{Error, Result};
@@ -22,6 +22,8 @@ pub fn load(input: &Path, overrides: &Overrides) -> Result<Scene> {
         *up = up.or(scene.camera.up_axis().map(|it| it.as_vec3().into()));
     }
     scene.prepare()?;
+    scene.warn_of_missing_tiles();
+    hints::print_hints(&scene);
     report_chosen_schemes(&scene);
     Ok(scene)
 }

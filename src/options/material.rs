@@ -7,10 +7,10 @@ use glam::Affine2;
 
 use super::environment::{DirectionChoice, NORMALIZATION};
 use super::field::options;
-use super::maps::{FactorOrMap, MapOptions};
-use super::values::{AlphaChoice, Color, Fraction, Number};
+use super::maps::{FactorOrMap, MapOptions, ReadOptions};
+use super::values::{AlphaChoice, Color, Fraction, Green, Number};
 use crate::envmap::Layout;
-use crate::pages::{TextureSource, around_tile_token, find_tiles};
+use crate::pages::{Texture, TextureSource, around_tile_token};
 use crate::scene::{
     AlphaMode, AxisOrder, DisplacementSpace, FLIP_V, Map, MapSlot, Material, Scene, UvRange, Wrap,
 };
@@ -28,6 +28,8 @@ options! {
         displacement_space: Option<DisplacementSpace> => "displacement-space" "SPACE",
         /// The signed axes in a vector map's R, G and B, such as x,-z,y or t,b,n [default: x,y,z]
         displacement_axes: Option<AxisOrder> => "displacement-axes" "ORDER",
+        /// Which way the normal map's green points [default: up]
+        normal_green: Option<Green> => "normal-green" "WAY",
         /// Read every map upside down
         flip_v: bool => "flip-v" "",
         /// What maps do outside 0..1 [default: clamp if the model's UVs stay inside, else repeat]
@@ -143,6 +145,12 @@ impl MaterialOptions {
                     material.set_map(slot, map);
                 }
             }
+            if let Some(map) = material.map_mut(slot) {
+                self.maps.read_options(slot).apply(slot, map);
+            }
+        }
+        if let (Some(map), Some(green)) = (material.map_mut(MapSlot::Normal), self.normal_green) {
+            map.set_green_down(green == Green::Down);
         }
     }
 
@@ -190,18 +198,27 @@ impl MaterialOptions {
         displacement.axes = self.displacement_axes.unwrap_or(displacement.axes);
     }
 
+    /// Whether these options say how the map in `slot` is read.
+    fn adjusts(&self, slot: MapSlot) -> bool {
+        let has_own = match slot {
+            MapSlot::Normal => self.normal_green.is_some(),
+            MapSlot::Displacement => {
+                self.displacement_scale.or(self.displacement_mid).is_some()
+                    || self.displacement_space.is_some()
+                    || self.displacement_axes.is_some()
+            }
+            _ => false,
+        };
+        has_own || *self.maps.read_options(slot) != ReadOptions::default()
+    }
+
     /// Says so if these options cannot have the effect that the user is after.
     pub fn warn_if_ineffective(&self, scene: &Scene) {
-        let adjusts = self.displacement_scale.or(self.displacement_mid).is_some()
-            || self.displacement_space.is_some()
-            || self.displacement_axes.is_some();
-        if adjusts
-            && scene
-                .materials
-                .iter()
-                .all(|material| material.displacement.is_none())
-        {
-            log::warn!("there is no displacement map to adjust; name one with `displacement`");
+        for slot in MapSlot::ALL {
+            if self.adjusts(slot) && scene.materials.iter().all(|it| it.map(slot).is_none()) {
+                let (name, key) = (slot.name(), slot.key());
+                log::warn!("there is no {name} map to adjust; name one with `{key}`");
+            }
         }
         if self.maps.paths().next().is_some() {
             for model in scene
@@ -223,7 +240,7 @@ fn flip_v(scene: &mut Scene, material: usize) {
     let mut tiled = false;
     for map in scene.materials[material].maps_mut() {
         map.transform = FLIP_V * map.transform;
-        tiled |= matches!(map.path().map(find_tiles), Some(Ok(Some(_))));
+        tiled |= matches!(Texture::list(&map.source), Ok(Some(_)));
     }
     if !tiled {
         return;

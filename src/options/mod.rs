@@ -4,6 +4,7 @@
 mod camera;
 mod environment;
 mod field;
+pub mod hints;
 mod input;
 mod maps;
 mod material;

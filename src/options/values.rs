@@ -16,7 +16,7 @@ use crate::choice::Choice;
 use crate::envmap::Layout;
 use crate::limits::OUTPUT_SIDE;
 use crate::mesh::BoundaryRule;
-use crate::pages::srgb_to_linear;
+use crate::pages::{ColorSpace, srgb_to_linear};
 use crate::scene::{
     AxisOrder, DisplacementSpace, Filter, Refine, Shading, TextureBackend, Transparency, Wrap,
 };
@@ -70,7 +70,7 @@ macro_rules! choice_values {
     )*};
 }
 
-choice_values! { AlphaChoice, BoundaryRule, DisplacementSpace, Filter, Layout, Refine, Seams, Shading, Subdivision, TextureBackend, Transparency, UvSmoothing, Wrap }
+choice_values! { AlphaChoice, BoundaryRule, Channel, ColorSpace, DisplacementSpace, Filter, Green, Layout, Refine, Seams, Shading, Subdivision, TextureBackend, Transparency, UvSmoothing, Wrap }
 
 impl Value for PathBuf {
     fn syntax() -> Syntax {
@@ -380,6 +380,27 @@ pub enum AlphaChoice {
     Opaque,
     Mask,
     Blend,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(IntoStaticStr, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Channel {
+    R,
+    G,
+    B,
+    A,
+}
+
+/// Which way the green of a normal map points.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(IntoStaticStr, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Green {
+    /// Along increasing V, as in OpenGL.
+    Up,
+    /// Along decreasing V, as in DirectX.
+    Down,
 }
 
 impl FromStr for AxisOrder {

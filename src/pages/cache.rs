@@ -10,9 +10,9 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::time::{Duration, SystemTime};
 
-use super::decode::Decoder;
+use super::decode::{self, Decoder};
 use super::file::{self, PageFile};
-use super::{Role, TextureSource};
+use super::{DecodeOptions, TextureSource};
 use crate::{Error, Result, files};
 
 const FOLDER_VARIABLE: &str = "SELVAGE_CACHE_DIR";
@@ -60,10 +60,10 @@ impl Cache {
     pub fn open<T>(
         &self,
         source: &TextureSource,
-        role: Role,
+        options: &DecodeOptions,
         check: impl Fn(PageFile) -> Result<T>,
     ) -> Result<T> {
-        let (identity, state) = fingerprint(source, role);
+        let (identity, state) = fingerprint(source, options);
         let path = self
             .folder
             .join(format!("{identity:016x}-{state:016x}.svt"));
@@ -86,7 +86,8 @@ impl Cache {
             )
         })?;
         log::info!("{}: baking it into the texture cache", source.name());
-        file::bake(&mut Decoder::open(source)?, role, &path, |_| {})?;
+        let mut decoder = Decoder::open_as(source, options)?;
+        file::bake(&mut decoder, options.role, &path, |_| {})?;
         let entry = open();
         self.trim(&path);
         entry
@@ -131,14 +132,13 @@ fn identity_of(path: &Path) -> Option<&str> {
 }
 
 /// Hashes of which image this is, and of the state that it is in.
-fn fingerprint(source: &TextureSource, role: Role) -> (u64, u64) {
+fn fingerprint(source: &TextureSource, options: &DecodeOptions) -> (u64, u64) {
     let (mut identity, mut state) = (DefaultHasher::new(), DefaultHasher::new());
-    role.hash(&mut identity);
-    file::VERSION.hash(&mut state);
-    if let TextureSource::FixedUp { fixup, .. } = source {
-        let no_data = fixup.no_data.map(|no_data| no_data.map(f32::to_bits));
-        (no_data, fixup.floor.to_bits()).hash(&mut identity);
-    }
+    options.hash(&mut identity);
+    (file::VERSION, decode::REVISION).hash(&mut state);
+    let fixup = source.fixup();
+    let numbers = [fixup.no_data, fixup.fill, fixup.floor];
+    numbers.map(|it| it.map(f32::to_bits)).hash(&mut identity);
     match source {
         TextureSource::Path(path) | TextureSource::FixedUp { path, .. } => {
             let canonical = fs::canonicalize(path);
@@ -154,6 +154,8 @@ fn fingerprint(source: &TextureSource, role: Role) -> (u64, u64) {
             }
         }
         TextureSource::Encoded { bytes, .. } => bytes.hash(&mut identity),
+        // Each tile has an entry of its own.
+        TextureSource::Tiles { .. } => {}
         TextureSource::Generated { pixels, .. } => {
             let samples = &pixels.samples;
             (pixels.width, pixels.height, samples.kind(), samples.bytes()).hash(&mut identity);

@@ -3,7 +3,7 @@
 use super::bounds::MapBounds;
 use super::budget::{Budget, Reservation};
 use super::cache::Cache;
-use super::decode::{Decoder, RowReader};
+use super::decode::{DecodeOptions, Decoder, RowReader};
 use super::file::PageFile;
 use super::{Rect, Role, Samples, Shape, TextureSource, pyramid};
 use crate::Result;
@@ -34,8 +34,14 @@ pub struct Image {
 
 impl Image {
     /// `set_size` is how many such images the texture has.
-    pub(super) fn open(source: &TextureSource, role: Role, set_size: usize) -> Result<Self> {
+    pub(super) fn open(
+        source: &TextureSource,
+        options: &DecodeOptions,
+        set_size: usize,
+    ) -> Result<Self> {
+        let role = options.role;
         if let TextureSource::Path(path) = source
+            && *options == role.into()
             && PageFile::recognises(path)
         {
             let file = PageFile::open(path)?;
@@ -48,7 +54,7 @@ impl Image {
                 file.role()
             );
         }
-        let decoder = Decoder::open(source)?;
+        let decoder = Decoder::open_as(source, options)?;
         let bytes = decoder.shape().stored_for(role).bytes();
         let set_bytes = bytes.saturating_mul(set_size as u64);
         let reservation = MEMORY.reserve(bytes).filter(|_| set_bytes <= LARGE_BYTES);
@@ -56,7 +62,7 @@ impl Image {
             return Self::decode(decoder, role, reservation);
         }
         let from_cache = |file| Self::paged(source, file, role, Levels::Cached);
-        match Cache::of_user().and_then(|cache| cache.open(source, role, from_cache)) {
+        match Cache::of_user().and_then(|cache| cache.open(source, options, from_cache)) {
             Err(error) if set_bytes <= LAST_RESORT_BYTES => {
                 // If the image is at fault and not the cache, this fails in the same way.
                 let image = Self::decode(decoder, role, None)?;

@@ -5,6 +5,7 @@ mod borders;
 mod bounds;
 mod budget;
 mod cache;
+mod color_space;
 mod decode;
 mod file;
 mod filter;
@@ -24,7 +25,8 @@ mod udim;
 
 pub use self::image::Image;
 pub use borders::Borders;
-pub use decode::Decoder;
+pub use color_space::ColorSpace;
+pub use decode::{DecodeOptions, Decoder};
 pub use file::bake;
 pub use filter::{linear_to_srgb, srgb_to_linear};
 pub use grid::{Page, PageEdges, PageGrid};
@@ -33,11 +35,11 @@ pub use residency::{Demand, LoadedPage, Residency, ResidencyUpdate};
 pub use sampler::{Sampler, Wrap};
 pub use samples::{SampleKind, Samples};
 pub use shape::{PAGE_SIZE, Rect, Role, Shape};
-pub use source::{HeightFixup, Pixels, TextureSource};
+pub use source::{HeightFixup, Pixels, TextureSource, TileSource};
 pub use space::{PageSpace, PagedImage};
 pub use texel::TexelFormat;
 pub use texture::{Texture, Tile};
-pub use udim::{TileFile, around_tile_token, find_tiles, pair_tiles};
+pub use udim::{around_tile_token, find_tiles, pair_tiles, tile_name};
 
 #[cfg(test)]
 pub mod testing;

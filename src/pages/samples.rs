@@ -1,5 +1,7 @@
 //! The four sample types, and operations on runs of them.
 
+use std::ops::Range;
+
 use half::f16;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -161,12 +163,15 @@ impl Samples {
         with_samples!(self, |samples| samples.truncate(count));
     }
 
-    /// Keeps the first `kept` of every `channels` samples.
-    pub(super) fn keep_channels(&mut self, channels: usize, kept: usize) {
-        if kept < channels {
+    /// Keeps `kept` of every `channels` samples.
+    pub(super) fn keep_channels(&mut self, channels: usize, kept: Range<usize>) {
+        if kept.len() < channels {
             with_samples!(self, |samples| {
                 let texels = samples.chunks_exact(channels);
-                *samples = texels.flat_map(|texel| &texel[..kept]).copied().collect();
+                *samples = texels
+                    .flat_map(|texel| &texel[kept.clone()])
+                    .copied()
+                    .collect();
             });
         }
     }
@@ -178,10 +183,14 @@ impl Samples {
         }
     }
 
-    pub(super) fn map_values(&mut self, change: impl Fn(f32) -> f32) {
-        with_samples!(self, |samples| for sample in samples {
-            *sample = Sample::from_value(change(sample.to_value()));
-        });
+    /// `change` gets each sample's index and value.
+    pub(super) fn map_values(&mut self, change: impl Fn(usize, f32) -> f32) {
+        with_samples!(
+            self,
+            |samples| for (index, sample) in samples.iter_mut().enumerate() {
+                *sample = Sample::from_value(change(index, sample.to_value()));
+            }
+        );
     }
 
     /// Replaces NaN and infinity with zero, and counts them.

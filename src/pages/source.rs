@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::Samples;
+use super::{Samples, udim};
+use crate::Result;
 
 #[derive(Clone, Debug)]
 pub enum TextureSource {
@@ -11,30 +12,29 @@ pub enum TextureSource {
     Path(PathBuf),
     /// An image file held in memory, as glTF embeds them.
     Encoded { name: String, bytes: Arc<[u8]> },
+    /// A UDIM set held in memory, as a usdz packs them: row by row, and never empty.
+    Tiles {
+        name: String,
+        tiles: Arc<[TileSource]>,
+    },
     /// Texels made by code.
     Generated { name: String, pixels: Arc<Pixels> },
     /// A file of heights, some of which are replaced before any mip level is made.
     FixedUp { path: PathBuf, fixup: HeightFixup },
 }
 
-/// Repairs to a height map, in sample values, which for unsigned samples run from 0 to 1.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct HeightFixup {
-    /// The no-data value, and its replacement.
-    pub no_data: Option<[f32; 2]>,
-    /// Lower samples are raised to this.
-    pub floor: f32,
-}
+/// An image, and the whole-number texture coordinates of its bottom left corner.
+pub type TileSource = ([u32; 2], TextureSource);
 
-impl HeightFixup {
-    pub(super) fn apply(self, value: f32) -> f32 {
-        // Tools print the lowest float, a common marker, to fewer digits than it has.
-        let filled = match self.no_data {
-            Some([marker, fill]) if (value - marker).abs() <= marker.abs() * 1e-6 => fill,
-            _ => value,
-        };
-        filled.max(self.floor)
-    }
+/// Repairs to a height map, in sample values, which for unsigned samples run from 0 to 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct HeightFixup {
+    /// Marks a gap, as does the file's own no-data value.
+    pub no_data: Option<f32>,
+    /// The height of gaps. With none, they are filled from their surroundings.
+    pub fill: Option<f32>,
+    /// Lower samples are raised to this.
+    pub floor: Option<f32>,
 }
 
 impl TextureSource {
@@ -54,11 +54,39 @@ impl TextureSource {
         Self::Generated { name, pixels }
     }
 
+    /// The UDIM set that `pattern` stands for among the `names` of an archive's files, which `read`
+    /// fetches. `None` if it names a single image.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub(crate) fn tiles_in_memory<'a>(
+        pattern: &str,
+        names: impl IntoIterator<Item = &'a str>,
+        mut read: impl FnMut(&str) -> Result<Arc<[u8]>>,
+    ) -> Result<Option<Self>> {
+        let Some(found) = udim::tiles_among(pattern, names)? else {
+            return Ok(None);
+        };
+        let tiles = found.into_iter().map(|(origin, name)| {
+            let (bytes, name) = (read(name)?, name.to_owned());
+            Ok((origin, Self::Encoded { name, bytes }))
+        });
+        let (name, tiles) = (pattern.to_owned(), tiles.collect::<Result<_>>()?);
+        Ok(Some(Self::Tiles { name, tiles }))
+    }
+
+    pub(super) fn fixup(&self) -> HeightFixup {
+        match self {
+            Self::FixedUp { fixup, .. } => *fixup,
+            _ => HeightFixup::default(),
+        }
+    }
+
     /// The name to use in messages.
     pub(crate) fn name(&self) -> String {
         match self {
             Self::Path(path) | Self::FixedUp { path, .. } => path.display().to_string(),
-            Self::Encoded { name, .. } | Self::Generated { name, .. } => name.clone(),
+            Self::Encoded { name, .. }
+            | Self::Tiles { name, .. }
+            | Self::Generated { name, .. } => name.clone(),
         }
     }
 }
@@ -69,6 +97,7 @@ impl PartialEq for TextureSource {
         match (self, other) {
             (Self::Path(a), Self::Path(b)) => a == b,
             (Self::Encoded { bytes: a, .. }, Self::Encoded { bytes: b, .. }) => Arc::ptr_eq(a, b),
+            (Self::Tiles { tiles: a, .. }, Self::Tiles { tiles: b, .. }) => a == b,
             (Self::Generated { pixels: a, .. }, Self::Generated { pixels: b, .. }) => {
                 Arc::ptr_eq(a, b)
             }

@@ -7,58 +7,66 @@ use glam::{UVec2, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::bounds::MapBounds;
-use super::{Image, Role, TextureSource, udim};
+use super::{DecodeOptions, Image, Role, TextureSource, TileSource, udim};
 use crate::{Error, Result};
 
+#[derive(Clone)]
 pub struct Tile {
     /// The texture coordinates of the bottom left corner.
     pub origin: [u32; 2],
     pub image: Arc<Image>,
 }
 
+#[derive(Clone)]
 pub struct Texture {
     name: String,
-    role: Role,
+    options: DecodeOptions,
     is_udim: bool,
+    missing_value: Vec4,
     /// Row by row; never empty.
     tiles: Vec<Tile>,
 }
 
 impl fmt::Debug for Texture {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "Texture({:?}, {:?})", self.name, self.role)
+        write!(formatter, "Texture({:?}, {:?})", self.name, self.role())
     }
 }
 
 impl Texture {
-    pub fn open(source: &TextureSource, role: Role) -> Result<Arc<Self>> {
-        Self::open_listed(source, Self::list(source)?, role)
+    /// A [`Role`] will do for `options`.
+    pub fn open(source: &TextureSource, options: impl Into<DecodeOptions>) -> Result<Arc<Self>> {
+        Self::open_listed(source, Self::list(source)?, options.into())
     }
 
     /// The tiles of `source`, if it is a UDIM set.
-    pub fn list(source: &TextureSource) -> Result<Option<Vec<udim::TileFile>>> {
-        match source {
-            TextureSource::Path(path) => udim::find_tiles(path),
-            _ => Ok(None),
-        }
+    pub fn list(source: &TextureSource) -> Result<Option<Vec<TileSource>>> {
+        let on_disk = |(origin, path)| (origin, TextureSource::Path(path));
+        Ok(match source {
+            TextureSource::Path(path) => {
+                udim::find_tiles(path)?.map(|files| files.into_iter().map(on_disk).collect())
+            }
+            TextureSource::Tiles { tiles, .. } => Some(tiles.to_vec()),
+            _ => None,
+        })
     }
 
-    /// [`Self::open`], with the `files` that [`Self::list`] found.
+    /// `source`, or its first tile.
+    pub fn first_image(source: &TextureSource) -> Result<TextureSource> {
+        let first = Self::list(source)?.into_iter().flatten().next();
+        Ok(first.map_or_else(|| source.clone(), |(_, tile)| tile))
+    }
+
+    /// [`Self::open`], with the `tiles` that [`Self::list`] found.
     pub fn open_listed(
         source: &TextureSource,
-        files: Option<Vec<udim::TileFile>>,
-        role: Role,
+        tiles: Option<Vec<TileSource>>,
+        options: DecodeOptions,
     ) -> Result<Arc<Self>> {
-        let is_udim = files.is_some();
-        let sources = match files {
-            Some(files) => files
-                .into_iter()
-                .map(|(origin, path)| (origin, TextureSource::Path(path)))
-                .collect(),
-            None => vec![([0, 0], source.clone())],
-        };
-        let open_tile = |(origin, source): &([u32; 2], TextureSource)| {
-            let image = Arc::new(Image::open(source, role, sources.len())?);
+        let (is_udim, role) = (tiles.is_some(), options.role);
+        let sources = tiles.unwrap_or_else(|| vec![([0, 0], source.clone())]);
+        let open_tile = |(origin, source): &TileSource| {
+            let image = Arc::new(Image::open(source, &options, sources.len())?);
             Ok(Tile {
                 origin: *origin,
                 image,
@@ -73,8 +81,9 @@ impl Texture {
         }
         let texture = Self {
             name: source.name(),
-            role,
+            options,
             is_udim,
+            missing_value: Vec4::W,
             tiles,
         };
         let differs = |tile: &&Tile| tile.image.shape().kind.is_unsigned() != texture.is_unsigned();
@@ -95,7 +104,11 @@ impl Texture {
     }
 
     pub fn role(&self) -> Role {
-        self.role
+        self.options.role
+    }
+
+    pub fn options(&self) -> &DecodeOptions {
+        &self.options
     }
 
     pub fn is_udim(&self) -> bool {
@@ -116,14 +129,26 @@ impl Texture {
         self.tiles[0].image.shape().kind.is_unsigned()
     }
 
-    /// What a UDIM set reads where it has no tile: grey, a flat normal or no displacement.
+    /// What a UDIM set reads where it has no tile.
     pub fn missing_value(&self) -> Vec4 {
-        match self.role {
-            Role::Color => Vec3::splat(0.5),
-            Role::Data => Vec3::new(0.5, 0.5, 1.0),
-            Role::Height | Role::Vector => Vec3::splat(if self.is_unsigned() { 0.5 } else { 0.0 }),
+        self.missing_value
+    }
+
+    /// The same images, for a use that needs another value where there is no tile.
+    pub fn with_missing_value(self: &Arc<Self>, missing_value: Vec4) -> Arc<Self> {
+        if !self.is_udim || missing_value == self.missing_value {
+            return self.clone();
         }
-        .extend(1.0)
+        Arc::new(Self {
+            missing_value,
+            ..Self::clone(self)
+        })
+    }
+
+    /// Whether both read the same, because they were opened as one.
+    pub fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.tiles[0].image, &other.tiles[0].image)
+            && self.missing_value == other.missing_value
     }
 
     /// The least and greatest samples of a displacement map. A height fills all three components.

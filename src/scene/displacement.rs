@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{Affine3A, Mat3, Vec3};
+use glam::{Affine3A, Mat3, Vec3, Vec4};
 
 use super::{Displacement, DisplacementSpace};
 use crate::mesh::Cage;
@@ -10,7 +10,7 @@ use crate::pages::{Role, Texture};
 use crate::surface::DisplacementMap;
 
 /// The scale of an unsigned map that was given none, as a share of the model's diagonal.
-pub(super) const DEFAULT_SCALE: f32 = 0.01;
+pub const DEFAULT_SCALE: f32 = 0.01;
 
 impl Displacement {
     pub fn role(&self) -> Role {
@@ -21,12 +21,24 @@ impl Displacement {
         }
     }
 
+    pub(super) fn mid_for(&self, texture: &Texture) -> f32 {
+        let default = if texture.is_unsigned() { 0.5 } else { 0.0 };
+        self.mid.unwrap_or(default)
+    }
+
+    /// The sample that moves nothing.
+    pub(super) fn neutral_sample(&self, texture: &Texture) -> Vec4 {
+        let is_height = self.space == DisplacementSpace::Scalar;
+        let base = self.scale.map(|scale| self.base / scale);
+        let base = base.filter(|it| is_height && it.is_finite());
+        Vec3::splat(self.mid_for(texture) - base.unwrap_or(0.0)).extend(1.0)
+    }
+
     /// `texture` is the map, opened for [`Self::role`].
     pub fn resolve(&self, texture: Arc<Texture>, cage: &Cage) -> DisplacementMap {
-        let unsigned = texture.is_unsigned();
-        let mid = self.mid.unwrap_or(if unsigned { 0.5 } else { 0.0 });
+        let mid = self.mid_for(&texture);
         let scale = self.scale.unwrap_or_else(|| {
-            if !unsigned {
+            if !texture.is_unsigned() {
                 return 1.0;
             }
             let (low, high) = cage.extent();
@@ -40,7 +52,7 @@ impl Displacement {
         };
         let axes = Affine3A::from_mat3(Mat3::from_cols(red, green, blue) * scale);
         DisplacementMap {
-            texture,
+            texture: texture.with_missing_value(self.neutral_sample(&texture)),
             wrap: self.map.wrap,
             uv_transform: self.map.transform,
             to_offset: axes * Affine3A::from_translation(Vec3::splat(-mid)),

@@ -1,5 +1,6 @@
 //! [`MapSlot`], made from the rows of `map_table.rs`.
 
+use glam::Vec3;
 use strum::IntoStaticStr;
 
 use crate::pages::Role;
@@ -8,21 +9,26 @@ use crate::pages::Role;
 pub struct MapRow {
     /// How its samples are read.
     pub role: Role,
+    /// It is one channel of its image.
+    pub is_scalar: bool,
+    /// Its value where a UDIM set has no tile. Displacement has its mid level.
+    pub missing: Vec3,
     /// Its scene key and its flag, where that is not its name.
     key: Option<&'static str>,
     /// Its key also takes a number, which sets the material's factor and removes the map.
     pub takes_number: bool,
-    /// With none, it has no flag.
-    pub flag_help: Option<&'static str>,
+    pub flag_help: &'static str,
     /// Words in a file's name that suggest this map.
     pub name_hints: &'static [&'static str],
 }
 
 const DEFAULT: MapRow = MapRow {
     role: Role::Data,
+    is_scalar: true,
+    missing: Vec3::ONE,
     key: None,
     takes_number: false,
-    flag_help: None,
+    flag_help: "",
     name_hints: &[],
 };
 

@@ -1,16 +1,13 @@
 //! Metallic-roughness materials, with displacement.
 
 use std::collections::BTreeMap;
-use std::path::Path;
-use std::sync::Arc;
 
 use glam::{Affine2, Vec2, Vec3, Vec4};
 
-use super::{DirectionMap, MapSlot};
-use crate::Result;
+use super::{DirectionMap, Map, MapSlot};
 use crate::mesh::Cage;
 pub use crate::pages::Wrap;
-use crate::pages::{Role, Texture, TextureSource};
+use crate::pages::{DecodeOptions, Role};
 pub use crate::surface::DisplacementSpace;
 
 /// Turns texture coordinates over, top to bottom.
@@ -82,6 +79,19 @@ impl Material {
         }
     }
 
+    pub(crate) fn map_mut(&mut self, slot: MapSlot) -> Option<&mut Map> {
+        match slot {
+            MapSlot::Displacement => self.displacement.as_mut().map(|it| &mut it.map),
+            _ => self.maps.get_mut(&slot),
+        }
+    }
+
+    /// The map in `slot`, and what to open its texture with.
+    pub(crate) fn map_with_options(&self, slot: MapSlot) -> Option<(&Map, DecodeOptions)> {
+        let map = self.map(slot)?;
+        Some((map, map.decode_options(self.role(slot))))
+    }
+
     /// How the samples of the map in `slot` are read.
     pub(crate) fn role(&self, slot: MapSlot) -> Role {
         match (slot, &self.displacement) {
@@ -91,7 +101,7 @@ impl Material {
     }
 
     /// Gives the material a map as its flag does: the number that multiplies it becomes 1, and
-    /// the default's grey becomes white. A displacement keeps its scale and mid level.
+    /// black or the default's grey becomes white. A displacement keeps its scale and mid level.
     /// An opacity map counts only under an [`AlphaMode`] other than `Opaque`.
     pub fn set_map(&mut self, slot: MapSlot, map: Map) -> &mut Self {
         match slot {
@@ -103,9 +113,11 @@ impl Material {
         self
     }
 
-    /// Clay stands in for a colour that nobody chose, and must not tint a map.
+    /// Clay stands in for a colour that nobody chose, and must not tint a map. Nor must black,
+    /// which Maya writes for a colour that a map replaces.
     pub(crate) fn whiten_default_color(&mut self) {
-        if self.base_color.truncate() == Self::default().base_color.truncate() {
+        let stand_ins = [Self::default().base_color.truncate(), Vec3::ZERO];
+        if stand_ins.contains(&self.base_color.truncate()) {
             self.base_color = Vec3::ONE.extend(self.base_color.w);
         }
     }
@@ -159,79 +171,6 @@ pub enum AlphaMode {
     },
     /// What is behind shows through.
     Blend,
-}
-
-/// One use of a texture.
-#[derive(Clone, Debug)]
-pub struct Map {
-    pub(crate) source: TextureSource,
-    /// The channel that a scalar property reads: 0 red to 3 alpha.
-    pub(crate) channel: u32,
-    /// 0 or 1. Displacement always reads set 0.
-    pub(crate) uv_set: u32,
-    /// Applied to the cage's coordinates, whose v points up.
-    pub(crate) transform: Affine2,
-    pub(crate) wrap: [Wrap; 2],
-    /// The value is sample × `scale` + `bias`, in linear units. Displacement has its own in place of these.
-    pub(crate) scale: Vec4,
-    pub(crate) bias: Vec4,
-    /// By axis: the sample is 0 outside 0..1, where `wrap` is then `Clamp`. Displacement ignores it.
-    pub(crate) black_border: [bool; 2],
-    /// The file asks for unfiltered texels.
-    pub(crate) nearest: bool,
-    /// The texture, if the scene has had to open it; it is not read twice.
-    pub(crate) opened: Option<Arc<Texture>>,
-}
-
-/// Whether the texture has been opened makes no difference.
-impl PartialEq for Map {
-    fn eq(&self, other: &Self) -> bool {
-        let sampling = |it: &Self| (it.channel, it.uv_set, it.transform, it.wrap, it.nearest);
-        let value = |it: &Self| (it.scale, it.bias, it.black_border);
-        self.source == other.source
-            && (sampling(self), value(self)) == (sampling(other), value(other))
-    }
-}
-
-impl Map {
-    pub(crate) fn new(source: TextureSource) -> Self {
-        Self {
-            source,
-            channel: 0,
-            uv_set: 0,
-            transform: Affine2::IDENTITY,
-            wrap: [Wrap::Repeat; 2],
-            scale: Vec4::ONE,
-            bias: Vec4::ZERO,
-            black_border: [false; 2],
-            nearest: false,
-            opened: None,
-        }
-    }
-
-    /// Whether [`Self::value`] is other than the sample.
-    pub(crate) fn is_adjusted(&self) -> bool {
-        (self.scale, self.bias, self.black_border) != (Vec4::ONE, Vec4::ZERO, [false; 2])
-    }
-
-    /// What a shader makes of the `sample` at `uv`, as `adjusted` in `glsl/material.glsl` does.
-    pub(crate) fn value(&self, sample: Vec4, uv: Vec2) -> Vec4 {
-        let is_outside =
-            (0..2).any(|axis| self.black_border[axis] && !(0.0..=1.0).contains(&uv[axis]));
-        f32::from(!is_outside) * sample * self.scale + self.bias
-    }
-
-    pub(crate) fn open(&self, role: Role) -> Result<Arc<Texture>> {
-        let opened = self.opened.clone().filter(|texture| texture.role() == role);
-        opened.map_or_else(|| Texture::open(&self.source, role), Ok)
-    }
-
-    pub(crate) fn path(&self) -> Option<&Path> {
-        match &self.source {
-            TextureSource::Path(path) => Some(path),
-            _ => None,
-        }
-    }
 }
 
 /// Offset = (sample − mid) × scale, in model units.

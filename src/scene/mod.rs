@@ -6,8 +6,11 @@ mod camera;
 mod displacement;
 mod environment;
 mod landscape;
+mod layers;
+mod map;
 mod map_slot;
 mod material;
+mod missing_tiles;
 mod motion;
 mod pose;
 mod prepare;
@@ -21,12 +24,12 @@ use glam::{DAffine3, DVec3, Vec3};
 
 pub use bounds::{Bounds, stretch};
 pub use camera::{Camera, CameraRig};
+pub use displacement::DEFAULT_SCALE;
 pub use environment::{DirectionMap, EnvironmentSettings};
 pub use landscape::{Heights, Registration};
+pub use map::Map;
 pub use map_slot::MapSlot;
-pub use material::{
-    AlphaMode, AxisOrder, Displacement, DisplacementSpace, FLIP_V, Map, Material, Wrap,
-};
+pub use material::{AlphaMode, AxisOrder, Displacement, DisplacementSpace, FLIP_V, Material, Wrap};
 pub use motion::{Interpolation, KeyedTransform, Motion, Step, Track};
 pub use probe::{Probe, Refresh};
 pub use settings::{Filter, Refine, Settings, Shading, Tessellation, TextureBackend, Transparency};

@@ -11,6 +11,7 @@ impl Scene {
     /// Refuses a cage that cannot be subdivided, and opens the maps that framing needs.
     pub(crate) fn prepare(&mut self) -> Result<()> {
         self.check_valence()?;
+        self.choose_layers();
         self.open_unbounded_displacement()
     }
 
@@ -40,7 +41,8 @@ impl Scene {
             .iter_mut()
             .flat_map(|it| &mut it.displacement)
         {
-            let (role, map) = (displacement.role(), &mut displacement.map);
+            let options = displacement.map.decode_options(displacement.role());
+            let map = &mut displacement.map;
             let kind = map.path().map(files::extension);
             if !has_terrain
                 && matches!(
@@ -52,11 +54,11 @@ impl Scene {
             }
             let same = known
                 .iter()
-                .find(|(source, it)| *source == map.source && it.role() == role);
+                .find(|(source, it)| *source == map.source && *it.options() == options);
             if let Some((_, texture)) = same {
                 map.opened = Some(texture.clone());
             } else {
-                let texture = map.open(role)?;
+                let texture = map.open(options)?;
                 known.push((map.source.clone(), texture.clone()));
                 map.opened = Some(texture);
             }

@@ -41,16 +41,18 @@ impl<'a> Layer<'a> {
         let mut sources: Vec<Option<SourceMap>> = Vec::new();
         for &material in materials {
             let role = material.role(slot);
-            let Some(map) = material.map(slot) else {
+            let Some((map, options)) = material.map_with_options(slot) else {
                 sources.push(None);
                 continue;
             };
-            let is_same =
-                |known: &&SourceMap| known.map.source == map.source && known.texture.role() == role;
+            let is_same = |known: &&SourceMap| {
+                known.map.source == map.source && *known.texture.options() == options
+            };
             let texture = match sources.iter().flatten().find(is_same) {
                 Some(known) => known.texture.clone(),
-                None => map.open(role)?,
+                None => map.open(options)?,
             };
+            let texture = material.fill_missing_tiles(slot, &texture);
             let displacement = material.displacement.as_ref().filter(|_| role.displaces());
             let displacement_map = displacement.map(|it| it.resolve(texture.clone(), original));
             sources.push(Some(SourceMap {

@@ -198,8 +198,7 @@ impl<'a> Transfer<'a> {
             .any(|it| it.alpha_mode != AlphaMode::Opaque);
         let channels = match layer.slot {
             MapSlot::Color if has_alpha => 4,
-            MapSlot::Normal => 3,
-            slot if slot.row().role == Role::Color => 3,
+            slot if !slot.row().is_scalar => 3,
             MapSlot::Displacement if layer.space != DisplacementSpace::Scalar => 3,
             _ => 1,
         };

@@ -15,10 +15,8 @@ pub enum MapUse {
 }
 
 impl MapUse {
-    /// Those that have a flag, and so can be saved in a view.
     pub fn all() -> impl Iterator<Item = Self> {
         let slots = MapSlot::ALL.into_iter();
-        let slots = slots.filter(|slot| slot.row().flag_help.is_some());
         (slots.map(Self::Slot)).chain([Self::Matcap, Self::Environment])
     }
 
@@ -69,7 +67,7 @@ impl SceneRequest {
     /// Takes in a model, a scene or a map. With no `map_use`, the map's name decides.
     pub fn open(&mut self, path: &Path, map_use: Option<MapUse>) {
         let (extension, options) = (files::extension(path), &mut self.options);
-        let maps = "png jpg jpeg tga bmp tif tiff exr hdr svt";
+        let maps = "png jpg jpeg tga bmp tif tiff exr hdr webp ktx2 svt";
         if maps.split(' ').any(|known| known == extension) {
             match map_use.unwrap_or_else(|| MapUse::guess(path)) {
                 MapUse::Slot(slot) => options.material.maps.set_path(slot, path.into()),

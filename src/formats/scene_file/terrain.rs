@@ -105,14 +105,11 @@ impl TerrainTable {
             number(self.height_offset, 0.0),
         );
         let sample_for = |height: f32| (height - offset) / scale;
+        let fill = (self.no_data_height.map(|it| it.0)).or(self.no_data.map(|_| 0.0));
         let fixup = HeightFixup {
-            no_data: self.no_data.map(|marker| {
-                [
-                    marker as f32 / stored_per_sample,
-                    sample_for(number(self.no_data_height, 0.0)),
-                ]
-            }),
-            floor: self.sea_level.map_or(f32::MIN, |level| sample_for(level.0)),
+            no_data: self.no_data.map(|marker| marker as f32 / stored_per_sample),
+            fill: fill.map(sample_for),
+            floor: self.sea_level.map(|level| sample_for(level.0)),
         };
         let spans_pole_to_pole = shape.height % 2 == 1;
         let is_terrain = matches!(terrain_shape, TerrainShape::Plane { .. });
@@ -123,9 +120,9 @@ impl TerrainTable {
         };
         let exaggeration = number(self.exaggeration, 1.0);
         Heights {
-            source: match (self.no_data, self.sea_level) {
-                (None, None) => TextureSource::Path(path),
-                _ => TextureSource::FixedUp { path, fixup },
+            source: match fixup == HeightFixup::default() {
+                true => TextureSource::Path(path),
+                false => TextureSource::FixedUp { path, fixup },
             },
             size: shape.size(),
             registration: self.registration.unwrap_or(likely),

@@ -1,68 +1,67 @@
 //! Reads image files as a stream of rows, so that none has to fit in memory.
 
+mod convert;
 mod exr;
+mod jpeg;
+mod ktx;
+mod no_data;
+mod open;
+mod options;
 mod png;
 mod reader;
 mod tiff;
 mod whole;
 
-use std::io::{self, BufRead, BufReader, Cursor};
-use std::path::Path;
+use glam::UVec2;
 
+pub use options::DecodeOptions;
 pub use reader::{DecodeError, DecodeResult, RowReader};
 
-use self::reader::{Input, check_buffer};
-use self::whole::Format;
-use super::file::PageFile;
+use self::convert::Conversion;
+use self::no_data::{Infill, Markers};
+use self::reader::check_buffer;
 use super::{HeightFixup, Pixels, Role, Samples, Shape, TextureSource};
-use crate::{Error, Result, files, misnamed};
+use crate::{Error, Result};
+
+/// Raise this when a file comes to decode to other texels, so that the cache bakes it again.
+pub const REVISION: u32 = 1;
 
 pub struct Decoder {
     name: String,
+    source: TextureSource,
+    options: DecodeOptions,
     rows: Box<dyn RowReader>,
+    conversion: Conversion,
     rows_read: u32,
     non_finite: usize,
-    fixup: Option<HeightFixup>,
+    /// Made at the first gap, from a second reading of the source.
+    infill: Option<Infill>,
 }
 
 impl Decoder {
-    /// Reads the header only.
+    /// Reads the header only. The samples will be as the file has them.
     pub fn open(source: &TextureSource) -> Result<Self> {
-        let name = source.name();
-        let rows = match source {
-            TextureSource::Path(path) if PageFile::recognises(path) => {
-                Ok(Box::new(PageFile::open(path)?) as Box<dyn RowReader>)
-            }
-            TextureSource::Path(path) => {
-                let input = BufReader::with_capacity(1 << 16, files::open(path)?);
-                open_encoded(Box::new(input), path)
-            }
-            TextureSource::Encoded { name, bytes } => {
-                open_encoded(Box::new(Cursor::new(bytes.clone())), Path::new(name))
-            }
-            TextureSource::FixedUp { path, fixup } => {
-                let decoder = Self::open(&TextureSource::Path(path.clone()))?;
-                return Ok(Self {
-                    fixup: Some(*fixup),
-                    ..decoder
-                });
-            }
-            TextureSource::Generated { pixels, .. } => whole::generated(pixels.clone()),
-        };
-        match rows {
-            Ok(rows) => Ok(Self::new(name, rows)),
-            Err(DecodeError(cause)) => Err(Error::input(format_args!("{name}: {cause}"))),
-        }
+        Self::open_as(source, &Role::Data.into())
     }
 
-    pub fn new(name: String, rows: Box<dyn RowReader>) -> Self {
-        Self {
+    /// Reads the header only. A UDIM set has no one header.
+    pub fn open_as(source: &TextureSource, options: &DecodeOptions) -> Result<Self> {
+        let name = source.name();
+        let rows = open::reader(source, options)?;
+        if let Some(layer) = options.layer.as_ref().filter(|_| rows.layers().is_empty()) {
+            let cause = format_args!("it has no layer `{layer}`; only an EXR has layers");
+            return Err(Error::file(name.as_ref(), cause));
+        }
+        Ok(Self {
+            conversion: Conversion::new(rows.shape(), rows.color_encoding(), options),
             name,
+            source: source.clone(),
+            options: options.clone(),
             rows,
             rows_read: 0,
             non_finite: 0,
-            fixup: None,
-        }
+            infill: None,
+        })
     }
 
     pub fn name(&self) -> &str {
@@ -70,23 +69,88 @@ impl Decoder {
     }
 
     pub fn shape(&self) -> Shape {
-        self.rows.shape()
+        self.conversion.shape()
     }
 
-    /// The next rows as the file has them, with NaN and infinity replaced by zero.
-    fn next_rows(&mut self) -> Result<Option<Samples>> {
-        let shape = self.shape();
+    /// The names of an EXR's layers, the likeliest for the role first.
+    pub fn layers(&self) -> Vec<String> {
+        self.rows.layers()
+    }
+
+    /// The next rows, in the shape that [`Shape::stored_for`] gives.
+    pub fn next_rows_for(&mut self, role: Role) -> Result<Option<Samples>> {
+        let first_row = self.rows_read;
+        let mut rows = self.next_rows_with_gaps(role)?;
+        match &mut rows {
+            Some(rows) if role == Role::Height => self.repair(rows, first_row)?,
+            Some(_) => {}
+            None => self.warn(),
+        }
+        Ok(rows)
+    }
+
+    fn next_rows_with_gaps(&mut self, role: Role) -> Result<Option<Samples>> {
+        let channels = self.shape().channels;
+        let kept = self.shape().stored_for(role).channels;
+        if kept > channels {
+            return Err(self.error("vector displacement needs three channels, and this is a grey image; use it as a height map"));
+        }
+        let shape = self.rows.shape();
         if self.rows_read == shape.height {
             return Ok(None);
         }
         let read = self.rows.read(self.rows_read);
         let mut rows = read.map_err(|DecodeError(cause)| self.error(&cause))?;
         self.rows_read += (rows.count() / shape.row_samples()) as u32;
-        self.non_finite += rows.zero_non_finite();
-        if self.rows_read == shape.height {
-            self.warn();
+        if role != Role::Height || self.markers().is_none() {
+            self.non_finite += rows.zero_non_finite();
+        }
+        let mut rows = self.conversion.apply(rows);
+        if role.displaces() {
+            rows.keep_channels(channels as usize, 0..kept as usize);
+            rows.widen();
         }
         Ok(Some(rows))
+    }
+
+    /// `None` unless the file or the user says that there may be gaps.
+    fn markers(&self) -> Option<Markers> {
+        let fixup = self.source.fixup();
+        let values = [self.rows.no_data(), fixup.no_data];
+        let has_gaps = values != [None; 2] || fixup.fill.is_some();
+        has_gaps.then(|| Markers::new(values.into_iter().flatten(), self.shape().kind))
+    }
+
+    /// Fills the gaps in rows of heights, and raises them to their floor.
+    fn repair(&mut self, rows: &mut Samples, first_row: u32) -> Result<()> {
+        let (shape, HeightFixup { fill, floor, .. }) = (self.shape(), self.source.fixup());
+        if let Some(markers) = self.markers() {
+            let has_gaps = || (0..rows.count()).any(|index| markers.contains(rows.value(index)));
+            if fill.is_none() && self.infill.is_none() && has_gaps() {
+                log::info!(
+                    "{}: filling its no-data gaps from their surroundings",
+                    self.name
+                );
+                let mut again = Self::open_as(&self.source, &self.options)?;
+                let next_rows = || again.next_rows_with_gaps(Role::Height);
+                self.infill = Some(Infill::new(shape, &markers, next_rows)?);
+            }
+            let texel = |index: usize| {
+                let (row, column) = (index / shape.width as usize, index % shape.width as usize);
+                UVec2::new(column as u32, first_row + row as u32)
+            };
+            rows.map_values(|index, value| match &self.infill {
+                _ if !markers.contains(value) => value,
+                Some(infill) => infill.height_at(texel(index)),
+                None => fill.unwrap_or_default(),
+            });
+            // A fill that is too great for half floats.
+            self.non_finite += rows.zero_non_finite();
+        }
+        if let Some(floor) = floor {
+            rows.map_values(|_, value| value.max(floor));
+        }
+        Ok(())
     }
 
     fn warn(&self) {
@@ -99,39 +163,23 @@ impl Decoder {
         }
     }
 
-    /// The next rows, in the shape that [`Shape::stored_for`] gives.
-    pub fn next_rows_for(&mut self, role: Role) -> Result<Option<Samples>> {
-        let channels = self.shape().channels;
-        let kept = self.shape().stored_for(role).channels;
-        if kept > channels {
-            return Err(self.error("vector displacement needs three channels, and this is a grey image; use it as a height map"));
-        }
-        let mut rows = self.next_rows()?;
-        if role.displaces()
-            && let Some(rows) = &mut rows
-        {
-            rows.keep_channels(channels as usize, kept as usize);
-            rows.widen();
-            if let Some(fixup) = self.fixup {
-                rows.map_values(|value| fixup.apply(value));
-            }
-        }
-        Ok(rows)
-    }
-
     fn error(&self, cause: &str) -> Error {
         Error::input(format_args!("{}: {cause}", self.name))
     }
 }
 
 impl Pixels {
-    /// Decodes a whole image.
+    /// Decodes a whole image, as the file has it.
     pub(crate) fn read(source: &TextureSource) -> Result<Self> {
-        let mut decoder = Decoder::open(source)?;
-        let shape = decoder.shape();
+        Self::read_as(source, &Role::Data.into())
+    }
+
+    pub(crate) fn read_as(source: &TextureSource, options: &DecodeOptions) -> Result<Self> {
+        let mut decoder = Decoder::open_as(source, options)?;
+        let shape = decoder.shape().stored_for(options.role);
         check_buffer(shape.bytes()).map_err(|DecodeError(cause)| decoder.error(&cause))?;
         let mut samples = Samples::zeroed(shape.kind, 0);
-        while let Some(rows) = decoder.next_rows()? {
+        while let Some(rows) = decoder.next_rows_for(options.role)? {
             samples.append(rows);
         }
         Ok(Self {
@@ -140,28 +188,5 @@ impl Pixels {
             channels: shape.channels,
             samples,
         })
-    }
-}
-
-/// Goes by content, because files are often misnamed. Only TGA has no signature.
-fn open_encoded(mut input: Box<dyn Input>, path: &Path) -> DecodeResult<Box<dyn RowReader>> {
-    let unreadable = |cause: io::Error| DecodeError(format!("cannot read it: {cause}"));
-    let start = input.fill_buf().map_err(unreadable)?;
-    match start {
-        [] => Err(DecodeError("the file is empty; export it again".to_owned())),
-        [0x89, b'P', b'N', b'G', ..] => png::open(input),
-        [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => tiff::open(input),
-        [0x76, 0x2f, 0x31, 0x01, ..] => exr::open(input),
-        [0xff, 0xd8, 0xff, ..] => whole::open(input, Format::Jpeg),
-        [b'#', b'?', ..] => whole::open(input, Format::Hdr),
-        [b'B', b'M', ..] => whole::open(input, Format::Bmp),
-        _ => match misnamed::explain(start) {
-            Some(cause) => Err(DecodeError(cause)),
-            None if files::extension(path) == "tga" => whole::open(input, Format::Tga),
-            None => Err(DecodeError(
-                "not a PNG, JPEG, TIFF, EXR, HDR, TGA, BMP or page file; convert it to one"
-                    .to_owned(),
-            )),
-        },
     }
 }

@@ -1,20 +1,40 @@
 //! What the readers of all image formats share: their trait, their error and their size checks.
 
+use std::any::Any;
+use std::fmt::Display;
 use std::io::{BufRead, Seek, SeekFrom};
 use std::path::Path;
 
+use image::ImageError;
+use tiff::TiffError;
+
 use crate::Error;
 use crate::limits::DECODED_BYTES;
+use crate::pages::color_space::ColorEncoding;
 use crate::pages::{SampleKind, Samples, Shape};
 
 /// Image viewers obey an orientation tag, but programs that make texture coordinates do not.
 pub const ORIENTATION_IS_IGNORED: &str =
     "its orientation tag is ignored; if it lies the wrong way, save it upright";
 
+/// The most bytes that one byte of Zstandard stands for: a run of 128 KiB takes four.
+pub const ZSTD_RATIO: u64 = 1 << 15;
+
 /// Why an image cannot be read; [`super::Decoder`] adds its name.
 pub struct DecodeError(pub String);
 
 impl DecodeError {
+    pub fn damaged(cause: impl Display) -> Self {
+        Self(format!(
+            "cannot decode it ({cause}); it may be damaged or cut short, so export it again"
+        ))
+    }
+
+    /// The file may well be sound.
+    pub fn unsupported(feature: impl Display, remedy: &str) -> Self {
+        Self(format!("{feature} is not supported; {remedy}"))
+    }
+
     /// Strips `path` from the start of an error's message.
     pub fn without_name(error: &Error, path: &Path) -> Self {
         let prefix = format!("{}: ", path.display());
@@ -22,11 +42,22 @@ impl DecodeError {
     }
 }
 
-impl<E: std::error::Error> From<E> for DecodeError {
+/// Tells what a decoding crate cannot read from what is wrong with the file.
+impl<E: std::error::Error + 'static> From<E> for DecodeError {
     fn from(error: E) -> Self {
-        Self(format!(
-            "cannot decode it ({error}); it may be damaged or cut short, so export it again"
-        ))
+        let any: &dyn Any = &error;
+        if let Some(exr::error::Error::NotSupported(feature)) = any.downcast_ref() {
+            let feature = feature.trim_end_matches(" not supported yet");
+            Self::unsupported(feature, "save it as flat RGB or grey, with ZIP compression")
+        } else if let Some(TiffError::UnsupportedError(feature)) = any.downcast_ref() {
+            let remedy = "save it as RGB or grey of 8, 16 or 32 bits, with Deflate or LZW";
+            Self::unsupported(format_args!("its layout ({feature})"), remedy)
+        } else if let Some(ImageError::Unsupported(feature)) = any.downcast_ref() {
+            let remedy = "save it as a PNG, TIFF or EXR";
+            Self::unsupported(format_args!("its layout ({feature})"), remedy)
+        } else {
+            Self::damaged(error)
+        }
     }
 }
 
@@ -41,6 +72,21 @@ pub trait RowReader: Send {
 
     /// One or more whole rows, starting at row `y`, which is where the last call ended.
     fn read(&mut self, y: u32) -> DecodeResult<Samples>;
+
+    /// The colour space that the file declares.
+    fn color_encoding(&self) -> Option<ColorEncoding> {
+        None
+    }
+
+    /// The sample value that marks a gap in a map of heights.
+    fn no_data(&self) -> Option<f32> {
+        None
+    }
+
+    /// The names of the file's layers, the likeliest first.
+    fn layers(&self) -> Vec<String> {
+        Vec::new()
+    }
 
     /// Why the rows that were read may not be what the user expects.
     fn warning(&self) -> Option<&str> {

@@ -1,6 +1,5 @@
 //! Formats that decode in one piece, and images that are already in memory.
 
-use std::io;
 use std::sync::Arc;
 
 use image::ImageDecoder;
@@ -8,8 +7,10 @@ use image::codecs::bmp::BmpDecoder;
 use image::codecs::hdr::HdrDecoder;
 use image::codecs::jpeg::JpegDecoder;
 use image::codecs::tga::TgaDecoder;
+use image::codecs::webp::WebPDecoder;
 use image::metadata::Orientation;
 
+use super::jpeg;
 use super::reader::{
     DecodeError, DecodeResult, FileLength, Input, ORIENTATION_IS_IGNORED, RowReader, allocate,
     check_buffer, checked_shape,
@@ -22,6 +23,7 @@ pub enum Format {
     Hdr,
     Jpeg,
     Tga,
+    WebP,
 }
 
 impl Format {
@@ -34,6 +36,8 @@ impl Format {
             Self::Hdr | Self::Tga => 64,
             // A block of 8x8 takes a bit or more.
             Self::Jpeg => 512,
+            // A flat image of any size takes a few bytes.
+            Self::WebP => u64::MAX,
         }
     }
 
@@ -45,6 +49,7 @@ impl Format {
             Self::Hdr => Box::new(HdrDecoder::new_nonstrict(input)?),
             Self::Jpeg => Box::new(JpegDecoder::new(input)?),
             Self::Tga => Box::new(TgaDecoder::new(input)?),
+            Self::WebP => Box::new(WebPDecoder::new(input)?),
         })
     }
 }
@@ -58,6 +63,9 @@ struct Whole {
 
 pub fn open(mut input: Box<dyn Input>, format: Format) -> DecodeResult<Box<dyn RowReader>> {
     let length = FileLength::of(&mut input)?;
+    if format == Format::Jpeg {
+        jpeg::check_process(&mut input)?;
+    }
     let mut header = format.decoder(&mut input)?;
     let ((width, height), color) = (header.dimensions(), header.color_type());
     let is_rotated = header
@@ -92,7 +100,7 @@ impl RowReader for Whole {
         let decoder = self.format.decoder(&mut self.input)?;
         decoder.read_image_boxed(samples.bytes_mut())?;
         // The decoder fills in what a JPEG lacks, and says nothing.
-        if self.format == Format::Jpeg && !jpeg_has_end(&mut self.input).unwrap_or(false) {
+        if self.format == Format::Jpeg && !jpeg::has_end(&mut self.input) {
             self.warning = Some("it is cut short, so part of it may be grey; copy it again");
         }
         Ok(samples)
@@ -101,29 +109,6 @@ impl RowReader for Whole {
     fn warning(&self) -> Option<&str> {
         self.warning
     }
-}
-
-/// Follows the markers, because a thumbnail inside a segment has an end of its own.
-fn jpeg_has_end(input: &mut Box<dyn Input>) -> io::Result<bool> {
-    const END: u8 = 0xd9;
-    input.rewind()?;
-    let (mut marker, mut length) = ([0xff], [0; 2]);
-    while input.skip_until(0xff)? > 0 {
-        input.read_exact(&mut marker)?;
-        while marker == [0xff] {
-            input.read_exact(&mut marker)?;
-        }
-        match marker {
-            [END] => return Ok(true),
-            // A byte of data, a restart or the start: no segment follows.
-            [0 | 0xd0..=0xd8] => {}
-            _ => {
-                input.read_exact(&mut length)?;
-                input.seek_relative(u16::from_be_bytes(length).saturating_sub(2).into())?;
-            }
-        }
-    }
-    Ok(false)
 }
 
 pub fn generated(pixels: Arc<Pixels>) -> DecodeResult<Box<dyn RowReader>> {

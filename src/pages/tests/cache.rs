@@ -35,7 +35,7 @@ impl Fixture {
     fn open(&self, name: &str) -> (PathBuf, f32) {
         let file = self
             .cache
-            .open(&at(self.folder.path().join(name)), Role::Data, Ok)
+            .open(&at(self.folder.path().join(name)), &Role::Data.into(), Ok)
             .unwrap();
         (
             file.path().to_owned(),

@@ -112,6 +112,28 @@ fn udim_sets_are_found_under_every_spelling() {
 }
 
 #[test]
+fn a_set_can_be_held_in_memory() {
+    let names = ["0/a.1012.png", "0/a.1001.png", "1/a.1002.png", "0/b.png"];
+    let read = |name: &str| {
+        let mut bytes = std::io::Cursor::new(Vec::new());
+        let image = ::image::GrayImage::from_pixel(1, 1, [name.as_bytes()[7]].into());
+        image
+            .write_to(&mut bytes, ::image::ImageFormat::Png)
+            .unwrap();
+        Ok(bytes.into_inner().into())
+    };
+    let set = |pattern| TextureSource::tiles_in_memory(pattern, names, read);
+    let texture = Texture::open(&set("0/a.<UDIM>.png").unwrap().unwrap(), Role::Data).unwrap();
+    let tiles = texture.tiles().iter();
+    assert_eq!(
+        Vec::from_iter(tiles.map(|it| (it.origin, level(&it.image, 0).bytes()[0]))),
+        [([0, 0], b'1'), ([1, 1], b'2')]
+    );
+    assert!(set("0/b.png").unwrap().is_none());
+    assert!(set("2/a.<UDIM>.png").is_err());
+}
+
+#[test]
 fn a_set_has_the_range_of_the_tiles_that_are_touched_and_no_height_between_them() {
     let folder = tempfile::tempdir().unwrap();
     for (name, height) in [("h.1001.svt", 2.0), ("h.1002.svt", 5.0)] {

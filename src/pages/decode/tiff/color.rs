@@ -79,7 +79,7 @@ impl Color {
 
     pub fn convert(&self, mut stored: Samples) -> Samples {
         if matches!(self.space, Space::Plain) && !self.is_premultiplied {
-            stored.keep_channels(self.samples, self.channels());
+            stored.keep_channels(self.samples, 0..self.channels());
             return stored;
         }
         let count = stored.count() / self.samples * self.channels();

@@ -1,27 +1,31 @@
 //! TIFF and BigTIFF, by strips or by rows of tiles.
 //!
-//! Signed and 64-bit samples become floats of the same value; 32-bit unsigned ones keep 16 bits.
+//! Signed and 64-bit samples become floats of the same value; 32-bit unsigned ones keep 16 bits,
+//! except in a GeoTIFF, where they become floats too.
 
 mod color;
+mod geo;
 mod patched;
 mod tags;
+mod widen;
 
 use std::io::{Read, Seek, SeekFrom};
 
-use tiff::decoder::{Decoder, DecodingResult, Limits};
+use tiff::decoder::{Decoder, Limits};
 use tiff::tags::{ByteOrder, Tag};
 
 use super::reader::{
-    DecodeError, DecodeResult, FileLength, Input, ORIENTATION_IS_IGNORED, RowReader, allocate,
-    check_buffer, checked_shape,
+    DecodeError, DecodeResult, FileLength, Input, ORIENTATION_IS_IGNORED, RowReader, ZSTD_RATIO,
+    allocate, check_buffer, checked_shape,
 };
 use crate::limits::DECODED_BYTES;
-use crate::pages::samples::{Sample, with_samples};
+use crate::pages::samples::with_samples;
 use crate::pages::{PAGE_SIZE, Rect, SampleKind, Samples, Shape};
 use color::Color;
 use patched::PatchedTiff;
 use tags::{
-    DEFLATE, FAX_4, FLOAT, JPEG, LZW, OLD_DEFLATE, PACK_BITS, SIGNED, UNCOMPRESSED, UNSIGNED, first,
+    DEFLATE, FAX_4, FLOAT, JPEG, LZW, OLD_DEFLATE, PACK_BITS, SIGNED, UNCOMPRESSED, UNSIGNED, ZSTD,
+    first,
 };
 
 /// Strips are tiles as wide as the image; either is a chunk.
@@ -36,6 +40,8 @@ struct Layout {
     offsets: Vec<u64>,
     /// There is one strip of plain samples, which can be read in parts.
     is_raw: bool,
+    /// The sample value that marks a gap.
+    no_data: Option<f32>,
 }
 
 struct Tiff {
@@ -49,8 +55,9 @@ pub fn open(mut input: Box<dyn Input>) -> DecodeResult<Box<dyn RowReader>> {
     const LOWEST_BIT_FIRST: u32 = 2;
     let length = FileLength::of(&mut input)?;
     let mut file = PatchedTiff::new(input, length)?;
+    let is_geographic = geo::is_geographic(&file);
     let mut tags = Decoder::new(&mut file)?;
-    let layout = Layout::of(&mut tags)?;
+    let layout = Layout::of(&mut tags, is_geographic)?;
     let compression = first(&mut tags, Tag::Compression)?.unwrap_or(UNCOMPRESSED);
     layout.check(compression, length)?;
     let Shape { channels, kind, .. } = layout.stored;
@@ -85,7 +92,7 @@ pub fn open(mut input: Box<dyn Input>) -> DecodeResult<Box<dyn RowReader>> {
 }
 
 impl Layout {
-    fn of(tags: &mut Decoder<impl Read + Seek>) -> DecodeResult<Self> {
+    fn of(tags: &mut Decoder<impl Read + Seek>, is_geographic: bool) -> DecodeResult<Self> {
         const SEPARATE_PLANES: u32 = 2;
         let ((width, height), chunk) = (tags.dimensions()?, tags.chunk_dimensions());
         let strips = tags.find_tag_unsigned_vec(Tag::StripOffsets)?;
@@ -95,6 +102,7 @@ impl Layout {
         let (format, bits) = (value(Tag::SampleFormat)?, value(Tag::BitsPerSample)?);
         let kind = match (format, bits) {
             (UNSIGNED, 1..=8) => SampleKind::U8,
+            (UNSIGNED, 32 | 64) if is_geographic => SampleKind::F32,
             (UNSIGNED, 9..=16 | 32 | 64) => SampleKind::U16,
             (FLOAT, 16) => SampleKind::F16,
             (SIGNED, 8 | 16 | 32 | 64) | (FLOAT, 32 | 64) => SampleKind::F32,
@@ -109,7 +117,7 @@ impl Layout {
             ..checked_shape([width, height], 1, kind)?
         };
         let is_raw = matches!(strips.as_deref(), Some(&[offset]) if offset > 0)
-            && format != SIGNED
+            && (format == FLOAT || kind.is_unsigned())
             && bits as usize == 8 * kind.bytes()
             && value(Tag::Compression)? == UNCOMPRESSED
             && value(Tag::Predictor)? == 1;
@@ -120,6 +128,9 @@ impl Layout {
             is_planar: value(Tag::PlanarConfiguration)? == SEPARATE_PLANES,
             offsets: strips.or(tiles).unwrap_or_default(),
             is_raw,
+            no_data: is_geographic
+                .then(|| geo::no_data(tags, kind, bits))
+                .flatten(),
         })
     }
 
@@ -129,12 +140,13 @@ impl Layout {
             PACK_BITS => 64,
             // LZW gains the most: a code of 12 bits stands for up to 4096 bytes.
             LZW | JPEG | DEFLATE | OLD_DEFLATE => 4096,
+            ZSTD => ZSTD_RATIO,
             // A blank row takes one bit.
             FAX_4 => self.chunk[0].into(),
             _ => {
-                return Err(DecodeError(format!(
-                    "its compression (number {compression}) is not supported; save it with Deflate, LZW or none"
-                )));
+                let feature = format!("its compression ({})", tags::compression_name(compression));
+                let remedy = "save it with Deflate, LZW, ZSTD or none";
+                return Err(DecodeError::unsupported(feature, remedy));
             }
         };
         let size = self.stored.size();
@@ -204,6 +216,11 @@ impl Tiff {
         let (stored, bits, chunk) = (self.layout.stored, self.layout.bits, self.layout.chunk);
         let [across, down] = [0, 1].map(|axis| stored.size()[axis].div_ceil(chunk[axis]));
         let mut rows = self.layout.zeroed(band, channels)?;
+        if let Some(marker) = self.layout.no_data
+            && self.layout.offsets.contains(&0)
+        {
+            rows.map_values(|_, _| marker);
+        }
         let texel_bytes = channels * stored.kind.bytes();
         for y in band.origin[1] / chunk[1]..band.end()[1].div_ceil(chunk[1]) {
             for x in 0..across {
@@ -213,7 +230,8 @@ impl Tiff {
                 }
                 let rect = Rect::of_cell([x, y], chunk, [across * chunk[0], stored.height]);
                 let row_samples = rect.size[0] as usize * channels;
-                let samples = to_samples(self.decoder.read_chunk(index)?, bits, row_samples);
+                let chunk = self.decoder.read_chunk(index)?;
+                let samples = widen::to_samples(chunk, stored.kind, bits, row_samples);
                 if samples.kind() != stored.kind || samples.count() < rect.area() * channels {
                     return Err(DecodeError(
                         "its layout is not supported; save it as a plain RGB or grey TIFF"
@@ -251,43 +269,11 @@ impl RowReader for Tiff {
         Ok(self.color.convert(rows?))
     }
 
+    fn no_data(&self) -> Option<f32> {
+        self.layout.no_data
+    }
+
     fn warning(&self) -> Option<&str> {
         self.is_rotated.then_some(ORIENTATION_IS_IGNORED)
     }
-}
-
-fn to_samples(chunk: DecodingResult, bits: u32, row_samples: usize) -> Samples {
-    fn each<A, B>(samples: Vec<A>, convert: impl Fn(A) -> B) -> Vec<B> {
-        samples.into_iter().map(convert).collect()
-    }
-    match chunk {
-        DecodingResult::U8(bytes) => match bits {
-            ..8 => Samples::U8(unpack(&bytes, bits as usize, row_samples)),
-            8 => Samples::U8(bytes),
-            _ => Samples::U16(unpack(&bytes, bits as usize, row_samples)),
-        },
-        DecodingResult::U16(samples) => Samples::U16(samples),
-        DecodingResult::U32(samples) => Samples::U16(each(samples, |sample| (sample >> 16) as u16)),
-        DecodingResult::U64(samples) => Samples::U16(each(samples, |sample| (sample >> 48) as u16)),
-        DecodingResult::F16(samples) => Samples::F16(samples),
-        DecodingResult::F32(samples) => Samples::F32(samples),
-        DecodingResult::F64(samples) => Samples::F32(each(samples, |sample| sample as f32)),
-        DecodingResult::I8(samples) => Samples::F32(each(samples, f32::from)),
-        DecodingResult::I16(samples) => Samples::F32(each(samples, f32::from)),
-        DecodingResult::I32(samples) => Samples::F32(each(samples, |sample| sample as f32)),
-        DecodingResult::I64(samples) => Samples::F32(each(samples, |sample| sample as f32)),
-    }
-}
-
-/// Spreads samples of up to 15 bits over the range of `T`. Each row starts on a byte.
-fn unpack<T: Sample>(packed: &[u8], bits: usize, row_samples: usize) -> Vec<T> {
-    let white = (1_u32 << bits) - 1;
-    let sample = move |row: &[u8], start: usize| {
-        let byte = |step: usize| row.get(start / 8 + step).copied().unwrap_or(0);
-        let window = u32::from_be_bytes([0, byte(0), byte(1), byte(2)]);
-        T::from_value((window >> (24 - bits - start % 8) & white) as f32 / white as f32)
-    };
-    let rows = packed.chunks_exact((row_samples * bits).div_ceil(8));
-    rows.flat_map(|row| (0..row_samples).map(move |index| sample(row, index * bits)))
-        .collect()
 }

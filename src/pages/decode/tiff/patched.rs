@@ -62,6 +62,11 @@ impl PatchedTiff {
         Ok(file)
     }
 
+    pub fn has(&self, tag: Tag) -> bool {
+        let mut entries = self.entries.chunks(self.entry_bytes());
+        entries.any(|entry| self.number(&entry[..2]) == u64::from(tag.to_u16()))
+    }
+
     /// Gives a tag, if the file has it, this one value.
     pub fn replace(&mut self, tag: Tag, value: u32) {
         const LONG: u64 = 4;

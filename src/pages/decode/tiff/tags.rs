@@ -20,6 +20,26 @@ pub const JPEG: u32 = 7;
 pub const DEFLATE: u32 = 8;
 pub const PACK_BITS: u32 = 32773;
 pub const OLD_DEFLATE: u32 = 32946;
+pub const ZSTD: u32 = 50000;
+
+/// What users know a compression by that cannot be read.
+pub fn compression_name(compression: u32) -> String {
+    let name = match compression {
+        2 => "CCITT RLE",
+        3 => "CCITT Group 3",
+        6 => "old-style JPEG",
+        32909 => "PixarLog",
+        34676 | 34677 => "LogLuv",
+        33003..=33005 | 34712 => "JPEG 2000",
+        34887 => "LERC",
+        34925 => "LZMA",
+        34933 => "PNG",
+        50001 => "WebP",
+        50002 | 52546 => "JPEG XL",
+        _ => return format!("number {compression}"),
+    };
+    name.to_owned()
+}
 
 // Values of `PhotometricInterpretation`.
 pub const WHITE_IS_ZERO: u32 = 0;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use crate::Result;
-use crate::pages::{Role, TexelFormat, Texture, TileFile};
+use crate::pages::{DecodeOptions, TexelFormat, Texture, TileSource};
 use crate::scene::{Map, MapSlot, Material, Wrap};
 
 /// The distinct sources of some materials' maps, found but not yet decoded.
@@ -14,44 +14,48 @@ pub struct Sources<'a>(Vec<Source<'a>>);
 
 struct Source<'a> {
     map: &'a Map,
-    role: Role,
+    options: DecodeOptions,
     /// The tiles, if it is a UDIM set.
-    files: Option<Vec<TileFile>>,
+    tiles: Option<Vec<TileSource>>,
 }
 
 impl<'a> Sources<'a> {
     pub fn list(materials: &'a [Material]) -> Result<Self> {
         let mut sources = Self(Vec::new());
-        for (map, role) in materials.iter().flat_map(maps).flatten() {
-            if sources.position(map, role).is_none() {
-                let files = Texture::list(&map.source)?;
-                sources.0.push(Source { map, role, files });
+        for (map, options) in materials.iter().flat_map(maps).flatten() {
+            if sources.position(map, &options).is_none() {
+                let tiles = Texture::list(&map.source)?;
+                sources.0.push(Source {
+                    map,
+                    options,
+                    tiles,
+                });
             }
         }
         Ok(sources)
     }
 
     pub fn is_udim(&self, map: &Map) -> bool {
-        (self.0.iter()).any(|it| it.map.source == map.source && it.files.is_some())
+        (self.0.iter()).any(|it| it.map.source == map.source && it.tiles.is_some())
     }
 
-    fn position(&self, map: &Map, role: Role) -> Option<usize> {
-        (self.0.iter()).position(|it| it.map.source == map.source && it.role == role)
+    fn position(&self, map: &Map, options: &DecodeOptions) -> Option<usize> {
+        (self.0.iter()).position(|it| it.map.source == map.source && it.options == *options)
     }
 }
 
 impl Source<'_> {
     fn open(&self) -> Result<Arc<Texture>> {
         match &self.map.opened {
-            Some(texture) if texture.role() == self.role => Ok(texture.clone()),
-            _ => Texture::open_listed(&self.map.source, self.files.clone(), self.role),
+            Some(texture) if *texture.options() == self.options => Ok(texture.clone()),
+            _ => Texture::open_listed(&self.map.source, self.tiles.clone(), self.options.clone()),
         }
     }
 }
 
 /// A material's maps by slot, each with how its samples are read.
-fn maps(material: &Material) -> [Option<(&Map, Role)>; MapSlot::COUNT] {
-    MapSlot::ALL.map(|slot| Some((material.map(slot)?, material.role(slot))))
+fn maps(material: &Material) -> [Option<(&Map, DecodeOptions)>; MapSlot::COUNT] {
+    MapSlot::ALL.map(|slot| material.map_with_options(slot))
 }
 
 /// A texture under one wrap mode, which its borders depend on. Its index is its id.
@@ -94,13 +98,15 @@ impl Catalog {
         let opened = opened.into_iter().collect::<Result<Vec<_>>>()?;
 
         let mut entries: Vec<Entry> = Vec::new();
-        let mut register = |(map, role): (&Map, Role)| {
-            let texture = &opened[sources.position(map, role)?];
+        let mut register = |material: &Material, slot| {
+            let (map, options) = material.map_with_options(slot)?;
+            let texture = &opened[sources.position(map, &options)?];
+            let texture = &material.fill_missing_tiles(slot, texture);
             let wrap = match texture.is_udim() {
                 true => [Wrap::Clamp; 2],
                 false => map.wrap,
             };
-            let is_same = |it: &Entry| Arc::ptr_eq(&it.texture, texture) && it.wrap == wrap;
+            let is_same = |it: &Entry| it.texture.is_same(texture) && it.wrap == wrap;
             let id = entries.iter().position(is_same).unwrap_or_else(|| {
                 entries.push(Entry {
                     texture: texture.clone(),
@@ -115,7 +121,7 @@ impl Catalog {
             })
         };
         let materials = materials.iter().map(|material| {
-            let slots = maps(material).map(|map| map.and_then(&mut register));
+            let slots = MapSlot::ALL.map(|slot| register(material, slot));
             let own = slots[MapSlot::Displacement as usize].map(|slot| slot.texture);
             MaterialSlots {
                 slots,

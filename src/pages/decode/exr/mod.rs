@@ -2,6 +2,9 @@
 //!
 //! The image is the display window; what the data window leaves uncovered is zero.
 
+mod color;
+mod layers;
+
 use std::io::SeekFrom;
 
 use exr::block::UncompressedBlock;
@@ -13,10 +16,13 @@ use exr::meta::header::Header;
 use half::f16;
 use rayon::prelude::*;
 
+use self::layers::Layer;
+use super::DecodeOptions;
 use super::reader::{
     DecodeError, DecodeResult, FileLength, Input, RowReader, allocate, check_buffer, checked_shape,
 };
 use crate::limits;
+use crate::pages::color_space::ColorEncoding;
 use crate::pages::samples::{Sample, with_samples};
 use crate::pages::{PAGE_SIZE, SampleKind, Samples, Shape};
 
@@ -29,21 +35,22 @@ struct Exr {
     /// For each output channel, its index in the file.
     channels: Vec<usize>,
     shape: Shape,
+    layers: Vec<Layer>,
 }
 
-pub fn open(mut input: Box<dyn Input>) -> DecodeResult<Box<dyn RowReader>> {
+pub fn open(
+    mut input: Box<dyn Input>,
+    options: &DecodeOptions,
+) -> DecodeResult<Box<dyn RowReader>> {
     let length = FileLength::of(&mut input)?;
     let meta = MetaData::read_from_buffered(&mut input, false)?;
     MetaData::validate(&meta.headers, false)?;
-    let Some(part) = meta.headers.iter().position(|header| !header.deep) else {
-        return Err(DecodeError(
-            "it holds only deep data; flatten it".to_owned(),
-        ));
-    };
+    let layers = layers::list(&meta.headers, options.role);
+    let Layer { part, channels, .. } =
+        layers::choose(&meta.headers, &layers, options.layer.as_deref())?;
     let skipped: usize = meta.headers[..part].iter().map(|it| it.chunk_count).sum();
     let offsets = input.stream_position()? + 8 * skipped as u64;
     let header = &meta.headers[part];
-    let channels = choose_channels(header);
     let is_half = |&channel: &usize| header.channels.list[channel].sample_type == SampleType::F16;
     let display = header.shared_attributes.display_window.size;
     let [width, height] = [display.0, display.1].map(|side| side.try_into().unwrap_or(u32::MAX));
@@ -64,6 +71,7 @@ pub fn open(mut input: Box<dyn Input>) -> DecodeResult<Box<dyn RowReader>> {
         offsets,
         channels,
         shape,
+        layers,
     }))
 }
 
@@ -74,6 +82,10 @@ fn check_size(header: &Header, shape: Shape, length: FileLength) -> DecodeResult
         return Err(length.too_short_for(size));
     }
     let bytes_per_byte = match header.compression {
+        Compression::HTJ2K32 | Compression::HTJ2K256 => {
+            let remedy = "save it with ZIP, PIZ or DWAA compression";
+            return Err(DecodeError::unsupported("its HTJ2K compression", remedy));
+        }
         Compression::Uncompressed => 1,
         // These compress in two stages, so a flat image all but vanishes.
         Compression::PIZ | Compression::DWAA(_) | Compression::DWAB(_) => 1 << 18,
@@ -84,36 +96,6 @@ fn check_size(header: &Header, shape: Shape, length: FileLength) -> DecodeResult
     length.check_holds(size, bytes, bytes_per_byte)?;
     let padding = (shape.rect().area() as u64).saturating_sub(texels);
     limits::EXR_PADDING.check(padding).map_err(DecodeError)
-}
-
-/// Colour if there is any, otherwise a vector, luminance or the first channel.
-fn choose_channels(header: &Header) -> Vec<usize> {
-    let channels = header.channels.list.iter();
-    let names = Vec::from_iter(channels.map(|it| short_name(&it.name.to_string())));
-    // The unnamed layer comes first, then layers such as `diffuse.` in the file's order.
-    let layers = names
-        .iter()
-        .filter_map(|name| Some(&name[..=name.rfind('.')?]));
-    let found = std::iter::once("").chain(layers).find_map(|layer| {
-        let find = |letter: char| {
-            names
-                .iter()
-                .position(|name| *name == format!("{layer}{letter}"))
-        };
-        let sets = ["RGBA", "RGB", "XYZ", "YA", "Y", "R"];
-        sets.iter().find_map(|set| set.chars().map(find).collect())
-    });
-    found.unwrap_or_else(|| vec![names.iter().position(|name| name != "A").unwrap_or(0)])
-}
-
-/// A channel's name in capitals, with `R` for Nuke's `red`.
-fn short_name(name: &str) -> String {
-    let name = name.to_uppercase();
-    let start = name.rfind('.').map_or(0, |dot| dot + 1);
-    match &name[start..] {
-        "RED" | "GREEN" | "BLUE" | "ALPHA" => name[..=start].to_owned(),
-        _ => name,
-    }
 }
 
 impl Exr {
@@ -187,6 +169,14 @@ impl Exr {
 impl RowReader for Exr {
     fn shape(&self) -> Shape {
         self.shape
+    }
+
+    fn color_encoding(&self) -> Option<ColorEncoding> {
+        color::declared(self.header()).or_else(|| color::declared(&self.meta.headers[0]))
+    }
+
+    fn layers(&self) -> Vec<String> {
+        self.layers.iter().map(|it| it.name.clone()).collect()
     }
 
     fn read(&mut self, y: u32) -> DecodeResult<Samples> {

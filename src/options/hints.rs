@@ -1,0 +1,163 @@
+//! Hints about maps that are probably not read as their maker meant. They change nothing.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use strum::VariantArray;
+
+use super::values::Channel;
+use crate::choice::Choice;
+use crate::pages::{Decoder, SampleKind, Shape, Texture, TextureSource};
+use crate::scene::{DEFAULT_SCALE, Displacement, Map, MapSlot, Material, Scene};
+
+/// The last words of the names of packed maps, and the initial of what each channel holds.
+const PACKINGS: [(&str, &str); 10] = [
+    ("arm", "orm"),
+    ("orm", "orm"),
+    ("aorm", "orm"),
+    ("occlusionroughnessmetallic", "orm"),
+    ("metallicroughness", "-rm"),
+    ("rma", "rmo"),
+    ("rmao", "rmo"),
+    ("rmo", "rmo"),
+    ("mra", "mro"),
+    ("mrao", "mro"),
+];
+
+/// Prints each hint once.
+pub fn print_hints(scene: &Scene) {
+    let mut hints = BTreeSet::new();
+    for model in &scene.models {
+        let (low, high) = model.cage.extent();
+        for &material in &model.materials {
+            hints.extend(hints_for(&scene.materials[material], low.distance(high)));
+        }
+    }
+    // Models of several sizes would each word the same hint with numbers of their own.
+    let mut hints = Vec::from_iter(hints);
+    hints.dedup_by(|a, b| (&a.0, a.1) == (&b.0, b.1));
+    for (name, _, hint) in hints {
+        log::warn!("{name}: {hint}");
+    }
+}
+
+/// Each with the name of its map, and its slot.
+fn hints_for(material: &Material, diagonal: f32) -> Vec<(String, MapSlot, String)> {
+    let hint = |slot| {
+        let map = material.map(slot)?;
+        let hint = match (slot, &material.displacement) {
+            (MapSlot::Displacement, Some(it)) => {
+                float_defaults(it, diagonal).or_else(|| terraces(it, diagonal))
+            }
+            (MapSlot::Normal, _) => green_down(map),
+            _ => packed_channel(slot, map).or_else(|| gloss(slot, map)),
+        };
+        let hint = hint.or_else(|| no_alpha(slot, map))?;
+        Some((map.source.name(), slot, hint))
+    };
+    MapSlot::ALL.into_iter().filter_map(hint).collect()
+}
+
+/// Whether a normal map's name says that it is for DirectX.
+pub fn is_named_green_down(name: &str) -> bool {
+    let is_directx = |word: &String| word.ends_with("directx") || word.ends_with("dx");
+    words(name).iter().rev().take(2).any(is_directx)
+}
+
+/// The channel in which a name such as `rock_arm.png` says that `slot` is packed.
+pub fn named_channel(name: &str, slot: MapSlot) -> Option<u32> {
+    let initial = match slot {
+        MapSlot::Occlusion => 'o',
+        MapSlot::Roughness => 'r',
+        MapSlot::Metallic => 'm',
+        _ => return None,
+    };
+    let last = words(name).pop()?;
+    let (_, order) = PACKINGS.iter().find(|it| it.0 == last)?;
+    Some(order.find(initial)? as u32)
+}
+
+/// The words of a file's name in lower case, without sizes such as `4k` and tiles.
+fn words(name: &str) -> Vec<String> {
+    let stem = Path::new(name).file_stem().unwrap_or_default();
+    let stem = stem.to_string_lossy().to_lowercase();
+    let words = stem.split(|it: char| !it.is_alphabetic());
+    let words = words.filter(|it| it.len() > 1 && !["udim", "uvtile"].contains(it));
+    words.map(str::to_owned).collect()
+}
+
+fn green_down(map: &Map) -> Option<String> {
+    let hint = "its name says that its green points down, as in DirectX; if bumps look like dents, add --normal-green down";
+    (map.scale.y > 0.0 && is_named_green_down(&map.source.name())).then(|| hint.to_owned())
+}
+
+fn packed_channel(slot: MapSlot, map: &Map) -> Option<String> {
+    let channel = named_channel(&map.source.name(), slot)?;
+    if channel == map.channel || stored_shape(map)?.channels < 3 {
+        return None;
+    }
+    let [read, named] = [map.channel, channel].map(|it| Channel::VARIANTS[it as usize].name());
+    let slot = slot.name();
+    Some(format!(
+        "its name says that it packs several maps, and channel {read} is being read as {slot}; add --{slot}-channel {named}"
+    ))
+}
+
+fn gloss(slot: MapSlot, map: &Map) -> Option<String> {
+    let is_as_stored = slot == MapSlot::Roughness && !map.is_adjusted();
+    let last = words(&map.source.name()).pop().filter(|_| is_as_stored)?;
+    let hint =
+        "its name says that it holds gloss, the opposite of roughness; add --roughness-invert";
+    (last.starts_with("gloss") || last == "smoothness").then(|| hint.to_owned())
+}
+
+fn no_alpha(slot: MapSlot, map: &Map) -> Option<String> {
+    // Models ask for the alpha of any colour map, and mean opaque if it has none.
+    let wants_alpha = map.channel == Channel::A as u32 && slot != MapSlot::Opacity;
+    (wants_alpha && stored_shape(map)?.channels % 2 == 1).then(|| {
+        let slot = slot.name();
+        format!("it has no alpha channel; choose another with --{slot}-channel")
+    })
+}
+
+/// Floats are taken for distances from 0, but many programs write them from 0 to 1 like integers.
+fn float_defaults(displacement: &Displacement, diagonal: f32) -> Option<String> {
+    let texture = displacement.map.opened.as_ref();
+    let (low, high) = texture.filter(|it| !it.is_unsigned())?.range();
+    let (low, high) = (low.min_element(), high.max_element());
+    let is_about_half = (0.0..=0.5).contains(&low) && (0.5..=1.0).contains(&high);
+    let is_normalised = is_about_half && high - low > 0.8;
+    let mut flags = Vec::new();
+    if displacement.mid.is_none() && is_about_half {
+        flags.push("--displacement-mid 0.5".to_owned());
+    }
+    if displacement.scale.is_none() && (is_normalised || high - low > diagonal) {
+        let scale = DEFAULT_SCALE * diagonal / (high - low);
+        flags.push(format!("--displacement-scale {scale:.1e}"));
+    }
+    (!flags.is_empty()).then(|| {
+        format!(
+            "its floats run from {low:.3} to {high:.3}, and are read as distances on a model {diagonal:.3} across; \
+             if it swells or has spikes, add {}",
+            flags.join(" ")
+        )
+    })
+}
+
+/// One step of an 8-bit map shows in the shading once it is steep across a texel.
+fn terraces(displacement: &Displacement, diagonal: f32) -> Option<String> {
+    const VISIBLE_SLOPE: f32 = 0.1;
+    let shape = stored_shape(&displacement.map).filter(|it| it.kind == SampleKind::U8)?;
+    let step = displacement.scale.unwrap_or(DEFAULT_SCALE * diagonal).abs() / 255.0;
+    let texel = diagonal / shape.width.max(shape.height) as f32;
+    (step > VISIBLE_SLOPE * texel).then(|| {
+        format!("its 8 bits give steps of {step:.1e}, which show as terraces; export it with 16 bits or as floats")
+    })
+}
+
+/// `None` for a map that no user can export again, or that cannot be read.
+fn stored_shape(map: &Map) -> Option<Shape> {
+    let first = Texture::first_image(&map.source).ok()?;
+    let is_file = !matches!(first, TextureSource::Generated { .. });
+    Some(Decoder::open(&first).ok().filter(|_| is_file)?.shape())
+}
