@@ -58,6 +58,7 @@ struct Material {
     ivec3 polycubeSize;
     int polycubeStart;
     uvec2 polycubeTiles;
+    uint usesVertexColors;
 };
 
 layout(set = 0, binding = 0) uniform Frame {

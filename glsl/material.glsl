@@ -87,7 +87,8 @@ vec4 baseColor() {
         projectedMapUv = mappedUv(pixelCoordinate());
     }
     // A partly covered pixel extrapolates its vertex colour, possibly to below zero.
-    vec4 color = material.baseColor * (CORNER_ATTRIBUTES ? max(vColor, 0.0) : vec4(1.0)) * sampleMap(MAP_COLOR);
+    vec4 vertexColor = CORNER_ATTRIBUTES && material.usesVertexColors != 0u ? max(vColor, 0.0) : vec4(1.0);
+    vec4 color = material.baseColor * vertexColor * sampleMap(MAP_COLOR);
     color.a = saturate(color.a * sampleChannel(MAP_OPACITY));
     return color;
 }

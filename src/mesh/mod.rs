@@ -16,6 +16,7 @@ mod triangulate;
 mod udim;
 mod valence;
 mod weld;
+mod winding;
 
 pub use builder::{CageBuilder, CornerSource};
 pub use cage::{BoundaryRule, Cage, Crease, SubdivisionTags, UvSmoothing};
@@ -31,3 +32,4 @@ pub use triangles::{SoupVertex, TriangleMesh, Welder};
 pub use triangulate::{is_convex, outline, triangulate, triangulated};
 pub use udim::keep_off_tile_borders;
 pub use weld::{position_key, topology_across_seams, weld, without_collapsed_sides};
+pub use winding::{reversed_faces, with_faces_turned};

@@ -12,7 +12,8 @@ use super::values::{AlphaChoice, Color, Fraction, Green, Number};
 use crate::envmap::Layout;
 use crate::pages::{Texture, TextureSource, around_tile_token};
 use crate::scene::{
-    AlphaMode, AxisOrder, DisplacementSpace, FLIP_V, Map, MapSlot, Material, Scene, UvRange, Wrap,
+    AlphaMode, AxisOrder, DisplacementSpace, FLIP_V, Map, MapSlot, Material, Scene, UvRange,
+    VertexColors, Wrap,
 };
 use crate::{Result, files};
 
@@ -34,6 +35,8 @@ options! {
         flip_v: bool => "flip-v" "",
         /// What maps do outside 0..1 [default: clamp if the model's UVs stay inside, else repeat]
         wrap: Option<Wrap> => "wrap" "MODE",
+        /// What a model's vertex colours do [default: unless-mapped in OBJ, PLY and STL, else multiply]
+        vertex_colors: Option<VertexColors> => "vertex-colors" "MODE",
         /// Shade with this picture of a lit ball, in place of lights
         matcap: Option<PathBuf> => "matcap" "MAP",
         /// The form in which sharp reflections sample the environment [default: cube]
@@ -163,6 +166,7 @@ impl MaterialOptions {
         }
         material.emission = self.emission.map_or(material.emission, |color| color.0);
         material.normal_scale = self.normal_scale.map_or(material.normal_scale, |it| it.0);
+        material.vertex_colors = self.vertex_colors.unwrap_or(material.vertex_colors);
         material.unlit = self.unlit.unwrap_or(material.unlit);
     }
 

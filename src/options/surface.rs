@@ -19,6 +19,8 @@ options! {
         uv_smoothing: Option<UvSmoothing> => "uv-smoothing" "RULE",
         /// How patches agree on the edges that they share [default: ownership]
         seams: Option<Seams> => "seams" "METHOD",
+        /// Do not turn faces that are wound against their neighbours or their normals
+        keep_winding: bool => "keep-winding" "",
     }
 }
 
@@ -29,6 +31,7 @@ impl SurfaceOverrides {
             surface.boundary = self.boundary.or(surface.boundary);
             surface.uv_smoothing = self.uv_smoothing.or(surface.uv_smoothing);
             surface.seams = self.seams.unwrap_or(surface.seams);
+            surface.keep_winding |= self.keep_winding;
         }
     }
 }

@@ -18,7 +18,8 @@ use crate::limits::OUTPUT_SIDE;
 use crate::mesh::BoundaryRule;
 use crate::pages::{ColorSpace, srgb_to_linear};
 use crate::scene::{
-    AxisOrder, DisplacementSpace, Filter, Refine, Shading, TextureBackend, Transparency, Wrap,
+    AxisOrder, DisplacementSpace, Filter, Refine, Shading, TextureBackend, Transparency,
+    VertexColors, Wrap,
 };
 use crate::surface::{Seams, Subdivision, UvSmoothing};
 
@@ -70,7 +71,7 @@ macro_rules! choice_values {
     )*};
 }
 
-choice_values! { AlphaChoice, BoundaryRule, Channel, ColorSpace, DisplacementSpace, Filter, Green, Layout, Refine, Seams, Shading, Subdivision, TextureBackend, Transparency, UvSmoothing, Wrap }
+choice_values! { AlphaChoice, BoundaryRule, Channel, ColorSpace, DisplacementSpace, Filter, Green, Layout, Refine, Seams, Shading, Subdivision, TextureBackend, Transparency, UvSmoothing, VertexColors, Wrap }
 
 impl Value for PathBuf {
     fn syntax() -> Syntax {

@@ -19,6 +19,7 @@ pub struct Material {
     pub(crate) name: String,
     /// Linear RGBA.
     pub(crate) base_color: Vec4,
+    pub(crate) vertex_colors: VertexColors,
     pub(crate) metallic: f32,
     pub(crate) roughness: f32,
     pub(crate) normal_scale: f32,
@@ -42,6 +43,7 @@ impl Default for Material {
         Self {
             name: "default".to_owned(),
             base_color: Vec4::new(0.6, 0.6, 0.6, 1.0),
+            vertex_colors: VertexColors::Multiply,
             metallic: 0.0,
             roughness: 0.55,
             normal_scale: 1.0,
@@ -61,6 +63,7 @@ impl Default for Material {
 
 impl Material {
     /// For faces that the file gives no material: clay, or white under vertex colours.
+    /// Scanners and sculpting tools bake those into the colour map, so one replaces them.
     pub(crate) fn plain(name: &str, cage: &Cage) -> Self {
         let mut material = Self::default();
         if !name.is_empty() {
@@ -68,8 +71,17 @@ impl Material {
         }
         if !cage.colors.is_empty() {
             material.base_color = Vec4::ONE;
+            material.vertex_colors = VertexColors::UnlessMapped;
         }
         material
+    }
+
+    pub(crate) fn uses_vertex_colors(&self) -> bool {
+        match self.vertex_colors {
+            VertexColors::Multiply => true,
+            VertexColors::UnlessMapped => self.map(MapSlot::Color).is_none(),
+            VertexColors::Ignore => false,
+        }
     }
 
     pub(crate) fn map(&self, slot: MapSlot) -> Option<&Map> {
@@ -156,6 +168,19 @@ impl Material {
         let displacement = self.displacement.as_mut().map(|it| &mut it.map);
         self.maps.values_mut().chain(displacement)
     }
+}
+
+/// When the colours at a model's vertices multiply the base colour.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(strum::IntoStaticStr, strum::VariantArray, strum::EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
+pub enum VertexColors {
+    /// They multiply the colour map too.
+    Multiply,
+    /// A colour map replaces them.
+    UnlessMapped,
+    /// They are not drawn.
+    Ignore,
 }
 
 /// What a material's alpha does.

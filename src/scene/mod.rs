@@ -29,7 +29,9 @@ pub use environment::{DirectionMap, EnvironmentSettings};
 pub use landscape::{Heights, Registration};
 pub use map::Map;
 pub use map_slot::MapSlot;
-pub use material::{AlphaMode, AxisOrder, Displacement, DisplacementSpace, FLIP_V, Material, Wrap};
+pub use material::{
+    AlphaMode, AxisOrder, Displacement, DisplacementSpace, FLIP_V, Material, VertexColors, Wrap,
+};
 pub use motion::{Interpolation, KeyedTransform, Motion, Step, Track};
 pub use probe::{Probe, Refresh};
 pub use settings::{Filter, Refine, Settings, Shading, Tessellation, TextureBackend, Transparency};

@@ -42,6 +42,8 @@ pub struct SurfaceOptions {
     pub boundary: Option<BoundaryRule>,
     pub uv_smoothing: Option<UvSmoothing>,
     pub seams: Seams,
+    /// Faces stay as they are wound, by choice or because they have been made to agree already.
+    pub keep_winding: bool,
     /// Set if the cage came from [`TerrainShape::cage`].
     pub terrain_shape: Option<TerrainShape>,
 }

@@ -77,8 +77,7 @@ impl<'a> Transfer<'a> {
         folder: &mut OutputFolder,
     ) -> Result<()> {
         let is_mapped = |slot: MapSlot, material: &Material| {
-            (slot == MapSlot::Color && !self.old.cage.colors.is_empty())
-                || material.map(slot).is_some()
+            (slot == MapSlot::Color && self.bakes_vertex_colors()) || material.map(slot).is_some()
         };
         let wanted = MapSlot::ALL
             .par_iter()
@@ -166,11 +165,15 @@ impl<'a> Transfer<'a> {
         mapping.map_or([side; 2], |mapping| mapping.image_size(side))
     }
 
+    fn bakes_vertex_colors(&self) -> bool {
+        !self.old.cage.colors.is_empty() && self.materials.iter().any(|it| it.uses_vertex_colors())
+    }
+
     fn side_for(&self, layer: &Layer, used: f32) -> u32 {
         let mut texels: f32 = (0..self.old.len())
             .map(|patch| self.old_area(layer, patch))
             .sum();
-        if layer.slot == MapSlot::Color && !self.old.cage.colors.is_empty() {
+        if layer.slot == MapSlot::Color && self.bakes_vertex_colors() {
             texels = texels.max(TEXELS_PER_FACE * self.old.len() as f32);
         }
         let shape = self
@@ -233,7 +236,8 @@ impl<'a> Transfer<'a> {
 
     /// What the new map holds where the old one, if there is one, holds `texel`.
     fn convert(&self, layer: &Layer, patch: usize, uv: Vec2, texel: Option<Vec4>) -> Vec4 {
-        let factor = layer.factors[self.old.cage.face_material(patch) as usize];
+        let material = self.old.cage.face_material(patch) as usize;
+        let factor = layer.factors[material];
         let source = self.source(layer, patch);
         let color = texel.unwrap_or(Vec4::ONE);
         let share = color[source.map_or(0, |it| it.map.channel as usize)];
@@ -243,7 +247,7 @@ impl<'a> Transfer<'a> {
                 .unwrap_or_default()
         };
         match layer.slot {
-            MapSlot::Color => {
+            MapSlot::Color if self.materials[material].uses_vertex_colors() => {
                 color
                     * self
                         .corner_blend(&self.old.cage.colors, patch, uv)

@@ -96,6 +96,10 @@ impl<'a> SceneWriter<'a> {
             "surface.seams",
             Some(surface.seams).filter(|&it| it != Default::default()),
         );
+        if surface.keep_winding {
+            // The maps were baked for this winding.
+            self.key("surface.keep-winding", true);
+        }
 
         let instances = self.scene.pose(0.0, 1.0).instances;
         let own = instances.iter().filter(|instance| instance.model == index);

@@ -10,6 +10,10 @@ use std::path::Path;
 
 use crate::{Error, Result, files, limits};
 
+/// Why a file of points alone is refused.
+pub const POINT_CLOUD: &str = "the file has no faces, and a point cloud is not drawn; \
+    build a mesh from it, as MeshLab's Poisson reconstruction does, and export that";
+
 /// All of a file, unless it is past the limit.
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     let length = path.metadata().map_or(0, |metadata| metadata.len());

@@ -2,6 +2,7 @@
 
 mod bump;
 mod mtl;
+mod mtl_dialect;
 mod mtl_library;
 mod mtl_map;
 mod tags;
@@ -12,9 +13,9 @@ use std::path::Path;
 use glam::{DVec3, Vec2, Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
-use crate::formats::common::color;
 use crate::formats::common::points::set_points;
 use crate::formats::common::text::{self, Warnings, quote};
+use crate::formats::common::{POINT_CLOUD, color};
 use crate::mesh::Cage;
 use crate::scene::Scene;
 use crate::{Error, Result, limits};
@@ -118,8 +119,16 @@ impl Parser {
             "#MRGB" => self.polypaint(rest),
             "g" | "o" | "mg" | "vp" | "" => {}
             "p" | "l" => self.warn("points and lines are not drawn"),
-            "cstype" | "deg" | "curv" | "curv2" | "surf" | "parm" | "trim" | "end" => {
+            "cstype" | "deg" | "curv" | "curv2" | "surf" | "parm" | "trim" | "hole" | "scrv"
+            | "sp" | "con" | "bmat" | "step" | "ctech" | "stech" | "end" => {
                 self.warn("free-form curves and surfaces are not drawn");
+            }
+            "bevel" | "c_interp" | "d_interp" | "lod" | "shadow_obj" | "trace_obj" | "maplib"
+            | "usemap" | "call" | "csh" => {
+                self.warn(&format!(
+                    "{} is not supported and is ignored",
+                    quote(keyword)
+                ));
             }
             _ if keyword.starts_with('#') => {}
             _ if keyword.contains(|letter: char| letter.is_ascii_uppercase()) => {
@@ -283,7 +292,8 @@ impl Parser {
                 Some((line, cause)) => {
                     Error::at_line(path, *line, format!("{cause}, and {remedy}"))
                 }
-                None => Error::file(path, remedy),
+                None if self.points.is_empty() => Error::file(path, remedy),
+                None => Error::file(path, POINT_CLOUD),
             });
         }
         for list in [List::Position, List::Uv, List::Normal] {

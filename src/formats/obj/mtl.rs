@@ -5,7 +5,8 @@ use std::path::Path;
 use glam::{Vec3, Vec4};
 
 use super::bump::Bumps;
-use super::mtl_library::Definitions;
+use super::mtl_dialect::Exporter;
+use super::mtl_library::{Definition, Definitions};
 use super::mtl_map::MapStatement;
 use crate::formats::common::locate::{folder_of, locate_map};
 use crate::formats::common::text::{self, Warnings, quote};
@@ -38,13 +39,13 @@ pub fn resolve(model: &Path, libraries: &[String], names: &[String], cage: &Cage
             undefined.extend((!NO_MATERIAL.contains(&name.as_str())).then(|| quote(name)));
             return plain;
         };
-        let mut builder = Builder::new(plain, &definition.library, model, uvs);
+        let mut builder = Builder::new(plain, definition, model, uvs);
         for (line, statement) in &definition.statements {
             if let Err(cause) = builder.statement(statement, &mut bumps) {
                 builder.warnings.add(*line, cause);
             }
         }
-        builder.finish()
+        builder.finish(cage)
     };
     let materials = names.iter().map(material).collect();
     if !undefined.is_empty() {
@@ -58,6 +59,7 @@ pub fn resolve(model: &Path, libraries: &[String], names: &[String], cage: &Cage
 struct Builder<'a> {
     material: Material,
     library: &'a Path,
+    exporter: Exporter,
     model: &'a Path,
     uvs: UvRange,
     warnings: Warnings,
@@ -71,10 +73,11 @@ struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    fn new(material: Material, library: &'a Path, model: &'a Path, uvs: UvRange) -> Self {
+    fn new(material: Material, definition: &'a Definition, model: &'a Path, uvs: UvRange) -> Self {
         Self {
             material,
-            library,
+            library: &definition.library,
+            exporter: definition.exporter,
             model,
             uvs,
             warnings: Warnings::default(),
@@ -128,9 +131,18 @@ impl<'a> Builder<'a> {
                 }
                 self.material.displacement = Some(displacement);
             }
+            "map_ns" if self.material.map(MapSlot::Roughness).is_none() => {
+                self.shininess_map(rest)?
+            }
+            "refl" | "map_refl" if self.exporter.means_metallic(rest) => {
+                if self.material.map(MapSlot::Metallic).is_none() {
+                    self.material
+                        .insert_map(MapSlot::Metallic, self.map(rest)?.0);
+                }
+            }
             "ps" | "pc" | "aniso" if scalar() == Ok(0.0) => {}
-            "ps" | "pc" | "aniso" | "map_ps" | "map_pc" | "map_ks" | "map_ns" | "map_tr"
-            | "decal" | "refl" | "map_refl" => {
+            "ps" | "pc" | "aniso" | "map_ps" | "map_pc" | "map_ks" | "map_tr" | "decal"
+            | "refl" | "map_refl" => {
                 return Err(format!(
                     "{} is not supported and is ignored",
                     quote(keyword)
@@ -138,7 +150,7 @@ impl<'a> Builder<'a> {
             }
             // Every exporter writes these, and they have no place in a metallic-roughness material.
             "ka" | "ks" | "kt" | "tf" | "ni" | "illum" | "sharpness" | "pcr" | "anisor"
-            | "map_ka" | "bump" | "map_bump" => {}
+            | "map_ka" | "map_ns" | "bump" | "map_bump" => {}
             _ if keyword.starts_with('#') => {}
             _ => {
                 let known = MAP_KEYS
@@ -149,6 +161,18 @@ impl<'a> Builder<'a> {
                 self.material.insert_map(slot, self.map(rest)?.0);
             }
         }
+        Ok(())
+    }
+
+    fn shininess_map(&mut self, text: &str) -> Result<(), String> {
+        let unknown = "`map_Ns` may be roughness or glossiness, and is ignored; \
+                       write `map_Pr` for roughness";
+        let is_glossiness = self.exporter.means_glossiness(text).ok_or(unknown)?;
+        let (mut map, _) = self.map(text)?;
+        if is_glossiness {
+            (map.scale, map.bias) = (Vec4::NEG_ONE, Vec4::ONE);
+        }
+        self.material.insert_map(MapSlot::Roughness, map);
         Ok(())
     }
 
@@ -169,17 +193,18 @@ impl<'a> Builder<'a> {
         Ok((map, statement))
     }
 
-    fn finish(self) -> Material {
+    fn finish(self, cage: &Cage) -> Material {
         self.warnings.report(self.library);
         let mut material = self.material;
-        // Maya writes black for a colour that a map replaces.
-        let factor = |color: Option<Vec3>, map: Option<&Map>| match map {
-            Some(_) => color
+        // Maya writes black for a colour that a map replaces; vertex colours are no different.
+        let factor = |color: Option<Vec3>, is_replaced: bool| match is_replaced {
+            true => color
                 .filter(|&color| color != Vec3::ZERO)
                 .or(Some(Vec3::ONE)),
-            None => color,
+            false => color,
         };
-        let color = factor(self.diffuse, material.map(MapSlot::Color));
+        let is_colored = material.map(MapSlot::Color).is_some() || !cage.colors.is_empty();
+        let color = factor(self.diffuse, is_colored);
         // MeshLab writes `Tr 1` for opaque, and nobody exports a surface in order not to see it.
         let transparency = self.transparency.filter(|&share| share < 1.0);
         let alpha = self.dissolve.or(transparency.map(|share| 1.0 - share));
@@ -188,7 +213,7 @@ impl<'a> Builder<'a> {
             alpha.unwrap_or(1.0),
         ));
         material.emission =
-            factor(self.emission, material.map(MapSlot::Emission)).unwrap_or_default();
+            factor(self.emission, material.map(MapSlot::Emission).is_some()).unwrap_or_default();
 
         if material.emission.max_element() > 1.0
             && material.map(MapSlot::Emission).is_none()
@@ -224,6 +249,11 @@ impl<'a> Builder<'a> {
 }
 
 fn color(text: &str) -> Result<Vec3, String> {
+    if let (form @ ("spectral" | "xyz"), _) = text::keyword(text) {
+        return Err(format!(
+            "a colour given as `{form}` is ignored; write red, green and blue"
+        ));
+    }
     let values: Vec<_> = text::words(text)
         .map(text::finite)
         .collect::<Result<_, _>>()?;

@@ -4,12 +4,14 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::mtl_dialect::Exporter;
 use crate::formats::common::locate::{folder_of, locate};
 use crate::formats::common::text::{self, quote_path};
 
 /// What follows one `newmtl`.
 pub struct Definition {
     pub library: PathBuf,
+    pub exporter: Exporter,
     /// Each with its line.
     pub statements: Vec<(usize, String)>,
 }
@@ -46,7 +48,7 @@ impl Definitions {
     }
 
     fn add(&mut self, text: &str, library: &Path) {
-        let first = self.all.len();
+        let (first, exporter) = (self.all.len(), Exporter::of(text));
         for (line, statement) in text::statements(text) {
             let (keyword, name) = text::keyword(&statement);
             if keyword.eq_ignore_ascii_case("newmtl") {
@@ -55,6 +57,7 @@ impl Definitions {
                 self.by_loose_name.entry(loose(name)).or_insert(index);
                 self.all.push(Definition {
                     library: library.to_owned(),
+                    exporter,
                     statements: Vec::new(),
                 });
             } else if let Some(definition) = self.all[first..].last_mut() {

@@ -17,6 +17,7 @@ pub struct Header {
     pub lines: usize,
 }
 
+/// Names are in lower case.
 pub struct Element {
     pub name: String,
     pub count: u32,
@@ -41,7 +42,12 @@ impl Header {
                 Some(b'\n' | b'\r')
             )
         };
-        let end = (0..bytes.len()).find(|&at| bytes[at..].starts_with(END) && starts_a_line(at));
+        let is_end = |at: usize| {
+            bytes[at..]
+                .get(..END.len())
+                .is_some_and(|it| it.eq_ignore_ascii_case(END))
+        };
+        let end = (0..bytes.len()).find(|&at| is_end(at) && starts_a_line(at));
         let (head, rest) = bytes.split_at(end.unwrap_or(0));
         let head = text::with_plain_spaces(text::decode(head.to_vec()));
         if !head.trim_start().to_ascii_lowercase().starts_with("ply") {
@@ -71,17 +77,30 @@ impl Header {
     }
 
     fn statement(&mut self, statement: &str) -> Result<(), String> {
-        let words: Vec<_> = statement.split_ascii_whitespace().collect();
+        let folded = statement.to_ascii_lowercase();
+        let words: Vec<_> = folded.split_ascii_whitespace().collect();
         match words[..] {
             ["format", "ascii", ..] => self.byte_order = None,
             ["format", "binary_little_endian", ..] => self.byte_order = Some(ByteOrder::Little),
             ["format", "binary_big_endian", ..] => self.byte_order = Some(ByteOrder::Big),
-            ["comment", "TextureFile", ref name @ ..] => self.textures.push(name.join(" ")),
+            ["comment" | "obj_info", "texturefile" | "texturefile:", ..] => {
+                let (_, name) = text::keyword(text::keyword(statement).1);
+                self.textures.push(name.to_owned());
+            }
             ["element", name, count] => self.element(name, count)?,
             ["property", "list", length, kind, name] => {
                 self.property(name, Some(scalar(length)?), kind)?
             }
-            ["property", kind, name] => self.property(name, None, kind)?,
+            // A scalar field's name may hold spaces.
+            ["property", kind, ref name @ ..] if kind != "list" && !name.is_empty() => {
+                self.property(&name.join(" "), None, kind)?;
+            }
+            ["format", format, ..] => {
+                let format = quote(format);
+                return Err(format!(
+                    "the format {format} is not read; save it as plain binary or ASCII"
+                ));
+            }
             ["format" | "element" | "property", ..] => {
                 return Err(format!(
                     "cannot read {}; export the file again",
@@ -144,11 +163,13 @@ fn scalar(name: &str) -> Result<Scalar, String> {
         "ushort" | "uint16" => Scalar::U16,
         "int" | "int32" => Scalar::I32,
         "uint" | "uint32" => Scalar::U32,
+        "int64" => Scalar::I64,
+        "uint64" => Scalar::U64,
         "float" | "float32" => Scalar::F32,
         "double" | "float64" => Scalar::F64,
         _ => {
             return Err(format!(
-                "{} is not a PLY type; export the file again",
+                "{} is not a PLY type that is read; save the property as `float`, or leave it out",
                 quote(name)
             ));
         }

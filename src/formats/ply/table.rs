@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
+use glam::Vec4;
+
 use super::header::{Element, Header, Property};
 use crate::formats::common::scalar::Scalar;
-use crate::formats::common::text;
+use crate::formats::common::{color, text};
 use crate::{Error, Result};
 
 pub struct Table<'a> {
@@ -40,6 +42,33 @@ impl Table<'_> {
 
     pub fn lists(&self, names: &[&str]) -> Option<&Column<'_>> {
         self.find(names, true)
+    }
+
+    /// A reader of several columns at once, if the table has them all.
+    pub fn rows<const N: usize>(
+        &self,
+        names: [&[&str]; N],
+    ) -> Option<impl Fn(usize) -> [f32; N] + use<'_, N>> {
+        let columns = names.iter().map(|names| Some(&self.numbers(names)?.values));
+        let columns: Vec<_> = columns.collect::<Option<_>>()?;
+        Some(move |row: usize| std::array::from_fn(|axis| columns[axis][row] as f32))
+    }
+
+    /// Colours are sRGB. Alpha is left out: scanners fill it with confidence, or with nothing.
+    pub fn colors(&self) -> Option<impl Fn(usize) -> Vec4 + use<'_>> {
+        let names = [
+            &["red", "r", "diffuse_red"][..],
+            &["green", "g", "diffuse_green"],
+            &["blue", "b", "diffuse_blue"],
+        ];
+        let stored = self.rows(names)?;
+        let white = match self.numbers(names[0])?.property.scalar {
+            Scalar::U8 => u8::MAX.into(),
+            Scalar::I8 => i8::MAX.into(),
+            Scalar::U16 => u16::MAX.into(),
+            _ => color::white((0..self.element.count as usize).map(|row| stored(row).into())),
+        };
+        Some(move |row| color::linear(stored(row).into(), white))
     }
 }
 

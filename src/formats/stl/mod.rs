@@ -1,9 +1,11 @@
 //! STL, as text or binary. Its faces are flat and its normals are not trusted.
 
+mod color;
+
 use std::io::Read;
 use std::path::Path;
 
-use glam::{DVec3, Vec3};
+use glam::{DVec3, Vec3, Vec4};
 
 use crate::formats::common;
 use crate::formats::common::points::{set_points, warn_if_rounded};
@@ -12,22 +14,24 @@ use crate::mesh::Cage;
 use crate::scene::{Material, Scene};
 use crate::{Error, Result, files, limits};
 
-/// Eighty bytes of anything, and the count.
-const START: usize = 84;
+const HEADER: usize = 80;
+/// The header and the count.
+const START: usize = HEADER + 4;
 /// A normal, three corners and two spare bytes.
 const RECORD: usize = 50;
 
 pub fn load(path: &Path) -> Result<Scene> {
     let count = binary_count(path)?;
-    let positions = match count {
+    let (positions, colors) = match count {
         Some(count) => read_binary(&common::read(path)?, count, path)?,
-        None => read_text(&text::read(path)?, path)?,
+        None => (read_text(&text::read(path)?, path)?, Vec::new()),
     };
     if positions.is_empty() {
         return Err(Error::file(path, "the file has no faces; export it again"));
     }
     let faces = positions.len() / 3;
     let mut cage = Cage {
+        colors: colors.into_iter().flat_map(|color| [color; 3]).collect(),
         face_materials: vec![0; faces],
         smoothing_groups: vec![0; faces],
         ..Cage::default()
@@ -39,7 +43,8 @@ pub fn load(path: &Path) -> Result<Scene> {
     if count.is_some() {
         warn_if_rounded(&cage, path);
     }
-    Ok(Scene::of_cage(path, cage, vec![Material::default()]))
+    let material = Material::plain("", &cage);
+    Ok(Scene::of_cage(path, cage, vec![material]))
 }
 
 /// How many triangles a binary file holds, from its start and its length; `None` if it is text.
@@ -74,9 +79,13 @@ fn binary_count(path: &Path) -> Result<Option<usize>> {
     Ok(Some(count as usize))
 }
 
-fn read_binary(bytes: &[u8], count: usize, path: &Path) -> Result<Vec<DVec3>> {
+/// The corners, and any colours by facet.
+fn read_binary(bytes: &[u8], count: usize, path: &Path) -> Result<(Vec<DVec3>, Vec<Vec4>)> {
     let records = bytes.get(START..).unwrap_or_default();
     let records = records.as_chunks::<RECORD>().0.iter().take(count);
+    let spare = |&[.., low, high]: &[u8; RECORD]| u16::from_le_bytes([low, high]);
+    let attributes = Vec::from_iter(records.clone().map(spare));
+    let colors = color::facet_colors(bytes.get(..HEADER).unwrap_or_default(), &attributes);
     let corners = records.flat_map(|record| &record.as_chunks::<12>().0[1..]);
     let point = |bytes: &[u8; 12]| {
         Vec3::from(bytemuck::cast::<_, [[u8; 4]; 3]>(*bytes).map(f32::from_le_bytes)).as_dvec3()
@@ -90,7 +99,7 @@ fn read_binary(bytes: &[u8], count: usize, path: &Path) -> Result<Vec<DVec3>> {
                 corner / 3
             ),
         )),
-        None => Ok(positions),
+        None => Ok((positions, colors)),
     }
 }
 
@@ -119,7 +128,7 @@ fn read_text(text: &str, path: &Path) -> Result<Vec<DVec3>> {
         }
     }
     if positions.len() % 3 != 0 {
-        let cause = "a facet needs three vertices; export the file again";
+        let cause = "a facet needs three vertices; export the file as triangles";
         return Err(Error::at_line(path, last_line, cause));
     }
     Ok(positions)

@@ -74,6 +74,10 @@ fn every_form_of_ply_gives_the_same_polygon() {
         text_ply()
             .replace("a quad", "no end_header in C:\\")
             .into_bytes(),
+        text_ply().to_uppercase().into_bytes(),
+        text_ply()
+            .replace("uchar flags", "int64 scan angle")
+            .into_bytes(),
         text_ply().replace("uchar red", "int red").into_bytes(),
         text_ply()
             .encode_utf16()
@@ -84,6 +88,36 @@ fn every_form_of_ply_gives_the_same_polygon() {
     ] {
         assert_eq!(cage("a.PLY", &other), quad);
     }
+}
+
+#[test]
+fn a_ply_s_strips_become_triangles() {
+    let strips = text_ply()
+        .replace("element face", "element tristrips")
+        .replace("4 3 0 1 2 8", "9 0 1 3 2 2 -1 1 2 0 8");
+    let faces = cage("a.ply", strips.as_bytes()).faces;
+    assert_eq!(faces.corner_vertices()[..6], [0, 1, 3, 1, 2, 3]);
+    assert_eq!(faces.len(), 3);
+}
+
+#[test]
+fn a_ply_s_face_colours_show_through_vertices_that_are_all_alike() {
+    let colors = "uchar red\nproperty uchar green\nproperty uchar blue";
+    let text = text_ply()
+        .replace("uchar flags", colors)
+        .replace(" 9\n", " 0 0 255\n");
+    let blue = Vec4::new(0.0, 0.0, 1.0, 1.0);
+    assert_eq!(cage("a.ply", text.as_bytes()).colors, [blue; 4]);
+    let varied = text.replacen("255 128 0", "255 0 0", 1);
+    assert!(!cage("a.ply", varied.as_bytes()).colors.contains(&blue));
+}
+
+#[test]
+fn gaussian_splats_are_refused_by_name() {
+    let splats = text_ply()
+        .replace("uchar red", "float rot_0")
+        .replace("face 1", "face 0");
+    assert_refused(&[("a.ply", splats.as_bytes())], "Gaussian splats");
 }
 
 #[test]
@@ -118,7 +152,12 @@ fn faults_are_refused_with_their_cause() {
             "a.ply:18: `x` is not a finite number",
         ),
         ("float z", "real z", "a.ply:7: `real` is not a PLY type"),
-        ("face 1", "face 0", "the file has no faces"),
+        ("face 1", "face 0", "a point cloud is not drawn"),
+        (
+            "format ascii",
+            "format binary_compressed",
+            "`binary_compressed` is not read",
+        ),
     ] {
         assert_refused(
             &[("a.ply", text_ply().replace(from, to).as_bytes())],

@@ -78,7 +78,8 @@ pub struct GpuMaterial {
     pub polycube_size: IVec3,
     pub polycube_start: u32,
     pub polycube_tiles: UVec2,
-    padding: [u32; 2],
+    pub uses_vertex_colors: u32,
+    padding: u32,
 }
 
 pub struct Materials {
@@ -178,6 +179,7 @@ fn convert(material: &Material, index: usize, catalog: &Catalog) -> (GpuMaterial
         normal_scale: material.normal_scale,
         occlusion_strength: material.occlusion_strength,
         maps: table,
+        uses_vertex_colors: material.uses_vertex_colors().into(),
         ..GpuMaterial::zeroed()
     };
     (converted, key)

@@ -39,7 +39,7 @@ fn rust_and_glsl_agree_on_every_shared_struct() {
     assert_layout!(SHADER, "Map", GpuMap { transform, uv_set, black_border, channel, scale, bias });
     assert_layout!(SHADER, "Material", GpuMaterial {
         base_color, emission, alpha_cutoff, metallic, roughness, normal_scale, occlusion_strength,
-        maps, polycube_size, polycube_start, polycube_tiles,
+        maps, polycube_size, polycube_start, polycube_tiles, uses_vertex_colors,
     });
     assert_layout!(SHADER, "EnvUniforms", EnvUniforms {
         world_to_map, center, gain, box_min, has_box, box_max, sky_alpha, rim_color, finest_alpha,

@@ -1,7 +1,10 @@
 //! Ordinary situations that viewers get wrong, one file a subject.
 
 mod far_origin;
+mod model_colors;
+mod mtl;
 mod udim;
 mod up_axis;
+mod winding;
 
 const QUAD: &str = "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\n";
