@@ -6,6 +6,8 @@ use ash::vk;
 
 use super::array::ArrayLayout;
 use super::catalog::Entry;
+#[cfg(test)]
+use super::testing::with_tail;
 use super::upload::Subresource;
 use crate::Result;
 use crate::gpu::{Device, Image};
@@ -66,7 +68,7 @@ impl SparseImage {
             )
         };
         #[cfg(test)]
-        let aspects = super::testing::with_tail(aspects, &desc, &memory);
+        let aspects = with_tail(aspects, &desc, &memory);
         let color = aspects.iter().find(|aspect| {
             aspect
                 .format_properties
