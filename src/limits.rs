@@ -81,7 +81,7 @@ pub const INSTANCES: Limit = Limit {
     remedy: "place fewer, or merge them into larger meshes",
 };
 
-/// Each glTF node keeps the animated transforms of all its ancestors.
+/// Each node keeps the animated transforms of all its ancestors.
 pub const NODE_DEPTH: Limit = Limit {
     most: 1024,
     things: "levels of nested nodes",
@@ -94,6 +94,12 @@ pub const VIEW_DEPTH: Limit = Limit {
     things: "views, each based on the next,",
     remedy: "base this one on the model or scene",
 };
+
+/// The bytes that parsing an FBX file of this length may take. Its arrays are compressed, so only
+/// this bounds what a count in it asks for, and with that the time.
+pub fn fbx_memory(file_bytes: usize) -> usize {
+    file_bytes.saturating_mul(256).saturating_add(32 << 20)
+}
 
 /// The longest side of an image, in texels. A 32-bit texture coordinate then still has six bits
 /// for the place within a texel.
@@ -143,7 +149,7 @@ mod tests {
             ("Sides", FACE_SIDES.most.to_string()),
             ("Valence", VALENCE.most.to_string()),
             ("Instances", INSTANCES.most.to_string()),
-            ("Nested glTF", NODE_DEPTH.most.to_string()),
+            ("Nested nodes", NODE_DEPTH.most.to_string()),
             ("Saved views", VIEW_DEPTH.most.to_string()),
             ("A side of an image", IMAGE_SIDE.to_string()),
             ("What a decoder holds", gibibytes(DECODED_BYTES)),

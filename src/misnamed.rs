@@ -8,7 +8,8 @@ use crate::files;
 const CONVERT: &str = "convert it to PNG, TIFF or EXR";
 const UNPACK: &str = "unpack it";
 const DOWNLOAD: &str = "download the file itself";
-const EXPORT: &str = "export it as OBJ or glTF";
+const EXPORT: &str = "export it as OBJ, FBX or glTF";
+const FBX: &[u8] = b"Kaydara FBX";
 
 /// How a file starts, what it then is, and the remedy.
 const SIGNATURES: [(&[u8], &str, &str); 20] = [
@@ -21,7 +22,7 @@ const SIGNATURES: [(&[u8], &str, &str); 20] = [
     (b"<html", "a web page", DOWNLOAD),
     (b"PK\x03\x04", "a ZIP archive", UNPACK),
     (b"\x1f\x8b\x08", "a gzip archive", UNPACK),
-    (b"Kaydara FBX", "an FBX file", EXPORT),
+    (FBX, "an FBX file", "give it as a model named .fbx"),
     (b"BLENDER-", "a Blender file", EXPORT),
     (b"8BPS", "a Photoshop file", CONVERT),
     (b"DDS |", "a DDS image", CONVERT),
@@ -61,5 +62,6 @@ pub fn explain_file(path: &Path) -> Option<String> {
     let mut start = Vec::new();
     let file = files::open(path).ok()?;
     file.take(64).read_to_end(&mut start).ok()?;
-    explain(&start)
+    let is_as_named = start.starts_with(FBX) && files::extension(path) == "fbx";
+    explain(&start).filter(|_| !is_as_named)
 }

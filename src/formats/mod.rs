@@ -3,6 +3,7 @@
 //! A reader gives a [`Scene`](crate::Scene) whose cages are as the file has them, unwelded.
 
 mod common;
+mod fbx;
 mod gltf;
 mod load;
 pub mod obj;

@@ -35,7 +35,7 @@ options! {
         flip_v: bool => "flip-v" "",
         /// What maps do outside 0..1 [default: clamp if the model's UVs stay inside, else repeat]
         wrap: Option<Wrap> => "wrap" "MODE",
-        /// What a model's vertex colours do [default: unless-mapped in OBJ, PLY and STL, else multiply]
+        /// What a model's vertex colours do [default: unless-mapped in OBJ, FBX, PLY and STL, else multiply]
         vertex_colors: Option<VertexColors> => "vertex-colors" "MODE",
         /// Shade with this picture of a lit ball, in place of lights
         matcap: Option<PathBuf> => "matcap" "MAP",

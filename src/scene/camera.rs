@@ -52,7 +52,6 @@ impl CameraRig {
     }
 
     /// The same, with parallel rays and a picture `height` tall in the parent's units.
-    #[expect(dead_code)]
     pub fn orthographic(parent: Motion, height: f64) -> Self {
         let fov = DEFAULT_FOV.to_radians();
         Self {

@@ -44,6 +44,8 @@ pub struct SurfaceOptions {
     pub seams: Seams,
     /// Faces stay as they are wound, by choice or because they have been made to agree already.
     pub keep_winding: bool,
+    /// The file could have asked for subdivision and did not, so only displacement suggests it.
+    pub prefers_polygons: bool,
     /// Set if the cage came from [`TerrainShape::cage`].
     pub terrain_shape: Option<TerrainShape>,
 }
@@ -64,6 +66,9 @@ impl SurfaceOptions {
         }
         if let Some(subdivision) = self.subdivision {
             return subdivision;
+        }
+        if self.prefers_polygons && !displaced {
+            return Subdivision::None;
         }
         let triangles = cage.faces.iter().filter(|face| face.len() == 3).count();
         if cage.tags != Default::default() {

@@ -25,7 +25,7 @@ fn bad_input_gives_one_error_status_2_and_no_output() {
         "noise.obj",
         (0..=255).cycle().take(4000).collect::<Vec<u8>>(),
     );
-    folder.write("model.fbx", "");
+    folder.write("model.abc", "");
     let before = folder.files();
     for (words, expected) in [
         ("lost.obj -o a.png", "lost.obj: no such file"),
@@ -34,7 +34,7 @@ fn bad_input_gives_one_error_status_2_and_no_output() {
             "broken.obj:4: the face names vertex 3, but the file has 2",
         ),
         ("noise.obj -o a.png", "the file has no faces"),
-        ("model.fbx -o a.png", "model.fbx: not a kind of file"),
+        ("model.abc -o a.png", "model.abc: not a kind of file"),
         ("demo:nothing -o a.png", "nothing"),
         (
             "square.obj --color lost.png -o a.png",

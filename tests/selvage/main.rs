@@ -21,5 +21,6 @@ mod support;
 mod surface;
 mod terrain;
 mod textures;
+mod twins;
 #[cfg(target_os = "linux")]
 mod viewer;

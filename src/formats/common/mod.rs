@@ -1,7 +1,10 @@
 //! What the readers of several formats share.
 
+pub mod bump;
 pub mod color;
 pub mod locate;
+pub mod omissions;
+pub mod opacity;
 pub mod points;
 pub mod scalar;
 pub mod text;

@@ -1,8 +1,6 @@
 //! A glTF file's validated JSON and its buffers.
 
 use std::borrow::Cow;
-use std::cell::RefCell;
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use base64::Engine;
@@ -12,6 +10,7 @@ use gltf::json::{self, Index, Root};
 use percent_encoding::percent_decode_str;
 
 use crate::formats::common::locate::{folder_of, locate};
+use crate::formats::common::omissions::Omissions;
 use crate::formats::common::{self, text};
 
 const EXTENSIONS: [&str; 5] = [
@@ -26,7 +25,7 @@ pub struct Document<'a> {
     pub root: Root,
     pub path: &'a Path,
     buffers: Vec<Cow<'a, [u8]>>,
-    pub warnings: RefCell<BTreeSet<String>>,
+    pub omissions: Omissions,
 }
 
 /// What a URI stands for.
@@ -58,19 +57,22 @@ impl<'a> Document<'a> {
             .enumerate()
             .map(buffer)
             .collect::<Result<_, _>>()?;
-        let ignored = unsupported(&root.extensions_used)
-            .map(|name| format!("the extension {name} is not supported and is ignored"));
-        let warnings = RefCell::new(ignored.collect());
+        let omissions = Omissions::default();
+        for name in unsupported(&root.extensions_used) {
+            omissions.add(format!(
+                "the extension {name} is not supported and is ignored"
+            ));
+        }
         Ok(Self {
             root,
             path,
             buffers,
-            warnings,
+            omissions,
         })
     }
 
     pub fn warn(&self, warning: impl Into<String>) {
-        self.warnings.borrow_mut().insert(warning.into());
+        self.omissions.add(warning);
     }
 
     /// That an accessor can honestly have: one for each byte of data, and some over for a sparse

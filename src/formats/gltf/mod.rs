@@ -20,18 +20,5 @@ pub fn load(path: &Path) -> Result<Scene> {
     let in_file = |cause| Error::file(path, cause);
     let document = Document::parse(&bytes, path).map_err(in_file)?;
     let scene = nodes::build_scene(&document).map_err(in_file)?;
-    let warnings = document.warnings.take();
-    if scene.instances.is_empty() {
-        let causes: String = warnings
-            .iter()
-            .map(|cause| format!("{cause}, and "))
-            .collect();
-        return Err(in_file(format!(
-            "{causes}the scene has no triangles; export it with meshes"
-        )));
-    }
-    for warning in warnings {
-        log::warn!("{}: {warning}", path.display());
-    }
-    Ok(scene)
+    document.omissions.report(scene, path, "triangles")
 }

@@ -1,6 +1,5 @@
 //! Wavefront OBJ.
 
-mod bump;
 mod mtl;
 mod mtl_dialect;
 mod mtl_library;

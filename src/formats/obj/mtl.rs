@@ -4,15 +4,16 @@ use std::path::Path;
 
 use glam::{Vec3, Vec4};
 
-use super::bump::Bumps;
 use super::mtl_dialect::Exporter;
 use super::mtl_library::{Definition, Definitions};
 use super::mtl_map::MapStatement;
+use crate::formats::common::bump::Bumps;
 use crate::formats::common::locate::{folder_of, locate_map};
+use crate::formats::common::opacity;
 use crate::formats::common::text::{self, Warnings, quote};
 use crate::mesh::Cage;
-use crate::pages::{Decoder, TextureSource, find_tiles};
-use crate::scene::{AlphaMode, Displacement, Map, MapSlot, Material, UvRange};
+use crate::pages::TextureSource;
+use crate::scene::{Displacement, Map, MapSlot, Material, UvRange};
 
 /// What exporters call the material of faces that have none.
 const NO_MATERIAL: [&str; 3] = ["", "(null)", "None"];
@@ -105,8 +106,8 @@ impl<'a> Builder<'a> {
             "pm" => self.metallic = share()?,
             "map_d" => {
                 let (mut map, statement) = self.map(rest)?;
-                if statement.channel.is_none() && map.path().is_some_and(has_alpha) {
-                    map.channel = 3;
+                if statement.channel.is_none() {
+                    map = opacity::from_alpha_if_any(map);
                 }
                 self.material.insert_map(MapSlot::Opacity, map);
             }
@@ -233,17 +234,7 @@ impl<'a> Builder<'a> {
         let metallic = material.map(MapSlot::Metallic).map(|_| 1.0);
         material.metallic = metallic.or(self.metallic).unwrap_or(0.0);
 
-        if material.base_color.w < 1.0 || material.map(MapSlot::Opacity).is_some() {
-            material.alpha_mode = AlphaMode::Blend;
-        }
-        // Blender names the colour image twice to say that its alpha counts; count it once.
-        if let (Some(color), Some(opacity)) =
-            (material.map(MapSlot::Color), material.map(MapSlot::Opacity))
-            && opacity.channel == 3
-            && color.path() == opacity.path()
-        {
-            material.maps.remove(&MapSlot::Opacity);
-        }
+        opacity::choose_alpha_mode(&mut material);
         material
     }
 }
@@ -262,11 +253,4 @@ fn color(text: &str) -> Result<Vec3, String> {
         [r, g, b, ..] => Ok(Vec3::new(r, g, b).max(Vec3::ZERO)),
         _ => Err("a colour is one number or three; this one is ignored".into()),
     }
-}
-
-fn has_alpha(path: &Path) -> bool {
-    let tiles = find_tiles(path).ok().flatten().unwrap_or_default();
-    let first = tiles.first().map_or(path, |(_, tile)| tile);
-    let decoder = Decoder::open(&TextureSource::Path(first.to_owned()));
-    decoder.is_ok_and(|decoder| matches!(decoder.shape().channels, 2 | 4))
 }

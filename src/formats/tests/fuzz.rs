@@ -5,7 +5,7 @@ use std::path::Path;
 use glam::Vec3;
 use strum::VariantArray;
 
-use super::{gltf, ply_and_stl};
+use super::{FBX_BINARY, FBX_TEXT, MAP, gltf, ply_and_stl};
 use crate::formats::load;
 use crate::formats::qtile::{Grid, TileSet};
 use crate::fuzz::Fuzzer;
@@ -31,10 +31,6 @@ const SCENE: &str = "version = 1\n[[model]]\nfile = 'a.obj'\nmaterial = 'all'\nm
     [materials.all]\ncolor = 'map.png'\ndisplacement = 'map.png'\ndisplacement-scale = 0.5\nflip-v = true\n\
     [[light]]\nposition = [0, 1, 3]\nrange = 9\n[render]\nsize = [30, 20]\n\
     [camera]\nup = [0, 0, 1]\npath = [{ time = 0, eye = [0, 1, 5] }, { time = 3, fov = 20 }]\n";
-const MAP: (&str, &[u8]) = (
-    "map.png",
-    include_bytes!("../../../tests/images/grey-16-interlaced.png"),
-);
 
 fn is_accepted(path: &Path) -> bool {
     let scene = match load(path, &Overrides::default()) {
@@ -134,6 +130,16 @@ fn stl() {
 #[test]
 fn gltf() {
     Fuzzer::new("a.gltf", [format!("{:#}", gltf::document())]).run(is_accepted);
+}
+
+#[test]
+fn fbx() {
+    let creased = include_bytes!("../../../tests/twins/cage.fbx");
+    let fuzzer = Fuzzer {
+        beside: &[MAP],
+        ..Fuzzer::new("a.fbx", [FBX_TEXT.as_bytes(), FBX_BINARY, creased])
+    };
+    fuzzer.run(is_accepted);
 }
 
 #[test]

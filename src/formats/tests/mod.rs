@@ -11,6 +11,13 @@ use crate::formats::load;
 use crate::options::Overrides;
 use crate::scene::Scene;
 
+pub const FBX_TEXT: &str = include_str!("../../../tests/fbx/features.fbx");
+pub const FBX_BINARY: &[u8] = include_bytes!("../../../tests/fbx/blender.fbx");
+pub const MAP: (&str, &[u8]) = (
+    "map.png",
+    include_bytes!("../../../tests/images/grey-16-interlaced.png"),
+);
+
 /// Writes `files` to a new folder and loads the first.
 pub fn load_files(files: &[(&str, &[u8])]) -> Result<Scene> {
     let folder = tempfile::tempdir().unwrap();

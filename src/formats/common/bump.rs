@@ -1,6 +1,5 @@
-//! MTL's `bump`, which Blender uses for normal maps and older tools for heights.
+//! The bump maps of MTL and FBX, which some tools use for normals and others for heights.
 
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use glam::Vec3;
@@ -10,7 +9,7 @@ use crate::files;
 use crate::pages::{Decoder, Pixels, Samples, TextureSource, find_tiles};
 use crate::scene::Map;
 
-/// How high white stands above black, as a share of the image's width. MTL does not say.
+/// How high white stands above black, as a share of the image's width. No file says.
 const HEIGHT_SCALE: f32 = 0.01;
 /// A normal map is about twice as blue as it is red.
 const LEAST_BLUE_EXCESS: f32 = 0.125;
@@ -20,32 +19,28 @@ const LUMA: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
 
 /// The normals made from each image of heights, which many materials may share.
 #[derive(Default)]
-pub struct Bumps(FxHashMap<PathBuf, Option<Arc<Pixels>>>);
+pub struct Bumps(FxHashMap<String, Option<Arc<Pixels>>>);
 
 impl Bumps {
     /// Turns a grey image into the normal map of its heights, and leaves any other as it is.
     pub fn as_normal_map(&mut self, mut map: Map) -> Map {
-        let Some(path) = map.path() else { return map };
-        let make = || Some(Arc::new(normals(&read_heights(path)?)));
-        if let Some(pixels) = self.0.entry(path.to_owned()).or_insert_with(make) {
-            map.source = TextureSource::Generated {
-                name: path.display().to_string(),
-                pixels: pixels.clone(),
-            };
+        let name = map.source.name();
+        let make = || Some(Arc::new(normals(&read_heights(&map)?)));
+        if let Some(pixels) = self.0.entry(name.clone()).or_insert_with(make).clone() {
+            map.source = TextureSource::Generated { name, pixels };
         }
         map
     }
 }
 
-fn read_heights(path: &Path) -> Option<Pixels> {
-    let source = TextureSource::Path(path.to_owned());
-    let streams = files::extension(path) == "svt"
-        || find_tiles(path).ok()?.is_some()
-        || Decoder::open(&source).ok()?.shape().bytes() > MAX_BYTES;
-    if streams {
+fn read_heights(map: &Map) -> Option<Pixels> {
+    let is_paged = |path| files::extension(path) == "svt" || !matches!(find_tiles(path), Ok(None));
+    if map.path().is_some_and(is_paged)
+        || Decoder::open(&map.source).ok()?.shape().bytes() > MAX_BYTES
+    {
         return None;
     }
-    let image = Pixels::read(&source).ok()?;
+    let image = Pixels::read(&map.source).ok()?;
     let diagonal = (0..image.height).map(|y| color(&image, y % image.width, y));
     let mean = diagonal.sum::<Vec3>() / image.height as f32;
     (mean.z - mean.x <= LEAST_BLUE_EXCESS).then_some(image)

@@ -1,0 +1,32 @@
+//! FBX, binary and text. The `ufbx` crate parses it, and resolves pivots, templates and the
+//! exporters' quirks.
+
+mod animation;
+mod convert;
+mod deform;
+mod document;
+mod inputs;
+mod light;
+mod material;
+mod mesh;
+mod models;
+mod nodes;
+mod subdivision;
+#[cfg(test)]
+mod tests;
+mod texture;
+mod uv_sets;
+
+use std::path::Path;
+
+use crate::formats::common;
+use crate::scene::Scene;
+use crate::{Error, Result};
+use document::Document;
+
+pub fn load(path: &Path) -> Result<Scene> {
+    let in_file = |cause| Error::file(path, cause);
+    let document = Document::parse(&common::read(path)?, path).map_err(in_file)?;
+    let scene = nodes::build_scene(&document).map_err(in_file)?;
+    document.omissions.report(scene, path, "polygons")
+}
