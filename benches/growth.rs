@@ -10,7 +10,6 @@ use std::f32::consts::TAU;
 use std::fmt::Write;
 use std::fs;
 use std::path::Path;
-use std::time::{Duration, Instant};
 
 use support::{Result, bench, is_wanted, number, selvage};
 
@@ -102,19 +101,11 @@ fn instances(folder: &Path, count: u32) -> Result<String> {
     Ok("scene.toml".to_owned())
 }
 
-/// The seconds from files to a picture, and the peak megabytes where the system tells.
+/// From files to a picture, with nothing baked yet.
 fn load(folder: &Path, input: &str) -> Result<(f64, f64)> {
-    let (start, cache) = (Instant::now(), tempfile::tempdir()?);
+    let cache = tempfile::tempdir()?;
     let mut command = selvage(folder, &format!("render {input} {VIEW} -o picture.png"));
-    let (mut child, mut peak) = (command.env("SELVAGE_CACHE_DIR", cache.path()).spawn()?, 0.0);
-    while child.try_wait()?.is_none() {
-        peak = support::megabytes_of(child.id(), "VmHWM:").unwrap_or(peak);
-        std::thread::sleep(Duration::from_millis(10));
-    }
-    match child.wait()?.success() {
-        true => Ok((start.elapsed().as_secs_f64(), peak)),
-        false => Err(format!("{input} did not render").into()),
-    }
+    support::seconds_and_peak_megabytes(command.env("SELVAGE_CACHE_DIR", cache.path()))
 }
 
 fn main() -> Result<()> {

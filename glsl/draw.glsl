@@ -46,6 +46,7 @@ const uint SHADING_DENSITY = 11;
 const uint SHADING_WIREFRAME = 12;
 const uint SHADING_OWNERS = 13;
 const uint SHADING_TESS_LEVEL = 14;
+const uint SHADING_DISTANCE = 15;
 
 layout(constant_id = 0) const uint SHADING = SHADING_LIT;
 // The geometry has tangents, colours and second texture coordinates. Without them, no time is

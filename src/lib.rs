@@ -31,6 +31,7 @@ mod envmap;
 mod error;
 mod export;
 mod files;
+mod fit;
 mod formats;
 #[cfg(test)]
 mod fuzz;

@@ -5,7 +5,8 @@
 mod corpus;
 
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
@@ -54,6 +55,20 @@ pub fn number(run: &Value, pointer: &str) -> Result<f64> {
         .pointer(pointer)
         .and_then(Value::as_f64)
         .ok_or(pointer)?)
+}
+
+/// Of a command that must succeed. The peak is 0 where the system does not tell.
+pub fn seconds_and_peak_megabytes(command: &mut Command) -> Result<(f64, f64)> {
+    let start = Instant::now();
+    let (mut child, mut peak) = (command.stdout(Stdio::null()).spawn()?, 0.0);
+    while child.try_wait()?.is_none() {
+        peak = megabytes_of(child.id(), "VmHWM:").unwrap_or(peak);
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    match child.wait()?.success() {
+        true => Ok((start.elapsed().as_secs_f64(), peak)),
+        false => Err(format!("{command:?} failed").into()),
+    }
 }
 
 /// A figure of a running process, such as `VmRSS:`, where the system tells.

@@ -1,9 +1,10 @@
 //! Frames of displaced surfaces. All the parts need the corpus.
 //!
-//! `cargo bench --bench surface [-- passes|adaptive|throughput|seams|descent]`
+//! `cargo bench --bench surface [-- passes|adaptive|throughput|seams|descent|fit]`
 
 mod descent;
 mod distance;
+mod fit;
 mod head;
 #[path = "../support/mod.rs"]
 mod support;
@@ -22,6 +23,7 @@ fn main() -> Result<()> {
         ("throughput", &|| head.throughput()),
         ("seams", &|| head.seams()),
         ("descent", &|| descent::descent(&corpus)),
+        ("fit", &|| fit::fit(&corpus.join(HEAD_FOLDER))),
     ];
     for (name, part) in parts.into_iter().filter(|(name, _)| is_wanted(name)) {
         println!("\n{name}");

@@ -6,6 +6,13 @@
 #include "transform.glsl"
 #include "varyings.glsl"
 
+// Each patch's distances from the sculpt, in rows over its domain, with 1 for red.
+layout(set = 2, binding = 9, std430) readonly buffer SculptDistances {
+    // Cells along a side of a patch's grid; 0 with no sculpt.
+    uint distanceSteps;
+    float sculptDistances[];
+};
+
 // How far into the domain this pixel is from each side.
 vec4 sideDistances() {
     return TRIANGLES ? vec4(vDomain.y, 1.0 - vDomain.x - vDomain.y, vDomain.x, 1.0) : vec4(vDomain.y, 1.0 - vDomain, vDomain.x);
@@ -154,7 +161,24 @@ vec3 levelColor(uint level) {
     return clamp(vec3(heat - 2.0, min(heat, 4.0 - heat), 2.0 - heat), 0.0, 1.0);
 }
 
+vec3 sculptDistanceColor() {
+    if (distanceSteps == 0u) {
+        return vec3(0.6);
+    }
+    vec2 at = clamp(vDomain, 0.0, 1.0) * float(distanceSteps);
+    uvec2 cell = min(uvec2(at), distanceSteps - 1u);
+    uint side = distanceSteps + 1u;
+    uint first = ((vPatch >> 4) * side + cell.y) * side + cell.x;
+    vec2 left = vec2(sculptDistances[first], sculptDistances[first + side]);
+    vec2 right = vec2(sculptDistances[first + 1u], sculptDistances[first + side + 1u]);
+    vec2 rows = mix(left, right, at.x - float(cell.x));
+    return greenToRed(mix(rows.x, rows.y, at.y - float(cell.y)));
+}
+
 vec3 surfaceDebugColor(uint shading) {
+    if (shading == SHADING_DISTANCE) {
+        return sculptDistanceColor();
+    }
     if (shading == SHADING_OWNERS) {
         return ownerColor();
     }

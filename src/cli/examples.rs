@@ -11,6 +11,8 @@ render demo:seams -o seams.png --capture seams.rdc
 export head.obj --displacement height.exr --tess-level 16 -o head.ply
 verify head.obj --displacement height.exr
 verify scene.toml --threshold 0.001 --json
+verify scene.toml --sculpt head_high.obj --sculpt-threshold 0.002
+fit head.obj --displacement height.exr --sculpt head_high.obj -o head.toml
 bake earth.tif -o earth.svt
 envmap courtyard.exr --to cube -o cross.exr
 envmap ball.hdr --from sphere --to equirect -o panorama.exr

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 use std::sync::LazyLock;
+use std::time::Duration;
 
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 use log::{Level, LevelFilter, Log, Metadata, Record};
@@ -11,13 +12,28 @@ struct Logger;
 /// Messages go above these, not through them.
 static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
-/// A bar for `count` frames. It is hidden for one, under `--quiet`, and off a terminal.
+/// A bar for `count` frames. It is hidden for one.
 pub fn frame_bar(count: u64) -> ProgressBar {
-    if count == 1 || log::max_level() < LevelFilter::Info {
+    match count {
+        1 => ProgressBar::hidden(),
+        _ => bar(count, "{wide_bar} {pos}/{len} frames, {eta} left"),
+    }
+}
+
+/// A bar from 0 to 100.
+pub fn percent_bar(message: &'static str) -> ProgressBar {
+    let bar = bar(100, "{msg} {wide_bar} {percent}% {elapsed}").with_message(message);
+    bar.enable_steady_tick(Duration::from_millis(250));
+    bar
+}
+
+/// It is hidden under `--quiet`, and off a terminal.
+fn bar(length: u64, template: &str) -> ProgressBar {
+    if log::max_level() < LevelFilter::Info {
         return ProgressBar::hidden();
     }
-    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} frames, {eta} left");
-    let bar = BARS.add(ProgressBar::new(count).with_style(style.expect("a valid template")));
+    let style = ProgressStyle::with_template(template).expect("a valid template");
+    let bar = BARS.add(ProgressBar::new(length).with_style(style));
     bar.tick();
     bar
 }

@@ -8,6 +8,7 @@ mod envmap;
 mod examples;
 mod export;
 mod facts;
+mod fit;
 mod frames;
 mod info;
 mod interrupt;
@@ -60,6 +61,8 @@ enum Command {
     Export(export::Args),
     /// Check that the displaced surface is closed, and find where its seams are bad
     Verify(verify::Args),
+    /// Find a displacement map's scale, mid level and axes from the sculpt that it was baked from
+    Fit(fit::Args),
     /// Write an image as a page file, which opens at once and streams
     Bake(bake::Args),
     /// Convert an environment map among equirect, cube, sphere and paraboloid
@@ -91,6 +94,7 @@ impl Cli {
             Command::Render(args) => render::run(args, &self.device),
             Command::Export(args) => export::run(args, &self.device),
             Command::Verify(args) => verify::run(args, &self.device),
+            Command::Fit(args) => fit::run(args),
             Command::Bake(args) => bake::run(args),
             Command::Envmap(args) => envmap::run(args),
             Command::Bench(args) => bench::run(args, &self.device),

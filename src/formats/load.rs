@@ -7,7 +7,7 @@ use strum::VariantArray;
 use super::table;
 use crate::choice::Choice;
 use crate::options::{Overrides, hints};
-use crate::scene::{Model, Scene};
+use crate::scene::{Model, Scene, Shading};
 use crate::surface::Subdivision;
 use crate::{Error, Result};
 
@@ -24,8 +24,29 @@ pub fn load(input: &Path, overrides: &Overrides) -> Result<Scene> {
     scene.prepare()?;
     scene.warn_of_missing_tiles();
     hints::print_hints(&scene);
+    read_sculpt(&mut scene)?;
     report_chosen_schemes(&scene);
     Ok(scene)
+}
+
+fn read_sculpt(scene: &mut Scene) -> Result<()> {
+    let Some(sculpt) = &mut scene.sculpt else {
+        return match scene.settings.shading {
+            Shading::Distance => Err(Error::input(
+                "--shading distance needs a mesh to measure against; name it with --sculpt",
+            )),
+            _ => Ok(()),
+        };
+    };
+    let triangles = table::read(&sculpt.path, &Default::default())?.into_triangles(0.0);
+    if !triangles.diagonal().is_normal() {
+        return Err(Error::file(
+            &sculpt.path,
+            "the sculpt has no faces of any size; export it again",
+        ));
+    }
+    sculpt.triangles = triangles.into();
+    Ok(())
 }
 
 fn report_chosen_schemes(scene: &Scene) {

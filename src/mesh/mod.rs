@@ -1,6 +1,7 @@
 //! Polygon cages: their data, adjacency, welding and normals.
 
 mod builder;
+mod bvh;
 mod cage;
 mod check;
 mod faces;
@@ -19,6 +20,7 @@ mod weld;
 mod winding;
 
 pub use builder::{CageBuilder, CornerSource};
+pub use bvh::{Nearest, TriangleBvh};
 pub use cage::{BoundaryRule, Cage, Crease, SubdivisionTags, UvSmoothing};
 pub use faces::Faces;
 pub use groups::{DisjointSets, Groups};

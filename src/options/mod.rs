@@ -9,6 +9,7 @@ mod input;
 mod maps;
 mod material;
 mod render;
+mod sculpt;
 mod surface;
 pub mod values;
 
@@ -16,10 +17,11 @@ use std::path::PathBuf;
 
 pub use camera::CameraOptions;
 pub use environment::EnvironmentOptions;
-pub use field::{Field, Flag, Options, Syntax};
+pub use field::{Field, Flag, Options, Syntax, Value};
 pub use input::{InputOptions, Variants};
 pub use material::MaterialOptions;
 pub use render::RenderOptions;
+pub use sculpt::SculptOptions;
 pub use surface::SurfaceOverrides;
 
 use crate::Result;
@@ -32,6 +34,7 @@ pub struct Overrides {
     pub input: InputOptions,
     pub material: MaterialOptions,
     pub surface: SurfaceOverrides,
+    pub sculpt: SculptOptions,
     pub environment: EnvironmentOptions,
     pub camera: CameraOptions,
     pub render: RenderOptions,
@@ -43,6 +46,7 @@ impl Options for Overrides {
             self.input.fields(),
             self.material.fields(),
             self.surface.fields(),
+            self.sculpt.fields(),
             self.environment.fields(),
             self.camera.fields(),
             self.render.fields(),
@@ -56,6 +60,7 @@ impl Overrides {
         self.material.apply(scene, |_| true)?;
         self.material.warn_if_ineffective(scene);
         self.surface.apply(scene);
+        self.sculpt.apply(scene);
         self.environment.apply(scene)?;
         if self.environment.probes {
             scene.add_probes();
@@ -66,7 +71,11 @@ impl Overrides {
 
     /// The files that flags name.
     pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        let direction_maps = [&mut self.material.matcap, &mut self.environment.map];
-        (self.material.maps.paths_mut()).chain(direction_maps.into_iter().flatten())
+        let others = [
+            &mut self.material.matcap,
+            &mut self.environment.map,
+            &mut self.sculpt.mesh,
+        ];
+        (self.material.maps.paths_mut()).chain(others.into_iter().flatten())
     }
 }

@@ -119,6 +119,12 @@ impl Texture {
         &self.tiles
     }
 
+    /// Only a UDIM set can have none.
+    pub fn has_tile_at(&self, uv: Vec2) -> bool {
+        let is_there = |tile: &Tile| UVec2::from(tile.origin).as_vec2() == uv.floor();
+        !self.is_udim || self.tiles.iter().any(is_there)
+    }
+
     /// The first tile's size in texels.
     pub(super) fn size(&self) -> Vec2 {
         UVec2::from(self.tiles[0].image.shape().size()).as_vec2()

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use glam::{Affine3A, Mat3, Vec3, Vec4};
 
-use super::{Displacement, DisplacementSpace};
+use super::{AxisOrder, Displacement, DisplacementSpace, Model, Scene};
+use crate::Result;
 use crate::mesh::Cage;
 use crate::pages::{Role, Texture};
 use crate::surface::DisplacementMap;
@@ -14,11 +15,7 @@ pub const DEFAULT_SCALE: f32 = 0.01;
 
 impl Displacement {
     pub fn role(&self) -> Role {
-        if self.space == DisplacementSpace::Scalar {
-            Role::Height
-        } else {
-            Role::Vector
-        }
+        self.space.role()
     }
 
     pub(super) fn mid_for(&self, texture: &Texture) -> f32 {
@@ -46,11 +43,7 @@ impl Displacement {
             log::info!("{}: displacement scale {scale:.3e}, from the model's size; set it with --displacement-scale", texture.name());
             scale
         });
-        let [red, green, blue] = match self.space {
-            DisplacementSpace::Scalar => [Vec3::Y, Vec3::ZERO, Vec3::ZERO],
-            _ => self.axes.0,
-        };
-        let axes = Affine3A::from_mat3(Mat3::from_cols(red, green, blue) * scale);
+        let axes = Affine3A::from_mat3(self.axes.matrix(self.space) * scale);
         DisplacementMap {
             texture: texture.with_missing_value(self.neutral_sample(&texture)),
             wrap: self.map.wrap,
@@ -59,5 +52,28 @@ impl Displacement {
             base: self.base,
             space: self.space,
         }
+    }
+}
+
+impl AxisOrder {
+    /// From a sample to a vector in `space`. A height lies along y.
+    pub fn matrix(self, space: DisplacementSpace) -> Mat3 {
+        let [red, green, blue] = match space {
+            DisplacementSpace::Scalar => [Vec3::Y, Vec3::ZERO, Vec3::ZERO],
+            _ => self.0,
+        };
+        Mat3::from_cols(red, green, blue)
+    }
+}
+
+impl Scene {
+    /// By the cage's material index.
+    pub(crate) fn displacement_maps(&self, model: &Model) -> Result<Vec<Option<DisplacementMap>>> {
+        let resolve = |it: &Displacement| {
+            let texture = it.map.open(it.map.decode_options(it.role()))?;
+            Ok(it.resolve(texture, &model.cage))
+        };
+        let materials = model.materials.iter().map(|&index| &self.materials[index]);
+        (materials.map(|it| it.displacement.as_ref().map(resolve).transpose())).collect()
     }
 }

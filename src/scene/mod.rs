@@ -15,6 +15,7 @@ mod motion;
 mod pose;
 mod prepare;
 mod probe;
+mod sculpt;
 mod settings;
 mod uv_range;
 
@@ -34,6 +35,7 @@ pub use material::{
 };
 pub use motion::{Interpolation, KeyedTransform, Motion, Step, Track};
 pub use probe::{Probe, Refresh};
+pub use sculpt::Sculpt;
 pub use settings::{Filter, Refine, Settings, Shading, Tessellation, TextureBackend, Transparency};
 pub use uv_range::UvRange;
 
@@ -60,6 +62,8 @@ pub struct Scene {
     /// The same for `lights`.
     pub(crate) moving_lights: Vec<(usize, Motion)>,
     pub(crate) settings: Settings,
+    /// What the surface is measured against. It is not drawn.
+    pub(crate) sculpt: Option<Sculpt>,
     /// What else its files could have given.
     pub(crate) variant_sets: Vec<VariantSet>,
 }

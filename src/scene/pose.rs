@@ -34,15 +34,19 @@ impl Scene {
         if lights.is_empty() && self.environment.is_none() {
             lights.extend(studio_lights(&camera));
         }
+        Pose {
+            camera,
+            instances: self.instances_at(time),
+            lights,
+        }
+    }
+
+    pub(crate) fn instances_at(&self, time: f64) -> Vec<Instance> {
         let mut instances = self.instances.clone();
         for (index, motion) in &self.moving_instances {
             instances[*index] = instances[*index].moved(motion.at(time));
         }
-        Pose {
-            camera,
-            instances,
-            lights,
-        }
+        instances
     }
 
     /// Stops the instances and the lights where they are at `time`, and the camera's orbit.

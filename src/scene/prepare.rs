@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Model, Scene};
+use super::{Map, Model, Scene};
 use crate::pages::{Texture, TextureSource};
 use crate::surface::Subdivision;
 use crate::{Error, Result, files, limits, mesh};
@@ -73,23 +73,26 @@ impl Scene {
             .models
             .iter()
             .any(|model| model.surface.terrain_shape.is_some());
-        let mut known: Vec<(TextureSource, Arc<Texture>)> = Vec::new();
-        for displacement in self
-            .materials
-            .iter_mut()
-            .flat_map(|it| &mut it.displacement)
-        {
-            let options = displacement.map.decode_options(displacement.role());
-            let map = &mut displacement.map;
+        self.open_displacement(|map| {
             let kind = map.path().map(files::extension);
-            if !has_terrain
-                && matches!(
+            has_terrain
+                || !matches!(
                     kind.as_deref(),
                     Some("png" | "jpg" | "jpeg" | "tga" | "bmp")
                 )
-            {
-                continue;
-            }
+        })
+    }
+
+    /// Opens each displacement map that `is_wanted` picks, once for all the materials that share it.
+    pub(crate) fn open_displacement(&mut self, is_wanted: impl Fn(&Map) -> bool) -> Result<()> {
+        let mut known: Vec<(TextureSource, Arc<Texture>)> = Vec::new();
+        let displacements = self
+            .materials
+            .iter_mut()
+            .flat_map(|it| &mut it.displacement);
+        for displacement in displacements.filter(|it| is_wanted(&it.map)) {
+            let options = displacement.map.decode_options(displacement.role());
+            let map = &mut displacement.map;
             let same = known
                 .iter()
                 .find(|(source, it)| *source == map.source && *it.options() == options);

@@ -155,6 +155,8 @@ pub enum Shading {
     Owners,
     /// Each hardware patch by its tessellation level, from blue at 1 to red at 64.
     TessLevel,
+    /// The distance from the sculpt that `--sculpt` names, from green to red.
+    Distance,
 }
 
 /// How transparent surfaces are put in order.

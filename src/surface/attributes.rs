@@ -3,7 +3,7 @@
 use glam::{Vec3, Vec4};
 
 use super::tree::SurfacePoint;
-use super::{CornerAttributes, PatchTable, Subdivision};
+use super::{CornerAttributes, DisplacementMap, PatchTable, Subdivision};
 use crate::mesh::{self, Cage};
 
 /// Empty if no material needs them. `points` is the surface at every patch corner.
@@ -27,6 +27,14 @@ pub fn collect(
         second_uv: (cage.second_uvs.get(corner).copied()).unwrap_or(table.corner_texcoord(corner)),
     };
     (0..points.len()).map(attributes).collect()
+}
+
+/// [`tangents`], or zeros if none of `maps` needs them.
+pub fn displacement_tangents(table: &PatchTable, maps: &[Option<DisplacementMap>]) -> Vec<Vec4> {
+    match DisplacementMap::any_in_tangent_space(maps) {
+        true => tangents(table, &table.corner_points()),
+        false => vec![Vec4::ZERO; table.topology.corner_count()],
+    }
 }
 
 /// MikkTSpace tangents of the limit surface. Unlike its derivatives, they are continuous across

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{Affine2, Affine3A, Mat3, Vec2, Vec3, Vec3A, Vec4};
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
-use crate::pages::{Sampler, Texture, Wrap};
+use crate::pages::{Role, Sampler, Texture, Wrap};
 
 /// What a displacement map holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
@@ -22,6 +22,22 @@ pub enum DisplacementSpace {
     Object,
     /// A vector in the world's axes.
     World,
+}
+
+impl DisplacementSpace {
+    pub(crate) fn role(self) -> Role {
+        match self {
+            Self::Scalar => Role::Height,
+            _ => Role::Vector,
+        }
+    }
+}
+
+/// The axes of [`DisplacementSpace::Tangent`].
+pub fn tangent_frame(normal: Vec3, tangent: Vec4) -> Mat3 {
+    let along = tangent.truncate().reject_from_normalized(normal);
+    let along = along.normalize_or_zero();
+    Mat3::from_cols(along, normal, normal.cross(along) * tangent.w.signum())
 }
 
 #[derive(Clone, Debug)]
@@ -63,6 +79,10 @@ impl DisplacementMap {
         Sampler::new(self.texture.clone(), self.wrap)
     }
 
+    pub fn samplers(maps: &[Option<Self>]) -> Vec<Option<Sampler>> {
+        Vec::from_iter(maps.iter().map(|map| map.as_ref().map(Self::sampler)))
+    }
+
     /// Whether any of `maps` needs tangents.
     pub(super) fn any_in_tangent_space(maps: &[Option<Self>]) -> bool {
         (maps.iter().flatten()).any(|map| map.space == DisplacementSpace::Tangent)
@@ -88,11 +108,7 @@ impl DisplacementMap {
         let moved = match self.space {
             DisplacementSpace::Object | DisplacementSpace::World => offset,
             DisplacementSpace::Scalar | DisplacementSpace::Tangent => {
-                let along = tangent
-                    .truncate()
-                    .reject_from_normalized(normal)
-                    .normalize_or_zero();
-                Mat3::from_cols(along, normal, normal.cross(along) * tangent.w.signum()) * offset
+                tangent_frame(normal, tangent) * offset
             }
         };
         moved + normal * self.base

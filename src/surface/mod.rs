@@ -6,6 +6,7 @@
 
 mod attributes;
 mod detail;
+mod displaced;
 mod displacement_map;
 mod domain;
 mod grid;
@@ -25,7 +26,8 @@ use glam::Vec2;
 pub use crate::mesh::UvSmoothing;
 pub use attributes::tangents as corner_tangents;
 pub use detail::{Errors, segments};
-pub use displacement_map::{DisplacementMap, DisplacementSpace, OffsetRange};
+pub use displaced::DisplacedGrids;
+pub use displacement_map::{DisplacementMap, DisplacementSpace, OffsetRange, tangent_frame};
 pub use domain::Domain;
 pub use options::{Seams, Subdivision, SurfaceOptions};
 pub use patch_table::{DisplacementKind, PatchTable};

@@ -1,6 +1,6 @@
 //! Cutting a cage into hardware patches, each with the tree that evaluates it.
 
-use glam::{DVec3, Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::limit::LimitSurface;
@@ -159,6 +159,11 @@ impl PatchTable {
             .into_par_iter()
             .map(point)
             .collect()
+    }
+
+    /// Blends values that are given at every patch corner.
+    pub fn interpolate(&self, values: &[Vec4], patch: usize, uv: Vec2) -> Vec4 {
+        (self.domain(patch)).interpolate(&values[self.cage.faces.corners(patch)], uv)
     }
 
     pub fn corner_texcoord(&self, corner: usize) -> Vec2 {

@@ -50,10 +50,7 @@ pub fn measure_seams(
         }
     }
 
-    let tangents = match DisplacementMap::any_in_tangent_space(maps) {
-        true => attributes::tangents(table, &table.corner_points()),
-        false => vec![Vec4::ZERO; topology.corner_count()],
-    };
+    let tangents = attributes::displacement_tangents(table, maps);
     let mut sampler = SeamSampler {
         table,
         maps,
@@ -136,8 +133,7 @@ impl<F: FnMut(usize, Vec2) -> Result<Vec3>> SeamSampler<'_, F> {
         };
         let texcoord = map.uv_transform.transform_point2(table.texcoord(patch, uv));
         let sample = (self.read)(table.cage.face_material(patch) as usize, texcoord)?;
-        let tangents = &self.tangents[table.cage.faces.corners(patch)];
-        let tangent = table.domain(patch).interpolate(tangents, uv);
+        let tangent = table.interpolate(&self.tangents, patch, uv);
         Ok(map.offset(sample, direction, tangent))
     }
 }

@@ -47,8 +47,7 @@ fn seams((table, maps): (&PatchTable, &[Option<DisplacementMap>])) -> Result<Vec
     if maps.iter().all(Option::is_none) {
         return Ok(Vec::new());
     }
-    let sampler = |map: &Option<_>| map.as_ref().map(DisplacementMap::sampler);
-    let mut samplers: Vec<_> = maps.iter().map(sampler).collect();
+    let mut samplers = DisplacementMap::samplers(maps);
     measure_seams(table, maps, |material, uv| match &mut samplers[material] {
         Some(sampler) => sampler.bilinear(uv),
         None => Ok(Vec3::ZERO),

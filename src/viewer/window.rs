@@ -250,6 +250,7 @@ impl SceneWindow {
                     |mode| modes[(mode as isize + step).rem_euclid(modes.len() as isize) as usize];
                 let mode = match after(loaded.scene.settings.shading) {
                     Shading::Wireframe if !has_wireframe => after(Shading::Wireframe),
+                    Shading::Distance if loaded.scene.sculpt.is_none() => after(Shading::Distance),
                     mode => mode,
                 };
                 self.notices.note(format!("Shading: {}", mode.name()));

@@ -16,7 +16,7 @@ const ROWS: [&[&str]; 12] = [
     &["formats"],
     &["gpu"],
     &["render"],
-    &["verify", "export", "transfer"],
+    &["verify", "fit", "export", "transfer"],
     &["api"],
     &["bench", "regression", "viewer"],
     &["cli"],

@@ -6,6 +6,7 @@ mod command_line;
 mod environments;
 #[cfg(debug_assertions)]
 mod faults;
+mod fit;
 mod gltf;
 mod layers;
 #[cfg(target_os = "linux")]

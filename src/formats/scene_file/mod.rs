@@ -55,6 +55,21 @@ pub fn test_table<T: DeserializeOwned + Default>(path: &Path) -> Result<T> {
     Ok(Source::read(&base)?.parse::<TestTable<T>>()?.test)
 }
 
+/// Refuses `output` for a view of `input` if that view would replace a file that it rests on.
+pub fn check_not_a_base(output: &Path, input: &Path) -> Result<()> {
+    let (Ok(replaced), (views, _)) = (output.canonicalize(), follow_views(input)?) else {
+        return Ok(());
+    };
+    let mut bases = views.iter().map(|view| view.base.as_path()).chain([input]);
+    match bases.any(|base| base.canonicalize().is_ok_and(|it| it == replaced)) {
+        true => Err(Error::file(
+            output,
+            "the new scene would replace the input; name another file",
+        )),
+        false => Ok(()),
+    }
+}
+
 /// The saved views from `path` on, each based on the next, and the input under the last.
 fn follow_views(path: &Path) -> Result<(Vec<View>, PathBuf)> {
     let (mut views, mut base) = (Vec::new(), path.to_owned());

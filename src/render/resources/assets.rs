@@ -5,7 +5,9 @@ use rayon::prelude::*;
 use super::textures::{Catalog, Sources};
 use crate::Result;
 use crate::scene::{MapSlot, Material, Model, Scene};
-use crate::surface::{DisplacementKind, DisplacementMap, PatchTable, Subdivision, Surface};
+use crate::surface::{
+    DisplacedGrids, DisplacementKind, DisplacementMap, PatchTable, Subdivision, Surface,
+};
 
 /// A scene's opened textures and prepared surfaces.
 pub struct Assets {
@@ -18,6 +20,8 @@ pub struct DisplacedSurface {
     pub surface: Surface,
     /// By the cage's material index.
     pub displacements: Vec<Option<DisplacementMap>>,
+    /// The block `SculptDistances` of `glsl/surface/fragment.glsl`.
+    pub sculpt_distances: Vec<u32>,
 }
 
 impl Assets {
@@ -33,7 +37,8 @@ impl Assets {
         for model in &scene.models {
             textures.share_displacement(&model.materials);
         }
-        let surface = |(model, table): (&Model, Option<_>)| {
+        let surface = |index: usize, table: PatchTable| {
+            let model = &scene.models[index];
             let displacement = |&index: &usize| {
                 let displacement = scene.materials[index].displacement.as_ref()?;
                 Some(displacement.resolve(textures.displacement(index)?.1.clone(), &model.cage))
@@ -41,25 +46,54 @@ impl Assets {
             let displacements: Vec<_> = model.materials.iter().map(displacement).collect();
             let has_normal_map =
                 materials_of(scene, model).any(|it| it.map(MapSlot::Normal).is_some());
-            Some(DisplacedSurface {
-                surface: Surface::new(table?, model.surface.seams, &displacements, has_normal_map),
+            Ok(DisplacedSurface {
+                sculpt_distances: sculpt_distances(scene, index, &table, &displacements)?,
+                surface: Surface::new(table, model.surface.seams, &displacements, has_normal_map),
                 displacements,
             })
         };
-        let surfaces = scene.models.par_iter().zip(tables).map(surface).collect();
+        let surfaces = (tables.into_par_iter().enumerate())
+            .map(|(index, table)| table.map(|it| surface(index, it)).transpose())
+            .collect::<Result<_>>()?;
         Ok(Self { textures, surfaces })
     }
+}
+
+/// Measured on the model's first instance, where that starts.
+fn sculpt_distances(
+    scene: &Scene,
+    model: usize,
+    table: &PatchTable,
+    maps: &[Option<DisplacementMap>],
+) -> Result<Vec<u32>> {
+    const SCENE_POINTS: usize = 1 << 20;
+    let first_instance = || (scene.instances_at(0.0).into_iter()).find(|it| it.model == model);
+    let Some((sculpt, instance)) = scene
+        .sculpt
+        .as_ref()
+        .and_then(|it| Some((it, first_instance()?)))
+    else {
+        return Ok(vec![0]);
+    };
+    let placement = table.placement(instance.transform, sculpt.triangles.origin());
+    let grids = DisplacedGrids::new(table, maps, placement, SCENE_POINTS / scene.models.len())?;
+    let range = sculpt.range();
+    let share = |&point| (sculpt.triangles.distance(point, range) / range).to_bits();
+    let mut block = vec![grids.steps as u32];
+    block.par_extend(grids.points.par_iter().map(share));
+    Ok(block)
 }
 
 fn materials_of<'a>(scene: &'a Scene, model: &'a Model) -> impl Iterator<Item = &'a Material> {
     model.materials.iter().map(|&index| &scene.materials[index])
 }
 
-/// `None` for a model that is neither subdivided nor displaced.
+/// `None` for a model that is not subdivided, displaced or measured against a sculpt.
 fn patch_table(scene: &Scene, model: &Model, sources: &Sources) -> Option<PatchTable> {
     let maps = materials_of(scene, model).filter_map(|it| it.map(MapSlot::Displacement));
     let kind = DisplacementKind::of(maps.map(|map| sources.is_udim(map)));
     let is_plain = kind == DisplacementKind::None
+        && scene.sculpt.is_none()
         && model.surface.resolve(&model.cage, false) == Subdivision::None;
     (!is_plain).then(|| PatchTable::for_maps(&model.cage, &model.surface, kind))
 }

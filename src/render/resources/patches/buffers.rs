@@ -11,8 +11,8 @@ use crate::gpu::{Binding, Buffer, Descriptor, DescriptorSet, Device, SetLayout, 
 use crate::render::glsl;
 use crate::surface::{DisplacementMap, DisplacementSpace, Surface};
 
-/// The buffers' names, in the order of their bindings in `glsl/surface/records.glsl`.
-const TABLES: [&str; 9] = [
+/// The buffers' names, in the order of their bindings in `glsl/surface`.
+const TABLES: [&str; 10] = [
     "patches",
     "edges",
     "corners",
@@ -22,6 +22,7 @@ const TABLES: [&str; 9] = [
     "contributors",
     "corner attributes",
     "displacements",
+    "sculpt distances",
 ];
 
 pub fn set_layout(device: &Arc<Device>) -> Result<SetLayout> {
@@ -32,6 +33,8 @@ pub fn set_layout(device: &Arc<Device>) -> Result<SetLayout> {
     for binding in [0, 2] {
         bindings[binding].stages |= Stages::COMPUTE;
     }
+    // Only shading reads the distances.
+    bindings[9].stages = Stages::FRAGMENT;
     SetLayout::new(device, "patches", &bindings)
 }
 
@@ -80,6 +83,7 @@ impl PatchBuffers {
         name: &str,
         surface: &Surface,
         displacements: &[GpuDisplacementMap],
+        sculpt_distances: &[u32],
     ) -> Result<Self> {
         let contents: [&[u8]; TABLES.len()] = [
             cast_slice(&surface.patches),
@@ -91,6 +95,7 @@ impl PatchBuffers {
             cast_slice(&surface.contributors),
             cast_slice(&surface.attributes),
             cast_slice(displacements),
+            cast_slice(sculpt_distances),
         ];
         let (usage, mut tables) = (vk::BufferUsageFlags::STORAGE_BUFFER, Vec::new());
         for (table, bytes) in TABLES.into_iter().zip(contents) {

@@ -80,7 +80,14 @@ impl PatchModel {
         let terrain_shape = model.surface.terrain_shape;
         let heights = terrain_shape.and(displacements.iter().flatten().next());
         Ok(Self {
-            buffers: PatchBuffers::new(uploader, layout, &model.name, &surface, &records)?,
+            buffers: PatchBuffers::new(
+                uploader,
+                layout,
+                &model.name,
+                &surface,
+                &records,
+                &displaced.sculpt_distances,
+            )?,
             seams: surface.seams,
             corner_attributes: !surface.attributes.is_empty(),
             heights: heights.map(|map| map.sampler().into()),

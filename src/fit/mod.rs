@@ -1,0 +1,143 @@
+//! Finding a displacement map's conventions from the sculpt that it was baked from, and measuring
+//! a bake against its sculpt. None of it needs a device.
+
+mod candidate;
+mod conventions;
+mod deviation;
+mod mismatch;
+mod report;
+mod samples;
+mod search;
+mod surfaces;
+
+pub use deviation::Deviation;
+pub use report::FitReport;
+
+use crate::mesh::TriangleBvh;
+use crate::options::Overrides;
+use crate::scene::Scene;
+use crate::{Error, Result};
+use conventions::Conventions;
+use report::{RunnerUp, Solution};
+use search::{HEATS, Search};
+use surfaces::SampledSurface;
+
+/// A bake fits within either of these limits on its mean distance: a share of the sculpt's
+/// diagonal, and a share of the distance with no map. The first is for fine detail on a dense
+/// cage, much of which a map cannot resolve.
+const LIMITS: [[f32; 2]; 2] = [[0.0002, 0.7], [0.002, 0.15]];
+
+/// Solves for the conventions that `typed`, which has been applied to `scene`, leaves open.
+/// `progress` is told the share of the work that is done.
+pub fn fit(
+    scene: &Scene,
+    time: f64,
+    typed: &Overrides,
+    sculpt: &TriangleBvh,
+    progress: impl Fn(f32),
+) -> Result<FitReport> {
+    check(scene)?;
+    let (instances, choices) = (scene.instances_at(time), surfaces::choices(scene, typed));
+    let mut steps = (1..).map(|done| done as f32 / (choices.len() + HEATS.len() + 3) as f32);
+    let mut advance = || steps.next().into_iter().for_each(&progress);
+
+    let mut surfaces = Vec::<SampledSurface>::new();
+    for &choice in &choices {
+        let surface = SampledSurface::new(scene, &instances, choice, sculpt.origin());
+        if surfaces.is_empty() {
+            let points = Vec::from_iter(surface.points.iter().map(|it| it.position));
+            if let Some(cause) = mismatch::explain(&points, sculpt) {
+                return Ok(report(Some(cause), None));
+            }
+        }
+        if !surfaces.iter().any(|known| known.is_same_as(&surface)) {
+            surfaces.push(surface);
+        }
+        advance();
+    }
+    surfaces::read(scene, typed, &mut surfaces)?;
+    advance();
+
+    let radius = deviation::search_radius(sculpt);
+    let mut search = Search::new(&surfaces, &instances, typed, sculpt, radius);
+    for heat in &HEATS {
+        advance();
+        search.run(heat);
+    }
+    let mut finalists = search.finish();
+    let best = finalists.next().expect("every surface has a reading");
+    let mut without_map = best.without_map();
+    without_map.refine(sculpt, radius, 7, 3);
+    advance();
+
+    // A sculpt's facets lie inside its true surface, and pull the numbers by about this much.
+    let tolerance = (best.mean / sculpt.diagonal()).clamp(2e-6, 5e-5) * sculpt.diagonal();
+    let is_flipped = scene.materials.iter().any(|it| it.flipped);
+    let conventions_of = |candidate: &candidate::Candidate| Conventions {
+        flip_v: candidate.conventions.flip_v || is_flipped,
+        ..candidate.rounded(tolerance)
+    };
+    let conventions = conventions_of(&best);
+    let solution = Solution {
+        conventions,
+        deviation: Deviation::measure(&with(scene, conventions)?, time, sculpt)?,
+        mean_without_map: without_map.mean,
+        runner_up: finalists.next().map(|second| RunnerUp {
+            conventions: conventions_of(&second),
+            ratio: second.mean / best.mean.max(f32::MIN_POSITIVE),
+        }),
+    };
+    advance();
+    Ok(report(judge(&solution), Some(solution)))
+}
+
+fn check(scene: &Scene) -> Result<()> {
+    let mut displaced = scene.models.iter().filter(|it| scene.is_displaced(it));
+    if displaced.clone().next().is_none() {
+        return Err(Error::input(
+            "there is no displacement map to fit; name one with --displacement",
+        ));
+    }
+    match displaced.any(|model| !model.cage.uvs.is_empty()) {
+        true => Ok(()),
+        false => Err(Error::input(
+            "the model has no UVs, so no map fits it; export the cage with the UVs of the bake",
+        )),
+    }
+}
+
+/// The scene as the flags of `conventions` would make it.
+fn with(scene: &Scene, conventions: Conventions) -> Result<Scene> {
+    let (mut scene, mut overrides) = (scene.clone(), Overrides::default());
+    conventions.write_to(&mut overrides);
+    overrides.material.apply(&mut scene, |_| true)?;
+    overrides.surface.apply(&mut scene);
+    Ok(scene)
+}
+
+fn report(cause: Option<String>, best: Option<Solution>) -> FitReport {
+    FitReport {
+        fits: cause.is_none(),
+        cause,
+        best,
+    }
+}
+
+/// Why even the best solution is no fit.
+fn judge(best: &Solution) -> Option<String> {
+    let mean = best.deviation.to_sculpt.mean;
+    let (of_diagonal, unexplained) = (mean / best.deviation.diagonal, mean / best.mean_without_map);
+    if (LIMITS.iter()).any(|limit| of_diagonal <= limit[0] && unexplained <= limit[1]) {
+        return None;
+    }
+    let explained = 100.0 * (1.0 - unexplained).max(0.0);
+    let suspects = match explained < 10.0 {
+        true => "it may belong to another model, sculpt or UV layout",
+        false => {
+            "it may have been baked from another subdivision level than this cage, or have too few texels"
+        }
+    };
+    Some(format!(
+        "at best, the map explains {explained:.0}% of the distance to the sculpt; {suspects}"
+    ))
+}
