@@ -34,4 +34,4 @@ pub use triangles::{SoupVertex, TriangleMesh, Welder};
 pub use triangulate::{is_convex, outline, triangulate, triangulated};
 pub use udim::keep_off_tile_borders;
 pub use weld::{position_key, topology_across_seams, weld, without_collapsed_sides};
-pub use winding::{reversed_faces, with_faces_turned};
+pub use winding::{faces_inward, reversed_faces, with_faces_turned};

@@ -53,6 +53,15 @@ pub fn with_faces_turned(cage: &Cage, faces: &[u32]) -> Cage {
     turned
 }
 
+/// Whether a cage is closed, with its front on the inside.
+pub fn faces_inward(cage: &Cage) -> bool {
+    let volumes = (0..cage.faces.len()).map(|face| cone_volume(cage, face, 0));
+    let is_closed = |it: Topology| {
+        (0..it.corner_count()).all(|side| it.twin(side).is_some() || it.is_collapsed(side))
+    };
+    volumes.map(f64::from).sum::<f64>() < 0.0 && is_closed(topology_across_seams(cage))
+}
+
 /// Faces that are joined by edges of two faces each.
 struct Shell {
     /// Each with whether it is wound against the first, the seed.
@@ -100,9 +109,7 @@ impl Shell {
         }
         // Normals that follow each face, as Blender writes them, cannot tell which faces are right.
         if self.is_closed && !faces.any(|face| is_opposed(cage, [face])) {
-            let apex = cage.face_centre(self.faces[0].0);
-            let volume = |face| polygon_normal(cage, face).dot(cage.face_centre(face) - apex);
-            return self.signed_sum(volume) < 0.0;
+            return self.signed_sum(|face| cone_volume(cage, face, self.faces[0].0)) < 0.0;
         }
         self.signed_sum(|face| support(cage, face)) < 0.0
     }
@@ -123,6 +130,11 @@ fn across(cage: &Cage, topology: &Topology, side: usize) -> Option<(usize, bool)
     let other = others.next().filter(|_| others.next().is_none())?;
     let normal = |side| polygon_normal(cage, topology.face(side)).normalize_or_zero();
     (normal(side).dot(normal(other)) < OVERLAP_COSINE).then(|| (topology.face(other), true))
+}
+
+/// Six times the signed volume between a face and the centre of another.
+fn cone_volume(cage: &Cage, face: usize, apex_face: usize) -> f32 {
+    polygon_normal(cage, face).dot(cage.face_centre(face) - cage.face_centre(apex_face))
 }
 
 /// Twice a face's area, times the cosine between its front and its normals if it has any.

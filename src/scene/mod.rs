@@ -15,6 +15,7 @@ mod motion;
 mod pose;
 mod prepare;
 mod probe;
+mod repair;
 mod sculpt;
 mod settings;
 mod uv_range;

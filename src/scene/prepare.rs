@@ -2,18 +2,18 @@
 
 use std::sync::Arc;
 
-use super::{Map, Model, Scene};
+use super::{Map, Scene};
 use crate::pages::{Texture, TextureSource};
 use crate::surface::Subdivision;
-use crate::{Error, Result, files, limits, mesh};
+use crate::{Error, Result, files, limits};
 
 impl Scene {
-    /// Refuses a cage that cannot be subdivided, turns reversed faces, and opens the maps that
+    /// Refuses a cage that cannot be subdivided, repairs others, and opens the maps that
     /// framing needs.
     pub(crate) fn prepare(&mut self) -> Result<()> {
         self.check_valence()?;
         self.choose_layers();
-        self.turn_reversed_faces();
+        self.repair_cages();
         self.open_unbounded_displacement()
     }
 
@@ -27,42 +27,6 @@ impl Scene {
             }
         }
         Ok(())
-    }
-
-    fn turn_reversed_faces(&mut self) {
-        for index in 0..self.models.len() {
-            if !self.needs_consistent_winding(&self.models[index]) {
-                continue;
-            }
-            let model = &mut self.models[index];
-            model.surface.keep_winding = true;
-            let reversed = mesh::reversed_faces(&model.cage);
-            if !reversed.is_empty() {
-                log::warn!(
-                    "{}: turned {} of its {} faces, which were wound against their neighbours or \
-                     their normals; --keep-winding leaves them",
-                    model.name,
-                    reversed.len(),
-                    model.cage.faces.len()
-                );
-                model.cage = Arc::new(mesh::with_faces_turned(&model.cage, &reversed));
-            }
-        }
-    }
-
-    fn needs_consistent_winding(&self, model: &Model) -> bool {
-        let (cage, surface) = (&model.cage, &model.surface);
-        // A cage with tags was made for OpenSubdiv, where a change of winding is a crease.
-        let is_deliberate = surface.keep_winding
-            || cage.tags != Default::default()
-            || cage.mapping.is_some()
-            || surface.terrain_shape.is_some();
-        let is_flat = cage.smoothing_groups.iter().max() == Some(&0);
-        let makes_normals = cage.normals.is_empty() && !is_flat;
-        !is_deliberate
-            && (makes_normals
-                || self.is_displaced(model)
-                || self.subdivision(model) != Subdivision::None)
     }
 
     /// Signed and float samples can be of any size, and a terrain's use little of their range, so

@@ -1,36 +1,19 @@
 //! A cage's points, kept precise however far from zero the file puts them.
 
-use std::path::Path;
-
 use glam::DVec3;
 
 use crate::mesh::{self, Cage};
 use crate::scene::Bounds;
 
-/// With fewer steps than this across a model, they show in a picture of all of it.
-const VISIBLE_STEPS: f32 = 4096.0;
-
-/// Gives a cage, which has its faces already, the file's points. They stay where the file has
-/// them, so its instances need no other transform. Stray points and bad indices do no harm.
+/// Gives a cage, which has its faces already, the file's double-precision points. They stay where
+/// the file has them, so its instances need no other transform. Stray points and bad indices do no
+/// harm.
 pub fn set_points(cage: &mut Cage, points: &[DVec3]) {
     let used = cage.faces.corner_vertices().iter();
     let bounds = Bounds::around(used.filter_map(|&vertex| points.get(vertex as usize).copied()));
     let origin = mesh::origin_near(bounds.center(), bounds.diagonal());
     cage.origin = origin;
     cage.positions = points.iter().map(|it| (it - origin).as_vec3()).collect();
-}
-
-/// For a cage whose file holds 32-bit floats: says so if they are too coarse where it is.
-pub fn warn_if_rounded(cage: &Cage, path: &Path) {
-    let distance = cage.origin.abs().max_element() as f32;
-    let (step, (low, high)) = (distance.next_up() - distance, cage.extent());
-    if distance > 0.0 && step > low.distance(high) / VISIBLE_STEPS {
-        log::warn!(
-            "{}: its 32-bit coordinates move in steps of {step} this far from the origin; \
-             export it shifted to the origin, or as OBJ",
-            path.display()
-        );
-    }
 }
 
 #[cfg(test)]

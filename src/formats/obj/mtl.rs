@@ -171,7 +171,7 @@ impl<'a> Builder<'a> {
         let is_glossiness = self.exporter.means_glossiness(text).ok_or(unknown)?;
         let (mut map, _) = self.map(text)?;
         if is_glossiness {
-            (map.scale, map.bias) = (Vec4::NEG_ONE, Vec4::ONE);
+            map.invert();
         }
         self.material.insert_map(MapSlot::Roughness, map);
         Ok(())

@@ -16,9 +16,7 @@ pub fn add_polygons(
     points: usize,
     textures: usize,
 ) -> Result<(), String> {
-    let Some(indices) = vertex_indices(faces) else {
-        return Ok(());
-    };
+    let indices = vertex_indices(faces)?;
     limits::CORNERS.check(indices.values.len())?;
     check_indices(&indices.values, points)?;
     let (face_uvs, face_colors) = (faces.lists(&["texcoord"]), faces.colors());
@@ -49,9 +47,7 @@ pub fn add_polygons(
 }
 
 pub fn add_strips(cage: &mut Cage, strips: &Table, points: usize) -> Result<(), String> {
-    let Some(indices) = vertex_indices(strips) else {
-        return Ok(());
-    };
+    let indices = vertex_indices(strips)?;
     let rows = (0..strips.element.count as usize).map(|row| indices.list(row));
     for strip in rows.flat_map(|row| row.split(|&index| index == RESTART)) {
         check_indices(strip, points)?;
@@ -68,8 +64,9 @@ pub fn add_strips(cage: &mut Cage, strips: &Table, points: usize) -> Result<(), 
     Ok(())
 }
 
-fn vertex_indices<'a>(table: &'a Table) -> Option<&'a Column<'a>> {
-    table.lists(&["vertex_indices", "vertex_index"])
+fn vertex_indices<'a>(table: &'a Table) -> Result<&'a Column<'a>, &'static str> {
+    let indices = table.lists(&["vertex_indices", "vertex_index"]);
+    indices.ok_or("its faces have no list named `vertex_indices`; rename theirs in the header")
 }
 
 fn check_indices(indices: &[f64], points: usize) -> Result<(), String> {

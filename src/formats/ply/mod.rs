@@ -11,7 +11,7 @@ use glam::{Affine2, DVec3, Vec2, Vec3, Vec4};
 
 use crate::formats::common;
 use crate::formats::common::locate::{folder_of, locate_map};
-use crate::formats::common::points::{set_points, warn_if_rounded};
+use crate::formats::common::points::set_points;
 use crate::formats::common::scalar::Scalar;
 use crate::formats::common::text::{self, quote_path};
 use crate::mesh::Cage;
@@ -29,11 +29,7 @@ pub fn load(path: &Path) -> Result<Scene> {
     }
     let (header, body) = Header::parse(&bytes, path)?;
     let tables = table::read_all(&header, body, path)?;
-    let cage = build_cage(&tables, header.textures.len()).map_err(|it| Error::file(path, it))?;
-    let x = named(&tables, "vertex").and_then(|vertices| vertices.numbers(&["x"]));
-    if header.byte_order.is_some() && x.is_some_and(|x| x.property.scalar == Scalar::F32) {
-        warn_if_rounded(&cage, path);
-    }
+    let cage = build_cage(&tables, &header).map_err(|it| Error::file(path, it))?;
     let left_out = [
         named(&tables, "edge"),
         named(&tables, "multi_texture_face"),
@@ -75,7 +71,7 @@ fn materials(textures: &[String], model: &Path, cage: &Cage) -> Vec<Material> {
     materials
 }
 
-fn build_cage(tables: &[Table], textures: usize) -> Result<Cage, String> {
+fn build_cage(tables: &[Table], header: &Header) -> Result<Cage, String> {
     let vertices = named(tables, "vertex").ok_or("the file has no vertices; export it again")?;
     let is_splat = |name: &str| vertices.numbers(&[name]).is_some();
     if named(tables, "face").is_none() && (is_splat("rot_0") || is_splat("packed_rotation")) {
@@ -83,14 +79,23 @@ fn build_cage(tables: &[Table], textures: usize) -> Result<Cage, String> {
     }
     let (points, mut cage) = (points(vertices)?, Cage::default());
     match (named(tables, "face"), named(tables, "tristrips")) {
-        (Some(table), _) => faces::add_polygons(&mut cage, table, points.len(), textures)?,
+        (Some(table), _) => {
+            faces::add_polygons(&mut cage, table, points.len(), header.textures.len())?
+        }
         (None, Some(table)) => faces::add_strips(&mut cage, table, points.len())?,
         (None, None) => {}
     }
     if cage.faces.is_empty() {
         return Err(common::POINT_CLOUD.into());
     }
-    set_points(&mut cage, &points);
+    // Text may have more digits than the type that it declares.
+    let x = vertices
+        .numbers(&["x"])
+        .filter(|_| header.byte_order.is_some());
+    match x.map(|x| x.property.scalar) {
+        Some(Scalar::F32) => cage.positions = points.iter().map(|it| it.as_vec3()).collect(),
+        _ => set_points(&mut cage, &points),
+    }
     add_vertex_attributes(&mut cage, vertices);
     Ok(cage)
 }

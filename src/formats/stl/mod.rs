@@ -8,7 +8,7 @@ use std::path::Path;
 use glam::{DVec3, Vec3, Vec4};
 
 use crate::formats::common;
-use crate::formats::common::points::{set_points, warn_if_rounded};
+use crate::formats::common::points::set_points;
 use crate::formats::common::text;
 use crate::mesh::Cage;
 use crate::scene::{Material, Scene};
@@ -39,9 +39,9 @@ pub fn load(path: &Path) -> Result<Scene> {
     for first in (0..faces as u32).map(|face| 3 * face) {
         cage.faces.push(first..first + 3);
     }
-    set_points(&mut cage, &positions);
-    if count.is_some() {
-        warn_if_rounded(&cage, path);
+    match count {
+        Some(_) => cage.positions = positions.iter().map(|it| it.as_vec3()).collect(),
+        None => set_points(&mut cage, &positions),
     }
     let material = Material::plain("", &cage);
     Ok(Scene::of_cage(path, cage, vec![material]))

@@ -152,6 +152,11 @@ fn faults_are_refused_with_their_cause() {
             "a.ply:18: `x` is not a finite number",
         ),
         ("float z", "real z", "a.ply:7: `real` is not a PLY type"),
+        (
+            "vertex_indices",
+            "corners",
+            "no list named `vertex_indices`",
+        ),
         ("face 1", "face 0", "a point cloud is not drawn"),
         (
             "format ascii",

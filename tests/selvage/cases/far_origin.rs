@@ -102,6 +102,14 @@ fn floats_that_have_lost_the_digits_get_a_warning() {
     folder.write("floats.ply", floats);
     let warnings = |words| folder.selvage(words).succeeds().stderr;
     assert!(warnings("info floats.ply").contains("steps of 0.5"));
+    let mut stl = vec![0; 96];
+    let corners = points(FAR)
+        .into_iter()
+        .take(3)
+        .flat_map(|it| it.as_vec3().to_array());
+    stl.extend(corners.flat_map(f32::to_le_bytes).chain([0, 0]));
+    folder.write("floats.stl", stl);
+    assert!(warnings("info floats.stl").contains("steps of 0.5"));
     assert!(!warnings("info far.obj").contains("warning"));
     let tiles = warnings("export far.obj --subdivision catmull-clark -o far.qtile");
     assert!(tiles.contains("32-bit floats"), "{tiles}");

@@ -67,6 +67,23 @@ fn reversed_faces_give_the_sound_cage_s_surface_and_a_warning() {
 }
 
 #[test]
+fn a_model_that_is_displaced_inward_gets_a_warning() {
+    let folder = Folder::new();
+    folder.write_png("up.png", [2, 2], |_, _| [255; 3]);
+    let room = cube(&[0, 1, 2, 3, 4, 5], false);
+    let warns = |model: &str, options: &str| {
+        folder.write("a.obj", model);
+        let output = folder.selvage("info a.obj").words(options).succeeds();
+        output.stderr.contains("faces inward")
+    };
+    assert!(warns(&room, "--displacement up.png"));
+    assert!(!warns(&room, ""));
+    assert!(!warns(&cube(&[], false), "--displacement up.png"));
+    let (bowl, _) = room.rsplit_once('f').unwrap();
+    assert!(!warns(bowl, "--displacement up.png"));
+}
+
+#[test]
 fn tags_a_flag_and_a_scene_key_keep_the_file_s_winding() {
     let folder = Folder::new();
     folder.write("a.obj", cube(&[0], false));
