@@ -4,10 +4,13 @@ use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
 
+use crate::options::values::{Fov, Ranged};
 use crate::scene::Camera;
 
 /// What one click of the wheel does to the distance.
 const ZOOM_STEP: f64 = 0.87;
+/// In degrees. Past this an orthographic camera zooms out by moving back, so the sky keeps its shape.
+const WIDEST_ORTHOGRAPHIC_FOV: f64 = 35.0;
 
 /// What to multiply every movement by, so that over a terrain or a globe speed follows altitude
 /// and not the distance to a target that may lie deep under the ground.
@@ -41,6 +44,14 @@ pub fn pan(camera: Camera, drag: DVec2) -> Camera {
 pub fn zoom(camera: Camera, steps: f64, at: DVec2) -> Camera {
     let fixed = camera.target + beside_target(&camera, at);
     let scale = ZOOM_STEP.powf(steps);
+    // An orthographic camera sees nothing behind its eye, so moving in would cut the model open.
+    if camera.orthographic && (scale < 1.0 || camera.fov < WIDEST_ORTHOGRAPHIC_FOV) {
+        let fov = 2.0 * (scale * (camera.fov.to_radians() / 2.0).tan()).atan();
+        return Fov::new(fov.to_degrees()).map_or(camera, |Fov(fov)| Camera {
+            fov,
+            ..pan(camera, at * (scale - 1.0))
+        });
+    }
     let distance = scale * camera.eye.distance(camera.target);
     // Any closer, and rounding would lose the direction of view.
     let nearest = 1e-10 * camera.target.length().max(1e-10);
@@ -84,6 +95,18 @@ mod tests {
         let zoomed = zoom(panned, 3.0, cursor);
         assert!(on_screen(zoomed, target).abs_diff_eq(cursor, 1e-9));
         assert!(zoomed.eye.distance(target) < 0.7 * panned.eye.distance(target));
+    }
+
+    #[test]
+    fn an_orthographic_camera_zooms_in_without_coming_closer() {
+        let (cursor, mut camera) = (DVec2::new(0.3, -0.2), camera());
+        camera.orthographic = true;
+        let under_cursor = camera.target + beside_target(&camera, cursor);
+        let zoomed = zoom(camera, 20.0, cursor);
+        assert!(on_screen(zoomed, under_cursor).abs_diff_eq(cursor, 1e-9));
+        assert!((zoomed.eye - camera.eye).dot(camera.axes()[2]).abs() < 1e-9);
+        assert!(zoomed.fov < 3.0);
+        assert!((zoom(zoomed, -20.0, cursor).fov - camera.fov).abs() < 1e-9);
     }
 
     #[test]
