@@ -99,15 +99,47 @@ impl<'a> Layer<'a> {
         tiles.map(|tile| tile.image.shape())
     }
 
-    /// As precise as the old maps were.
+    /// As precise as the old maps were, and with room for their scales.
     pub fn encoding(&self) -> Encoding {
         let kind = self.images().map(|shape| shape.kind).max();
         let kind = kind.unwrap_or(SampleKind::U8);
         let srgb = self.slot.row().role == Role::Color;
         let wide = kind != SampleKind::U8 || self.slot == MapSlot::Displacement;
-        match srgb && !kind.is_unsigned() {
+        let mut maps = self.sources.iter().flatten().map(|it| it.map);
+        let passes_white = maps.any(|map| (map.scale + map.bias).max_element() > 1.0);
+        match srgb && (passes_white || !kind.is_unsigned()) {
             true => Encoding::Float,
             false => Encoding::Integer { wide, srgb },
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pages::{Pixels, Samples, TextureSource};
+    use crate::testing::shapes;
+
+    #[test]
+    fn a_map_that_is_scaled_past_white_is_baked_as_floats() {
+        let cage = shapes::cube();
+        let table = PatchTable::new(&cage, &Default::default(), &[]);
+        let pixels = Arc::new(Pixels {
+            width: 1,
+            height: 1,
+            channels: 3,
+            samples: Samples::U8(vec![255; 3]),
+        });
+        let mut map = Map::new(TextureSource::Generated {
+            name: "glow".into(),
+            pixels,
+        });
+        for (scale, is_float) in [(1.0, false), (4.0, true)] {
+            let mut material = Material::default();
+            map.scale = Vec4::splat(scale);
+            material.set_map(MapSlot::Emission, map.clone());
+            let layer = Layer::open(MapSlot::Emission, &[&material], &cage, [&table; 2]).unwrap();
+            assert_eq!(layer.encoding() == Encoding::Float, is_float);
         }
     }
 }
