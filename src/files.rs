@@ -8,11 +8,10 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 pub use temporary::{Temporary, abandon_all, is_partial};
-pub use watch::{Stamps, noting_reads};
+pub use watch::{Stamps, note_read, note_reads, noting_reads};
 
 use crate::error::test_variable;
 use crate::{Error, Result};
-use watch::note_read;
 
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     note_read(path);

@@ -88,6 +88,34 @@ pub const NODE_DEPTH: Limit = Limit {
     remedy: "flatten the hierarchy",
 };
 
+/// References multiply as instances do, and each prim is composed on its own.
+pub const USD_PRIMS: Limit = Limit {
+    most: 1 << 18,
+    things: "prims",
+    remedy: "mark repeated references as instanceable",
+};
+
+/// Composing a prim takes time for each pair of its ancestors.
+pub const USD_DEPTH: Limit = Limit {
+    most: 128,
+    things: "levels of nested prims",
+    remedy: "flatten the hierarchy",
+};
+
+/// Each takes 40 bytes.
+pub const INSTANCE_KEYS: Limit = Limit {
+    most: 1 << 25,
+    things: "time samples of single instances",
+    remedy: "export fewer frames",
+};
+
+/// A package is unpacked in memory. The standard forbids compression, so most do not grow at all.
+pub const USDZ_GROWTH: Limit = Limit {
+    most: 1 << 28,
+    things: "bytes gained by unpacking",
+    remedy: "unpack the package, or export it again if it is not that large",
+};
+
 /// Each saved view that is based on another takes stack.
 pub const VIEW_DEPTH: Limit = Limit {
     most: 64,
@@ -150,6 +178,10 @@ mod tests {
             ("Valence", VALENCE.most.to_string()),
             ("Instances", INSTANCES.most.to_string()),
             ("Nested nodes", NODE_DEPTH.most.to_string()),
+            ("Nested prims", USD_DEPTH.most.to_string()),
+            ("Prims", USD_PRIMS.most.to_string()),
+            ("Time samples", INSTANCE_KEYS.most.to_string()),
+            ("What `.usdz`", format!("{} MiB", USDZ_GROWTH.most >> 20)),
             ("Saved views", VIEW_DEPTH.most.to_string()),
             ("A side of an image", IMAGE_SIDE.to_string()),
             ("What a decoder holds", gibibytes(DECODED_BYTES)),

@@ -8,11 +8,15 @@ use crate::files;
 const CONVERT: &str = "convert it to PNG, TIFF or EXR";
 const UNPACK: &str = "unpack it";
 const DOWNLOAD: &str = "download the file itself";
-const EXPORT: &str = "export it as OBJ, FBX or glTF";
+const EXPORT: &str = "export it as OBJ, USD, FBX or glTF";
+const AS_USD: &str = "give it as a model named .usd";
 const FBX: &[u8] = b"Kaydara FBX";
+const ZIP: &[u8] = b"PK\x03\x04";
+const USDA: &[u8] = b"#usda ";
+const USDC: &[u8] = b"PXR-USDC";
 
 /// How a file starts, what it then is, and the remedy.
-const SIGNATURES: [(&[u8], &str, &str); 20] = [
+const SIGNATURES: [(&[u8], &str, &str); 22] = [
     (
         b"version https://git-lfs",
         "a Git LFS pointer",
@@ -20,9 +24,11 @@ const SIGNATURES: [(&[u8], &str, &str); 20] = [
     ),
     (b"<!doctype html", "a web page", DOWNLOAD),
     (b"<html", "a web page", DOWNLOAD),
-    (b"PK\x03\x04", "a ZIP archive", UNPACK),
+    (ZIP, "a ZIP archive", UNPACK),
     (b"\x1f\x8b\x08", "a gzip archive", UNPACK),
     (FBX, "an FBX file", "give it as a model named .fbx"),
+    (USDA, "a USD file", AS_USD),
+    (USDC, "a USD file", AS_USD),
     (b"BLENDER-", "a Blender file", EXPORT),
     (b"8BPS", "a Photoshop file", CONVERT),
     (b"DDS |", "a DDS image", CONVERT),
@@ -62,6 +68,11 @@ pub fn explain_file(path: &Path) -> Option<String> {
     let mut start = Vec::new();
     let file = files::open(path).ok()?;
     file.take(64).read_to_end(&mut start).ok()?;
-    let is_as_named = start.starts_with(FBX) && files::extension(path) == "fbx";
+    let is_as_named = match files::extension(path).as_str() {
+        "fbx" => start.starts_with(FBX),
+        "usd" | "usda" | "usdc" => start.starts_with(USDA) || start.starts_with(USDC),
+        "usdz" => start.starts_with(ZIP),
+        _ => false,
+    };
     explain(&start).filter(|_| !is_as_named)
 }

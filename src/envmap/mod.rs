@@ -22,7 +22,7 @@ use strum::{Display, EnumMessage, IntoStaticStr, VariantArray};
 
 pub use cube::Arrangement;
 pub use raster::Raster;
-pub use read::FACE_TOKEN;
+pub use read::{FACE_TOKEN, open_exr_layout};
 pub use write::check_name;
 
 use crate::Result;

@@ -30,7 +30,11 @@ impl Raster {
 
     /// Integer samples are sRGB, and alpha is ignored.
     pub(super) fn read(path: &Path) -> Result<Self> {
-        let pixels = Pixels::read_as(&TextureSource::Path(path.to_owned()), &Role::Color.into())?;
+        Self::decode(&TextureSource::Path(path.to_owned()))
+    }
+
+    pub(super) fn decode(image: &TextureSource) -> Result<Self> {
+        let pixels = Pixels::read_as(image, &Role::Color.into())?;
         let is_encoded = pixels.samples.kind().is_unsigned();
         let channels = if pixels.channels < 3 {
             [0; 3]

@@ -8,6 +8,7 @@ use exr::meta::attribute::EnvironmentMap;
 use glam::UVec2;
 
 use super::{Arrangement, EnvMap, Layout, Raster, cube, guess};
+use crate::pages::TextureSource;
 use crate::{Error, Result, files};
 
 /// Stands for each face's name in the name of six files.
@@ -77,10 +78,15 @@ impl EnvMap {
             ..Self::new(layout, raster)
         })
     }
+
+    /// An equirect map from an image that need not be a file.
+    pub fn of_panorama(image: &TextureSource) -> Result<Self> {
+        Ok(Self::new(Layout::Equirect, Raster::decode(image)?))
+    }
 }
 
 /// What the `envmap` attribute says, if this is an EXR file that has one.
-fn open_exr_layout(path: &Path) -> Option<Layout> {
+pub fn open_exr_layout(path: &Path) -> Option<Layout> {
     let meta = MetaData::read_from_unbuffered(files::open(path).ok()?, false).ok()?;
     match meta.headers.first()?.own_attributes.environment_map? {
         EnvironmentMap::LatitudeLongitude => Some(Layout::Equirect),

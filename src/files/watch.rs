@@ -46,6 +46,12 @@ pub fn noting_reads<T>(stamps: &mut Stamps, work: impl FnOnce() -> T) -> T {
     value
 }
 
-pub(super) fn note_read(path: &Path) {
+/// Counts what another thread has read as read on this one.
+pub fn note_reads(read: Stamps) {
+    NOTED.with_borrow_mut(|noted| noted.as_mut().map(|stamps| stamps.extend(read)));
+}
+
+/// Counts a file as read, whether or not it is there.
+pub fn note_read(path: &Path) {
     NOTED.with_borrow_mut(|noted| noted.iter_mut().for_each(|stamps| stamps.add(path)));
 }

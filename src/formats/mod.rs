@@ -15,6 +15,7 @@ mod stl;
 mod table;
 #[cfg(test)]
 mod tests;
+mod usd;
 
 pub use load::load;
 pub use table::{Writer, describe_inputs, describe_outputs, writer};

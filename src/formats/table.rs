@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::qtile::TileSet;
-use super::{fbx, gltf, obj, ply, qtile, scene_file, stl};
+use super::{fbx, gltf, obj, ply, qtile, scene_file, stl, usd};
 use crate::mesh::TriangleMesh;
 use crate::options::InputOptions;
 use crate::scene::Scene;
@@ -33,6 +33,7 @@ const FORMATS: &[Format] = &[
     Format { extensions: &["obj"], read: |path, _| obj::load(path), write: Some(Writer::MeshesWithUvs(obj::write::triangles)) },
     Format { extensions: &["gltf", "glb"], read: |path, _| gltf::load(path), write: None },
     Format { extensions: &["fbx"], read: |path, _| fbx::load(path), write: None },
+    Format { extensions: &["usd", "usda", "usdc", "usdz"], read: usd::load, write: None },
     Format { extensions: &["ply"], read: |path, _| ply::load(path), write: Some(Writer::Meshes(ply::write::triangles)) },
     Format { extensions: &["stl"], read: |path, _| stl::load(path), write: None },
     Format { extensions: &["qtile"], read: |path, _| qtile::load(path), write: Some(Writer::Tiles(TileSet::write)) },

@@ -41,6 +41,9 @@ options! {
 
 impl EnvironmentOptions {
     pub fn apply(&self, scene: &mut Scene) -> Result<()> {
+        if self.map.is_some() && std::mem::take(&mut scene.has_model_environment) {
+            scene.settings.environment = Default::default();
+        }
         match (&self.map, self.layout, &mut scene.environment) {
             (Some(path), layout, map) => *map = Some(Source::File(path.clone(), layout)),
             (None, None, _) => {}

@@ -56,7 +56,6 @@ impl TextureSource {
 
     /// The UDIM set that `pattern` stands for among the `names` of an archive's files, which `read`
     /// fetches. `None` if it names a single image.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub(crate) fn tiles_in_memory<'a>(
         pattern: &str,
         names: impl IntoIterator<Item = &'a str>,

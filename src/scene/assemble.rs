@@ -49,7 +49,7 @@ impl Scene {
     }
 
     /// Adds the instances, probes and lights of `part` once for each placement; they share its models.
-    /// Its named cameras go with the first.
+    /// Its named cameras go with the first. A model's own environment is kept if there is no other.
     pub(crate) fn add_part(&mut self, part: Self, placements: &[Motion]) {
         let (first_model, first_material) = (self.models.len(), self.materials.len());
         let instances = with_motions(part.instances, part.moving_instances);
@@ -73,6 +73,10 @@ impl Scene {
                 rig.parent = placement.compose(&rig.parent);
                 self.named_cameras.push((name, rig));
             }
+        }
+        if part.has_model_environment && self.environment.is_none() {
+            (self.environment, self.has_model_environment) = (part.environment, true);
+            self.settings.environment = part.settings.environment;
         }
         for set in part.variant_sets {
             if !self.variant_sets.contains(&set) {

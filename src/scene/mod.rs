@@ -34,7 +34,7 @@ pub use map_slot::MapSlot;
 pub use material::{
     AlphaMode, AxisOrder, Displacement, DisplacementSpace, FLIP_V, Material, VertexColors, Wrap,
 };
-pub use motion::{Interpolation, KeyedTransform, Motion, Step, Track};
+pub use motion::{Interpolation, KeyedMatrix, KeyedTransform, KeyedTurn, Motion, Step, Track};
 pub use probe::{Probe, Refresh};
 pub use sculpt::Sculpt;
 pub use settings::{Filter, Refine, Settings, Shading, Tessellation, TextureBackend, Transparency};
@@ -52,6 +52,8 @@ pub struct Scene {
     pub(crate) instances: Vec<Instance>,
     /// The sky, which also lights the scene. With none, that is a built-in studio.
     pub(crate) environment: Option<envmap::Source>,
+    /// The environment came with a model, whose settings for it suit no other map.
+    pub(crate) has_model_environment: bool,
     /// With none and no environment, studio lights follow the camera.
     pub(crate) lights: Vec<Light>,
     pub(crate) probes: Vec<Probe>,

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use glam::{DAffine3, DQuat, DVec3, DVec4};
+use glam::{DAffine3, DMat4, DQuat, DVec3, DVec4};
 
 /// A transform that may change with time: the product of its steps, outermost first.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -18,6 +18,8 @@ pub enum Step {
         period: f64,
     },
     Keyed(Arc<KeyedTransform>),
+    Matrix(Arc<KeyedMatrix>),
+    Turn(Arc<KeyedTurn>),
 }
 
 impl Motion {
@@ -46,6 +48,8 @@ impl Motion {
             Step::Fixed(_) => None,
             Step::Spin { period, .. } => Some(period.abs()),
             Step::Keyed(keyed) => Some(keyed.period),
+            Step::Matrix(keyed) => Some(keyed.period),
+            Step::Turn(keyed) => Some(keyed.period),
         };
         self.0.iter().filter_map(period).reduce(f64::max)
     }
@@ -60,11 +64,44 @@ impl Step {
                 DAffine3::from_rotation_translation(rotation, center - rotation * center)
             }
             Self::Keyed(keyed) => keyed.at(time),
+            Self::Matrix(keyed) => {
+                let time = looped(time, keyed.period);
+                let [x, y, z, w] = keyed.columns.each_ref().map(|column| column.at(time));
+                DAffine3::from_mat4(DMat4::from_cols(x, y, z, w))
+            }
+            Self::Turn(keyed) => {
+                let radians = keyed.radians.at(looped(time, keyed.period)).x;
+                DAffine3::from_axis_angle(keyed.axis, radians)
+            }
         }
     }
 }
 
-/// A glTF node's animation, which loops.
+fn looped(time: f64, period: f64) -> f64 {
+    if period > 0.0 {
+        time.rem_euclid(period)
+    } else {
+        0.0
+    }
+}
+
+/// A matrix whose numbers are interpolated one by one, as USD's are. It loops.
+#[derive(Clone, Debug, PartialEq)]
+pub struct KeyedMatrix {
+    pub columns: [Track; 4],
+    pub period: f64,
+}
+
+/// An angle about a unit `axis`, which unlike a quaternion can go round many times between two
+/// keys. It loops.
+#[derive(Clone, Debug, PartialEq)]
+pub struct KeyedTurn {
+    pub axis: DVec3,
+    pub radians: Track,
+    pub period: f64,
+}
+
+/// An animated translation, rotation and scale, which loops.
 #[derive(Clone, Debug, PartialEq)]
 pub struct KeyedTransform {
     pub translation: Track,
@@ -75,11 +112,7 @@ pub struct KeyedTransform {
 
 impl KeyedTransform {
     fn at(&self, time: f64) -> DAffine3 {
-        let time = if self.period > 0.0 {
-            time.rem_euclid(self.period)
-        } else {
-            0.0
-        };
+        let time = looped(time, self.period);
         DAffine3::from_scale_rotation_translation(
             self.scale.at(time).truncate(),
             self.rotation.rotation_at(time),

@@ -1,5 +1,6 @@
 //! Inputs that tests all over the crate share.
 
+pub mod archive;
 mod corpus;
 pub mod maps;
 pub mod shapes;

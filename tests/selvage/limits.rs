@@ -7,7 +7,7 @@ use std::path::Path;
 
 use serde_json::json;
 
-use crate::support::{Folder, Selvage};
+use crate::support::{Folder, Selvage, zip};
 
 const MEMORY_BYTES: u64 = 96 << 20;
 const CPU_SECONDS: u64 = 5;
@@ -407,4 +407,83 @@ fn too_large_a_picture_is_refused() {
     let render = capped(&folder, "render a.obj -o a.png --size 32769x1");
     render.fails(2, "a width and a height from 1 to 32768");
     assert_eq!(folder.files(), ["a.obj"]);
+}
+
+/// A layer of thirty classes. `level` gives each one's content, from the path of the next.
+fn usd_ladder(level: impl Fn(&str) -> String) -> String {
+    let class = |number: u32| {
+        format!(
+            "class \"L{number}\" {}\n",
+            level(&format!("</L{}>", number + 1))
+        )
+    };
+    let classes = String::from_iter((0..30).map(class));
+    format!(
+        "#usda 1.0\ndef \"Top\" (references = </L0>) {{}}\n{classes}class \"L30\" {{ def Cube \"C\" {{}} }}"
+    )
+}
+
+#[test]
+fn usd_that_nests_multiplies_or_goes_round() {
+    let refused = |content: &str, expected| assert_refused("info", "a.usda", content, expected);
+    let layer = |body: &str| format!("#usda 1.0\n{body}");
+    refused(
+        &layer(&"def \"A\" {".repeat(100_000)),
+        "levels of nested nodes",
+    );
+    refused(&layer("(subLayers = [@a.usda@])"), "cycle");
+    let pair = "def Cube \"A\" (references = </B>) {}\ndef \"B\" (references = @a.usda@</A>) {}";
+    refused(&layer(pair), "cycle");
+    refused(
+        &layer("def \"A\" { def \"B\" (references = </A>) {} }"),
+        "cycle",
+    );
+    let instancer = "def PointInstancer \"A\" { rel prototypes = </A>; }";
+    refused(&layer(instancer), "instanced inside itself");
+    let children = |metadata: &'static str| {
+        usd_ladder(move |next| {
+            let child = |name| format!("def \"{name}\" (references = {next}; {metadata}) {{}}");
+            format!("{{ {} {} }}", child("A"), child("B"))
+        })
+    };
+    refused(&children("instanceable = true"), "instances and lights");
+    refused(&children("instanceable = false"), "prims are more than");
+    refused(
+        &layer(&["def \"A\" {", "}"].map(|it| it.repeat(1000)).concat()),
+        "levels of nested prims",
+    );
+}
+
+#[test]
+fn usd_whose_sizes_lie() {
+    let refused =
+        |name, content: Vec<u8>, expected| assert_refused("info", name, content, expected);
+    let (layer, package) = (sample("usd/shaded.usdc"), sample("usd/stage.usdz"));
+    refused("a.usdc", layer[..layer.len() / 2].to_vec(), "cut short");
+    // The count of the points comes just before them.
+    let points = [
+        [9, 0, 0, 0, 0, 0, 0, 0].as_slice(),
+        &[0; 12],
+        &1_f32.to_le_bytes(),
+    ]
+    .concat();
+    let count = (0..layer.len()).find(|&at| layer[at..].starts_with(&points));
+    let mut huge = layer.clone();
+    huge[count.unwrap() + 4] = 1;
+    refused("a.usdc", huge, "its values are damaged");
+
+    // The unpacked size is 20 bytes into an entry of the directory.
+    let sized = |package, size: u32| patched(package, b"PK\x01\x02", 20, &size.to_le_bytes());
+    refused(
+        "a.usdz",
+        sized(package.clone(), 4_000_000_000),
+        "gained by unpacking",
+    );
+    refused("a.usdz", sized(package.clone(), 100_000_000), "stated size");
+    refused(
+        "a.usdz",
+        sized(zip(&[("a.usda", &[b' '; 1 << 20])]), 10),
+        "stated size",
+    );
+    refused("a.usdz", package[..1000].to_vec(), "the package is damaged");
 }

@@ -23,5 +23,6 @@ mod surface;
 mod terrain;
 mod textures;
 mod twins;
+mod usd;
 #[cfg(target_os = "linux")]
 mod viewer;

@@ -1,5 +1,7 @@
 //! Running the program, finding the corpus, and reading pictures.
 
+#[path = "../../src/testing/archive.rs"]
+mod archive;
 #[path = "../../src/testing/corpus.rs"]
 mod corpus;
 
@@ -8,6 +10,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+pub use archive::zip;
 pub use corpus::corpus;
 #[cfg(target_os = "linux")]
 pub use corpus::skip;

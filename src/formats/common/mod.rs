@@ -2,6 +2,7 @@
 
 pub mod bump;
 pub mod color;
+pub mod isolate;
 pub mod locate;
 pub mod omissions;
 pub mod opacity;

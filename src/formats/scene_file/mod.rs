@@ -115,10 +115,8 @@ fn build(path: &Path, options: &InputOptions, read_model: ReadModel) -> Result<S
         if let Some(map) = &mut options.map {
             *map = source
                 .find_envmap(map)
-                .map_err(|cause| source.error(span.clone(), cause))?;
+                .map_err(|cause| source.error(span, cause))?;
         }
-        let applied = options.apply(&mut scene);
-        applied.map_err(|cause| source.error(span, cause))?;
     }
     // The file's own lights come first, so that it chooses which casts the shadow.
     for table in &file.light {
@@ -149,6 +147,11 @@ fn build(path: &Path, options: &InputOptions, read_model: ReadModel) -> Result<S
         let allowed = limits::INSTANCES.check(things(&scene) + things(&part) * placements.len());
         allowed.map_err(|cause| source.error(table.span(), cause))?;
         scene.add_part(part, &placements);
+    }
+    // After the models, one of which may bring an environment.
+    if let Some(table) = &file.environment {
+        let applied = table.get_ref().apply(&mut scene);
+        applied.map_err(|cause| source.error(table.span(), cause))?;
     }
     add_cameras(&mut scene, &file, &source)?;
     if let Some(render) = &file.render {

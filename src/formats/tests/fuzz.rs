@@ -13,6 +13,7 @@ use crate::mesh::Cage;
 use crate::options::Overrides;
 use crate::scene::MapSlot;
 use crate::surface::{PatchTable, Subdivision, SurfaceOptions};
+use crate::testing::archive::zip;
 
 const OBJ: &str = "mtllib a.mtl b c.mtl\no part\nv 0 0 0\nv 2 0 0 1\nv 2 2 0 1 0.5 0\nv 1 1 0\n\
     v 0 2 0\nv 1 1 -1\nvt 0 0\nvt 1 0.5 0\nvt 2\nvn 0 0 1\n#MRGB ffff0000ff0000ff\nusemtl skin\ns 1\n\
@@ -140,6 +141,31 @@ fn fbx() {
         ..Fuzzer::new("a.fbx", [FBX_TEXT.as_bytes(), FBX_BINARY, creased])
     };
     fuzzer.run(is_accepted);
+}
+
+#[test]
+fn usd() {
+    let text = include_bytes!("../../../tests/usd/shaded.usda");
+    let binary = include_bytes!("../../../tests/usd/shaded.usdc");
+    Fuzzer::new("a.usd", [&text[..], binary]).run(is_accepted);
+}
+
+#[test]
+fn usdz() {
+    let layer = include_bytes!("../../../tests/usd/shaded.usdc");
+    let files = [("a.usdc", &layer[..]), ("maps/tile.1001.png", MAP.1)];
+    Fuzzer::new("a.usdz", [zip(&files)]).run(is_accepted);
+}
+
+#[test]
+fn mtlx() {
+    let layer = "#usda 1.0\ndef \"M\" (references = @a.mtlx@) {}\n\
+        def Plane \"P\" { rel material:binding = </M/Materials/Rock>; }";
+    let fuzzer = Fuzzer {
+        beside: &[("a.usda", layer.as_bytes()), MAP],
+        ..Fuzzer::new("a.mtlx", [include_str!("../../../tests/usd/looks.mtlx")])
+    };
+    fuzzer.run(|path| is_accepted(&path.with_extension("usda")));
 }
 
 #[test]

@@ -1,0 +1,428 @@
+//! The composed stage. This is the only file that names the `openusd` crate.
+//!
+//! A query that fails finds nothing, and leaves its cause in the [`Report`].
+
+use std::cell::RefCell;
+use std::fmt::Display;
+use std::io::{self, Cursor};
+use std::rc::Rc;
+
+use bytemuck::{Pod, cast_slice, cast_vec};
+use half::f16;
+use openusd::{ar, pcp, sdf, usd, usda};
+use rustc_hash::FxHashMap;
+
+use super::assets::Assets;
+use super::report::Report;
+use super::value::Value;
+use crate::pages::TextureSource;
+
+pub struct Stage {
+    inner: usd::Stage,
+    assets: Rc<Assets>,
+    /// The time code at which values are read, unless another is given.
+    pub start: f64,
+    collections: RefCell<FxHashMap<String, usd::MembershipQuery>>,
+}
+
+/// Where an opinion is written: a layer's identifier, and a path in that layer.
+pub type Site = (String, String);
+
+impl Stage {
+    pub fn open(assets: Rc<Assets>) -> Result<Self, String> {
+        let builder = usd::Stage::builder().resolver(Resolver(assets.clone()));
+        let inner = builder.open(&assets.root_layer()).map_err(|cause| {
+            report_unparsed(&assets, &assets.root_layer(), &cause.root_cause());
+            cause.to_string()
+        })?;
+        let mut stage = Self {
+            inner,
+            assets,
+            start: 0.0,
+            collections: RefCell::default(),
+        };
+        let start = stage.number("startTimeCode").or(stage.number("startFrame"));
+        stage.start = start.unwrap_or(0.0);
+        Ok(stage)
+    }
+
+    pub fn report(&self) -> &Report {
+        &self.assets.report
+    }
+
+    pub fn metadata(&self, key: &str) -> Option<Value> {
+        convert(self.or_fail(self.inner.stage_metadata(key))?)
+    }
+
+    /// Finite numeric metadata.
+    pub fn number(&self, key: &str) -> Option<f64> {
+        let number = self.metadata(key)?.into_doubles().pop();
+        number.filter(|it| it.is_finite())
+    }
+
+    /// The prim at `path`, which need not exist. `/` is the parent of the top prims.
+    pub fn prim(&self, path: &str) -> Prim<'_> {
+        let inner = self.inner.prim(sdf::Path::from(path));
+        Prim { stage: self, inner }
+    }
+
+    /// `collection` is a path such as `/World.collection:metal`.
+    pub fn collection_includes(&self, collection: &str, prim: &Prim) -> bool {
+        let members = || {
+            let (owner, name) = collection.split_once(".collection:").unwrap_or_default();
+            let collection = usd::Collection::new(owner, name);
+            if self.or_fail(collection.has_expression(&self.inner)) {
+                self.report().leave_out("collections given by expressions");
+            }
+            let query = collection.compute_membership_query(&self.inner);
+            query.unwrap_or_else(|_| usd::MembershipQuery::new(Default::default()))
+        };
+        let mut known = self.collections.borrow_mut();
+        let query = known.entry(collection.to_owned()).or_insert_with(members);
+        query.is_path_included(prim.inner.path())
+    }
+
+    /// Reports the faults in the arcs of the prims that have been visited.
+    pub fn report_composition(&self) {
+        use pcp::Error::*;
+        for error in self.inner.composition_errors() {
+            match &error {
+                ArcCycle(_) | SublayerCycle { .. } => self
+                    .assets
+                    .fail(format!("{error}; remove one of the arcs in the cycle")),
+                MalformedLayer { reason, .. } | MalformedSublayer { reason, .. } => {
+                    for layer in self.assets.opened_layers() {
+                        if self.inner.layer(&layer).is_none() {
+                            report_unparsed(&self.assets, &layer, reason);
+                        }
+                    }
+                }
+                UnresolvedLayer {
+                    asset_path,
+                    introduced_by,
+                    ..
+                }
+                | UnresolvedSublayer {
+                    asset_path,
+                    introduced_by,
+                } => self.assets.warn_unresolved(asset_path, introduced_by),
+                _ => self.report().warn(error.to_string()),
+            }
+        }
+    }
+
+    fn or_fail<T: Default>(&self, result: Result<T, impl Display>) -> T {
+        result.unwrap_or_else(|cause| {
+            self.assets.fail(format!("{cause:#}; export it again"));
+            T::default()
+        })
+    }
+
+    fn field(&self, layer: &str, path: &sdf::Path, name: &str) -> Option<Value> {
+        convert(self.raw_field(layer, path, name)?)
+    }
+
+    fn raw_field(&self, layer: &str, path: &sdf::Path, name: &str) -> Option<sdf::Value> {
+        let layer = self.inner.layer(layer)?;
+        let value = self.or_fail(layer.data().try_field(path, name))?;
+        Some(value.into_owned())
+    }
+}
+
+/// The crate's errors lack the line, so a text layer is parsed again to find it.
+fn report_unparsed(assets: &Assets, layer: &str, cause: &dyn Display) {
+    let bytes = assets.read_layer(layer).unwrap_or_default();
+    let text = str::from_utf8(&bytes).ok();
+    let fault = text.filter(|it| it.starts_with('#')).and_then(|text| {
+        let mut parser = usda::parser::Parser::new(text);
+        let cause = parser.parse().err()?.root_cause().to_string();
+        Some((Some(parser.last_error_highlight()?.line), cause))
+    });
+    let (line, cause) = fault.unwrap_or_else(|| (None, cause.to_string()));
+    assets.fail_layer(layer, line, &cause);
+}
+
+#[derive(Clone)]
+pub struct Prim<'a> {
+    pub stage: &'a Stage,
+    inner: usd::Prim,
+}
+
+impl<'a> Prim<'a> {
+    pub fn path(&self) -> &str {
+        self.inner.path().as_str()
+    }
+
+    pub fn name(&self) -> &str {
+        self.inner.path().name().unwrap_or_default()
+    }
+
+    /// Empty if it has none, or does not exist.
+    pub fn type_name(&self) -> String {
+        let name = self.stage.or_fail(self.inner.type_name());
+        name.map(String::from).unwrap_or_default()
+    }
+
+    /// Whether it is a `def`, and neither a class nor an override of nothing.
+    pub fn is_defined(&self) -> bool {
+        self.stage.or_fail(self.inner.specifier()) == Some(sdf::Specifier::Def)
+    }
+
+    /// The active ones. Those of an instance are its prototype's, under the instance's path.
+    pub fn children(&self) -> Vec<Self> {
+        let stage = self.stage;
+        let children = stage.or_fail(self.inner.children()).into_iter();
+        let active = children.filter(|child| stage.or_fail(child.is_active()));
+        active.map(|inner| Self { stage, inner }).collect()
+    }
+
+    /// For a native instance, a name that all instances with the same descendants share.
+    pub fn prototype(&self) -> Option<String> {
+        let is_instance = self.stage.or_fail(self.inner.is_instanceable());
+        let prototype = is_instance.then(|| self.stage.or_fail(self.inner.prototype()))??;
+        Some(prototype.to_string())
+    }
+
+    /// Everywhere that has an opinion about it, strongest first.
+    pub fn sites(&self) -> Vec<Site> {
+        let stack = self.stage.or_fail(self.inner.prim_stack()).into_iter();
+        Vec::from_iter(stack.map(|(layer, path)| (layer, path.to_string())))
+    }
+
+    pub fn property_names(&self) -> Vec<String> {
+        let names = self.stage.or_fail(self.inner.property_names());
+        names.into_iter().map(String::from).collect()
+    }
+
+    /// An attribute or a relationship, which need not exist.
+    pub fn property(&self, name: &str) -> Property<'a> {
+        let (stage, inner) = (self.stage, self.inner.attribute(name));
+        Property { stage, inner }
+    }
+
+    pub fn value(&self, name: &str) -> Option<Value> {
+        self.property(name).value()
+    }
+
+    pub fn text(&self, name: &str) -> Option<String> {
+        self.value(name)?.into_texts().pop()
+    }
+
+    /// A finite scalar.
+    pub fn number(&self, name: &str) -> Option<f64> {
+        let number = self.value(name)?.into_doubles().pop();
+        number.filter(|it| it.is_finite())
+    }
+
+    pub fn ints(&self, name: &str) -> Vec<i32> {
+        self.value(name).map(Value::into_ints).unwrap_or_default()
+    }
+
+    /// The strongest opinion for a key of its metadata.
+    pub fn metadata(&self, key: &str) -> Option<Value> {
+        let mut stack = self.stage.or_fail(self.inner.prim_stack()).into_iter();
+        stack.find_map(|(layer, path)| self.stage.field(&layer, &path, key))
+    }
+
+    /// Each variant that it offers, after the name of its set.
+    pub fn variants(&self) -> Vec<(String, String)> {
+        let mut variants = Vec::new();
+        for (layer, path) in self.stage.or_fail(self.inner.prim_stack()) {
+            let names = |path: &sdf::Path, field| {
+                let names = self.stage.field(&layer, path, field);
+                names.map(Value::into_texts).unwrap_or_default()
+            };
+            for set in names(&path, "variantSetChildren") {
+                let offered = names(&path.append_variant_selection(&set, ""), "variantChildren");
+                variants.extend(offered.into_iter().map(|name| (set.clone(), name)));
+            }
+        }
+        variants
+    }
+
+    pub fn selected_variant(&self, set: &str) -> Option<String> {
+        let all = self.inner.variant_sets().get_all_variant_selections();
+        let mut all = self.stage.or_fail(all).into_iter();
+        Some(all.find(|(name, _)| name == set)?.1)
+    }
+
+    /// Writes the selection, in memory, at the prim's strongest site. A session layer would not
+    /// reach inside an instance.
+    pub fn select_variant(&self, set: &str, variant: &str) {
+        const FIELD: &str = "variantSelection";
+        let stack = self.stage.or_fail(self.inner.prim_stack());
+        let Some((layer, path)) = stack.first() else {
+            return;
+        };
+        let mut selections = match self.stage.raw_field(layer, path, FIELD) {
+            Some(sdf::Value::VariantSelectionMap(selections)) => selections,
+            _ => Default::default(),
+        };
+        selections.insert(set.to_owned(), variant.to_owned());
+        let selections = sdf::Value::VariantSelectionMap(selections);
+        let edited = self.stage.inner.batch_edit(&[layer], |edits| {
+            edits[0].data_mut().set_field(path, FIELD, selections);
+            Ok(())
+        });
+        self.stage.or_fail(edited);
+    }
+}
+
+#[derive(Clone)]
+pub struct Property<'a> {
+    stage: &'a Stage,
+    inner: usd::Attribute,
+}
+
+impl<'a> Property<'a> {
+    pub fn name(&self) -> &str {
+        self.inner.path().split_property().map_or("", |it| it.1)
+    }
+
+    pub fn prim(&self) -> Prim<'a> {
+        let (stage, inner) = (self.stage, self.inner.prim());
+        Prim { stage, inner }
+    }
+
+    /// At the start of the stage.
+    pub fn value(&self) -> Option<Value> {
+        self.at(self.stage.start)
+    }
+
+    pub fn at(&self, time_code: f64) -> Option<Value> {
+        let value = self.inner.get_at(usd::TimeCode::new(time_code));
+        convert(self.stage.or_fail(value)?)
+    }
+
+    /// The finite time codes of its samples, rising.
+    pub fn times(&self) -> Vec<f64> {
+        let mut times = self.stage.or_fail(self.inner.time_sample_times());
+        times.retain(|time| time.is_finite());
+        times.sort_by(f64::total_cmp);
+        times
+    }
+
+    /// Its value at each of `time_codes`, with the samples decoded only once.
+    pub fn sampled(&self, time_codes: &[f64]) -> Option<Vec<Value>> {
+        let query = self.inner.query();
+        let at = |&time| convert(self.stage.or_fail(query.get_at(usd::TimeCode::new(time)))?);
+        time_codes.iter().map(at).collect()
+    }
+
+    pub fn has_spline(&self) -> bool {
+        let mut stack = self.stage.or_fail(self.inner.property_stack()).into_iter();
+        stack.any(|(layer, path)| {
+            let layer = self.stage.inner.layer(&layer);
+            layer.is_some_and(|it| it.data().has_field(&path, "spline"))
+        })
+    }
+
+    pub fn metadata(&self, key: &str) -> Option<String> {
+        let value = self.stage.or_fail(self.inner.get_metadata(key));
+        convert(value?)?.into_texts().pop()
+    }
+
+    /// The attribute that it is connected to.
+    pub fn source(&self) -> Option<Self> {
+        let sources = self.stage.or_fail(self.inner.connections());
+        let inner = self.stage.inner.attribute(sources.into_iter().next()?);
+        Some(Self { inner, ..*self })
+    }
+
+    /// The paths that a relationship names.
+    pub fn targets(&self) -> Vec<String> {
+        let relationship = self.stage.inner.relationship(self.inner.path().clone());
+        let targets = self.stage.or_fail(relationship.targets());
+        targets.iter().map(sdf::Path::to_string).collect()
+    }
+
+    /// The image that an asset path names. One that is missing gives a warning.
+    pub fn image(&self) -> Option<TextureSource> {
+        let name = self
+            .value()?
+            .into_texts()
+            .pop()
+            .filter(|it| !it.is_empty())?;
+        let stack = self.stage.or_fail(self.inner.property_stack());
+        let (layer, _) = stack.iter().find(|(layer, path)| {
+            let has = |field| self.stage.raw_field(layer, path, field).is_some();
+            has("default") || has("timeSamples")
+        })?;
+        self.stage.assets.image(&name, layer)
+    }
+}
+
+/// `None` for a blocked value, and for types that no schema here uses.
+#[rustfmt::skip]
+fn convert(value: sdf::Value) -> Option<Value> {
+    use sdf::Value as V;
+    fn floats<T: Pod>(all: Vec<T>) -> Value {
+        Value::Floats(size_of::<T>() / size_of::<f32>(), cast_vec(all))
+    }
+    fn doubles<T: Pod>(all: Vec<T>) -> Value {
+        Value::Doubles(size_of::<T>() / size_of::<f64>(), cast_vec(all))
+    }
+    fn halves<T: Pod>(all: Vec<T>) -> Value {
+        let widened = cast_slice::<T, f16>(&all).iter().map(|half| half.to_f32());
+        Value::Floats(size_of::<T>() / size_of::<f16>(), widened.collect())
+    }
+    macro_rules! tuples {
+        ($($make:ident: $($one:ident $many:ident),+;)+) => {
+            match value {
+                $($(V::$one(one) => $make(vec![one]), V::$many(many) => $make(many),)+)+
+                V::Bool(flag) => Value::Ints(vec![flag.into()]),
+                V::Int(int) => Value::Ints(vec![int]),
+                V::IntVec(ints) => Value::Ints(ints),
+                V::UintVec(ints) => Value::Ints(cast_vec(ints)),
+                V::Int64(int) => doubles(vec![int as f64]),
+                V::Int64Vec(ints) => doubles(Vec::from_iter(ints.iter().map(|&it| it as f64))),
+                V::Int64ListOp(list) => return convert(V::Int64Vec(list.flatten())),
+                V::String(text) => Value::Texts(vec![text]),
+                V::StringVec(texts) => Value::Texts(texts),
+                V::Token(token) => Value::Texts(vec![token.into()]),
+                V::TokenVec(tokens) => Value::Texts(tokens.into_iter().map(String::from).collect()),
+                V::AssetPath(path) => Value::Texts(vec![path.evaluated_path().unwrap_or(path.as_str()).into()]),
+                _ => return None,
+            }
+        };
+    }
+    Some(tuples! {
+        halves: Half HalfVec, Vec2h Vec2hVec, Vec3h Vec3hVec, Vec4h Vec4hVec, Quath QuathVec;
+        floats: Float FloatVec, Vec2f Vec2fVec, Vec3f Vec3fVec, Vec4f Vec4fVec, Quatf QuatfVec;
+        doubles: Double DoubleVec, Vec2d Vec2dVec, Vec3d Vec3dVec, Vec4d Vec4dVec, Quatd QuatdVec, Matrix4d Matrix4dVec;
+    })
+}
+
+/// Gives the crate its layers through [`Assets`].
+struct Resolver(Rc<Assets>);
+
+impl Resolver {
+    /// Appended to every resolved path, so that the crate tells text from binary by the content.
+    const SUFFIX: &str = ".usd";
+
+    fn layer(resolved: &ar::ResolvedPath) -> &str {
+        let path = resolved.to_str().unwrap_or_default();
+        path.strip_suffix(Self::SUFFIX).unwrap_or(path)
+    }
+}
+
+impl ar::Resolver for Resolver {
+    fn create_identifier(&self, name: &str, anchor: Option<&ar::ResolvedPath>) -> String {
+        self.0.identify(name, anchor.map(Self::layer))
+    }
+
+    fn resolve(&self, layer: &str) -> Option<ar::ResolvedPath> {
+        let resolved = || ar::ResolvedPath::new([layer, Self::SUFFIX].concat());
+        self.0.has_layer(layer).then(resolved)
+    }
+
+    fn resolve_for_new_asset(&self, _: &str) -> Option<ar::ResolvedPath> {
+        None
+    }
+
+    fn open_asset(&self, resolved: &ar::ResolvedPath) -> io::Result<Box<dyn ar::Asset>> {
+        let bytes = self.0.read_layer(Self::layer(resolved));
+        let bytes = bytes.ok_or(io::ErrorKind::InvalidData)?;
+        Ok(Box::new(Cursor::new(bytes.to_vec())))
+    }
+}

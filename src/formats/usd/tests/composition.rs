@@ -1,0 +1,121 @@
+//! Layers that are missing, watched, packed or shared.
+
+use std::fs;
+use std::sync::Arc;
+
+use super::{MAP, QUADS, layer, read_beside, scene};
+use crate::files::{self, Stamps};
+use crate::formats::load;
+use crate::pages::TextureSource;
+use crate::scene::MapSlot;
+use crate::testing::archive::zip;
+
+const SHADED: &[u8] = include_bytes!("../../../../tests/usd/shaded.usda");
+
+#[test]
+fn what_is_missing_warns_and_the_rest_is_drawn() {
+    let body = r#"(subLayers = [@./gone.usda@, @./shaded.usda@])
+        def "A" (payload = @../lost.usdc@) {}
+        def "B" (references = @cache.abc@) {}
+        def BasisCurves "C" {}
+        def BasisCurves "D" {}"#;
+    let beside = [("shaded.usda", SHADED), ("cache.abc", b"Ogawa")];
+    let (scene, warnings) = read_beside(body, &beside).unwrap();
+    assert_eq!(scene.instances.len(), 1);
+    assert_eq!(
+        scene.materials[0].base_color.to_array(),
+        [0.0, 1.0, 0.0, 1.0]
+    );
+    let parts = [
+        "cannot find the layer `./gone.usda`",
+        "lost.usdc`, which is left out",
+        "cannot find the map `./maps/tile.<UDIM>.png`",
+        "cache.abc` is left out: it is neither",
+        "left out: `BasisCurves` prims",
+    ];
+    assert_eq!(warnings.len(), parts.len(), "{warnings:?}");
+    for (warning, part) in warnings.iter().zip(parts) {
+        assert!(warning.contains(part), "{warning}");
+    }
+}
+
+#[test]
+fn a_change_to_any_layer_is_noticed_and_so_is_one_that_appears() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, content: &[u8]| fs::write(folder.path().join(name), content).unwrap();
+    let root = r#"(subLayers = [@sub.usda@, @absent.usda@])
+        def "A" (payload = @part.usdz@</Sheet>; references = @looks.mtlx@) {}
+        def DomeLight "Sky" { asset inputs:texture:file = @absent.exr@; }"#;
+    write("a.usda", layer(root).as_bytes());
+    write(
+        "sub.usda",
+        layer(r#"def "B" (references = @deep.usd@</B>) {}"#).as_bytes(),
+    );
+    write("deep.usd", layer(r#"def Cube "B" {}"#).as_bytes());
+    write("part.usdz", &zip(&[("a.usda", SHADED)]));
+    write("looks.mtlx", b"<materialx/>");
+    let mut stamps = Stamps::default();
+    let path = folder.path().join("a.usda");
+    files::noting_reads(&mut stamps, || load(&path, &Default::default())).unwrap();
+    write("unrelated.usda", b"changed");
+    assert!(!stamps.refresh());
+    for name in "a.usda sub.usda deep.usd part.usdz looks.mtlx absent.usda absent.exr".split(' ') {
+        write(name, b"changed");
+        assert!(stamps.refresh(), "{name}");
+    }
+}
+
+#[test]
+fn a_package_inside_a_package_has_its_own_udim_tiles() {
+    let tiles = [("maps/tile.1001.png", MAP.1), ("maps/tile.1012.png", MAP.1)];
+    let inner = zip(&[&[("a.usda", SHADED)], &tiles[..]].concat());
+    let first = layer("(subLayers = [@0/inner.usdz@])");
+    let outer = zip(&[("first.usda", first.as_bytes()), ("0/inner.usdz", &inner)]);
+    for name in ["outer.usdz", "outer.usdz[0/inner.usdz[a.usda]]"] {
+        let body = format!("(subLayers = [@{name}@])");
+        let (scene, _) = read_beside(&body, &[("outer.usdz", &outer)]).unwrap();
+        let source = &scene.materials[0].map(MapSlot::Color).unwrap().source;
+        let TextureSource::Tiles { tiles, .. } = source else {
+            panic!("{source:?}");
+        };
+        assert_eq!(
+            Vec::from_iter(tiles.iter().map(|it| it.0)),
+            [[0, 0], [1, 1]]
+        );
+    }
+}
+
+#[test]
+fn instances_and_plain_references_share_what_they_can() {
+    let scene = scene(&format!(
+        r#"class "Part" {{ def Mesh "Mesh" {{ {QUADS} }} }}
+        def "A" (references = </Part>; instanceable = true) {{}}
+        def "B" (references = </Part>; instanceable = true) {{}}
+        def "C" (references = </Part>) {{}}
+        def "Red" (references = </Part>; instanceable = true) {{
+            color3f[] primvars:displayColor = [(1, 0, 0)]
+        }}"#
+    ));
+    assert_eq!(
+        Vec::from_iter(scene.instances.iter().map(|it| it.model)),
+        [0, 0, 0, 1]
+    );
+    assert!(Arc::ptr_eq(&scene.models[0].cage, &scene.models[1].cage));
+    assert_eq!(
+        scene.materials[1].base_color.to_array(),
+        [1.0, 0.0, 0.0, 1.0]
+    );
+}
+
+#[test]
+fn a_stage_with_no_range_lasts_until_its_last_sample() {
+    let scene = scene(
+        r#"def Cube "A" {
+            double xformOp:translateY.timeSamples = { 0: 0, 48: 6 }
+            uniform token[] xformOpOrder = ["xformOp:translateY"]
+        }"#,
+    );
+    let height = |time| scene.pose(time, 1.0).instances[0].transform.translation.y;
+    let heights = [0.5, 2.0, 2.5 + 1.0 / 24.0].map(|time| height(time) as f32);
+    assert_eq!(heights, [1.5, 6.0, 1.5]);
+}

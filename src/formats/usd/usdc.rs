@@ -1,0 +1,298 @@
+//! Checks the counts and offsets of a binary layer, which the `openusd` crate believes. A wrong one
+//! would have it ask for terabytes or recurse for ever, and neither can be caught.
+//!
+//! The layout is in section 16.3 of the AOUSD Core Specification.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use crate::limits;
+
+pub const MAGIC: &[u8] = b"PXR-USDC";
+
+/// The most that LZ4 can expand a byte to.
+const LZ4_RATIO: u64 = 255;
+
+/// How deep dictionaries may nest.
+const VALUE_DEPTH: u32 = 64;
+
+pub fn check(bytes: &[u8]) -> Result<(), String> {
+    let damaged = |part| format!("its {part} are damaged or cut short; export it again");
+    let mut header = Reader(bytes).at(MAGIC.len() as u64).unwrap_or(Reader(&[]));
+    let [major, minor, ..] = header.array::<8>().ok_or(damaged("first bytes"))?;
+    if major != 0 || !(4..=12).contains(&minor) {
+        return Err(format!(
+            "it has version {major}.{minor} of the binary format, and 0.4 to 0.12 are read; convert it to .usda with usdcat"
+        ));
+    }
+    let mut file = File {
+        whole: Reader(bytes),
+        minor,
+        sizes: FxHashMap::default(),
+    };
+    let contents = header.u64().and_then(|offset| file.sections(offset));
+    for (name, start) in contents.ok_or(damaged("contents"))? {
+        let section = file.whole.at(start);
+        let (part, checked) = match name.split(|&byte| byte == 0).next().unwrap_or_default() {
+            b"TOKENS" => ("names", section.and_then(tokens)),
+            b"STRINGS" => ("strings", section.and_then(|mut it| it.list(4).map(drop))),
+            b"FIELDS" => ("values", section.and_then(|it| file.fields(it))),
+            b"FIELDSETS" => ("field sets", section.and_then(|it| columns(it, 1))),
+            b"PATHS" => ("paths", section.and_then(paths)),
+            b"SPECS" => ("specs", section.and_then(|it| columns(it, 3))),
+            _ => continue,
+        };
+        checked.ok_or(damaged(part))?;
+    }
+    Ok(())
+}
+
+fn tokens(mut section: Reader) -> Option<()> {
+    let (_count, size) = (section.u64()?, section.u64()?);
+    section.compressed(size).map(drop)
+}
+
+/// A count, and then `columns` lists of so many compressed integers.
+fn columns(mut section: Reader, columns: usize) -> Option<()> {
+    let count = section.u64()?;
+    (0..columns).try_for_each(|_| section.compressed(count / 4).map(drop))
+}
+
+/// The paths are a tree in depth-first order, where each entry says how to reach its sibling.
+fn paths(mut section: Reader) -> Option<()> {
+    let (total, count) = (section.u64()?, section.u64()?);
+    let (_indices, _names) = (
+        section.compressed(count / 4)?,
+        section.compressed(count / 4)?,
+    );
+    let jumps = section.integers(count)?;
+    // The empty path has a number and no entry.
+    (total <= 2 * count + 2).then_some(())?;
+    let mut is_visited = vec![false; jumps.len()];
+    let mut pending = Vec::from_iter((count > 0).then_some((0, 0)));
+    while let Some((entry, depth)) = pending.pop() {
+        (!std::mem::replace(is_visited.get_mut(entry)?, true)).then_some(())?;
+        limits::NODE_DEPTH.check(depth).ok()?;
+        let (child, sibling) = ((entry + 1, depth + 1), (entry + 1, depth));
+        match jumps[entry] {
+            -1 => pending.push(child),
+            0 => pending.push(sibling),
+            jump @ 1.. => pending.extend([child, (entry + jump as usize, depth)]),
+            _ => {}
+        }
+    }
+    Some(())
+}
+
+struct File<'a> {
+    whole: Reader<'a>,
+    minor: u8,
+    /// Of the values that have been checked, which many fields can share.
+    sizes: FxHashMap<u64, u64>,
+}
+
+impl File<'_> {
+    fn sections(&self, offset: u64) -> Option<Vec<([u8; 16], u64)>> {
+        let (count, mut entries) = self.whole.at(offset)?.list(32)?;
+        let mut entry = || Some(((entries.array()?, entries.u64()?), entries.u64()?).0);
+        (count < 64).then(|| (0..count).map(|_| entry()).collect())?
+    }
+
+    fn fields(&mut self, mut section: Reader) -> Option<()> {
+        let count = section.u64()?;
+        section.compressed(count / 4)?;
+        let values = section.decompressed(count.checked_mul(8)?)?;
+        let most = limits::DECODED_BYTES + self.whole.0.len() as u64;
+        for value in values.as_chunks().0 {
+            (self.size(u64::from_le_bytes(*value), 0)? <= most).then_some(())?;
+        }
+        Some(())
+    }
+
+    /// About how many bytes a value decodes to, or `None` if it is not all in the file.
+    fn size(&mut self, value: u64, depth: u32) -> Option<u64> {
+        if let Entry::Occupied(known) = self.sizes.entry(value) {
+            return Some(*known.get());
+        }
+        (depth < VALUE_DEPTH).then_some(())?;
+        let size = self.measure(value, depth)?.saturating_add(64);
+        self.sizes.insert(value, size);
+        Some(size)
+    }
+
+    /// A value is three flags, a type's number and an offset.
+    fn measure(&mut self, value: u64, depth: u32) -> Option<u64> {
+        let [is_array, is_inline, is_compressed] = [63, 62, 61].map(|bit| value >> bit & 1 == 1);
+        let (kind, offset) = ((value >> 48) as u8, value & ((1 << 48) - 1));
+        let is_container = matches!(kind, 32..=41 | 45..=50 | 54 | 55 | 58);
+        if offset == 0 && !is_container || !is_array && is_inline && !is_container {
+            return Some(0);
+        }
+        let mut data = self.whole.at(offset);
+        let mut list = |width| Some(data.as_mut()?.list(width)?.0 * width);
+        match kind {
+            // Lists of paths, tokens and strings; variant selections, doubles and relocates; layer offsets.
+            40 | 41 | 50 => list(4),
+            45 | 58 => list(8),
+            49 => list(16),
+            10 | 12 | 57 if is_array => list(4),
+            48 => self.array(data?, 9, is_compressed),
+            31 => self.dictionary(&mut data?, depth),
+            32..=39 | 54 | 55 => self.list_edits(data?, kind, depth),
+            46 => self.time_samples(data?, depth),
+            _ if is_array => self.array(data?, kind, is_compressed),
+            _ => Some(0),
+        }
+    }
+
+    fn array(&self, mut data: Reader, kind: u8, is_compressed: bool) -> Option<u64> {
+        if self.minor < 5 {
+            data.take(4)?;
+        }
+        let count = if self.minor < 7 {
+            data.u32()?.into()
+        } else {
+            data.u64()?
+        };
+        let size = count.checked_mul(element_size(kind))?;
+        let (is_int, is_float) = (matches!(kind, 3..=6), matches!(kind, 7..=9 | 56));
+        let may_compress = is_int && self.minor >= 5 || is_float && self.minor >= 6;
+        if !is_compressed || !may_compress || count < 4 {
+            return data.take(size).map(|_| size);
+        }
+        // Floats are compressed as integers, or as indices into a table.
+        if is_float && data.array()? == *b"t" {
+            let table = u64::from(data.u32()?);
+            data.take(table * element_size(kind))?;
+        }
+        data.compressed(count / 4).map(|_| size)
+    }
+
+    fn dictionary(&mut self, data: &mut Reader, depth: u32) -> Option<u64> {
+        let mut size = 0_u64;
+        for _ in 0..data.u64()? {
+            let _key = data.u32()?;
+            data.jump()?;
+            size = size.saturating_add(self.size(data.u64()?, depth + 1)?);
+        }
+        Some(size)
+    }
+
+    /// A byte of flags says which of six lists follow: explicit, added, deleted and so on.
+    fn list_edits(&mut self, mut data: Reader, kind: u8, depth: u32) -> Option<u64> {
+        let [flags] = data.array()?;
+        let mut size = 0_u64;
+        for _ in 0..(flags & 0x7e).count_ones() {
+            let width = match kind {
+                35 => {
+                    // A reference is two paths, a layer offset and a dictionary.
+                    for _ in 0..data.u64()? {
+                        data.take(24)?;
+                        size = size.saturating_add(self.dictionary(&mut data, depth + 1)?);
+                    }
+                    continue;
+                }
+                55 if self.minor >= 8 => 24,
+                37 | 39 | 55 => 8,
+                _ => 4,
+            };
+            data.list(width)?;
+        }
+        Some(size)
+    }
+
+    fn time_samples(&mut self, mut data: Reader, depth: u32) -> Option<u64> {
+        data.jump()?;
+        let mut size = self.size(data.u64()?, depth + 1)?;
+        data.jump()?;
+        let (count, mut values) = data.list(8)?;
+        for _ in 0..count {
+            size = size.saturating_add(self.size(values.u64()?, depth + 1)?);
+        }
+        Some(size)
+    }
+}
+
+/// In bytes, by the type's number.
+fn element_size(kind: u8) -> u64 {
+    let kind = usize::from(kind);
+    match kind {
+        1 | 2 => 1,
+        7 => 2,
+        5 | 6 | 9 | 56 => 8,
+        // Matrices; quaternions; vectors of two to four doubles, floats, halves or integers.
+        13..=15 => [32, 72, 128][kind - 13],
+        16..=18 => [32, 16, 8][kind - 16],
+        19..=30 => [2, 3, 4][(kind - 19) / 4] * [8, 4, 2, 4][(kind - 19) % 4],
+        _ => 4,
+    }
+}
+
+/// The rest of the file from some place. Whatever would pass its end is `None`.
+#[derive(Clone, Copy)]
+struct Reader<'a>(&'a [u8]);
+
+impl<'a> Reader<'a> {
+    fn at(mut self, offset: u64) -> Option<Self> {
+        self.take(offset).map(|_| self)
+    }
+
+    fn take(&mut self, length: u64) -> Option<&'a [u8]> {
+        self.0.split_off(..usize::try_from(length).ok()?)
+    }
+
+    fn array<const N: usize>(&mut self) -> Option<[u8; N]> {
+        self.take(N as u64)?.try_into().ok()
+    }
+
+    fn u32(&mut self) -> Option<u32> {
+        self.array().map(u32::from_le_bytes)
+    }
+
+    fn u64(&mut self) -> Option<u64> {
+        self.array().map(u64::from_le_bytes)
+    }
+
+    /// Follows an offset that counts from its own first byte.
+    fn jump(&mut self) -> Option<()> {
+        let rest = self.u64()?.checked_sub(8)?;
+        self.take(rest).map(drop)
+    }
+
+    /// A count, and so many items of `width` bytes.
+    fn list(&mut self, width: u64) -> Option<(u64, Self)> {
+        let count = self.u64()?;
+        Some((count, Self(self.take(count.checked_mul(width)?)?)))
+    }
+
+    /// An LZ4 block that could hold `size` bytes. A compressed integer takes two bits at the least.
+    fn compressed(&mut self, size: u64) -> Option<&'a [u8]> {
+        let (length, block) = self.list(1)?;
+        (size <= (length * LZ4_RATIO).min(limits::DECODED_BYTES / 16)).then_some(())?;
+        block.0.strip_prefix(&[0])
+    }
+
+    fn decompressed(&mut self, size: u64) -> Option<Vec<u8>> {
+        lz4_flex::decompress(self.compressed(size)?, size as usize).ok()
+    }
+
+    /// The commonest step, two bits for the width of each step, and then the other steps.
+    fn integers(&mut self, count: u64) -> Option<Vec<i32>> {
+        let block = self.compressed(count / 4)?;
+        let bytes = lz4_flex::decompress(block, 5 * count as usize + 8).ok()?;
+        let mut data = Reader(&bytes);
+        let (common, codes) = (data.u32().unwrap_or(0), data.take(count.div_ceil(4))?);
+        let mut value = 0_i32;
+        let next = |index: usize| {
+            value = value.wrapping_add(match codes[index / 4] >> (index % 4 * 2) & 3 {
+                0 => common as i32,
+                1 => i8::from_le_bytes(data.array()?).into(),
+                2 => i16::from_le_bytes(data.array()?).into(),
+                _ => i32::from_le_bytes(data.array()?),
+            });
+            Some(value)
+        };
+        (0..count as usize).map(next).collect()
+    }
+}
