@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DMat4};
 
 use super::Mesh;
-use crate::envmap::Source;
+use crate::envmap::{MapFile, Source};
 use crate::options::values::{
     Fov, Fraction, Intensity, LeafBudget, Mebibytes, Number, Ranged, SampleCount, Size, Stops,
     TessError, TessLevel,
@@ -152,7 +152,7 @@ impl Scene {
 
     /// Lights the scene by a panorama or a cube map, which is its sky too.
     pub fn set_environment(&mut self, path: impl Into<PathBuf>) {
-        self.environment = Some(Source::File(path.into(), None));
+        self.environment = Some(Source::File(MapFile::new(&path.into(), None)));
     }
 
     /// How the scene is drawn.

@@ -58,12 +58,7 @@ fn bake(image: PathBuf, output: &Path, args: &Args, role: &mut Option<Role>) -> 
     let role = *role.get_or_insert(if is_grey { Role::Height } else { Role::Color });
     let mut decoder = open(role)?;
     let shape = decoder.shape();
-    if let ([chosen, others @ ..], None) = (&decoder.layers()[..], &args.layer)
-        && !others.is_empty()
-    {
-        let (name, others) = (decoder.name(), others.join(", "));
-        log::info!("{name}: reading the layer {chosen}; --layer chooses another of {others}");
-    }
+    decoder.report_layer("--layer");
     let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}% {eta}");
     let bar = ProgressBar::new(shape.height.into())
         .with_style(style.expect("the template is valid"))

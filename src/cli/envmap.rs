@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use super::options::choice;
-use crate::envmap::{self, Arrangement, EnvMap, FACE_TOKEN, Layout};
+use crate::envmap::{self, Arrangement, EnvMap, FACE_TOKEN, Layout, MapFile};
 use crate::files::check_writable;
+use crate::pages::ColorSpace;
 use crate::{Error, Result};
 
 #[derive(clap::Args)]
@@ -18,6 +19,12 @@ pub struct Args {
     /// The input's layout [default: chosen from the image, where that is plain]
     #[arg(long, value_name = "LAYOUT", value_parser = choice::<Layout>())]
     from: Option<Layout>,
+    /// The layer or part of an EXR
+    #[arg(long, value_name = "NAME")]
+    layer: Option<String>,
+    /// What the input's samples stand for
+    #[arg(long, value_name = "SPACE", value_parser = choice::<ColorSpace>())]
+    colorspace: Option<ColorSpace>,
     /// The output's layout
     #[arg(long, value_name = "LAYOUT", value_parser = choice::<Layout>())]
     to: Layout,
@@ -38,7 +45,13 @@ pub fn run(args: &Args) -> Result<()> {
             "--faces arranges a cube in one file, and this output is not one; leave it out",
         ));
     }
-    let map = EnvMap::read(&args.input, args.from, "--from")?;
+    let file = MapFile {
+        layer: args.layer.clone(),
+        color_space: args.colorspace,
+        ..MapFile::new(&args.input, args.from)
+    };
+    file.report_layer("--layer");
+    let map = EnvMap::read(&file, "--from")?;
     let side = args.height.unwrap_or(map.matching_side(args.to));
     let arrangement = args.faces.unwrap_or(Arrangement::Cross);
     map.convert(args.to, side).save(&args.output, arrangement)?;

@@ -6,6 +6,7 @@ mod discs;
 mod guess;
 mod raster;
 mod read;
+mod source;
 #[cfg(test)]
 pub mod testing;
 #[cfg(test)]
@@ -13,8 +14,6 @@ mod tests;
 mod write;
 
 use std::f32::consts::{PI, TAU};
-use std::path::PathBuf;
-use std::sync::Arc;
 
 use glam::{IVec2, UVec2, Vec2, Vec3};
 use serde::Deserialize;
@@ -23,9 +22,8 @@ use strum::{Display, EnumMessage, IntoStaticStr, VariantArray};
 pub use cube::Arrangement;
 pub use raster::Raster;
 pub use read::{FACE_TOKEN, open_exr_layout};
+pub use source::{MapFile, Source};
 pub use write::check_name;
-
-use crate::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
 #[derive(Display, IntoStaticStr, VariantArray, EnumMessage)]
@@ -49,35 +47,6 @@ impl Layout {
             Self::Equirect | Self::Paraboloid => UVec2::new(2, 1),
             Self::Cube => UVec2::new(1, 6),
             Self::Sphere => UVec2::ONE,
-        }
-    }
-}
-
-/// Where a map comes from.
-#[derive(Clone, Debug)]
-pub enum Source {
-    /// With no layout, it is guessed.
-    File(PathBuf, Option<Layout>),
-    Generated(Arc<EnvMap>),
-}
-
-impl Source {
-    /// `option` is the flag or key that sets the layout, for error messages.
-    pub fn open(&self, option: &str) -> Result<Arc<EnvMap>> {
-        match self {
-            Self::File(path, layout) => EnvMap::read(path, *layout, option).map(Arc::new),
-            Self::Generated(map) => Ok(map.clone()),
-        }
-    }
-}
-
-/// Sources in memory are equal only if they share that memory.
-impl PartialEq for Source {
-    fn eq(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::File(a, a_layout), Self::File(b, b_layout)) => (a, a_layout) == (b, b_layout),
-            (Self::Generated(a), Self::Generated(b)) => Arc::ptr_eq(a, b),
-            _ => false,
         }
     }
 }

@@ -7,7 +7,7 @@ use glam::{IVec2, UVec2, Vec2, Vec3};
 use rayon::prelude::*;
 
 use crate::Result;
-use crate::pages::{Pixels, Role, TextureSource, srgb_to_linear};
+use crate::pages::{DecodeOptions, Pixels, TextureSource, srgb_to_linear};
 
 #[derive(Clone, PartialEq)]
 pub struct Raster {
@@ -28,13 +28,13 @@ impl Raster {
         Self { size, texels }
     }
 
-    /// Integer samples are sRGB, and alpha is ignored.
-    pub(super) fn read(path: &Path) -> Result<Self> {
-        Self::decode(&TextureSource::Path(path.to_owned()))
+    /// Alpha is ignored.
+    pub(super) fn read(path: &Path, options: &DecodeOptions) -> Result<Self> {
+        Self::decode(&TextureSource::Path(path.to_owned()), options)
     }
 
-    pub(super) fn decode(image: &TextureSource) -> Result<Self> {
-        let pixels = Pixels::read_as(image, &Role::Color.into())?;
+    pub(super) fn decode(image: &TextureSource, options: &DecodeOptions) -> Result<Self> {
+        let pixels = Pixels::read_as(image, options)?;
         let is_encoded = pixels.samples.kind().is_unsigned();
         let channels = if pixels.channels < 3 {
             [0; 3]

@@ -7,8 +7,8 @@ use exr::meta::MetaData;
 use exr::meta::attribute::EnvironmentMap;
 use glam::UVec2;
 
-use super::{Arrangement, EnvMap, Layout, Raster, cube, guess};
-use crate::pages::TextureSource;
+use super::{Arrangement, EnvMap, Layout, MapFile, Raster, cube, guess};
+use crate::pages::{DecodeOptions, Role, TextureSource};
 use crate::{Error, Result, files};
 
 /// Stands for each face's name in the name of six files.
@@ -26,12 +26,13 @@ const NAME_SETS: [([&str; 6], bool); 4] = [
 ];
 
 impl EnvMap {
-    /// With no `layout` it is guessed. Errors ask for it by the name `option`.
-    pub fn read(path: &Path, layout: Option<Layout>, option: &str) -> Result<Self> {
+    /// Errors ask for the layout by the name `option`.
+    pub fn read(file: &MapFile, option: &str) -> Result<Self> {
+        let (path, layout, options) = (file.path.as_path(), file.layout, file.decode_options());
         let means_six_files = path.is_dir() || path.to_string_lossy().contains(FACE_TOKEN);
         let may_be_cube = layout.is_none_or(|layout| layout == Layout::Cube);
         match SixFiles::find(path).filter(|_| may_be_cube) {
-            Some(six) => return six.read(),
+            Some(six) => return six.read(&options),
             None if means_six_files && may_be_cube => {
                 let sets = NAME_SETS.map(|(names, _)| names.join(" ")).join("; or ");
                 let cause = format!("cannot find all six faces; name their files with {sets}");
@@ -44,7 +45,7 @@ impl EnvMap {
             None => {}
         }
 
-        let image = Raster::read(path)?;
+        let image = Raster::read(path, &options)?;
         let UVec2 { x, y } = image.size;
         let refuse = |cause: &str| Error::file(path, format_args!("it is {x}x{y}, and {cause}"));
         let tagged = open_exr_layout(path);
@@ -81,7 +82,8 @@ impl EnvMap {
 
     /// An equirect map from an image that need not be a file.
     pub fn of_panorama(image: &TextureSource) -> Result<Self> {
-        Ok(Self::new(Layout::Equirect, Raster::decode(image)?))
+        let raster = Raster::decode(image, &Role::Color.into())?;
+        Ok(Self::new(Layout::Equirect, raster))
     }
 }
 
@@ -125,10 +127,10 @@ impl SixFiles {
         })
     }
 
-    fn read(&self) -> Result<EnvMap> {
+    fn read(&self, options: &DecodeOptions) -> Result<EnvMap> {
         let (mut texels, mut side) = (Vec::new(), None);
         for path in &self.paths {
-            let face = Raster::read(path)?;
+            let face = Raster::read(path, options)?;
             let (UVec2 { x, y }, side) = (face.size, *side.get_or_insert(face.size.x));
             if [x, y] != [side; 2] {
                 let cause = format!("it is {x}x{y}; make all six faces {side}x{side}");

@@ -4,7 +4,7 @@ use glam::{UVec2, Vec3, vec3};
 use strum::VariantArray;
 
 use super::testing::{LAYOUTS, decibels, directions, side_like, smooth};
-use super::{Arrangement, EnvMap, Layout, Raster, cube};
+use super::{Arrangement, EnvMap, Layout, MapFile, Raster, cube};
 use crate::testing::corpus;
 
 fn likeness(map: &EnvMap, expected: impl Fn(Vec3) -> Vec3) -> f32 {
@@ -12,7 +12,7 @@ fn likeness(map: &EnvMap, expected: impl Fn(Vec3) -> Vec3) -> f32 {
 }
 
 fn read(path: &Path) -> EnvMap {
-    EnvMap::read(path, None, "--from").unwrap()
+    EnvMap::read(&MapFile::new(path, None), "--from").unwrap()
 }
 
 #[test]
@@ -207,7 +207,7 @@ fn dwa_files_are_read() {
     assert_eq!((sunrise.layout(), sunrise.side()), (Layout::Equirect, 512));
     assert!(sunrise.raster().peak() > 1000.0);
     let path = folder.join("blender-matcap/clay_brown.exr");
-    let clay = EnvMap::read(&path, Some(Layout::Sphere), "").unwrap();
+    let clay = EnvMap::read(&MapFile::new(&path, Some(Layout::Sphere)), "").unwrap();
     let middle = clay.sample(Vec3::Z);
     assert!(
         middle.x > middle.y && middle.y > middle.z && middle.z > 0.0,

@@ -6,6 +6,7 @@ use strum::VariantArray;
 
 use super::table;
 use crate::choice::Choice;
+use crate::envmap::Source;
 use crate::options::{Overrides, hints};
 use crate::scene::{Model, Scene, Shading};
 use crate::surface::Subdivision;
@@ -23,6 +24,9 @@ pub fn load(input: &Path, overrides: &Overrides) -> Result<Scene> {
     }
     scene.prepare()?;
     scene.warn_of_missing_tiles();
+    if let Some(Source::File(file)) = &scene.environment {
+        file.report_layer("--env-layer");
+    }
     hints::print_hints(&scene);
     read_sculpt(&mut scene)?;
     report_chosen_schemes(&scene);

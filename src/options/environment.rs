@@ -7,7 +7,8 @@ use serde::Deserialize;
 
 use super::field::options;
 use super::values::{Direction, Fraction, Intensity, Number};
-use crate::envmap::{EnvMap, Layout, Source};
+use crate::envmap::{EnvMap, Layout, MapFile, Source};
+use crate::pages::ColorSpace;
 use crate::scene::{DirectionMap, Scene};
 use crate::{Error, Result};
 
@@ -23,6 +24,10 @@ options! {
         map: Option<PathBuf> => "env" "MAP",
         /// [default: chosen from the image, where that is plain]
         layout: Option<Layout> => "env-layout" "LAYOUT",
+        /// The layer or part of an EXR
+        layer: Option<String> => "env-layer" "NAME",
+        /// What the map's samples stand for
+        colorspace: Option<ColorSpace> => "env-colorspace" "SPACE",
         /// The direction of the map's top [default: --up if that is an axis, otherwise 0,1,0]
         up: Option<Direction> => "env-up" "X,Y,Z",
         /// Turns the environment about its up, counter-clockwise from above [default: 0]
@@ -41,18 +46,20 @@ options! {
 
 impl EnvironmentOptions {
     pub fn apply(&self, scene: &mut Scene) -> Result<()> {
-        if self.map.is_some() && std::mem::take(&mut scene.has_model_environment) {
-            scene.settings.environment = Default::default();
-        }
-        match (&self.map, self.layout, &mut scene.environment) {
-            (Some(path), layout, map) => *map = Some(Source::File(path.clone(), layout)),
-            (None, None, _) => {}
-            (None, layout, Some(Source::File(_, known))) => *known = layout,
-            (None, Some(_), _) => {
-                return Err(Error::input(
-                    "the environment has a layout but no map; name one with --env or `map`",
-                ));
+        if let Some(path) = &self.map {
+            if std::mem::take(&mut scene.has_model_environment) {
+                scene.settings.environment = Default::default();
             }
+            scene.environment = Some(Source::File(MapFile::new(path, None)));
+        }
+        if let Some(Source::File(file)) = &mut scene.environment {
+            file.layout = self.layout.or(file.layout);
+            file.layer = self.layer.clone().or(file.layer.take());
+            file.color_space = self.colorspace.or(file.color_space);
+        } else if self.layout.is_some() || self.layer.is_some() || self.colorspace.is_some() {
+            return Err(Error::input(
+                "the environment has a layout, layer or colour space but no map; name one with --env or `map`",
+            ));
         }
         let settings = &mut scene.settings.environment;
         settings.up = self.up.map(|up| up.0.as_vec3().into()).or(settings.up);
@@ -82,7 +89,7 @@ impl DirectionChoice<'_> {
                 "map-layout describes a reflection-map or a lookup; name one of those",
             ));
         }
-        let file = |path: &Path, layout| Source::File(path.to_owned(), layout);
+        let file = |path: &Path, layout| Source::File(MapFile::new(path, layout));
         let reflects = self.reflection_map.is_some() || self.reflection.is_some();
         *chosen = Some(match (self.matcap, self.lookup, reflects) {
             (None, None, false) => return Ok(()),

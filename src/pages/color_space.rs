@@ -4,14 +4,16 @@ use glam::{Mat3, Vec2, Vec3};
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 /// What the samples of an image stand for. `Linear` is Rec. 709, or numbers that are no colour.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Deserialize)]
 #[derive(IntoStaticStr, VariantArray, EnumMessage)]
 #[strum(serialize_all = "kebab-case")]
+#[serde(rename_all = "kebab-case")]
 pub enum ColorSpace {
     Srgb,
     Linear,
     Acescg,
     #[strum(serialize = "aces2065-1")]
+    #[serde(rename = "aces2065-1")]
     Aces2065,
 }
 

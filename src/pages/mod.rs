@@ -26,7 +26,7 @@ mod udim;
 pub use self::image::Image;
 pub use borders::Borders;
 pub use color_space::ColorSpace;
-pub use decode::{DecodeOptions, Decoder};
+pub use decode::{DecodeOptions, Decoder, layer_report};
 pub use file::bake;
 pub use filter::{linear_to_srgb, srgb_to_linear};
 pub use grid::{Page, PageEdges, PageGrid};

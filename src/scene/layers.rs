@@ -1,37 +1,32 @@
 //! Choosing the layer of each map whose EXR has several.
 
+use std::collections::BTreeSet;
+
 use super::{Map, MapSlot, Scene};
 use crate::files;
-use crate::pages::{Decoder, Role, Texture};
+use crate::pages::{Decoder, Role, Texture, layer_report};
 
 impl Scene {
     /// Takes a layer that is named for the map's slot, or else the decoder's choice, and reports it.
     pub(super) fn choose_layers(&mut self) {
-        let mut reported = Vec::new();
+        let mut reports = BTreeSet::new();
         for material in &mut self.materials {
             for slot in MapSlot::ALL {
                 let role = material.role(slot);
                 let Some(map) = material.map_mut(slot).filter(|it| it.layer.is_none()) else {
                     continue;
                 };
-                let mut layers = layers_of(map, role).unwrap_or_default();
-                if layers.len() < 2 {
-                    continue;
-                }
+                let layers = layers_of(map, role).unwrap_or_default();
                 let named = layers.iter().position(|it| is_named_for(slot, it));
-                let chosen = layers.remove(named.unwrap_or(0));
-                let report = format!(
-                    "{}: reading the layer {chosen}; --{}-layer chooses another of {}",
-                    map.source.name(),
-                    slot.name(),
-                    layers.join(", "),
-                );
-                if !reported.contains(&report) {
-                    log::info!("{report}");
-                    reported.push(report);
+                let (chosen, option) = (named.unwrap_or(0), format!("--{}-layer", slot.name()));
+                if let Some(report) = layer_report(&map.source.name(), &layers, chosen, &option) {
+                    reports.insert(report);
+                    map.layer = Some(layers[chosen].clone());
                 }
-                map.layer = Some(chosen);
             }
+        }
+        for report in reports {
+            log::info!("{report}");
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::envmap::{FACE_TOKEN, Source};
+use crate::envmap::{FACE_TOKEN, MapFile, Source};
 use crate::pages::{TextureSource, find_tiles};
 use crate::scene::{DirectionMap, MapSlot, Scene};
 
@@ -27,7 +27,7 @@ pub fn map_files(scene: &Scene) -> Vec<PathBuf> {
         DirectionMap::Reflection { map, .. } => map.as_ref(),
     });
     for source in of_materials.chain(&scene.environment) {
-        let Source::File(path, _) = source else {
+        let Source::File(MapFile { path, .. }) = source else {
             continue;
         };
         let name = path.file_name().unwrap_or_default().to_string_lossy();

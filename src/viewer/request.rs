@@ -73,8 +73,9 @@ impl SceneRequest {
                 MapUse::Slot(slot) => options.material.maps.set_path(slot, path.into()),
                 MapUse::Matcap => options.material.matcap = Some(path.into()),
                 MapUse::Environment => {
-                    (options.environment.map, options.environment.layout) =
-                        (Some(path.into()), None);
+                    let sky = &mut options.environment;
+                    sky.map = Some(path.into());
+                    (sky.layout, sky.layer, sky.colorspace) = (None, None, None);
                 }
             }
             return;

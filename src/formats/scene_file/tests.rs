@@ -261,3 +261,34 @@ fn a_view_from_another_machine_finds_its_maps() {
     let map = scene.materials[0].map(MapSlot::Color).unwrap();
     assert!(map.path().unwrap().ends_with("map.png"));
 }
+
+#[test]
+fn a_saved_view_keeps_how_its_maps_are_read() {
+    let folder = tempfile::tempdir().unwrap();
+    let [model, map, view] = ["a.obj", "map.png", "view.toml"].map(|it| folder.path().join(it));
+    std::fs::write(&model, MODEL).unwrap();
+    std::fs::write(&map, "").unwrap();
+    let mut flags = Overrides::default();
+    for slot in [MapSlot::Emission, MapSlot::Roughness, MapSlot::Normal] {
+        flags.set_flag(slot.key(), map.as_ref()).unwrap();
+    }
+    let materials =
+        |input, flags: &Overrides| crate::formats::load(input, flags).unwrap().materials;
+    for (name, text) in [
+        ("emission-layer", "View.Emit"),
+        ("emission-colorspace", "aces2065-1"),
+        ("emission-channel", "r"),
+        ("roughness-channel", "a"),
+        ("roughness-invert", "true"),
+        ("normal-green", "down"),
+    ] {
+        let before = materials(&model, &flags);
+        flags.set_flag(name, text.as_ref()).unwrap();
+        super::save_view(&view, &model, flags.clone(), None).unwrap();
+        let saved = materials(&view, &Overrides::default());
+        assert!(
+            saved == materials(&model, &flags) && saved != before,
+            "{name}"
+        );
+    }
+}

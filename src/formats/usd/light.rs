@@ -115,7 +115,7 @@ impl Dome {
                 if envmap::open_exr_layout(&path).is_some() {
                     turn = Quat::IDENTITY;
                 }
-                envmap::Source::File(path, layout)
+                envmap::Source::File(envmap::MapFile::new(&path, layout))
             }
             Some(packed) => {
                 let map = EnvMap::of_panorama(&packed);

@@ -16,7 +16,7 @@ pub fn check_process(input: &mut Box<dyn Input>) -> DecodeResult<()> {
     };
     input.read_exact(&mut length_and_bits)?;
     let feature = match (marker, length_and_bits[2]) {
-        (0xc0..=0xc2, 12) => "12-bit samples",
+        (0xc0..=0xc2, 12) => "12-bit precision",
         (0xc0..=0xc2, _) => return Ok(()),
         (0xc3 | 0xf7, _) => "lossless coding",
         (0xc5..=0xc7, _) => "hierarchical coding",

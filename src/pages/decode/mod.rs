@@ -77,6 +77,14 @@ impl Decoder {
         self.rows.layers()
     }
 
+    /// Reports which layer is read, if `option` could choose another and has not.
+    pub fn report_layer(&self, option: &str) {
+        let report = layer_report(&self.name, &self.layers(), 0, option);
+        if let (Some(report), None) = (report, &self.options.layer) {
+            log::info!("{report}");
+        }
+    }
+
     /// The next rows, in the shape that [`Shape::stored_for`] gives.
     pub fn next_rows_for(&mut self, role: Role) -> Result<Option<Samples>> {
         let first_row = self.rows_read;
@@ -166,6 +174,16 @@ impl Decoder {
     fn error(&self, cause: &str) -> Error {
         Error::input(format_args!("{}: {cause}", self.name))
     }
+}
+
+/// Says which of an image's `layers` is read, if there is a choice. `option` makes another.
+pub fn layer_report(name: &str, layers: &[String], chosen: usize, option: &str) -> Option<String> {
+    let mut others = layers.to_vec();
+    let chosen = (layers.len() > 1).then(|| others.remove(chosen))?;
+    let others = others.join(", ");
+    Some(format!(
+        "{name}: reading the layer {chosen}; {option} chooses another: {others}"
+    ))
 }
 
 impl Pixels {

@@ -5,8 +5,8 @@ use std::fmt::Display;
 use std::io::{BufRead, Seek, SeekFrom};
 use std::path::Path;
 
-use image::ImageError;
-use tiff::TiffError;
+use image::error::{ImageError, UnsupportedErrorKind};
+use tiff::{TiffError, TiffFormatError};
 
 use crate::Error;
 use crate::limits::DECODED_BYTES;
@@ -52,7 +52,20 @@ impl<E: std::error::Error + 'static> From<E> for DecodeError {
         } else if let Some(TiffError::UnsupportedError(feature)) = any.downcast_ref() {
             let remedy = "save it as RGB or grey of 8, 16 or 32 bits, with Deflate or LZW";
             Self::unsupported(format_args!("its layout ({feature})"), remedy)
+        } else if let Some(TiffError::FormatError(TiffFormatError::UnknownPredictor(number))) =
+            any.downcast_ref()
+        {
+            Self::unsupported(
+                format_args!("predictor {number}"),
+                "save it with no predictor",
+            )
         } else if let Some(ImageError::Unsupported(feature)) = any.downcast_ref() {
+            let feature = match feature.kind() {
+                UnsupportedErrorKind::Color(it) => format!("{} bits a pixel", it.bits_per_pixel()),
+                UnsupportedErrorKind::Format(hint) => hint.to_string(),
+                UnsupportedErrorKind::GenericFeature(feature) => feature,
+                _ => feature.to_string(),
+            };
             let remedy = "save it as a PNG, TIFF or EXR";
             Self::unsupported(format_args!("its layout ({feature})"), remedy)
         } else {

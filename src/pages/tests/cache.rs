@@ -124,3 +124,28 @@ fn the_limit_evicts_the_least_recently_used_and_nothing_foreign() {
         [true, false, true, true, false, true]
     );
 }
+
+#[test]
+fn each_way_of_reading_an_image_has_its_own_entry() {
+    let fixture = Fixture::new();
+    let source = at(&cases::cases(|it| it == "layers.exr")[0]);
+    let first_sample = |layer: &str, channel, color_space| {
+        let options = DecodeOptions {
+            layer: Some(layer.to_owned()),
+            channel,
+            color_space,
+            ..Role::Height.into()
+        };
+        let file = fixture.cache.open(&source, &options, Ok).unwrap();
+        file.read_rect(0, Rect::of_cell([0; 2], [1; 2], [1; 2]))
+            .unwrap()
+            .value(0)
+    };
+    for _ in 0..2 {
+        assert_eq!(first_sample("AO", None, None), 1.0);
+        assert_eq!(first_sample("AO", Some(1), None), 0.0);
+        assert_eq!(first_sample("Height", None, None), 0.25);
+        assert!(first_sample("Height", None, Some(ColorSpace::Srgb)) < 0.06);
+        assert_eq!(fixture.file_count(), 4);
+    }
+}

@@ -2,7 +2,7 @@ use std::io::Cursor;
 
 use super::*;
 
-fn decode(name: &str, bytes: Vec<u8>) -> Result<Pixels, String> {
+pub fn decode(name: &str, bytes: Vec<u8>) -> Result<Pixels, String> {
     let source = TextureSource::Encoded {
         name: name.to_owned(),
         bytes: bytes.into(),

@@ -71,7 +71,10 @@ fn mend_page_file(bytes: &mut [u8]) -> Option<()> {
 /// Other people's crates decode these, but the layouts and colours are worked out here.
 fn fuzz_images(extensions: &[&str]) {
     let wanted = |path: &std::path::PathBuf| extensions.contains(&&*crate::files::extension(path));
-    let seeds = super::writers::samples().into_iter().filter(wanted);
+    let seeds = super::writers::samples().into_iter();
+    let seeds = seeds
+        .chain(super::cases::cases(|it| !it.starts_with("unsupported")))
+        .filter(wanted);
     // Only a TGA is known by its name.
     let name = format!("a.{}", extensions[0]);
     let fuzzer = Fuzzer::new(&name, seeds.map(|path| fs::read(path).unwrap()));
@@ -90,6 +93,11 @@ fn tiff() {
 #[test]
 fn exr() {
     fuzz_images(&["exr"]);
+}
+
+#[test]
+fn ktx2_and_webp() {
+    fuzz_images(&["ktx2", "webp"]);
 }
 
 #[test]

@@ -1,8 +1,10 @@
 mod borders;
 mod cache;
+mod cases;
 mod decode;
 mod file;
 mod fuzz;
+mod ktx;
 mod levels;
 mod residency;
 mod texture;

@@ -83,6 +83,8 @@ fn udim_sets_are_found_under_every_spelling() {
         "b_u12_v2",
         "c_u0_v1",
         "lone_1001",
+        "lone_u1_v1",
+        "wall_mapid_2",
     ];
     for name in names {
         save_png(
@@ -102,12 +104,29 @@ fn udim_sets_are_found_under_every_spelling() {
                 .collect::<Vec<_>>(),
         )
     };
-    for name in ["a.<UDIM>.png", "a.<udim>.png", "a.1001.png"] {
-        assert_eq!(tiles(name).unwrap(), [[0, 0], [1, 1], [0, 10]]);
+    for token in [
+        "<UDIM>", "<udim>", "1001", "%(UDIM)d", "$UDIM", "{UDIM}", "_MAPID_",
+    ] {
+        assert_eq!(
+            tiles(&format!("a.{token}.png")).unwrap(),
+            [[0, 0], [1, 1], [0, 10]]
+        );
     }
-    assert_eq!(tiles("b_<UVTILE>.png").unwrap(), [[0, 0], [11, 1]]);
+    for token in [
+        "<UVTILE>",
+        "u1_v1",
+        "u12_v2",
+        "u<U>_v<V>",
+        "u%(U)d_v%(V)d",
+        "%(UVTILE)d",
+    ] {
+        assert_eq!(tiles(&format!("b_{token}.png")).unwrap(), [[0, 0], [11, 1]]);
+    }
+    assert_eq!(tiles("b_u<u>_v<v>.png").unwrap(), [[1, 1], [12, 2]]);
     assert_eq!(tiles("c_<UVTILE>.png").unwrap(), [[0, 1]]);
-    assert!(tiles("lone_1001.png").unwrap().is_empty());
+    for name in ["lone_1001.png", "lone_u1_v1.png", "wall_mapid_2.png"] {
+        assert!(tiles(name).unwrap().is_empty());
+    }
     assert!(tiles("d.<UDIM>.png").unwrap_err().contains("d.1001.png"));
 }
 

@@ -1,6 +1,7 @@
 //! Ordinary situations that viewers get wrong, one file a subject.
 
 mod far_origin;
+mod maps;
 mod model_colors;
 mod mtl;
 mod udim;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use exr::meta::attribute::Text;
 use exr::meta::header::Header;
 
 use crate::pages::Role;
@@ -76,7 +77,7 @@ impl Layer {
     /// `own` is its name within the part, which some writers begin with the part's.
     fn new(header: &Header, part: usize, own: &str, channels: Vec<usize>) -> Self {
         let part_name = header.own_attributes.layer_name.as_ref();
-        let name = match part_name.map(ToString::to_string) {
+        let name = match part_name.map(utf8) {
             Some(outer) if own.is_empty() => outer,
             Some(outer) if !own.starts_with(&outer) => format!("{outer}.{own}"),
             None if own.is_empty() => {
@@ -98,7 +99,12 @@ fn flat_parts(headers: &[Header]) -> impl Iterator<Item = (usize, &Header)> {
 }
 
 fn channel_names(header: &Header) -> impl Iterator<Item = String> {
-    header.channels.list.iter().map(|it| it.name.to_string())
+    header.channels.list.iter().map(|it| utf8(&it.name))
+}
+
+/// The crate would take each byte for a letter.
+fn utf8(name: &Text) -> String {
+    String::from_utf8_lossy(name.bytes()).into_owned()
 }
 
 /// Sets of channels, the unnamed one first; then each channel that is in no set, alpha last.

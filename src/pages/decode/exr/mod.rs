@@ -3,6 +3,7 @@
 //! The image is the display window; what the data window leaves uncovered is zero.
 
 mod color;
+mod header;
 mod layers;
 
 use std::io::SeekFrom;
@@ -43,8 +44,7 @@ pub fn open(
     options: &DecodeOptions,
 ) -> DecodeResult<Box<dyn RowReader>> {
     let length = FileLength::of(&mut input)?;
-    let meta = MetaData::read_from_buffered(&mut input, false)?;
-    MetaData::validate(&meta.headers, false)?;
+    let meta = header::read(&mut input)?;
     let layers = layers::list(&meta.headers, options.role);
     let Layer { part, channels, .. } =
         layers::choose(&meta.headers, &layers, options.layer.as_deref())?;
@@ -83,8 +83,7 @@ fn check_size(header: &Header, shape: Shape, length: FileLength) -> DecodeResult
     }
     let bytes_per_byte = match header.compression {
         Compression::HTJ2K32 | Compression::HTJ2K256 => {
-            let remedy = "save it with ZIP, PIZ or DWAA compression";
-            return Err(DecodeError::unsupported("its HTJ2K compression", remedy));
+            return Err(header::unsupported_compression("HTJ2K"));
         }
         Compression::Uncompressed => 1,
         // These compress in two stages, so a flat image all but vanishes.

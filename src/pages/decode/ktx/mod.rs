@@ -1,6 +1,7 @@
 //! KTX2: the finest level of the first image, whether it is plain or Basis Universal's.
 
 mod layout;
+mod screen;
 
 use std::io::Read;
 
@@ -31,6 +32,7 @@ pub fn open(mut input: Box<dyn Input>) -> DecodeResult<Box<dyn RowReader>> {
     check_buffer(length.0)?;
     let mut bytes = Vec::new();
     input.read_to_end(&mut bytes)?;
+    screen::forestall_panics(&mut bytes)?;
     let file = Reader::new(bytes)?;
     let header = file.header();
     let unsupported = |feature: &str| DecodeError::unsupported(feature, REMEDY);

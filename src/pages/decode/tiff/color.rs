@@ -49,6 +49,9 @@ impl Color {
             Some(tags::CMYK) => (Space::Cmyk, 4),
             Some(tags::YCBCR) if is_subsampled => return refuse("its colour is subsampled"),
             Some(tags::YCBCR) => (Space::YCbCr, 3),
+            Some(tags::CIE_LAB..=tags::ITU_LAB) => {
+                return refuse("its colour space (Lab) is not supported");
+            }
             _ => return refuse("its colour space is not supported"),
         };
         if samples < inputs {

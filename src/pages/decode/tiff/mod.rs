@@ -135,9 +135,14 @@ impl Layout {
     }
 
     fn check(&self, compression: u32, length: FileLength) -> DecodeResult<()> {
+        const REMEDY: &str = "save it with Deflate, LZW, ZSTD or none";
         let bytes_per_byte = match compression {
             UNCOMPRESSED => 1,
             PACK_BITS => 64,
+            JPEG if self.bits != 8 => {
+                let feature = format!("JPEG compression of {} bits", self.bits);
+                return Err(DecodeError::unsupported(feature, REMEDY));
+            }
             // LZW gains the most: a code of 12 bits stands for up to 4096 bytes.
             LZW | JPEG | DEFLATE | OLD_DEFLATE => 4096,
             ZSTD => ZSTD_RATIO,
@@ -145,8 +150,7 @@ impl Layout {
             FAX_4 => self.chunk[0].into(),
             _ => {
                 let feature = format!("its compression ({})", tags::compression_name(compression));
-                let remedy = "save it with Deflate, LZW, ZSTD or none";
-                return Err(DecodeError::unsupported(feature, remedy));
+                return Err(DecodeError::unsupported(feature, REMEDY));
             }
         };
         let size = self.stored.size();

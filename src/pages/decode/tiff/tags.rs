@@ -48,6 +48,8 @@ pub const RGB: u32 = 2;
 pub const PALETTE: u32 = 3;
 pub const CMYK: u32 = 5;
 pub const YCBCR: u32 = 6;
+pub const CIE_LAB: u32 = 8;
+pub const ITU_LAB: u32 = 10;
 
 // Values of `ExtraSamples`.
 pub const UNSPECIFIED: u32 = 0;
