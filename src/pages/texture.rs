@@ -125,6 +125,12 @@ impl Texture {
         !self.is_udim || self.tiles.iter().any(is_there)
     }
 
+    /// The columns and rows from the origin that hold every tile.
+    pub fn tile_count(&self) -> UVec2 {
+        let origins = self.tiles.iter().map(|tile| UVec2::from(tile.origin));
+        origins.fold(UVec2::ZERO, UVec2::max) + 1
+    }
+
     /// The first tile's size in texels.
     pub(super) fn size(&self) -> Vec2 {
         UVec2::from(self.tiles[0].image.shape().size()).as_vec2()

@@ -33,11 +33,13 @@ pub struct Map {
     pub(crate) black_border: [bool; 2],
     /// The file asks for unfiltered texels.
     pub(crate) nearest: bool,
+    /// The UDIM tiles that faces lie in and that have no image, once the scene is prepared.
+    pub(crate) missing_tiles: Vec<[i32; 2]>,
     /// The texture, if the scene has had to open it; it is not read twice.
     pub(crate) opened: Option<Arc<Texture>>,
 }
 
-/// Whether the texture has been opened makes no difference.
+/// What has been found out about the texture makes no difference.
 impl PartialEq for Map {
     fn eq(&self, other: &Self) -> bool {
         let sampling = |it: &Self| (it.channel, it.uv_set, it.transform, it.wrap, it.nearest);
@@ -63,6 +65,7 @@ impl Map {
             bias: Vec4::ZERO,
             black_border: [false; 2],
             nearest: false,
+            missing_tiles: Vec::new(),
             opened: None,
         }
     }

@@ -38,42 +38,34 @@ impl Material {
 }
 
 impl Scene {
-    pub(crate) fn warn_of_missing_tiles(&self) {
-        let mut warnings = BTreeSet::new();
-        for (index, material) in self.materials.iter().enumerate() {
+    pub(super) fn find_missing_tiles(&mut self) {
+        for index in 0..self.materials.len() {
             for slot in MapSlot::ALL {
-                let map = material.map(slot);
-                warnings.extend(map.and_then(|map| self.missing_tiles(index, slot, map)));
+                let map = self.materials[index].map(slot);
+                let missing = map.and_then(|map| self.missing_tiles(index, map));
+                if let Some(map) = self.materials[index].map_mut(slot) {
+                    map.missing_tiles = missing.unwrap_or_default();
+                }
             }
         }
-        for warning in warnings {
+    }
+
+    pub(crate) fn warn_of_missing_tiles(&self) {
+        let maps = self.materials.iter();
+        let warnings = maps.flat_map(|it| MapSlot::ALL.map(|slot| warning(slot, it.map(slot)?)));
+        for warning in BTreeSet::from_iter(warnings.flatten()) {
             log::warn!("{warning}");
         }
     }
 
-    /// Names the tiles that faces of a material lie in and that its `map` lacks.
-    fn missing_tiles(&self, material: usize, slot: MapSlot, map: &Map) -> Option<String> {
+    /// `None` if `map` is no UDIM set.
+    fn missing_tiles(&self, material: usize, map: &Map) -> Option<Vec<[i32; 2]>> {
         let present = Texture::list(&map.source).ok()??;
         let mut missing = self.tiles_in_use(material, map);
         for ([u, v], _) in present {
             missing.remove(&[v as i32, u as i32]);
         }
-        let name = |&[v, u]: &[i32; 2]| match u.min(v) < 0 {
-            true => format!("at ({u}, {v})"),
-            false => tile_name([u as u32, v as u32]),
-        };
-        let mut names = Vec::from_iter(missing.iter().take(MOST_NAMED).map(name)).join(", ");
-        if missing.len() > MOST_NAMED {
-            names += &format!(" and {} more", missing.len() - MOST_NAMED);
-        }
-        let outcome = match slot {
-            MapSlot::Displacement => "are not displaced",
-            _ => "are drawn plain",
-        };
-        let set = map.source.name();
-        (!missing.is_empty()).then(|| {
-            format!("{set}: there is no file for tile {names}, so the faces there {outcome}")
-        })
+        Some(missing.into_iter().map(|[v, u]| [u, v]).collect())
     }
 
     /// The row and column of each tile that holds the middle of a face.
@@ -96,4 +88,22 @@ impl Scene {
         }
         tiles
     }
+}
+
+fn warning(slot: MapSlot, map: &Map) -> Option<String> {
+    let (set, missing) = (map.source.name(), &map.missing_tiles);
+    let name = |&[u, v]: &[i32; 2]| match u.min(v) < 0 {
+        true => format!("at ({u}, {v})"),
+        false => tile_name([u as u32, v as u32]),
+    };
+    let mut names = Vec::from_iter(missing.iter().take(MOST_NAMED).map(name)).join(", ");
+    if missing.len() > MOST_NAMED {
+        names += &format!(" and {} more", missing.len() - MOST_NAMED);
+    }
+    let outcome = match slot {
+        MapSlot::Displacement => "are not displaced",
+        _ => "are drawn plain",
+    };
+    (!missing.is_empty())
+        .then(|| format!("{set}: there is no file for tile {names}, so the faces there {outcome}"))
 }

@@ -14,6 +14,7 @@ impl Scene {
         self.check_valence()?;
         self.choose_layers();
         self.repair_cages();
+        self.find_missing_tiles();
         self.open_unbounded_displacement()
     }
 

@@ -260,7 +260,7 @@ fn a_terrain_has_no_pit_where_its_geotiff_has_no_data() {
             "a.toml",
             format!("version = 1\n[[model]]\n{terrain}\n{keys}"),
         );
-        let mesh = Ply::export(&folder, "a.toml --tess-level 16");
+        let mesh = Ply::export(&folder, "a.toml --tess-level 64");
         mesh.positions
             .iter()
             .map(|it| it[1])

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use glam::{BVec2, IVec2};
 use rayon::prelude::*;
 
 use crate::Result;
@@ -64,6 +65,8 @@ pub struct Entry {
     /// The narrowest that holds it, until a device asks for a wider one.
     pub format: TexelFormat,
     pub wrap: [Wrap; 2],
+    /// By axis: faces lie beyond the last tile of a UDIM set.
+    pub has_faces_beyond: BVec2,
 }
 
 impl Entry {
@@ -112,9 +115,14 @@ impl Catalog {
                     texture: texture.clone(),
                     format: TexelFormat::of(texture),
                     wrap,
+                    has_faces_beyond: BVec2::FALSE,
                 });
                 entries.len() - 1
             });
+            let count = texture.tile_count().as_ivec2();
+            for &tile in &map.missing_tiles {
+                entries[id].has_faces_beyond |= IVec2::from(tile).cmpge(count);
+            }
             Some(Slot {
                 texture: id as u32,
                 nearest: map.nearest,

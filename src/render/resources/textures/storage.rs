@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use bytemuck::Zeroable;
+use glam::UVec2;
 use rustc_hash::FxHashMap;
 
 use super::allocate::{Config, TextureLocation, allocate};
@@ -215,9 +216,8 @@ fn store(
     if texture.is_udim() {
         mode |= MODE_UDIM;
         let origins = texture.tiles().iter().map(|tile| tile.origin);
-        let [across, down] = origins.clone().fold([0; 2], |count, [u, v]| {
-            [count[0].max(u + 1), count[1].max(v + 1)]
-        });
+        // Shaders let the last tiles overhang, so faces beyond them need empty ones of their own.
+        let [across, down] = (texture.tile_count() + UVec2::from(entry.has_faces_beyond)).into();
         (record.tile_count, record.first_tile) = ([across, down], all_tiles.len() as u32);
         all_tiles.resize(
             all_tiles.len() + (across * down) as usize,
