@@ -1,6 +1,6 @@
 //! Hints about maps that are probably not read as their maker meant. They change nothing.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use strum::VariantArray;
@@ -24,38 +24,39 @@ const PACKINGS: [(&str, &str); 10] = [
     ("mrao", "mro"),
 ];
 
-/// Prints each hint once.
+/// Prints at most one hint for each use of an image.
 pub fn print_hints(scene: &Scene) {
-    let mut hints = BTreeSet::new();
+    let mut diagonals = BTreeMap::new();
     for model in &scene.models {
         let (low, high) = model.cage.extent();
         for &material in &model.materials {
-            hints.extend(hints_for(&scene.materials[material], low.distance(high)));
+            let largest = diagonals.entry(material).or_insert(0.0);
+            *largest = low.distance(high).max(*largest);
         }
     }
-    // Models of several sizes would each word the same hint with numbers of their own.
-    let mut hints = Vec::from_iter(hints);
-    hints.dedup_by(|a, b| (&a.0, a.1) == (&b.0, b.1));
-    for (name, _, hint) in hints {
-        log::warn!("{name}: {hint}");
+    let mut seen = BTreeSet::new();
+    for (material, diagonal) in diagonals {
+        for slot in MapSlot::ALL {
+            if let Some((name, hint)) = hint(&scene.materials[material], slot, diagonal)
+                && seen.insert((name.clone(), slot))
+            {
+                log::warn!("{name}: {hint}");
+            }
+        }
     }
 }
 
-/// Each with the name of its map, and its slot.
-fn hints_for(material: &Material, diagonal: f32) -> Vec<(String, MapSlot, String)> {
-    let hint = |slot| {
-        let map = material.map(slot)?;
-        let hint = match (slot, &material.displacement) {
-            (MapSlot::Displacement, Some(it)) => {
-                float_defaults(it, diagonal).or_else(|| terraces(it, diagonal))
-            }
-            (MapSlot::Normal, _) => green_down(map),
-            _ => packed_channel(slot, map).or_else(|| gloss(slot, map)),
-        };
-        let hint = hint.or_else(|| no_alpha(slot, map))?;
-        Some((map.source.name(), slot, hint))
+/// The name of the map in `slot`, and a hint about it.
+fn hint(material: &Material, slot: MapSlot, diagonal: f32) -> Option<(String, String)> {
+    let map = material.map(slot)?;
+    let hint = match (slot, &material.displacement) {
+        (MapSlot::Displacement, Some(it)) => {
+            float_defaults(it, diagonal).or_else(|| terraces(it, diagonal))
+        }
+        (MapSlot::Normal, _) => green_down(map),
+        _ => packed_channel(slot, map).or_else(|| gloss(slot, map)),
     };
-    MapSlot::ALL.into_iter().filter_map(hint).collect()
+    Some((map.source.name(), hint.or_else(|| no_alpha(slot, map))?))
 }
 
 /// Whether a normal map's name says that it is for DirectX.
