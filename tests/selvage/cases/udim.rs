@@ -73,12 +73,12 @@ fn faces_with_no_tile_stay_put_under_every_sample_type_and_mid_level() {
     check("m.obj", 2.5);
     let remap = "remap a.obj --to atlas -o new --displacement d.<UDIM>.exr --displacement-mid 0.5";
     folder.selvage(remap).succeeds();
-    let remapped = Ply::export(&folder, "new/scene.toml --tess-level 2").positions;
-    assert!(
-        remapped
-            .iter()
-            .all(|it| (it[2] - if it[0] < 0.0 { 0.5 } else { 0.0 }).abs() < 1e-3)
-    );
+    // At their borders, the new charts blend in coarse mip levels.
+    let remapped = Ply::export(&folder, "new/scene.toml --tess-level 8").positions;
+    for (x, height) in [(-2.0, 0.5), (2.0, 0.0)] {
+        let is_middle = |it: &&[f32; 3]| (it[0] - x).hypot(it[1]) < 0.01;
+        assert!((remapped.iter().find(is_middle).unwrap()[2] - height).abs() < 1e-3);
+    }
 
     let warnings = || folder.selvage("info -q m.obj").succeeds().stderr;
     assert!(warnings().contains("no file for tile 1002, so"));
