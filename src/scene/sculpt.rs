@@ -29,8 +29,9 @@ impl Scene {
     pub(crate) fn into_triangles(self, time: f64) -> TriangleBvh {
         let instances = self.instances_at(time);
         let centres = instances.iter().map(|instance| {
-            let (low, high) = self.models[instance.model].cage.extent();
-            (instance.transform).transform_point3(low.midpoint(high).as_dvec3())
+            let cage = &self.models[instance.model].cage;
+            let (low, high) = cage.extent();
+            (instance.transform).transform_point3(cage.origin + low.midpoint(high).as_dvec3())
         });
         let origin = Bounds::around(centres).center();
         let (mut positions, mut triangles) = (Vec::new(), Vec::new());
@@ -38,7 +39,8 @@ impl Scene {
             let cage = &self.models[instance.model].cage;
             let (first_vertex, first_triangle) = (positions.len() as u32, triangles.len());
             positions.extend(cage.positions.iter().map(|position| {
-                (instance.transform.transform_point3(position.as_dvec3()) - origin).as_vec3()
+                let position = cage.origin + position.as_dvec3();
+                (instance.transform.transform_point3(position) - origin).as_vec3()
             }));
             (0..cage.faces.len()).for_each(|face| mesh::triangulate(cage, face, &mut triangles));
             for corner in triangles[first_triangle..].as_flattened_mut() {

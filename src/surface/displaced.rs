@@ -18,7 +18,8 @@ pub struct DisplacedGrids {
 impl PatchTable {
     /// From the patches' positions to the world's less `origin`, for an instance at `transform`.
     pub fn placement(&self, transform: DAffine3, origin: DVec3) -> Affine3A {
-        let translation = transform.transform_point3(self.origin.as_dvec3()) - origin;
+        let own_origin = self.cage.origin + self.origin.as_dvec3();
+        let translation = transform.transform_point3(own_origin) - origin;
         Affine3A::from_mat3_translation(transform.matrix3.as_mat3(), translation.as_vec3())
     }
 }

@@ -167,3 +167,15 @@ fn reports_and_remapped_scenes_keep_the_files_coordinates() {
     assert_alike(&remapped("far"), &remapped("near"), "cube map");
     assert!(obj_points(&folder, "far/far-cube.obj")[0].abs_diff_eq(a, 1e-5));
 }
+
+#[test]
+fn a_sculpt_is_measured_where_its_file_puts_it() {
+    let folder = folder();
+    folder.write("sculpt.obj", obj(FAR + DVec3::Z * 0.05));
+    let verify = folder.selvage("verify far.obj --sculpt sculpt.obj --json");
+    let report = verify.succeeds().json()["sculpt"].take();
+    let [worst, north] = [&report["worst"], &report["position"][1]].map(|it| it.as_f64().unwrap());
+    // The open border is as far from the sculpt as the sculpt was moved.
+    assert!((worst - 0.05).abs() < 1e-3, "{report}");
+    assert!((north - FAR.y).abs() < 1.0, "{report}");
+}
