@@ -41,7 +41,9 @@ fn a_baked_udim_set_looks_like_its_images() {
         )
     };
     let baked = picture("b_<UVTILE>.svt");
-    assert!(baked == picture("a.<UDIM>.png") && baked != picture("b_u1_v1.svt"));
+    assert!(baked == picture("a.<UDIM>.png") && baked == picture("b_u1_v1.svt"));
+    folder.selvage("bake a.1001.png -o one.svt").succeeds();
+    assert!(baked != picture("one.svt"));
 }
 
 #[test]
