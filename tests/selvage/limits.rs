@@ -438,6 +438,14 @@ fn usd_that_nests_multiplies_or_goes_round() {
         &layer("def \"A\" { def \"B\" (references = </A>) {} }"),
         "cycle",
     );
+    refused(
+        &layer("def Cube \"A\" { rel material:binding = </B}C>; }"),
+        "a.usda:2: a path has a brace",
+    );
+    refused(
+        &layer("def \"A}\" { def Cube \"B\" {} }"),
+        "not a name for a prim",
+    );
     let instancer = "def PointInstancer \"A\" { rel prototypes = </A>; }";
     refused(&layer(instancer), "instanced inside itself");
     let children = |metadata: &'static str| {

@@ -15,6 +15,7 @@ use rustc_hash::FxHashMap;
 use super::assets::Assets;
 use super::report::Report;
 use super::value::Value;
+use crate::formats::common::text::quote;
 use crate::pages::TextureSource;
 
 pub struct Stage {
@@ -171,6 +172,15 @@ impl<'a> Prim<'a> {
     /// The active ones. Those of an instance are its prototype's, under the instance's path.
     pub fn children(&self) -> Vec<Self> {
         let stage = self.stage;
+        let names = stage.or_fail(self.inner.child_names());
+        // The crate never finds the root of a path that has a stray brace.
+        if let Some(name) = names.iter().find(|it| it.contains(['{', '}', '/', '.'])) {
+            (stage.assets).fail(format!(
+                "{} is not a name for a prim; rename it",
+                quote(name)
+            ));
+            return Vec::new();
+        }
         let children = stage.or_fail(self.inner.children()).into_iter();
         let active = children.filter(|child| stage.or_fail(child.is_active()));
         active.map(|inner| Self { stage, inner }).collect()

@@ -29,7 +29,8 @@ const TYPES: [(&str, &str); 22] = [
     ("pathExpression", "string"),
 ];
 
-/// The error has a line and a cause. Nesting is limited here because the parser recurses.
+/// The error has a line and a cause. Deep nesting and a stray brace in a path are refused here,
+/// because they would overflow the crate's stack.
 pub fn mend(text: &str) -> Result<String, (usize, String)> {
     if !text.starts_with("#usda") {
         let cause = "it does not start with `#usda` or `PXR-USDC`; export it as USD again";
@@ -45,11 +46,16 @@ pub fn mend(text: &str) -> Result<String, (usize, String)> {
             mended.extend(with.iter().copied());
             copied = end;
         };
+        let refuse = |cause: String| (text[..at].matches('\n').count() + 1, cause);
         match &bytes[at..end] {
             [b'(' | b'[' | b'{'] => {
                 depth += 1;
-                let line = || text[..at].matches('\n').count() + 1;
-                (limits::NODE_DEPTH.check(depth)).map_err(|cause| (line(), cause))?;
+                limits::NODE_DEPTH.check(depth).map_err(refuse)?;
+            }
+            [b'<', path @ ..] if path.iter().any(|it| b"{}\n".contains(it)) => {
+                return Err(refuse(
+                    "a path has a brace or a line break in it; correct it".into(),
+                ));
             }
             [b')' | b']' | b'}'] => depth = depth.saturating_sub(1),
             [b'/', b'/', ..] => replace(&[]),

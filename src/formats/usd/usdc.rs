@@ -32,14 +32,15 @@ pub fn check(bytes: &[u8]) -> Result<(), String> {
         sizes: FxHashMap::default(),
     };
     let contents = header.u64().and_then(|offset| file.sections(offset));
+    let mut names = Vec::new();
     for (name, start) in contents.ok_or(damaged("contents"))? {
         let section = file.whole.at(start);
         let (part, checked) = match name.split(|&byte| byte == 0).next().unwrap_or_default() {
-            b"TOKENS" => ("names", section.and_then(tokens)),
+            b"TOKENS" => ("names", section.and_then(tokens).map(|it| names = it)),
             b"STRINGS" => ("strings", section.and_then(|mut it| it.list(4).map(drop))),
             b"FIELDS" => ("values", section.and_then(|it| file.fields(it))),
             b"FIELDSETS" => ("field sets", section.and_then(|it| columns(it, 1))),
-            b"PATHS" => ("paths", section.and_then(paths)),
+            b"PATHS" => ("paths", section.and_then(|it| paths(it, &names))),
             b"SPECS" => ("specs", section.and_then(|it| columns(it, 3))),
             _ => continue,
         };
@@ -48,9 +49,20 @@ pub fn check(bytes: &[u8]) -> Result<(), String> {
     Ok(())
 }
 
-fn tokens(mut section: Reader) -> Option<()> {
+/// For each token, whether it can be part of a path. Braces must enclose a variant selection.
+fn tokens(mut section: Reader) -> Option<Vec<bool>> {
     let (_count, size) = (section.u64()?, section.u64()?);
-    section.compressed(size).map(drop)
+    let fits = |token: &[u8]| {
+        let selection = token
+            .strip_prefix(b"{")
+            .and_then(|it| it.strip_suffix(b"}"));
+        !selection
+            .unwrap_or(token)
+            .iter()
+            .any(|it| b"{}".contains(it))
+    };
+    let text = section.decompressed(size)?;
+    Some(text.split(|&byte| byte == 0).map(fits).collect())
 }
 
 /// A count, and then `columns` lists of so many compressed integers.
@@ -60,13 +72,13 @@ fn columns(mut section: Reader, columns: usize) -> Option<()> {
 }
 
 /// The paths are a tree in depth-first order, where each entry says how to reach its sibling.
-fn paths(mut section: Reader) -> Option<()> {
+fn paths(mut section: Reader, is_name: &[bool]) -> Option<()> {
     let (total, count) = (section.u64()?, section.u64()?);
-    let (_indices, _names) = (
-        section.compressed(count / 4)?,
-        section.compressed(count / 4)?,
-    );
-    let jumps = section.integers(count)?;
+    let _indices = section.compressed(count / 4)?;
+    let (names, jumps) = (section.integers(count)?, section.integers(count)?);
+    // The first is the root, which has no name. A property's is negative.
+    let is_named = |name: &i32| is_name.get(name.unsigned_abs() as usize) == Some(&true);
+    names.iter().skip(1).all(is_named).then_some(())?;
     // The empty path has a number and no entry.
     (total <= 2 * count + 2).then_some(())?;
     let mut is_visited = vec![false; jumps.len()];
