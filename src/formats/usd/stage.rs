@@ -137,6 +137,12 @@ fn report_unparsed(assets: &Assets, layer: &str, cause: &dyn Display) {
     let fault = text.filter(|it| it.starts_with('#')).and_then(|text| {
         let mut parser = usda::parser::Parser::new(text);
         let cause = parser.parse().err()?.root_cause().to_string();
+        // The lexer's error is the unit type.
+        let cause = if cause == "()" {
+            "an unexpected character".to_owned()
+        } else {
+            cause
+        };
         Some((Some(parser.last_error_highlight()?.line), cause))
     });
     let (line, cause) = fault.unwrap_or_else(|| (None, cause.to_string()));

@@ -59,6 +59,23 @@ pub fn mend(text: &str) -> Result<String, (usize, String)> {
             }
             [b')' | b']' | b'}'] => depth = depth.saturating_sub(1),
             [b'/', b'/', ..] => replace(&[]),
+            // Later versions only add syntax.
+            [b'#', ..] if at == 0 => replace(&["#usda 1.0"]),
+            // A prim's name is a string, so this is in a property's.
+            [0x80..=0xff, ..] => replace(&[&text[at..end]
+                .escape_unicode()
+                .to_string()
+                .replace(['\\', '{', '}'], "_")]),
+            [b'@', ..]
+                if text[..at]
+                    .trim_end_matches([' ', '='])
+                    .ends_with("colorConfiguration") =>
+            {
+                replace(&["None"])
+            }
+            b"add" | b"append" | b"prepend" if text[end..].starts_with(" inactiveIds") => {
+                replace(&[])
+            }
             [b'.', b'0'..=b'9', ..] => replace(&["0", &text[at..end]]),
             [b'0'..=b'9', .., b'.'] => replace(&[&text[at..end], "0"]),
             [b'A'..=b'Z' | b'a'..=b'z', ..] => {
@@ -109,6 +126,7 @@ fn token_length(rest: &[u8]) -> usize {
         [b'A'..=b'Z' | b'a'..=b'z' | b'_', ..] => {
             while_(|it| it.is_ascii_alphanumeric() || b"_:".contains(it))
         }
+        [0x80..=0xff, ..] => while_(|it| !it.is_ascii()),
         _ => 1,
     }
 }
@@ -118,8 +136,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_types_numbers_and_comments_are_mended() {
-        let mended = |body: &str| mend(&format!("#usda\n{body}")).unwrap()[6..].to_owned();
+    fn nothing_in_a_string_or_a_path_is_mended() {
+        let mended = |body: &str| mend(&format!("#usda 1.2\n{body}")).unwrap()[10..].to_owned();
         assert_eq!(
             mended("uniform uint[] a = [.5, -.5, 1., 1.5] // .5\nPoint p"),
             "uniform int64[] a = [0.5, -0.5, 1.0, 1.5] \npoint3d p"

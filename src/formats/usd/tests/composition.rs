@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::{MAP, QUADS, layer, read_beside, scene};
 use crate::files::{self, Stamps};
 use crate::formats::load;
+use crate::formats::tests::load_files;
 use crate::pages::TextureSource;
 use crate::scene::MapSlot;
 use crate::testing::archive::zip;
@@ -105,6 +106,24 @@ fn instances_and_plain_references_share_what_they_can() {
         scene.materials[1].base_color.to_array(),
         [1.0, 0.0, 0.0, 1.0]
     );
+}
+
+#[test]
+fn text_that_only_pixars_parser_takes_is_read() {
+    let layer = r#"#usda 1.1
+        (colorConfiguration = @studio.ocio@)
+        def PointInstancer "A" (append inactiveIds = [0]) {
+            rel prototypes = </A/B>
+            uint[] protoIndices = [0, 0] // Two, of which one is shown.
+            PointFloat[] positions = [(0, 0, 0), (.5, 1., 0)]
+            def Cube "B" { float größe = 1; }
+        }"#;
+    let scene = load_files(&[("a.usda", layer.as_bytes())]).unwrap();
+    let places = scene
+        .instances
+        .iter()
+        .map(|it| it.transform.translation.to_array());
+    assert_eq!(Vec::from_iter(places), [[0.5, 1.0, 0.0]]);
 }
 
 #[test]
