@@ -3,6 +3,7 @@
 mod temporary;
 mod watch;
 
+use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
@@ -21,6 +22,19 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
 pub fn open(path: &Path) -> Result<File> {
     note_read(path);
     File::open(path).map_err(|cause| unreadable(path, &cause))
+}
+
+/// The names of what is in `folder`, sorted.
+pub fn names_in(folder: &Path) -> Result<Vec<OsString>> {
+    note_read(folder);
+    let entries = fs::read_dir(folder).map_err(|cause| match cause.kind() {
+        ErrorKind::NotFound => Error::file(folder, "no such folder; check the path"),
+        ErrorKind::NotADirectory => Error::file(folder, "this is a file; name a folder"),
+        _ => unreadable(folder, &cause),
+    })?;
+    let mut names = Vec::from_iter(entries.flatten().map(|entry| entry.file_name()));
+    names.sort();
+    Ok(names)
 }
 
 fn unreadable(path: &Path, cause: &io::Error) -> Error {

@@ -26,6 +26,7 @@ mod bench;
 mod choice;
 #[doc(hidden)]
 pub mod cli;
+mod conventions;
 mod demos;
 mod envmap;
 mod error;

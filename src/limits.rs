@@ -81,6 +81,13 @@ pub const INSTANCES: Limit = Limit {
     remedy: "place fewer, or merge them into larger meshes",
 };
 
+/// Matching names to materials grows with the square of this. More is a library or a home folder.
+pub const FOLDER_ENTRIES: Limit = Limit {
+    most: 1 << 14,
+    things: "files and folders to search",
+    remedy: "name the folder of one asset",
+};
+
 /// Each node keeps the animated transforms of all its ancestors.
 pub const NODE_DEPTH: Limit = Limit {
     most: 1024,

@@ -8,7 +8,7 @@ use super::{Camera, Device, Triangles};
 use crate::render::{self, Assets, Outputs, Picture, Stats};
 use crate::scene::{CameraRig, Material, Model, Pose, Scene};
 use crate::verify::{self, VerifyReport};
-use crate::{Error, Result, export};
+use crate::{Error, Result, conventions, export};
 
 /// Draws pictures of one scene, with no window.
 pub struct Renderer {
@@ -104,6 +104,11 @@ impl Renderer {
     pub fn verify(&mut self, time: f64) -> Result<VerifyReport> {
         let pose = self.update(time)?;
         verify::verify(&mut self.inner, &self.scene, &pose)
+    }
+
+    pub(crate) fn print_hints(&self) {
+        let textures = |material, slot| self.inner.texture(material, slot);
+        conventions::print_hints(&self.scene, &textures);
     }
 
     /// The camera at that moment. A scene that was given none is framed whole.

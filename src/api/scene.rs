@@ -57,7 +57,7 @@ impl Camera {
 }
 
 impl Scene {
-    /// Loads a model, a scene file (TOML) or `demo:NAME`.
+    /// Loads a model, a folder, a scene file (TOML) or `demo:NAME`.
     pub fn load(input: impl AsRef<Path>) -> Result<Self> {
         formats::load(input.as_ref(), &Default::default())
     }

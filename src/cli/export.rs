@@ -19,6 +19,7 @@ pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
     check_writable(&args.output)?;
     let scene = args.scene.load()?;
     let triangles = device.with_renderer(scene, |renderer| {
+        renderer.print_hints();
         renderer.export_counted(args.scene.time(), &args.output)
     })?;
     log::info!("wrote {triangles} triangles to {}", args.output.display());

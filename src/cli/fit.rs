@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::common::{SceneArgs, json, print};
 use super::logger::percent_bar;
-use crate::formats::scene_file;
+use crate::formats::{self, scene_file};
 use crate::{Error, Result, files, fit};
 
 #[derive(clap::Args)]
@@ -30,7 +30,10 @@ pub fn run(args: &Args) -> Result<()> {
         files::check_writable(output)?;
     }
     let bar = percent_bar("reading");
-    let mut scene = args.scene.load()?;
+    // A folder's maps are fitted as they are stored, whatever their seams suggest.
+    let mut as_stored = typed.clone();
+    as_stored.material.no_flip_v |= !typed.material.flip_v;
+    let mut scene = formats::load(input, &as_stored)?;
     let sculpt = scene.sculpt.take().expect("--sculpt is required");
     bar.set_message("fitting");
     let progress = |done: f32| bar.set_position((100.0 * done) as u64);
@@ -59,6 +62,8 @@ pub fn run(args: &Args) -> Result<()> {
         // A picture should neither wait for the sculpt, nor need it.
         options.sculpt = Default::default();
         best.conventions.write_to(&mut options);
+        let is_inferred = input.is_dir() || options.input.maps.is_some();
+        options.material.no_flip_v = is_inferred && !options.material.flip_v;
         scene_file::save_view(output, input, options, None)?;
         log::info!("wrote {}", output.display());
     }

@@ -14,7 +14,7 @@ use crate::{Result, formats};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A model, a scene or demo:NAME; without one, the devices are listed
+    /// A model, a folder, a scene or demo:NAME; without one, the devices are listed
     input: Option<PathBuf>,
     /// Print JSON
     #[arg(long)]

@@ -44,6 +44,7 @@ pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
         log::warn!("nothing in the scene moves, so every frame is the same; try --orbit 4");
     }
     device.with_renderer(scene, |renderer| {
+        renderer.print_hints();
         let bar = logger::frame_bar(count);
         for (done, frame) in (1_u64..).zip(range) {
             let time = args.scene.time() + f64::from(frame) / args.fps.0;

@@ -86,7 +86,11 @@ impl SampledSurface {
 /// `typed` leaves these open.
 pub fn read(scene: &Scene, typed: &Overrides, surfaces: &mut [SampledSurface]) -> Result<()> {
     let is_flipped = scene.materials.iter().any(|it| it.flipped);
-    let flips: &[bool] = if is_flipped { &[false] } else { &[false, true] };
+    let flips: &[bool] = if is_flipped || typed.material.no_flip_v {
+        &[false]
+    } else {
+        &[false, true]
+    };
     let spaces = match typed.material.displacement_space {
         Some(space) => vec![space],
         None if typed.material.displacement_axes.is_some() => vec![DisplacementSpace::Tangent],

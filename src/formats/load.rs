@@ -10,11 +10,11 @@ use crate::envmap::Source;
 use crate::options::{Overrides, hints};
 use crate::scene::{Model, Scene, Shading};
 use crate::surface::Subdivision;
-use crate::{Error, Result};
+use crate::{Error, Result, conventions};
 
-/// Loads a model, a scene file or `demo:NAME`, and applies `overrides` to all of it.
+/// Loads a model, a folder, a scene file or `demo:NAME`, and applies `overrides` to all of it.
 pub fn load(input: &Path, overrides: &Overrides) -> Result<Scene> {
-    let mut scene = table::read(input, &overrides.input)?;
+    let mut scene = table::read(input, &overrides.for_readers())?;
     let chosen = overrides.input.check(&scene);
     chosen.map_err(|cause| Error::file(input, cause))?;
     overrides.apply(&mut scene)?;
@@ -22,6 +22,7 @@ pub fn load(input: &Path, overrides: &Overrides) -> Result<Scene> {
         let up = &mut scene.settings.environment.up;
         *up = up.or(scene.camera.up_axis().map(|it| it.as_vec3().into()));
     }
+    conventions::infer(&mut scene)?;
     scene.prepare()?;
     scene.warn_of_missing_tiles();
     if let Some(Source::File(file)) = &scene.environment {

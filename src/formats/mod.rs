@@ -4,6 +4,7 @@
 
 mod common;
 mod fbx;
+mod folder;
 mod gltf;
 mod load;
 pub mod obj;

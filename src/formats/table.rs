@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
+use super::folder::Folder;
 use super::qtile::TileSet;
 use super::{fbx, gltf, obj, ply, qtile, scene_file, stl, usd};
 use crate::mesh::TriangleMesh;
@@ -46,8 +47,51 @@ fn format_of(path: &Path) -> Option<&'static Format> {
     FORMATS.iter().find(has_extension)
 }
 
-/// Reads a file of any format, or builds `demo:NAME`.
+fn is_model(path: &Path) -> bool {
+    format_of(path).is_some() && files::extension(path) != scene_file::EXTENSION
+}
+
+/// Reads a file of any format or a folder, or builds `demo:NAME`.
 pub fn read(input: &Path, options: &InputOptions) -> Result<Scene> {
+    if input.is_dir() {
+        return read_folder(input, options);
+    }
+    let mut scene = read_file(input, options)?;
+    // A scene file has passed the options on to its models.
+    if let Some(maps) = options
+        .maps
+        .as_ref()
+        .filter(|_| files::extension(input) != scene_file::EXTENSION)
+    {
+        maps_folder(maps)?.add_maps(&mut scene, input, &options.named_maps)?;
+    }
+    Ok(scene)
+}
+
+fn read_folder(input: &Path, options: &InputOptions) -> Result<Scene> {
+    let folder = Folder::list(input, is_model)?;
+    let elsewhere = options.maps.as_deref().map(maps_folder).transpose()?;
+    let maps = elsewhere.as_ref().unwrap_or(&folder);
+    let Some((model, mut scene)) = folder.read_model(|path| read_file(path, options))? else {
+        return maps.on_balls(&options.named_maps)?.ok_or_else(|| {
+            let inputs = describe_inputs();
+            Error::file(
+                input,
+                format_args!("this folder holds no model and no maps; give {inputs}"),
+            )
+        });
+    };
+    maps.add_maps(&mut scene, &model, &options.named_maps)?;
+    Ok(scene)
+}
+
+fn maps_folder(path: &Path) -> Result<Folder<'_>> {
+    let folder = Folder::list(path, is_model)?;
+    let cause = "this folder holds no images; give --maps the one that the maps are in";
+    (folder.has_images().then_some(folder)).ok_or_else(|| Error::file(path, cause))
+}
+
+fn read_file(input: &Path, options: &InputOptions) -> Result<Scene> {
     if let Some(name) = demos::name_in(input) {
         return demos::build(name);
     }
@@ -73,7 +117,7 @@ pub fn writer(output: &Path) -> Result<Writer> {
 /// What [`read`] takes, for help and errors.
 pub fn describe_inputs() -> String {
     let models = extensions(|it| it.extensions != [scene_file::EXTENSION]);
-    format!("a model ({models}), a scene (.toml) or demo:NAME")
+    format!("a model ({models}), a folder, a scene (.toml) or demo:NAME")
 }
 
 pub fn describe_outputs() -> String {

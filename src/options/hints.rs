@@ -1,31 +1,31 @@
-//! Hints about maps that are probably not read as their maker meant. They change nothing.
+//! Hints, from names, headers and ranges, about maps that are probably not read as their maker meant.
+//! They change nothing. Those that need a map's texels are in `conventions`.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
 
 use strum::VariantArray;
 
 use super::values::Channel;
 use crate::choice::Choice;
 use crate::pages::{Decoder, SampleKind, Shape, Texture, TextureSource};
-use crate::scene::{DEFAULT_SCALE, Displacement, Map, MapSlot, Material, Scene};
+use crate::scene::{
+    DEFAULT_SCALE, Displacement, Map, MapName, MapOrigin, MapSlot, Material, Scene,
+};
 
-/// The last words of the names of packed maps, and the initial of what each channel holds.
-const PACKINGS: [(&str, &str); 10] = [
-    ("arm", "orm"),
-    ("orm", "orm"),
-    ("aorm", "orm"),
-    ("occlusionroughnessmetallic", "orm"),
-    ("metallicroughness", "-rm"),
-    ("rma", "rmo"),
-    ("rmao", "rmo"),
-    ("rmo", "rmo"),
-    ("mra", "mro"),
-    ("mrao", "mro"),
-];
-
-/// Prints at most one hint for each use of an image.
 pub fn print_hints(scene: &Scene) {
+    for (name, hint) in all_hints(scene) {
+        log::warn!("{name}: {hint}");
+    }
+}
+
+/// Whether [`print_hints`] names the flag `key` for the map of this name.
+pub fn is_hinted(scene: &Scene, map: &str, key: &str) -> bool {
+    let flag = format!("--{key} ");
+    (all_hints(scene).iter()).any(|(name, hint)| name == map && hint.contains(&flag))
+}
+
+/// At most one for each use of an image, with the image's name.
+fn all_hints(scene: &Scene) -> Vec<(String, String)> {
     let mut diagonals = BTreeMap::new();
     for model in &scene.models {
         let (low, high) = model.cage.extent();
@@ -34,16 +34,17 @@ pub fn print_hints(scene: &Scene) {
             *largest = low.distance(high).max(*largest);
         }
     }
-    let mut seen = BTreeSet::new();
+    let (mut hints, mut seen) = (Vec::new(), BTreeSet::new());
     for (material, diagonal) in diagonals {
         for slot in MapSlot::ALL {
             if let Some((name, hint)) = hint(&scene.materials[material], slot, diagonal)
                 && seen.insert((name.clone(), slot))
             {
-                log::warn!("{name}: {hint}");
+                hints.push((name, hint));
             }
         }
     }
+    hints
 }
 
 /// The name of the map in `slot`, and a hint about it.
@@ -59,41 +60,22 @@ fn hint(material: &Material, slot: MapSlot, diagonal: f32) -> Option<(String, St
     Some((map.source.name(), hint.or_else(|| no_alpha(slot, map))?))
 }
 
-/// Whether a normal map's name says that it is for DirectX.
-pub fn is_named_green_down(name: &str) -> bool {
-    let is_directx = |word: &String| word.ends_with("directx") || word.ends_with("dx");
-    words(name).iter().rev().take(2).any(is_directx)
-}
-
-/// The channel in which a name such as `rock_arm.png` says that `slot` is packed.
-pub fn named_channel(name: &str, slot: MapSlot) -> Option<u32> {
-    let initial = match slot {
-        MapSlot::Occlusion => 'o',
-        MapSlot::Roughness => 'r',
-        MapSlot::Metallic => 'm',
-        _ => return None,
-    };
-    let last = words(name).pop()?;
-    let (_, order) = PACKINGS.iter().find(|it| it.0 == last)?;
-    Some(order.find(initial)? as u32)
-}
-
-/// The words of a file's name in lower case, without sizes such as `4k` and tiles.
-fn words(name: &str) -> Vec<String> {
-    let stem = Path::new(name).file_stem().unwrap_or_default();
-    let stem = stem.to_string_lossy().to_lowercase();
-    let words = stem.split(|it: char| !it.is_alphabetic());
-    let words = words.filter(|it| it.len() > 1 && !["udim", "uvtile"].contains(it));
-    words.map(str::to_owned).collect()
+/// What the name says of a map that did not come from a folder, whose maps are read by their names.
+fn name_of(map: &Map) -> Option<MapName> {
+    (map.origin != MapOrigin::Folder).then(|| MapName::of(map.source.name().as_ref()))
 }
 
 fn green_down(map: &Map) -> Option<String> {
     let hint = "its name says that its green points down, as in DirectX; if bumps look like dents, add --normal-green down";
-    (map.scale.y > 0.0 && is_named_green_down(&map.source.name())).then(|| hint.to_owned())
+    (map.scale.y > 0.0 && name_of(map)?.green_is_down?).then(|| hint.to_owned())
 }
 
 fn packed_channel(slot: MapSlot, map: &Map) -> Option<String> {
-    let channel = named_channel(&map.source.name(), slot)?;
+    let channel = name_of(map)?
+        .content
+        .filter(|it| it.maps().len() > 1)?
+        .map(slot)?
+        .channel;
     if channel == map.channel || stored_shape(map)?.channels < 3 {
         return None;
     }
@@ -106,10 +88,9 @@ fn packed_channel(slot: MapSlot, map: &Map) -> Option<String> {
 
 fn gloss(slot: MapSlot, map: &Map) -> Option<String> {
     let is_as_stored = slot == MapSlot::Roughness && !map.is_adjusted();
-    let last = words(&map.source.name()).pop().filter(|_| is_as_stored)?;
     let hint =
         "its name says that it holds gloss, the opposite of roughness; add --roughness-invert";
-    (last.starts_with("gloss") || last == "smoothness").then(|| hint.to_owned())
+    (is_as_stored && name_of(map)?.map(slot)?.inverted).then(|| hint.to_owned())
 }
 
 fn no_alpha(slot: MapSlot, map: &Map) -> Option<String> {

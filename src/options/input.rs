@@ -2,15 +2,20 @@
 
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
+use std::path::PathBuf;
 
 use super::field::{FieldValue, Syntax, options};
-use crate::scene::{Scene, VariantSet};
+use crate::scene::{MapSlot, Scene, VariantSet};
 use crate::suggest::unknown_name;
 
 options! {
     pub struct InputOptions under "Input" {
         /// Choose a USD variant, or with the set `material` a glTF's; may be given several times
         variants: Variants => "variant" "SET=NAME",
+        /// Find the model's maps in this folder, and infer how they were baked
+        maps: Option<PathBuf> => "maps" "FOLDER",
+        /// The maps that other options give, which no folder is searched for
+        named_maps: Vec<MapSlot>,
     }
 }
 
@@ -23,6 +28,8 @@ impl InputOptions {
     pub fn over(&self, inner: &Self) -> Self {
         let mut both = inner.clone();
         both.variants.0.extend(self.variants.0.clone());
+        both.maps = self.maps.clone().or(both.maps);
+        both.named_maps.extend(&self.named_maps);
         both
     }
 

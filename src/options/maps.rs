@@ -9,7 +9,7 @@ use strum::{EnumMessage, IntoStaticStr, VariantArray};
 use super::field::{Field, FieldValue, Flag, Syntax, Value};
 use super::values::{Channel, Fraction};
 use crate::pages::ColorSpace;
-use crate::scene::{Map, MapSlot};
+use crate::scene::{Map, MapSlot, PackedMap};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum FactorOrMap {
@@ -68,6 +68,13 @@ impl MapOptions {
     pub fn set_path(&mut self, slot: MapSlot, path: PathBuf) {
         let value = Some(FactorOrMap::Map(path));
         self.0[slot as usize] = (MapOption { slot, value }, ReadOptions::default());
+    }
+
+    /// Reads a map from where its image holds it.
+    pub fn unpack(&mut self, map: PackedMap) {
+        let read = &mut self.0[map.slot as usize].1;
+        read.channel = (map.channel > 0).then(|| Channel::VARIANTS[map.channel as usize]);
+        read.invert = map.inverted;
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {

@@ -1,7 +1,6 @@
 //! Options that change a [`Material`].
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use glam::Affine2;
 
@@ -10,12 +9,12 @@ use super::field::options;
 use super::maps::{FactorOrMap, MapOptions, ReadOptions};
 use super::values::{AlphaChoice, Color, Fraction, Green, Number};
 use crate::envmap::Layout;
-use crate::pages::{Texture, TextureSource, around_tile_token};
+use crate::pages::{TextureSource, around_tile_token};
 use crate::scene::{
-    AlphaMode, AxisOrder, DisplacementSpace, FLIP_V, Map, MapSlot, Material, Scene, UvRange,
-    VertexColors, Wrap,
+    AlphaMode, AxisOrder, DisplacementSpace, FLIP_V, Map, MapOrigin, MapSlot, Material, Model,
+    Scene, UvRange, VertexColors, Wrap,
 };
-use crate::{Result, files};
+use crate::{Error, Result, files};
 
 options! {
     pub struct MaterialOptions under "Material" with maps {
@@ -33,6 +32,8 @@ options! {
         normal_green: Option<Green> => "normal-green" "WAY",
         /// Read every map upside down
         flip_v: bool => "flip-v" "",
+        /// Read a folder's maps the right way up, whatever their seams suggest
+        no_flip_v: bool => "no-flip-v" "",
         /// What maps do outside 0..1 [default: clamp if the model's UVs stay inside, else repeat]
         wrap: Option<Wrap> => "wrap" "MODE",
         /// What a model's vertex colours do [default: unless-mapped in OBJ, FBX, PLY and STL, else multiply]
@@ -69,6 +70,20 @@ options! {
 impl MaterialOptions {
     /// Changes the materials whose names `is_selected` picks.
     pub fn apply(&self, scene: &mut Scene, is_selected: impl Fn(&str) -> bool) -> Result<()> {
+        let selected = Vec::from_iter(scene.materials.iter().map(|it| is_selected(&it.name)));
+        self.apply_by_index(scene, |index| selected[index])
+    }
+
+    pub fn apply_by_index(
+        &self,
+        scene: &mut Scene,
+        is_selected: impl Fn(usize) -> bool,
+    ) -> Result<()> {
+        if self.flip_v && self.no_flip_v {
+            return Err(Error::input(
+                "flip-v and no-flip-v are both given; remove one",
+            ));
+        }
         let mut names_maps = false;
         for path in self.maps.paths() {
             names_maps = true;
@@ -77,7 +92,8 @@ impl MaterialOptions {
             }
         }
         let mut wraps = vec![Wrap::Clamp; scene.materials.len()];
-        for model in scene.models.iter().filter(|_| names_maps) {
+        let is_changed = |it: &&Model| names_maps && it.materials.iter().any(|&it| is_selected(it));
+        for model in scene.models.iter().filter(is_changed) {
             if UvRange::of([&*model.cage]).wrap(Affine2::IDENTITY) == Wrap::Repeat {
                 model
                     .materials
@@ -86,7 +102,7 @@ impl MaterialOptions {
             }
         }
         for (index, wrap) in wraps.into_iter().enumerate() {
-            if is_selected(&scene.materials[index].name) {
+            if is_selected(index) {
                 self.apply_to_one(scene, index, wrap)?;
             }
         }
@@ -113,8 +129,12 @@ impl MaterialOptions {
                 .maps_mut()
                 .for_each(|map| (map.wrap, map.black_border) = ([wrap; 2], [false; 2]));
         }
+        material.stated.flip_v |= self.flip_v || self.no_flip_v;
+        material.stated.displacement_space |= self.displacement_space.is_some();
+        material.stated.normal_green |= self.normal_green.is_some();
         if self.flip_v && !material.flipped {
-            flip_v(scene, index);
+            material.flipped = true;
+            scene.flip_maps(index, &MapSlot::ALL);
         }
         Ok(())
     }
@@ -137,6 +157,7 @@ impl MaterialOptions {
                 }
                 Some(FactorOrMap::Map(path)) => {
                     let map = Map {
+                        origin: MapOrigin::User,
                         wrap: [wrap; 2],
                         transform: if material.flipped {
                             FLIP_V
@@ -234,32 +255,6 @@ impl MaterialOptions {
                 log::warn!(
                     "{name} has no UVs, so each map gives it one value; `selvage remap` makes some"
                 );
-            }
-        }
-    }
-}
-
-fn flip_v(scene: &mut Scene, material: usize) {
-    scene.materials[material].flipped = true;
-    let mut tiled = false;
-    for map in scene.materials[material].maps_mut() {
-        map.transform = FLIP_V * map.transform;
-        tiled |= matches!(Texture::list(&map.source), Ok(Some(_)));
-    }
-    if !tiled {
-        return;
-    }
-    // Each tile is flipped by itself, so move every face to where the flip takes it back to its row.
-    for model in &mut scene.models {
-        if model.cage.uvs.is_empty() || !model.materials.contains(&material) {
-            continue;
-        }
-        let cage = Arc::make_mut(&mut model.cage);
-        for (face, &slot) in cage.face_materials.iter().enumerate() {
-            if model.materials[slot as usize] == material {
-                let uvs = &mut cage.uvs[cage.faces.corners(face)];
-                let row = (uvs.iter().map(|uv| uv.y).sum::<f32>() / uvs.len() as f32).floor();
-                uvs.iter_mut().for_each(|uv| uv.y -= 2.0 * row);
             }
         }
     }

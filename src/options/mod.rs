@@ -25,7 +25,7 @@ pub use sculpt::SculptOptions;
 pub use surface::SurfaceOverrides;
 
 use crate::Result;
-use crate::scene::Scene;
+use crate::scene::{MapSlot, Scene};
 
 /// Changes to every part of a scene. The default changes nothing.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -69,9 +69,18 @@ impl Overrides {
         self.camera.apply(&mut scene.camera, &scene.named_cameras)
     }
 
-    /// The files that flags name.
+    pub fn for_readers(&self) -> InputOptions {
+        let is_named = |&slot: &MapSlot| self.material.maps.get(slot).is_some();
+        InputOptions {
+            named_maps: MapSlot::ALL.into_iter().filter(is_named).collect(),
+            ..self.input.clone()
+        }
+    }
+
+    /// The files and folders that flags name.
     pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
         let others = [
+            &mut self.input.maps,
             &mut self.material.matcap,
             &mut self.environment.map,
             &mut self.sculpt.mesh,

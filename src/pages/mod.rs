@@ -26,7 +26,7 @@ mod udim;
 pub use self::image::Image;
 pub use borders::Borders;
 pub use color_space::ColorSpace;
-pub use decode::{DecodeOptions, Decoder, layer_report};
+pub use decode::{DecodeOptions, Decoder, is_image, layer_report};
 pub use file::bake;
 pub use filter::{linear_to_srgb, srgb_to_linear};
 pub use grid::{Page, PageEdges, PageGrid};
@@ -39,7 +39,7 @@ pub use source::{HeightFixup, Pixels, TextureSource, TileSource};
 pub use space::{PageSpace, PagedImage};
 pub use texel::TexelFormat;
 pub use texture::{Texture, Tile};
-pub use udim::{around_tile_token, find_tiles, pair_tiles, tile_name};
+pub use udim::{around_tile_token, find_tiles, pair_tiles, tile_name, tile_pattern};
 
 #[cfg(test)]
 pub mod testing;

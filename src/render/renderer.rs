@@ -14,7 +14,8 @@ use super::resources::scene::GpuScene;
 use super::stats::Stats;
 use crate::Result;
 use crate::gpu::{Device, FRAMES_IN_FLIGHT, Frames, Gpu, Load, Swapchain};
-use crate::scene::{Pose, Scene, Settings};
+use crate::pages::Texture;
+use crate::scene::{MapSlot, Pose, Scene, Settings};
 use crate::surface::{DisplacementMap, PatchTable};
 
 /// One scene on one device.
@@ -252,6 +253,11 @@ impl Renderer {
     pub fn patches(&self, model: usize) -> Option<(&PatchTable, &[Option<DisplacementMap>])> {
         let model = self.recorder.scene.models[model].patches()?;
         Some((&model.table, &model.displacements))
+    }
+
+    pub fn texture(&self, material: usize, slot: MapSlot) -> Option<Arc<Texture>> {
+        let catalog = &self.recorder.scene.textures.catalog;
+        catalog.texture(material, slot).cloned()
     }
 
     /// Repeats `work` until it finds the memory that it needs, or nothing is left to give up.

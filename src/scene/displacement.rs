@@ -18,7 +18,7 @@ impl Displacement {
         self.space.role()
     }
 
-    pub(super) fn mid_for(&self, texture: &Texture) -> f32 {
+    pub(crate) fn mid_for(&self, texture: &Texture) -> f32 {
         let default = if texture.is_unsigned() { 0.5 } else { 0.0 };
         self.mid.unwrap_or(default)
     }

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use super::{Map, MapSlot, Scene};
+use super::{Map, MapName, MapSlot, Scene};
 use crate::files;
 use crate::pages::{Decoder, Role, Texture, layer_report};
 
 impl Scene {
     /// Takes a layer that is named for the map's slot, or else the decoder's choice, and reports it.
-    pub(super) fn choose_layers(&mut self) {
+    pub(crate) fn choose_layers(&mut self) {
         let mut reports = BTreeSet::new();
         for material in &mut self.materials {
             for slot in MapSlot::ALL {
@@ -42,6 +42,5 @@ fn layers_of(map: &Map, role: Role) -> Option<Vec<String>> {
 
 /// The decoder knows the names of colour, among which `DiffDir` and `GlossCol` would mislead.
 fn is_named_for(slot: MapSlot, layer: &str) -> bool {
-    let name = format!("_{}_", layer.to_lowercase().replace('.', "_"));
-    slot != MapSlot::Color && slot.row().name_hints.iter().any(|it| name.contains(it))
+    slot != MapSlot::Color && MapName::parse(layer).map(slot).is_some()
 }

@@ -8,10 +8,22 @@ use glam::{Affine2, Vec2, Vec4};
 use crate::Result;
 use crate::pages::{ColorSpace, DecodeOptions, Role, Texture, TextureSource, Wrap};
 
+/// Who gave a material its map.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum MapOrigin {
+    /// The model's own file, or code.
+    Model,
+    /// A flag or a scene key.
+    User,
+    /// The search of a folder, so its conventions are inferred.
+    Folder,
+}
+
 /// One use of a texture.
 #[derive(Clone, Debug)]
 pub struct Map {
     pub(crate) source: TextureSource,
+    pub(crate) origin: MapOrigin,
     /// The channel that a scalar property reads: 0 red to 3 alpha.
     pub(crate) channel: u32,
     /// A colour reads `channel` alone too.
@@ -39,7 +51,7 @@ pub struct Map {
     pub(crate) opened: Option<Arc<Texture>>,
 }
 
-/// What has been found out about the texture makes no difference.
+/// Its origin, and what has been found out about the texture, make no difference.
 impl PartialEq for Map {
     fn eq(&self, other: &Self) -> bool {
         let sampling = |it: &Self| (it.channel, it.uv_set, it.transform, it.wrap, it.nearest);
@@ -54,6 +66,7 @@ impl Map {
     pub(crate) fn new(source: TextureSource) -> Self {
         Self {
             source,
+            origin: MapOrigin::Model,
             channel: 0,
             as_grey: false,
             layer: None,

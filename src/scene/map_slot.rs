@@ -18,8 +18,6 @@ pub struct MapRow {
     /// Its key also takes a number, which sets the material's factor and removes the map.
     pub takes_number: bool,
     pub flag_help: &'static str,
-    /// Words in a file's name that suggest this map.
-    pub name_hints: &'static [&'static str],
 }
 
 const DEFAULT: MapRow = MapRow {
@@ -29,7 +27,6 @@ const DEFAULT: MapRow = MapRow {
     key: None,
     takes_number: false,
     flag_help: "",
-    name_hints: &[],
 };
 
 macro_rules! map_table {

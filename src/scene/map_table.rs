@@ -7,39 +7,33 @@ map_table! {
         is_scalar: false,
         missing: Vec3::splat(0.5),
         flag_help: "The base colour: an image, a .svt, or a UDIM pattern such as 'skin.<UDIM>.png'",
-        name_hints: &["color", "colour", "albedo", "diff"],
     }
     /// Multiplies alpha.
     Opacity {
         takes_number: true,
         flag_help: "A number from 0 (clear) to 1 (opaque), or a map of them",
-        name_hints: &["opacity"],
     }
     /// Multiplies the roughness.
     Roughness {
         takes_number: true,
         missing: Vec3::splat(0.5),
         flag_help: "A number from 0 (polished) to 1 (matt), or a map of them",
-        name_hints: &["rough"],
     }
     /// Multiplies the metalness.
     Metallic {
         takes_number: true,
         missing: Vec3::ZERO,
         flag_help: "A number from 0 (not metal) to 1 (metal), or a map of them",
-        name_hints: &["metallic", "metalness"],
     }
     /// Ambient occlusion.
     Occlusion {
         flag_help: "How much ambient light reaches the surface",
-        name_hints: &["occlusion", "_ao"],
     }
     /// Tangent-space normals, whose green points along increasing V.
     Normal {
         is_scalar: false,
         missing: Vec3::new(0.5, 0.5, 1.0),
         flag_help: "A tangent-space normal map",
-        name_hints: &["normal", "nrm", "_nor_"],
     }
     /// Multiplies the emitted light.
     Emission {
@@ -48,12 +42,10 @@ map_table! {
         missing: Vec3::ZERO,
         key: Some("emission-map"),
         flag_help: "The light that the surface emits",
-        name_hints: &["emissi"],
     }
     /// Moves the surface.
     Displacement {
         role: Role::Height,
         flag_help: "Moves the surface by (sample - mid) x scale, in model units",
-        name_hints: &["disp", "height", "bump"],
     }
 }

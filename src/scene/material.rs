@@ -36,6 +36,15 @@ pub struct Material {
     pub(crate) displacement: Option<Displacement>,
     /// `flip-v` is already in the maps' transforms.
     pub(crate) flipped: bool,
+    pub(crate) stated: Stated,
+}
+
+/// The conventions that the user has chosen, which are therefore not inferred.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Stated {
+    pub flip_v: bool,
+    pub displacement_space: bool,
+    pub normal_green: bool,
 }
 
 impl Default for Material {
@@ -57,6 +66,7 @@ impl Default for Material {
             direction_map: None,
             displacement: None,
             flipped: false,
+            stated: Stated::default(),
         }
     }
 }
@@ -89,6 +99,10 @@ impl Material {
             MapSlot::Displacement => self.displacement.as_ref().map(|it| &it.map),
             _ => self.maps.get(&slot),
         }
+    }
+
+    pub(crate) fn has_maps(&self) -> bool {
+        !self.maps.is_empty() || self.displacement.is_some()
     }
 
     pub(crate) fn map_mut(&mut self, slot: MapSlot) -> Option<&mut Map> {

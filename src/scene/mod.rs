@@ -5,9 +5,12 @@ mod bounds;
 mod camera;
 mod displacement;
 mod environment;
+mod flip;
 mod landscape;
 mod layers;
 mod map;
+mod map_files;
+mod map_name;
 mod map_slot;
 mod material;
 mod missing_tiles;
@@ -29,7 +32,8 @@ pub use camera::{Camera, CameraRig};
 pub use displacement::DEFAULT_SCALE;
 pub use environment::{DirectionMap, EnvironmentSettings};
 pub use landscape::{Heights, Registration};
-pub use map::Map;
+pub use map::{Map, MapOrigin};
+pub use map_name::{Content, MapName, PackedMap};
 pub use map_slot::MapSlot;
 pub use material::{
     AlphaMode, AxisOrder, Displacement, DisplacementSpace, FLIP_V, Material, VertexColors, Wrap,

@@ -6,11 +6,11 @@ use glam::{DVec3, Vec3};
 
 pub use report::{Findings, ModelReport, VerifyReport};
 
-use crate::Result;
 use crate::mesh::{self, Cage, TriangleMesh};
 use crate::render::Renderer;
 use crate::scene::{Model, Pose, Scene};
 use crate::surface::{DisplacementMap, PatchTable, Seam, measure_seams};
+use crate::{Result, conventions};
 
 /// `renderer` was made for `scene`.
 pub fn verify(renderer: &mut Renderer, scene: &Scene, pose: &Pose) -> Result<VerifyReport> {
@@ -34,7 +34,12 @@ pub fn verify(renderer: &mut Renderer, scene: &Scene, pose: &Pose) -> Result<Ver
         })
     };
     let reports = scene.models.iter().enumerate().map(examine);
-    Ok(VerifyReport::new(reports.collect::<Result<_>>()?))
+    let conventions =
+        conventions::check(scene, &|material, slot| renderer.texture(material, slot))?;
+    Ok(VerifyReport::new(
+        reports.collect::<Result<_>>()?,
+        conventions,
+    ))
 }
 
 fn crack_positions(mesh: &TriangleMesh) -> impl Iterator<Item = DVec3> {

@@ -5,6 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use glam::{DVec3, Vec2, Vec3};
 use serde::Serialize;
 
+use crate::conventions::{Convention, Conventions};
 use crate::mesh::printable_point;
 use crate::surface::Seam;
 
@@ -24,6 +25,8 @@ pub struct VerifyReport {
     pub worst_seam: f32,
     /// One for each mesh.
     pub models: Vec<ModelReport>,
+    /// What the maps' samples say of how they should be read.
+    conventions: Vec<Convention>,
 }
 
 /// What was found in one mesh. Positions are in its own space.
@@ -82,7 +85,7 @@ impl Findings {
 }
 
 impl VerifyReport {
-    pub(super) fn new(models: Vec<ModelReport>) -> Self {
+    pub(super) fn new(models: Vec<ModelReport>, conventions: Vec<Convention>) -> Self {
         let cracks = models.iter().map(|model| model.cracks.count).sum();
         let worst_seams = models.iter().filter_map(|model| model.seams.first());
         let worst_seam = worst_seams.map(|seam| seam.worst).fold(0.0, f32::max);
@@ -91,6 +94,7 @@ impl VerifyReport {
             cracks,
             worst_seam,
             models,
+            conventions,
         }
     }
 }
@@ -100,6 +104,9 @@ impl Display for VerifyReport {
         self.models
             .iter()
             .try_for_each(|model| writeln!(out, "{model}"))?;
+        if !self.conventions.is_empty() {
+            writeln!(out, "{}", Conventions(&self.conventions))?;
+        }
         match self.cracks {
             0 => write!(out, "The surface is closed."),
             cracks => write!(out, "The surface is cracked along {cracks} edges."),

@@ -6,13 +6,12 @@ use std::time::Duration;
 
 use winit::event_loop::EventLoopProxy;
 
-use super::map_files::map_files;
 use super::request::SceneRequest;
 use crate::files::{self, Stamps};
 use crate::gpu::Gpu;
 use crate::render::{Canvas, Outputs, Renderer};
 use crate::scene::Scene;
-use crate::{Result, formats};
+use crate::{Result, conventions, formats};
 
 /// Asking, unlike being told by the system, also works on network drives and across renames.
 const WATCH_PERIOD: Duration = Duration::from_millis(250);
@@ -121,11 +120,12 @@ impl Worker {
             return Ok(None);
         }
         let scene = files::noting_reads(read, || formats::load(&request.input, &request.options))?;
-        map_files(&scene).iter().for_each(|path| read.add(path));
+        scene.map_files().iter().for_each(|path| read.add(path));
         if !self.begin_stage(1) {
             return Ok(None);
         }
         let mut renderer = Renderer::new(&self.gpu, &scene)?;
+        conventions::print_hints(&scene, &|material, slot| renderer.texture(material, slot));
         if !self.begin_stage(2) {
             return Ok(None);
         }

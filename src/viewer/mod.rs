@@ -6,7 +6,6 @@ mod graph;
 mod gui;
 mod loaded_scene;
 mod loader;
-mod map_files;
 mod notices;
 mod orbit;
 mod panel;

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use crate::files;
 use crate::options::{Overrides, RenderOptions};
-use crate::scene::MapSlot;
+use crate::pages::is_image;
+use crate::scene::{Content, MapName, MapSlot};
 
 /// What a dropped image can be for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,29 +28,6 @@ impl MapUse {
             Self::Environment => "env",
         }
     }
-
-    /// The last hint in the name wins, as in `sky_temple_normal.png`.
-    fn guess(path: &Path) -> Self {
-        let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        let name = name.to_lowercase();
-        let places = Self::all().filter_map(|map_use| {
-            let hints = match map_use {
-                Self::Slot(slot) => slot.row().name_hints,
-                Self::Matcap => &["matcap"],
-                Self::Environment => &["env", "sky", "pano", "hdri"],
-            };
-            Some((hints.iter().filter_map(|it| name.rfind(it)).max()?, map_use))
-        });
-        match (
-            places.max_by_key(|it| it.0),
-            files::extension(path).as_str(),
-        ) {
-            (_, "hdr") => Self::Environment,
-            (Some((_, map_use)), _) => map_use,
-            (None, "exr") => Self::Slot(MapSlot::Displacement),
-            (None, _) => Self::Slot(MapSlot::Color),
-        }
-    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -64,28 +42,48 @@ impl SceneRequest {
         name.to_string_lossy().into_owned()
     }
 
-    /// Takes in a model, a scene or a map. With no `map_use`, the map's name decides.
+    /// Takes in a model, a folder, a scene or a map. With no `map_use`, the map's name decides.
     pub fn open(&mut self, path: &Path, map_use: Option<MapUse>) {
-        let (extension, options) = (files::extension(path), &mut self.options);
-        let maps = "png jpg jpeg tga bmp tif tiff exr hdr webp ktx2 svt";
-        if maps.split(' ').any(|known| known == extension) {
-            match map_use.unwrap_or_else(|| MapUse::guess(path)) {
-                MapUse::Slot(slot) => options.material.maps.set_path(slot, path.into()),
-                MapUse::Matcap => options.material.matcap = Some(path.into()),
-                MapUse::Environment => {
-                    let sky = &mut options.environment;
-                    sky.map = Some(path.into());
-                    (sky.layout, sky.layer, sky.colorspace) = (None, None, None);
-                }
-            }
-            return;
+        if is_image(path) && !path.is_dir() {
+            return match map_use {
+                Some(map_use) => self.use_map(path, map_use),
+                None => self.use_map_by_name(path),
+            };
         }
+        let options = &mut self.options;
         // How the picture is made carries over; what belonged to the last model does not.
         let old = std::mem::take(options);
         (options.render, options.environment) = (old.render, old.environment);
         options.environment.probes = false;
         options.surface.seams = old.surface.seams;
         self.input = path.to_owned();
+    }
+
+    fn use_map(&mut self, path: &Path, map_use: MapUse) {
+        let (material, sky) = (&mut self.options.material, &mut self.options.environment);
+        match map_use {
+            MapUse::Slot(slot) => material.maps.set_path(slot, path.into()),
+            MapUse::Matcap => material.matcap = Some(path.into()),
+            MapUse::Environment => {
+                sky.map = Some(path.into());
+                (sky.layout, sky.layer, sky.colorspace) = (None, None, None);
+            }
+        }
+    }
+
+    fn use_map_by_name(&mut self, path: &Path) {
+        let named = MapName::of(path).content.filter(|&it| it != Content::Other);
+        match named.unwrap_or_else(|| Content::of_unnamed(path)) {
+            _ if files::extension(path) == "hdr" => self.use_map(path, MapUse::Environment),
+            Content::Environment => self.use_map(path, MapUse::Environment),
+            Content::Matcap => self.use_map(path, MapUse::Matcap),
+            content => {
+                for map in content.maps() {
+                    self.use_map(path, MapUse::Slot(map.slot));
+                    self.options.material.maps.unpack(map);
+                }
+            }
+        }
     }
 
     /// Takes from `new` the options that act on the next frame. Any other needs the scene loaded again.
@@ -110,7 +108,10 @@ impl SceneRequest {
 
     /// A name in the current folder that no file has yet.
     pub fn unused_name(&self, extension: &str) -> PathBuf {
-        let stem = self.input.file_stem().unwrap_or_default().to_string_lossy();
+        // The folder `.` has a name too.
+        let input = self.input.canonicalize().ok().filter(|it| it.is_dir());
+        let stem = input.as_ref().unwrap_or(&self.input).file_stem();
+        let stem = stem.unwrap_or_default().to_string_lossy();
         let stem = stem.trim_start_matches("demo:");
         let names = (1..=u32::MAX).map(|number| format!("{stem}-{number:03}.{extension}"));
         let unused = names.map(PathBuf::from).find(|path| !path.exists());
@@ -141,6 +142,15 @@ mod tests {
             expected.set_flag(flag, file.as_ref()).unwrap();
             assert_eq!(request.options, expected);
         }
+
+        request.open("rock_Gloss.png".as_ref(), None);
+        for (flag, value) in [
+            ("roughness", "rock_Gloss.png"),
+            ("roughness-invert", "true"),
+        ] {
+            expected.set_flag(flag, value.as_ref()).unwrap();
+        }
+        assert_eq!(request.options, expected);
 
         request.open("new.glb".as_ref(), None);
         assert_eq!(request.name(), "new.glb");

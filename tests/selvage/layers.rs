@@ -7,12 +7,13 @@ use std::path::Path;
 
 /// A folder imports only from the rows above its own. The modules with no row, such
 /// as `error.rs`, come before them all, and may import each other.
-const ROWS: [&[&str]; 12] = [
+const ROWS: [&[&str]; 13] = [
     &["mesh", "pages"],
     &["surface", "envmap"],
     &["roam", "remap"],
     &["scene"],
     &["options", "demos"],
+    &["conventions"],
     &["formats"],
     &["gpu"],
     &["render"],

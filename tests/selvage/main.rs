@@ -7,6 +7,7 @@ mod environments;
 #[cfg(debug_assertions)]
 mod faults;
 mod fit;
+mod folders;
 mod gltf;
 mod layers;
 #[cfg(target_os = "linux")]

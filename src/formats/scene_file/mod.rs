@@ -34,7 +34,7 @@ type ReadModel = fn(&Path, &InputOptions) -> Result<Scene>;
 
 pub fn load(path: &Path, options: &InputOptions, read_model: ReadModel) -> Result<Scene> {
     let (views, base) = follow_views(path)?;
-    let inherit = |outer: InputOptions, view: &View| outer.over(&view.options.input);
+    let inherit = |outer: InputOptions, view: &View| outer.over(&view.options.for_readers());
     let options = &views.iter().fold(options.clone(), inherit);
     let mut scene = match is_scene_file(&base) {
         true => build(&base, options, read_model)?,
@@ -277,6 +277,7 @@ impl Parts<'_> {
         }
         let own = InputOptions {
             variants: table.variants.clone(),
+            ..InputOptions::default()
         };
         let options = self.options.over(&own);
         let known = self

@@ -59,11 +59,13 @@ impl<'a> Source<'a> {
             .or_else(|cause| if is_pattern { Ok(path) } else { Err(cause) })
     }
 
-    /// A file, or `demo:NAME`.
+    /// A file, a folder, or `demo:NAME`.
     pub fn find_input(&self, name: &Spanned<String>) -> Result<PathBuf> {
         let path = Path::new(name.get_ref());
+        let beside = folder_of(self.path).join(name.get_ref().replace('\\', "/"));
         match demos::name_in(path) {
             Some(_) => Ok(path.to_owned()),
+            None if beside.is_dir() && !name.get_ref().is_empty() => Ok(beside),
             None => self
                 .find(path)
                 .map_err(|cause| self.error(name.span(), cause)),

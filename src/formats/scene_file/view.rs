@@ -102,7 +102,10 @@ pub fn save_view(
     // Files beside or below the view move with it.
     let portable = |path: &Path| {
         let path = absolute(path);
-        path.strip_prefix(&folder).unwrap_or(&path).to_owned()
+        match path.strip_prefix(&folder).unwrap_or(&path) {
+            inside if inside.as_os_str().is_empty() => PathBuf::from("."),
+            path => path.to_owned(),
+        }
     };
     let base = demos::name_in(base).map_or_else(|| portable(base), |_| base.into());
     options.paths_mut().for_each(|path| *path = portable(path));

@@ -12,6 +12,8 @@ mod reader;
 mod tiff;
 mod whole;
 
+use std::path::Path;
+
 use glam::UVec2;
 
 pub use options::DecodeOptions;
@@ -21,10 +23,17 @@ use self::convert::Conversion;
 use self::no_data::{Infill, Markers};
 use self::reader::check_buffer;
 use super::{HeightFixup, Pixels, Role, Samples, Shape, TextureSource};
-use crate::{Error, Result};
+use crate::{Error, Result, files};
 
 /// Raise this when a file comes to decode to other texels, so that the cache bakes it again.
 pub const REVISION: u32 = 1;
+
+/// Whether `path` has the extension of a format that is read.
+pub fn is_image(path: &Path) -> bool {
+    let extension = files::extension(path);
+    let known = "png jpg jpeg tga bmp tif tiff exr hdr webp ktx2 svt";
+    known.split(' ').any(|it| it == extension)
+}
 
 pub struct Decoder {
     name: String,

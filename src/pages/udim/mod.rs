@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use self::pattern::Pattern;
 use crate::{Error, Result, files};
 
-pub use pattern::tile_name;
+pub use pattern::{tile_name, tile_pattern};
 
 /// A file, and the whole-number texture coordinates of its bottom left corner.
 pub type TileFile<Name = PathBuf> = ([u32; 2], Name);

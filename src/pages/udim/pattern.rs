@@ -1,7 +1,7 @@
 //! The ways in which programs name the tiles of a set.
 
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// Tiles in a row of UDIM numbers.
 const ROW_LENGTH: u32 = 10;
@@ -54,7 +54,7 @@ impl<'a> Pattern<'a> {
     pub fn of(name: &'a str) -> Option<Self> {
         let token = find_token(name);
         let explicit = token.is_some();
-        let (place, numbering) = token.or_else(|| find_number(name))?;
+        let (place, numbering) = token.or_else(|| find_number(name, "1001"))?;
         Some(Self {
             before: &name[..place.start],
             after: &name[place.end..],
@@ -106,6 +106,17 @@ pub fn tile_name([u, v]: [u32; 2]) -> String {
     }
 }
 
+/// The pattern of the set that the file would belong to, if it has a tile's name.
+pub fn tile_pattern(path: &Path) -> Option<PathBuf> {
+    let name = path.file_name()?.to_str()?;
+    let (place, numbering) = find_number(name, "1")?;
+    let token = match numbering {
+        Numbering::Udim => "<UDIM>",
+        _ => "<UVTILE>",
+    };
+    Some(path.with_file_name([&name[..place.start], token, &name[place.end..]].concat()))
+}
+
 fn find_token(name: &str) -> Option<(Range<usize>, Numbering<'_>)> {
     let upper = name.to_ascii_uppercase();
     let single = TOKENS.iter().find_map(|&(token, numbering)| {
@@ -121,12 +132,13 @@ fn find_token(name: &str) -> Option<(Range<usize>, Numbering<'_>)> {
     single.into_iter().chain(pairs).next()
 }
 
-/// Other UDIM numbers than 1001 are not looked for, since `sky_1024` and `sky_2048` are no set.
-fn find_number(name: &str) -> Option<(Range<usize>, Numbering<'static>)> {
+/// Finds `u2_v1`, or a UDIM number that begins with `prefix`. Where a name stands alone that is
+/// all of 1001, since `sky_1024` and `sky_2048` are no set.
+fn find_number(name: &str, prefix: &str) -> Option<(Range<usize>, Numbering<'static>)> {
     let digit = |letter: char| letter.is_ascii_digit();
-    let udims = name.rmatch_indices("1001").filter_map(|(start, token)| {
-        let end = start + token.len();
-        let is_whole = !name[..start].ends_with(digit) && !name[end..].starts_with(digit);
+    let udims = name.rmatch_indices(prefix).filter_map(|(start, _)| {
+        let end = name.len() - name[start..].trim_start_matches(digit).len();
+        let is_whole = !name[..start].ends_with(digit) && end - start == 4;
         is_whole.then_some((start..end, Numbering::Udim))
     });
     let uv_tiles = name.rmatch_indices(['u', 'U']).filter_map(|(start, _)| {

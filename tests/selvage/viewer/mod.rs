@@ -207,6 +207,37 @@ fn the_panel_opens_a_map_that_is_then_watched() {
 }
 
 #[test]
+fn a_folder_is_opened_watched_and_saved_as_a_view() {
+    let Some(mut session) = Session::start_scaled("--size 620x200 --shading unlit", 2) else {
+        return;
+    };
+    let paint = |name: &str, side, color: [u8; 3]| {
+        let name = format!("rock/{name}");
+        session.folder.write_png(&name, [side; 2], |_, _| color);
+    };
+    fs::create_dir(session.folder.path("rock")).unwrap();
+    paint("rock_diff_1k.png", 4, [0, 255, 0]);
+    session.send("key Tab");
+    session.shows("the panel", |shown| shown.rgb(120, 100) != BACKGROUND);
+    session.send("mousemove --window WINDOW 300 46 click 1");
+    session.comes_to_rest();
+    session.send("type rock");
+    session.send("key Return");
+    session.comes_to_rest();
+    session.send("key Tab");
+    let is_painted = |color| move |shown: &Png| shown.count(|rgb| rgb == color) > 1000;
+    session.shows("the ball", is_painted([0, 255, 0]));
+    paint("rock_diff_2k.png", 8, [255, 0, 0]);
+    session.shows("the larger map", is_painted([255, 0, 0]));
+
+    session.send("key ctrl+s");
+    let reopened = session.folder.render(session.written("rock-001.toml"), "");
+    session.shows("what the view draws", |shown| *shown == reopened);
+    session.send("key q");
+    session.ends_well();
+}
+
+#[test]
 fn a_bad_saved_view_gives_its_line() {
     let folder = Folder::new();
     folder.write("wedge.obj", MODEL);

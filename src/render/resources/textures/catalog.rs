@@ -146,6 +146,10 @@ impl Catalog {
         self.materials[material].slots[slot as usize]
     }
 
+    pub fn texture(&self, material: usize, slot: MapSlot) -> Option<&Arc<Texture>> {
+        Some(&self.entries[self.slot(material, slot)?.texture as usize].texture)
+    }
+
     pub fn has_udims(&self, material: usize) -> bool {
         let mut slots = self.materials[material].slots.iter().flatten();
         slots.any(|slot| self.entries[slot.texture as usize].texture.is_udim())

@@ -1,0 +1,72 @@
+//! A folder's models and maps, and putting the maps on a scene.
+
+use std::path::Path;
+
+use super::attach::Picker;
+use super::balls;
+use super::listing::list;
+use super::matching::{Choice, Matcher};
+use super::model_file::ModelFile;
+use super::texture_set::{TextureSet, texture_sets};
+use crate::Result;
+use crate::scene::{MapSlot, Material, Scene};
+
+/// What is in a folder, by paths that are relative to it.
+pub struct Folder<'a> {
+    pub(super) path: &'a Path,
+    pub(super) models: Vec<ModelFile>,
+    pub(super) sets: Vec<TextureSet>,
+}
+
+impl<'a> Folder<'a> {
+    pub fn list(path: &'a Path, is_model: fn(&Path) -> bool) -> Result<Self> {
+        let files = list(path)?;
+        let models = files.iter().filter(|it| is_model(it));
+        Ok(Self {
+            path,
+            models: models.map(|it| ModelFile::new(it)).collect(),
+            sets: texture_sets(&files),
+        })
+    }
+
+    pub fn has_images(&self) -> bool {
+        !self.sets.is_empty()
+    }
+
+    /// Gives `scene`, which was read from `model`, the maps that it lacks, other than for `taken`.
+    pub fn add_maps(&self, scene: &mut Scene, model: &Path, taken: &[MapSlot]) -> Result<()> {
+        let model = ModelFile::new(model);
+        if scene.models.iter().all(|it| it.cage.uvs.is_empty()) && self.has_images() {
+            let name = model.path.display();
+            log::warn!("{name} has no UVs, so it takes no maps; export it with them");
+            return Ok(());
+        }
+        let matcher = Matcher::new(&self.sets, scene, &model, &self.models);
+        let mut picker = Picker::new(self.path, scene, model.lod.unwrap_or(0), taken);
+        picker.attach(scene, |mesh, material| matcher.choose(mesh, material))?;
+        picker.report(&self.sets);
+        Ok(())
+    }
+
+    /// A ball for each set of maps. `None` if there are no maps.
+    pub fn on_balls(&self, taken: &[MapSlot]) -> Result<Option<Scene>> {
+        let materials = balls::materials(&self.sets);
+        let mut scene = balls::scene(self.path, &materials);
+        let mut picker = Picker::new(self.path, &scene, 0, taken);
+        picker.attach(&mut scene, |ball, _| Choice {
+            sets: materials[ball].clone(),
+            rivals: Vec::new(),
+        })?;
+        picker.report(&self.sets);
+        if !scene.materials.iter().any(Material::has_maps) && taken.is_empty()
+            || materials.is_empty()
+        {
+            return Ok(None);
+        }
+        log::info!(
+            "{}: there is no model, so each set of maps is on a ball",
+            self.path.display()
+        );
+        Ok(Some(scene))
+    }
+}
