@@ -32,7 +32,7 @@ pub enum Writer {
 #[rustfmt::skip]
 const FORMATS: &[Format] = &[
     Format { extensions: &["obj"], read: |path, _| obj::load(path), write: Some(Writer::MeshesWithUvs(obj::write::triangles)) },
-    Format { extensions: &["gltf", "glb"], read: |path, _| gltf::load(path), write: None },
+    Format { extensions: &["gltf", "glb"], read: gltf::load, write: None },
     Format { extensions: &["fbx"], read: |path, _| fbx::load(path), write: None },
     Format { extensions: &["usd", "usda", "usdc", "usdz"], read: usd::load, write: None },
     Format { extensions: &["ply"], read: |path, _| ply::load(path), write: Some(Writer::Meshes(ply::write::triangles)) },

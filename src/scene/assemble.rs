@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::DAffine3;
 
-use super::{Instance, Light, Material, Model, Motion, Probe, Scene};
+use super::{Instance, Light, LightKind, Material, Model, Motion, Probe, Scene};
 use crate::mesh::Cage;
 use crate::surface::SurfaceOptions;
 
@@ -45,6 +45,14 @@ impl Scene {
             self.lights.push(light);
         } else {
             self.lights.push(light.moved(motion.at(0.0)));
+        }
+    }
+
+    /// Adds a file's lights. A sun, if there is one, becomes the main light.
+    pub(crate) fn add_lights_sun_first(&mut self, mut lights: Vec<(Light, Motion)>) {
+        lights.sort_by_key(|(light, _)| matches!(light.kind, LightKind::Point { .. }));
+        for (light, motion) in lights {
+            self.add_light(light, motion);
         }
     }
 

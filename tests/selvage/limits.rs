@@ -288,6 +288,50 @@ fn a_model_whose_header_lies_is_refused() {
 }
 
 #[test]
+fn compressed_data_whose_count_lies_is_refused() {
+    let mut meshopt = gltf(3, 36, 1);
+    meshopt["bufferViews"][0]["extensions"] = json!({"EXT_meshopt_compression": {
+        "buffer": 0, "byteLength": 36, "byteStride": 12, "count": 100_000_000, "mode": "ATTRIBUTES",
+    }});
+    assert_refused(
+        "info",
+        "a.gltf",
+        meshopt.to_string(),
+        "meshopt data is damaged",
+    );
+
+    // After the header come the counts of vertices and faces, seven bits to a byte.
+    let counts = [[0xff, 0xff, 0xff, 0x0f], [0xff, 0xff, 0xff, 0x1f]];
+    let draco = patched(sample("gltf/draco.glb"), b"DRACO", 7, counts.as_flattened());
+    assert_refused("info", "a.glb", draco, "Draco data is damaged");
+
+    let count = 300_000_000_u32.to_le_bytes();
+    let fbx = patched(sample("fbx/blender.fbx"), b"Verticesd", 0, &count);
+    assert_refused("info", "a.fbx", fbx, "export it again");
+}
+
+#[test]
+fn an_fbx_that_multiplies_its_data_is_refused() {
+    // Each layer takes an index for every corner.
+    let layer =
+        "LayerElementUV: 0 {\nMappingInformationType: \"ByPolygon\"\nUV: *2 { a: 0,0 }\n}\n";
+    let faces = format!(
+        "PolygonVertexIndex: *60000 {{ a: {}0,1,-3 }}\n",
+        "0,1,-3,".repeat(19_999)
+    );
+    let text = String::from_utf8(sample("twins/cage.fbx")).unwrap();
+    let text = text.replace(
+        "Vertices:",
+        &format!("{faces}{}Vertices:", layer.repeat(400)),
+    );
+    let folder = Folder::new();
+    folder.write("a.fbx", text);
+    folder
+        .selvage("info a.fbx")
+        .fails(2, "MiB of memory, which no sound file of its length does");
+}
+
+#[test]
 fn too_many_faces_or_bytes_are_refused_before_they_are_read() {
     let too_many = "faces in one mesh are more than the limit of 67108864";
     assert_refused("info", "a.ply", ply("ascii", 3, 70_000_000, b""), too_many);
@@ -366,6 +410,13 @@ fn too_many_instances_are_refused_before_they_are_placed() {
 
 #[test]
 fn too_deep_a_nesting_is_refused() {
+    let models = (1..2000).map(|id| format!("Model: {id}, \"Model::a\", \"Null\" {{\n}}\n"));
+    let links = (1..2000).map(|id| format!("C: \"OO\",{id},{}\n", id - 1));
+    let (models, links) = (String::from_iter(models), String::from_iter(links));
+    let fbx =
+        format!("; FBX 7.5.0 project file\nObjects: {{\n{models}}}\nConnections: {{\n{links}}}\n");
+    assert_refused("info", "a.fbx", fbx, "nest more than 1024 deep");
+
     let mut chain = gltf(3, 36, 1);
     let parents = (1..2000).map(|child| json!({"children": [child]}));
     chain["nodes"] = parents.chain([json!({"mesh": 0})]).collect();

@@ -11,7 +11,7 @@ use super::models::{Models, clamp_maps_that_do_not_tile};
 use super::{animation, light};
 use crate::formats::common::text::quote;
 use crate::limits;
-use crate::scene::{CameraRig, Instance, LightKind, Motion, Scene, Step};
+use crate::scene::{CameraRig, Instance, Motion, Scene, Step};
 
 pub fn build_scene(document: &Document) -> Result<Scene, String> {
     let tree = Tree {
@@ -131,11 +131,7 @@ fn add_lights(
         let light = light::read(document, light, distance.max(bounds.diagonal() / 4.0));
         lights.extend(light.map(|light| (light, motion)));
     }
-    // A sun, if there is one, is the main light.
-    lights.sort_by_key(|(light, _)| matches!(light.kind, LightKind::Point { .. }));
-    for (light, motion) in lights {
-        scene.add_light(light, motion);
-    }
+    scene.add_lights_sun_first(lights);
     Ok(())
 }
 

@@ -90,7 +90,6 @@ fn find_image(document: &Document, image: &ufbx::Texture) -> Result<TextureSourc
         return Err(format!("cannot read the map {}: {cause}", quote_path(name)));
     }
     // The name keeps its extension, by which a TGA is known.
-    let name = name.rsplit(['/', '\\']).next().unwrap_or_default();
     Ok(TextureSource::Encoded {
         name: format!("{}, {name}", document.path.display()),
         bytes: file.content[..].into(),

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use gltf::json::accessor::ComponentType;
+use glam::DMat4;
+use gltf::json::accessor::{ComponentType, Type};
 use gltf::json::buffer::View;
-use gltf::json::validation::USize64;
+use gltf::json::validation::{Checked, USize64};
 use gltf::json::{Accessor, Index};
 
 use super::document::Document;
@@ -45,6 +46,39 @@ impl Document<'_> {
         let accessor = &self.root.accessors[index.value()];
         let elements = self.read_accessor(accessor, part, widths, convert);
         elements.map_err(|cause| format!("accessor {index}: {cause}"))
+    }
+
+    /// The same, for a `run` of a primitive's vertices, which the accessor may turn out to lack.
+    pub fn read_attribute<T: Clone>(
+        &self,
+        index: Index<Accessor>,
+        run: &Range<u64>,
+        widths: &[usize],
+        convert: impl Fn([f64; 4]) -> T,
+    ) -> Result<Vec<T>, String> {
+        if self.count(index) < run.end {
+            return Err(format!(
+                "accessor {index} is shorter than its positions; export the file again"
+            ));
+        }
+        self.read_part(index, run.clone(), widths, convert)
+    }
+
+    pub fn read_matrices(&self, index: Index<Accessor>) -> Result<Vec<DMat4>, String> {
+        let columns = Accessor {
+            type_: Checked::Valid(Type::Vec4),
+            count: USize64(self.count(index).saturating_mul(4)),
+            sparse: None,
+            ..self.root.accessors[index.value()].clone()
+        };
+        let columns = self.read_accessor(&columns, 0..columns.count.0, &[4], |it| it);
+        let columns = columns.map_err(|cause| format!("accessor {index}: {cause}"))?;
+        Ok(columns
+            .as_chunks()
+            .0
+            .iter()
+            .map(DMat4::from_cols_array_2d)
+            .collect())
     }
 
     fn read_accessor<T: Clone>(

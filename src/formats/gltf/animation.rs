@@ -57,18 +57,27 @@ pub fn node_steps(document: &Document) -> Result<Vec<Step>, String> {
         .collect())
 }
 
-fn step(node: &Node, tracks: [Option<Track>; 3], period: f64) -> Step {
-    let is_still = tracks.iter().all(Option::is_none);
-    if let (true, Some(matrix)) = (is_still, node.matrix) {
-        return Step::Fixed(DAffine3::from_mat4(
-            Mat4::from_cols_array(&matrix).as_dmat4(),
-        ));
+/// From the node's space to its parent's, with no animation.
+pub fn rest_transform(node: &Node) -> DAffine3 {
+    match node.matrix {
+        Some(matrix) => DAffine3::from_mat4(Mat4::from_cols_array(&matrix).as_dmat4()),
+        None => keyed_step(node, Default::default(), 0.0).at(0.0),
     }
+}
+
+fn step(node: &Node, tracks: [Option<Track>; 3], period: f64) -> Step {
+    if tracks.iter().all(Option::is_none) {
+        return Step::Fixed(rest_transform(node));
+    }
+    keyed_step(node, tracks, period)
+}
+
+fn keyed_step(node: &Node, tracks: [Option<Track>; 3], period: f64) -> Step {
     let [translation, rotation, scale] = tracks;
     let or_rest = |track: Option<Track>, rest: Vec4| {
         track.unwrap_or_else(|| Track::constant(rest.as_dvec4()))
     };
-    let keyed = Step::Keyed(Arc::new(KeyedTransform {
+    Step::Keyed(Arc::new(KeyedTransform {
         translation: or_rest(
             translation,
             node.translation.map_or(Vec3::ZERO, Vec3::from).extend(0.0),
@@ -76,12 +85,7 @@ fn step(node: &Node, tracks: [Option<Track>; 3], period: f64) -> Step {
         rotation: or_rest(rotation, node.rotation.unwrap_or_default().0.into()),
         scale: or_rest(scale, node.scale.map_or(Vec3::ONE, Vec3::from).extend(0.0)),
         period,
-    }));
-    if is_still {
-        Step::Fixed(keyed.at(0.0))
-    } else {
-        keyed
-    }
+    }))
 }
 
 fn read_track(document: &Document, sampler: &Sampler) -> Result<Track, String> {

@@ -5,26 +5,21 @@ use std::path::{Path, PathBuf};
 
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
-use gltf::json::validation::{Error as Invalid, Validate};
+use gltf::json::buffer::View;
 use gltf::json::{self, Index, Root};
 use percent_encoding::percent_decode_str;
 
+use super::extensions::{self, MESHOPT};
+use super::json::{other_version, parse};
 use crate::formats::common::locate::{folder_of, locate};
 use crate::formats::common::omissions::Omissions;
 use crate::formats::common::{self, text};
-
-const EXTENSIONS: [&str; 5] = [
-    "KHR_lights_punctual",
-    "KHR_materials_emissive_strength",
-    "KHR_materials_unlit",
-    "KHR_mesh_quantization",
-    "KHR_texture_transform",
-];
 
 pub struct Document<'a> {
     pub root: Root,
     pub path: &'a Path,
     buffers: Vec<Cow<'a, [u8]>>,
+    data_bytes: usize,
     pub omissions: Omissions,
 }
 
@@ -38,11 +33,10 @@ impl<'a> Document<'a> {
     pub fn parse(bytes: &'a [u8], path: &'a Path) -> Result<Self, String> {
         let (json, mut blob) = split_container(bytes)?;
         let json = text::decode(json.into_owned());
-        let root = Root::from_str(json.trim_end_matches('\0'))
-            .map_err(|cause| format!("not glTF 2.0 ({cause}); export it again"))?;
-        validate(&root)?;
+        let root = parse(json.trim_end_matches('\0'))?;
 
         let buffer = |(index, buffer): (usize, &json::Buffer)| match &buffer.uri {
+            _ if is_fallback(buffer) => Ok(Cow::default()),
             None => blob
                 .take()
                 .ok_or_else(|| format!("buffer {index} has no data")),
@@ -51,21 +45,18 @@ impl<'a> Document<'a> {
                 Resource::File(path) => common::read(&path).map_err(|error| error.to_string())?,
             })),
         };
-        let buffers = root
+        let buffers: Vec<_> = root
             .buffers
             .iter()
             .enumerate()
             .map(buffer)
             .collect::<Result<_, _>>()?;
         let omissions = Omissions::default();
-        for name in unsupported(&root.extensions_used) {
-            omissions.add(format!(
-                "the extension {name} is not supported and is ignored"
-            ));
-        }
+        extensions::warnings(&root).for_each(|it| omissions.add(it));
         Ok(Self {
             root,
             path,
+            data_bytes: buffers.iter().map(|it| it.len()).sum(),
             buffers,
             omissions,
         })
@@ -75,24 +66,57 @@ impl<'a> Document<'a> {
         self.omissions.add(warning);
     }
 
+    /// The length of all the buffers.
+    pub fn data_bytes(&self) -> usize {
+        self.data_bytes
+    }
+
     /// That an accessor can honestly have: one for each byte of data, and some over for a sparse
     /// one with no buffer view, which takes no room.
     pub fn most_elements(&self) -> u64 {
-        let bytes: usize = self.buffers.iter().map(|buffer| buffer.len()).sum();
-        bytes as u64 + (1 << 16)
+        self.data_bytes as u64 + (1 << 16)
     }
 
-    pub fn view(&self, index: Index<json::buffer::View>) -> Result<&[u8], String> {
-        let view = &self.root.buffer_views[index.value()];
-        let bytes = || {
-            let start = usize::try_from(view.byte_offset.unwrap_or_default().0).ok()?;
-            let rest = self.buffers[view.buffer.value()].get(start..)?;
-            rest.get(..usize::try_from(view.byte_length.0).ok()?)
-        };
-        bytes().ok_or_else(|| {
+    pub fn view(&self, index: Index<View>) -> Result<&[u8], String> {
+        let bytes = self.root.get(index).and_then(|view| {
+            let start = view.byte_offset.unwrap_or_default();
+            self.bytes(view.buffer, start.0, view.byte_length.0)
+        });
+        bytes.ok_or_else(|| {
             format!("buffer view {index} runs past the end of its buffer; export the file again")
         })
     }
+
+    pub fn bytes(&self, buffer: Index<json::Buffer>, start: u64, length: u64) -> Option<&[u8]> {
+        let rest = self
+            .buffers
+            .get(buffer.value())?
+            .get(usize::try_from(start).ok()?..)?;
+        rest.get(..usize::try_from(length).ok()?)
+    }
+
+    /// Keeps data that has been decompressed, and returns a view of all of it.
+    pub fn add_buffer(&mut self, bytes: Vec<u8>) -> View {
+        let view = View {
+            buffer: Index::new(self.buffers.len() as u32),
+            byte_length: bytes.len().into(),
+            byte_offset: None,
+            byte_stride: None,
+            name: None,
+            target: None,
+            extensions: None,
+            extras: Default::default(),
+        };
+        self.data_bytes += bytes.len();
+        self.buffers.push(bytes.into());
+        view
+    }
+}
+
+/// Whether a buffer is only for readers that cannot decompress. It is often left out.
+fn is_fallback(buffer: &json::Buffer) -> bool {
+    let mut extensions = buffer.extensions.iter().flat_map(|it| &it.others);
+    extensions.any(|(name, it)| MESHOPT.contains(&name.as_str()) && it["fallback"] == true)
 }
 
 type Container<'a> = (Cow<'a, [u8]>, Option<Cow<'a, [u8]>>);
@@ -102,6 +126,7 @@ fn split_container(bytes: &[u8]) -> Result<Container<'_>, String> {
     let damaged =
         |cause: &dyn std::fmt::Display| format!("a damaged GLB ({cause}); export it again");
     match bytes {
+        [b'g', b'l', b'T', b'F', 1, 0, 0, 0, ..] => Err(other_version("1.0")),
         [b'g', b'l', b'T', b'F', _, _, _, _, ..12, 0, 0, 0, ..] => {
             Err(damaged(&"its length is too small"))
         }
@@ -111,49 +136,6 @@ fn split_container(bytes: &[u8]) -> Result<Container<'_>, String> {
         },
         _ => Ok((bytes.into(), None)),
     }
-}
-
-fn unsupported(extensions: &[String]) -> impl Iterator<Item = &str> {
-    extensions
-        .iter()
-        .map(String::as_str)
-        .filter(|name| !EXTENSIONS.contains(name))
-}
-
-/// After this, indices other than those of animation targets and lights are in range.
-fn validate(root: &Root) -> Result<(), String> {
-    let version = &root.asset.version;
-    if !version.starts_with("2.") {
-        return Err(format!("this is glTF {version}; export it as glTF 2.0"));
-    }
-    if let Some(name) = unsupported(&root.extensions_required).next() {
-        return Err(format!(
-            "it requires the extension {name}, which is not supported; export it without"
-        ));
-    }
-    // The crate's validation follows these indices before it checks them.
-    let primitives = root.meshes.iter().flat_map(|mesh| &mesh.primitives);
-    let mut attributes = primitives.flat_map(|primitive| primitive.attributes.values());
-    if let Some(index) = attributes.find(|&&index| root.get(index).is_none()) {
-        return Err(format!(
-            "a mesh names accessor {index}, which is not there; export it again"
-        ));
-    }
-
-    let mut first = None;
-    root.validate(root, json::Path::new, &mut |path, error| {
-        let path = path().to_string();
-        // Nothing here reads an accessor's bounds, or attributes other than glTF's own.
-        let is_harmless = match error {
-            Invalid::Unsupported => true,
-            Invalid::IndexOutOfBounds => false,
-            _ => path.contains(".attributes"),
-        };
-        if !is_harmless {
-            first.get_or_insert(format!("{path}: {error}; export the file again"));
-        }
-    });
-    first.map_or(Ok(()), Err)
 }
 
 /// Nothing is fetched from a network: any other URI names a file.

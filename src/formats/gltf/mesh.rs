@@ -1,35 +1,51 @@
 //! A glTF mesh as one cage, so that displacement stays closed between its primitives.
 
-use glam::{DVec4, Vec2, Vec3, Vec4};
+use std::ops::Range;
+
+use glam::{DMat3, DVec3, DVec4, Vec2, Vec3, Vec4};
 use gltf::json::mesh::{Mode, Primitive, Semantic};
 use gltf::json::validation::Checked;
 use gltf::json::{self, Index};
 
 use super::document::Document;
+use super::skin::Skin;
 use crate::limits;
 use crate::mesh::Cage;
 
-/// The material of each slot that a cage's faces name; `None` is glTF's default material.
-pub type Slots = Vec<Option<Index<json::Material>>>;
+/// A cage, but for its points.
+pub struct Mesh<'a> {
+    pub cage: Cage,
+    pub points: Vec<DVec3>,
+    pub slots: Vec<Slot<'a>>,
+}
 
-pub fn read(document: &Document, mesh: &json::Mesh) -> Result<(Cage, Slots), String> {
+/// The primitives that share a material.
+pub struct Slot<'a> {
+    /// The first of them.
+    pub primitive: &'a Primitive,
+    pub corners: Vec<Range<usize>>,
+}
+
+pub fn read<'a>(
+    document: &Document,
+    mesh: &'a json::Mesh,
+    skin: Option<&Skin>,
+) -> Result<Mesh<'a>, String> {
     // Primitives can share accessors, so the file's length does not bound this.
     let faces = mesh
         .primitives
         .iter()
         .map(|it| triangle_count(document, it));
     limits::FACES.check(faces.fold(0, u64::saturating_add))?;
-    let mut builder = Builder {
-        document,
+    let mut whole = Mesh {
         cage: Cage::default(),
+        points: Vec::new(),
         slots: Vec::new(),
     };
     for primitive in &mesh.primitives {
-        builder.add(primitive)?;
+        whole.add(document, primitive, skin)?;
     }
-    let Builder {
-        mut cage, slots, ..
-    } = builder;
+    let cage = &mut whole.cage;
     let corners = cage.faces.corner_vertices().len();
     fill_up(&mut cage.uvs, corners, Vec2::ZERO);
     fill_up(&mut cage.second_uvs, corners, Vec2::ZERO);
@@ -39,7 +55,7 @@ pub fn read(document: &Document, mesh: &json::Mesh) -> Result<(Cage, Slots), Str
     if cage.tangents.len() < corners || cage.tangents.contains(&Vec4::ZERO) {
         cage.tangents.clear();
     }
-    Ok((cage, slots))
+    Ok(whole)
 }
 
 /// At most how many triangles a primitive has. An accessor whose count is a lie is refused for
@@ -66,17 +82,16 @@ fn fill_up<T: Clone>(values: &mut Vec<T>, corners: usize, absent: T) {
     }
 }
 
-struct Builder<'a> {
-    document: &'a Document<'a>,
-    cage: Cage,
-    slots: Slots,
-}
-
-impl Builder<'_> {
-    fn add(&mut self, primitive: &Primitive) -> Result<(), String> {
+impl<'a> Mesh<'a> {
+    fn add(
+        &mut self,
+        document: &Document,
+        primitive: &'a Primitive,
+        skin: Option<&Skin>,
+    ) -> Result<(), String> {
         let Self {
-            document,
             cage,
+            points,
             slots,
         } = self;
         let accessor = |semantic| primitive.attributes.get(&Checked::Valid(semantic)).copied();
@@ -90,21 +105,22 @@ impl Builder<'_> {
         let Some((lowest, highest)) = used.clone().min().zip(used.max()) else {
             return Ok(());
         };
-        let (run, vertices) = (
-            u64::from(lowest)..u64::from(highest) + 1,
-            document.count(positions),
-        );
+        let run = u64::from(lowest)..u64::from(highest) + 1;
         triangles
             .as_flattened_mut()
             .iter_mut()
             .for_each(|vertex| *vertex -= lowest);
-        let positions = document.read_part(positions, run.clone(), &[3], |value| {
-            DVec4::from(value).truncate().as_vec3()
-        })?;
-        if !positions.iter().all(|position| position.is_finite()) {
+        let mut positions =
+            document.read_attribute(positions, &run, &[3], |it| DVec4::from(it).truncate())?;
+        let skinning = skin.map(|it| it.blend(document, primitive, &run));
+        let skinning = skinning.transpose()?.unwrap_or_default();
+        for (position, transform) in positions.iter_mut().zip(&skinning) {
+            *position = transform.transform_point3(*position);
+        }
+        if !positions.iter().all(|it| it.as_vec3().is_finite()) {
             return Err("a position is not a finite number; export the file again".into());
         }
-        limits::VERTICES.check(cage.positions.len() + positions.len())?;
+        limits::VERTICES.check(points.len() + positions.len())?;
         if primitive
             .targets
             .as_ref()
@@ -113,18 +129,15 @@ impl Builder<'_> {
             document.warn("morph targets are not supported; meshes keep their base shape");
         }
 
-        let at_corners = |semantic, widths: &[usize]| -> Result<Vec<Vec4>, String> {
-            let Some(index) = accessor(semantic) else {
+        let at_corners = |semantic: Semantic, widths: &[usize]| -> Result<Vec<Vec4>, String> {
+            let Some(index) = accessor(semantic.clone()) else {
                 return Ok(Vec::new());
             };
-            if document.count(index) < vertices {
-                return Err(format!(
-                    "accessor {index} is shorter than its positions; export the file again"
-                ));
+            let mut values =
+                document.read_attribute(index, &run, widths, |it| DVec4::from(it).as_vec4())?;
+            for (value, transform) in values.iter_mut().zip(&skinning) {
+                *value = skinned(&semantic, *value, transform.matrix3);
             }
-            let values = document.read_part(index, run.clone(), widths, |value| {
-                DVec4::from(value).as_vec4()
-            })?;
             let values = triangles
                 .as_flattened()
                 .iter()
@@ -176,19 +189,31 @@ impl Builder<'_> {
 
         let slot = slots
             .iter()
-            .position(|&slot| slot == primitive.material)
-            .unwrap_or_else(|| {
-                slots.push(primitive.material);
-                slots.len() - 1
-            });
+            .position(|it| it.primitive.material == primitive.material);
+        let slot = slot.unwrap_or_else(|| {
+            let corners = Vec::new();
+            slots.push(Slot { primitive, corners });
+            slots.len() - 1
+        });
+        slots[slot].corners.push(first..first + 3 * triangles.len());
         cage.face_materials.resize(faces.end as usize, slot as u32);
-        let base = cage.positions.len() as u32;
+        let base = points.len() as u32;
         for triangle in &triangles {
             cage.faces.push(triangle.map(|vertex| base + vertex));
         }
-        cage.positions.extend(positions);
+        points.extend(positions);
         Ok(())
     }
+}
+
+/// An attribute's value, once the skin has moved its vertex.
+fn skinned(semantic: &Semantic, value: Vec4, transform: DMat3) -> Vec4 {
+    let transform = match semantic {
+        Semantic::Normals => transform.inverse().transpose(),
+        Semantic::Tangents => transform,
+        _ => return value,
+    };
+    (transform.as_mat3() * value.truncate()).extend(value.w)
 }
 
 fn append<T: Clone>(

@@ -4,21 +4,38 @@
 mod accessor;
 mod animation;
 mod document;
+mod draco;
+mod extensions;
+mod hierarchy;
+mod instancing;
+mod json;
 mod material;
 mod mesh;
+mod meshopt;
+mod models;
 mod nodes;
+mod quantization;
+mod skin;
+mod specular_glossiness;
+mod texture;
+mod variants;
 
 use std::path::Path;
 
 use crate::formats::common;
+use crate::options::InputOptions;
 use crate::scene::Scene;
 use crate::{Error, Result};
 use document::Document;
 
-pub fn load(path: &Path) -> Result<Scene> {
+pub fn load(path: &Path, options: &InputOptions) -> Result<Scene> {
     let bytes = common::read(path)?;
     let in_file = |cause| Error::file(path, cause);
-    let document = Document::parse(&bytes, path).map_err(in_file)?;
-    let scene = nodes::build_scene(&document).map_err(in_file)?;
+    let mut document = Document::parse(&bytes, path).map_err(in_file)?;
+    meshopt::decompress(&mut document).map_err(in_file)?;
+    draco::decompress(&mut document).map_err(in_file)?;
+    let variants = variants::choose(&mut document.root, options).map_err(in_file)?;
+    let mut scene = nodes::build_scene(&document).map_err(in_file)?;
+    scene.variant_sets.extend(variants);
     document.omissions.report(scene, path, "triangles")
 }

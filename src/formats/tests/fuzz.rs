@@ -130,7 +130,15 @@ fn stl() {
 
 #[test]
 fn gltf() {
-    Fuzzer::new("a.gltf", [format!("{:#}", gltf::document())]).run(is_accepted);
+    let seeds = [gltf::document(), gltf::extensions::extended()];
+    Fuzzer::new("a.gltf", seeds.map(|it| format!("{it:#}"))).run(is_accepted);
+}
+
+#[test]
+fn compressed_glb() {
+    let names = ["draco", "meshopt-filters", "meshopt-khr"];
+    let seeds = names.map(|name| gltf::fixture(&format!("{name}.glb")));
+    Fuzzer::new("a.glb", seeds).run(is_accepted);
 }
 
 #[test]

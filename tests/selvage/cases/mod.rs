@@ -4,6 +4,7 @@ mod far_origin;
 mod maps;
 mod model_colors;
 mod mtl;
+mod packed_gltf;
 mod udim;
 mod up_axis;
 mod winding;

@@ -54,7 +54,9 @@ fn stem(path: &Path) -> &str {
 }
 
 fn open(path: &Path) -> Scene {
-    load(path, &Overrides::default()).unwrap()
+    let mut overrides = Overrides::default();
+    overrides.surface.keep_winding = true;
+    load(path, &overrides).unwrap()
 }
 
 /// The file as if it had been saved at `frame`.

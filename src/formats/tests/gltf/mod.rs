@@ -1,3 +1,9 @@
+mod compression;
+pub mod extensions;
+
+use std::fs;
+use std::path::Path;
+
 use base64::Engine;
 use glam::{DVec3, Vec2, Vec3};
 use serde_json::{Value, json};
@@ -42,6 +48,16 @@ pub fn document() -> Value {
             "channels": [{"sampler": 0, "target": {"node": 0, "path": "translation"}}],
         }],
     })
+}
+
+/// A file in `tests/gltf`.
+pub fn fixture(name: &str) -> Vec<u8> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/gltf");
+    fs::read(folder.join(name)).unwrap()
+}
+
+fn load_fixture(name: &str) -> Scene {
+    load_files(&[(name, &fixture(name))]).unwrap()
 }
 
 fn load(document: &Value) -> Scene {
@@ -142,13 +158,6 @@ fn faults_are_refused_with_their_cause() {
         *document.pointer_mut(pointer).unwrap() = value;
         assert_refused(&[("a.gltf", document.to_string().as_bytes())], expected);
     }
-    let mut document = document();
-    document["extensionsRequired"] = json!(["KHR_draco_mesh_compression"]);
-    let text = document.to_string();
-    assert_refused(
-        &[("a.gltf", text.as_bytes())],
-        "requires the extension KHR_draco_mesh_compression",
-    );
     assert_refused(&[("a.glb", b"glTF\x02\0\0\0\x04\0\0\0")], "a damaged GLB");
 }
 
