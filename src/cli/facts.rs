@@ -9,7 +9,7 @@ use serde::Serialize;
 use crate::choice::Choice;
 use crate::mesh;
 use crate::remap::Report;
-use crate::scene::{AlphaMode, MapSlot, Material, Model, Scene, UvRange, VariantSet};
+use crate::scene::{AlphaMode, Clip, MapSlot, Material, Model, Scene, UvRange, VariantSet};
 use crate::surface::Subdivision;
 
 #[derive(Serialize)]
@@ -22,6 +22,7 @@ pub struct Facts {
     /// With room for displacement and animation.
     bounds: [DVec3; 2],
     variant_sets: Vec<VariantSet>,
+    animations: Vec<Clip>,
     cameras: Vec<String>,
 }
 
@@ -36,6 +37,8 @@ struct ModelFacts {
     boundary_edges: usize,
     non_manifold_edges: usize,
     creases: usize,
+    joints: usize,
+    blend_shapes: usize,
     subdivision: Subdivision,
     uv_range: Option<[Vec2; 2]>,
     faces_without_uvs: usize,
@@ -66,6 +69,7 @@ impl Facts {
             animated: scene.is_animated(),
             bounds: [bounds.min, bounds.max].map(printable),
             variant_sets: scene.variant_sets.clone(),
+            animations: scene.clips.clone(),
             cameras: scene.named_cameras.iter().map(|it| it.0.clone()).collect(),
         }
     }
@@ -89,6 +93,8 @@ impl ModelFacts {
                 .filter(|&edge| topology.is_non_manifold_edge(edge))
                 .count(),
             creases: cage.tags.creases.len(),
+            joints: cage.deformer.as_ref().map_or(0, |it| it.joint_count()),
+            blend_shapes: cage.deformer.as_ref().map_or(0, |it| it.shapes.len()),
             subdivision: scene.subdivision(model),
             uv_range: uvs.map(|range| [range.min, range.max]),
             faces_without_uvs: uvs.map_or(cage.faces.len(), |_| cage.faces_without_uvs.len()),
@@ -127,6 +133,14 @@ impl Display for Facts {
         )?;
         if !self.cameras.is_empty() {
             writeln!(out, "  cameras       {}", self.cameras.join(", "))?;
+        }
+        for clip in &self.animations {
+            let mark = if clip.is_playing { ", plays" } else { "" };
+            writeln!(
+                out,
+                "  animation     {} ({:.3} s{mark})",
+                clip.name, clip.seconds
+            )?;
         }
         for set in &self.variant_sets {
             let selected = set.selected.as_deref().unwrap_or("none");
@@ -167,6 +181,13 @@ impl Display for ModelFacts {
             self.boundary_edges, self.non_manifold_edges, self.creases
         )?;
         writeln!(out, "  subdivision   {}", self.subdivision.name())?;
+        if self.joints + self.blend_shapes > 0 {
+            let (joints, shapes) = (self.joints, self.blend_shapes);
+            writeln!(
+                out,
+                "  rig           {joints} joints, {shapes} blend shapes"
+            )?;
+        }
         match (self.uv_range, self.faces_without_uvs) {
             (None, _) => writeln!(out, "  UVs           none"),
             (Some([min, max]), 0) => writeln!(out, "  UVs           {min} to {max}"),

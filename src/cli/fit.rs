@@ -35,15 +35,10 @@ pub fn run(args: &Args) -> Result<()> {
     as_stored.material.no_flip_v |= !typed.material.flip_v;
     let mut scene = formats::load(input, &as_stored)?;
     let sculpt = scene.sculpt.take().expect("--sculpt is required");
+    let scene = scene.posed(args.scene.time())?;
     bar.set_message("fitting");
     let progress = |done: f32| bar.set_position((100.0 * done) as u64);
-    let report = fit::fit(
-        &scene,
-        args.scene.time(),
-        typed,
-        &sculpt.triangles,
-        progress,
-    )?;
+    let report = fit::fit(&scene, typed, &sculpt.triangles, progress)?;
     bar.finish_and_clear();
     print(if args.json {
         json(&report)

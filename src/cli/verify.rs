@@ -34,7 +34,7 @@ struct Report {
 pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
     let (mut scene, time) = (args.scene.load()?, args.scene.time());
     let sculpt = match scene.sculpt.take() {
-        Some(sculpt) => Some(Deviation::measure(&scene, time, &sculpt.triangles)?),
+        Some(sculpt) => Some(Deviation::measure(&scene.posed(time)?, &sculpt.triangles)?),
         None if args.sculpt_threshold.is_some() => {
             return Err(Error::input(
                 "--sculpt-threshold needs a mesh to measure against; name it with --sculpt",

@@ -43,8 +43,9 @@ pub fn search_radius(sculpt: &TriangleBvh) -> f32 {
 }
 
 impl Deviation {
-    pub fn measure(scene: &Scene, time: f64, sculpt: &TriangleBvh) -> Result<Self> {
-        let (points, triangles) = tessellate(scene, time, sculpt.origin())?;
+    /// `scene` is still.
+    pub fn measure(scene: &Scene, sculpt: &TriangleBvh) -> Result<Self> {
+        let (points, triangles) = tessellate(scene, sculpt.origin())?;
         let radius = search_radius(sculpt);
         let mut areas = vec![0.0; points.len()];
         for triangle in &triangles {
@@ -103,10 +104,10 @@ fn area([a, b, c]: [Vec3; 3]) -> f32 {
 }
 
 /// Every instance's displaced surface, less `origin`. Unlike the device's, it needs no camera.
-fn tessellate(scene: &Scene, time: f64, origin: DVec3) -> Result<(Vec<Vec3>, Vec<[u32; 3]>)> {
+fn tessellate(scene: &Scene, origin: DVec3) -> Result<(Vec<Vec3>, Vec<[u32; 3]>)> {
     let mut scene = scene.clone();
     scene.open_displacement(|_| true)?;
-    let instances = scene.instances_at(time);
+    let instances = &scene.instances;
     let (mut points, mut triangles) = (Vec::new(), Vec::new());
     for (index, model) in scene.models.iter().enumerate() {
         let maps = scene.displacement_maps(model)?;

@@ -27,23 +27,22 @@ use surfaces::SampledSurface;
 /// cage, much of which a map cannot resolve.
 const LIMITS: [[f32; 2]; 2] = [[0.0002, 0.7], [0.002, 0.15]];
 
-/// Solves for the conventions that `typed`, which has been applied to `scene`, leaves open.
+/// Solves for the conventions that `typed`, which has been applied to the still `scene`, leaves open.
 /// `progress` is told the share of the work that is done.
 pub fn fit(
     scene: &Scene,
-    time: f64,
     typed: &Overrides,
     sculpt: &TriangleBvh,
     progress: impl Fn(f32),
 ) -> Result<FitReport> {
     check(scene)?;
-    let (instances, choices) = (scene.instances_at(time), surfaces::choices(scene, typed));
+    let (instances, choices) = (&scene.instances, surfaces::choices(scene, typed));
     let mut steps = (1..).map(|done| done as f32 / (choices.len() + HEATS.len() + 3) as f32);
     let mut advance = || steps.next().into_iter().for_each(&progress);
 
     let mut surfaces = Vec::<SampledSurface>::new();
     for &choice in &choices {
-        let surface = SampledSurface::new(scene, &instances, choice, sculpt.origin());
+        let surface = SampledSurface::new(scene, instances, choice, sculpt.origin());
         if surfaces.is_empty() {
             let points = Vec::from_iter(surface.points.iter().map(|it| it.position));
             if let Some(cause) = mismatch::explain(&points, sculpt) {
@@ -59,7 +58,7 @@ pub fn fit(
     advance();
 
     let radius = deviation::search_radius(sculpt);
-    let mut search = Search::new(&surfaces, &instances, typed, sculpt, radius);
+    let mut search = Search::new(&surfaces, instances, typed, sculpt, radius);
     for heat in &HEATS {
         advance();
         search.run(heat);
@@ -80,7 +79,7 @@ pub fn fit(
     let conventions = conventions_of(&best);
     let solution = Solution {
         conventions,
-        deviation: Deviation::measure(&with(scene, conventions)?, time, sculpt)?,
+        deviation: Deviation::measure(&with(scene, conventions)?, sculpt)?,
         mean_without_map: without_map.mean,
         runner_up: finalists.next().map(|second| RunnerUp {
             conventions: conventions_of(&second),

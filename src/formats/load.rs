@@ -43,7 +43,9 @@ fn read_sculpt(scene: &mut Scene) -> Result<()> {
             _ => Ok(()),
         };
     };
-    let triangles = table::read(&sculpt.path, &Default::default())?.into_triangles(0.0);
+    let triangles = table::read(&sculpt.path, &Default::default())?
+        .posed(0.0)?
+        .into_triangles();
     if !triangles.diagonal().is_normal() {
         return Err(Error::file(
             &sculpt.path,

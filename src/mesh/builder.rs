@@ -55,6 +55,7 @@ impl CageBuilder {
                 ..cage.tags.clone()
             },
             mapping: cage.mapping.clone(),
+            deformer: cage.deformer.clone(),
             faces: self.faces,
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{DVec3, Vec2, Vec3, Vec4};
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
-use super::{Faces, Mapping, Topology};
+use super::{Deformer, Faces, Mapping, Topology};
 
 /// What subdivision does at the cage's open edges, as in OpenSubdiv.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
@@ -93,6 +93,8 @@ pub struct Cage {
     pub tags: SubdivisionTags,
     /// A cube or polycube map. With one, `uvs` and the u of `second_uvs` form a 3D coordinate.
     pub mapping: Option<Arc<Mapping>>,
+    /// With one, `positions` and `normals` are those of the rest pose.
+    pub deformer: Option<Arc<Deformer>>,
 }
 
 impl Cage {

@@ -43,6 +43,6 @@ impl Cage {
         {
             return Err(format!("each face needs one of its {materials} materials"));
         }
-        Ok(())
+        (self.deformer.as_ref()).map_or(Ok(()), |it| it.check(points))
     }
 }

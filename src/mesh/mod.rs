@@ -4,6 +4,7 @@ mod builder;
 mod bvh;
 mod cage;
 mod check;
+mod deform;
 mod faces;
 mod groups;
 mod mapping;
@@ -22,6 +23,11 @@ mod winding;
 pub use builder::{CageBuilder, CornerSource};
 pub use bvh::{Nearest, TriangleBvh};
 pub use cage::{BoundaryRule, Cage, Crease, SubdivisionTags, UvSmoothing};
+#[allow(unused_imports)]
+pub use deform::{
+    Animation, BlendShape, CagePose, Deformer, Influence, Joint, PoseBounds, Skin,
+    in_between_weights,
+};
 pub use faces::Faces;
 pub use groups::{DisjointSets, Groups};
 pub use mapping::{Cell, Mapping, Projection, SquarePoint, Voxels};

@@ -1,5 +1,7 @@
 //! Rejoining meshes that arrive split at their seams.
 
+use std::hash::Hash;
+
 use glam::Vec3;
 use rustc_hash::FxHashMap;
 
@@ -10,7 +12,7 @@ pub fn position_key(position: Vec3) -> [u32; 3] {
     (position + Vec3::ZERO).to_array().map(f32::to_bits)
 }
 
-/// Joins open edges that lie exactly on each other. Faces and corners keep their numbers.
+/// Joins open edges that lie exactly on each other, in every pose. Faces and corners keep their numbers.
 ///
 /// Parts that only touch at a point, or that are closed already, stay apart: joining them would
 /// change their limit surfaces and close nothing.
@@ -57,9 +59,24 @@ fn welded_faces(cage: &Cage, sets: &mut DisjointSets) -> Faces {
 }
 
 fn coincident_vertices(cage: &Cage) -> DisjointSets {
-    let topology = cage.topology();
-    let key = |vertex: usize| position_key(cage.positions[vertex]);
-    let mut welded = DisjointSets::new(cage.positions.len());
+    let (topology, count) = (cage.topology(), cage.positions.len());
+    let position = |vertex: usize| position_key(cage.positions[vertex]);
+    let mut at_rest = joined_along_open_edges(&topology, position);
+    // Most cages have nothing to weld, and their animation need not be read.
+    match &cage.deformer {
+        Some(deformer) if (0..count).any(|vertex| at_rest.find(vertex) != vertex) => {
+            let motions = deformer.motion_keys(count);
+            joined_along_open_edges(&topology, |vertex| (position(vertex), motions[vertex]))
+        }
+        _ => at_rest,
+    }
+}
+
+fn joined_along_open_edges<K: Hash + Ord>(
+    topology: &Topology,
+    key: impl Fn(usize) -> K + Copy,
+) -> DisjointSets {
+    let mut welded = DisjointSets::new(topology.vertex_count());
     let mut open_edges = FxHashMap::default();
     for edge in (0..topology.edge_count()).filter(|&edge| topology.is_open(edge)) {
         let mut ends = topology.ends(topology.first_side(edge));

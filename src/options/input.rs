@@ -16,6 +16,8 @@ options! {
         maps: Option<PathBuf> => "maps" "FOLDER",
         /// The maps that other options give, which no folder is searched for
         named_maps: Vec<MapSlot>,
+        /// The glTF animation or FBX take to play, of those that `selvage info` lists
+        animation: Option<String> => "animation" "NAME",
     }
 }
 
@@ -30,6 +32,7 @@ impl InputOptions {
         both.variants.0.extend(self.variants.0.clone());
         both.maps = self.maps.clone().or(both.maps);
         both.named_maps.extend(&self.named_maps);
+        both.animation = self.animation.clone().or(both.animation);
         both
     }
 
@@ -50,7 +53,13 @@ impl InputOptions {
                 return Err(unknown_name(&format!("variant of {set}"), name, names));
             }
         }
-        Ok(())
+        let clips = scene.clips.iter().map(|it| it.name.as_str());
+        match &self.animation {
+            Some(name) if !clips.clone().any(|it| it == name) => {
+                Err(unknown_name("animation", name, clips))
+            }
+            _ => Ok(()),
+        }
     }
 }
 

@@ -57,6 +57,7 @@ impl Rig {
             pose: Pose {
                 camera: Camera::looking(DVec3::Z * 5.0, DVec3::ZERO, 35.0),
                 instances: scene.instances.clone(),
+                deformations: scene.deformations_at(0.0),
                 lights: Vec::new(),
             },
             settings: Settings {

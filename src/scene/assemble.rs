@@ -57,27 +57,34 @@ impl Scene {
     }
 
     /// Adds the instances, probes and lights of `part` once for each placement; they share its models.
-    /// Its named cameras go with the first. A model's own environment is kept if there is no other.
-    pub(crate) fn add_part(&mut self, part: Self, placements: &[Motion]) {
+    /// A placement has the seconds by which the part's own animation is ahead. Named cameras go with the first. A model's own environment is kept if there is no other.
+    pub(crate) fn add_part(&mut self, part: Self, placements: &[(Motion, f64)]) {
         let (first_model, first_material) = (self.models.len(), self.materials.len());
         let instances = with_motions(part.instances, part.moving_instances);
         let lights = with_motions(part.lights, part.moving_lights);
-        for placement in placements {
+        for (placement, time_offset) in placements {
+            let placed = |motion: &Motion| placement.compose(&motion.advanced(*time_offset));
             let first = self.instances.len();
             self.probes.extend(part.probes.iter().map(|probe| Probe {
                 instances: first + probe.instances.start..first + probe.instances.end,
                 ..probe.clone()
             }));
             for (instance, motion) in &instances {
+                if part.models[instance.model].cage.deformer.is_some() {
+                    self.playbacks
+                        .entry(self.instances.len())
+                        .or_default()
+                        .offset = *time_offset;
+                }
                 let model = first_model + instance.model;
-                self.add_instance(Instance { model, ..*instance }, placement.compose(motion));
+                self.add_instance(Instance { model, ..*instance }, placed(motion));
             }
             for (light, motion) in &lights {
-                self.add_light(*light, placement.compose(motion));
+                self.add_light(*light, placed(motion));
             }
         }
         for (name, mut rig) in part.named_cameras {
-            if let Some(placement) = placements.first() {
+            if let Some((placement, _)) = placements.first() {
                 rig.parent = placement.compose(&rig.parent);
                 self.named_cameras.push((name, rig));
             }
@@ -86,11 +93,8 @@ impl Scene {
             (self.environment, self.has_model_environment) = (part.environment, true);
             self.settings.environment = part.settings.environment;
         }
-        for set in part.variant_sets {
-            if !self.variant_sets.contains(&set) {
-                self.variant_sets.push(set);
-            }
-        }
+        add_new(&mut self.variant_sets, part.variant_sets);
+        add_new(&mut self.clips, part.clips);
         self.materials.extend(part.materials);
         self.models.extend(part.models.into_iter().map(|model| {
             Model {
@@ -114,4 +118,12 @@ fn with_motions<T>(things: Vec<T>, motions: Vec<(usize, Motion)>) -> Vec<(T, Mot
         all[index].1 = motion;
     }
     all
+}
+
+fn add_new<T: PartialEq>(known: &mut Vec<T>, others: Vec<T>) {
+    for other in others {
+        if !known.contains(&other) {
+            known.push(other);
+        }
+    }
 }

@@ -3,6 +3,7 @@
 mod assemble;
 mod bounds;
 mod camera;
+mod deformation;
 mod displacement;
 mod environment;
 mod flip;
@@ -23,12 +24,14 @@ mod sculpt;
 mod settings;
 mod uv_range;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec3, Vec3};
 
 pub use bounds::{Bounds, stretch};
 pub use camera::{Camera, CameraRig};
+pub use deformation::{Clip, Deformation, Playback};
 pub use displacement::DEFAULT_SCALE;
 pub use environment::{DirectionMap, EnvironmentSettings};
 pub use landscape::{Heights, Registration};
@@ -68,11 +71,14 @@ pub struct Scene {
     pub(crate) moving_instances: Vec<(usize, Motion)>,
     /// The same for `lights`.
     pub(crate) moving_lights: Vec<(usize, Motion)>,
+    /// By index into `instances`, for those that do not have the default.
+    pub(crate) playbacks: BTreeMap<usize, Playback>,
     pub(crate) settings: Settings,
     /// What the surface is measured against. It is not drawn.
     pub(crate) sculpt: Option<Sculpt>,
     /// What else its files could have given.
     pub(crate) variant_sets: Vec<VariantSet>,
+    pub(crate) clips: Vec<Clip>,
 }
 
 /// Alternatives in a model's file, of which one was read.
@@ -187,6 +193,7 @@ impl Light {
 pub struct Pose {
     pub camera: Camera,
     pub instances: Vec<Instance>,
+    pub deformations: Vec<Deformation>,
     /// The first is the main light, which casts the shadow.
     pub lights: Vec<Light>,
 }

@@ -18,6 +18,8 @@ pub enum Step {
         period: f64,
     },
     Keyed(Arc<KeyedTransform>),
+    /// A motion that is this many seconds ahead.
+    Advanced(f64, Arc<Motion>),
     Matrix(Arc<KeyedMatrix>),
     Turn(Arc<KeyedTurn>),
 }
@@ -37,6 +39,13 @@ impl Motion {
         inner.0.iter().cloned().fold(self.clone(), Self::with_step)
     }
 
+    pub fn advanced(&self, seconds: f64) -> Self {
+        match seconds {
+            0.0 => self.clone(),
+            _ => Self(vec![Step::Advanced(seconds, self.clone().into())]),
+        }
+    }
+
     pub fn at(&self, time: f64) -> DAffine3 {
         let transforms = self.0.iter().map(|step| step.at(time));
         transforms.fold(DAffine3::IDENTITY, |outer, inner| outer * inner)
@@ -48,6 +57,7 @@ impl Motion {
             Step::Fixed(_) => None,
             Step::Spin { period, .. } => Some(period.abs()),
             Step::Keyed(keyed) => Some(keyed.period),
+            Step::Advanced(_, motion) => motion.period(),
             Step::Matrix(keyed) => Some(keyed.period),
             Step::Turn(keyed) => Some(keyed.period),
         };
@@ -64,6 +74,7 @@ impl Step {
                 DAffine3::from_rotation_translation(rotation, center - rotation * center)
             }
             Self::Keyed(keyed) => keyed.at(time),
+            Self::Advanced(seconds, motion) => motion.at(time + seconds),
             Self::Matrix(keyed) => {
                 let time = looped(time, keyed.period);
                 let [x, y, z, w] = keyed.columns.each_ref().map(|column| column.at(time));

@@ -37,6 +37,7 @@ impl Scene {
         Pose {
             camera,
             instances: self.instances_at(time),
+            deformations: self.deformations_at(time),
             lights,
         }
     }
@@ -56,6 +57,7 @@ impl Scene {
         if !self.lights.is_empty() {
             self.lights = pose.lights;
         }
+        self.freeze_deformations(time);
         self.moving_instances.clear();
         self.moving_lights.clear();
         self.camera.orbit = None;
@@ -65,6 +67,7 @@ impl Scene {
         !self.moving_instances.is_empty()
             || !self.moving_lights.is_empty()
             || self.camera.is_animated()
+            || self.deformations_at(0.0) != self.deformations_at(1.0)
     }
 
     /// The scene's camera, with an eye and a target chosen if it has none.
@@ -135,6 +138,7 @@ impl Pose {
     pub(crate) fn copy_from(&mut self, other: &Self) {
         self.camera = other.camera;
         self.instances.clone_from(&other.instances);
+        self.deformations.clone_from(&other.deformations);
         self.lights.clone_from(&other.lights);
     }
 }

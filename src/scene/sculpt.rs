@@ -25,9 +25,9 @@ impl Sculpt {
 }
 
 impl Scene {
-    /// Every instance's faces as they are, in the world at `time`.
-    pub(crate) fn into_triangles(self, time: f64) -> TriangleBvh {
-        let instances = self.instances_at(time);
+    /// Every instance's faces as they are, in the world. The scene is still.
+    pub(crate) fn into_triangles(self) -> TriangleBvh {
+        let instances = &self.instances;
         let centres = instances.iter().map(|instance| {
             let cage = &self.models[instance.model].cage;
             let (low, high) = cage.extent();

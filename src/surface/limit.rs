@@ -69,6 +69,8 @@ impl LimitSurface {
         }
         let cage = Cage {
             positions: positions.points.iter().map(|it| it.as_vec3()).collect(),
+            // It knows only the coarse vertices.
+            deformer: None,
             ..builder.apply(&self.cage)
         };
         Self {

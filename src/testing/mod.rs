@@ -2,6 +2,7 @@
 
 pub mod archive;
 mod corpus;
+pub mod deformers;
 pub mod maps;
 pub mod shapes;
 

@@ -138,10 +138,10 @@ fn build(path: &Path, options: &InputOptions, read_model: ReadModel) -> Result<S
         let instances = table.get_ref().instance.iter();
         let middle = LazyCell::new(|| part.bounds().center());
         let mut placements: Vec<_> = instances
-            .map(|instance| instance.motion(|| *middle))
+            .map(|it| (it.motion(|| *middle), it.time_offset.map_or(0.0, |it| it.0)))
             .collect();
         if placements.is_empty() {
-            placements.push(Motion::default());
+            placements.push((Motion::default(), 0.0));
         }
         let things = |scene: &Scene| scene.instances.len() + scene.lights.len();
         let allowed = limits::INSTANCES.check(things(&scene) + things(&part) * placements.len());
@@ -277,6 +277,7 @@ impl Parts<'_> {
         }
         let own = InputOptions {
             variants: table.variants.clone(),
+            animation: table.animation.clone(),
             ..InputOptions::default()
         };
         let options = self.options.over(&own);

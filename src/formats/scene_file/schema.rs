@@ -10,7 +10,9 @@ use serde::de::IgnoredAny;
 use toml::Spanned;
 
 use super::terrain::TerrainTable;
-use crate::options::values::{Color, Direction, FaceCount, NonNegative, Period, Point, Scale};
+use crate::options::values::{
+    Color, Direction, FaceCount, NonNegative, Period, Point, Scale, Seconds,
+};
 use crate::options::{
     CameraOptions, EnvironmentOptions, MaterialOptions, RenderOptions, SurfaceOverrides, Variants,
 };
@@ -58,6 +60,7 @@ pub struct ModelTable {
     pub globe: Option<Spanned<TerrainTable>>,
     #[serde(default)]
     pub variants: Variants,
+    pub animation: Option<String>,
     /// Changes all the model's materials.
     pub material: Option<Spanned<String>>,
     /// Changes those of these names.
@@ -124,6 +127,8 @@ pub struct InstanceTable {
     translate: Option<Point>,
     turntable: Option<Period>,
     orbit: Option<Period>,
+    #[serde(rename = "time-offset")]
+    pub time_offset: Option<Seconds>,
 }
 
 impl InstanceTable {

@@ -81,6 +81,7 @@ impl ProbeSchedule {
         let changed = self.shown.as_ref().is_none_or(|(shown, shown_settings)| {
             (&shown.instances, &shown.lights, shown_settings)
                 != (&pose.instances, &pose.lights, settings)
+                || shown.deformations != pose.deformations
         });
         if changed && !self.states.is_empty() {
             self.shown = Some((pose.clone(), settings.clone()));

@@ -87,6 +87,7 @@ impl Stage {
         Pose {
             camera: self.camera,
             instances: self.scene.instances.clone(),
+            deformations: self.scene.deformations_at(0.0),
             lights: self.lights.clone(),
         }
     }
