@@ -128,7 +128,7 @@ fn deserves_hint(scene: &Scene, subject: &Subject, finding: &Finding) -> bool {
     !finding.agrees
         && match value {
             _ if is_stated && map.origin == MapOrigin::Model => false,
-            Setting::FlipV(_) => *confident,
+            Setting::FlipV(_) | Setting::Mid(_) => *confident,
             Setting::Scale(_) => true,
             _ => *confident || !is_stated,
         }

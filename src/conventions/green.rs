@@ -15,7 +15,7 @@ const MAJORITY: f32 = 0.62;
 /// The votes must also be this many standard deviations from a tie.
 const LEAST_DEVIATIONS: f32 = 5.0;
 /// Or else the two changes must be of much the same size in this share of places.
-const EXACT_MAJORITY: f32 = 0.8;
+const EXACT_MAJORITY: f32 = 0.6;
 const FEWEST_VOTES: usize = 40;
 /// A smaller change in a slope may be the rounding of 8-bit samples.
 const LEAST_CHANGE: f32 = 3.0 / 255.0;

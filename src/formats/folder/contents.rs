@@ -41,7 +41,10 @@ impl<'a> Folder<'a> {
             log::warn!("{name} has no UVs, so it takes no maps; export it with them");
             return Ok(());
         }
-        let matcher = Matcher::new(&self.sets, scene, &model, &self.models);
+        let mut matcher = Matcher::new(&self.sets, scene, &model, &self.models);
+        // Beside a model that has variants, the maps that it does not use now are for those.
+        matcher.takes_strangers =
+            scene.variant_sets.is_empty() || !model.path.starts_with(self.path);
         let mut picker = Picker::new(self.path, scene, model.lod.unwrap_or(0), taken);
         picker.attach(scene, |mesh, material| matcher.choose(mesh, material))?;
         picker.report(&self.sets);

@@ -25,6 +25,8 @@ struct Owners {
 
 pub struct Matcher<'a> {
     sets: Vec<(&'a TextureSet, Owners)>,
+    /// A set that is named after nothing in the model may be taken.
+    pub takes_strangers: bool,
 }
 
 /// The sets that a material takes its maps from, the surest first.
@@ -63,6 +65,7 @@ impl<'a> Matcher<'a> {
         };
         Self {
             sets: Vec::from_iter(sets.iter().map(|set| (set, owners(set)))),
+            takes_strangers: true,
         }
     }
 
@@ -76,10 +79,11 @@ impl<'a> Matcher<'a> {
         let mut rivals = Vec::new();
         for (affinity, set) in fitting {
             let mut overlapping = taken.iter().filter(|it| it.1.overlaps(set)).peekable();
-            let is_stranger = overlapping.peek().is_some() && affinity == Affinity::default();
+            let is_unwanted = affinity == Affinity::default()
+                && (overlapping.peek().is_some() || !self.takes_strangers);
             if overlapping.any(|it| it.0 == affinity) {
                 rivals.push(set);
-            } else if !is_stranger {
+            } else if !is_unwanted {
                 taken.push((affinity, set));
             }
         }

@@ -64,7 +64,11 @@ impl Folder<'_> {
     fn may_fit_better(&self, model: &ModelFile, (first, scene): &(&ModelFile, Scene)) -> bool {
         let is_in_doubt = match fit(scene) {
             Fit::NoUvs => model.subject == first.subject || !self.is_named_as_maps(first),
-            Fit::HasUvs => model.subject != first.subject && !self.is_named_as_maps(first),
+            Fit::HasUvs => {
+                !first.is_named_in(&model.subject)
+                    && model.subject != first.subject
+                    && !self.is_named_as_maps(first)
+            }
             Fit::NamesMaps => false,
         };
         is_in_doubt && self.has_images() && !model.is_sculpt()

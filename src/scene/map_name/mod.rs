@@ -190,7 +190,10 @@ fn find_content(words: &[String]) -> Option<(Content, Range<usize>)> {
 
     let anywhere = Vec::from_iter(CONTENTS.iter().map(|it| (it.0, it.1)));
     let at_end = Vec::from_iter(CONTENTS.iter().map(|it| (it.0, it.2)));
-    match (last(&anywhere), ending_at(words.len(), &at_end)) {
+    // A letter is a suffix only to a name.
+    let is_one_letter = matches!(words, [word] if word.len() == 1);
+    let suffix = ending_at(words.len(), &at_end).filter(|_| !is_one_letter);
+    match (last(&anywhere), suffix) {
         // In `robot_color_arm` and `rock_normal_d`, the last word names a part or a variant.
         (Some(term), Some((_, end))) if term.1.end >= end.start => Some(term),
         (term, end) => (end.or(term))

@@ -56,6 +56,7 @@ fn the_names_that_programs_write_give_their_maps_and_their_set() {
         ("slunl_4K_ORDp.png", "occlusion roughness.g displacement.b: slunl"),
         // People
         ("robot_color_arm.png", "color: robot arm"),
+        ("m_u1_v1.png", "?: m"),
         ("normalmap.png", "normal: "),
         ("Map-COL.jpg", "color: "),
         ("spot_texture.png", "color: spot"),

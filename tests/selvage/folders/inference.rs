@@ -180,6 +180,24 @@ fn a_map_that_holds_no_evidence_is_never_given_a_way_up_or_a_green() {
     }
 }
 
+#[test]
+fn a_few_broad_hills_are_enough_to_show_green_whatever_the_name_says() {
+    let folder = Folder::new();
+    folder.write_png("hills_nor_gl.png", [128; 2], |x, y| {
+        let at = Vec2::new(x as f32, y as f32) / 128.0 * std::f32::consts::TAU;
+        // Rows run downward, so this is DirectX's green.
+        let slope = Vec2::new(at.x.cos() * at.y.sin(), at.x.sin() * at.y.cos());
+        let normal = (-0.6 * slope).extend(1.0).normalize();
+        (normal * 127.5 + 128.0).to_array().map(|it| it as u8)
+    });
+    let report = folder.selvage("info .").succeeds().stderr;
+    assert_eq!(
+        reported(&report, "hills"),
+        [("--normal-green down".into(), true)],
+        "{report}"
+    );
+}
+
 /// A ball with heights round 0.5 in model units, and DirectX normals; both are upside down.
 fn flipped_ball(is_tiled: bool) -> Folder {
     let (folder, random) = (Folder::new(), &mut Rng::with_seed(7));

@@ -122,6 +122,39 @@ fn a_model_that_suits_the_maps_beats_one_with_a_likelier_name() {
 }
 
 #[test]
+fn a_usd_file_keeps_its_variants_apart_and_one_with_no_mesh_is_passed_over() {
+    let folder = folder_of("pot/china_color.png bricks/Bricks01_1K-JPG_Color.jpg");
+    let mesh = r#"#usda 1.0
+        def Mesh "Pot" (
+            variants = { string look = "plain" }
+            prepend variantSets = "look"
+        ) {
+            int[] faceVertexCounts = [3]
+            int[] faceVertexIndices = [0, 1, 2]
+            point3f[] points = [(0, 0, 0), (1, 0, 0), (0, 1, 0)]
+            texCoord2f[] primvars:st = [(0, 0), (1, 0), (0, 1)] (interpolation = "vertex")
+            variantSet "look" = { "plain" {} "fancy" {} }
+        }"#;
+    folder.write("pot/pot.usda", mesh);
+    assert_eq!(chosen(&folder, "pot"), "pot.usda");
+    fs::rename(
+        folder.path("pot/china_color.png"),
+        folder.path("pot/pot_color.png"),
+    )
+    .unwrap();
+    assert!(chosen(&folder, "pot").ends_with("color pot_color.png"));
+
+    folder.write(
+        "bricks/Bricks01_1K-JPG.usda",
+        "#usda 1.0\ndef Material \"Bricks\" {}\n",
+    );
+    assert_eq!(
+        chosen(&folder, "bricks"),
+        "bricks 01\ncolor Bricks01_1K-JPG_Color.jpg"
+    );
+}
+
+#[test]
 fn a_tie_is_reported_until_the_flag_that_it_names_settles_it() {
     let folder = folder_of("chair.obj table.obj oak_color.png pine_color.png");
     let report = chosen(&folder, ".");
