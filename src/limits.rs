@@ -116,6 +116,20 @@ pub const INSTANCE_KEYS: Limit = Limit {
     remedy: "export fewer frames",
 };
 
+/// A USD mesh can give one long list of influences for all its points. Each takes 8 bytes.
+pub const REPEATED_INFLUENCES: Limit = Limit {
+    most: 1 << 24,
+    things: "joint influences repeated over one mesh",
+    remedy: "bind it to fewer joints",
+};
+
+/// References can give a USD mesh one blend shape many times over. Each offset takes 16 bytes.
+pub const SHAPE_OFFSETS: Limit = Limit {
+    most: 1 << 26,
+    things: "blend shape offsets in one mesh",
+    remedy: "export fewer shapes",
+};
+
 /// A package is unpacked in memory. The standard forbids compression, so most do not grow at all.
 pub const USDZ_GROWTH: Limit = Limit {
     most: 1 << 28,
@@ -188,6 +202,8 @@ mod tests {
             ("Nested prims", USD_DEPTH.most.to_string()),
             ("Prims", USD_PRIMS.most.to_string()),
             ("Time samples", INSTANCE_KEYS.most.to_string()),
+            ("Influences", REPEATED_INFLUENCES.most.to_string()),
+            ("Blend shape offsets", SHAPE_OFFSETS.most.to_string()),
             ("What `.usdz`", format!("{} MiB", USDZ_GROWTH.most >> 20)),
             ("Saved views", VIEW_DEPTH.most.to_string()),
             ("A side of an image", IMAGE_SIDE.to_string()),

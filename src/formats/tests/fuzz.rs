@@ -159,6 +159,11 @@ fn usd() {
 }
 
 #[test]
+fn usd_rigs() {
+    Fuzzer::new("a.usda", [include_str!("../../../tests/usd/rigs.usda")]).run(is_accepted);
+}
+
+#[test]
 fn usdz() {
     let layer = include_bytes!("../../../tests/usd/shaded.usdc");
     let files = [("a.usdc", &layer[..]), ("maps/tile.1001.png", MAP.1)];

@@ -8,11 +8,12 @@ use rustc_hash::FxHashMap;
 
 use super::binding::Bindings;
 use super::camera::Lens;
+use super::deform::{Anchor, SkelBinding};
 use super::group::{Group, Object};
 use super::light::{self, Dome};
 use super::models::Models;
 use super::primvar::Primvars;
-use super::stage::{Prim, Stage};
+use super::stage::{Prim, Stage, is_within, lineage};
 use super::timeline::Timeline;
 use super::xform::{self, Xform};
 use super::{instancer, shapes};
@@ -39,7 +40,8 @@ pub fn build_scene(stage: &Stage, timeline: Timeline) -> Result<Scene, String> {
         stage,
         timeline,
         is_z_up: up_axis.as_deref() == Some("Z"),
-        models: Models::default(),
+        models: Models::new(timeline),
+        skinned: Vec::new(),
         native_prototypes: FxHashMap::default(),
         point_prototypes: FxHashMap::default(),
         visited: 0,
@@ -60,6 +62,7 @@ pub fn build_scene(stage: &Stage, timeline: Timeline) -> Result<Scene, String> {
 struct Inherited {
     bindings: Bindings,
     primvars: Primvars,
+    skel: SkelBinding,
     /// Its purpose is `proxy` or `guide`.
     is_stand_in: bool,
 }
@@ -71,6 +74,7 @@ impl Inherited {
         Self {
             bindings: self.bindings.through(prim, &names),
             primvars: self.primvars.through(prim, &names),
+            skel: self.skel.through(prim, &names),
             is_stand_in: prim.text("purpose").map_or(self.is_stand_in, is_stand_in),
         }
     }
@@ -81,6 +85,8 @@ struct Walker<'a> {
     timeline: Timeline,
     is_z_up: bool,
     models: Models,
+    /// Models that wait for the walk to come back to an ancestor of their skeleton.
+    skinned: Vec<(usize, Anchor)>,
     native_prototypes: FxHashMap<(String, Inherited), Rc<Group>>,
     /// By path; `None` while it is being walked.
     point_prototypes: FxHashMap<String, Option<Rc<Group>>>,
@@ -129,17 +135,42 @@ impl Walker<'_> {
         // A collection can single out a part of one instance.
         let prototype = prim.prototype();
         let prototype = prototype.filter(|_| !inherited.bindings.has_collection());
-        let key = prototype.map(|prototype| (prototype, inherited.clone()));
+        let key = prototype.map(|prototype| {
+            let mut inherited = inherited.clone();
+            inherited.skel.make_relative(prim.path());
+            (prototype, inherited)
+        });
         if let Some(known) = key.as_ref().and_then(|it| self.native_prototypes.get(it)) {
             return Ok(known.clone());
         }
-        let mut group = Group::default();
+        let (mut group, waiting) = (Group::default(), self.skinned.len());
         for child in prim.children().into_iter().filter(Prim::is_defined) {
             self.add(&mut group, &child, inherited, depth + 1)?;
         }
+        let is_here = |it: &mut (_, Anchor)| is_within(&it.1.skeleton, prim.path());
+        let skinned = self.skinned.extract_if(waiting.., is_here).collect();
+        self.add_skinned(&mut group, prim.path(), skinned)?;
         let group = Rc::new(group);
-        self.native_prototypes.extend(key.zip(Some(group.clone())));
+        if self.skinned.len() == waiting {
+            self.native_prototypes.extend(key.zip(Some(group.clone())));
+        }
         Ok(group)
+    }
+
+    /// Adds models where their skeletons are to `group`, which is in the space of the prim at `path`.
+    fn add_skinned(
+        &self,
+        group: &mut Group,
+        path: &str,
+        skinned: Vec<(usize, Anchor)>,
+    ) -> Result<(), String> {
+        for (model, anchor) in skinned {
+            let skeleton = self.stage.prim(&anchor.skeleton);
+            let mut xform = xform::read_up_to(&skeleton, path, self.timeline)?;
+            xform.motion = xform.motion.with_step(Step::Fixed(anchor.cage_to_skeleton));
+            group.push(xform, Group::of(Object::Model(model)).into())?;
+        }
+        Ok(())
     }
 
     fn point_instances(&mut self, prim: &Prim, depth: usize) -> Result<Rc<Group>, String> {
@@ -176,12 +207,16 @@ impl Walker<'_> {
             return known.clone().ok_or_else(cycle);
         }
         self.point_prototypes.insert(path.to_owned(), None);
-        let ancestors = path.match_indices('/').skip(1).map(|(end, _)| &path[..end]);
-        let inherited = ancestors.fold(Inherited::default(), |inherited, ancestor| {
-            inherited.through(&self.stage.prim(ancestor))
-        });
-        let mut group = Group::default();
+        let ancestors = Vec::from_iter(lineage(path).filter(|&it| it != path));
+        let inherited = ancestors
+            .iter()
+            .fold(Inherited::default(), |inherited, ancestor| {
+                inherited.through(&self.stage.prim(ancestor))
+            });
+        let (mut group, waiting) = (Group::default(), self.skinned.len());
         self.add(&mut group, &self.stage.prim(path), &inherited, depth + 1)?;
+        let skinned = self.skinned.split_off(waiting);
+        self.add_skinned(&mut group, ancestors.last().unwrap_or(&"/"), skinned)?;
         let group = Rc::new(group);
         (self.point_prototypes).insert(path.to_owned(), Some(group.clone()));
         Ok(group)
@@ -190,8 +225,7 @@ impl Walker<'_> {
     fn object(&mut self, prim: &Prim, kind: &str, inherited: &Inherited) -> Option<Object> {
         let report = self.stage.report();
         match kind {
-            "" | "Xform" | "Scope" | "Skeleton" | "PointInstancer" => {}
-            "SkelRoot" => report.leave_out("skins and blend shapes (meshes keep their rest pose)"),
+            "" | "Xform" | "Scope" | "SkelRoot" | "Skeleton" | "PointInstancer" => {}
             "Camera" => return Some(Object::Camera(Lens::read(prim))),
             "DomeLight" | "DomeLight_1" if self.has_dome => {
                 report.leave_out("dome lights after the first");
@@ -203,9 +237,18 @@ impl Walker<'_> {
             }
             _ if light::KINDS.contains(&kind) => return light::read(prim, kind).map(Object::Light),
             _ if kind == "Mesh" || shapes::KINDS.contains(&kind) => {
-                let added = (self.models).add(prim, kind, &inherited.bindings, &inherited.primvars);
+                let Inherited {
+                    bindings,
+                    primvars,
+                    skel,
+                    ..
+                } = inherited;
+                let added = self.models.add(prim, kind, bindings, primvars, skel);
                 let warn = |cause| report.warn(format!("{} is left out: {cause}", prim.path()));
-                return added.map_err(warn).ok()?.map(Object::Model);
+                match added.map_err(warn).ok()?? {
+                    (model, Some(anchor)) => self.skinned.push((model, anchor)),
+                    (model, None) => return Some(Object::Model(model)),
+                }
             }
             _ => report.leave_out(format!("{} prims", quote(kind))),
         }
@@ -214,9 +257,7 @@ impl Walker<'_> {
 }
 
 fn is_visible(prim: &Prim) -> bool {
-    let visibility = prim.property("visibility");
-    let samples = visibility.sampled(&visibility.times()).unwrap_or_default();
-    if samples.windows(2).any(|pair| pair[0] != pair[1]) {
+    if prim.property("visibility").changes() {
         prim.stage.report().leave_out("changes of visibility");
     }
     prim.text("visibility").as_deref() != Some("invisible")

@@ -68,11 +68,6 @@ pub fn read(prim: &Prim, subsets: &[Prim], wanted: &Wanted) -> Result<Cage, Stri
 }
 
 fn faces(prim: &Prim) -> Result<Cage, String> {
-    let points = prim.property("points");
-    if points.times().len() > 1 {
-        let report = prim.stage.report();
-        report.leave_out("animated points (meshes keep their first shape)");
-    }
     let mut cage = Cage::default();
     let (counts, indices) = (
         prim.ints("faceVertexCounts"),
@@ -87,7 +82,7 @@ fn faces(prim: &Prim) -> Result<Cage, String> {
         cage.faces.push(face.iter().map(|&point| point as u32));
     }
     rest.is_empty().then_some(()).ok_or(mismatch)?;
-    let numbers = points.value().filter(|it| it.width() == 3);
+    let numbers = prim.value("points").filter(|it| it.width() == 3);
     let numbers = numbers.map(Value::into_doubles).unwrap_or_default();
     set_points(&mut cage, bytemuck::cast_slice(&numbers));
     Ok(cage)

@@ -6,6 +6,7 @@
 mod assets;
 mod binding;
 mod camera;
+mod deform;
 mod group;
 mod hierarchy;
 mod instancer;

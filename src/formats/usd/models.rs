@@ -8,32 +8,46 @@ use glam::Vec2;
 use rustc_hash::FxHashMap;
 
 use super::binding::Bindings;
+use super::deform::{self, Anchor, Rigs, SkelBinding};
 use super::material::Fitter;
 use super::mesh::{self, Wanted};
 use super::primvar::Primvars;
 use super::shapes;
 use super::stage::{Prim, Site, Stage};
 use super::surface_shader::Shading;
+use super::timeline::Timeline;
 use crate::mesh::Cage;
 use crate::scene::{Material, Model, Scene};
 use crate::surface::{Subdivision, SurfaceOptions};
 
 /// All that a cage depends on: the sites of its prim and of each subset, and what is read of it.
-type CageKey = (Vec<Vec<Site>>, Wanted);
+/// One that may deform also has its prim's path.
+type CageKey = (Vec<Vec<Site>>, Wanted, Option<String>);
 
-#[derive(Default)]
 pub struct Models {
     scene: Scene,
+    rigs: Rigs,
     /// By the material's path.
     shadings: FxHashMap<Option<String>, Rc<Shading>>,
     /// Indices into the scene's materials, by name.
     materials: FxHashMap<String, Vec<usize>>,
-    cages: FxHashMap<CageKey, Arc<Cage>>,
+    cages: FxHashMap<CageKey, (Arc<Cage>, Option<Anchor>)>,
     /// Indices into the scene's models, by cage and materials.
     models: FxHashMap<(*const Cage, Vec<usize>), usize>,
 }
 
 impl Models {
+    pub fn new(timeline: Timeline) -> Self {
+        Self {
+            scene: Scene::default(),
+            rigs: Rigs::new(timeline),
+            shadings: FxHashMap::default(),
+            materials: FxHashMap::default(),
+            cages: FxHashMap::default(),
+            models: FxHashMap::default(),
+        }
+    }
+
     /// The model of a mesh or a shape, unless it has no faces. What it inherits includes its own.
     pub fn add(
         &mut self,
@@ -41,7 +55,8 @@ impl Models {
         kind: &str,
         bindings: &Bindings,
         primvars: &Primvars,
-    ) -> Result<Option<usize>, String> {
+        skel: &SkelBinding,
+    ) -> Result<Option<(usize, Option<Anchor>)>, String> {
         let is_mesh = kind == "Mesh";
         let mut subsets = Vec::new();
         let mut parts = vec![(
@@ -73,22 +88,30 @@ impl Models {
         let uvs = fitter.uvs;
 
         let sites = [prim].into_iter().chain(&subsets).map(Prim::sites);
-        let key = (sites.collect(), Wanted { uvs, tints });
-        let mut cage = match self.cages.get(&key) {
+        let path = deform::may_deform(prim, skel).then(|| prim.path().to_owned());
+        let key = (sites.collect(), Wanted { uvs, tints }, path);
+        let (mut cage, anchor) = match self.cages.get(&key) {
             Some(known) => known.clone(),
-            None if is_mesh => Arc::new(mesh::read(prim, &subsets, &key.1)?),
-            None => Arc::new(shapes::read(prim, kind)?),
+            None => {
+                let mut cage = match is_mesh {
+                    true => mesh::read(prim, &subsets, &key.1)?,
+                    false => shapes::read(prim, kind)?,
+                };
+                let anchor = self.rigs.deform(&mut cage, prim, skel)?;
+                (Arc::new(cage), anchor)
+            }
         };
         if cage.uvs.is_empty() && materials.iter().any(has_constant_displacement) {
             Arc::make_mut(&mut cage).uvs = vec![Vec2::ZERO; cage.faces.corner_vertices().len()];
         }
-        self.cages.insert(key, cage.clone());
+        self.cages.insert(key, (cage.clone(), anchor.clone()));
         let subdivision = if is_mesh {
             mesh::subdivision(prim)
         } else {
             Subdivision::None
         };
-        Ok((!cage.faces.is_empty()).then(|| self.model(prim, cage, materials, subdivision)))
+        let has_faces = !cage.faces.is_empty();
+        Ok(has_faces.then(|| (self.model(prim, cage, materials, subdivision), anchor)))
     }
 
     pub fn into_scene(self) -> Scene {

@@ -29,6 +29,17 @@ pub struct Stage {
 /// Where an opinion is written: a layer's identifier, and a path in that layer.
 pub type Site = (String, String);
 
+/// The paths of a prim's ancestors, outermost first, and then its own.
+pub fn lineage(path: &str) -> impl Iterator<Item = &str> {
+    let ends = path.match_indices('/').skip(1).map(|(end, _)| end);
+    ends.chain([path.len()]).map(|end| &path[..end])
+}
+
+/// Whether `path` is `branch` or a descendant of it.
+pub fn is_within(path: &str, branch: &str) -> bool {
+    branch == "/" || lineage(path).any(|it| it == branch)
+}
+
 impl Stage {
     pub fn open(assets: Rc<Assets>) -> Result<Self, String> {
         let builder = usd::Stage::builder().resolver(Resolver(assets.clone()));
@@ -224,6 +235,10 @@ impl<'a> Prim<'a> {
         self.value(name)?.into_texts().pop()
     }
 
+    pub fn texts(&self, name: &str) -> Vec<String> {
+        self.value(name).map(Value::into_texts).unwrap_or_default()
+    }
+
     /// A finite scalar.
     pub fn number(&self, name: &str) -> Option<f64> {
         let number = self.value(name)?.into_doubles().pop();
@@ -319,23 +334,44 @@ impl<'a> Property<'a> {
     }
 
     /// Its value at each of `time_codes`, with the samples decoded only once.
-    pub fn sampled(&self, time_codes: &[f64]) -> Option<Vec<Value>> {
+    pub fn samples(&self, time_codes: &[f64]) -> impl Iterator<Item = Option<Value>> {
         let query = self.inner.query();
-        let at = |&time| convert(self.stage.or_fail(query.get_at(usd::TimeCode::new(time)))?);
-        time_codes.iter().map(at).collect()
+        let at = move |&time| convert(self.stage.or_fail(query.get_at(usd::TimeCode::new(time)))?);
+        time_codes.iter().map(at)
     }
 
-    pub fn has_spline(&self) -> bool {
+    /// `None` if any of its [`Self::samples`] is blocked.
+    pub fn sampled(&self, time_codes: &[f64]) -> Option<Vec<Value>> {
+        self.samples(time_codes).collect()
+    }
+
+    /// Whether any two of its samples differ.
+    pub fn changes(&self) -> bool {
+        let times = self.times();
+        let mut samples = self.samples(&times);
+        let first = samples.next();
+        first.is_some_and(|first| samples.any(|it| it != first))
+    }
+
+    /// Whether any layer gives it this field.
+    pub fn has_field(&self, name: &str) -> bool {
         let mut stack = self.stage.or_fail(self.inner.property_stack()).into_iter();
         stack.any(|(layer, path)| {
             let layer = self.stage.inner.layer(&layer);
-            layer.is_some_and(|it| it.data().has_field(&path, "spline"))
+            layer.is_some_and(|it| it.data().has_field(&path, name))
         })
     }
 
     pub fn metadata(&self, key: &str) -> Option<String> {
         let value = self.stage.or_fail(self.inner.get_metadata(key));
         convert(value?)?.into_texts().pop()
+    }
+
+    /// Finite numeric metadata.
+    pub fn number(&self, key: &str) -> Option<f64> {
+        let value = self.stage.or_fail(self.inner.get_metadata(key));
+        let number = convert(value?)?.into_doubles().pop();
+        number.filter(|it| it.is_finite())
     }
 
     /// The attribute that it is connected to.

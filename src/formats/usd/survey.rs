@@ -9,6 +9,17 @@ use super::timeline::Timeline;
 use crate::limits;
 use crate::scene::VariantSet;
 
+/// The attributes that are followed through time, besides transforms.
+const MOVING: [&str; 7] = [
+    "positions",
+    "orientations",
+    "scales",
+    "points",
+    "translations",
+    "rotations",
+    "blendShapeWeights",
+];
+
 pub struct Survey {
     /// Sets of one name are merged, and have the selection of the first prim that has any.
     pub variant_sets: Vec<VariantSet>,
@@ -147,11 +158,9 @@ fn last_motion(stage: &Stage) -> f64 {
     last
 }
 
-/// The time code of the last sample that moves the prim or its instances.
+/// The time code of the last sample that moves the prim, or its instances, points or joints.
 fn last_sample(prim: &Prim) -> Option<f64> {
-    let moves = |name: &String| {
-        name.starts_with("xformOp:") || ["positions", "orientations", "scales"].contains(&&**name)
-    };
+    let moves = |name: &String| name.starts_with("xformOp:") || MOVING.contains(&name.as_str());
     let moving = prim.property_names().into_iter().filter(moves);
     let ends = moving.filter_map(|name| prim.property(&name).times().pop());
     ends.reduce(f64::max)

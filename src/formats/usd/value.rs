@@ -1,6 +1,6 @@
 //! An attribute's value, whichever of USD's hundred types it has.
 
-use glam::{DVec4, Vec4};
+use glam::{DAffine3, DMat4, DVec4, Vec4};
 
 /// A single value is an array of one. Tuples are flattened, and come with their width.
 /// A quaternion has its real part first, and a matrix is in glam's order.
@@ -56,6 +56,11 @@ impl Value {
     pub fn into_vectors(self) -> Vec<DVec4> {
         let width = self.width();
         self.into_doubles().chunks_exact(width).map(widen).collect()
+    }
+
+    pub fn into_matrices(self) -> Vec<DAffine3> {
+        let matrix = |numbers: &[f64]| DAffine3::from_mat4(DMat4::from_cols_slice(numbers));
+        self.into_doubles().chunks_exact(16).map(matrix).collect()
     }
 
     /// The first element, if it is finite.

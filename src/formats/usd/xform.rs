@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DMat4, DQuat, DVec3, DVec4, Vec4Swizzles};
 
-use super::stage::{Prim, Property};
+use super::stage::{Prim, Property, is_within, lineage};
 use super::timeline::Timeline;
 use super::value::Value;
 use crate::formats::common::text::quote;
@@ -19,8 +19,7 @@ pub struct Xform {
 
 pub fn read(prim: &Prim, timeline: Timeline) -> Result<Xform, String> {
     let mut xform = Xform::default();
-    let order = prim.value("xformOpOrder").map(Value::into_texts);
-    for name in order.unwrap_or_default() {
+    for name in prim.texts("xformOpOrder") {
         if name == "!resetXformStack!" {
             (xform.motion, xform.resets) = (Motion::default(), true);
             continue;
@@ -28,7 +27,7 @@ pub fn read(prim: &Prim, timeline: Timeline) -> Result<Xform, String> {
         let inverted = name.strip_prefix("!invert!");
         let attribute = prim.property(inverted.unwrap_or(&name));
         let Some(operation) = Operation::read(&attribute, inverted.is_some(), timeline) else {
-            if attribute.has_spline() {
+            if attribute.has_field("spline") {
                 prim.stage.report().leave_out("animation by splines");
             }
             continue;
@@ -40,6 +39,18 @@ pub fn read(prim: &Prim, timeline: Timeline) -> Result<Xform, String> {
         xform.motion = steps.into_iter().fold(xform.motion, Motion::with_step);
     }
     Ok(xform)
+}
+
+/// From the space of `prim` to that of the nearest ancestor that it shares with the prim at `other`.
+pub fn read_up_to(prim: &Prim, other: &str, timeline: Timeline) -> Result<Xform, String> {
+    let mut whole = Xform::default();
+    for path in lineage(prim.path()).filter(|it| !is_within(other, it)) {
+        match read(&prim.stage.prim(path), timeline)? {
+            inner if inner.resets => whole = inner,
+            inner => whole.motion = whole.motion.compose(&inner.motion),
+        }
+    }
+    Ok(whole)
 }
 
 /// A quaternion as USD writes it, in glam's order.

@@ -1,4 +1,5 @@
 mod composition;
+mod deformation;
 mod geometry;
 mod materials;
 mod pixar;

@@ -8,7 +8,7 @@ use glam::{DAffine3, DVec3};
 use crate::formats::usd::read;
 use crate::mesh::Cage;
 use crate::options::InputOptions;
-use crate::scene::{Model, Scene};
+use crate::scene::Scene;
 use crate::testing::corpus;
 
 const DIGESTS: &str = include_str!("../../../../tests/usd/digests.tsv");
@@ -28,10 +28,10 @@ const HOLES: usize = 17;
 type Digests = BTreeMap<String, [f64; HOLES + 1]>;
 
 fn digests(scene: &Scene, later: f64) -> Digests {
-    let poses = [0.0, later].map(|time| scene.pose_from(scene.camera.at(time), time));
+    let [start, end] = [0.0, later].map(|time| scene.posed(time).unwrap());
     let mut digests = Digests::new();
-    for (first, second) in poses[0].instances.iter().zip(&poses[1].instances) {
-        let model = &scene.models[first.model];
+    for (first, second) in start.instances.iter().zip(&end.instances) {
+        let model = &start.models[first.model];
         let add = |face: usize, place: usize, weight: f64, terms: &[f64]| {
             let material = model.materials[model.cage.face_material(face) as usize];
             let sums = digests.entry(scene.materials[material].name.clone());
@@ -39,22 +39,27 @@ fn digests(scene: &Scene, later: f64) -> Digests {
                 *sum += weight * term;
             }
         };
-        add_model(model, [first.transform, second.transform], add);
+        let cages = [&*model.cage, &end.models[second.model].cage];
+        add_model(cages, [first.transform, second.transform], add);
     }
     digests
 }
 
 /// `add` takes a face for its material, a place, a weight and the terms.
-fn add_model(model: &Model, worlds: [DAffine3; 2], mut add: impl FnMut(usize, usize, f64, &[f64])) {
-    let Cage { tags, faces, .. } = &*model.cage;
-    let moved = |local: glam::Vec3| {
-        worlds.map(|world| world.transform_point3(model.cage.origin + local.as_dvec3()))
-    };
-    let point = |vertex: u32| moved(model.cage.positions[vertex as usize]);
+fn add_model(
+    cages: [&Cage; 2],
+    worlds: [DAffine3; 2],
+    mut add: impl FnMut(usize, usize, f64, &[f64]),
+) {
+    let cage @ Cage { tags, faces, .. } = cages[0];
+    let place =
+        |at: usize, local: glam::Vec3| worlds[at].transform_point3(cage.origin + local.as_dvec3());
+    let moved = |local| [0, 1].map(|at| place(at, local));
+    let point = |vertex: u32| [0, 1].map(|at| place(at, cages[at].positions[vertex as usize]));
     let flat = |points: [DVec3; 2]| points.map(|it| it.to_array()).concat();
     // Only a shape has no boundary rule.
     if tags.boundary.is_none() {
-        let (low, high) = model.cage.extent();
+        let (low, high) = cage.extent();
         add(0, FACES, 1.0, &[1.0]);
         add(0, POINTS, 1.0, &flat(moved(low)));
         return add(0, POINTS, 2.0, &flat(moved(high)));
@@ -63,7 +68,7 @@ fn add_model(model: &Model, worlds: [DAffine3; 2], mut add: impl FnMut(usize, us
         add(face, FACES, 1.0, &[1.0]);
         for corner in faces.corners(face) {
             let weight = (1 + corner % 7) as f64;
-            let uv = model.cage.uvs.get(corner).copied().unwrap_or_default();
+            let uv = cage.uvs.get(corner).copied().unwrap_or_default();
             add(
                 face,
                 POINTS,
@@ -149,7 +154,7 @@ fn assert_all_agree(folder: &Path, prefix: &str) {
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
-fn own_files() -> &'static Path {
+pub fn own_files() -> &'static Path {
     Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/usd"))
 }
 
