@@ -58,6 +58,13 @@ pub const VERTICES: Limit = Limit {
     remedy: SPLIT_THE_MODEL,
 };
 
+/// Blend shapes and sets of joints can share their data in a file. Each offset takes 16 bytes.
+pub const OFFSETS_AND_WEIGHTS: Limit = Limit {
+    most: 1 << 27,
+    things: "blend shape offsets and joint weights in one mesh",
+    remedy: "export fewer shapes, or split the mesh",
+};
+
 /// Cutting a concave face into triangles takes up to the square of its sides.
 pub const FACE_SIDES: Limit = Limit {
     most: 1 << 18,
@@ -195,6 +202,7 @@ mod tests {
             ("Faces", FACES.most.to_string()),
             ("Face corners", CORNERS.most.to_string()),
             ("Vertices", VERTICES.most.to_string()),
+            ("Blend shape", OFFSETS_AND_WEIGHTS.most.to_string()),
             ("Sides", FACE_SIDES.most.to_string()),
             ("Valence", VALENCE.most.to_string()),
             ("Instances", INSTANCES.most.to_string()),

@@ -33,7 +33,7 @@ pub enum Writer {
 const FORMATS: &[Format] = &[
     Format { extensions: &["obj"], read: |path, _| obj::load(path), write: Some(Writer::MeshesWithUvs(obj::write::triangles)) },
     Format { extensions: &["gltf", "glb"], read: gltf::load, write: None },
-    Format { extensions: &["fbx"], read: |path, _| fbx::load(path), write: None },
+    Format { extensions: &["fbx"], read: fbx::load, write: None },
     Format { extensions: &["usd", "usda", "usdc", "usdz"], read: usd::load, write: None },
     Format { extensions: &["ply"], read: |path, _| ply::load(path), write: Some(Writer::Meshes(ply::write::triangles)) },
     Format { extensions: &["stl"], read: |path, _| stl::load(path), write: None },

@@ -41,7 +41,9 @@ pub use map_slot::MapSlot;
 pub use material::{
     AlphaMode, AxisOrder, Displacement, DisplacementSpace, FLIP_V, Material, VertexColors, Wrap,
 };
-pub use motion::{Interpolation, KeyedMatrix, KeyedTransform, KeyedTurn, Motion, Step, Track};
+pub use motion::{
+    Interpolation, KeyedMatrix, KeyedTransform, KeyedTurn, Motion, Step, Track, looped,
+};
 pub use probe::{Probe, Refresh};
 pub use sculpt::Sculpt;
 pub use settings::{Filter, Refine, Settings, Shading, Tessellation, TextureBackend, Transparency};

@@ -88,7 +88,7 @@ impl Step {
     }
 }
 
-fn looped(time: f64, period: f64) -> f64 {
+pub fn looped(time: f64, period: f64) -> f64 {
     if period > 0.0 {
         time.rem_euclid(period)
     } else {
@@ -122,6 +122,11 @@ pub struct KeyedTransform {
 }
 
 impl KeyedTransform {
+    pub fn is_constant(&self) -> bool {
+        let tracks = [&self.translation, &self.rotation, &self.scale];
+        tracks.into_iter().all(Track::is_constant)
+    }
+
     fn at(&self, time: f64) -> DAffine3 {
         let time = looped(time, self.period);
         DAffine3::from_scale_rotation_translation(
@@ -169,6 +174,14 @@ impl Track {
             times,
             values,
         }
+    }
+
+    pub fn is_constant(&self) -> bool {
+        let is_flat = match &self.interpolation {
+            Interpolation::Cubic(rates) => rates.as_flattened().iter().all(|it| *it == DVec4::ZERO),
+            _ => true,
+        };
+        is_flat && self.values.iter().all(|&it| it == self.values[0])
     }
 
     /// The keys on either side of `time`, and how far it is from the one to the other.

@@ -1,13 +1,17 @@
 //! What the readers of several formats share.
 
 pub mod bump;
+pub mod clips;
 pub mod color;
 pub mod isolate;
 pub mod locate;
+pub mod node_tree;
 pub mod omissions;
 pub mod opacity;
 pub mod points;
+pub mod rig;
 pub mod scalar;
+pub mod skeleton;
 pub mod text;
 
 use std::path::Path;

@@ -51,13 +51,15 @@ impl<'a> Document<'a> {
         })
     }
 
-    /// A take as straight runs between keys, with its start at time 0.
+    /// A take as straight runs between keys, at the file's own times. Asked to start them at 0,
+    /// `ufbx` misplaces the children of joints whose scale is animated.
     pub fn bake(&self, take: &ufbx::AnimStack) -> Result<ufbx::BakedAnimRoot, String> {
+        // Every whole frame gets a key, and so is exact.
+        let frame_rate = self.frame_rate();
         let options = ufbx::BakeOpts {
             temp_allocator: allocator(self.memory_limit),
             result_allocator: allocator(self.memory_limit),
-            trim_start_time: true,
-            resample_rate: 60.0,
+            resample_rate: frame_rate * (60.0 / frame_rate).ceil(),
             // The default of 32 shows as jolts between keys that are seconds apart.
             max_keyframe_segments: 512,
             key_reduction_enabled: true,
@@ -65,6 +67,24 @@ impl<'a> Document<'a> {
         };
         ufbx::bake_anim(&self.scene, &take.anim, options)
             .map_err(|error| explain(&error, self.memory_limit))
+    }
+
+    /// Where each frame of a point cache lies in its files. No points are read.
+    pub fn index_cache(&self, path: &str) -> Option<ufbx::GeometryCacheRoot> {
+        let options = ufbx::GeometryCacheOpts {
+            temp_allocator: allocator(self.memory_limit),
+            result_allocator: allocator(self.memory_limit),
+            frames_per_second: self.frame_rate(),
+            ..Default::default()
+        };
+        ufbx::load_geometry_cache(path, options).ok()
+    }
+
+    fn frame_rate(&self) -> f64 {
+        let stated = Some(self.scene.settings.frames_per_second);
+        stated
+            .filter(|it| (1.0..=1000.0).contains(it))
+            .unwrap_or(30.0)
     }
 
     pub fn is_from_blender(&self) -> bool {

@@ -1,14 +1,12 @@
 //! An FBX mesh as a cage, with its polygons kept.
 
-use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
+use glam::{DVec2, Vec2, Vec3, Vec4};
 
 use super::convert::{rgb, vector};
-use super::deform::Posed;
 use super::document::Document;
 use super::subdivision;
 use super::uv_sets::UvSets;
 use crate::formats::common::color;
-use crate::formats::common::points::set_points;
 use crate::mesh::Cage;
 use crate::surface::SurfaceOptions;
 
@@ -17,39 +15,31 @@ pub fn slot_count(mesh: &ufbx::Mesh) -> usize {
     mesh.materials.len().max(1)
 }
 
-pub fn read(
-    document: &Document,
-    mesh: &ufbx::Mesh,
-    uv_sets: &UvSets,
-) -> Result<(Cage, SurfaceOptions), String> {
+/// The cage has no points yet.
+pub fn read(document: &Document, mesh: &ufbx::Mesh, uv_sets: &UvSets) -> (Cage, SurfaceOptions) {
     let (tags, surface) = subdivision::read(document, mesh);
     let mut cage = Cage {
         tags,
         ..Cage::default()
     };
     let corners = Corners(add_faces(document, mesh, &mut cage));
-    let posed = Posed::new(document, mesh);
-    set_points(&mut cage, &posed.points);
 
     let uvs = |set| uv_sets.get(set).map_or(Vec::new(), |it| corners.uvs(it));
     (cage.uvs, cage.second_uvs) = (uvs(0), uvs(1));
     // Where the file has no normals, `ufbx` makes them from its hard edges and smoothing groups.
     let has_smoothing = !(mesh.edge_smoothing.is_empty() && mesh.face_smoothing.is_empty());
     if has_smoothing || !mesh.generated_normals {
-        let turn = |vertex, normal| posed.normal(vertex, normal);
-        cage.normals = corners.directions(mesh, &mesh.vertex_normal, turn);
+        cage.normals = corners.directions(&mesh.vertex_normal);
     }
     if let Some(set) = uv_sets.get(0) {
-        let turn = |vertex, tangent| posed.tangent(vertex, tangent);
         let [along_u, along_v] = [&set.vertex_tangent, &set.vertex_bitangent]
-            .map(|directions| corners.directions(mesh, directions, turn));
+            .map(|directions| corners.directions(directions));
         cage.tangents = signed_tangents(&cage.normals, &along_u, &along_v).unwrap_or_default();
     }
     let colors = &mesh.vertex_color;
-    let linear = |_, it| color::linear(rgb(it).as_vec3(), 1.0);
+    let linear = |it| color::linear(rgb(it).as_vec3(), 1.0);
     cage.colors = corners.gather(&colors.values, &colors.indices, linear);
-    cage.check(slot_count(mesh))?;
-    Ok((cage, surface))
+    (cage, surface)
 }
 
 /// Returns the mesh's corner for each of the cage's.
@@ -83,34 +73,27 @@ impl Corners {
         &self,
         values: &[T],
         indices: &[u32],
-        convert: impl Fn(usize, T) -> U,
+        convert: impl Fn(T) -> U,
     ) -> Vec<U> {
         let at = |&corner: &usize| {
             let value = values.get(*indices.get(corner)? as usize)?;
-            Some(convert(corner, *value))
+            Some(convert(*value))
         };
         let all: Option<_> = self.0.iter().map(at).collect();
         all.unwrap_or_default()
     }
 
     fn uvs(&self, set: &ufbx::UvSet) -> Vec<Vec2> {
-        self.gather(&set.vertex_uv.values, &set.vertex_uv.indices, |_, uv| {
+        self.gather(&set.vertex_uv.values, &set.vertex_uv.indices, |uv| {
             let uv = DVec2::new(uv.x, uv.y).as_vec2();
             if uv.is_finite() { uv } else { Vec2::ZERO }
         })
     }
 
-    /// Unit vectors or zero, once each has been `turn`ed with its vertex.
-    fn directions(
-        &self,
-        mesh: &ufbx::Mesh,
-        attribute: &ufbx::VertexVec3,
-        turn: impl Fn(u32, DVec3) -> DVec3,
-    ) -> Vec<Vec3> {
-        self.gather(&attribute.values, &attribute.indices, |corner, value| {
-            let turned = turn(mesh.vertex_indices[corner], vector(value));
-            turned.normalize_or_zero().as_vec3()
-        })
+    /// Unit vectors or zero.
+    fn directions(&self, attribute: &ufbx::VertexVec3) -> Vec<Vec3> {
+        let unit = |value| vector(value).normalize_or_zero().as_vec3();
+        self.gather(&attribute.values, &attribute.indices, unit)
     }
 }
 

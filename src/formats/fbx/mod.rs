@@ -2,6 +2,7 @@
 //! exporters' quirks.
 
 mod animation;
+mod cache;
 mod convert;
 mod deform;
 mod document;
@@ -20,13 +21,14 @@ mod uv_sets;
 use std::path::Path;
 
 use crate::formats::common;
+use crate::options::InputOptions;
 use crate::scene::Scene;
 use crate::{Error, Result};
 use document::Document;
 
-pub fn load(path: &Path) -> Result<Scene> {
+pub fn load(path: &Path, options: &InputOptions) -> Result<Scene> {
     let in_file = |cause| Error::file(path, cause);
     let document = Document::parse(&common::read(path)?, path).map_err(in_file)?;
-    let scene = nodes::build_scene(&document).map_err(in_file)?;
+    let scene = nodes::build_scene(&document, options.animation.as_deref()).map_err(in_file)?;
     document.omissions.report(scene, path, "polygons")
 }

@@ -5,17 +5,21 @@ use std::sync::Arc;
 use glam::Vec3;
 use rustc_hash::FxHashMap;
 
+use super::animation::Playing;
+use super::cache::Caches;
 use super::document::Document;
 use super::material::Materials;
-use super::mesh;
 use super::uv_sets::UvSets;
+use super::{deform, mesh};
 use crate::mesh::Cage;
-use crate::scene::{Material, Model, Scene, UvRange, Wrap};
+use crate::scene::{Material, Model, Motion, Scene, UvRange, Wrap};
 use crate::surface::SurfaceOptions;
 
 /// Meshes and materials are known by `ufbx`'s indices.
 pub struct Models<'a> {
     document: &'a Document<'a>,
+    playing: &'a Playing,
+    caches: Caches<'a>,
     materials: Materials<'a>,
     meshes: FxHashMap<u32, Geometry<'a>>,
     /// By mesh and its node's materials.
@@ -28,6 +32,7 @@ struct Geometry<'a> {
     cage: Arc<Cage>,
     surface: SurfaceOptions,
     uv_sets: UvSets<'a>,
+    skin_placement: Option<Motion>,
 }
 
 /// A material, and all that it takes from the mesh that wears it.
@@ -39,9 +44,11 @@ struct MaterialKey {
 }
 
 impl<'a> Models<'a> {
-    pub fn new(document: &'a Document<'a>) -> Self {
+    pub fn new(document: &'a Document<'a>, playing: &'a Playing) -> Self {
         Self {
             document,
+            playing,
+            caches: Caches::new(document),
             materials: Materials::new(document),
             meshes: FxHashMap::default(),
             model_indices: FxHashMap::default(),
@@ -78,16 +85,27 @@ impl<'a> Models<'a> {
         })))
     }
 
+    /// From the space of a mesh that has been added to the world's, if its skin places it.
+    pub fn skin_placement(&self, mesh: &ufbx::Mesh) -> Option<&Motion> {
+        self.meshes
+            .get(&mesh.element.typed_id)?
+            .skin_placement
+            .as_ref()
+    }
+
     fn geometry(&mut self, mesh: &'a ufbx::Mesh) -> Result<Geometry<'a>, String> {
         if let Some(known) = self.meshes.get(&mesh.element.typed_id) {
             return Ok(known.clone());
         }
         let uv_sets = UvSets::choose(mesh);
-        let (cage, surface) = mesh::read(self.document, mesh, &uv_sets)?;
+        let (mut cage, surface) = mesh::read(self.document, mesh, &uv_sets);
+        let skin_placement = deform::read(self.playing, &mut self.caches, mesh, &mut cage)?;
+        cage.check(mesh::slot_count(mesh))?;
         let geometry = Geometry {
             cage: Arc::new(cage),
             surface,
             uv_sets,
+            skin_placement,
         };
         self.meshes.insert(mesh.element.typed_id, geometry.clone());
         Ok(geometry)

@@ -5,19 +5,21 @@ use std::f64::consts::FRAC_PI_2;
 use glam::{DAffine3, DQuat};
 use ufbx::{ElementType, Node};
 
+use super::animation::{self, Playing};
 use super::convert::affine;
 use super::document::Document;
+use super::light;
 use super::models::{Models, clamp_maps_that_do_not_tile};
-use super::{animation, light};
+use crate::formats::common::node_tree::NodeTree;
 use crate::formats::common::text::quote;
 use crate::limits;
 use crate::scene::{CameraRig, Instance, Motion, Scene, Step};
 
-pub fn build_scene(document: &Document) -> Result<Scene, String> {
-    let tree = Tree {
-        steps: animation::node_steps(document)?,
-    };
-    let (mut scene, mut models) = (Scene::default(), Models::new(document));
+pub fn build_scene(document: &Document, take: Option<&str>) -> Result<Scene, String> {
+    let playing = Playing::choose(document, take)?;
+    let tree = Tree(&playing.tree);
+    let (mut scene, mut models) = (Scene::default(), Models::new(document, &playing));
+    scene.clips.clone_from(&playing.clips);
     let shown = shown_nodes(document);
     limits::INSTANCES.check(shown.len())?;
     for &node in &shown {
@@ -30,8 +32,17 @@ pub fn build_scene(document: &Document) -> Result<Scene, String> {
         }
         let in_mesh = |cause| format!("mesh {}: {cause}; export it again", quote(name(node)));
         if let Some(model) = models.add(&mut scene, node, name(node)).map_err(in_mesh)? {
-            let transform = affine(&node.geometry_to_node);
-            scene.add_instance(Instance { model, transform }, tree.motion(node)?);
+            let skinned = node
+                .mesh
+                .as_ref()
+                .and_then(|it| Some((it, models.skin_placement(it)?)));
+            let (transform, motion) = match skinned {
+                Some((mesh, placement)) => {
+                    (DAffine3::IDENTITY, skinned_motion(node, mesh, placement)?)
+                }
+                None => (affine(&node.geometry_to_node), tree.motion(node)?),
+            };
+            scene.add_instance(Instance { model, transform }, motion);
         }
     }
     clamp_maps_that_do_not_tile(&mut scene);
@@ -49,25 +60,32 @@ pub fn build_scene(document: &Document) -> Result<Scene, String> {
     Ok(scene)
 }
 
-struct Tree {
-    /// By node.
-    steps: Vec<Step>,
+/// A skin's `placement` is that of its mesh's first node. Others lie as far from that as they were saved.
+fn skinned_motion(node: &Node, mesh: &ufbx::Mesh, placement: &Motion) -> Result<Motion, String> {
+    let first = mesh.element.instances.first();
+    let apart = first
+        .filter(|it| it.element.typed_id != node.element.typed_id)
+        .map(|it| affine(&node.geometry_to_world) * affine(&it.geometry_to_world).inverse());
+    let apart = Motion::default().with_step(Step::Fixed(apart.unwrap_or_default()));
+    finite(apart.compose(placement), node)
 }
 
-impl Tree {
+fn finite(motion: Motion, node: &Node) -> Result<Motion, String> {
+    if !(motion.at(0.0) * affine(&node.geometry_to_node)).is_finite() {
+        let name = quote(name(node));
+        return Err(format!(
+            "the transform of {name} is not finite; export it again"
+        ));
+    }
+    Ok(motion)
+}
+
+struct Tree<'a>(&'a NodeTree);
+
+impl Tree<'_> {
     /// From the node's space to the world's.
     fn motion(&self, node: &Node) -> Result<Motion, String> {
-        let lineage = std::iter::successors(Some(node), |it| it.parent.as_deref());
-        let steps = Vec::from_iter(lineage.map(|it| &self.steps[it.element.typed_id as usize]));
-        let steps = steps.into_iter().rev().cloned();
-        let motion = steps.fold(Motion::default(), Motion::with_step);
-        if !(motion.at(0.0) * affine(&node.geometry_to_node)).is_finite() {
-            let name = quote(name(node));
-            return Err(format!(
-                "the transform of {name} is not finite; export it again"
-            ));
-        }
-        Ok(motion)
+        finite(self.0.motion(node.element.typed_id as usize), node)
     }
 
     /// The motion of a camera or light, with -Z the way that it faces. That is towards its target

@@ -11,12 +11,15 @@ use percent_encoding::percent_decode_str;
 
 use super::extensions::{self, MESHOPT};
 use super::json::{other_version, parse};
+use super::transform::{self, NodeTransform};
 use crate::formats::common::locate::{folder_of, locate};
 use crate::formats::common::omissions::Omissions;
 use crate::formats::common::{self, text};
 
 pub struct Document<'a> {
     pub root: Root,
+    /// By node, in place of those in `root`.
+    pub transforms: Vec<NodeTransform>,
     pub path: &'a Path,
     buffers: Vec<Cow<'a, [u8]>>,
     data_bytes: usize,
@@ -33,7 +36,8 @@ impl<'a> Document<'a> {
     pub fn parse(bytes: &'a [u8], path: &'a Path) -> Result<Self, String> {
         let (json, mut blob) = split_container(bytes)?;
         let json = text::decode(json.into_owned());
-        let root = parse(json.trim_end_matches('\0'))?;
+        let json = json.trim_end_matches('\0');
+        let (root, transforms) = (parse(json)?, transform::parse(json)?);
 
         let buffer = |(index, buffer): (usize, &json::Buffer)| match &buffer.uri {
             _ if is_fallback(buffer) => Ok(Cow::default()),
@@ -55,6 +59,7 @@ impl<'a> Document<'a> {
         extensions::warnings(&root).for_each(|it| omissions.add(it));
         Ok(Self {
             root,
+            transforms,
             path,
             data_bytes: buffers.iter().map(|it| it.len()).sum(),
             buffers,

@@ -1,31 +1,30 @@
-//! Where each glTF node is, at rest and in motion.
+//! Where each glTF node is, and which are shown.
 
-use glam::DAffine3;
+use glam::DMat4;
 use gltf::json::{Index, Node, Root};
 
-use super::animation;
-use super::document::Document;
+use super::animation::Playing;
+use crate::formats::common::node_tree::NodeTree;
 use crate::limits;
-use crate::scene::{Motion, Step};
+use crate::scene::Motion;
 
 pub struct Hierarchy {
     /// The nodes of the default scene, parents first.
     pub shown: Vec<usize>,
-    parents: Vec<Option<usize>>,
-    /// From each node's space to its parent's.
-    steps: Vec<Step>,
-    /// From each node's space to the world's, with no animation; `None` until it is reached.
-    at_rest: Vec<Option<DAffine3>>,
+    pub tree: NodeTree,
+    is_reached: Vec<bool>,
 }
 
 impl Hierarchy {
-    pub fn new(document: &Document) -> Result<Self, String> {
-        let root = &document.root;
+    pub fn new(root: &Root, playing: &Playing) -> Result<Self, String> {
+        let steps = (0..root.nodes.len()).map(|node| playing.step(node));
         let mut hierarchy = Self {
             shown: Vec::new(),
-            parents: vec![None; root.nodes.len()],
-            steps: animation::node_steps(document)?,
-            at_rest: vec![None; root.nodes.len()],
+            tree: NodeTree {
+                parents: vec![None; root.nodes.len()],
+                steps: steps.collect::<Result<_, _>>()?,
+            },
+            is_reached: vec![false; root.nodes.len()],
         };
         let scene = root.scenes.get(root.scene.map_or(0, |scene| scene.value()));
         let tops = scene.map_or_else(
@@ -47,16 +46,15 @@ impl Hierarchy {
     fn descend(&mut self, root: &Root, top: usize) -> Result<Vec<usize>, String> {
         let (mut reached, mut pending) = (Vec::new(), vec![(top, None, 0)]);
         while let Some((index, parent, depth)) = pending.pop() {
-            if self.at_rest[index].is_some() {
+            if self.is_reached[index] {
                 return Err(format!(
                     "node {index} has two parents or is its own ancestor; export the file again"
                 ));
             }
             limits::NODE_DEPTH.check(depth)?;
             let node = &root.nodes[index];
-            let outer = parent.map_or(DAffine3::IDENTITY, |it| self.at_rest(it));
-            self.at_rest[index] = Some(outer * animation::rest_transform(node));
-            self.parents[index] = parent;
+            self.is_reached[index] = true;
+            self.tree.parents[index] = parent;
             reached.push(index);
             pending.extend(
                 children(node)
@@ -67,25 +65,10 @@ impl Hierarchy {
         Ok(reached)
     }
 
-    pub fn parent(&self, node: usize) -> Option<usize> {
-        self.parents[node]
-    }
-
-    pub fn at_rest(&self, node: usize) -> DAffine3 {
-        self.at_rest[node].unwrap_or_default()
-    }
-
-    /// The node, its parent, and so on.
-    pub fn lineage(&self, node: usize) -> impl Iterator<Item = usize> {
-        std::iter::successors(Some(node), |&it| self.parents[it])
-    }
-
     /// From the node's space to the world's.
     pub fn motion(&self, node: usize) -> Result<Motion, String> {
-        let steps = Vec::from_iter(self.lineage(node).map(|it| self.steps[it].clone()));
-        let steps = steps.into_iter().rev();
-        let motion = steps.fold(Motion::default(), Motion::with_step);
-        if !motion.at(0.0).is_finite() {
+        let motion = self.tree.motion(node);
+        if !DMat4::from(motion.at(0.0)).as_mat4().is_finite() {
             return Err("its transform is not finite; export the file again".into());
         }
         Ok(motion)

@@ -2,21 +2,22 @@
 
 use std::ops::Range;
 
-use glam::{DMat3, DVec3, DVec4, Vec2, Vec3, Vec4};
+use glam::{DVec3, DVec4, Vec2, Vec3, Vec4};
 use gltf::json::mesh::{Mode, Primitive, Semantic};
 use gltf::json::validation::Checked;
 use gltf::json::{self, Index};
 
+use super::deform::Deformers;
 use super::document::Document;
-use super::skin::Skin;
 use crate::limits;
 use crate::mesh::Cage;
 
-/// A cage, but for its points.
+/// A cage, but for its points and what moves them.
 pub struct Mesh<'a> {
     pub cage: Cage,
     pub points: Vec<DVec3>,
     pub slots: Vec<Slot<'a>>,
+    pub deformers: Deformers,
 }
 
 /// The primitives that share a material.
@@ -29,7 +30,7 @@ pub struct Slot<'a> {
 pub fn read<'a>(
     document: &Document,
     mesh: &'a json::Mesh,
-    skin: Option<&Skin>,
+    deformers: Deformers,
 ) -> Result<Mesh<'a>, String> {
     // Primitives can share accessors, so the file's length does not bound this.
     let faces = mesh
@@ -37,13 +38,15 @@ pub fn read<'a>(
         .iter()
         .map(|it| triangle_count(document, it));
     limits::FACES.check(faces.fold(0, u64::saturating_add))?;
+    deformers.check_size(document, mesh)?;
     let mut whole = Mesh {
         cage: Cage::default(),
         points: Vec::new(),
         slots: Vec::new(),
+        deformers,
     };
     for primitive in &mesh.primitives {
-        whole.add(document, primitive, skin)?;
+        whole.add(document, primitive)?;
     }
     let cage = &mut whole.cage;
     let corners = cage.faces.corner_vertices().len();
@@ -83,16 +86,12 @@ fn fill_up<T: Clone>(values: &mut Vec<T>, corners: usize, absent: T) {
 }
 
 impl<'a> Mesh<'a> {
-    fn add(
-        &mut self,
-        document: &Document,
-        primitive: &'a Primitive,
-        skin: Option<&Skin>,
-    ) -> Result<(), String> {
+    fn add(&mut self, document: &Document, primitive: &'a Primitive) -> Result<(), String> {
         let Self {
             cage,
             points,
             slots,
+            deformers,
         } = self;
         let accessor = |semantic| primitive.attributes.get(&Checked::Valid(semantic)).copied();
         let Some(positions) = accessor(Semantic::Positions) else {
@@ -110,38 +109,28 @@ impl<'a> Mesh<'a> {
             .as_flattened_mut()
             .iter_mut()
             .for_each(|vertex| *vertex -= lowest);
-        let mut positions =
-            document.read_attribute(positions, &run, &[3], |it| DVec4::from(it).truncate())?;
-        let skinning = skin.map(|it| it.blend(document, primitive, &run));
-        let skinning = skinning.transpose()?.unwrap_or_default();
-        for (position, transform) in positions.iter_mut().zip(&skinning) {
-            *position = transform.transform_point3(*position);
-        }
+        limits::VERTICES.check(points.len() as u64 + run.end - run.start)?;
+        deformers.add(document, primitive, &run, points.len() as u32)?;
+        let morphed = |index, semantic: &Semantic, widths: &[usize]| -> Result<_, String> {
+            let mut values = document.read_attribute(index, &run, widths, DVec4::from)?;
+            deformers.morph(document, primitive, &run, semantic, &mut values)?;
+            Ok(values)
+        };
+        let positions = morphed(positions, &Semantic::Positions, &[3])?;
+        let positions = Vec::from_iter(positions.into_iter().map(DVec4::truncate));
         if !positions.iter().all(|it| it.as_vec3().is_finite()) {
             return Err("a position is not a finite number; export the file again".into());
-        }
-        limits::VERTICES.check(points.len() + positions.len())?;
-        if primitive
-            .targets
-            .as_ref()
-            .is_some_and(|targets| !targets.is_empty())
-        {
-            document.warn("morph targets are not supported; meshes keep their base shape");
         }
 
         let at_corners = |semantic: Semantic, widths: &[usize]| -> Result<Vec<Vec4>, String> {
             let Some(index) = accessor(semantic.clone()) else {
                 return Ok(Vec::new());
             };
-            let mut values =
-                document.read_attribute(index, &run, widths, |it| DVec4::from(it).as_vec4())?;
-            for (value, transform) in values.iter_mut().zip(&skinning) {
-                *value = skinned(&semantic, *value, transform.matrix3);
-            }
+            let values = morphed(index, &semantic, widths)?;
             let values = triangles
                 .as_flattened()
                 .iter()
-                .map(|&vertex| values[vertex as usize]);
+                .map(|&vertex| values[vertex as usize].as_vec4());
             Ok(values
                 .map(|value| if value.is_finite() { value } else { Vec4::ZERO })
                 .collect())
@@ -204,16 +193,6 @@ impl<'a> Mesh<'a> {
         points.extend(positions);
         Ok(())
     }
-}
-
-/// An attribute's value, once the skin has moved its vertex.
-fn skinned(semantic: &Semantic, value: Vec4, transform: DMat3) -> Vec4 {
-    let transform = match semantic {
-        Semantic::Normals => transform.inverse().transpose(),
-        Semantic::Tangents => transform,
-        _ => return value,
-    };
-    (transform.as_mat3() * value.truncate()).extend(value.w)
 }
 
 fn append<T: Clone>(

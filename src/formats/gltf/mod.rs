@@ -3,6 +3,7 @@
 
 mod accessor;
 mod animation;
+mod deform;
 mod document;
 mod draco;
 mod extensions;
@@ -18,6 +19,7 @@ mod quantization;
 mod skin;
 mod specular_glossiness;
 mod texture;
+mod transform;
 mod variants;
 
 use std::path::Path;
@@ -35,7 +37,7 @@ pub fn load(path: &Path, options: &InputOptions) -> Result<Scene> {
     meshopt::decompress(&mut document).map_err(in_file)?;
     draco::decompress(&mut document).map_err(in_file)?;
     let variants = variants::choose(&mut document.root, options).map_err(in_file)?;
-    let mut scene = nodes::build_scene(&document).map_err(in_file)?;
+    let mut scene = nodes::build_scene(&document, options.animation.as_deref()).map_err(in_file)?;
     scene.variant_sets.extend(variants);
     document.omissions.report(scene, path, "triangles")
 }

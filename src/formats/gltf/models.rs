@@ -7,12 +7,14 @@ use glam::{Affine2, DAffine3};
 use gltf::json::{self, Index};
 use rustc_hash::FxHashMap;
 
+use super::animation::Playing;
+use super::deform::{Deformers, Weights};
 use super::document::Document;
 use super::material::Materials;
 use super::mesh::{self, Mesh, Slot};
 use super::quantization;
-use super::skin::Skin;
 use crate::formats::common::points::set_points;
+use crate::formats::common::skeleton::Skeleton;
 use crate::mesh::Cage;
 use crate::scene::{Material, Model, Scene};
 use crate::surface::SurfaceOptions;
@@ -20,13 +22,20 @@ use crate::surface::SurfaceOptions;
 /// `None` is glTF's default material.
 type MaterialIndex = Option<Index<json::Material>>;
 
-type ModelKey = (Index<json::Mesh>, Option<Index<json::Skin>>);
+/// All that a model's cage depends on.
+#[derive(PartialEq, Eq, Hash)]
+pub struct ModelKey {
+    pub mesh: Index<json::Mesh>,
+    pub skin: Option<Index<json::Skin>>,
+    pub weights: Weights,
+}
 
 /// A model's index in the scene, and the transform from its cage's space to its mesh's.
 type PlacedModel = (usize, DAffine3);
 
 pub struct Models<'a> {
     document: &'a Document<'a>,
+    playing: &'a Playing<'a>,
     materials: Materials<'a>,
     /// `None` for a mesh with no triangles.
     models: FxHashMap<ModelKey, Option<PlacedModel>>,
@@ -40,9 +49,10 @@ struct KnownMaterial {
 }
 
 impl<'a> Models<'a> {
-    pub fn new(document: &'a Document<'a>) -> Self {
+    pub fn new(document: &'a Document<'a>, playing: &'a Playing<'a>) -> Self {
         Self {
             document,
+            playing,
             materials: Materials::new(document),
             models: FxHashMap::default(),
             known_materials: FxHashMap::default(),
@@ -53,20 +63,22 @@ impl<'a> Models<'a> {
     pub fn add(
         &mut self,
         scene: &mut Scene,
-        index: Index<json::Mesh>,
-        skin: Option<(Index<json::Skin>, &Skin)>,
+        key: ModelKey,
+        skeleton: Option<&Arc<Skeleton>>,
         innermost: DAffine3,
     ) -> Result<Option<PlacedModel>, String> {
-        let (skin_index, skin) = skin.unzip();
-        if let Some(&known) = self.models.get(&(index, skin_index)) {
+        if let Some(&known) = self.models.get(&key) {
             return Ok(known);
         }
+        let index = key.mesh;
         let json = &self.document.root.meshes[index.value()];
         let name = json.name.clone().unwrap_or_else(|| format!("mesh {index}"));
-        let model = mesh::read(self.document, json, skin)
+        let model = (key.weights.read(self.playing, json))
+            .map(|weights| Deformers::new(weights, skeleton.cloned()))
+            .and_then(|deformers| mesh::read(self.document, json, deformers))
             .and_then(|mesh| self.add_mesh(scene, name, mesh, innermost))
             .map_err(|cause| format!("mesh {index}: {cause}"))?;
-        self.models.insert((index, skin_index), model);
+        self.models.insert(key, model);
         Ok(model)
     }
 
@@ -78,6 +90,7 @@ impl<'a> Models<'a> {
             mut cage,
             mut points,
             slots,
+            deformers,
         }: Mesh,
         innermost: DAffine3,
     ) -> Result<Option<PlacedModel>, String> {
@@ -93,7 +106,8 @@ impl<'a> Models<'a> {
             .iter()
             .map(|slot| self.material(scene, slot, &mut cage));
         let materials: Vec<_> = materials.collect::<Result<_, _>>()?;
-        cage.check(materials.len())
+        (deformers.into_rig().attach(&mut cage, restored))
+            .and_then(|()| cage.check(materials.len()))
             .map_err(|cause| format!("{cause}; export the file again"))?;
         scene.models.push(Model {
             name,

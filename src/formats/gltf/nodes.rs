@@ -1,27 +1,33 @@
 //! The tree of glTF nodes, flattened to instances, lights and cameras.
 
+use std::sync::Arc;
+
 use glam::{DVec3, Vec3};
 use gltf::json::extensions::scene::khr_lights_punctual::{Spot, Type};
 use gltf::json::validation::Checked;
-use gltf::json::{self, Index, Node, Root};
+use gltf::json::{self, Index, Root};
 use rustc_hash::FxHashMap;
 
+use super::animation::Playing;
+use super::deform::Weights;
 use super::document::Document;
 use super::hierarchy::Hierarchy;
-use super::models::Models;
-use super::skin::Skin;
-use super::{animation, instancing};
+use super::models::{ModelKey, Models};
+use super::{instancing, skin};
+use crate::formats::common::skeleton::Skeleton;
 use crate::limits;
 use crate::scene::{CameraRig, Cone, Instance, Light, LightKind, Motion, Scene};
 
-pub fn build_scene(document: &Document) -> Result<Scene, String> {
-    let hierarchy = &Hierarchy::new(document)?;
+pub fn build_scene(document: &Document, animation: Option<&str>) -> Result<Scene, String> {
+    let playing = &Playing::choose(document, animation)?;
+    let hierarchy = &Hierarchy::new(&document.root, playing)?;
     let mut builder = Builder {
         document,
+        playing,
         hierarchy,
         scene: Scene::default(),
-        models: Models::new(document),
-        skins: FxHashMap::default(),
+        models: Models::new(document, playing),
+        skeletons: FxHashMap::default(),
         lights: Vec::new(),
     };
     for &index in &hierarchy.shown {
@@ -30,15 +36,17 @@ pub fn build_scene(document: &Document) -> Result<Scene, String> {
             .map_err(|cause| format!("node {index}: {cause}"))?;
     }
     builder.scene.add_lights_sun_first(builder.lights);
+    builder.scene.clips.clone_from(&playing.clips);
     Ok(builder.scene)
 }
 
 struct Builder<'a> {
     document: &'a Document<'a>,
+    playing: &'a Playing<'a>,
     hierarchy: &'a Hierarchy,
     scene: Scene,
     models: Models<'a>,
-    skins: FxHashMap<Index<json::Skin>, Skin>,
+    skeletons: FxHashMap<Index<json::Skin>, Arc<Skeleton>>,
     lights: Vec<(Light, Motion)>,
 }
 
@@ -47,7 +55,7 @@ impl Builder<'_> {
         let root = &self.document.root;
         let (node, motion) = (&root.nodes[index], self.hierarchy.motion(index)?);
         if let Some(mesh) = node.mesh {
-            self.add_instances(node, mesh, &motion)?;
+            self.add_instances(index, mesh, &motion)?;
         }
         if let Some(index) = node.camera {
             let camera = &root.cameras[index.value()];
@@ -70,29 +78,33 @@ impl Builder<'_> {
 
     fn add_instances(
         &mut self,
-        node: &Node,
+        index: usize,
         mesh: Index<json::Mesh>,
         motion: &Motion,
     ) -> Result<(), String> {
         let document = self.document;
-        if let Some(index) = node.skin.filter(|it| !self.skins.contains_key(it)) {
-            document.warn("skins are not animated; meshes keep their rest pose");
-            let skin = Skin::read(
-                document,
-                self.hierarchy,
-                &document.root.skins[index.value()],
-            )?;
-            self.skins.insert(index, skin);
+        let (root, tree) = (&document.root, &self.hierarchy.tree);
+        let node = &root.nodes[index];
+        if let Some(index) = node.skin.filter(|it| !self.skeletons.contains_key(it)) {
+            let skeleton = skin::skeleton(document, tree, &root.skins[index.value()])?;
+            self.skeletons.insert(index, Arc::new(skeleton));
         }
-        let skin = node.skin.map(|index| (index, &self.skins[&index]));
+        let skin = node.skin.map(|index| (index, &self.skeletons[&index]));
         let copies = instancing::copies(document, node, self.scene.instances.len())?;
         let (motion, innermost) = match (skin, copies.first()) {
             (_, None) => return Ok(()),
-            (Some((_, skin)), _) => (&skin.placement, skin.placement.at(0.0)),
-            (None, Some(&copy)) => (motion, animation::rest_transform(node) * copy),
+            (Some((_, skeleton)), _) => (&skeleton.placement, skeleton.placement.at(0.0)),
+            (None, Some(&copy)) => (motion, document.transforms[index].at_rest() * copy),
         };
-        let skin = skin.filter(|(_, skin)| !skin.is_in_bind_pose());
-        if let Some((model, to_mesh)) = self.models.add(&mut self.scene, mesh, skin, innermost)? {
+        let (skin, skeleton) = skin.filter(|it| !it.1.stays_in_bind_pose()).unzip();
+        let key = ModelKey {
+            mesh,
+            skin,
+            weights: Weights::of(self.playing, index, node, &root.meshes[mesh.value()]),
+        };
+        if let Some((model, to_mesh)) =
+            self.models.add(&mut self.scene, key, skeleton, innermost)?
+        {
             for copy in copies {
                 let transform = copy * to_mesh;
                 self.scene

@@ -7,8 +7,10 @@ use std::sync::Arc;
 
 use glam::{DVec3, Vec2};
 
+use super::super::convert::vector;
 use super::super::document::Document;
-use super::super::nodes::build_scene;
+use super::points_at;
+use crate::files::{Stamps, noting_reads};
 use crate::formats::load;
 use crate::mesh::{self, Cage, SubdivisionTags, UvSmoothing};
 use crate::options::Overrides;
@@ -23,8 +25,6 @@ enum Made {
     AsSaved,
     Subdivided(u32),
     AtFrame(u32),
-    /// From a point cache, which is not read, so only the faces and UVs agree.
-    Cached,
 }
 
 const FOLDER: &str = "interchange/fbx";
@@ -37,7 +37,6 @@ fn how_made(reference: &str) -> (&str, Made) {
         ("maya_vertex_crease" | "blender_312x_vertex_crease", _) => (reference, Made::Subdivided(2)),
         _ if reference.contains("subsurf") => (reference, Made::Subdivided(1)),
         ("zbrush_polygroup_mess_0_obj", _) => ("zbrush_polygroup_mess", Made::AsSaved),
-        _ if stem == "maya_cache_sine" => (stem, Made::Cached),
         (_, Ok(frame)) if stem == "maya_game_sausage_wiggle" => ("maya_game_sausage", Made::AtFrame(frame)),
         (_, Ok(frame)) => (stem, Made::AtFrame(frame)),
         _ => (reference, Made::AsSaved),
@@ -59,19 +58,16 @@ fn open(path: &Path) -> Scene {
     load(path, &overrides).unwrap()
 }
 
-/// The file as if it had been saved at `frame`.
+/// The file at a frame of its first take.
 fn open_at(path: &Path, frame: u32) -> Scene {
-    let mut document = Document::parse(&fs::read(path).unwrap(), path).unwrap();
-    let scene = &document.scene;
-    let (take, time) = (
-        &scene.anim_stacks[0],
-        f64::from(frame) / scene.settings.frames_per_second,
-    );
-    document.scene = ufbx::evaluate_scene(scene, &take.anim, time, Default::default()).unwrap();
-    let since_start = time - document.scene.anim_stacks[0].time_begin;
-    let mut scene = build_scene(&document).unwrap();
-    scene.freeze(since_start);
-    scene
+    let file = Document::parse(&fs::read(path).unwrap(), path)
+        .unwrap()
+        .scene;
+    let take = &file.anim_stacks[0];
+    let time = f64::from(frame) / file.settings.frames_per_second;
+    // The take's very end is the start of the next loop.
+    let time = time.min(take.time_end - 1e-9);
+    open(path).posed(time - take.time_begin).unwrap()
 }
 
 /// A face's corners in the world, each with its UV.
@@ -161,7 +157,6 @@ fn every_file_matches_its_reference() {
                     difference(&faces(&scene, levels), &expected)
                 }
                 Made::AtFrame(frame) => difference(&faces(&open_at(path, frame), 0), &expected),
-                Made::Cached => difference(&flat(faces(&open(path), 0)), &flat(expected.clone())),
             };
             // Max rounds its OBJs to four places, and its reference states this tolerance.
             let tolerance = if is_from_max { 0.01 } else { 1e-5 };
@@ -174,12 +169,77 @@ fn every_file_matches_its_reference() {
     }
 }
 
-/// Faces laid out at their UVs.
-fn flat(mut faces: Vec<Face>) -> Vec<Face> {
-    for (point, uv) in faces.iter_mut().flatten() {
-        *point = uv.as_dvec2().extend(0.0);
+#[test]
+fn a_frame_does_not_match_the_reference_of_another() {
+    let Some(folder) = corpus(FOLDER) else { return };
+    for (name, frame) in [
+        ("maya_dq_weights", 10),
+        ("maya_blend_inbetween", 65),
+        ("maya_cache_sine", 12),
+    ] {
+        let early = open_at(&folder.join(format!("{name}_7500_binary.fbx")), frame - 1);
+        let expected = faces(&open(&folder.join(format!("{name}_{frame}.obj"))), 0);
+        assert!(difference(&faces(&early, 0), &expected).0 > 1e-3, "{name}");
     }
-    faces
+}
+
+#[test]
+fn a_take_is_chosen_by_name_and_plays_alone() {
+    let Some(folder) = corpus(FOLDER) else { return };
+    let path = folder.join("maya_game_sausage_7500_binary_combined.fbx");
+    let file = Document::parse(&fs::read(&path).unwrap(), &path)
+        .unwrap()
+        .scene;
+    let playing = |scene: &Scene| Vec::from_iter(scene.clips.iter().map(|it| it.is_playing));
+    assert_eq!(playing(&open(&path)), [true, false, false]);
+    for (index, take) in file.anim_stacks.iter().enumerate() {
+        let mut overrides = Overrides::default();
+        overrides.input.animation = Some(take.element.name.to_string());
+        let scene = load(&path, &overrides).unwrap();
+        assert_eq!(playing(&scene), [0, 1, 2].map(|it| it == index));
+        let length = scene.clips[index].seconds;
+        assert_eq!(length, take.time_end - take.time_begin);
+
+        let time = 7.0 / file.settings.frames_per_second;
+        let options = ufbx::EvaluateOpts {
+            evaluate_skinning: true,
+            ..Default::default()
+        };
+        let expected =
+            ufbx::evaluate_scene(&file, &take.anim, take.time_begin + time, options).unwrap();
+        let expected = &expected.meshes[0].skinned_position.values;
+        let found = points_at(&scene.posed(time + length).unwrap(), 0.0);
+        assert_eq!(found.len(), expected.len());
+        for (found, &expected) in found.iter().zip(expected.iter()) {
+            assert!(found.distance(vector(expected)) < 1e-5, "{index}: {found}");
+        }
+    }
+}
+
+#[test]
+fn a_point_cache_is_watched_and_read_only_as_it_plays() {
+    let Some(source) = corpus(FOLDER) else { return };
+    let folder = tempfile::tempdir().unwrap();
+    let copy = |name: &str| {
+        let path = folder.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(&path, fs::read(source.join(name)).unwrap()).unwrap();
+        path
+    };
+    let model = copy("maya_cache_sine_7500_binary.fbx");
+    let mut stamps = Stamps::default();
+    assert!(!noting_reads(&mut stamps, || open(&model)).is_animated());
+    let [_, data] =
+        ["xml", "mcx"].map(|it| copy(&format!("maya_cache_sine_7500_binary_fpc/pCubeShape1.{it}")));
+    assert!(stamps.refresh());
+
+    let scene = noting_reads(&mut stamps, || open(&model));
+    assert!(scene.is_animated() && !stamps.refresh());
+    let bytes = fs::read(&data).unwrap();
+    fs::write(&data, &bytes[..bytes.len() / 2]).unwrap();
+    assert!(stamps.refresh() && scene.posed(0.1).is_ok());
+    let refusal = scene.posed(1.0).unwrap_err().to_string();
+    assert!(refusal.contains("cut short"), "{refusal}");
 }
 
 #[test]

@@ -15,7 +15,7 @@ use crate::testing::corpus;
 /// For each corner of each instance: its place in the world, then its normal, UV and colour.
 fn corners(scene: &Scene) -> Vec<[DVec3; 4]> {
     let mut corners = Vec::new();
-    for instance in &scene.instances {
+    for instance in scene.instances_at(0.0) {
         let cage = &scene.models[instance.model].cage;
         corners.extend((0..cage.faces.corner_vertices().len()).map(|corner| {
             let point = cage.origin + cage.corner_position(corner).as_dvec3();

@@ -1,5 +1,7 @@
+mod characters;
 mod compression;
 pub mod extensions;
+mod specification;
 
 use std::fs;
 use std::path::Path;
