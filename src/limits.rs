@@ -80,6 +80,14 @@ pub const VALENCE: Limit = Limit {
     remedy: "remodel it there, or give --subdivision none",
 };
 
+/// Each control point near such a vertex has a weight for all its neighbours, so memory grows with
+/// the square too.
+pub const DEFORMING_VALENCE: Limit = Limit {
+    most: 256,
+    things: "edges at one vertex or round one face of a subdivided mesh that deforms",
+    ..VALENCE
+};
+
 /// Nested glTF nodes and scene placements multiply, so a small file can ask for any number.
 /// Lights count too. This many take 2 GB.
 pub const INSTANCES: Limit = Limit {

@@ -83,13 +83,18 @@ struct DisplacementMap {
     float maxOffset;
 };
 
-layout(set = 2, binding = 0, std430) readonly buffer Patches { Patch patches[]; };
-layout(set = 2, binding = 1, std430) readonly buffer Edges { Edge edges[]; };
-layout(set = 2, binding = 2, std430) readonly buffer Corners { Corner corners[]; };
+// The tables that hold geometry are written by the shaders of ../deform, and by no others.
+#ifndef GEOMETRY_ACCESS
+#define GEOMETRY_ACCESS readonly
+#endif
+
+layout(set = 2, binding = 0, std430) GEOMETRY_ACCESS buffer Patches { Patch patches[]; };
+layout(set = 2, binding = 1, std430) GEOMETRY_ACCESS buffer Edges { Edge edges[]; };
+layout(set = 2, binding = 2, std430) GEOMETRY_ACCESS buffer Corners { Corner corners[]; };
 layout(set = 2, binding = 3, std430) readonly buffer Cells { uvec4 cells[]; };
-layout(set = 2, binding = 4, std430) readonly buffer Points { vec4 points[]; };
+layout(set = 2, binding = 4, std430) GEOMETRY_ACCESS buffer Points { vec4 points[]; };
 // For each patch corner: 0 its own, 1 its leaving side's, 2 its arriving side's, 3 the corner's.
 layout(set = 2, binding = 5, std430) readonly buffer Texcoords { vec2 texcoords[][4]; };
 layout(set = 2, binding = 6, std430) readonly buffer Contributors { uint contributors[]; };
-layout(set = 2, binding = 7, std430) readonly buffer Attributes { CornerAttributes attributes[]; };
+layout(set = 2, binding = 7, std430) GEOMETRY_ACCESS buffer Attributes { CornerAttributes attributes[]; };
 layout(set = 2, binding = 8, std430) readonly buffer Displacements { DisplacementMap displacements[]; };

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use glam::{DAffine3, DMat4};
+use glam::{DAffine3, DMat4, Vec3};
 
 use super::Mesh;
 use crate::envmap::{MapFile, Source};
@@ -13,7 +13,7 @@ use crate::options::values::{
 };
 use crate::scene::{self, CameraRig, Instance, Material, Model, Scene, Settings, Tessellation};
 use crate::surface::SurfaceOptions;
-use crate::{Error, Result, formats};
+use crate::{Error, Result, formats, mesh};
 
 /// A camera in a right-handed world.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -100,7 +100,41 @@ impl Scene {
         let copy = *self.instance_mut(instance)?;
         let motion = self.moving_instances.iter().find(|it| it.0 == instance);
         self.add_instance(copy, motion.map(|it| it.1.clone()).unwrap_or_default());
-        Ok(self.instances.len() - 1)
+        let index = self.instances.len() - 1;
+        let playback = self.playbacks.get(&instance).cloned();
+        self.playbacks.extend(playback.map(|it| (index, it)));
+        Ok(index)
+    }
+
+    /// Moves the points of one instance's mesh, as they are numbered there, for the next pictures.
+    /// Any blend shapes and skin then act on these.
+    ///
+    /// The first call for a mesh makes a renderer prepare the scene again. So does one that parts
+    /// points which lay on each other along a seam. Other calls only send the points to the device.
+    pub fn set_points(
+        &mut self,
+        instance: usize,
+        points: impl IntoIterator<Item = [f32; 3]>,
+    ) -> Result<()> {
+        let model = self.instance_mut(instance)?.model;
+        let Model { name, cage, .. } = &mut self.models[model];
+        let from_origin = |point| (Vec3::from(point).as_dvec3() - cage.origin).as_vec3();
+        let points: Arc<[Vec3]> = points.into_iter().map(from_origin).collect();
+        let count = cage.positions.len();
+        if points.len() != count || !points.iter().all(|it| it.is_finite()) {
+            return Err(Error::input(format_args!(
+                "mesh {name}: it needs {count} finite points"
+            )));
+        }
+        if cage.deformer.is_none() {
+            Arc::make_mut(cage).deformer = Some(Default::default());
+        }
+        if mesh::parts_a_weld(cage, &points) {
+            let parted = (cage.deformer.as_ref()).map(|it| it.parted_by(points.clone()).into());
+            Arc::make_mut(cage).deformer = parted;
+        }
+        self.playbacks.entry(instance).or_default().points = Some(points);
+        Ok(())
     }
 
     /// The name of each instance's mesh, by the instance's index.

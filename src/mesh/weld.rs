@@ -5,12 +5,7 @@ use std::hash::Hash;
 use glam::Vec3;
 use rustc_hash::FxHashMap;
 
-use super::{Cage, CageBuilder, DisjointSets, Faces, Topology};
-
-/// A hash key that is equal for equal positions; adding zero turns −0 into +0.
-pub fn position_key(position: Vec3) -> [u32; 3] {
-    (position + Vec3::ZERO).to_array().map(f32::to_bits)
-}
+use super::{Cage, CageBuilder, DisjointSets, Faces, Topology, position_key};
 
 /// Joins open edges that lie exactly on each other, in every pose. Faces and corners keep their numbers.
 ///
@@ -34,6 +29,12 @@ pub fn weld(cage: &Cage) -> Cage {
 pub fn topology_across_seams(cage: &Cage) -> Topology {
     let faces = welded_faces(cage, &mut coincident_vertices(cage));
     Topology::new(faces, cage.positions.len())
+}
+
+/// Whether two vertices that [`weld`] joins are apart in `points`.
+pub fn parts_a_weld(cage: &Cage, points: &[Vec3]) -> bool {
+    let mut welded = coincident_vertices(cage);
+    (0..points.len()).any(|vertex| points[vertex] != points[welded.find(vertex)])
 }
 
 /// Drops each side that joins a vertex to itself, and each face that is left with no area.

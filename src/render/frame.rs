@@ -5,6 +5,7 @@ use super::draw::frame_data::FrameData;
 use super::draw::params::{PassTarget, ShadingKey};
 use super::passes::abuffer::ABuffer;
 use super::passes::culling::Culler;
+use super::passes::deform::DeformPass;
 use super::passes::output::{Destination, OutputPass};
 use super::passes::probes::ProbePass;
 use super::passes::shadow::ShadowMap;
@@ -21,6 +22,7 @@ use crate::scene::{Shading, Transparency};
 
 /// What the passes keep from frame to frame.
 pub struct Passes {
+    deform: DeformPass,
     pub culler: Culler,
     shadow_map: ShadowMap,
     probes: ProbePass,
@@ -93,6 +95,7 @@ impl FrameRecorder {
             capture_pipelines: SurfacePipelines::new(&scene, "capture", &frame, &capture_layout)?,
             precompiled: None,
             passes: Passes {
+                deform: DeformPass::new(&scene)?,
                 culler: Culler::new(&scene)?,
                 shadow_map: ShadowMap::new(device)?,
                 probes: ProbePass::new(&scene)?,
@@ -114,6 +117,8 @@ impl FrameRecorder {
         let (settings, slot) = (request.settings, request.slot);
         self.prepare(request)?;
         self.scene.textures.update(commands, slot)?;
+        let pending = DeformPass::pending(&self.scene, &self.plan.draws);
+        (self.passes.deform).record(commands, &mut self.scene, &pending, slot)?;
         let device = &self.scene.device;
         let targets = Targets::fit(&mut self.targets, device, request.size, settings.msaa)?;
         (self.passes.culler.pyramid).fit(device, slot, &targets.depth)?;
@@ -139,12 +144,18 @@ impl FrameRecorder {
         Ok(stats)
     }
 
-    /// Plans a frame for the capture pass.
+    /// Plans a frame for the capture pass, and poses its surfaces.
     pub fn capture_context<'a>(
         &'a mut self,
         request: &FrameRequest<'a>,
     ) -> Result<DrawContext<'a>> {
         self.prepare(request)?;
+        let pending = DeformPass::pending(&self.scene, &self.plan.draws);
+        if !pending.is_empty() {
+            Commands::run(&self.scene.device.clone(), "deform", |commands| {
+                (self.passes.deform).record(commands, &mut self.scene, &pending, request.slot)
+            })?;
+        }
         let (set, pipelines) = (&self.frame_data[request.slot].set, &self.capture_pipelines);
         let mut context = DrawContext::new(&self.scene, &self.plan, request, set, pipelines);
         context.key.shading = Shading::Unlit;
@@ -156,6 +167,7 @@ impl FrameRecorder {
         let (scene, plan, shadow_map) =
             (&mut self.scene, &mut self.plan, &mut self.passes.shadow_map);
         let (settings, slot, eye) = (request.settings, request.slot, request.pose.camera.eye);
+        scene.assign_poses(request.pose)?;
         plan.update(scene, request)?;
         shadow_map.fit(&scene.device, plan.views.shadow(), request.kind)?;
         scene.environment.write(slot, &settings.environment);

@@ -1,9 +1,9 @@
 //! How far a scene reaches.
 
-use glam::{DMat3, DVec3, Vec2};
+use glam::{DMat3, DVec3, Vec2, Vec3};
 
 use super::displacement::DEFAULT_SCALE;
-use super::{Displacement, DisplacementSpace, Instance, Model, Scene};
+use super::{Deformation, Displacement, DisplacementSpace, Instance, Model, Scene};
 use crate::mesh::Cage;
 use crate::surface::{Domain, PatchTable, Subdivision, SurfaceOptions, TerrainShape};
 
@@ -57,6 +57,10 @@ const COARSE_CAGE: usize = 256;
 /// How many moments of a motion are looked at.
 const TIME_SAMPLES: u32 = 48;
 
+/// The same for a deforming cage, and how many of its vertices are kept for each.
+const POSE_SAMPLES: u32 = 24;
+const MAX_POSED_POINTS: usize = 2048;
+
 impl Scene {
     /// The box round the displaced scene throughout its animation. Curves and motions are sampled,
     /// so it is good for framing but not for culling.
@@ -68,7 +72,13 @@ impl Scene {
     /// World-space centres and radii of spheres whose convex hull holds the displaced scene.
     pub(super) fn covering_spheres(&self) -> impl Iterator<Item = (DVec3, f64)> {
         let placements = self.placements();
-        let vertices = |instance: &Instance| self.models[instance.model].cage.positions.len();
+        let vertices = |instance: &Instance| {
+            let cage = &self.models[instance.model].cage;
+            let poses = cage.deformer.as_ref().map_or(1, |_| POSE_SAMPLES as usize);
+            cage.positions
+                .len()
+                .max(poses * cage.positions.len().min(MAX_POSED_POINTS))
+        };
         let exact = placements.iter().map(vertices).sum::<usize>() <= MAX_HULL_POINTS;
         let hulls: Vec<_> = self
             .models
@@ -98,10 +108,12 @@ impl Scene {
     fn hull(&self, model: &Model, exact: bool) -> Hull {
         let cage = &model.cage;
         let subdivision = self.subdivision(model);
-        let mut points = if subdivision != Subdivision::None && cage.faces.len() <= COARSE_CAGE {
+        let mut points = if cage.deformer.is_some() {
+            self.posed_points(model)
+        } else if subdivision != Subdivision::None && cage.faces.len() <= COARSE_CAGE {
             surface_points(model, subdivision)
         } else {
-            used_vertices(cage)
+            used_vertices(cage, &cage.positions)
         };
         points.iter_mut().for_each(|point| *point += cage.origin);
         let bounds = Bounds::around(points.iter().copied());
@@ -124,13 +136,42 @@ impl Scene {
     }
 }
 
+impl Scene {
+    /// A deforming cage's vertices at many moments, or if they are many the corners of their boxes.
+    fn posed_points(&self, model: &Model) -> Vec<DVec3> {
+        let is_own =
+            |it: &Deformation| std::ptr::eq(&self.models[self.instances[it.instance].model], model);
+        let mut moments = Vec::from_iter(self.deformations_at(0.0).into_iter().filter(is_own));
+        moments.dedup_by(|a, b| a.points == b.points);
+        let period = model.cage.deformer.as_ref().and_then(|it| it.period());
+        if let (Some(period), Some(first)) = (period, moments.first().cloned()) {
+            moments.extend((0..POSE_SAMPLES).map(|sample| Deformation {
+                seconds: period * f64::from(sample) / f64::from(POSE_SAMPLES),
+                ..first.clone()
+            }));
+        }
+        // A pose that cannot be read is reported when it is drawn.
+        let poses = moments.iter().filter_map(|it| it.points(model).ok());
+        let points = Vec::from_iter(poses.flat_map(|positions| {
+            match used_vertices(&model.cage, &positions) {
+                points if points.len() <= MAX_POSED_POINTS => points,
+                points => Bounds::around(points).corners().into(),
+            }
+        }));
+        match points.is_empty() {
+            true => used_vertices(&model.cage, &model.cage.positions),
+            false => points,
+        }
+    }
+}
+
 /// Files hold stray vertices that no face uses.
-fn used_vertices(cage: &Cage) -> Vec<DVec3> {
+fn used_vertices(cage: &Cage, positions: &[Vec3]) -> Vec<DVec3> {
     let mut used = vec![false; cage.positions.len()];
     for &vertex in cage.faces.corner_vertices() {
         used[vertex as usize] = true;
     }
-    let points = cage.positions.iter().zip(used).filter(|(_, used)| *used);
+    let points = positions.iter().zip(used).filter(|(_, used)| *used);
     points.map(|(point, _)| point.as_dvec3()).collect()
 }
 

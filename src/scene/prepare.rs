@@ -20,10 +20,14 @@ impl Scene {
 
     fn check_valence(&self) -> Result<()> {
         for model in &self.models {
-            if let Some(valence) = model.cage.valence_above(limits::VALENCE.most as usize)
+            let limit = match model.cage.deformer {
+                Some(_) => limits::DEFORMING_VALENCE,
+                None => limits::VALENCE,
+            };
+            if let Some(valence) = model.cage.valence_above(limit.most as usize)
                 && self.subdivision(model) != Subdivision::None
             {
-                let allowed = limits::VALENCE.check(valence);
+                let allowed = limit.check(valence);
                 allowed.map_err(|cause| Error::file(model.name.as_ref(), cause))?;
             }
         }

@@ -14,9 +14,11 @@ mod limit;
 mod options;
 mod ownership;
 mod patch_table;
+mod posing;
 mod records;
 mod refined;
 mod seams;
+mod stencils;
 mod subdivide;
 mod terrain;
 mod tree;
@@ -31,9 +33,11 @@ pub use displacement_map::{DisplacementMap, DisplacementSpace, OffsetRange, tang
 pub use domain::Domain;
 pub use options::{Seams, Subdivision, SurfaceOptions};
 pub use patch_table::{DisplacementKind, PatchTable};
+pub use posing::{Kernel, PosingTables};
 pub use records::{Corner, CornerAttributes, Edge, EdgeDetail, Patch, PatchSide, SideLink};
 pub use refined::subdivided;
 pub use seams::{Seam, measure_seams};
+pub use stencils::PatchStencils;
 pub use terrain::{TerrainShape, equirectangular};
 
 use ownership::Owners;
@@ -53,6 +57,7 @@ pub struct Surface {
     pub contributors: Vec<u32>,
     /// One for each patch corner, or none if no material reads them.
     pub attributes: Vec<CornerAttributes>,
+    pub has_tangents: bool,
 }
 
 impl Surface {
@@ -80,6 +85,7 @@ impl Surface {
                 Seams::Ownership | Seams::None => Vec::new(),
             },
             attributes: attributes::collect(&patch_table, &corner_points, needs_tangents),
+            has_tangents: needs_tangents,
             patch_table,
         }
     }

@@ -4,6 +4,7 @@ use glam::{DVec3, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::limit::LimitSurface;
+use super::stencils::{LimitStencils, PatchStencils};
 use super::subdivide::{self, INFINITELY_SHARP};
 use super::tree::{Node, PatchTrees, SurfacePoint};
 use super::{DisplacementMap, Domain, Subdivision, SurfaceOptions, TerrainShape};
@@ -22,6 +23,8 @@ pub struct PatchTable {
     /// Subtracted from every position, so that a model far from zero keeps precise normals.
     pub origin: Vec3,
     pub terrain_shape: Option<TerrainShape>,
+    /// The patches are the triangles of a plain mesh that deforms, and are never cut further.
+    pub is_plain: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -58,6 +61,24 @@ impl PatchTable {
     }
 
     pub fn for_maps(cage: &Cage, options: &SurfaceOptions, maps: DisplacementKind) -> Self {
+        Self::build(cage, options, maps, false).0
+    }
+
+    /// With stencils too, if the cage deforms.
+    pub fn with_stencils(
+        cage: &Cage,
+        options: &SurfaceOptions,
+        maps: DisplacementKind,
+    ) -> (Self, Option<PatchStencils>) {
+        Self::build(cage, options, maps, cage.deformer.is_some())
+    }
+
+    fn build(
+        cage: &Cage,
+        options: &SurfaceOptions,
+        maps: DisplacementKind,
+        deforms: bool,
+    ) -> (Self, Option<PatchStencils>) {
         let subdivision = options.resolve(cage, maps != DisplacementKind::None);
         let uv_rule = options.uv_rule(cage, subdivision);
         let boundary = options.boundary.or(cage.tags.boundary).unwrap_or_default();
@@ -72,27 +93,38 @@ impl PatchTable {
         }
         let split = subdivision == Subdivision::CatmullClark
             && cage.faces.iter().any(|face| face.len() != 4);
+        let is_plain =
+            deforms && subdivision == Subdivision::None && maps == DisplacementKind::None;
 
         let mut trees = PatchTrees::default();
-        let (cage, topology, shapes) = match subdivision {
+        let mut smooth_patches = |cage: Cage, domain: Domain| {
+            let limit = LimitSurface::new(cage, domain, boundary, uv_rule);
+            let level = deforms.then(|| limit.positions.stencils());
+            let limit = if split { limit.refined() } else { limit };
+            let faces = drawing_order(&limit.cage);
+            let stencils =
+                level.map(|it| PatchStencils::Limit(LimitStencils::new(it, split, &faces)));
+            (limit_patches(limit, &faces, &mut trees), stencils)
+        };
+        let ((cage, topology, shapes), stencils) = match subdivision {
             Subdivision::None => {
                 cage.normals = mesh::corner_normals(&cage);
+                if deforms {
+                    // Posing makes MikkTSpace's, whose groups the file's need not have.
+                    cage.tangents.clear();
+                }
                 let is_patch = |face: usize| {
-                    cage.faces.corners(face).len() == 4 && mesh::is_convex(&cage, face)
+                    !is_plain && cage.faces.corners(face).len() == 4 && mesh::is_convex(&cage, face)
                 };
-                flat_patches(&mesh::triangulated(&cage, is_patch), &mut trees)
+                let patches = flat_patches(&mesh::triangulated(&cage, is_patch), &mut trees);
+                (patches, deforms.then(|| PatchStencils::Flat(cage.into())))
             }
-            Subdivision::CatmullClark => {
-                let limit = LimitSurface::new(cage, Domain::Quad, boundary, uv_rule);
-                limit_patches(if split { limit.refined() } else { limit }, &mut trees)
-            }
+            Subdivision::CatmullClark => smooth_patches(cage, Domain::Quad),
             Subdivision::Loop => {
-                let cage = mesh::triangulated(&cage, |_| false);
-                let limit = LimitSurface::new(cage, Domain::Triangle, boundary, uv_rule);
-                limit_patches(limit, &mut trees)
+                smooth_patches(mesh::triangulated(&cage, |_| false), Domain::Triangle)
             }
         };
-        Self {
+        let table = Self {
             cage,
             topology,
             shapes,
@@ -102,7 +134,9 @@ impl PatchTable {
             split,
             origin,
             terrain_shape: options.terrain_shape,
-        }
+            is_plain,
+        };
+        (table, stencils)
     }
 
     pub fn len(&self) -> usize {
@@ -284,9 +318,8 @@ fn with_faces(cage: &Cage, faces: &[usize]) -> Cage {
 fn flat_patches(cage: &Cage, trees: &mut PatchTrees) -> (Cage, Topology, Vec<PatchShape>) {
     let cage = with_faces(cage, &drawing_order(cage));
     let shape = |face: usize| {
-        let point = |corner: usize| SurfacePoint {
-            position: cage.corner_position(corner),
-            normal: cage.normals[corner],
+        let point = |corner: usize| {
+            [cage.corner_position(corner), cage.normals[corner]].map(|it| it.extend(0.0))
         };
         let root = trees.push_facet(cage.faces.corners(face).map(point));
         PatchShape {
@@ -300,18 +333,21 @@ fn flat_patches(cage: &Cage, trees: &mut PatchTrees) -> (Cage, Topology, Vec<Pat
     (cage, topology, shapes)
 }
 
-fn limit_patches(limit: LimitSurface, trees: &mut PatchTrees) -> (Cage, Topology, Vec<PatchShape>) {
-    let faces = drawing_order(&limit.cage);
+fn limit_patches(
+    limit: LimitSurface,
+    faces: &[usize],
+    trees: &mut PatchTrees,
+) -> (Cage, Topology, Vec<PatchShape>) {
     let reorder = || {
-        let cage = with_faces(&limit.cage, &faces);
+        let cage = with_faces(&limit.cage, faces);
         (cage.topology(), cage)
     };
     let ((topology, cage), roots) = rayon::join(reorder, || {
-        subdivide::isolate(&limit.positions, &faces, trees)
+        subdivide::isolate(&limit.positions, faces, trees)
     });
     let uv_roots = limit
         .texcoords
-        .map(|level| subdivide::isolate(&level, &faces, trees));
+        .map(|level| subdivide::isolate(&level, faces, trees));
     let shape = |(patch, &face): (usize, &usize)| {
         let is_smooth = |side: usize| limit.positions.side_sharpness(side) < INFINITELY_SHARP;
         let sides = limit.cage.faces.corners(face).rev();

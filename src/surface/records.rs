@@ -17,6 +17,14 @@ impl PatchSide {
         let is_triangle = u32::from(domain == Domain::Triangle);
         Self((patch as u32) << 4 | is_triangle << 3 | u32::from(reversed) << 2 | side as u32)
     }
+
+    pub fn patch(self) -> usize {
+        (self.0 >> 4) as usize
+    }
+
+    pub fn side(self) -> usize {
+        (self.0 & 3) as usize
+    }
 }
 
 /// A patch side's edge index, shifted left by 5, with flags in the low bits.

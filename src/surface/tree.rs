@@ -3,7 +3,7 @@
 //! `glsl/surface/evaluate.glsl` walks the same arrays.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DVec3, Vec2, Vec3, Vec3A, Vec4};
+use glam::{Vec2, Vec3, Vec3A, Vec4};
 
 use super::Domain;
 
@@ -37,10 +37,10 @@ impl Node {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct PatchTrees {
+pub struct PatchTrees<T = Vec4> {
     /// A branch's children, or a spline's indices into `points`.
     pub cells: Vec<[u32; 4]>,
-    pub points: Vec<Vec4>,
+    pub points: Vec<T>,
     /// The cells that are branches, in order.
     branches: Vec<u32>,
 }
@@ -52,9 +52,9 @@ pub struct SurfacePoint {
     pub normal: Vec3,
 }
 
-impl PatchTrees {
-    pub fn push_point(&mut self, point: DVec3) -> u32 {
-        self.points.push(point.as_vec3().extend(0.0));
+impl<T: Clone + Default> PatchTrees<T> {
+    pub fn push_point(&mut self, point: T) -> u32 {
+        self.points.push(point);
         self.points.len() as u32 - 1
     }
 
@@ -74,14 +74,11 @@ impl PatchTrees {
 
     /// A piece that interpolates its corners' positions and normals: a flat face, or the last
     /// sliver round an extraordinary vertex.
-    pub fn push_facet(&mut self, corners: impl IntoIterator<Item = SurfacePoint>) -> Node {
+    pub fn push_facet(&mut self, corners: impl IntoIterator<Item = [T; 2]>) -> Node {
         let first = self.points.len();
-        for corner in corners {
-            self.points
-                .extend([corner.position.extend(0.0), corner.normal.extend(0.0)]);
-        }
+        self.points.extend(corners.into_iter().flatten());
         // A triangle's fourth corner has no weight, but shaders read it.
-        self.points.resize(first + 8, Vec4::ZERO);
+        self.points.resize(first + 8, T::default());
         Node::new(Node::FACET, first)
     }
 
@@ -102,7 +99,9 @@ impl PatchTrees {
             self.branches.push(cells as u32 + branch);
         }
     }
+}
 
+impl PatchTrees {
     /// The child of a branch that holds a point, and where the point is in it.
     pub fn child(&self, domain: Domain, branch: Node, uv: Vec2) -> (Node, Vec2) {
         let (child, uv) = descend(domain, branch, uv);

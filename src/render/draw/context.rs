@@ -182,7 +182,7 @@ impl<'a> DrawContext<'a> {
     fn draw_patches(&self, commands: &mut Commands, params: &PassParams, patches: PatchDraw) {
         let set = match &patches.instance.refinement {
             Some(refinement) => refinement.set(patches.draw.part, self.slot),
-            None => &patches.model.buffers.set,
+            None => patches.model.records(patches.draw.instance),
         };
         commands.bind_set(&self.pipelines.layout, 2, set);
 

@@ -176,7 +176,7 @@ impl Culler {
                 let Some(range) = result.range(view, patches.draw) else {
                     continue;
                 };
-                commands.bind_compute_set(layout, 2, &patches.model.buffers.set);
+                commands.bind_compute_set(layout, 2, patches.model.records(patches.draw.instance));
                 constants.first_command = range.start;
                 let blocks = patches.blocks_in_view(view);
                 for block in blocks.flat_map(|it| chunks(it, MAX_COMMANDS_PER_CALL * per_command)) {

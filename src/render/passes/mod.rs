@@ -4,6 +4,7 @@
 pub mod abuffer;
 pub mod capture;
 pub mod culling;
+pub mod deform;
 pub mod depth_pyramid;
 pub mod opaque;
 pub mod output;

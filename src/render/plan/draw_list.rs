@@ -38,7 +38,8 @@ impl DrawList {
         self.draws.clear();
         for (index, instance) in pose.instances.iter().enumerate() {
             let model_to_world = relative_to(pose.camera.eye, &scene.placement(instance));
-            let parts = scene.models[instance.model].parts().iter().enumerate();
+            let model = &scene.models[instance.model];
+            let (parts, posed) = (model.parts().iter().enumerate(), model.posed_bounds(index));
             self.draws.extend(parts.map(|(part_index, part)| {
                 Draw {
                     instance: index,
@@ -47,8 +48,8 @@ impl DrawList {
                     material: part.material,
                     opacity: scene.materials.keys[part.material].opacity_in(shading),
                     model_to_world,
-                    bounds: part
-                        .bounds
+                    bounds: posed
+                        .unwrap_or(part.bounds)
                         .transformed(&model_to_world)
                         .grown(part.world_margin),
                 }

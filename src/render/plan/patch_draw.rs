@@ -46,6 +46,7 @@ impl<'a> PatchDraw<'a> {
     /// The highest level that a side may get; under uniform tessellation, the level of every side.
     pub fn max_level(self, tessellation: Tessellation) -> u32 {
         match (tessellation, self.is_refined()) {
+            _ if self.model.table.is_plain => 1,
             (Tessellation::Uniform { level }, false) if self.model.table.split => level.div_ceil(2),
             (Tessellation::Uniform { level }, _) => level,
             (Tessellation::Adaptive { .. }, false) => MAX_LEVEL - 1,
@@ -64,8 +65,11 @@ impl<'a> PatchDraw<'a> {
         // The view's planes, pushed out by the displacement and taken to model space.
         let to_model = Mat4::from(self.draw.model_to_world).transpose();
         let margin = self.max_offset();
-        let push_out =
-            |plane: Vec4| to_model * (plane + Vec4::W * margin * plane.truncate().length());
+        let push_out = |plane: Vec4| match self.model.rig {
+            None => to_model * (plane + Vec4::W * margin * plane.truncate().length()),
+            // Only the device knows where a posed block is. Everything is inside this plane.
+            Some(_) => Vec4::W,
+        };
         self.run().visible(Frustum(view.frustum.0.map(push_out)))
     }
 }

@@ -80,7 +80,13 @@ impl PatchInstances {
             let instance = self.instances.entry((id, index)).or_default();
             (instance.origin, instance.unseen_frames) = (origin, 0);
             instance.world_origin = transform.transform_point3(origin) - pose.camera.eye;
-            if !needs_roam(model, settings, &viewpoint) {
+            let wants_roam = needs_roam(model, settings, &viewpoint);
+            if wants_roam && model.rig.is_some() {
+                static REPORT: std::sync::Once = std::sync::Once::new();
+                let name = &scene.models[id].name;
+                REPORT.call_once(|| log::info!("{name} deforms, so ROAM is off for it, and no edge gets more than 64 segments"));
+            }
+            if !wants_roam || model.rig.is_some() {
                 instance.refinement = None;
                 continue;
             }
@@ -108,6 +114,7 @@ fn needs_roam(model: &PatchModel, settings: &Settings, viewpoint: &Viewpoint) ->
     match (settings.refine, settings.tessellation) {
         // Refinement measures a triangle's map over one rectangle, not over several tiles.
         _ if model.table.cage.mapping.is_some() => false,
+        _ if model.table.is_plain => false,
         _ if model.globe_radius().is_some() => true,
         (Refine::Roam, _) => true,
         (Refine::Off, _) | (Refine::Auto, Tessellation::Uniform { .. }) => false,

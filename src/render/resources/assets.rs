@@ -6,7 +6,8 @@ use super::textures::{Catalog, Sources};
 use crate::Result;
 use crate::scene::{MapSlot, Material, Model, Scene};
 use crate::surface::{
-    DisplacedGrids, DisplacementKind, DisplacementMap, PatchTable, Subdivision, Surface,
+    DisplacedGrids, DisplacementKind, DisplacementMap, PatchStencils, PatchTable, PosingTables,
+    Subdivision, Surface,
 };
 
 /// A scene's opened textures and prepared surfaces.
@@ -20,6 +21,7 @@ pub struct DisplacedSurface {
     pub surface: Surface,
     /// By the cage's material index.
     pub displacements: Vec<Option<DisplacementMap>>,
+    pub posing: Option<PosingTables>,
     /// The block `SculptDistances` of `glsl/surface/fragment.glsl`.
     pub sculpt_distances: Vec<u32>,
 }
@@ -37,7 +39,7 @@ impl Assets {
         for model in &scene.models {
             textures.share_displacement(&model.materials);
         }
-        let surface = |index: usize, table: PatchTable| {
+        let surface = |index: usize, (table, stencils): (PatchTable, Option<PatchStencils>)| {
             let model = &scene.models[index];
             let displacement = |&index: &usize| {
                 let displacement = scene.materials[index].displacement.as_ref()?;
@@ -46,9 +48,14 @@ impl Assets {
             let displacements: Vec<_> = model.materials.iter().map(displacement).collect();
             let has_normal_map =
                 materials_of(scene, model).any(|it| it.map(MapSlot::Normal).is_some());
+            let sculpt_distances = sculpt_distances(scene, index, &table, &displacements)?;
+            let surface = Surface::new(table, model.surface.seams, &displacements, has_normal_map);
+            let posing = (model.cage.deformer.as_ref().zip(stencils))
+                .map(|(deformer, it)| PosingTables::new(&model.cage, deformer, &surface, &it));
             Ok(DisplacedSurface {
-                sculpt_distances: sculpt_distances(scene, index, &table, &displacements)?,
-                surface: Surface::new(table, model.surface.seams, &displacements, has_normal_map),
+                surface,
+                posing,
+                sculpt_distances,
                 displacements,
             })
         };
@@ -88,12 +95,17 @@ fn materials_of<'a>(scene: &'a Scene, model: &'a Model) -> impl Iterator<Item = 
     model.materials.iter().map(|&index| &scene.materials[index])
 }
 
-/// `None` for a model that is not subdivided, displaced or measured against a sculpt.
-fn patch_table(scene: &Scene, model: &Model, sources: &Sources) -> Option<PatchTable> {
+/// `None` for a model that is not subdivided, displaced, deformed or measured against a sculpt.
+fn patch_table(
+    scene: &Scene,
+    model: &Model,
+    sources: &Sources,
+) -> Option<(PatchTable, Option<PatchStencils>)> {
     let maps = materials_of(scene, model).filter_map(|it| it.map(MapSlot::Displacement));
     let kind = DisplacementKind::of(maps.map(|map| sources.is_udim(map)));
     let is_plain = kind == DisplacementKind::None
         && scene.sculpt.is_none()
+        && model.cage.deformer.is_none()
         && model.surface.resolve(&model.cage, false) == Subdivision::None;
-    (!is_plain).then(|| PatchTable::for_maps(&model.cage, &model.surface, kind))
+    (!is_plain).then(|| PatchTable::with_stencils(&model.cage, &model.surface, kind))
 }

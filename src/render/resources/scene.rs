@@ -5,9 +5,12 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3};
 
 use super::assets::Assets;
+use super::bounds::Aabb;
 use super::environment::Environment;
 use super::materials::Materials;
 use super::part::Part;
+use super::patches::posed::PosedSurface;
+use super::patches::rig::RigLayouts;
 use super::patches::{PatchModel, buffers};
 use super::plain::PlainMesh;
 use super::textures::Textures;
@@ -36,6 +39,19 @@ impl GpuModel {
         }
     }
 
+    /// A box round every part of an instance, displacement included, if the model deforms.
+    pub fn posed_bounds(&self, instance: usize) -> Option<Aabb> {
+        let model = self.patches()?;
+        Some((model.posed(instance)?.bounds).grown(model.max_offset.in_model))
+    }
+
+    pub fn posed_surface_mut(&mut self, index: usize) -> &mut PosedSurface {
+        match &mut self.geometry {
+            Geometry::Patches(PatchModel { rig: Some(rig), .. }) => &mut rig.surfaces[index],
+            _ => panic!("{} does not deform", self.name),
+        }
+    }
+
     pub fn patches(&self) -> Option<&PatchModel> {
         match &self.geometry {
             Geometry::Plain(_) => None,
@@ -52,6 +68,7 @@ pub struct GpuScene {
     pub environment: Environment,
     /// The layout of every patch model's descriptor set.
     pub patch_layout: SetLayout,
+    pub rig_layouts: RigLayouts,
 }
 
 impl GpuScene {
@@ -61,11 +78,18 @@ impl GpuScene {
         let textures = Textures::new(device, assets.textures)?;
         let (catalog, patch_layout) = (&textures.catalog, buffers::set_layout(device)?);
         let materials = Materials::new(&mut uploader, scene, catalog)?;
+        let rig_layouts = RigLayouts::new(device)?;
         let mut models = Vec::new();
         for (model, surface) in scene.models.iter().zip(assets.surfaces) {
             let geometry = match surface {
                 Some(it) => {
-                    let model = PatchModel::new(&mut uploader, &patch_layout, catalog, model, it)?;
+                    let model = PatchModel::new(
+                        &mut uploader,
+                        (&patch_layout, &rig_layouts),
+                        catalog,
+                        model,
+                        it,
+                    )?;
                     Geometry::Patches(model)
                 }
                 None => {
@@ -87,6 +111,7 @@ impl GpuScene {
             textures,
             environment,
             patch_layout,
+            rig_layouts,
         })
     }
 
@@ -100,6 +125,25 @@ impl GpuScene {
             .probes
             .iter_mut()
             .for_each(|it| it.update_materials(scene));
+        Ok(())
+    }
+
+    /// Evaluates the animation of every deforming instance, which the deform pass then applies.
+    pub fn assign_poses(&mut self, pose: &Pose) -> Result<()> {
+        for (index, model) in self.models.iter_mut().enumerate() {
+            if let Geometry::Patches(PatchModel {
+                rig: Some(rig),
+                buffers,
+                ..
+            }) = &mut model.geometry
+            {
+                let own = pose
+                    .deformations
+                    .iter()
+                    .filter(|it| pose.instances[it.instance].model == index);
+                rig.assign(&self.device, buffers, own)?;
+            }
+        }
         Ok(())
     }
 

@@ -3,13 +3,13 @@
 
 use std::borrow::Cow;
 
-use glam::DVec3;
 use rayon::prelude::*;
 
 use super::level::Level;
+use super::point::Point;
 use super::regular::{ControlNet, ControlPoint, CreasedStrip, Regularity};
 use crate::surface::Domain;
-use crate::surface::tree::{Node, PatchTrees, SurfacePoint};
+use crate::surface::tree::{Node, PatchTrees};
 
 /// The tessellator puts no vertex nearer to a corner than 2⁻⁶ of a side, so at this depth every
 /// vertex lies on an exact spline or on the corner itself.
@@ -40,7 +40,11 @@ enum Slot {
 
 /// Adds a tree for each of `faces`, and returns their roots. All of `level`'s faces have the
 /// shape of its domain.
-pub fn isolate(level: &Level, faces: &[usize], trees: &mut PatchTrees) -> Vec<Node> {
+pub fn isolate<P: Point>(
+    level: &Level<P>,
+    faces: &[usize],
+    trees: &mut PatchTrees<P::Stored>,
+) -> Vec<Node> {
     let vertices = (0..level.points.len()).into_par_iter();
     let regularity: Vec<_> = vertices.map(|vertex| level.regularity(vertex)).collect();
     let irregular_among = |faces: &[usize]| {
@@ -71,12 +75,12 @@ pub fn isolate(level: &Level, faces: &[usize], trees: &mut PatchTrees) -> Vec<No
 }
 
 /// `regularity` is by vertex, and `budget` in cells.
-fn isolate_group(
-    level: &Level,
+fn isolate_group<P: Point>(
+    level: &Level<P>,
     regularity: &[Regularity],
     faces: &[usize],
     budget: usize,
-    trees: &mut PatchTrees,
+    trees: &mut PatchTrees<P::Stored>,
 ) -> Vec<Node> {
     let last_cell = faces.len() * 4 + budget;
     let lanes: [usize; 4] = match level.rules.domain {
@@ -84,7 +88,7 @@ fn isolate_group(
         Domain::Triangle => [0, 1, 2, 3],
     };
     let mut roots = vec![Node::default(); faces.len()];
-    let mut fill = |trees: &mut PatchTrees, slot: Slot, node: Node| match slot {
+    let mut fill = |trees: &mut PatchTrees<P::Stored>, slot: Slot, node: Node| match slot {
         Slot::Root(index) => roots[index] = node,
         Slot::Child { cell, lane } => trees.cells[cell][lane] = node.0,
     };
@@ -152,7 +156,10 @@ fn isolate_group(
 }
 
 /// The vertices whose child faces hold everything that the children of `faces` depend on.
-fn supporting_vertices(level: &Level, faces: impl Iterator<Item = usize>) -> Vec<bool> {
+fn supporting_vertices<P: Point>(
+    level: &Level<P>,
+    faces: impl Iterator<Item = usize>,
+) -> Vec<bool> {
     let mut kept = vec![false; level.points.len()];
     for &vertex in faces.flat_map(|face| level.topology.faces().vertices(face)) {
         kept[vertex as usize] = true;
@@ -167,17 +174,17 @@ fn supporting_vertices(level: &Level, faces: impl Iterator<Item = usize>) -> Vec
 }
 
 /// Turns one level's faces into leaves that share their points.
-struct Leaves<'a> {
-    level: &'a Level,
+struct Leaves<'a, P: Point> {
+    level: &'a Level<P>,
     regularity: &'a [Regularity],
     /// Each vertex's index in the trees' points, once it is stored.
     stored: Vec<Option<u32>>,
     /// Each corner's limit point, once it is computed.
-    limits: Vec<Option<SurfacePoint>>,
+    limits: Vec<Option<[P::Stored; 2]>>,
 }
 
-impl<'a> Leaves<'a> {
-    fn new(level: &'a Level, regularity: &'a [Regularity]) -> Self {
+impl<'a, P: Point> Leaves<'a, P> {
+    fn new(level: &'a Level<P>, regularity: &'a [Regularity]) -> Self {
         Self {
             level,
             regularity,
@@ -186,7 +193,7 @@ impl<'a> Leaves<'a> {
         }
     }
 
-    fn exact(&mut self, face: usize, trees: &mut PatchTrees) -> Option<Node> {
+    fn exact(&mut self, face: usize, trees: &mut PatchTrees<P::Stored>) -> Option<Node> {
         if let Some(net) = self.level.spline(face, self.regularity) {
             return Some(self.spline(&net, trees));
         }
@@ -195,68 +202,71 @@ impl<'a> Leaves<'a> {
             axis,
             sharpness,
         } = self.level.creased_strip(face)?;
-        let rows = net.map(|row| row.map(|point| self.level.position(point)));
+        let rows = net.map(|row| row.map(|point| self.level.position(&point)));
         let lines = if axis == 0 { transposed(&rows) } else { rows };
         Some(split_across_creases(&lines, axis, sharpness, trees))
     }
 
-    fn spline(&mut self, net: &ControlNet, trees: &mut PatchTrees) -> Node {
+    fn spline(&mut self, net: &ControlNet<P>, trees: &mut PatchTrees<P::Stored>) -> Node {
         let rows = self.level.rules.domain.sides();
         let mut control = [[0; 4]; 4];
         let points = net[..rows].as_flattened();
-        for (index, &point) in control.as_flattened_mut().iter_mut().zip(points) {
+        for (index, point) in control.as_flattened_mut().iter_mut().zip(points) {
             *index = match point {
-                ControlPoint::Phantom(position) => trees.push_point(position),
-                ControlPoint::Vertex(vertex) => *self.stored[vertex]
-                    .get_or_insert_with(|| trees.push_point(self.level.points[vertex])),
+                ControlPoint::Phantom(position) => trees.push_point(position.clone().stored()),
+                &ControlPoint::Vertex(vertex) => *self.stored[vertex]
+                    .get_or_insert_with(|| trees.push_point(self.level.at_vertex(vertex).stored())),
             };
         }
         trees.push_spline(&control[..rows])
     }
 
-    fn end_cap(&mut self, face: usize, trees: &mut PatchTrees) -> Node {
+    fn end_cap(&mut self, face: usize, trees: &mut PatchTrees<P::Stored>) -> Node {
         let level = self.level;
         self.limits.resize(level.topology.corner_count(), None);
         trees.push_facet(level.topology.faces().corners(face).map(|corner| {
-            self.limits[corner].unwrap_or_else(|| {
+            self.limits[corner].clone().unwrap_or_else(|| {
                 let sector = level.sector(corner);
                 let limit = level.limit(&sector);
                 sector
                     .iter()
-                    .for_each(|&shared| self.limits[shared] = Some(limit));
+                    .for_each(|&shared| self.limits[shared] = Some(limit.clone()));
                 limit
             })
         }))
     }
 }
 
-fn transposed<T: Copy>(rows: &[[T; 4]; 4]) -> [[T; 4]; 4] {
-    std::array::from_fn(|column| rows.map(|row| row[column]))
+fn transposed<T: Clone>(rows: &[[T; 4]; 4]) -> [[T; 4]; 4] {
+    std::array::from_fn(|column| rows.each_ref().map(|row| row[column].clone()))
 }
 
 /// Along a straight, even crease the surface is a spline already, so only the other direction is
 /// subdivided: one piece a step, where splitting both ways would double them each step.
 /// `lines` run along the creases, which lie on lines 1 and 2.
-fn split_across_creases(
-    lines: &[[DVec3; 4]; 4],
+fn split_across_creases<P: Point>(
+    lines: &[[P; 4]; 4],
     axis: usize,
     sharpness: [f32; 2],
-    trees: &mut PatchTrees,
+    trees: &mut PatchTrees<P::Stored>,
 ) -> Node {
     if sharpness.iter().all(|&sharpness| sharpness <= 0.0) {
-        let indices = lines.map(|line| line.map(|point| trees.push_point(point)));
+        let indices = lines
+            .clone()
+            .map(|line| line.map(|point| trees.push_point(point.stored())));
         return trees.push_spline(&if axis == 0 {
             transposed(&indices)
         } else {
             indices
         });
     }
+    let point = |line: usize, at: usize| lines[line][at].clone();
     let between =
-        |line: usize| std::array::from_fn(|at| lines[line][at].midpoint(lines[line + 1][at]));
+        |line: usize| std::array::from_fn(|at| point(line, at).midpoint(point(line + 1, at)));
     let moved = |line: usize| {
         std::array::from_fn(|at| {
-            let smooth = (lines[line - 1][at] + lines[line][at] * 6.0 + lines[line + 1][at]) / 8.0;
-            smooth.lerp(lines[line][at], sharpness[line - 1].clamp(0.0, 1.0).into())
+            let smooth = (point(line - 1, at) + point(line, at) * 6.0 + point(line + 1, at)) / 8.0;
+            smooth.lerp(point(line, at), sharpness[line - 1].clamp(0.0, 1.0).into())
         })
     };
     let low = [between(0), moved(1), between(1), moved(2)];

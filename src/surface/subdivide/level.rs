@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use super::point::{Point, Stencil};
 use crate::mesh::{BoundaryRule, Cage, Topology};
 use crate::surface::Domain;
 
@@ -16,10 +17,10 @@ pub struct Rules {
 }
 
 #[derive(Clone, Debug)]
-pub struct Level {
+pub struct Level<P = DVec3> {
     pub rules: Rules,
     pub topology: Topology,
-    pub points: Vec<DVec3>,
+    pub points: Vec<P>,
     pub edge_sharpness: Vec<f32>,
     pub vertex_sharpness: Vec<f32>,
 }
@@ -56,30 +57,6 @@ pub fn is_semi_sharp(sharpness: f32) -> bool {
 }
 
 impl Level {
-    /// Open and non-manifold edges are made infinitely sharp.
-    pub fn new(
-        rules: Rules,
-        topology: Topology,
-        points: Vec<DVec3>,
-        vertex_sharpness: Vec<f32>,
-        side_sharpness: impl Fn(usize) -> f32,
-    ) -> Self {
-        let sharpness = |edge: usize| {
-            let side = topology.first_side(edge);
-            topology
-                .twin(side)
-                .map_or(INFINITELY_SHARP, |_| side_sharpness(side))
-        };
-        let edge_sharpness = (0..topology.edge_count()).map(sharpness).collect();
-        Self {
-            rules,
-            topology,
-            points,
-            edge_sharpness,
-            vertex_sharpness,
-        }
-    }
-
     pub fn from_cage(cage: &Cage, domain: Domain, boundary: BoundaryRule) -> Self {
         let tags = &cage.tags;
         let rules = Rules {
@@ -111,6 +88,43 @@ impl Level {
         })
     }
 
+    /// The same mesh, in which each point stands for its own vertex.
+    pub fn stencils(&self) -> Level<Stencil> {
+        Level {
+            rules: self.rules,
+            topology: self.topology.clone(),
+            points: (0..self.points.len()).map(Stencil::of_vertex).collect(),
+            edge_sharpness: self.edge_sharpness.clone(),
+            vertex_sharpness: self.vertex_sharpness.clone(),
+        }
+    }
+}
+
+impl<P: Point> Level<P> {
+    /// Open and non-manifold edges are made infinitely sharp.
+    pub fn new(
+        rules: Rules,
+        topology: Topology,
+        points: Vec<P>,
+        vertex_sharpness: Vec<f32>,
+        side_sharpness: impl Fn(usize) -> f32,
+    ) -> Self {
+        let sharpness = |edge: usize| {
+            let side = topology.first_side(edge);
+            topology
+                .twin(side)
+                .map_or(INFINITELY_SHARP, |_| side_sharpness(side))
+        };
+        let edge_sharpness = (0..topology.edge_count()).map(sharpness).collect();
+        Self {
+            rules,
+            topology,
+            points,
+            edge_sharpness,
+            vertex_sharpness,
+        }
+    }
+
     pub fn side_sharpness(&self, side: usize) -> f32 {
         self.edge_sharpness[self.topology.edge(side)]
     }
@@ -134,8 +148,12 @@ impl Level {
                 .any(|(sharpness, _)| is_semi_sharp(sharpness))
     }
 
-    pub fn point(&self, corner: usize) -> DVec3 {
-        self.points[self.topology.vertex(corner)]
+    pub fn at_vertex(&self, vertex: usize) -> P {
+        self.points[vertex].clone()
+    }
+
+    pub fn point(&self, corner: usize) -> P {
+        self.at_vertex(self.topology.vertex(corner))
     }
 }
 

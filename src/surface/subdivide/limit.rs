@@ -2,60 +2,56 @@
 
 use std::f64::consts::{PI, TAU};
 
-use glam::DVec3;
-
 use super::level::{INFINITELY_SHARP, Level, VertexRule};
+use super::point::Point;
 use super::refine::loop_neighbour_weight;
 use crate::surface::Domain;
-use crate::surface::tree::SurfacePoint;
 
-impl Level {
+impl<P: Point> Level<P> {
     /// The faces round a corner's vertex that no infinitely sharp edge cuts off from it.
     pub fn sector(&self, corner: usize) -> Vec<usize> {
         self.topology
             .fan(corner, |edge| self.edge_sharpness[edge] < INFINITELY_SHARP)
     }
 
-    /// The limit of a sector's vertex.
-    pub fn limit(&self, sector: &[usize]) -> SurfacePoint {
+    /// The limit position and normal of a sector's vertex.
+    pub fn limit(&self, sector: &[usize]) -> [P::Stored; 2] {
         let vertex = self.topology.vertex(sector[0]);
-        let point = self.points[vertex];
+        let point = self.at_vertex(vertex);
         let (position, normal) = match self.rule(vertex) {
             VertexRule::Smooth => (self.smooth_limit(sector), self.smooth_normal(sector)),
             VertexRule::Dart => (self.smooth_limit(sector), None),
-            VertexRule::Crease([a, b]) => {
-                ((self.points[a] + point * 4.0 + self.points[b]) / 6.0, None)
-            }
+            VertexRule::Crease([a, b]) => (
+                (self.at_vertex(a) + point * 4.0 + self.at_vertex(b)) / 6.0,
+                None,
+            ),
             VertexRule::Corner => (point, None),
         };
-        let normal = normal.unwrap_or_else(|| self.mean_normal(sector));
-        SurfacePoint {
-            position: position.as_vec3(),
-            normal: normal.as_vec3(),
-        }
+        let normal = normal.or_else(|| self.mean_normal(sector));
+        [position.stored(), normal.unwrap_or_default()]
     }
 
     /// From a corner's vertex to the next one of its face, and to the one after that.
-    fn spoke_and_diagonal(&self, corner: usize) -> (DVec3, DVec3) {
+    fn spoke_and_diagonal(&self, corner: usize) -> (P, P) {
         let (next, point) = (self.topology.next(corner), self.point(corner));
         (
-            self.point(next) - point,
+            self.point(next) - point.clone(),
             self.point(self.topology.next(next)) - point,
         )
     }
 
-    fn smooth_limit(&self, ring: &[usize]) -> DVec3 {
+    fn smooth_limit(&self, ring: &[usize]) -> P {
         let valence = ring.len() as f64;
         let offsets = ring.iter().map(|&corner| self.spoke_and_diagonal(corner));
         let offset = match self.rules.domain {
             Domain::Quad => {
-                let sum: DVec3 = offsets
+                let sum: P = offsets
                     .map(|(spoke, diagonal)| spoke * 4.0 + diagonal)
                     .sum();
                 sum / (valence * (valence + 5.0))
             }
             Domain::Triangle => {
-                let sum: DVec3 = offsets.map(|(spoke, _)| spoke).sum();
+                let sum: P = offsets.map(|(spoke, _)| spoke).sum();
                 sum / (valence + 0.375 / loop_neighbour_weight(valence))
             }
         };
@@ -63,7 +59,7 @@ impl Level {
     }
 
     /// From the tangent masks of Halstead et al. (1993) and Loop (1987). Valence 2 has none.
-    fn smooth_normal(&self, ring: &[usize]) -> Option<DVec3> {
+    fn smooth_normal(&self, ring: &[usize]) -> Option<P::Stored> {
         if ring.len() < 3 {
             return None;
         }
@@ -71,7 +67,7 @@ impl Level {
         let step = TAU / valence;
         let spoke_weight =
             1.0 + step.cos() + (PI / valence).cos() * (18.0 + 2.0 * step.cos()).sqrt();
-        let tangent = |wave: fn(f64) -> f64| -> DVec3 {
+        let tangent = |wave: fn(f64) -> f64| -> P {
             let term = |(index, &corner): (usize, &usize)| {
                 let (spoke, diagonal) = self.spoke_and_diagonal(corner);
                 let (here, onward) = (wave(step * index as f64), wave(step * (index + 1) as f64));
@@ -82,15 +78,15 @@ impl Level {
             };
             ring.iter().enumerate().map(term).sum()
         };
-        tangent(f64::cos).cross(tangent(f64::sin)).try_normalize()
+        P::normal([[tangent(f64::cos), tangent(f64::sin)]].into_iter())
     }
 
     /// Sharp vertices need not have a tangent plane; where they do, this converges to it.
-    fn mean_normal(&self, sector: &[usize]) -> DVec3 {
-        let area = |&corner: &usize| {
+    fn mean_normal(&self, sector: &[usize]) -> Option<P::Stored> {
+        let sides = |&corner: &usize| {
             let behind = self.point(self.topology.previous(corner)) - self.point(corner);
-            self.spoke_and_diagonal(corner).0.cross(behind)
+            [self.spoke_and_diagonal(corner).0, behind]
         };
-        sector.iter().map(area).sum::<DVec3>().normalize_or_zero()
+        P::normal(sector.iter().map(sides))
     }
 }

@@ -7,8 +7,10 @@ mod face_varying;
 mod isolate;
 mod level;
 mod limit;
+mod point;
 mod refine;
 mod regular;
 
 pub use isolate::isolate;
 pub use level::{INFINITELY_SHARP, Level};
+pub use point::{Point, PointStencil, Stencil};

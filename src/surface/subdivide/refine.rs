@@ -2,17 +2,16 @@
 
 use std::f64::consts::TAU;
 
-use glam::DVec3;
-
 use super::level::{INFINITELY_SHARP, Level, VertexRule, is_semi_sharp};
+use super::point::Point;
 use crate::mesh::{Faces, Topology};
 use crate::surface::Domain;
 
 /// The weight of a triangle's centre in an edge point under the smooth-triangles rule.
 const SMOOTH_TRIANGLE_WEIGHT: f64 = 0.47;
 
-pub struct Refined {
-    pub level: Level,
+pub struct Refined<P> {
+    pub level: Level<P>,
     /// For each face that was refined whole, the first of its consecutive children.
     pub first_children: Vec<u32>,
 }
@@ -30,10 +29,10 @@ fn decayed(sharpness: f32) -> f32 {
     }
 }
 
-impl Level {
+impl<P: Point> Level<P> {
     /// Makes the child faces that touch the `kept` vertices. A child keeps its parent's
     /// orientation: the child at corner k has that vertex as its own corner k.
-    pub fn refine(&self, kept: impl Fn(usize) -> bool) -> Refined {
+    pub fn refine(&self, kept: impl Fn(usize) -> bool) -> Refined<P> {
         let (topology, domain) = (&self.topology, self.rules.domain);
         let mut children = Children::new(self);
         let mut first_children = Vec::with_capacity(topology.faces().len());
@@ -85,16 +84,16 @@ impl Level {
         }
     }
 
-    fn face_point(&self, face: usize) -> DVec3 {
+    fn face_point(&self, face: usize) -> P {
         let corners = self.topology.faces().corners(face);
         let count = corners.len() as f64;
-        corners.map(|corner| self.point(corner)).sum::<DVec3>() / count
+        corners.map(|corner| self.point(corner)).sum::<P>() / count
     }
 
-    fn edge_point(&self, side: usize) -> DVec3 {
+    fn edge_point(&self, side: usize) -> P {
         let topology = &self.topology;
         let (ends, sharpness) = (topology.ends(side), self.side_sharpness(side));
-        let midpoint = self.points[ends[0]].midpoint(self.points[ends[1]]);
+        let midpoint = self.at_vertex(ends[0]).midpoint(self.at_vertex(ends[1]));
         let stays_sharp = ends
             .iter()
             .all(|&end| self.child_sharpness(sharpness, end) > 0.0);
@@ -115,11 +114,13 @@ impl Level {
             }
         };
         let ((a, weight_a), (b, weight_b)) = (face_term(side), face_term(twin));
-        let smooth = midpoint.lerp(a.midpoint(b), weight_a.midpoint(weight_b));
+        let smooth = midpoint
+            .clone()
+            .lerp(a.midpoint(b), f64::midpoint(weight_a, weight_b));
         smooth.lerp(midpoint, sharpness.into())
     }
 
-    fn vertex_point(&self, vertex: usize) -> DVec3 {
+    fn vertex_point(&self, vertex: usize) -> P {
         let rule = self.rule(vertex);
         let moved = self.apply_mask(rule, vertex);
         if matches!(rule, VertexRule::Smooth | VertexRule::Dart) {
@@ -143,24 +144,24 @@ impl Level {
             .lerp(moved, weight.min(1.0).into())
     }
 
-    fn apply_mask(&self, rule: VertexRule, vertex: usize) -> DVec3 {
-        let (topology, point) = (&self.topology, self.points[vertex]);
+    fn apply_mask(&self, rule: VertexRule, vertex: usize) -> P {
+        let (topology, point) = (&self.topology, || self.at_vertex(vertex));
         let corners = topology.corners_at(vertex);
         let valence = corners.len() as f64;
         let toward_neighbours = corners
             .clone()
-            .map(|at| self.point(topology.next(at)) - point);
+            .map(|at| self.point(topology.next(at)) - point());
         match (rule, self.rules.domain) {
-            (VertexRule::Corner, _) => point,
+            (VertexRule::Corner, _) => point(),
             (VertexRule::Crease([a, b]), _) => {
-                (self.points[a] + point * 6.0 + self.points[b]) / 8.0
+                (self.at_vertex(a) + point() * 6.0 + self.at_vertex(b)) / 8.0
             }
             (_, Domain::Triangle) => {
-                point + toward_neighbours.sum::<DVec3>() * loop_neighbour_weight(valence)
+                point() + toward_neighbours.sum::<P>() * loop_neighbour_weight(valence)
             }
             (_, Domain::Quad) => {
-                let toward_faces = corners.map(|at| self.face_point(topology.face(at)) - point);
-                point + toward_neighbours.chain(toward_faces).sum::<DVec3>() / (valence * valence)
+                let toward_faces = corners.map(|at| self.face_point(topology.face(at)) - point());
+                point() + toward_neighbours.chain(toward_faces).sum::<P>() / (valence * valence)
             }
         }
     }
@@ -174,18 +175,18 @@ enum Parent {
 }
 
 /// The next level under construction. Its points are computed when a face first needs them.
-struct Children<'a> {
-    parent: &'a Level,
+struct Children<'a, P> {
+    parent: &'a Level<P>,
     /// The child vertex of each parent vertex, then edge, then face.
     made: Vec<Option<u32>>,
     faces: Faces,
-    points: Vec<DVec3>,
+    points: Vec<P>,
     vertex_sharpness: Vec<f32>,
     side_sharpness: Vec<f32>,
 }
 
-impl<'a> Children<'a> {
-    fn new(parent: &'a Level) -> Self {
+impl<'a, P: Point> Children<'a, P> {
+    fn new(parent: &'a Level<P>) -> Self {
         let topology = &parent.topology;
         let parents = topology.vertex_count() + topology.edge_count() + topology.faces().len();
         Self {

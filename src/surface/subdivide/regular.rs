@@ -1,23 +1,22 @@
 //! Recognising faces that are splines already, and finding their control points.
 
-use glam::DVec3;
-
 use super::level::{INFINITELY_SHARP, Level, VertexRule, is_semi_sharp};
+use super::point::Point;
 use crate::surface::Domain;
 
-#[derive(Clone, Copy, Debug)]
-pub enum ControlPoint {
+#[derive(Clone, Debug)]
+pub enum ControlPoint<P> {
     Vertex(usize),
     /// A point past an infinitely sharp edge, placed so that the spline ends on the crease.
-    Phantom(DVec3),
+    Phantom(P),
 }
 
 /// In the order of `PatchTrees::push_spline`; a triangle leaves the last row unused.
-pub type ControlNet = [[ControlPoint; 4]; 4];
+pub type ControlNet<P> = [[ControlPoint<P>; 4]; 4];
 
 /// A quad in a regular grid that has semi-sharp creases along two opposite sides at most.
-pub struct CreasedStrip {
-    pub net: ControlNet,
+pub struct CreasedStrip<P> {
+    pub net: ControlNet<P>,
     /// 0 if u runs across the creases, 1 if v does.
     pub axis: usize,
     /// The sharpness where the parameter across the creases is 0, and where it is 1.
@@ -39,7 +38,7 @@ pub enum Regularity {
     Irregular,
 }
 
-impl Level {
+impl<P: Point> Level<P> {
     pub fn regularity(&self, vertex: usize) -> Regularity {
         let valence = self.topology.corners_at(vertex).len();
         match self.rule(vertex) {
@@ -55,7 +54,7 @@ impl Level {
     }
 
     /// The face's control points, if it is one spline. `regularity` is by vertex.
-    pub fn spline(&self, face: usize, regularity: &[Regularity]) -> Option<ControlNet> {
+    pub fn spline(&self, face: usize, regularity: &[Regularity]) -> Option<ControlNet<P>> {
         let valence = self.rules.domain.regular_valence();
         self.control_net(face, |corner| {
             let needed = match regularity[self.topology.vertex(corner)] {
@@ -68,7 +67,7 @@ impl Level {
         })
     }
 
-    pub fn creased_strip(&self, face: usize) -> Option<CreasedStrip> {
+    pub fn creased_strip(&self, face: usize) -> Option<CreasedStrip<P>> {
         if self.rules.domain != Domain::Quad {
             return None;
         }
@@ -117,7 +116,11 @@ impl Level {
         ring
     }
 
-    fn control_net(&self, face: usize, ring: impl Fn(usize) -> Option<Ring>) -> Option<ControlNet> {
+    fn control_net(
+        &self,
+        face: usize,
+        ring: impl Fn(usize) -> Option<Ring>,
+    ) -> Option<ControlNet<P>> {
         /// For each corner, the (row, column) of its vertex, of the points behind and beside it,
         /// and of the diagonal between those.
         const GRID: [[(usize, usize); 4]; 4] = [
@@ -126,7 +129,7 @@ impl Level {
             [(2, 2), (2, 3), (3, 2), (3, 3)],
             [(2, 1), (3, 1), (2, 0), (3, 0)],
         ];
-        let mut net = [[ControlPoint::Vertex(0); 4]; 4];
+        let mut net = [const { [const { ControlPoint::Vertex(0) }; 4] }; 4];
         for (index, corner) in self.topology.faces().corners(face).enumerate() {
             let ring = ring(corner)?;
             match self.rules.domain {
@@ -153,51 +156,51 @@ impl Level {
             .map(|corner| topology.vertex(corner))
     }
 
-    pub fn position(&self, point: ControlPoint) -> DVec3 {
+    pub fn position(&self, point: &ControlPoint<P>) -> P {
         match point {
-            ControlPoint::Vertex(vertex) => self.points[vertex],
-            ControlPoint::Phantom(position) => position,
+            ControlPoint::Vertex(vertex) => self.at_vertex(*vertex),
+            ControlPoint::Phantom(position) => position.clone(),
         }
     }
 
-    fn bicubic_corner(&self, corner: usize, ring: &Ring) -> [ControlPoint; 4] {
+    fn bicubic_corner(&self, corner: usize, ring: &Ring) -> [ControlPoint<P>; 4] {
         let topology = &self.topology;
-        let mirrored = |point: usize, pivot: ControlPoint| {
-            ControlPoint::Phantom(self.position(pivot) * 2.0 - self.points[point])
+        let mirrored = |point: usize, pivot: &ControlPoint<P>| {
+            ControlPoint::Phantom(self.position(pivot) * 2.0 - self.at_vertex(point))
         };
         let opposite = |corner: usize| topology.vertex(topology.next(topology.next(corner)));
         let own = ControlPoint::Vertex(topology.vertex(corner));
         let [behind, beside] =
             [(2, topology.next(corner)), (3, topology.previous(corner))].map(|(turn, facing)| {
                 self.spoke(ring, turn).map_or_else(
-                    || mirrored(topology.vertex(facing), own),
+                    || mirrored(topology.vertex(facing), &own),
                     ControlPoint::Vertex,
                 )
             });
         let diagonal = match (ring[1], ring[2], ring[3]) {
             (_, Some(across), _) => ControlPoint::Vertex(opposite(across)),
-            (Some(left), ..) => mirrored(opposite(left), behind),
-            (.., Some(right)) => mirrored(opposite(right), beside),
+            (Some(left), ..) => mirrored(opposite(left), &behind),
+            (.., Some(right)) => mirrored(opposite(right), &beside),
             _ => {
                 let outward =
-                    self.position(behind) + self.position(beside) - self.point(corner) * 2.0;
-                ControlPoint::Phantom(self.points[opposite(corner)] + outward * 2.0)
+                    self.position(&behind) + self.position(&beside) - self.point(corner) * 2.0;
+                ControlPoint::Phantom(self.at_vertex(opposite(corner)) + outward * 2.0)
             }
         };
         [own, behind, beside, diagonal]
     }
 
-    fn box_spline_corner(&self, corner: usize, ring: &Ring) -> [ControlPoint; 4] {
-        let point = self.point(corner);
-        let real = |turn: usize| self.spoke(ring, turn).map(|vertex| self.points[vertex]);
+    fn box_spline_corner(&self, corner: usize, ring: &Ring) -> [ControlPoint<P>; 4] {
+        let point = || self.point(corner);
+        let real = |turn: usize| self.spoke(ring, turn).map(|vertex| self.at_vertex(vertex));
         let spoke = |turn: usize| {
             // In a regular grid each spoke is its neighbour minus the one after, and the
             // reverse of the one opposite.
-            let continued = |near: usize, far: usize| Some(point + real(near)? - real(far)?);
+            let continued = |near: usize, far: usize| Some(point() + real(near)? - real(far)?);
             let phantom = || {
                 continued(turn + 1, turn + 2)
                     .or_else(|| continued(turn + 5, turn + 4))
-                    .unwrap_or_else(|| point * 2.0 - real(turn + 3).unwrap_or(point))
+                    .unwrap_or_else(|| point() * 2.0 - real(turn + 3).unwrap_or_else(point))
             };
             self.spoke(ring, turn)
                 .map_or_else(|| ControlPoint::Phantom(phantom()), ControlPoint::Vertex)

@@ -7,7 +7,9 @@ use bytemuck::{Pod, Zeroable, cast_slice};
 use glam::{Mat4, Vec4};
 
 use crate::Result;
-use crate::gpu::{Binding, Buffer, Descriptor, DescriptorSet, Device, SetLayout, Uploader};
+use crate::gpu::{
+    Binding, Buffer, Commands, Descriptor, DescriptorSet, Device, Location, SetLayout, Uploader,
+};
 use crate::render::glsl;
 use crate::surface::{DisplacementMap, DisplacementSpace, Surface};
 
@@ -25,16 +27,22 @@ const TABLES: [&str; 10] = [
     "sculpt distances",
 ];
 
+/// The bindings of the tables that change with a pose.
+const GEOMETRY: [usize; 5] = [0, 1, 2, POINTS, 7];
+const CELLS: usize = 3;
+const POINTS: usize = 4;
+const SCULPT_DISTANCES: usize = 9;
+
 pub fn set_layout(device: &Arc<Device>) -> Result<SetLayout> {
     let stages = Stages::TESSELLATION_CONTROL | Stages::TESSELLATION_EVALUATION | Stages::FRAGMENT;
     // The tables, then ROAM's leaves.
     let mut bindings = [Binding::new(vk::DescriptorType::STORAGE_BUFFER, stages); TABLES.len() + 1];
-    // Culling reads the patches and the corners.
-    for binding in [0, 2] {
+    // Culling and posing use the geometry, and posing walks the trees.
+    for binding in GEOMETRY.into_iter().chain([CELLS]) {
         bindings[binding].stages |= Stages::COMPUTE;
     }
     // Only shading reads the distances.
-    bindings[9].stages = Stages::FRAGMENT;
+    bindings[SCULPT_DISTANCES].stages = Stages::FRAGMENT;
     SetLayout::new(device, "patches", &bindings)
 }
 
@@ -76,6 +84,13 @@ pub struct PatchBuffers {
     tables: Vec<Buffer>,
 }
 
+/// One pose's own copies of the tables that hold geometry.
+pub struct PosedTables {
+    pub buffers: Vec<Buffer>,
+    /// With the rest pose's other tables.
+    pub set: DescriptorSet,
+}
+
 impl PatchBuffers {
     pub fn new(
         uploader: &mut Uploader,
@@ -109,17 +124,45 @@ impl PatchBuffers {
         })
     }
 
+    /// They hold nothing until [`Self::copy_to`] fills them.
+    pub fn posed_tables(&self, device: &Arc<Device>, point_count: usize) -> Result<PosedTables> {
+        let copy = |binding: usize| {
+            let size = match binding {
+                POINTS => (point_count * size_of::<Vec4>()) as u64,
+                _ => self.tables[binding].size(),
+            };
+            let (name, usage) = (
+                format!("posed {}", TABLES[binding]),
+                vk::BufferUsageFlags::STORAGE_BUFFER,
+            );
+            Buffer::new(device, &name, size, usage, Location::Device)
+        };
+        let buffers = GEOMETRY.into_iter().map(copy).collect::<Result<Vec<_>>>()?;
+        let mut tables = Vec::from_iter(&self.tables);
+        (GEOMETRY.into_iter().zip(&buffers)).for_each(|(binding, it)| tables[binding] = it);
+        Ok(PosedTables {
+            set: descriptor_set(&self.layout, "posed patches", tables, &self.tables[0])?,
+            buffers,
+        })
+    }
+
+    pub fn copy_to(&self, commands: &mut Commands, posed: &PosedTables) {
+        for (binding, copy) in GEOMETRY.into_iter().zip(&posed.buffers) {
+            commands.copy_buffer(&self.tables[binding], copy);
+        }
+    }
+
     pub fn set_with_leaves(&self, leaves: &Buffer) -> Result<DescriptorSet> {
         descriptor_set(&self.layout, "ROAM leaves", &self.tables, leaves)
     }
 }
 
-fn descriptor_set(
+fn descriptor_set<'a>(
     layout: &SetLayout,
     name: &str,
-    tables: &[Buffer],
-    leaves: &Buffer,
+    tables: impl IntoIterator<Item = &'a Buffer>,
+    leaves: &'a Buffer,
 ) -> Result<DescriptorSet> {
-    let descriptors = tables.iter().chain([leaves]).map(Descriptor::Buffer);
+    let descriptors = tables.into_iter().chain([leaves]).map(Descriptor::Buffer);
     DescriptorSet::new(layout, name, &Vec::from_iter(descriptors))
 }

@@ -4,6 +4,8 @@ pub mod blocks;
 pub mod buffers;
 mod edge_errors;
 pub mod leaves;
+pub mod posed;
+pub mod rig;
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -14,13 +16,15 @@ use super::assets::DisplacedSurface;
 use super::part::Part;
 use super::textures::Catalog;
 use crate::Result;
-use crate::gpu::{SetLayout, Uploader};
+use crate::gpu::{DescriptorSet, SetLayout, Uploader};
 use crate::pages::Sampler;
 use crate::scene::{Model, stretch};
 use crate::surface::{DisplacementMap, DisplacementSpace, PatchTable, Seams, TerrainShape};
 use blocks::PatchRun;
 use buffers::{GpuDisplacementMap, PatchBuffers};
 use edge_errors::EdgeErrorIndex;
+use posed::PosedSurface;
+use rig::{GpuRig, RigLayouts};
 
 /// The farthest that any material's displacement moves a point. An edge may belong to any of them.
 #[derive(Clone, Copy, Default)]
@@ -31,6 +35,8 @@ pub struct MaxOffset {
 
 pub struct PatchModel {
     pub buffers: PatchBuffers,
+    /// With one, all else here is of the rest pose.
+    pub rig: Option<GpuRig>,
     pub table: Arc<PatchTable>,
     pub seams: Seams,
     pub corner_attributes: bool,
@@ -50,7 +56,7 @@ pub struct PatchModel {
 impl PatchModel {
     pub fn new(
         uploader: &mut Uploader,
-        layout: &SetLayout,
+        (layout, rig_layouts): (&SetLayout, &RigLayouts),
         catalog: &Catalog,
         model: &Model,
         displaced: DisplacedSurface,
@@ -79,7 +85,10 @@ impl PatchModel {
         let records: Vec<_> = records.map(Option::unwrap_or_default).collect();
         let terrain_shape = model.surface.terrain_shape;
         let heights = terrain_shape.and(displacements.iter().flatten().next());
+        let rig = (model.cage.deformer.as_ref().zip(displaced.posing))
+            .map(|(deformer, tables)| GpuRig::new(uploader, rig_layouts, model, deformer, tables));
         Ok(Self {
+            rig: rig.transpose()?,
             buffers: PatchBuffers::new(
                 uploader,
                 layout,
@@ -100,6 +109,17 @@ impl PatchModel {
             edge_errors: EdgeErrorIndex::new(&surface),
             table: Arc::new(surface.patch_table),
         })
+    }
+
+    /// `None` if the model does not deform.
+    pub fn posed(&self, instance: usize) -> Option<&PosedSurface> {
+        let rig = self.rig.as_ref()?;
+        Some(&rig.surfaces[rig.surface_of(instance)?])
+    }
+
+    /// The records that an instance's whole patches are drawn from.
+    pub fn records(&self, instance: usize) -> &DescriptorSet {
+        (self.posed(instance)).map_or(&self.buffers.set, |it| &it.tables.set)
     }
 
     pub fn globe_radius(&self) -> Option<f64> {

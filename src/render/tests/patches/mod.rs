@@ -3,6 +3,7 @@
 mod adaptive;
 mod cracks;
 mod culling;
+mod deformation;
 mod displacement;
 mod opensubdiv;
 mod random_cages;
