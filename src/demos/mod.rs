@@ -1,6 +1,9 @@
 //! Scenes made by code, which need no files.
 
 pub mod ball;
+mod creature;
+mod noise;
+mod paint;
 mod planet;
 mod seams;
 mod showcase;
@@ -12,7 +15,8 @@ use crate::{Error, Result};
 
 type Demo = (&'static str, fn() -> Scene);
 
-const DEMOS: [Demo; 3] = [
+const DEMOS: [Demo; 4] = [
+    ("creature", creature::scene),
     ("planet", planet::scene),
     ("seams", seams::scene),
     ("showcase", showcase::scene),

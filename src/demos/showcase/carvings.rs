@@ -4,9 +4,9 @@ use std::f32::consts::TAU;
 
 use glam::{IVec2, Vec2, Vec3, Vec3Swizzles};
 
-use super::noise::{fractal, random, smoothstep};
-use super::paint::{SurfaceSample, bake, srgb};
 use crate::demos::ball;
+use crate::demos::noise::{fractal, random, smoothstep};
+use crate::demos::paint::{SurfaceSample, bake, srgb};
 use crate::scene::Material;
 
 const ISLAND_TEXELS: u32 = 320;

@@ -1,8 +1,6 @@
 //! Carved balls and blown glass circle a mirror, on a terrace in a lake at sunset.
 
 mod carvings;
-mod noise;
-mod paint;
 mod sky;
 mod terrace;
 
@@ -12,13 +10,13 @@ use std::sync::Arc;
 use glam::{DAffine3, DQuat, DVec3, Vec3, Vec4, dvec3};
 
 use super::ball;
+use super::paint::srgb;
 use crate::envmap::{EnvMap, Layout, Source};
 use crate::mesh::Cage;
 use crate::scene::{
     AlphaMode, Instance, Light, LightKind, Material, Model, Motion, Probe, Scene, Step,
 };
 use crate::surface::{Subdivision, SurfaceOptions};
-use paint::srgb;
 
 const MIRROR_RADIUS: f64 = 1.25;
 /// Seconds for the carvings to go round once. The glass goes the other way.

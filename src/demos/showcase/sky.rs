@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3, Vec3Swizzles, vec3};
 
-use super::noise::{fractal, smoothstep};
+use crate::demos::noise::{fractal, smoothstep};
 
 /// Towards the sun. Its disc is left to a light, which casts the shadows.
 pub const SUN: Vec3 = vec3(-0.8, 0.42, 0.36);

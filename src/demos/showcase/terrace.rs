@@ -4,8 +4,8 @@ use std::f32::consts::TAU;
 
 use glam::{IVec2, UVec2, Vec2, Vec3};
 
-use super::noise::{fractal, random, smoothstep};
-use super::paint::{SurfaceSample, bake, srgb};
+use crate::demos::noise::{fractal, random, smoothstep};
+use crate::demos::paint::{SurfaceSample, bake, srgb};
 use crate::mesh::Cage;
 use crate::scene::{Material, Wrap};
 
