@@ -1,7 +1,8 @@
 //! Frames of displaced surfaces. All the parts need the corpus.
 //!
-//! `cargo bench --bench surface [-- passes|adaptive|throughput|seams|descent|fit]`
+//! `cargo bench --bench surface [-- passes|adaptive|throughput|seams|descent|fit|deform]`
 
+mod deform;
 mod descent;
 mod distance;
 mod fit;
@@ -24,6 +25,7 @@ fn main() -> Result<()> {
         ("seams", &|| head.seams()),
         ("descent", &|| descent::descent(&corpus)),
         ("fit", &|| fit::fit(&corpus.join(HEAD_FOLDER))),
+        ("deform", &|| deform::deform(&corpus.join(HEAD_FOLDER))),
     ];
     for (name, part) in parts.into_iter().filter(|(name, _)| is_wanted(name)) {
         println!("\n{name}");

@@ -306,3 +306,44 @@ fn a_device_is_chosen_by_index_or_name() {
     assert_eq!(Device::select(&names[0][..4]).unwrap().name(), names[0]);
     assert!(Device::select("no such device").is_err());
 }
+
+#[test]
+fn points_that_are_set_give_the_surface_of_a_mesh_that_has_them() {
+    let device = Device(gpu().clone());
+    // Two squares that meet along x = 1, where each has points of its own.
+    let squares = |lifts: [f32; 2]| {
+        let corner = move |at: usize| [at / 4 + at % 2, at / 2 % 2].map(|it| it as f32);
+        let lift = move |at: usize| lifts[at / 4] * f32::from(corner(at)[0] == 1.0);
+        (0..8).map(move |at| [corner(at)[0], corner(at)[1], lift(at)])
+    };
+    let renderer_of = |lifts| {
+        let mesh = Mesh::new(squares(lifts), [[0, 1, 3, 2], [4, 5, 7, 6]]);
+        let mut scene = scene_of(
+            mesh.with_subdivision(Subdivision::CatmullClark),
+            Material::default(),
+        );
+        scene.settings_mut().tessellation = Tessellation::Uniform { level: 4 };
+        Renderer::with_device(&device, scene).unwrap()
+    };
+    let mut renderer = renderer_of([0.0; 2]);
+    for (lifts, points) in [([0.5, 0.5], 45), ([-1.0, -1.0], 45), ([0.5, 0.2], 50)] {
+        renderer.scene_mut().set_points(0, squares(lifts)).unwrap();
+        let posed = renderer.triangles(0.0).unwrap().remove(0).positions;
+        let still = renderer_of(lifts)
+            .triangles(0.0)
+            .unwrap()
+            .remove(0)
+            .positions;
+        let is_on_still = |&point| {
+            still
+                .iter()
+                .any(|&it| Vec3::from(it).abs_diff_eq(Vec3::from(point), 1e-5))
+        };
+        assert!(
+            posed.len() == points && posed.iter().all(is_on_still),
+            "{lifts:?}"
+        );
+    }
+    let error = renderer.scene_mut().set_points(0, [[0.0; 3]]).unwrap_err();
+    assert!(error.to_string().contains("8 finite points"));
+}

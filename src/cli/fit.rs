@@ -30,10 +30,7 @@ pub fn run(args: &Args) -> Result<()> {
         files::check_writable(output)?;
     }
     let bar = percent_bar("reading");
-    // A folder's maps are fitted as they are stored, whatever their seams suggest.
-    let mut as_stored = typed.clone();
-    as_stored.material.no_flip_v |= !typed.material.flip_v;
-    let mut scene = formats::load(input, &as_stored)?;
+    let mut scene = formats::load_without_hints(input, typed)?;
     let sculpt = scene.sculpt.take().expect("--sculpt is required");
     let scene = scene.posed(args.scene.time())?;
     bar.set_message("fitting");
@@ -57,8 +54,6 @@ pub fn run(args: &Args) -> Result<()> {
         // A picture should neither wait for the sculpt, nor need it.
         options.sculpt = Default::default();
         best.conventions.write_to(&mut options);
-        let is_inferred = input.is_dir() || options.input.maps.is_some();
-        options.material.no_flip_v = is_inferred && !options.material.flip_v;
         scene_file::save_view(output, input, options, None)?;
         log::info!("wrote {}", output.display());
     }

@@ -1,12 +1,38 @@
-//! Picture sequences: their range and their file names.
+//! Sequences of frames: their range, their moments and their file names.
 
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
+use crate::options::values::FrameRate;
 use crate::{Error, Result};
 
+#[derive(clap::Args)]
+pub struct FrameArgs {
+    /// Frames A to B, both included. In an output's name, each one's number replaces the ####
+    #[arg(long, value_name = "A..B", value_parser = parse_range)]
+    pub frames: Option<RangeInclusive<u32>>,
+    /// Frame F shows the moment --time + F / N
+    #[arg(long, value_name = "N", default_value = "24")]
+    fps: FrameRate,
+}
+
+impl FrameArgs {
+    pub fn range(&self) -> RangeInclusive<u32> {
+        self.frames.clone().unwrap_or(0..=0)
+    }
+
+    pub fn count(&self) -> u64 {
+        u64::from(self.range().end() - self.range().start()) + 1
+    }
+
+    /// Each frame's number, and its moment if frame 0 is at `start`.
+    pub fn moments(&self, start: f64) -> impl Iterator<Item = (u32, f64)> {
+        (self.range()).map(move |frame| (frame, start + f64::from(frame) / self.fps.0))
+    }
+}
+
 /// `A..B`, with both ends, or a single frame.
-pub fn parse_range(text: &str) -> Result<RangeInclusive<u32>, &'static str> {
+fn parse_range(text: &str) -> Result<RangeInclusive<u32>, &'static str> {
     let (first, last) = text.split_once("..").unwrap_or((text, text));
     match (first.parse(), last.trim_start_matches('=').parse()) {
         (Ok(first), Ok(last)) if first <= last => Ok(first..=last),

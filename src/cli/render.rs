@@ -1,13 +1,11 @@
 //! `selvage render`: pictures with no window.
 
-use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use super::common::{DeviceArgs, SceneArgs, write_json};
 use super::{frames, logger};
 use crate::Result;
 use crate::files::check_writable;
-use crate::options::values::FrameRate;
 use crate::render::Outputs;
 
 #[derive(clap::Args)]
@@ -15,12 +13,8 @@ pub struct Args {
     /// The picture to write: tone-mapped .png, or linear .exr
     #[arg(short, long, value_name = "OUT.png|OUT.exr")]
     output: PathBuf,
-    /// Write frames A to B, both included; each one's number replaces the #### in the output's name
-    #[arg(long, value_name = "A..B", value_parser = frames::parse_range)]
-    frames: Option<RangeInclusive<u32>>,
-    /// Frame F shows the moment --time + F / N
-    #[arg(long, value_name = "N", default_value = "24")]
-    fps: FrameRate,
+    #[command(flatten)]
+    sequence: frames::FrameArgs,
     /// Write the last frame's counts, memory and GPU time by pass
     #[arg(long, value_name = "OUT.json")]
     stats: Option<PathBuf>,
@@ -29,25 +23,23 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
-    let range = args.frames.clone().unwrap_or(0..=0);
-    let path_of = |frame| match args.frames {
+    let path_of = |frame| match args.sequence.frames {
         Some(_) => frames::numbered(&args.output, frame),
         None => Ok(args.output.clone()),
     };
     let outputs = Outputs::to_save(&args.output)?;
-    check_writable(&path_of(*range.start())?)?;
+    check_writable(&path_of(*args.sequence.range().start())?)?;
     args.stats.as_deref().map_or(Ok(()), check_writable)?;
 
     let scene = args.scene.load()?;
-    let count = u64::from(range.end() - range.start()) + 1;
+    let count = args.sequence.count();
     if count > 1 && !scene.is_animated() {
         log::warn!("nothing in the scene moves, so every frame is the same; try --orbit 4");
     }
     device.with_renderer(scene, |renderer| {
         renderer.print_hints();
         let bar = logger::frame_bar(count);
-        for (done, frame) in (1_u64..).zip(range) {
-            let time = args.scene.time() + f64::from(frame) / args.fps.0;
+        for (done, (frame, time)) in (1_u64..).zip(args.sequence.moments(args.scene.time())) {
             let path = path_of(frame)?;
             let mut picture = renderer.render_in(outputs, time)?;
             if done == count && device.capture.is_some() {

@@ -56,7 +56,7 @@ impl Offsets {
     /// Less the strays that an unpadded island's background makes, unless they are all the detail.
     fn range(&self) -> [f32; 2] {
         match [0.03, 0.97].map(|share| self.quantile(share)) {
-            [low, high] if low < high => [low, high],
+            [low, high] if !is_same(low, high) => [low, high],
             _ => [0.0, 1.0].map(|share| self.quantile(share)),
         }
     }
@@ -72,7 +72,7 @@ impl Offsets {
             |value: f32, by| USUAL_MIDS.into_iter().find(|it| (it - value).abs() <= by);
         let is_picture = is_unsigned || (self.is_within_unit_range() && median > 0.25);
         let assumed = usual_near(median, NEAR).unwrap_or(if is_picture { 0.5 } else { 0.0 });
-        if self.sorted[0] == self.quantile(1.0) {
+        if is_same(self.sorted[0], self.quantile(1.0)) {
             return Verdict::assumed(assumed, format!("every sample is {}", rounded(median)));
         }
         if let Some((level, share)) = self.plateau()
@@ -88,6 +88,12 @@ impl Offsets {
             confident: usual_near(median, NEAR).is_some(),
             evidence: format!("most samples run from {low} to {high}, round a median of {middle}"),
         }
+    }
+
+    /// Whether two mid levels are too close for the samples to tell apart.
+    pub fn are_near(&self, mids: [f32; 2]) -> bool {
+        let [low, high] = self.range();
+        (mids[0] - mids[1]).abs() <= 0.05 * (high - low)
     }
 
     /// The one value that many samples have, and their share.
@@ -106,7 +112,7 @@ impl Offsets {
     pub fn scale(&self, mid: f32, diagonal: f32, now: f32, is_unsigned: bool) -> Verdict<f32> {
         let [low, high] = self.range();
         let reach = (high - mid).max(mid - low);
-        if low == high || diagonal <= 0.0 {
+        if is_same(low, high) || diagonal <= 0.0 {
             return Verdict::assumed(now, "the map is blank");
         }
         let is_in_model_units = now == 1.0 && !is_unsigned;
@@ -174,4 +180,9 @@ impl Offsets {
         );
         Verdict::shown(reading, evidence)
     }
+}
+
+/// Filtering a constant map leaves differences in the last digits.
+fn is_same(low: f32, high: f32) -> bool {
+    high - low <= 1e-5 * low.abs().max(high.abs())
 }

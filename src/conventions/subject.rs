@@ -175,7 +175,13 @@ fn of_displacement(
     let mut findings = vec![Finding::new(space, space_now, |it| {
         Setting::Space(it.0, it.1)
     })];
-    findings.extend(mid.map(|it| Finding::new(it, mid_now, Setting::Mid)));
+    findings.extend(mid.map(|verdict| {
+        // A stated level, such as one that `fit` found, is more exact than the samples' word.
+        let is_near = displacement.mid.is_some() && offsets.are_near([verdict.value, mid_now]);
+        let mut finding = Finding::new(verdict, mid_now, Setting::Mid);
+        finding.agrees |= is_near;
+        finding
+    }));
 
     // Integers hold no units, and their default scale is reported where it is chosen.
     if let Some(now) = displacement

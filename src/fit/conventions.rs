@@ -13,7 +13,10 @@ use crate::surface::{Subdivision, UvSmoothing};
 pub struct Conventions {
     pub subdivision: Subdivision,
     pub uv_smoothing: UvSmoothing,
+    /// While searching, against how the scene reads the map; in a report, against its file.
     pub flip_v: bool,
+    /// Whether `flip_v` takes a flag. That turns every map, where a folder has its own for each.
+    pub states_flip: bool,
     pub space: DisplacementSpace,
     pub axes: AxisOrder,
     pub scale: f32,
@@ -33,7 +36,9 @@ impl Conventions {
         overrides.surface.subdivision = Some(self.subdivision);
         overrides.surface.uv_smoothing = is_subdivided.then_some(self.uv_smoothing);
         let material = &mut overrides.material;
-        material.flip_v = self.flip_v;
+        if self.states_flip {
+            (material.flip_v, material.no_flip_v) = (self.flip_v, !self.flip_v);
+        }
         material.displacement_space = Some(self.space);
         material.displacement_axes = is_vector.then_some(self.axes);
         material.displacement_scale = Some(Number(self.scale));
@@ -44,6 +49,7 @@ impl Conventions {
     pub fn flags(&self) -> Vec<String> {
         let mut overrides = Overrides::default();
         self.write_to(&mut overrides);
+        overrides.material.flip_v = self.flip_v;
         let mut words = Vec::new();
         for field in overrides.fields() {
             for value in field.value.texts() {

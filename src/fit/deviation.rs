@@ -11,7 +11,7 @@ use crate::mesh::TriangleBvh;
 use crate::scene::Scene;
 use crate::surface::{DisplacedGrids, PatchTable};
 
-/// Over all instances. The sculpt is sampled at a quarter as many.
+/// Over all instances.
 const SURFACE_POINTS: usize = 1 << 20;
 
 /// Longer distances count as this share of the sculpt's diagonal, which bounds the search.
@@ -46,43 +46,28 @@ impl Deviation {
     /// `scene` is still.
     pub fn measure(scene: &Scene, sculpt: &TriangleBvh) -> Result<Self> {
         let (points, triangles) = tessellate(scene, sculpt.origin())?;
-        let radius = search_radius(sculpt);
-        let mut areas = vec![0.0; points.len()];
-        for triangle in &triangles {
-            let area = area(triangle.map(|vertex| points[vertex as usize]));
-            triangle.iter().for_each(|&it| areas[it as usize] += area);
-        }
-        let samples = points.par_iter().copied().zip(areas);
-        let to_sculpt = Distances::between(samples, sculpt, radius);
-
         let surface = TriangleBvh::new(sculpt.origin(), points, triangles);
-        let stride = sculpt.triangle_count().div_ceil(SURFACE_POINTS / 4).max(1);
-        let indices = (0..sculpt.triangle_count()).into_par_iter().step_by(stride);
-        let samples = indices.map(|index| {
-            let corners = sculpt.triangle(index);
-            (corners[index % 3], area(corners))
-        });
+        let radius = search_radius(sculpt);
         Ok(Self {
             diagonal: sculpt.diagonal(),
-            to_sculpt,
-            from_sculpt: Distances::between(samples, &surface, radius),
+            to_sculpt: Distances::between(&surface, sculpt, radius),
+            from_sculpt: Distances::between(sculpt, &surface, radius),
         })
     }
 
-    pub fn worst(&self) -> f32 {
-        self.to_sculpt.worst.max(self.from_sculpt.worst)
+    /// The direction that has the greater worst distance.
+    pub fn worse(&self) -> Distances {
+        let both = [self.to_sculpt, self.from_sculpt];
+        both[usize::from(both[1].worst > both[0].worst)]
     }
 }
 
 impl Distances {
-    /// `samples` are points, each with the area that it stands for.
-    fn between(
-        samples: impl ParallelIterator<Item = (Vec3, f32)>,
-        mesh: &TriangleBvh,
-        radius: f32,
-    ) -> Self {
+    /// From every vertex of one mesh to another with the same origin.
+    fn between(from: &TriangleBvh, mesh: &TriangleBvh, radius: f32) -> Self {
         let measure = |(point, area): (Vec3, f32)| (mesh.distance(point, radius), area, point);
-        let measured: Vec<_> = samples.map(measure).collect();
+        let vertices = from.vertices_with_areas().into_par_iter();
+        let measured: Vec<_> = vertices.map(measure).collect();
         let (mut sum, mut total_area, mut worst) = (0.0, 0.0, (0.0, Vec3::ZERO));
         for (distance, area, point) in measured {
             sum += f64::from(distance) * f64::from(area);
@@ -97,10 +82,6 @@ impl Distances {
             position: worst.1.as_dvec3() + mesh.origin(),
         }
     }
-}
-
-fn area([a, b, c]: [Vec3; 3]) -> f32 {
-    (b - a).cross(c - a).length() / 2.0
 }
 
 /// Every instance's displaced surface, less `origin`. Unlike the device's, it needs no camera.

@@ -15,7 +15,7 @@ pub use report::FitReport;
 
 use crate::mesh::TriangleBvh;
 use crate::options::Overrides;
-use crate::scene::Scene;
+use crate::scene::{MapOrigin, MapSlot, Scene};
 use crate::{Error, Result};
 use conventions::Conventions;
 use report::{RunnerUp, Solution};
@@ -71,15 +71,15 @@ pub fn fit(
 
     // A sculpt's facets lie inside its true surface, and pull the numbers by about this much.
     let tolerance = (best.mean / sculpt.diagonal()).clamp(2e-6, 5e-5) * sculpt.diagonal();
-    let is_flipped = scene.materials.iter().any(|it| it.flipped);
+    let is_typed = typed.material.flip_v || typed.material.no_flip_v;
     let conventions_of = |candidate: &candidate::Candidate| Conventions {
-        flip_v: candidate.conventions.flip_v || is_flipped,
+        flip_v: candidate.conventions.flip_v != is_flipped(scene),
+        states_flip: candidate.conventions.flip_v || is_typed,
         ..candidate.rounded(tolerance)
     };
-    let conventions = conventions_of(&best);
     let solution = Solution {
-        conventions,
-        deviation: Deviation::measure(&with(scene, conventions)?, sculpt)?,
+        conventions: conventions_of(&best),
+        deviation: Deviation::measure(&with(scene, best.rounded(tolerance))?, sculpt)?,
         mean_without_map: without_map.mean,
         runner_up: finalists.next().map(|second| RunnerUp {
             conventions: conventions_of(&second),
@@ -105,10 +105,30 @@ fn check(scene: &Scene) -> Result<()> {
     }
 }
 
-/// The scene as the flags of `conventions` would make it.
+/// Whether an option, or a folder's inference, has turned the displacement over.
+fn is_flipped(scene: &Scene) -> bool {
+    scene.materials.iter().any(|material| {
+        material
+            .displacement
+            .as_ref()
+            .is_some_and(|it| match it.map.origin {
+                MapOrigin::Folder => it.map.transform.matrix2.determinant() < 0.0,
+                _ => material.flipped,
+            })
+    })
+}
+
+/// The scene under a candidate's `conventions`.
 fn with(scene: &Scene, conventions: Conventions) -> Result<Scene> {
     let (mut scene, mut overrides) = (scene.clone(), Overrides::default());
-    conventions.write_to(&mut overrides);
+    Conventions {
+        states_flip: false,
+        ..conventions
+    }
+    .write_to(&mut overrides);
+    for material in (0..scene.materials.len()).filter(|_| conventions.flip_v) {
+        scene.flip_maps(material, &[MapSlot::Displacement]);
+    }
     overrides.material.apply(&mut scene, |_| true)?;
     overrides.surface.apply(&mut scene);
     Ok(scene)

@@ -70,6 +70,7 @@ impl<'a> Search<'a> {
                         subdivision: surface.subdivision,
                         uv_smoothing: surface.uv_smoothing,
                         flip_v: reading.flip_v,
+                        states_flip: reading.flip_v,
                         space,
                         axes,
                         scale: 0.0,

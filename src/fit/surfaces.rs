@@ -85,8 +85,7 @@ impl SampledSurface {
 /// Reads the map on every surface, as heights and as vectors, upright and flipped, as far as
 /// `typed` leaves these open.
 pub fn read(scene: &Scene, typed: &Overrides, surfaces: &mut [SampledSurface]) -> Result<()> {
-    let is_flipped = scene.materials.iter().any(|it| it.flipped);
-    let flips: &[bool] = if is_flipped || typed.material.no_flip_v {
+    let flips: &[bool] = if typed.material.flip_v || typed.material.no_flip_v {
         &[false]
     } else {
         &[false, true]

@@ -14,6 +14,14 @@ use crate::{Error, Result, conventions};
 
 /// Loads a model, a folder, a scene file or `demo:NAME`, and applies `overrides` to all of it.
 pub fn load(input: &Path, overrides: &Overrides) -> Result<Scene> {
+    let scene = load_without_hints(input, overrides)?;
+    hints::print_hints(&scene);
+    report_chosen_schemes(&scene);
+    Ok(scene)
+}
+
+/// For a command that finds out for itself what the hints would guess at.
+pub fn load_without_hints(input: &Path, overrides: &Overrides) -> Result<Scene> {
     let mut scene = table::read(input, &overrides.for_readers())?;
     let chosen = overrides.input.check(&scene);
     chosen.map_err(|cause| Error::file(input, cause))?;
@@ -28,9 +36,7 @@ pub fn load(input: &Path, overrides: &Overrides) -> Result<Scene> {
     if let Some(Source::File(file)) = &scene.environment {
         file.report_layer("--env-layer");
     }
-    hints::print_hints(&scene);
     read_sculpt(&mut scene)?;
-    report_chosen_schemes(&scene);
     Ok(scene)
 }
 

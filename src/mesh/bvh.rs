@@ -61,12 +61,21 @@ impl TriangleBvh {
         self.origin
     }
 
-    pub fn triangle_count(&self) -> usize {
-        self.triangles.len()
+    /// The vertices that triangles use, each with a third of those triangles' area.
+    pub fn vertices_with_areas(&self) -> Vec<(Vec3, f32)> {
+        let mut areas = vec![None; self.positions.len()];
+        for (index, vertices) in self.triangles.iter().enumerate() {
+            let [a, b, c] = self.triangle(index);
+            let third = (b - a).cross(c - a).length() / 6.0;
+            (vertices.iter()).for_each(|&it| *areas[it as usize].get_or_insert(0.0) += third);
+        }
+        let pairs = self.positions.iter().zip(areas);
+        pairs
+            .filter_map(|(&point, area)| Some((point, area?)))
+            .collect()
     }
 
-    /// Triangles that are near in number are near in space.
-    pub fn triangle(&self, index: usize) -> [Vec3; 3] {
+    fn triangle(&self, index: usize) -> [Vec3; 3] {
         self.triangles[index].map(|vertex| self.positions[vertex as usize])
     }
 

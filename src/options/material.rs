@@ -132,8 +132,8 @@ impl MaterialOptions {
         material.stated.flip_v |= self.flip_v || self.no_flip_v;
         material.stated.displacement_space |= self.displacement_space.is_some();
         material.stated.normal_green |= self.normal_green.is_some();
-        if self.flip_v && !material.flipped {
-            material.flipped = true;
+        if (self.flip_v || self.no_flip_v) && material.flipped != self.flip_v {
+            material.flipped = self.flip_v;
             scene.flip_maps(index, &MapSlot::ALL);
         }
         Ok(())

@@ -24,8 +24,12 @@ impl SculptOptions {
                 triangles: Default::default(),
             });
         }
-        if let (Some(sculpt), Some(Length(range))) = (&mut scene.sculpt, self.range) {
-            sculpt.range = Some(range as f32);
+        match (&mut scene.sculpt, self.range) {
+            (Some(sculpt), Some(Length(range))) => sculpt.range = Some(range as f32),
+            (None, Some(_)) => {
+                log::warn!("distance-range does nothing without a mesh; name one with `sculpt`")
+            }
+            (_, None) => {}
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Tests that use the program as its users do. They are one binary, so that it is linked once.
 
+mod animation;
 mod bench;
 mod cases;
 mod command_line;

@@ -58,7 +58,9 @@ fn trunk(uv: Vec2) -> SurfaceSample {
     }
     let stripe = smoothstep(0.3, 0.0, (across - 0.26).abs()) - smoothstep(0.6, 0.9, across);
     let blotches = fractal(Vec2::new(uv.x * 7.0, uv.y * 17.0), 3) + 0.2 * stripe - 0.17;
-    let beads = beads(uv, IVec2::new(56, 130)) * smoothstep(0.8, 1.1, eye);
+    // The map gathers at the nose, and would draw the beads out there.
+    let beaded = smoothstep(0.8, 1.1, eye) * smoothstep(2.15, 1.8, along(0.0));
+    let beads = beads(uv, IVec2::new(56, 130)) * beaded;
     skin(beads, blotches + 0.4 * gland, height).shaded(1.0 - 0.8 * mouth.max(nostril))
 }
 

@@ -18,7 +18,7 @@ pub fn scene() -> Scene {
     cage.deformer = Some(Deformer::new(vec![breath], Some(skin), Arc::new(walk::Walk)).into());
     let mut scene = Scene::of_cage(Path::new("salamander"), cage, hide::materials());
     scene.models[0].surface.subdivision = Some(Subdivision::CatmullClark);
-    scene.camera.eye = Some(dvec3(3.9, 3.1, 4.1));
-    scene.camera.target = Some(dvec3(0.0, 0.1, 0.1));
+    scene.camera.eye = Some(dvec3(3.3, 2.7, 3.6));
+    scene.camera.target = Some(dvec3(0.0, 0.05, 0.25));
     scene
 }

@@ -22,10 +22,11 @@ impl<'a> Folder<'a> {
     pub fn list(path: &'a Path, is_model: fn(&Path) -> bool) -> Result<Self> {
         let files = list(path)?;
         let models = files.iter().filter(|it| is_model(it));
+        let models = Vec::from_iter(models.map(|it| ModelFile::new(it)));
         Ok(Self {
             path,
-            models: models.map(|it| ModelFile::new(it)).collect(),
-            sets: texture_sets(&files),
+            sets: texture_sets(&files, &models),
+            models,
         })
     }
 

@@ -1,5 +1,7 @@
 //! Which texture sets belong to which of a model's materials.
 
+use std::cmp::Reverse;
+
 use super::model_file::{ModelFile, without_density};
 use super::texture_set::TextureSet;
 use crate::scene::{Content, MapName, MapSlot, Material, Scene};
@@ -73,7 +75,10 @@ impl<'a> Matcher<'a> {
         let fitting = self.sets.iter();
         let fitting = fitting.filter_map(|(set, it)| Some((it.affinity(mesh, material)?, *set)));
         let mut fitting = Vec::from_iter(fitting);
-        fitting.sort_by_key(|(affinity, set)| std::cmp::Reverse((*affinity, set.slots().len())));
+        // Of equals, the plainest name wins: `rock` over `old/rock`.
+        let rank =
+            |it: &(Affinity, &TextureSet)| (Reverse((it.0, it.1.slots().len())), it.1.name.len());
+        fitting.sort_by_key(rank);
 
         let mut taken: Vec<(Affinity, &TextureSet)> = Vec::new();
         let mut rivals = Vec::new();

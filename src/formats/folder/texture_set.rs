@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use super::model_file::without_density;
+use super::model_file::{ModelFile, without_density};
 use crate::files;
 use crate::pages::{Decoder, SampleKind, Shape, TextureSource, is_image, tile_pattern};
 use crate::scene::{Content, MapName, MapSlot, PackedMap};
@@ -25,7 +25,7 @@ pub struct TextureSet {
 }
 
 /// Groups the images among `paths`, which are relative to one folder.
-pub fn texture_sets(paths: &[PathBuf]) -> Vec<TextureSet> {
+pub fn texture_sets(paths: &[PathBuf], models: &[ModelFile]) -> Vec<TextureSet> {
     let mut images = BTreeMap::<PathBuf, Vec<PathBuf>>::new();
     for path in paths.iter().filter(|it| is_image(it)) {
         let pattern = tile_pattern(path).unwrap_or_else(|| path.clone());
@@ -39,7 +39,13 @@ pub fn texture_sets(paths: &[PathBuf]) -> Vec<TextureSet> {
         } else {
             tiles[0].clone()
         };
-        let name = MapName::of(&path);
+        // Beside `robot_arm.obj`, the last word of `robot_arm.png` is no kind of map.
+        let bare =
+            MapName::without_content(&path.file_stem().unwrap_or_default().to_string_lossy());
+        let name = match models.iter().any(|it| it.subject == bare.set) {
+            true => bare,
+            false => MapName::of(&path),
+        };
         let set = sets.entry(set_name(&path, &name)).or_default();
         set.push(MapFile { path, tiles, name });
     }

@@ -217,3 +217,49 @@ fn distance_shading_runs_from_green_to_red() {
         }
     }
 }
+
+#[test]
+fn verify_finds_a_spike_on_any_vertex_of_a_sculpt() {
+    let folder = ramp();
+    for spike in 0..3 {
+        let corner =
+            |at: usize| format!("v {} {} {}\n", at % 2, at / 2, f32::from(at == spike) * 0.2);
+        let square = "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nf 4 5 6 7\nf 1 2 3";
+        folder.write("spike.obj", [0, 1, 2].map(corner).concat() + square);
+        let verify = folder.selvage("verify flat.obj --sculpt spike.obj --threshold 0.1");
+        verify.fails(1, "up to 2.000e-1 apart");
+    }
+}
+
+#[test]
+fn a_flip_that_a_scene_has_is_undone_and_one_that_a_folder_infers_is_left_to_it() {
+    let folder = multires();
+    let options = "displacement = \"multires.png\"\nflip-v = true";
+    folder.write(
+        "flipped.toml",
+        format!("version = 1\nbase = \"cage.obj\"\n[options]\n{options}"),
+    );
+    let fit = |input: &str| {
+        let pinned = "--subdivision catmull-clark --uv-smoothing linear";
+        let command = format!("fit {input} --sculpt sculpt.ply {pinned} --json -o out.toml");
+        let report = folder.selvage(&command).succeeds().json();
+        let verify = folder.selvage("verify out.toml --sculpt sculpt.ply --sculpt-threshold 0.01");
+        let hints = verify.succeeds().stderr;
+        assert!(!hints.contains("try --"), "{hints}");
+        (
+            report["flip_v"] == true,
+            fs::read_to_string(folder.path("out.toml")).unwrap(),
+        )
+    };
+    let (is_flipped, scene) = fit("flipped.toml");
+    assert!(!is_flipped && scene.contains("no-flip-v"), "{scene}");
+
+    fs::create_dir(folder.path("asset")).unwrap();
+    fs::copy(folder.path("cage.obj"), folder.path("asset/cage.obj")).unwrap();
+    let upside_down = image::open(folder.path("multires.png")).unwrap().flipv();
+    upside_down
+        .save(folder.path("asset/cage_height.png"))
+        .unwrap();
+    let (is_flipped, scene) = fit("asset");
+    assert!(is_flipped && !scene.contains("flip-v"), "{scene}");
+}

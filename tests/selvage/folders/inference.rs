@@ -367,3 +367,18 @@ fn the_scanned_head_is_upright_until_its_maps_are_turned_over() {
         "{report}"
     );
 }
+
+#[test]
+fn a_constant_map_says_nothing_of_its_mid_level() {
+    for value in [0.1_f32, 0.2] {
+        let folder = Folder::new();
+        folder.write("asset.obj", Cage::ball(&mut Rng::with_seed(1)).obj());
+        let path = folder.path("asset_height.exr");
+        exr::prelude::write_rgb_file(path, 37, 37, |_, _| (value, value, value)).unwrap();
+        let report = folder.selvage("info .").succeeds().stderr;
+        assert!(
+            report.contains(&format!("every sample is {value}")),
+            "{report}"
+        );
+    }
+}

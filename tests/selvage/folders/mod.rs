@@ -215,3 +215,24 @@ fn scenes_and_saved_views_open_folders_from_anywhere() {
     );
     assert_eq!(chosen(&folder, "views/scene.toml --maps paint"), expected);
 }
+
+#[test]
+fn a_parts_name_is_no_kind_of_map_and_a_copy_in_a_subfolder_loses() {
+    for (names, color) in [
+        ("robot_arm.obj robot_arm.png", "robot_arm.png"),
+        ("eye_R.obj eye_R.png", "eye_R.png"),
+        (
+            "rock.obj rock_color.png old/rock_color.png",
+            "rock_color.png",
+        ),
+    ] {
+        let chosen = chosen(&folder_of(names), ".");
+        let maps = chosen
+            .lines()
+            .filter(|it| it.contains(".png") && !it.starts_with("warning"));
+        assert!(
+            matches!(Vec::from_iter(maps)[..], [only] if only.starts_with(&format!("color {color}"))),
+            "{chosen}"
+        );
+    }
+}

@@ -19,14 +19,18 @@ fn rig_at(gpu: &Gpu, scene: &Scene, time: f64) -> Rig {
     rig
 }
 
-/// Whether each point of one mesh is within 10⁻⁵ of the diagonal of one of the other.
-fn is_same_surface(posed: &TriangleMesh, still: &TriangleMesh) -> bool {
+/// How many points of one mesh are more than 10⁻⁵ of the diagonal from every point of the other.
+fn strays(posed: &TriangleMesh, still: &TriangleMesh) -> usize {
+    assert_eq!(posed.triangles.len(), still.triangles.len());
     let extreme =
         |pick: fn(Vec3, Vec3) -> Vec3| still.positions.iter().copied().reduce(pick).unwrap();
     let tolerance = extreme(Vec3::min).distance(extreme(Vec3::max)) * 1e-5;
     let cloud = Cloud::new(still.positions.clone());
-    posed.triangles.len() == still.triangles.len()
-        && (posed.positions.iter()).all(|&point| cloud.has_within(tolerance, point))
+    posed
+        .positions
+        .iter()
+        .filter(|&&it| !cloud.has_within(tolerance, it))
+        .count()
 }
 
 fn creased(mut cage: Cage) -> Cage {
@@ -53,11 +57,8 @@ fn assert_as_still(gpu: &Gpu, name: &str, scene: &Scene, segments: u32) {
     let at_rest = rig.mesh(level(segments));
     rig.pose.deformations = scene.deformations_at(0.8);
     let still = Rig::new(gpu, &scene.posed(0.8).unwrap()).mesh(level(segments));
-    assert!(
-        is_same_surface(&rig.mesh(level(segments)), &still),
-        "{name}"
-    );
-    assert!(!is_same_surface(&at_rest, &still), "{name}");
+    assert_eq!(strays(&rig.mesh(level(segments)), &still), 0, "{name}");
+    assert_ne!(strays(&at_rest, &still), 0, "{name}");
 }
 
 #[test]
@@ -86,7 +87,8 @@ fn a_posed_surface_is_that_of_a_still_cage_with_its_points() {
     for (seed, (name, cage, subdivision)) in (0..).zip(cases) {
         let strength = if name == "off centre" { 0.01 } else { 0.15 };
         let cage = rigged(with_uneven_islands(cage), seed, strength);
-        let scene = scene_of(cage, owned(subdivision), vectors.clone());
+        // Which side owns a seam goes by where the patches lie, and the mean needs no owner.
+        let scene = scene_of(cage, options(subdivision, Seams::Average), vectors.clone());
         assert_as_still(&gpu, name, &scene, 8);
     }
 }
@@ -96,12 +98,11 @@ fn so_is_the_posed_head() {
     let Some(path) = corpus("cages/lee-perry-smith/head_quads-derived.obj") else {
         return;
     };
-    let material = displaced(maps::noise(2, 256, 0.1));
-    let scene = scene_of(
-        rigged(load_cage(&path), 1, 0.1),
-        owned(CatmullClark),
-        material,
-    );
+    let material = displaced(maps::heights(32, |uv| {
+        0.1 * (9.0 * uv.x + 5.0 * uv.y).sin()
+    }));
+    let surface = options(CatmullClark, Seams::Average);
+    let scene = scene_of(rigged(load_cage(&path), 1, 0.1), surface, material);
     assert_as_still(&gpu(), "head", &scene, 3);
 }
 
