@@ -110,7 +110,7 @@ impl Scene {
     /// Any blend shapes and skin then act on these.
     ///
     /// The first call for a mesh makes a renderer prepare the scene again. So does one that parts
-    /// points which lay on each other along a seam. Other calls only send the points to the device.
+    /// points which lay on each other along a seam. Other calls keep the patches and maps.
     pub fn set_points(
         &mut self,
         instance: usize,

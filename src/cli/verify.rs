@@ -59,9 +59,13 @@ impl Display for Report {
 }
 
 pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
-    let (mut scene, time) = (args.scene.load()?, args.scene.time());
+    let mut scene = args.scene.load()?;
+    let first_moment = (args.sequence.moments(args.scene.time()).next()).map_or(0.0, |it| it.1);
     let sculpt = match scene.sculpt.take() {
-        Some(sculpt) => Some(Deviation::measure(&scene.posed(time)?, &sculpt.triangles)?),
+        Some(sculpt) => Some(Deviation::measure(
+            &scene.posed(first_moment)?,
+            &sculpt.triangles,
+        )?),
         None if args.sculpt_threshold.is_some() => {
             return Err(Error::input(
                 "--sculpt-threshold needs a mesh to measure against; name it with --sculpt",

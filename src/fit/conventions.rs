@@ -49,7 +49,6 @@ impl Conventions {
     pub fn flags(&self) -> Vec<String> {
         let mut overrides = Overrides::default();
         self.write_to(&mut overrides);
-        overrides.material.flip_v = self.flip_v;
         let mut words = Vec::new();
         for field in overrides.fields() {
             for value in field.value.texts() {

@@ -86,10 +86,10 @@ impl Commands {
     ) -> Result<T> {
         let mut commands = Self::new(device, name)?;
         commands.begin()?;
-        let value = record(&mut commands)?;
-        commands.submit()?;
-        commands.wait()?;
-        Ok(value)
+        // Even after an error, because the resources' tracked state includes its barriers.
+        let recorded = record(&mut commands);
+        let ran = commands.submit_if_interrupted();
+        recorded.and_then(|value| ran.map(|()| value))
     }
 
     pub fn device(&self) -> &Arc<Device> {

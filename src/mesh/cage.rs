@@ -138,6 +138,15 @@ impl Cage {
         self.uvs[corner].extend(self.second_uvs[corner].x)
     }
 
+    /// For every vertex, whether a face has it.
+    pub fn used_vertices(&self) -> Vec<bool> {
+        let mut used = vec![false; self.positions.len()];
+        for &vertex in self.faces.corner_vertices() {
+            used[vertex as usize] = true;
+        }
+        used
+    }
+
     /// The corners of the faces' bounding box; zero if there are none.
     pub fn extent(&self) -> (Vec3, Vec3) {
         let used = self.faces.corner_vertices().iter();

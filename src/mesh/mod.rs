@@ -24,7 +24,6 @@ mod winding;
 pub use builder::{CageBuilder, CornerSource};
 pub use bvh::{Nearest, TriangleBvh};
 pub use cage::{BoundaryRule, Cage, Crease, SubdivisionTags, UvSmoothing};
-#[allow(unused_imports)]
 pub use deform::{
     Animation, BlendShape, CagePose, Deformer, Influence, Joint, PoseBounds, Skin,
     in_between_weights,

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Map, Scene};
+use crate::mesh::Projection;
 use crate::pages::{Texture, TextureSource};
 use crate::surface::Subdivision;
 use crate::{Error, Result, files, limits};
@@ -12,10 +13,25 @@ impl Scene {
     /// framing needs.
     pub(crate) fn prepare(&mut self) -> Result<()> {
         self.check_valence()?;
+        self.check_deformers()?;
         self.choose_layers();
         self.repair_cages();
         self.find_missing_tiles();
         self.open_unbounded_displacement()
+    }
+
+    /// Cube maps and globes go by position, so their maps would slide over a surface that moves.
+    fn check_deformers(&self) -> Result<()> {
+        for model in self.models.iter().filter(|it| it.cage.deformer.is_some()) {
+            let projection = model.cage.mapping.as_ref().map(|it| &it.projection);
+            if matches!(projection, Some(Projection::Cube { .. }))
+                || model.surface.terrain_shape.is_some()
+            {
+                let cause = "a terrain, a globe or a model with a cube map cannot deform; use a mesh with UVs";
+                return Err(Error::file(model.name.as_ref(), cause));
+            }
+        }
+        Ok(())
     }
 
     fn check_valence(&self) -> Result<()> {

@@ -36,7 +36,8 @@ fn recentre(model: &mut Model) {
     let (low, high) = model.cage.extent();
     let size = low.distance(high);
     let origin = mesh::origin_near(low.midpoint(high).as_dvec3(), size.into());
-    if origin == DVec3::ZERO {
+    // Poses are measured from the origin that the cage came with.
+    if origin == DVec3::ZERO || model.cage.deformer.is_some() {
         return;
     }
     let cage = Arc::make_mut(&mut model.cage);

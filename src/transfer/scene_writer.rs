@@ -24,7 +24,9 @@ impl<'a> SceneWriter<'a> {
         };
         writer.key("version", VERSION);
         if scene.is_animated() {
-            log::warn!("the new scene has no animation; it shows the old one at time 0");
+            log::warn!(
+                "the new scene has no animation; it shows the old one at time 0, with its cages at rest"
+            );
         }
         if scene.environment.is_some()
             || !scene.probes.is_empty()

@@ -21,12 +21,12 @@ pub struct PoseBounds {
 }
 
 impl PoseBounds {
-    /// `points` are those that the shapes and the skin start from.
-    pub fn new(deformer: &Deformer, points: &[Vec3]) -> Self {
+    /// `points` are those that the shapes and the skin start from. Files hold stray ones.
+    pub fn new(deformer: &Deformer, points: &[Vec3], is_used: &[bool]) -> Self {
         let (mut by_joint, mut by_pair) = (BTreeMap::new(), BTreeMap::new());
         let grow = |extent: &mut Extent, point: Vec3| *extent = including(*extent, point);
         let skin = deformer.skin.as_ref();
-        for (vertex, &point) in points.iter().enumerate() {
+        for (vertex, &point) in points.iter().enumerate().filter(|it| is_used[it.0]) {
             let influences = skin.map_or(&[][..], |it| it.influences(vertex));
             if influences.is_empty() {
                 grow(by_joint.entry(None).or_insert(EMPTY), point);

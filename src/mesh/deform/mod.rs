@@ -1,7 +1,6 @@
 //! What moves a cage's vertices: stored points, then blend shapes, then a skin.
 //!
 //! [`Deformer::apply`] is the reference for `glsl/deform/pose.comp`, which does the same each frame.
-#![allow(dead_code)]
 
 mod bounds;
 mod shapes;

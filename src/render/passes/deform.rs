@@ -76,7 +76,7 @@ impl DeformPass {
         }
         let jobs = Vec::from_iter(pending.iter().filter_map(|&(model, index)| {
             let model = scene.models[model].patches()?;
-            let rig = model.rig.as_ref()?;
+            let rig = model.rig.as_deref()?;
             Some((model, rig, &rig.surfaces[index]))
         }));
         let uses = |access: Access| -> Vec<Use> {

@@ -242,10 +242,10 @@ fn fit_finds_the_flip_of_a_folders_map_and_its_scene_keeps_it() {
         .selvage("export . --tess-level 16 -o ball_high.ply")
         .succeeds();
     let report = folder
-        .selvage("fit . --sculpt ball_high.ply -o fitted.toml")
+        .selvage("fit . --sculpt ball_high.ply -o fitted.toml --json")
         .succeeds()
-        .stdout;
-    assert!(report.contains("--flip-v"), "{report}");
+        .json();
+    assert_eq!(report["flip_v"], true);
     folder
         .selvage("verify fitted.toml --tess-level 2 --sculpt ball_high.ply --sculpt-threshold 0.01")
         .succeeds();

@@ -36,7 +36,7 @@ pub struct MaxOffset {
 pub struct PatchModel {
     pub buffers: PatchBuffers,
     /// With one, all else here is of the rest pose.
-    pub rig: Option<GpuRig>,
+    pub rig: Option<Box<GpuRig>>,
     pub table: Arc<PatchTable>,
     pub seams: Seams,
     pub corner_attributes: bool,
@@ -88,7 +88,7 @@ impl PatchModel {
         let rig = (model.cage.deformer.as_ref().zip(displaced.posing))
             .map(|(deformer, tables)| GpuRig::new(uploader, rig_layouts, model, deformer, tables));
         Ok(Self {
-            rig: rig.transpose()?,
+            rig: rig.transpose()?.map(Box::new),
             buffers: PatchBuffers::new(
                 uploader,
                 layout,

@@ -42,6 +42,7 @@ pub struct GpuRig {
     name: String,
     cage: Arc<Cage>,
     deformer: Arc<Deformer>,
+    is_used: Vec<bool>,
     rest_bounds: PoseBounds,
     point_count: usize,
     pub batches: Vec<GpuBatch>,
@@ -71,11 +72,13 @@ impl GpuRig {
                 _words: words,
             });
         }
+        let is_used = model.cage.used_vertices();
         Ok(Self {
             name: model.name.clone(),
             cage: model.cage.clone(),
             deformer: deformer.clone(),
-            rest_bounds: PoseBounds::new(deformer, &model.cage.positions),
+            rest_bounds: PoseBounds::new(deformer, &model.cage.positions, &is_used),
+            is_used,
             point_count: tables.point_count,
             batches,
             surfaces: Vec::new(),
@@ -106,7 +109,9 @@ impl GpuRig {
             if index == next && surface.key != key {
                 let pose = deformation.pose(&self.name, &self.cage)?;
                 let [min, max] = match &pose.points {
-                    Some(points) => PoseBounds::new(&self.deformer, points).at(&pose),
+                    Some(points) => {
+                        PoseBounds::new(&self.deformer, points, &self.is_used).at(&pose)
+                    }
                     None => self.rest_bounds.at(&pose),
                 };
                 (surface.key, surface.pending) = (key, Some(pose));

@@ -4,6 +4,7 @@ use super::*;
 use crate::gpu::Gpu;
 use crate::render::passes::deform::DeformConstants;
 use crate::render::resources::patches::posed::GpuJoint;
+use crate::render::{Canvas, Outputs};
 use crate::scene::Playback;
 use crate::testing::deformers::rigged;
 
@@ -253,6 +254,34 @@ fn instances_have_their_own_moments_and_a_frame_owes_nothing_to_the_last() {
     assert_eq!(first[0], first[2]);
     assert_eq!(first[1], later[0]);
     assert_ne!(first[0], first[1]);
+}
+
+#[test]
+fn frames_in_flight_each_have_their_own_pose() {
+    let cage = rigged(shapes::with_islands(shapes::torus(20, 16), 1), 1, 0.3);
+    let scene = scene_of(
+        cage,
+        owned(CatmullClark),
+        displaced(maps::noise(1, 64, 0.1)),
+    );
+    let gpu = gpu();
+    let mut rig = Rig::new(&gpu, &scene);
+    rig.settings.shading = Shading::Lit;
+    let canvas = || Canvas::new(gpu.device(), [128; 2], Outputs::DisplayAndLinear).unwrap();
+    let frames = [0.1, 0.4, 0.6, 0.9].map(|time| (time, canvas()));
+    let expected = frames.each_ref().map(|&(time, _)| {
+        rig.pose = scene.pose(time, 1.0);
+        rig.picture(level(2))
+    });
+    for (time, canvas) in &frames {
+        let pose = scene.pose(*time, 1.0);
+        rig.renderer.frame(&pose, &rig.settings, canvas).unwrap();
+    }
+    rig.renderer.wait().unwrap();
+    for ((_, canvas), expected) in frames.into_iter().zip(&expected) {
+        assert!(differences(&canvas.read(gpu.device(), false).unwrap(), expected) < 80);
+    }
+    assert!(differences(&expected[0], &expected[1]) > 500);
 }
 
 #[test]
