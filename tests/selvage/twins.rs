@@ -48,7 +48,7 @@ fn every_twin_exports_the_same_closed_surface() {
     let folder = folder();
     let is_twin = |name: &String| name.starts_with("cage.") && !name.ends_with(".mtl");
     let names = Vec::from_iter(folder.files().into_iter().filter(is_twin));
-    assert!(names.len() >= 2, "{names:?}");
+    assert!(names.len() >= 3, "{names:?}");
     let reference = export(&folder, "cage.obj");
     for name in names {
         let twin = export(&folder, &name);

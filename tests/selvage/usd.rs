@@ -63,6 +63,24 @@ fn a_layer_is_known_by_its_content_and_a_fault_by_its_line() {
 }
 
 #[test]
+fn arcs_that_double_thirty_times_are_refused() {
+    let folder = Folder::new();
+    let mut references = "#usda 1.0\ndef Cube \"A\" (references = </L0>) {}\n".to_owned();
+    for (level, next) in (0..30).zip(1..) {
+        let twice = format!("[</L{next}>, </L{next}> (offset = 1)]");
+        references += &format!("class \"L{level}\" (references = {twice}) {{}}\n");
+        let both = format!("#usda 1.0\n(subLayers = [@a{next}.usda@, @b{next}.usda@])");
+        for side in ["a", "b"] {
+            folder.write(&format!("{side}{level}.usda"), &both);
+        }
+    }
+    folder.write("references.usda", references);
+    for name in ["references.usda", "a0.usda"] {
+        folder.selvage("info").arg(name).fails(2, "does not finish");
+    }
+}
+
+#[test]
 fn udim_tiles_inside_a_package_are_drawn_in_their_places() {
     let folder = Folder::new();
     let tile = |color: [u8; 3]| {

@@ -9,14 +9,14 @@ use std::fmt::Display;
 use std::path::{self, Component, Path, PathBuf};
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::package::Packages;
 use super::report::Report;
 use super::{mtlx, usda, usdc};
-use crate::formats::common;
 use crate::formats::common::locate::{folder_of, locate_map};
 use crate::formats::common::text::{self, quote_path};
+use crate::formats::common::{self, isolate};
 use crate::pages::TextureSource;
 use crate::{Error, Result, files, misnamed};
 
@@ -30,6 +30,8 @@ pub struct Assets {
     /// By identifier. They are relative if the root is, and need not be UTF-8.
     paths: RefCell<FxHashMap<String, PathBuf>>,
     opened: RefCell<BTreeSet<String>>,
+    /// The layers and packages that have been read. To read one again is no progress.
+    counted: RefCell<FxHashSet<PathBuf>>,
     /// The layer that was read last. The composer asks for each several times in a row.
     latest: RefCell<(String, Rc<Vec<u8>>)>,
 }
@@ -42,6 +44,7 @@ impl Assets {
             packages: RefCell::default(),
             paths: RefCell::default(),
             opened: RefCell::default(),
+            counted: RefCell::default(),
             latest: RefCell::default(),
         }
     }
@@ -180,6 +183,10 @@ impl Assets {
 
     fn read(&self, path: &Path) -> Result<Vec<u8>> {
         let packed = self.packages.borrow().file(path);
+        if self.counted.borrow_mut().insert(path.to_owned()) {
+            let on_disk = || path.metadata().map_or(0, |it| it.len());
+            isolate::note_input(packed.as_ref().map_or_else(on_disk, |it| it.len() as u64));
+        }
         packed.map_or_else(|| common::read(path), |bytes| Ok(bytes.to_vec()))
     }
 

@@ -1,5 +1,7 @@
 //! `Camera` prims.
 
+use glam::{DAffine3, Vec2, Vec4Swizzles};
+
 use super::stage::Prim;
 use crate::scene::{CameraRig, Motion, Scene};
 
@@ -7,7 +9,12 @@ use crate::scene::{CameraRig, Motion, Scene};
 const FOCAL_LENGTH: f64 = 50.0;
 const VERTICAL_APERTURE: f64 = 15.2908;
 
+/// A near plane within this share of the scene's depth is taken to be there only for precision.
+const NEGLIGIBLE_NEAR: f64 = 0.05;
+
 pub struct Lens {
+    /// The near and far distances, if it gives them. They are not obeyed.
+    pub clipping: Option<Vec2>,
     name: String,
     path: String,
     is_orthographic: bool,
@@ -28,7 +35,9 @@ impl Lens {
         if prim.property("focalLength").times().len() > 1 {
             prim.stage.report().leave_out("changes of focal length");
         }
+        let clipping = prim.value("clippingRange").and_then(|it| it.into_vector());
         Self {
+            clipping: clipping.map(|it| it.xy()),
             name: prim.name().to_owned(),
             path: prim.path().to_owned(),
             is_orthographic: prim.text("projection").as_deref() == Some("orthographic"),
@@ -49,4 +58,19 @@ impl Lens {
             scene.named_cameras.push((name.clone(), rig));
         }
     }
+}
+
+/// Whether a clipping range, with its camera's transform, would cut the box round the scene.
+pub fn any_cuts(clippings: &[(Vec2, DAffine3)], scene: &Scene) -> bool {
+    if clippings.is_empty() || scene.instances.is_empty() {
+        return false;
+    }
+    let corners = scene.bounds().corners();
+    clippings.iter().any(|(range, to_world)| {
+        let depths = corners.map(|it| -to_world.inverse().transform_point3(it).z);
+        let nearest = depths.into_iter().fold(f64::INFINITY, f64::min);
+        let farthest = depths.into_iter().fold(0.0, f64::max);
+        let [near, far] = range.as_dvec2().to_array();
+        farthest > far || farthest > 0.0 && near > nearest.max(NEGLIGIBLE_NEAR * farthest)
+    })
 }

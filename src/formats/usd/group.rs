@@ -5,8 +5,9 @@ use std::rc::Rc;
 
 use glam::DAffine3;
 
-use super::camera::Lens;
+use super::camera::{self, Lens};
 use super::light::Dome;
+use super::report::Report;
 use super::xform::Xform;
 use crate::limits;
 use crate::scene::{Instance, Light, Motion, Scene};
@@ -59,9 +60,9 @@ impl Group {
         }
     }
 
-    pub fn add_to(&self, scene: &mut Scene, world: &Motion) -> Result<(), String> {
+    pub fn add_to(&self, scene: &mut Scene, world: &Motion, report: &Report) -> Result<(), String> {
         let mut is_finite = true;
-        let mut lights = Vec::new();
+        let (mut lights, mut clippings) = (Vec::new(), Vec::new());
         self.expand(world, world, &mut |object, motion| {
             is_finite &= motion.at(0.0).is_finite();
             match object {
@@ -71,11 +72,19 @@ impl Group {
                 }
                 Object::Light(light) => lights.push((*light, motion.clone())),
                 Object::Dome(dome) => dome.add_to(scene, motion.at(0.0)),
-                Object::Camera(lens) => lens.add_to(scene, motion.clone()),
+                Object::Camera(lens) => {
+                    lens.add_to(scene, motion.clone());
+                    clippings.extend(lens.clipping.map(|it| (it, motion.at(0.0))));
+                }
             }
         });
         super::light::add_lights(scene, lights);
-        let cause = "a transform is not finite; export the file again";
-        is_finite.then_some(()).ok_or(cause.to_owned())
+        if !is_finite {
+            return Err("a transform is not finite; export the file again".to_owned());
+        }
+        if camera::any_cuts(&clippings, scene) {
+            report.leave_out("`clippingRange`");
+        }
+        Ok(())
     }
 }

@@ -17,6 +17,7 @@ use super::stage::{Prim, Stage, is_within, lineage};
 use super::timeline::Timeline;
 use super::xform::{self, Xform};
 use super::{instancer, shapes};
+use crate::formats::common::isolate;
 use crate::formats::common::text::quote;
 use crate::limits;
 use crate::scene::{Motion, Scene, Step};
@@ -53,7 +54,7 @@ pub fn build_scene(stage: &Stage, timeline: Timeline) -> Result<Scene, String> {
         world = world.with_step(Step::Fixed(DAffine3::from_rotation_x(-FRAC_PI_2)));
     }
     let mut scene = walker.models.into_scene();
-    top.add_to(&mut scene, &world)?;
+    isolate::unwatched(|| top.add_to(&mut scene, &world, stage.report()))?;
     Ok(scene)
 }
 
@@ -65,6 +66,8 @@ struct Inherited {
     skel: SkelBinding,
     /// Its purpose is `proxy` or `guide`.
     is_stand_in: bool,
+    /// It or an ancestor is invisible. An instancer's prototypes do not inherit this.
+    is_invisible: bool,
 }
 
 impl Inherited {
@@ -76,6 +79,7 @@ impl Inherited {
             primvars: self.primvars.through(prim, &names),
             skel: self.skel.through(prim, &names),
             is_stand_in: prim.text("purpose").map_or(self.is_stand_in, is_stand_in),
+            is_invisible: self.is_invisible,
         }
     }
 }
@@ -107,15 +111,17 @@ impl Walker<'_> {
         limits::USD_PRIMS.check(self.visited)?;
         limits::USD_DEPTH.check(depth)?;
         let kind = prim.type_name();
-        if UNSEEN.contains(&kind.as_str()) || self.stage.report().has_failed() || !is_visible(prim)
-        {
+        if UNSEEN.contains(&kind.as_str()) || self.stage.report().has_failed() {
             return Ok(());
         }
-        let inherited = inherited.through(prim);
-        let object = (!inherited.is_stand_in).then(|| self.object(prim, &kind, &inherited));
+        let mut inherited = inherited.through(prim);
+        inherited.is_invisible = inherited.is_invisible || !is_visible(prim);
+        let is_hidden = inherited.is_invisible || inherited.is_stand_in;
+        // To hide a camera hides only its outline in an editor.
+        let object = (!is_hidden || kind == "Camera").then(|| self.object(prim, &kind, &inherited));
         let mut group = object.flatten().map(Group::of).unwrap_or_default();
         let below = match kind.as_str() {
-            "PointInstancer" if inherited.is_stand_in => Rc::default(),
+            "PointInstancer" if is_hidden => Rc::default(),
             "PointInstancer" => self.point_instances(prim, depth)?,
             _ => self.children(prim, &inherited, depth)?,
         };
@@ -207,6 +213,10 @@ impl Walker<'_> {
             return known.clone().ok_or_else(cycle);
         }
         self.point_prototypes.insert(path.to_owned(), None);
+        if self.stage.prim(path).sites().is_empty() {
+            let warning = format!("instances of {path} are left out: it is not on the stage");
+            self.stage.report().warn(warning);
+        }
         let ancestors = Vec::from_iter(lineage(path).filter(|&it| it != path));
         let inherited = ancestors
             .iter()
@@ -224,6 +234,9 @@ impl Walker<'_> {
 
     fn object(&mut self, prim: &Prim, kind: &str, inherited: &Inherited) -> Option<Object> {
         let report = self.stage.report();
+        if kind == "Mesh" && prim.has_api_schema("MeshLightAPI") {
+            report.leave_out("the light of meshes with `MeshLightAPI`");
+        }
         match kind {
             "" | "Xform" | "Scope" | "SkelRoot" | "Skeleton" | "PointInstancer" => {}
             "Camera" => return Some(Object::Camera(Lens::read(prim))),

@@ -12,7 +12,8 @@ use super::xform::quaternion;
 use crate::limits;
 use crate::scene::{KeyedTransform, Step, Track};
 
-/// The prototype's number and the transform of each instance that is shown.
+/// The prototype's number and the transform of each instance that is shown. If its arrays do not
+/// fit together there are none, with a warning. Only a limit is an error.
 pub fn placements(prim: &Prim, timeline: Timeline) -> Result<Vec<(usize, Step)>, String> {
     let prototypes = prim.ints("protoIndices");
     let count = prototypes.len();
@@ -21,9 +22,20 @@ pub fn placements(prim: &Prim, timeline: Timeline) -> Result<Vec<(usize, Step)>,
         Some(_) => "orientationsf",
         None => "orientations",
     };
-    let positions = Samples::read(prim, "positions", count, DVec4::ZERO)?;
-    let mut rotations = Samples::read(prim, orientations, count, DVec4::X)?;
-    let scales = Samples::read(prim, "scales", count, DVec4::ONE)?;
+    let (Some(positions), Some(mut rotations), Some(scales)) = (
+        Samples::read(prim, "positions", count, DVec4::ZERO)?,
+        Samples::read(prim, orientations, count, DVec4::X)?,
+        Samples::read(prim, "scales", count, DVec4::ONE)?,
+    ) else {
+        return Ok(Vec::new());
+    };
+    for name in ["protoIndices", "invisibleIds"] {
+        if prim.property(name).changes() {
+            prim.stage
+                .report()
+                .leave_out(format!("changes of `{name}`"));
+        }
+    }
     for rotation in rotations.values.iter_mut().flatten() {
         *rotation = quaternion(*rotation);
     }
@@ -65,7 +77,7 @@ struct Samples {
 }
 
 impl Samples {
-    fn read(prim: &Prim, name: &str, count: usize, absent: DVec4) -> Result<Self, String> {
+    fn read(prim: &Prim, name: &str, count: usize, absent: DVec4) -> Result<Option<Self>, String> {
         let attribute = prim.property(name);
         let fits = |it: &Vec<DVec4>| it.len() == count && it.iter().all(|it| it.is_finite());
         let times = attribute.times();
@@ -74,7 +86,7 @@ impl Samples {
             let samples = attribute.sampled(&times).into_iter().flatten();
             let values = Vec::from_iter(samples.map(Value::into_vectors));
             if !values.is_empty() && values.iter().all(fits) {
-                return Ok(Self { times, values });
+                return Ok(Some(Self { times, values }));
             }
             let report = prim.stage.report();
             report.leave_out("animation of instancers whose count changes");
@@ -83,14 +95,14 @@ impl Samples {
         let values = given.filter(|it| !it.is_empty());
         let values = values.unwrap_or_else(|| vec![absent; count]);
         if !fits(&values) {
-            return Err(format!(
-                "it needs finite {name} for each of its {count} instances; export the file again"
-            ));
+            let cause = format!("it needs finite {name} for each of its {count} instances");
+            (prim.stage.report()).warn(format!("{} is left out: {cause}", prim.path()));
+            return Ok(None);
         }
-        Ok(Self {
+        Ok(Some(Self {
             times: vec![0.0],
             values: vec![values],
-        })
+        }))
     }
 
     fn track(&self, instance: usize, timeline: Timeline) -> Track {

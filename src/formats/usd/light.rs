@@ -7,6 +7,7 @@ use glam::{DAffine3, DVec3, Mat3, Quat, Vec3};
 
 use super::stage::{Prim, Property};
 use crate::envmap::{self, EnvMap, Layout};
+use crate::formats::common::isolate;
 use crate::pages::TextureSource;
 use crate::scene::{Cone, Light, LightKind, Motion, Scene};
 
@@ -20,6 +21,7 @@ pub const KINDS: [&str; 5] = [
 
 /// `None` for a light that is off. All but a distant light shine from one point.
 pub fn read(prim: &Prim, kind: &str) -> Option<Light> {
+    report_controls(prim);
     let number = |name, default| number(prim, name).unwrap_or(default);
     let is_normalized = number("normalize", 0.0) != 0.0;
     if kind == "DistantLight" {
@@ -80,14 +82,9 @@ fn lit(kind: LightKind, intensity: Vec3) -> Option<Light> {
 
 /// The main light, which casts the shadow, is the brightest sun, or else the brightest lamp.
 pub fn add_lights(scene: &mut Scene, mut lights: Vec<(Light, Motion)>) {
-    let rank = |it: &Light| {
-        let is_sun = matches!(it.kind, LightKind::Directional { .. });
-        std::cmp::Reverse((is_sun, it.intensity.max_element().to_bits()))
-    };
-    lights.sort_by_key(|(light, _)| rank(light));
-    for (light, motion) in lights {
-        scene.add_light(light, motion);
-    }
+    let brightness = |light: &Light| light.intensity.max_element();
+    lights.sort_by(|a, b| brightness(&b.0).total_cmp(&brightness(&a.0)));
+    scene.add_lights_sun_first(lights);
 }
 
 pub struct Dome {
@@ -100,14 +97,14 @@ pub struct Dome {
 impl Dome {
     /// `follows_z_up` is for a dome whose pole is by default the stage's up axis, where that is Z.
     pub fn read(prim: &Prim, follows_z_up: bool) -> Option<Self> {
+        report_controls(prim);
         let color = luminance(prim, 1.0);
         let intensity = Some(color.max_element()).filter(|it| it.is_finite() && *it > 0.0)?;
         let tint = color / intensity;
         let file = input(prim, "texture:file");
-        let is_latlong = input(prim, "texture:format")
-            .value()
-            .map(|it| it.into_texts());
-        let layout = (is_latlong.unwrap_or_default() == ["latlong"]).then_some(Layout::Equirect);
+        let format = input(prim, "texture:format").value();
+        let is_latlong = format.is_some_and(|it| it.into_texts() == ["latlong"]);
+        let layout = is_latlong.then_some(Layout::Equirect);
         // USD has +Z in the middle of a panorama, as OpenEXR does, and Selvage has +X.
         let mut turn = Quat::from_rotation_y(-FRAC_PI_2);
         let source = match file.image() {
@@ -118,7 +115,7 @@ impl Dome {
                 envmap::Source::File(envmap::MapFile::new(&path, layout))
             }
             Some(packed) => {
-                let map = EnvMap::of_panorama(&packed);
+                let map = isolate::unwatched(|| EnvMap::of_panorama(&packed));
                 let warn = |error: crate::Error| prim.stage.report().warn(error.to_string());
                 envmap::Source::Generated(Arc::new(map.map_err(warn).ok()?))
             }
@@ -151,6 +148,15 @@ impl Dome {
         settings.mirror = to_world.determinant() < 0.0;
         settings.intensity = self.intensity;
         (scene.environment, scene.has_model_environment) = (Some(self.source.clone()), true);
+    }
+}
+
+/// Names the controls that depart from physical light, where they are not at their default of 1.
+fn report_controls(prim: &Prim) {
+    for name in ["diffuse", "specular", "shadow:enable"] {
+        if number(prim, name).is_some_and(|it| it != 1.0) {
+            prim.stage.report().leave_out(format!("a light's `{name}`"));
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 use glam::{Vec3, Vec4};
 
 use super::primvar::{self, Primvars, Reading};
+use super::report::Report;
 use super::signal::{Signal, Source};
 use super::stage::Prim;
 use super::surface_shader::Shading;
@@ -56,8 +57,9 @@ impl<'a> Fitter<'a> {
             let map = self.map(&signal, slot);
             match slot {
                 MapSlot::Displacement => {
+                    let report = self.mesh.stage.report();
                     material.displacement =
-                        displacement(map, &signal, shading.has_vector_displacement);
+                        displacement(map, &signal, shading.has_vector_displacement, report);
                 }
                 MapSlot::Normal => material
                     .maps
@@ -187,7 +189,12 @@ fn encoded_normals(mut map: Map) -> Map {
     map
 }
 
-fn displacement(map: Option<Map>, signal: &Signal, is_vector: bool) -> Option<Displacement> {
+fn displacement(
+    map: Option<Map>,
+    signal: &Signal,
+    is_vector: bool,
+    report: &Report,
+) -> Option<Displacement> {
     if signal.is_zero() {
         return None;
     }
@@ -198,9 +205,16 @@ fn displacement(map: Option<Map>, signal: &Signal, is_vector: bool) -> Option<Di
         let source =
             TextureSource::generated("constant displacement", [1, 1], channels as u32, texel);
         let unit = Signal::constant(Vec4::ONE);
-        return displacement(Some(Map::new(source)), &unit, is_vector);
+        return displacement(Some(Map::new(source)), &unit, is_vector, report);
     };
-    let (scale, bias) = (map.scale.x, map.bias.x);
+    let (scales, biases) = (map.scale.truncate(), map.bias.truncate());
+    // The strongest channel gives the scale and the mid level, so no axis is longer than 1.
+    let main = if is_vector {
+        scales.abs().max_position()
+    } else {
+        0
+    };
+    let (scale, bias) = (scales[main], biases[main]);
     let mut displacement = Displacement::new(Map {
         uv_set: 0,
         scale: Vec4::ONE,
@@ -216,7 +230,12 @@ fn displacement(map: Option<Map>, signal: &Signal, is_vector: bool) -> Option<Di
     );
     if is_vector {
         displacement.space = DisplacementSpace::Tangent;
-        displacement.axes = AxisOrder([Vec3::X, Vec3::Z, Vec3::Y]);
+        let ratios = Some(scales / scale).filter(|it| it.is_finite());
+        let ratios = ratios.unwrap_or(Vec3::ONE);
+        displacement.axes = AxisOrder([ratios.x * Vec3::X, ratios.y * Vec3::Z, ratios.z * Vec3::Y]);
+        if !biases.abs_diff_eq(bias * ratios, 1e-4 * scale.abs()) {
+            report.leave_out("mid levels that differ between the axes of a vector displacement");
+        }
     }
     Some(displacement)
 }

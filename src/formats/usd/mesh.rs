@@ -1,6 +1,6 @@
 //! A `Mesh` prim as a cage.
 
-use glam::{Vec2, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 
 use super::primvar::{Interpolation, Primvar};
 use super::stage::Prim;
@@ -28,6 +28,32 @@ pub fn subdivision(prim: &Prim) -> Subdivision {
         Some("none" | "bilinear") => Subdivision::None,
         Some("loop") => Subdivision::Loop,
         _ => Subdivision::CatmullClark,
+    }
+}
+
+/// For a mesh with no displacement, whose faces are drawn as triangles and not as patches.
+pub fn report_curved_faces(prim: &Prim, cage: &Cage) {
+    /// The sine of the angle by which a corner may leave the plane of a flat face.
+    const FLAT: f32 = 0.01;
+    let is_curved = |face| {
+        let centre = cage.face_centre(face);
+        let spokes = || {
+            cage.faces
+                .corners(face)
+                .map(|it| cage.corner_position(it) - centre)
+        };
+        let fan = spokes().zip(spokes().cycle().skip(1));
+        let normal = fan
+            .map(|(a, b)| a.cross(b))
+            .sum::<Vec3>()
+            .normalize_or_zero();
+        spokes().any(|it| it.dot(normal).abs() > FLAT * it.length())
+    };
+    let is_bilinear = prim.text("subdivisionScheme").as_deref() == Some("bilinear");
+    if is_bilinear && (0..cage.faces.len()).any(is_curved) {
+        prim.stage
+            .report()
+            .leave_out("the curvature of non-planar `bilinear` faces");
     }
 }
 

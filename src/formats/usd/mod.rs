@@ -35,11 +35,12 @@ mod xform;
 use std::path::Path;
 use std::rc::Rc;
 
-use crate::formats::common::isolate;
-use crate::formats::common::omissions::Omissions;
+use crate::formats::common::isolate::{self, Failure};
+use crate::formats::common::omissions;
+use crate::formats::common::text::quote;
 use crate::options::InputOptions;
 use crate::scene::Scene;
-use crate::{Error, Result};
+use crate::{Error, Result, files};
 use assets::Assets;
 use stage::Stage;
 
@@ -49,26 +50,52 @@ pub fn load(path: &Path, options: &InputOptions) -> Result<Scene> {
         // A wrong choice of variant is the likeliest cause.
         (options.check(&scene)).map_err(|cause| Error::file(path, cause))?;
     }
-    let omissions = Omissions::default();
-    warnings.into_iter().for_each(|it| omissions.add(it));
-    omissions.report(scene, path, "visible faces")
+    let lack = format!("visible faces; {}", remedy_if_empty(&scene));
+    omissions::report(&warnings, scene, path, &lack)
+}
+
+fn remedy_if_empty(scene: &Scene) -> String {
+    let unselected = scene.variant_sets.iter().filter(|it| it.selected.is_none());
+    let sets = Vec::from_iter(unselected.map(|set| {
+        let variants = Vec::from_iter(set.variants.iter().map(|it| quote(it)));
+        format!("{} ({})", quote(&set.name), variants.join(", "))
+    }));
+    if sets.is_empty() {
+        return omissions::EXPORT_MESHES.to_owned();
+    }
+    format!(
+        "it selects no variant of {}, so choose with --variant SET=NAME",
+        sets.join(" or ")
+    )
 }
 
 /// The scene, which may be empty, and the warnings.
 fn read(path: &Path, options: &InputOptions) -> Result<(Scene, Vec<String>)> {
-    let outcome = isolate::run(|| {
-        let assets = Rc::new(Assets::new(path));
-        let scene = compose(assets.clone(), options);
+    let (root, options) = (path.to_owned(), options.clone());
+    let outcome = isolate::run(move || {
+        let assets = Rc::new(Assets::new(&root));
+        let scene = compose(assets.clone(), &options);
         // A layer that failed explains whatever went wrong after it.
         let warnings = assets.report.finish()?;
-        Ok((scene.map_err(|cause| Error::file(path, cause))?, warnings))
+        Ok((scene.map_err(|cause| Error::file(&root, cause))?, warnings))
     });
-    outcome.ok_or_else(|| Error::file(path, "it or a layer of it is damaged; export it again"))?
+    outcome.map_err(|failure| {
+        // A reader that stalls never says which files it read.
+        files::note_read(path);
+        let cause = match failure {
+            Failure::Panicked => "it or a layer of it is damaged; export it again",
+            Failure::Stalled => {
+                "composing it does not finish, as when references or sublayers reach one layer \
+                or prim by very many routes; remove the repeated ones"
+            }
+        };
+        Error::file(path, cause)
+    })?
 }
 
 fn compose(assets: Rc<Assets>, options: &InputOptions) -> Result<Scene, String> {
-    let stage = Stage::open(assets)?;
-    let survey = survey::run(&stage, &options.variants.0)?;
+    let mut stage = Stage::open(assets)?;
+    let survey = survey::run(&mut stage, &options.variants.0)?;
     let mut scene = hierarchy::build_scene(&stage, survey.timeline)?;
     scene.variant_sets = survey.variant_sets;
     stage.report_composition();

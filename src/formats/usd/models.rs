@@ -101,6 +101,9 @@ impl Models {
                 (Arc::new(cage), anchor)
             }
         };
+        if !self.cages.contains_key(&key) && materials.iter().all(|it| it.displacement.is_none()) {
+            mesh::report_curved_faces(prim, &cage);
+        }
         if cage.uvs.is_empty() && materials.iter().any(has_constant_displacement) {
             Arc::make_mut(&mut cage).uvs = vec![Vec2::ZERO; cage.faces.corner_vertices().len()];
         }

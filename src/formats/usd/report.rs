@@ -1,8 +1,8 @@
 //! What went wrong while a stage was read.
 
-use std::cell::{OnceCell, RefCell};
-use std::collections::BTreeSet;
+use std::cell::OnceCell;
 
+use crate::formats::common::omissions::Omissions;
 use crate::{Error, Result};
 
 /// A set can lack thousands of files, and the first few show why.
@@ -12,8 +12,8 @@ const MOST_LEFT_OUT: usize = 60;
 #[derive(Default)]
 pub struct Report {
     failure: OnceCell<Error>,
-    warnings: RefCell<BTreeSet<String>>,
-    left_out: RefCell<BTreeSet<String>>,
+    warnings: Omissions,
+    left_out: Omissions,
 }
 
 impl Report {
@@ -27,12 +27,12 @@ impl Report {
     }
 
     pub fn warn(&self, warning: impl Into<String>) {
-        self.warnings.borrow_mut().insert(warning.into());
+        self.warnings.add(warning);
     }
 
     /// Names a feature that the stage uses and Selvage lacks. They all share one warning.
     pub fn leave_out(&self, feature: impl Into<String>) {
-        self.left_out.borrow_mut().insert(feature.into());
+        self.left_out.add(feature);
     }
 
     /// The failure, or else the warnings.
@@ -49,7 +49,7 @@ impl Report {
     }
 }
 
-fn shortened(all: BTreeSet<String>, most: usize) -> Vec<String> {
+fn shortened(all: Vec<String>, most: usize) -> Vec<String> {
     let rest =
         (all.len() > most).then(|| format!("there are {} more like these", all.len() - most));
     all.into_iter().take(most).chain(rest).collect()

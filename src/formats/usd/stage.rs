@@ -15,13 +15,14 @@ use rustc_hash::FxHashMap;
 use super::assets::Assets;
 use super::report::Report;
 use super::value::Value;
+use crate::formats::common::isolate;
 use crate::formats::common::text::quote;
 use crate::pages::TextureSource;
 
 pub struct Stage {
     inner: usd::Stage,
     assets: Rc<Assets>,
-    /// The time code at which values are read, unless another is given.
+    /// The time code at which values are read, unless another is given. The survey finds it.
     pub start: f64,
     collections: RefCell<FxHashMap<String, usd::MembershipQuery>>,
 }
@@ -47,15 +48,12 @@ impl Stage {
             report_unparsed(&assets, &assets.root_layer(), &cause.root_cause());
             cause.to_string()
         })?;
-        let mut stage = Self {
+        Ok(Self {
             inner,
             assets,
             start: 0.0,
             collections: RefCell::default(),
-        };
-        let start = stage.number("startTimeCode").or(stage.number("startFrame"));
-        stage.start = start.unwrap_or(0.0);
-        Ok(stage)
+        })
     }
 
     pub fn report(&self) -> &Report {
@@ -124,6 +122,7 @@ impl Stage {
     }
 
     fn or_fail<T: Default>(&self, result: Result<T, impl Display>) -> T {
+        isolate::note_progress();
         result.unwrap_or_else(|cause| {
             self.assets.fail(format!("{cause:#}; export it again"));
             T::default()
@@ -255,6 +254,39 @@ impl<'a> Prim<'a> {
         stack.find_map(|(layer, path)| self.stage.field(&layer, &path, key))
     }
 
+    pub fn has_api_schema(&self, name: &str) -> bool {
+        self.stage.or_fail(self.inner.has_api_schema(name))
+    }
+
+    /// Warns of the value clips and referenced prims that are missing, as the crate does not.
+    pub fn report_missing_targets(&self, sites: &[Site]) {
+        let (stage, mut has_references) = (self.stage, false);
+        for (layer, path) in sites {
+            let field = |name| stage.raw_field(layer, &sdf::Path::from(path.as_str()), name);
+            has_references |= field("references").is_some();
+            for name in field("clips").map(clip_layers).unwrap_or_default() {
+                if !stage
+                    .assets
+                    .has_layer(&stage.assets.identify(&name, Some(layer)))
+                {
+                    stage.assets.warn_unresolved(&name, layer);
+                }
+            }
+        }
+        let graph = has_references.then(|| self.inner.prim_index().graph());
+        let Some(graph) = stage.or_fail(graph.transpose()) else {
+            return;
+        };
+        for node in graph
+            .all_nodes()
+            .filter(|it| is_broken_reference(&graph, it))
+        {
+            let (path, target) = (self.path(), node.path());
+            let cause = format!("the layer that it names has no prim {target}");
+            (stage.report()).warn(format!("a reference of {path} is left out: {cause}"));
+        }
+    }
+
     /// Each variant that it offers, after the name of its set.
     pub fn variants(&self) -> Vec<(String, String)> {
         let mut variants = Vec::new();
@@ -297,6 +329,36 @@ impl<'a> Prim<'a> {
         });
         self.stage.or_fail(edited);
     }
+}
+
+/// The layers that a `clips` dictionary lists. Those of a template may have gaps, and are not included.
+fn clip_layers(value: sdf::Value) -> Vec<String> {
+    match value {
+        sdf::Value::Dictionary(entries) => entries.into_values().flat_map(clip_layers).collect(),
+        sdf::Value::AssetPathVec(paths) => {
+            let paths = paths.into_iter().map(sdf::Value::AssetPath);
+            paths.flat_map(clip_layers).collect()
+        }
+        path @ sdf::Value::AssetPath(_) => {
+            let names = convert(path).into_iter().flat_map(Value::into_texts);
+            names.filter(|it| !it.is_empty()).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// An ancestor's reference need not bring anything for this prim, so it does not count.
+fn is_broken_reference(graph: &pcp::PrimIndex, node: &pcp::Node) -> bool {
+    fn is_empty(graph: &pcp::PrimIndex, node: &pcp::Node) -> bool {
+        let mut children = node.children().iter();
+        !node.has_specs() && children.all(|&it| is_empty(graph, graph.node(it)))
+    }
+    let depth = node
+        .parent()
+        .map(|it| graph.node(it).path().prim_element_count());
+    node.arc() == pcp::ArcType::Reference
+        && depth == Some(node.namespace_depth().into())
+        && is_empty(graph, node)
 }
 
 #[derive(Clone)]

@@ -27,7 +27,8 @@ pub struct Survey {
 }
 
 /// Selects each of `choices`, a variant by its set's name, on every prim that offers it.
-pub fn run(stage: &Stage, choices: &BTreeMap<String, String>) -> Result<Survey, String> {
+/// Sets the stage's start.
+pub fn run(stage: &mut Stage, choices: &BTreeMap<String, String>) -> Result<Survey, String> {
     let mut surveyor = Surveyor {
         choices,
         variant_sets: Vec::new(),
@@ -37,16 +38,22 @@ pub fn run(stage: &Stage, choices: &BTreeMap<String, String>) -> Result<Survey, 
     };
     let size = surveyor.children(&stage.prim("/"), 0)?;
     stage.report_composition();
+    let given_start = stage.number("startTimeCode").or(stage.number("startFrame"));
     let given_end = stage.number("endTimeCode").or(stage.number("endFrame"));
-    let end = match given_end.filter(|&end| end > stage.start) {
-        None if size.moves => last_motion(stage),
-        given => given.unwrap_or(stage.start),
-    };
+    let given_end = given_end.filter(|&end| end > given_start.unwrap_or(0.0));
+    let is_needed = size.moves && (given_start.is_none() || given_end.is_none());
+    let sampled = is_needed.then(|| sampled_span(stage)).flatten();
+    stage.start = given_start.or(sampled.map(|it| it.0)).unwrap_or(0.0);
+    let end = given_end.or(sampled.map(|it| it.1));
+    let end = end.map_or(stage.start, |it| it.max(stage.start));
     Ok(Survey {
         variant_sets: surveyor.variant_sets,
         timeline: Timeline::new(stage, end),
     })
 }
+
+/// A first time code and a last.
+type Span = (f64, f64);
 
 /// Of a branch of the stage.
 #[derive(Clone, Copy, Default)]
@@ -89,13 +96,14 @@ impl Surveyor<'_> {
         if let Some(&known) = self.sizes.get(&sites) {
             return Ok(known);
         }
+        prim.report_missing_targets(&sites);
         list(prim, self.choices, &mut self.variant_sets);
         let mut size = match prim.prototype() {
             Some(prototype) => self.instance(prim, prototype, depth)?,
             None => self.children(prim, depth)?,
         };
         size.prims += 1;
-        size.moves |= last_sample(prim).is_some();
+        size.moves |= span(prim).is_some();
         self.sizes.insert(sites, size);
         Ok(size)
     }
@@ -145,23 +153,30 @@ fn list(prim: &Prim, choices: &BTreeMap<String, String>, sets: &mut Vec<VariantS
     }
 }
 
-/// The time code at which the last prim stops. Each reference to a prim can have its own offset.
-fn last_motion(stage: &Stage) -> f64 {
-    let (mut last, mut pending) = (stage.start, stage.prim("/").children());
+/// From when the first prim starts until the last stops. Each reference can have its own offset.
+fn sampled_span(stage: &Stage) -> Option<Span> {
+    let (mut whole, mut pending) = (None, stage.prim("/").children());
     let mut prototypes = FxHashSet::default();
     while let Some(prim) = pending.pop() {
-        last = last_sample(&prim).map_or(last, |it| it.max(last));
+        whole = span(&prim).into_iter().chain(whole).reduce(union);
         if prim.prototype().is_none_or(|it| prototypes.insert(it)) {
             pending.extend(prim.children());
         }
     }
-    last
+    whole
 }
 
-/// The time code of the last sample that moves the prim, or its instances, points or joints.
-fn last_sample(prim: &Prim) -> Option<f64> {
+/// Of the samples that move the prim, or its instances, points or joints.
+fn span(prim: &Prim) -> Option<Span> {
     let moves = |name: &String| name.starts_with("xformOp:") || MOVING.contains(&name.as_str());
     let moving = prim.property_names().into_iter().filter(moves);
-    let ends = moving.filter_map(|name| prim.property(&name).times().pop());
-    ends.reduce(f64::max)
+    let spans = moving.filter_map(|name| match prim.property(&name).times()[..] {
+        [first, .., last] => Some((first, last)),
+        _ => None,
+    });
+    spans.reduce(union)
+}
+
+fn union(a: Span, b: Span) -> Span {
+    (a.0.min(b.0), a.1.max(b.1))
 }

@@ -26,10 +26,10 @@ pub fn read(prim: &Prim, timeline: Timeline) -> Result<Xform, String> {
         }
         let inverted = name.strip_prefix("!invert!");
         let attribute = prim.property(inverted.unwrap_or(&name));
+        if attribute.has_field("spline") {
+            prim.stage.report().leave_out("animation by splines");
+        }
         let Some(operation) = Operation::read(&attribute, inverted.is_some(), timeline) else {
-            if attribute.has_field("spline") {
-                prim.stage.report().leave_out("animation by splines");
-            }
             continue;
         };
         let steps = operation.steps().ok_or_else(|| {

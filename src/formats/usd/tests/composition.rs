@@ -46,7 +46,8 @@ fn a_change_to_any_layer_is_noticed_and_so_is_one_that_appears() {
     let write = |name: &str, content: &[u8]| fs::write(folder.path().join(name), content).unwrap();
     let root = r#"(subLayers = [@sub.usda@, @absent.usda@])
         def "A" (payload = @part.usdz@</Sheet>; references = @looks.mtlx@) {}
-        def DomeLight "Sky" { asset inputs:texture:file = @absent.exr@; }"#;
+        def DomeLight "Sky" { asset inputs:texture:file = @absent.exr@; }
+        def "C" (clips = { dictionary default = { asset[] assetPaths = [@clip.usda@] } }) {}"#;
     write("a.usda", layer(root).as_bytes());
     write(
         "sub.usda",
@@ -60,7 +61,9 @@ fn a_change_to_any_layer_is_noticed_and_so_is_one_that_appears() {
     files::noting_reads(&mut stamps, || load(&path, &Default::default())).unwrap();
     write("unrelated.usda", b"changed");
     assert!(!stamps.refresh());
-    for name in "a.usda sub.usda deep.usd part.usdz looks.mtlx absent.usda absent.exr".split(' ') {
+    for name in
+        "a.usda sub.usda deep.usd part.usdz looks.mtlx absent.usda absent.exr clip.usda".split(' ')
+    {
         write(name, b"changed");
         assert!(stamps.refresh(), "{name}");
     }
@@ -124,6 +127,39 @@ fn text_that_only_pixars_parser_takes_is_read() {
         .iter()
         .map(|it| it.transform.translation.to_array());
     assert_eq!(Vec::from_iter(places), [[0.5, 1.0, 0.0]]);
+}
+
+#[test]
+fn a_stage_with_no_start_begins_at_its_first_sample() {
+    let cube = r#"def Cube "A" {
+        double xformOp:translateY.timeSamples = { 1001: 0, 1025: 6 }
+        double xformOp:translateX.timeSamples = { 0: 1 }
+        uniform token[] xformOpOrder = ["xformOp:translateY", "xformOp:translateX"]
+    }"#;
+    for (metadata, height) in [
+        ("", 3.0),
+        ("(endTimeCode = 1030)", 3.0),
+        ("(startTimeCode = 0)", 0.0),
+    ] {
+        let pose = scene(&format!("{metadata}\n{cube}")).pose(0.5, 1.0);
+        assert_eq!(
+            pose.instances[0].transform.translation.y, height,
+            "{metadata}"
+        );
+    }
+}
+
+#[test]
+fn an_empty_stage_names_the_variant_sets_that_it_leaves_open() {
+    let error = |body| {
+        load_files(&[("a.usda", layer(body).as_bytes())])
+            .err()
+            .unwrap()
+            .to_string()
+    };
+    let open = r#"def "A" (variantSets = "v") { variantSet "v" = { "a" { def Cube "B" {} } } }"#;
+    assert!(error(open).ends_with("no variant of `v` (`a`), so choose with --variant SET=NAME"));
+    assert!(error(r#"def "A" {}"#).ends_with("no visible faces; export it with meshes"));
 }
 
 #[test]

@@ -175,6 +175,32 @@ fn inline_materialx_gives_glass_and_vector_displacement() {
 }
 
 #[test]
+fn vector_displacement_has_a_scale_for_each_axis_and_one_mid_level() {
+    let read = |bias: &str, scale: &str| {
+        let step = |name, id, from: &str, value: &str| {
+            let first = format!("float3 inputs:in1.connect = </M/{from}.outputs:out>");
+            node(name, id, &format!("{first}; float3 inputs:in2 = {value}"))
+        };
+        let input = "vector3f inputs:displacement.connect = </M/X.outputs:out>";
+        let nodes = [
+            node("I", "ND_image_vector3", "asset inputs:file = @map.png@"),
+            step("B", "ND_subtract_vector3", "I", bias),
+            step("X", "ND_multiply_vector3", "B", scale),
+            node("D", "ND_displacement_vector3", input),
+            "token outputs:mtlx:displacement.connect = </M/D.outputs:out>".to_owned(),
+        ];
+        let body = bound("ND_standard_surface_surfaceshader", "", &nodes.concat());
+        let (scene, warnings) = read_beside(&body, &[super::MAP]).unwrap();
+        let it = scene.materials[0].displacement.as_ref().unwrap();
+        let white = it.axes.matrix(it.space) * Vec3::splat(1.0 - it.mid.unwrap());
+        ((white * it.scale.unwrap()).to_array(), warnings.len())
+    };
+    assert_eq!(read("(0.5, 0.5, 0.5)", "(2, 8, 4)"), ([1.0, 2.0, 4.0], 0));
+    assert_eq!(read("(0.5, 0.5, 0.5)", "(0, 0, 4)"), ([0.0, 2.0, 0.0], 0));
+    assert_eq!(read("(0.5, 0, 0.5)", "(1, 1, 1)").1, 1);
+}
+
+#[test]
 fn a_network_that_feeds_itself_ends() {
     let twice = "float inputs:in1.connect = </M/N.outputs:out>; float inputs:in2.connect = </M/N.outputs:out>";
     let surface = "float inputs:metallic.connect = </M/N.outputs:out>";

@@ -2,6 +2,7 @@ mod composition;
 mod deformation;
 mod geometry;
 mod materials;
+mod omissions;
 mod pixar;
 mod viewing;
 

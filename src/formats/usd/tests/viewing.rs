@@ -9,6 +9,24 @@ use crate::formats::tests::load_files;
 use crate::scene::LightKind;
 
 #[test]
+fn hidden_cameras_are_kept_and_nothing_else_that_is_hidden() {
+    let scene = scene(
+        r#"def Camera "Guide" { uniform token purpose = "guide"; }
+        def "Rig" {
+            token visibility = "invisible"
+            def Camera "Shot" {}
+            def Cube "Body" { token visibility = "inherited"; }
+            def SphereLight "Lamp" {}
+        }"#,
+    );
+    assert_eq!(
+        Vec::from_iter(scene.named_cameras.iter().map(|it| &it.0)),
+        ["Guide", "Shot"]
+    );
+    assert!(scene.instances.is_empty() && scene.lights.is_empty());
+}
+
+#[test]
 fn cameras_have_their_lens_and_turn_with_a_z_up_stage() {
     let scene = scene(
         r#"(upAxis = "Z")
