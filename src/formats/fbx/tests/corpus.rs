@@ -5,13 +5,14 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use glam::{DVec3, Vec2};
+use glam::{DVec3, Vec2, Vec3};
 
 use super::super::convert::vector;
 use super::super::document::Document;
 use super::points_at;
 use crate::files::{Stamps, noting_reads};
 use crate::formats::load;
+use crate::formats::tests::load_files;
 use crate::mesh::{self, Cage, SubdivisionTags, UvSmoothing};
 use crate::options::Overrides;
 use crate::pages::TextureSource;
@@ -240,6 +241,30 @@ fn a_point_cache_is_watched_and_read_only_as_it_plays() {
     assert!(stamps.refresh() && scene.posed(0.1).is_ok());
     let refusal = scene.posed(1.0).unwrap_err().to_string();
     assert!(refusal.contains("cut short"), "{refusal}");
+}
+
+#[test]
+fn a_pc2_cache_is_blended_between_frames_unless_its_counts_are_wrong() {
+    let Some(source) = corpus(FOLDER) else { return };
+    let model = fs::read(source.join("maya_cache_sine_7500_binary.fbx")).unwrap();
+    let cages = load_files(&[("a.fbx", &model)]).unwrap().models;
+    let vertices = cages[0].cage.positions.len() as u32;
+    // Two samples 24 frames apart: all points at 0, then all at 8. A cache is known by its content.
+    let open = |points: u32, samples: u32| {
+        let header = [1, points, 0, 24_f32.to_bits(), samples].map(u32::to_le_bytes);
+        let frames = [0_f32, 8.0].map(|it| it.to_le_bytes().repeat(3 * vertices as usize));
+        let cache = [b"POINTCACHE2\0", header.as_flattened(), &frames.concat()].concat();
+        load_files(&[("a.fbx", &model), ("pCubeShape1.xml", &cache)])
+    };
+    let posed = open(vertices, 2).unwrap().posed(1.25).unwrap();
+    let cage = &posed.models[posed.instances[0].model].cage;
+    assert!(cage.positions.iter().all(|&it| it == Vec3::splat(2.0)));
+
+    let refusal = open(vertices - 1, 2).unwrap_err().to_string();
+    assert!(refusal.contains("topology that changes"), "{refusal}");
+    for (points, samples) in [(0, u32::MAX), (u32::MAX, 2), (vertices, 3)] {
+        assert!(!open(points, samples).unwrap().is_animated());
+    }
 }
 
 #[test]
