@@ -42,10 +42,19 @@ pub fn search_radius(sculpt: &TriangleBvh) -> f32 {
     sculpt.diagonal() * FARTHEST
 }
 
+/// A number that grows with the surface's distance from the sculpt. Square roots keep the steps
+/// along seams, which no convention mends, from drowning the rest.
+pub fn robust_score(scene: &Scene, sculpt: &TriangleBvh) -> Result<f64> {
+    let (points, _) = tessellate(scene, sculpt.origin(), SURFACE_POINTS / 2)?;
+    let root = |&point: &Vec3| f64::from(sculpt.distance(point, search_radius(sculpt)).sqrt());
+    // Summed in order, so that the choice is the same on any number of cores.
+    Ok(points.par_iter().map(root).collect::<Vec<_>>().iter().sum())
+}
+
 impl Deviation {
     /// `scene` is still.
     pub fn measure(scene: &Scene, sculpt: &TriangleBvh) -> Result<Self> {
-        let (points, triangles) = tessellate(scene, sculpt.origin())?;
+        let (points, triangles) = tessellate(scene, sculpt.origin(), SURFACE_POINTS)?;
         let surface = TriangleBvh::new(sculpt.origin(), points, triangles);
         let radius = search_radius(sculpt);
         Ok(Self {
@@ -85,7 +94,7 @@ impl Distances {
 }
 
 /// Every instance's displaced surface, less `origin`. Unlike the device's, it needs no camera.
-fn tessellate(scene: &Scene, origin: DVec3) -> Result<(Vec<Vec3>, Vec<[u32; 3]>)> {
+fn tessellate(scene: &Scene, origin: DVec3, budget: usize) -> Result<(Vec<Vec3>, Vec<[u32; 3]>)> {
     let mut scene = scene.clone();
     scene.open_displacement(|_| true)?;
     let instances = &scene.instances;
@@ -95,7 +104,7 @@ fn tessellate(scene: &Scene, origin: DVec3) -> Result<(Vec<Vec3>, Vec<[u32; 3]>)
         let table = PatchTable::new(&model.cage, &model.surface, &maps);
         for instance in instances.iter().filter(|it| it.model == index) {
             let placement = table.placement(instance.transform, origin);
-            let budget = SURFACE_POINTS / instances.len();
+            let budget = budget / instances.len();
             let grids = DisplacedGrids::new(&table, &maps, placement, budget)?;
             let first = points.len() as u32;
             triangles.extend(grids.triangles(&table).map(|it| it.map(|at| first + at)));

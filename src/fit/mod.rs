@@ -17,6 +17,7 @@ use crate::mesh::TriangleBvh;
 use crate::options::Overrides;
 use crate::scene::{MapOrigin, MapSlot, Scene};
 use crate::{Error, Result};
+use candidate::Candidate;
 use conventions::Conventions;
 use report::{RunnerUp, Solution};
 use search::{HEATS, Search};
@@ -26,6 +27,9 @@ use surfaces::SampledSurface;
 /// diagonal, and a share of the distance with no map. The first is for fine detail on a dense
 /// cage, much of which a map cannot resolve.
 const LIMITS: [[f32; 2]; 2] = [[0.0002, 0.7], [0.002, 0.15]];
+
+/// Mean distances within this factor of the best are too close to choose a UV rule by.
+const UV_TIE: f32 = 1.02;
 
 /// Solves for the conventions that `typed`, which has been applied to the still `scene`, leaves open.
 /// `progress` is told the share of the work that is done.
@@ -63,8 +67,9 @@ pub fn fit(
         advance();
         search.run(heat);
     }
-    let mut finalists = search.finish();
-    let best = finalists.next().expect("every surface has a reading");
+    let mut finalists = Vec::from_iter(search.finish());
+    break_uv_tie(scene, sculpt, &mut finalists)?;
+    let best = &finalists[0];
     let mut without_map = best.without_map();
     without_map.refine(sculpt, radius, 7, 3);
     advance();
@@ -72,22 +77,63 @@ pub fn fit(
     // A sculpt's facets lie inside its true surface, and pull the numbers by about this much.
     let tolerance = (best.mean / sculpt.diagonal()).clamp(2e-6, 5e-5) * sculpt.diagonal();
     let is_typed = typed.material.flip_v || typed.material.no_flip_v;
-    let conventions_of = |candidate: &candidate::Candidate| Conventions {
+    let conventions_of = |candidate: &Candidate| Conventions {
         flip_v: candidate.conventions.flip_v != is_flipped(scene),
         states_flip: candidate.conventions.flip_v || is_typed,
         ..candidate.rounded(tolerance)
     };
     let solution = Solution {
-        conventions: conventions_of(&best),
+        conventions: conventions_of(best),
         deviation: Deviation::measure(&with(scene, best.rounded(tolerance))?, sculpt)?,
         mean_without_map: without_map.mean,
-        runner_up: finalists.next().map(|second| RunnerUp {
-            conventions: conventions_of(&second),
+        runner_up: finalists.get(1).map(|second| RunnerUp {
+            conventions: conventions_of(second),
             ratio: second.mean / best.mean.max(f32::MIN_POSITIVE),
         }),
     };
     advance();
     Ok(report(judge(&solution), Some(solution)))
+}
+
+/// On a dense cage, UV rules differ on few faces, which the search's points sample too thinly. Those
+/// that it could not tell apart are ordered by a far denser measure.
+fn break_uv_tie(scene: &Scene, sculpt: &TriangleBvh, finalists: &mut [Candidate]) -> Result<()> {
+    let Candidate {
+        conventions: best,
+        mean,
+        ..
+    } = finalists[0];
+    let surface = |it: &Conventions| (it.subdivision, it.flip_v, it.space, it.axes);
+    let is_tied =
+        |it: &&Candidate| it.mean <= mean * UV_TIE && surface(&it.conventions) == surface(&best);
+    let tied = finalists.iter().take_while(is_tied).count();
+    if tied < 2 {
+        return Ok(());
+    }
+    // Opened once, for the role that all of them share.
+    let mut scene = with(
+        scene,
+        Conventions {
+            flip_v: false,
+            ..best
+        },
+    )?;
+    scene.open_displacement(|_| true)?;
+    let mut scored = Vec::new();
+    for candidate in &finalists[..tied] {
+        let uv_smoothing = candidate.conventions.uv_smoothing;
+        let scene = with(
+            &scene,
+            Conventions {
+                uv_smoothing,
+                ..best
+            },
+        )?;
+        scored.push((deviation::robust_score(&scene, sculpt)?, candidate.clone()));
+    }
+    scored.sort_by(|a, b| a.0.total_cmp(&b.0));
+    (finalists.iter_mut().zip(scored)).for_each(|(place, (_, it))| *place = it);
+    Ok(())
 }
 
 fn check(scene: &Scene) -> Result<()> {
@@ -151,7 +197,7 @@ fn judge(best: &Solution) -> Option<String> {
     }
     let explained = 100.0 * (1.0 - unexplained).max(0.0);
     let suspects = match explained < 10.0 {
-        true => "it may belong to another model, sculpt or UV layout",
+        true => "it may belong to another model, sculpt, UV layout or subdivision level",
         false => {
             "it may have been baked from another subdivision level than this cage, or have too few texels"
         }
