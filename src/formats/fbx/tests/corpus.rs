@@ -249,12 +249,16 @@ fn a_pc2_cache_is_blended_between_frames_unless_its_counts_are_wrong() {
     let model = fs::read(source.join("maya_cache_sine_7500_binary.fbx")).unwrap();
     let cages = load_files(&[("a.fbx", &model)]).unwrap().models;
     let vertices = cages[0].cage.positions.len() as u32;
+    // The cache is read as it plays, so its folder must stay.
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("a.fbx"), &model).unwrap();
     // Two samples 24 frames apart: all points at 0, then all at 8. A cache is known by its content.
     let open = |points: u32, samples: u32| {
         let header = [1, points, 0, 24_f32.to_bits(), samples].map(u32::to_le_bytes);
         let frames = [0_f32, 8.0].map(|it| it.to_le_bytes().repeat(3 * vertices as usize));
         let cache = [b"POINTCACHE2\0", header.as_flattened(), &frames.concat()].concat();
-        load_files(&[("a.fbx", &model), ("pCubeShape1.xml", &cache)])
+        fs::write(folder.path().join("pCubeShape1.xml"), cache).unwrap();
+        crate::Scene::load(folder.path().join("a.fbx"))
     };
     let posed = open(vertices, 2).unwrap().posed(1.25).unwrap();
     let cage = &posed.models[posed.instances[0].model].cage;
