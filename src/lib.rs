@@ -62,8 +62,8 @@ pub use error::{Error, ErrorKind, Result};
 pub use gpu::PassStats;
 pub use render::{Picture, RefinementStats, Stats, TextureStats, TransparencyStats};
 pub use scene::{
-    AlphaMode, DisplacementSpace, EnvironmentSettings, Filter, Map, MapSlot, Material, Refine,
-    Scene, Settings, Shading, Tessellation, TextureBackend, Transparency, Wrap,
+    AlphaMode, DisplacementSpace, EnvironmentSettings, Filter, Lighting, Map, MapSlot, Material,
+    Refine, Scene, Settings, Shading, Tessellation, TextureBackend, Transparency, Wrap,
 };
 pub use surface::{Seam, Subdivision};
 pub use verify::{Findings, ModelReport, VerifyReport};

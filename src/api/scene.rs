@@ -8,8 +8,8 @@ use glam::{DAffine3, DMat4, Vec3};
 use super::Mesh;
 use crate::envmap::{MapFile, Source};
 use crate::options::values::{
-    Fov, Fraction, Intensity, LeafBudget, Mebibytes, Number, Ranged, SampleCount, Size, Stops,
-    TessError, TessLevel,
+    Fov, Fraction, FrameCount, Intensity, LeafBudget, Mebibytes, Number, Ranged, SampleCount, Size,
+    Stops, TessError, TessLevel,
 };
 use crate::scene::{self, CameraRig, Instance, Material, Model, Scene, Settings, Tessellation};
 use crate::surface::SurfaceOptions;
@@ -227,6 +227,7 @@ impl Settings {
         }?;
         named("size", Size::new(self.size))?;
         named("msaa", SampleCount::new(self.msaa))?;
+        named("samples", FrameCount::new(self.samples.unwrap_or(1)))?;
         named("exposure", Stops::new(self.exposure))?;
         named("refine_budget", LeafBudget::new(self.refine_budget))?;
         named(

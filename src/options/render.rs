@@ -3,8 +3,12 @@
 use serde::Deserialize;
 
 use super::field::options;
-use super::values::{LeafBudget, Mebibytes, Rgb, SampleCount, Size, Stops, TessError, TessLevel};
-use crate::scene::{Filter, Refine, Settings, Shading, Tessellation, TextureBackend, Transparency};
+use super::values::{
+    FrameCount, LeafBudget, Mebibytes, Rgb, SampleCount, Size, Stops, TessError, TessLevel,
+};
+use crate::scene::{
+    Filter, Lighting, Refine, Settings, Shading, Tessellation, TextureBackend, Transparency,
+};
 use crate::{Error, Result};
 
 options! {
@@ -23,6 +27,10 @@ options! {
         refine_budget: Option<LeafBudget> => "refine-budget" "TRIANGLES",
         /// What the pixels show [default: lit]
         shading: Option<Shading> => "shading" "MODE",
+        /// Whether the scene blocks the sky's light [default: occluded; in a version 1 scene, plain]
+        lighting: Option<Lighting> => "lighting" "MODE",
+        /// Average N frames, for soft shadows from the sky and every light [default: 1; 64 in a still window]
+        samples: Option<FrameCount> => "samples" "N",
         /// A flat background of exactly this colour, in place of the sky
         background: Option<Rgb> => "background" "RRGGBB",
         /// Leave the background transparent
@@ -71,6 +79,10 @@ impl RenderOptions {
             .refine_budget
             .map_or(settings.refine_budget, |budget| budget.0);
         settings.shading = self.shading.unwrap_or(settings.shading);
+        settings.samples = self.samples.map(|count| count.0).or(settings.samples);
+        // Whoever asks a version 1 scene for samples wants their shadows.
+        let implied = (self.samples.filter(|count| count.0 > 1)).map(|_| Lighting::Occluded);
+        settings.lighting = self.lighting.or(implied).unwrap_or(settings.lighting);
         settings.exposure = self.exposure.map_or(settings.exposure, |stops| stops.0);
         settings.msaa = self.msaa.map_or(settings.msaa, |count| count.0);
         settings.transparency = self.transparency.unwrap_or(settings.transparency);

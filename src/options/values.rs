@@ -18,7 +18,7 @@ use crate::limits::OUTPUT_SIDE;
 use crate::mesh::BoundaryRule;
 use crate::pages::{ColorSpace, srgb_to_linear};
 use crate::scene::{
-    AxisOrder, DisplacementSpace, Filter, Refine, Shading, TextureBackend, Transparency,
+    AxisOrder, DisplacementSpace, Filter, Lighting, Refine, Shading, TextureBackend, Transparency,
     VertexColors, Wrap,
 };
 use crate::surface::{Seams, Subdivision, UvSmoothing};
@@ -71,7 +71,7 @@ macro_rules! choice_values {
     )*};
 }
 
-choice_values! { AlphaChoice, BoundaryRule, Channel, ColorSpace, DisplacementSpace, Filter, Green, Layout, Refine, Seams, Shading, Subdivision, TextureBackend, Transparency, UvSmoothing, VertexColors, Wrap }
+choice_values! { AlphaChoice, BoundaryRule, Channel, ColorSpace, DisplacementSpace, Filter, Green, Layout, Lighting, Refine, Seams, Shading, Subdivision, TextureBackend, Transparency, UvSmoothing, VertexColors, Wrap }
 
 impl Value for PathBuf {
     fn syntax() -> Syntax {
@@ -184,6 +184,7 @@ ranged! {
     TessLevel(u32): 1..=64, "a whole number from 1 to 64";
     TessError(f32): 0.01..=1000.0, "a number of pixels from 0.01 to 1000";
     LeafBudget(u32): 0..=400_000, "a whole number from 0 to 400000";
+    FrameCount(u32): 1..=4096, "a whole number from 1 to 4096";
     Length(f64): 1e-6..=1e12, "a length above 0";
     Stretch(f32): 1.01..=2.0, "a factor from 1.01 to 2";
     Resolution(u32): 1..=128, "a whole number from 1 to 128";

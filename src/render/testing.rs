@@ -8,7 +8,8 @@ use crate::gpu::Gpu;
 use crate::mesh::{Cage, TriangleMesh};
 use crate::render::{Picture, Renderer};
 use crate::scene::{
-    Camera, Instance, Material, Model, Pose, Refine, Scene, Settings, Shading, Tessellation,
+    Camera, Instance, Lighting, Material, Model, Pose, Refine, Scene, Settings, Shading,
+    Tessellation,
 };
 use crate::surface::{Seams, Subdivision, SurfaceOptions};
 
@@ -64,6 +65,7 @@ impl Rig {
                 size: [128; 2],
                 shading: Shading::Unlit,
                 background: Some(BACKGROUND),
+                lighting: Lighting::Plain,
                 msaa: 1,
                 refine: Refine::Off,
                 ..Settings::default()

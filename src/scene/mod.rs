@@ -46,7 +46,9 @@ pub use motion::{
 };
 pub use probe::{Probe, Refresh};
 pub use sculpt::Sculpt;
-pub use settings::{Filter, Refine, Settings, Shading, Tessellation, TextureBackend, Transparency};
+pub use settings::{
+    Filter, Lighting, Refine, Settings, Shading, Tessellation, TextureBackend, Transparency,
+};
 pub use uv_range::UvRange;
 
 use crate::envmap;

@@ -21,6 +21,11 @@ pub struct Settings {
     pub refine_budget: u32,
     /// What the pixels show.
     pub shading: Shading,
+    /// Whether the scene blocks the sky's light.
+    pub lighting: Lighting,
+    /// How many frames are averaged, from 1 to 4096. `None` is 1 for a picture, and lets a still
+    /// window refine under [`Lighting::Occluded`].
+    pub samples: Option<u32>,
     /// Exact sRGB bytes, in place of the sky.
     pub background: Option<[u8; 3]>,
     /// Leaves the background transparent.
@@ -62,6 +67,8 @@ impl Default for Settings {
             refine: Refine::Auto,
             refine_budget: 32_768,
             shading: Shading::Lit,
+            lighting: Lighting::Occluded,
+            samples: None,
             background: None,
             transparent_background: false,
             environment: EnvironmentSettings::default(),
@@ -157,6 +164,19 @@ pub enum Shading {
     TessLevel,
     /// The distance from the sculpt that `--sculpt` names, from green to red.
     Distance,
+}
+
+/// Whether the scene blocks the sky's light.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize)]
+#[derive(IntoStaticStr, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Lighting {
+    /// Cavities are dark, and the sky's sun casts a shadow.
+    Occluded,
+    /// The whole sky reaches every point, and only the first light casts a shadow.
+    Plain,
 }
 
 /// How transparent surfaces are put in order.

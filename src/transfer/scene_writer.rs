@@ -7,7 +7,7 @@ use glam::{DAffine3, DVec3, EulerRot, Vec3};
 use crate::choice::Choice;
 use crate::formats::scene_file::VERSION;
 use crate::mesh::{Cage, Projection, printable_point};
-use crate::scene::{AlphaMode, LightKind, MapSlot, Material, Scene};
+use crate::scene::{AlphaMode, LightKind, Lighting, MapSlot, Material, Scene};
 use crate::surface::SurfaceOptions;
 
 pub struct SceneWriter<'a> {
@@ -33,6 +33,10 @@ impl<'a> SceneWriter<'a> {
             || scene.materials.iter().any(|it| it.direction_map.is_some())
         {
             log::warn!("the new scene names no environment map, matcap or probe; add them again");
+        }
+        if scene.settings.lighting == Lighting::Plain {
+            writer.table("[render]");
+            writer.key("lighting", "\"plain\"");
         }
         let pose = scene.pose(0.0, scene.settings.aspect());
         if scene.camera != Default::default() {

@@ -18,7 +18,7 @@ use toml::Spanned;
 
 use super::polycube;
 use crate::options::{InputOptions, MaterialOptions};
-use crate::scene::{CameraRig, Motion, Scene};
+use crate::scene::{CameraRig, Lighting, Motion, Scene};
 use crate::suggest::unknown_name;
 use crate::{Error, Result, files, limits};
 pub use schema::VERSION;
@@ -33,12 +33,24 @@ pub const EXTENSION: &str = "toml";
 type ReadModel = fn(&Path, &InputOptions) -> Result<Scene>;
 
 pub fn load(path: &Path, options: &InputOptions, read_model: ReadModel) -> Result<Scene> {
-    let (views, base) = follow_views(path)?;
+    let Chain {
+        views,
+        base,
+        oldest_version,
+    } = follow_views(path)?;
+    let lighting = match oldest_version {
+        1 => Lighting::Plain,
+        _ => Lighting::Occluded,
+    };
     let inherit = |outer: InputOptions, view: &View| outer.over(&view.options.for_readers());
     let options = &views.iter().fold(options.clone(), inherit);
     let mut scene = match is_scene_file(&base) {
-        true => build(&base, options, read_model)?,
-        false => read_model(&base, options)?,
+        true => build(&base, options, read_model, lighting)?,
+        false => {
+            let mut model = read_model(&base, options)?;
+            model.settings.lighting = lighting;
+            model
+        }
     };
     for view in views.iter().rev() {
         view.apply(&mut scene)?;
@@ -48,7 +60,7 @@ pub fn load(path: &Path, options: &InputOptions, read_model: ReadModel) -> Resul
 
 /// The `[test]` table of a scene, or of the scene that a saved view is based on.
 pub fn test_table<T: DeserializeOwned + Default>(path: &Path) -> Result<T> {
-    let (_, base) = follow_views(path)?;
+    let base = follow_views(path)?.base;
     if !is_scene_file(&base) {
         return Ok(T::default());
     }
@@ -57,7 +69,7 @@ pub fn test_table<T: DeserializeOwned + Default>(path: &Path) -> Result<T> {
 
 /// Refuses `output` for a view of `input` if that view would replace a file that it rests on.
 pub fn check_not_a_base(output: &Path, input: &Path) -> Result<()> {
-    let (Ok(replaced), (views, _)) = (output.canonicalize(), follow_views(input)?) else {
+    let (Ok(replaced), views) = (output.canonicalize(), follow_views(input)?.views) else {
         return Ok(());
     };
     let mut bases = views.iter().map(|view| view.base.as_path()).chain([input]);
@@ -70,13 +82,20 @@ pub fn check_not_a_base(output: &Path, input: &Path) -> Result<()> {
     }
 }
 
-/// The saved views from `path` on, each based on the next, and the input under the last.
-fn follow_views(path: &Path) -> Result<(Vec<View>, PathBuf)> {
-    let (mut views, mut base) = (Vec::new(), path.to_owned());
+/// Saved views, each based on the next, and the input under the last.
+struct Chain {
+    views: Vec<View>,
+    base: PathBuf,
+    /// Among the views and the base. It chooses the defaults, so that no file's picture changes.
+    oldest_version: u32,
+}
+
+fn follow_views(path: &Path) -> Result<Chain> {
+    let (mut views, mut base, mut oldest_version) = (Vec::new(), path.to_owned(), VERSION);
     while is_scene_file(&base) {
         let source = Source::read(&base)?;
         let preamble: Preamble = source.parse()?;
-        check_version(&preamble, &source)?;
+        oldest_version = oldest_version.min(version_of(&preamble, &source)?);
         if preamble.base.is_none() {
             break;
         }
@@ -84,10 +103,20 @@ fn follow_views(path: &Path) -> Result<(Vec<View>, PathBuf)> {
         base = view.base.clone();
         views.push(view);
     }
-    Ok((views, base))
+    Ok(Chain {
+        views,
+        base,
+        oldest_version,
+    })
 }
 
-fn build(path: &Path, options: &InputOptions, read_model: ReadModel) -> Result<Scene> {
+/// `lighting` holds unless the file chooses another.
+fn build(
+    path: &Path,
+    options: &InputOptions,
+    read_model: ReadModel,
+    lighting: Lighting,
+) -> Result<Scene> {
     let source = Source::read(path)?;
     let mut file: SceneFile = source.parse()?;
     if file.model.is_empty() {
@@ -154,6 +183,7 @@ fn build(path: &Path, options: &InputOptions, read_model: ReadModel) -> Result<S
         applied.map_err(|cause| source.error(table.span(), cause))?;
     }
     add_cameras(&mut scene, &file, &source)?;
+    scene.settings.lighting = lighting;
     if let Some(render) = &file.render {
         let applied = render.get_ref().apply(&mut scene.settings);
         applied.map_err(|cause| source.error(render.span(), cause))?;
@@ -161,19 +191,19 @@ fn build(path: &Path, options: &InputOptions, read_model: ReadModel) -> Result<S
     Ok(scene)
 }
 
-fn check_version(preamble: &Preamble, source: &Source) -> Result<()> {
+fn version_of(preamble: &Preamble, source: &Source) -> Result<u32> {
     match &preamble.version {
         None => Err(source.error(
             0..0,
             format_args!("the scene has no version; begin it with `version = {VERSION}`"),
         )),
-        Some(version) if *version.get_ref() != VERSION => Err(source.error(
+        Some(version) if !(1..=VERSION).contains(version.get_ref()) => Err(source.error(
             version.span(),
             format_args!(
-                "this Selvage reads scenes of version {VERSION}, not {version}; use a newer Selvage"
+                "this Selvage reads scenes of version 1 to {VERSION}, not {version}; use a newer Selvage"
             ),
         )),
-        Some(_) => Ok(()),
+        Some(version) => Ok(*version.get_ref()),
     }
 }
 

@@ -18,7 +18,8 @@ use crate::options::{
 };
 use crate::scene::{Bounds, Cone, Light, LightKind, Motion, Probe, Refresh, Step};
 
-pub const VERSION: u32 = 1;
+/// Version 1 differs only in that its lighting is plain by default.
+pub const VERSION: u32 = 2;
 
 /// Read first, because a newer version may have keys that this one would refuse.
 #[derive(Deserialize)]

@@ -2,7 +2,7 @@ use glam::{DVec3, Vec3, Vec4};
 
 use crate::formats::tests::{assert_refused, load_files};
 use crate::options::{Options, Overrides};
-use crate::scene::{AlphaMode, FLIP_V, LightKind, MapSlot, Scene, Tessellation};
+use crate::scene::{AlphaMode, FLIP_V, LightKind, Lighting, MapSlot, Scene, Tessellation};
 use crate::surface::Subdivision;
 
 const MODEL: &[u8] =
@@ -24,6 +24,51 @@ fn scene(rest: &str) -> Scene {
 #[track_caller]
 fn assert_near(found: DVec3, expected: [f64; 3]) {
     assert!(found.abs_diff_eq(expected.into(), 1e-9), "{found}");
+}
+
+#[test]
+fn version_1_keeps_plain_lighting_unless_a_key_says_otherwise() {
+    use Lighting::{Occluded, Plain};
+    let model = "[[model]]\nfile = 'a.obj'";
+    let (view, options) = ("base = 'b.toml'", "base = 'a.obj'\n[options]");
+    for (version, text, base_version, expected) in [
+        (1, model.into(), 2, Plain),
+        (2, model.into(), 1, Occluded),
+        (
+            1,
+            format!("{model}\n[render]\nlighting = 'occluded'"),
+            1,
+            Occluded,
+        ),
+        (
+            2,
+            format!("{model}\n[render]\nlighting = 'plain'"),
+            2,
+            Plain,
+        ),
+        (1, options.into(), 2, Plain),
+        (2, options.into(), 1, Occluded),
+        (1, format!("{options}\nsamples = 4"), 1, Occluded),
+        (
+            2,
+            format!("{options}\nsamples = 4\nlighting = 'plain'"),
+            2,
+            Plain,
+        ),
+        (2, view.into(), 1, Plain),
+        (1, view.into(), 2, Plain),
+        (2, view.into(), 2, Occluded),
+    ] {
+        let text = format!("version = {version}\n{text}");
+        let base = format!("version = {base_version}\n{model}");
+        let files = [
+            ("a.toml", text.as_bytes()),
+            ("b.toml", base.as_bytes()),
+            ("a.obj", MODEL),
+        ];
+        let scene = load_files(&files).unwrap();
+        assert_eq!(scene.settings.lighting, expected, "{text}");
+    }
 }
 
 #[test]
@@ -222,10 +267,10 @@ fn mistakes_get_their_line_and_a_remedy() {
     ] {
         assert_refused(&files(&format!("{START}{rest}")), expected);
     }
-    assert_refused(&files("[[model]]"), "begin it with `version = 1`");
+    assert_refused(&files("[[model]]"), "begin it with `version = 2`");
     assert_refused(
-        &files("\nversion = 2\nnew = 1"),
-        "a.toml:2: this Selvage reads scenes of version 1, not 2",
+        &files("\nversion = 3\nnew = 1"),
+        "a.toml:2: this Selvage reads scenes of version 1 to 2, not 3",
     );
 }
 

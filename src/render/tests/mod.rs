@@ -25,8 +25,8 @@ use crate::gpu::Gpu;
 use crate::mesh::Cage;
 use crate::pages::{Pixels, Samples, TextureSource};
 use crate::scene::{
-    AlphaMode, Camera, Instance, Light, LightKind, Map, Material, Model, Pose, Scene, Settings,
-    Shading,
+    AlphaMode, Camera, Instance, Light, LightKind, Lighting, Map, Material, Model, Pose, Scene,
+    Settings, Shading,
 };
 use crate::surface::{Subdivision, SurfaceOptions};
 
@@ -52,6 +52,7 @@ impl Stage {
                 size: [SIDE; 2],
                 shading,
                 background: Some([0; 3]),
+                lighting: Lighting::Plain,
                 msaa: 1,
                 shadows: false,
                 ..Settings::default()
