@@ -155,7 +155,8 @@ fn fbx() {
 fn usd() {
     let text = include_bytes!("../../../tests/usd/shaded.usda");
     let binary = include_bytes!("../../../tests/usd/shaded.usdc");
-    Fuzzer::new("a.usd", [&text[..], binary]).run(is_accepted);
+    let cache = include_bytes!("../../../tests/usd/cache.usdc");
+    Fuzzer::new("a.usd", [&text[..], binary, cache]).run(is_accepted);
 }
 
 #[test]

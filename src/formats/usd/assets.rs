@@ -13,6 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::package::Packages;
 use super::report::Report;
+use super::usdc::{DeferredSamples, LayerBytes};
 use super::{mtlx, usda, usdc};
 use crate::formats::common::locate::{folder_of, locate_map};
 use crate::formats::common::text::{self, quote_path};
@@ -24,6 +25,7 @@ const LAYER_EXTENSIONS: [&str; 4] = ["usd", "usda", "usdc", "mtlx"];
 
 pub struct Assets {
     pub report: Report,
+    pub deferred: RefCell<DeferredSamples>,
     /// As the user named it.
     root: PathBuf,
     packages: RefCell<Packages>,
@@ -33,13 +35,14 @@ pub struct Assets {
     /// The layers and packages that have been read. To read one again is no progress.
     counted: RefCell<FxHashSet<PathBuf>>,
     /// The layer that was read last. The composer asks for each several times in a row.
-    latest: RefCell<(String, Rc<Vec<u8>>)>,
+    latest: RefCell<(String, Rc<LayerBytes>)>,
 }
 
 impl Assets {
     pub fn new(root: &Path) -> Self {
         Self {
             report: Report::default(),
+            deferred: RefCell::default(),
             root: root.to_owned(),
             packages: RefCell::default(),
             paths: RefCell::default(),
@@ -84,7 +87,7 @@ impl Assets {
     }
 
     /// A layer as the composer can safely take it. A damaged one fails the report.
-    pub fn read_layer(&self, layer: &str) -> Option<Rc<Vec<u8>>> {
+    pub fn read_layer(&self, layer: &str) -> Option<Rc<LayerBytes>> {
         if self.latest.borrow().0 != layer {
             let prepared = self.prepare(&self.path(layer));
             let bytes = prepared.map_err(|error| self.report.fail(error)).ok()?;
@@ -182,21 +185,32 @@ impl Assets {
     }
 
     fn read(&self, path: &Path) -> Result<Vec<u8>> {
+        self.count(path);
         let packed = self.packages.borrow().file(path);
-        if self.counted.borrow_mut().insert(path.to_owned()) {
-            let on_disk = || path.metadata().map_or(0, |it| it.len());
-            isolate::note_input(packed.as_ref().map_or_else(on_disk, |it| it.len() as u64));
-        }
         packed.map_or_else(|| common::read(path), |bytes| Ok(bytes.to_vec()))
     }
 
-    fn prepare(&self, path: &Path) -> Result<Vec<u8>> {
-        let bytes = self.read(path)?;
-        let in_file = |cause| Error::file(path, cause);
-        if bytes.starts_with(usdc::MAGIC) {
-            usdc::check(&bytes).map_err(in_file)?;
-            return Ok(bytes);
+    fn count(&self, path: &Path) {
+        if self.counted.borrow_mut().insert(path.to_owned()) {
+            let packed = self.packages.borrow().file(path);
+            let on_disk = || path.metadata().map_or(0, |it| it.len());
+            isolate::note_input(packed.map_or_else(on_disk, |it| it.len() as u64));
         }
+    }
+
+    fn prepare(&self, path: &Path) -> Result<LayerBytes> {
+        self.count(path);
+        let without_samples = self.deferred.borrow_mut().read_layer(path);
+        let layer = match without_samples.inspect(|_| files::note_read(path)) {
+            Some(layer) => layer,
+            None => self.read(path)?.into(),
+        };
+        let in_file = |cause| Error::file(path, cause);
+        if layer.bytes.starts_with(usdc::MAGIC) {
+            usdc::check(&layer.bytes).map_err(in_file)?;
+            return Ok(layer);
+        }
+        let bytes = layer.bytes;
         if let Some(cause) = misnamed::explain(&bytes).filter(|_| !bytes.starts_with(b"#usda")) {
             return Err(in_file(cause));
         }
@@ -205,7 +219,7 @@ impl Assets {
             text = mtlx::to_usda(&text, &self.report).map_err(in_file)?;
         }
         let mended = usda::mend(&text).map_err(|(line, cause)| Error::at_line(path, line, cause));
-        Ok(mended?.into_bytes())
+        Ok(mended?.into_bytes().into())
     }
 }
 

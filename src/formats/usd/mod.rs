@@ -19,6 +19,7 @@ mod network;
 mod package;
 mod primvar;
 mod report;
+mod resolver;
 mod shapes;
 mod signal;
 mod stage;

@@ -1,20 +1,20 @@
-//! The composed stage. This is the only file that names the `openusd` crate.
+//! The composed stage. Only this file and `resolver.rs` name the `openusd` crate.
 //!
 //! A query that fails finds nothing, and leaves its cause in the [`Report`].
 
 use std::cell::RefCell;
 use std::fmt::Display;
-use std::io::{self, Cursor};
 use std::rc::Rc;
 
 use bytemuck::{Pod, cast_slice, cast_vec};
 use half::f16;
-use openusd::{ar, pcp, sdf, usd, usda};
+use openusd::{pcp, sdf, usd, usda};
 use rustc_hash::FxHashMap;
 
 use super::assets::Assets;
 use super::report::Report;
-use super::value::Value;
+use super::resolver::Resolver;
+use super::value::{Sample, Value};
 use crate::formats::common::isolate;
 use crate::formats::common::text::quote;
 use crate::pages::TextureSource;
@@ -142,8 +142,8 @@ impl Stage {
 
 /// The crate's errors lack the line, so a text layer is parsed again to find it.
 fn report_unparsed(assets: &Assets, layer: &str, cause: &dyn Display) {
-    let bytes = assets.read_layer(layer).unwrap_or_default();
-    let text = str::from_utf8(&bytes).ok();
+    let content = assets.read_layer(layer).unwrap_or_default();
+    let text = str::from_utf8(&content.bytes).ok();
     let fault = text.filter(|it| it.starts_with('#')).and_then(|text| {
         let mut parser = usda::parser::Parser::new(text);
         let cause = parser.parse().err()?.root_cause().to_string();
@@ -264,7 +264,10 @@ impl<'a> Prim<'a> {
         for (layer, path) in sites {
             let field = |name| stage.raw_field(layer, &sdf::Path::from(path.as_str()), name);
             has_references |= field("references").is_some();
-            for name in field("clips").map(clip_layers).unwrap_or_default() {
+            let clips = field("clips");
+            // The numbers that stand for deferred samples cannot be blended across two layers.
+            stage.assets.deferred.borrow_mut().is_off |= clips.as_ref().is_some_and(blends_clips);
+            for name in clips.map(clip_layers).unwrap_or_default() {
                 if !stage
                     .assets
                     .has_layer(&stage.assets.identify(&name, Some(layer)))
@@ -347,6 +350,15 @@ fn clip_layers(value: sdf::Value) -> Vec<String> {
     }
 }
 
+/// Whether a `clips` dictionary has a clip's missing values interpolated from its neighbours.
+fn blends_clips(value: &sdf::Value) -> bool {
+    let sdf::Value::Dictionary(entries) = value else {
+        return false;
+    };
+    entries.get("interpolateMissingClipValues") == Some(&sdf::Value::Bool(true))
+        || entries.values().any(blends_clips)
+}
+
 /// An ancestor's reference need not bring anything for this prim, so it does not count.
 fn is_broken_reference(graph: &pcp::PrimIndex, node: &pcp::Node) -> bool {
     fn is_empty(graph: &pcp::PrimIndex, node: &pcp::Node) -> bool {
@@ -384,7 +396,28 @@ impl<'a> Property<'a> {
 
     pub fn at(&self, time_code: f64) -> Option<Value> {
         let value = self.inner.get_at(usd::TimeCode::new(time_code));
-        convert(self.stage.or_fail(value)?)
+        self.decode(self.sample(self.stage.or_fail(value)?)?)
+    }
+
+    fn sample(&self, value: sdf::Value) -> Option<Sample> {
+        let is_array = || {
+            self.metadata("typeName")
+                .is_some_and(|it| it.ends_with("[]"))
+        };
+        let deferred = || self.stage.assets.deferred.borrow();
+        match value {
+            sdf::Value::Double(number) if !deferred().is_empty() && is_array() => {
+                deferred().get(number).map(Sample::Deferred)
+            }
+            value => convert(value).map(Sample::Decoded),
+        }
+    }
+
+    fn decode(&self, sample: Sample) -> Option<Value> {
+        Some(match sample {
+            Sample::Decoded(value) => value,
+            Sample::Deferred(it) => Value::Floats(3, cast_vec(self.stage.or_fail(it.read()))),
+        })
     }
 
     /// The finite time codes of its samples, rising.
@@ -397,8 +430,14 @@ impl<'a> Property<'a> {
 
     /// Its value at each of `time_codes`, with the samples decoded only once.
     pub fn samples(&self, time_codes: &[f64]) -> impl Iterator<Item = Option<Value>> {
+        self.lazy_samples(time_codes).map(|it| self.decode(it?))
+    }
+
+    /// The same, but those that are still in their file stay there.
+    pub fn lazy_samples(&self, time_codes: &[f64]) -> impl Iterator<Item = Option<Sample>> {
         let query = self.inner.query();
-        let at = move |&time| convert(self.stage.or_fail(query.get_at(usd::TimeCode::new(time)))?);
+        let at =
+            move |&time| self.sample(self.stage.or_fail(query.get_at(usd::TimeCode::new(time)))?);
         time_codes.iter().map(at)
     }
 
@@ -410,7 +449,7 @@ impl<'a> Property<'a> {
     /// Whether any two of its samples differ.
     pub fn changes(&self) -> bool {
         let times = self.times();
-        let mut samples = self.samples(&times);
+        let mut samples = self.lazy_samples(&times);
         let first = samples.next();
         first.is_some_and(|first| samples.any(|it| it != first))
     }
@@ -505,38 +544,4 @@ fn convert(value: sdf::Value) -> Option<Value> {
         floats: Float FloatVec, Vec2f Vec2fVec, Vec3f Vec3fVec, Vec4f Vec4fVec, Quatf QuatfVec;
         doubles: Double DoubleVec, Vec2d Vec2dVec, Vec3d Vec3dVec, Vec4d Vec4dVec, Quatd QuatdVec, Matrix4d Matrix4dVec;
     })
-}
-
-/// Gives the crate its layers through [`Assets`].
-struct Resolver(Rc<Assets>);
-
-impl Resolver {
-    /// Appended to every resolved path, so that the crate tells text from binary by the content.
-    const SUFFIX: &str = ".usd";
-
-    fn layer(resolved: &ar::ResolvedPath) -> &str {
-        let path = resolved.to_str().unwrap_or_default();
-        path.strip_suffix(Self::SUFFIX).unwrap_or(path)
-    }
-}
-
-impl ar::Resolver for Resolver {
-    fn create_identifier(&self, name: &str, anchor: Option<&ar::ResolvedPath>) -> String {
-        self.0.identify(name, anchor.map(Self::layer))
-    }
-
-    fn resolve(&self, layer: &str) -> Option<ar::ResolvedPath> {
-        let resolved = || ar::ResolvedPath::new([layer, Self::SUFFIX].concat());
-        self.0.has_layer(layer).then(resolved)
-    }
-
-    fn resolve_for_new_asset(&self, _: &str) -> Option<ar::ResolvedPath> {
-        None
-    }
-
-    fn open_asset(&self, resolved: &ar::ResolvedPath) -> io::Result<Box<dyn ar::Asset>> {
-        let bytes = self.0.read_layer(Self::layer(resolved));
-        let bytes = bytes.ok_or(io::ErrorKind::InvalidData)?;
-        Ok(Box::new(Cursor::new(bytes.to_vec())))
-    }
 }

@@ -2,6 +2,8 @@
 
 use glam::{DAffine3, DMat4, DVec4, Vec4};
 
+use super::usdc::DeferredPoints;
+
 /// A single value is an array of one. Tuples are flattened, and come with their width.
 /// A quaternion has its real part first, and a matrix is in glam's order.
 #[derive(Clone, Debug, PartialEq)]
@@ -11,6 +13,13 @@ pub enum Value {
     Doubles(usize, Vec<f64>),
     /// Strings, tokens and asset paths.
     Texts(Vec<String>),
+}
+
+/// An attribute's value at one time.
+#[derive(PartialEq)]
+pub enum Sample {
+    Decoded(Value),
+    Deferred(DeferredPoints),
 }
 
 impl Value {

@@ -1,7 +1,7 @@
 //! Time-sampled points.
 //!
-//! The `openusd` crate holds a layer in memory, and decodes all of an attribute's samples to give
-//! one, so an open stage cannot stream them. They are copied out, and read back two at a time.
+//! Those of a binary layer stay in its file. Those of a text layer or a package, which is read
+//! whole, are copied out. Either way a pose reads two samples.
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -12,7 +12,8 @@ use tempfile::SpooledTempFile;
 
 use crate::formats::usd::stage::Prim;
 use crate::formats::usd::timeline::Timeline;
-use crate::formats::usd::value::Value;
+use crate::formats::usd::usdc::DeferredPoints;
+use crate::formats::usd::value::Sample;
 use crate::scene::Track;
 
 const MOST_BYTES_IN_MEMORY: usize = 32 << 20;
@@ -44,11 +45,18 @@ impl Store {
     }
 }
 
+#[derive(Clone, PartialEq)]
+enum Location {
+    Store { start: u64 },
+    Layer(DeferredPoints),
+}
+
 pub struct PointCache {
     store: Store,
     vertices: usize,
-    /// By sample: its place in the store. A run of equal samples has one.
-    starts: Vec<u64>,
+    to_cage: DAffine3,
+    /// By sample. A run of equal samples has one location.
+    locations: Vec<Location>,
     /// The number of the sample, with a fraction between two.
     progress: Track,
 }
@@ -80,27 +88,37 @@ impl PointCache {
         if times.len() < 2 {
             return Ok(None);
         }
-        let (mut starts, mut previous) = (Vec::new(), Vec::new());
-        for sample in attribute.samples(&times) {
-            let numbers = sample.filter(|it| it.width() == 3).map(Value::into_doubles);
-            let Some(numbers) = numbers.filter(|it| it.len() == 3 * vertices) else {
-                return refuse();
+        let (mut locations, mut previous) = (Vec::<Location>::new(), Vec::new());
+        for sample in attribute.lazy_samples(&times) {
+            let numbers = match sample {
+                Some(Sample::Deferred(points)) if points.count() == vertices => {
+                    locations.push(Location::Layer(points));
+                    previous.clear();
+                    continue;
+                }
+                Some(Sample::Decoded(value)) if value.width() == 3 => value.into_doubles(),
+                _ => return refuse(),
             };
+            if numbers.len() != 3 * vertices {
+                return refuse();
+            }
             let moved = |&point: &DVec3| to_cage.transform_point3(point).as_vec3();
             let points = Vec::from_iter(cast_slice(&numbers).iter().map(moved));
-            starts.push(match starts.last() {
-                Some(&start) if points == previous => start,
-                _ => store.append(&points).map_err(|cause| {
+            locations.push(match locations.last() {
+                Some(last) if points == previous => last.clone(),
+                _ => Location::Store { start: store.append(&points).map_err(|cause| {
                     format!("cannot store its animated points ({cause}); make room in the temporary folder")
-                })?,
+                })? },
             });
             previous = points;
         }
         let numbers = (0..times.len()).map(|it| DVec4::splat(it as f64));
-        Ok((starts.first() != starts.last()).then(|| Self {
+        let moves = locations.iter().any(|it| *it != locations[0]);
+        Ok(moves.then(|| Self {
             store: store.clone(),
             vertices,
-            starts,
+            to_cage,
+            locations,
             progress: timeline.track(&times, numbers),
         }))
     }
@@ -110,12 +128,20 @@ impl PointCache {
     }
 
     pub fn at(&self, seconds: f64) -> io::Result<Arc<[Vec3]>> {
-        let last = (self.starts.len() - 1) as f64;
+        let last = (self.locations.len() - 1) as f64;
         let progress = self.progress.at(seconds).x.clamp(0.0, last);
-        let sample = |number: f64| self.store.read(self.starts[number as usize], self.vertices);
+        let sample = |number: f64| self.sample(number as usize);
         let (before, after) = (sample(progress.floor())?, sample(progress.ceil())?);
         let between = |(from, to): (Vec3, Vec3)| from + (to - from) * progress.fract() as f32;
         Ok(before.into_iter().zip(after).map(between).collect())
+    }
+
+    fn sample(&self, number: usize) -> io::Result<Vec<Vec3>> {
+        let moved = |point: Vec3| self.to_cage.transform_point3(point.as_dvec3()).as_vec3();
+        match &self.locations[number] {
+            Location::Store { start } => self.store.read(*start, self.vertices),
+            Location::Layer(points) => Ok(points.read()?.into_iter().map(moved).collect()),
+        }
     }
 }
 

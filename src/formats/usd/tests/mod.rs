@@ -1,3 +1,4 @@
+mod caches;
 mod composition;
 mod deformation;
 mod geometry;

@@ -1,18 +1,12 @@
 //! Checks the counts and offsets of a binary layer, which the `openusd` crate believes. A wrong one
 //! would have it ask for terabytes or recurse for ever, and neither can be caught.
-//!
-//! The layout is in section 16.3 of the AOUSD Core Specification.
 
 use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
+use super::reader::{MAGIC, Reader, TIME_SAMPLES, ValueRep};
 use crate::limits;
-
-pub const MAGIC: &[u8] = b"PXR-USDC";
-
-/// The most that LZ4 can expand a byte to.
-const LZ4_RATIO: u64 = 255;
 
 /// How deep dictionaries may nest.
 const VALUE_DEPTH: u32 = 64;
@@ -31,7 +25,9 @@ pub fn check(bytes: &[u8]) -> Result<(), String> {
         minor,
         sizes: FxHashMap::default(),
     };
-    let contents = header.u64().and_then(|offset| file.sections(offset));
+    let contents = header
+        .u64()
+        .and_then(|offset| file.whole.at(offset)?.sections());
     let mut names = Vec::new();
     for (name, start) in contents.ok_or(damaged("contents"))? {
         let section = file.whole.at(start);
@@ -105,19 +101,10 @@ struct File<'a> {
 }
 
 impl File<'_> {
-    fn sections(&self, offset: u64) -> Option<Vec<([u8; 16], u64)>> {
-        let (count, mut entries) = self.whole.at(offset)?.list(32)?;
-        let mut entry = || Some(((entries.array()?, entries.u64()?), entries.u64()?).0);
-        (count < 64).then(|| (0..count).map(|_| entry()).collect())?
-    }
-
     fn fields(&mut self, mut section: Reader) -> Option<()> {
-        let count = section.u64()?;
-        section.compressed(count / 4)?;
-        let values = section.decompressed(count.checked_mul(8)?)?;
         let most = limits::DECODED_BYTES + self.whole.0.len() as u64;
-        for value in values.as_chunks().0 {
-            (self.size(u64::from_le_bytes(*value), 0)? <= most).then_some(())?;
+        for value in section.field_values()? {
+            (self.size(value, 0)? <= most).then_some(())?;
         }
         Some(())
     }
@@ -133,10 +120,14 @@ impl File<'_> {
         Some(size)
     }
 
-    /// A value is three flags, a type's number and an offset.
     fn measure(&mut self, value: u64, depth: u32) -> Option<u64> {
-        let [is_array, is_inline, is_compressed] = [63, 62, 61].map(|bit| value >> bit & 1 == 1);
-        let (kind, offset) = ((value >> 48) as u8, value & ((1 << 48) - 1));
+        let ValueRep {
+            is_array,
+            is_inline,
+            is_compressed,
+            kind,
+            offset,
+        } = value.into();
         let is_container = matches!(kind, 32..=41 | 45..=50 | 54 | 55 | 58);
         if offset == 0 && !is_container || !is_array && is_inline && !is_container {
             return Some(0);
@@ -152,21 +143,14 @@ impl File<'_> {
             48 => self.array(data?, 9, is_compressed),
             31 => self.dictionary(&mut data?, depth),
             32..=39 | 54 | 55 => self.list_edits(data?, kind, depth),
-            46 => self.time_samples(data?, depth),
+            TIME_SAMPLES => self.time_samples(data?, depth),
             _ if is_array => self.array(data?, kind, is_compressed),
             _ => Some(0),
         }
     }
 
     fn array(&self, mut data: Reader, kind: u8, is_compressed: bool) -> Option<u64> {
-        if self.minor < 5 {
-            data.take(4)?;
-        }
-        let count = if self.minor < 7 {
-            data.u32()?.into()
-        } else {
-            data.u64()?
-        };
+        let count = data.array_length(self.minor)?;
         let size = count.checked_mul(element_size(kind))?;
         let (is_int, is_float) = (matches!(kind, 3..=6), matches!(kind, 7..=9 | 56));
         let may_compress = is_int && self.minor >= 5 || is_float && self.minor >= 6;
@@ -238,73 +222,5 @@ fn element_size(kind: u8) -> u64 {
         16..=18 => [32, 16, 8][kind - 16],
         19..=30 => [2, 3, 4][(kind - 19) / 4] * [8, 4, 2, 4][(kind - 19) % 4],
         _ => 4,
-    }
-}
-
-/// The rest of the file from some place. Whatever would pass its end is `None`.
-#[derive(Clone, Copy)]
-struct Reader<'a>(&'a [u8]);
-
-impl<'a> Reader<'a> {
-    fn at(mut self, offset: u64) -> Option<Self> {
-        self.take(offset).map(|_| self)
-    }
-
-    fn take(&mut self, length: u64) -> Option<&'a [u8]> {
-        self.0.split_off(..usize::try_from(length).ok()?)
-    }
-
-    fn array<const N: usize>(&mut self) -> Option<[u8; N]> {
-        self.take(N as u64)?.try_into().ok()
-    }
-
-    fn u32(&mut self) -> Option<u32> {
-        self.array().map(u32::from_le_bytes)
-    }
-
-    fn u64(&mut self) -> Option<u64> {
-        self.array().map(u64::from_le_bytes)
-    }
-
-    /// Follows an offset that counts from its own first byte.
-    fn jump(&mut self) -> Option<()> {
-        let rest = self.u64()?.checked_sub(8)?;
-        self.take(rest).map(drop)
-    }
-
-    /// A count, and so many items of `width` bytes.
-    fn list(&mut self, width: u64) -> Option<(u64, Self)> {
-        let count = self.u64()?;
-        Some((count, Self(self.take(count.checked_mul(width)?)?)))
-    }
-
-    /// An LZ4 block that could hold `size` bytes. A compressed integer takes two bits at the least.
-    fn compressed(&mut self, size: u64) -> Option<&'a [u8]> {
-        let (length, block) = self.list(1)?;
-        (size <= (length * LZ4_RATIO).min(limits::DECODED_BYTES / 16)).then_some(())?;
-        block.0.strip_prefix(&[0])
-    }
-
-    fn decompressed(&mut self, size: u64) -> Option<Vec<u8>> {
-        lz4_flex::decompress(self.compressed(size)?, size as usize).ok()
-    }
-
-    /// The commonest step, two bits for the width of each step, and then the other steps.
-    fn integers(&mut self, count: u64) -> Option<Vec<i32>> {
-        let block = self.compressed(count / 4)?;
-        let bytes = lz4_flex::decompress(block, 5 * count as usize + 8).ok()?;
-        let mut data = Reader(&bytes);
-        let (common, codes) = (data.u32().unwrap_or(0), data.take(count.div_ceil(4))?);
-        let mut value = 0_i32;
-        let next = |index: usize| {
-            value = value.wrapping_add(match codes[index / 4] >> (index % 4 * 2) & 3 {
-                0 => common as i32,
-                1 => i8::from_le_bytes(data.array()?).into(),
-                2 => i16::from_le_bytes(data.array()?).into(),
-                _ => i32::from_le_bytes(data.array()?),
-            });
-            Some(value)
-        };
-        (0..count as usize).map(next).collect()
     }
 }
