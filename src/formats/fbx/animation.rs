@@ -87,10 +87,12 @@ impl Playing {
                 node.constant_translation && node.constant_rotation && node.constant_scale;
             let is_still = is_constant || period == 0.0;
             moves |= !is_still;
-            self.tree.steps[node.typed_id as usize] = match is_still {
-                true => Step::Fixed(keyed.at(0.0)),
-                false => keyed,
-            };
+            // A node is baked if any property is keyed, even one that another take moves.
+            match &mut self.tree.steps[node.typed_id as usize] {
+                step if !is_still => *step = keyed,
+                Step::Keyed(_) => {}
+                step => *step = Step::Fixed(keyed.at(0.0)),
+            }
         }
         for element in &baked.elements {
             for percent in element.props.iter().filter(|it| it.name == "DeformPercent") {
@@ -109,7 +111,7 @@ impl Playing {
 
 /// Some exporters leave a take's span unset. It then ends with its last key.
 fn span(take: &ufbx::AnimStack) -> Span {
-    let start = take.time_begin.max(0.0);
+    let start = take.time_begin;
     let keys = properties(take)
         .flat_map(curves)
         .filter_map(|it| it.keyframes.last());

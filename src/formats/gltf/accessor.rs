@@ -65,10 +65,14 @@ impl Document<'_> {
     }
 
     pub fn read_matrices(&self, index: Index<Accessor>) -> Result<Vec<DMat4>, String> {
+        if self.root.accessors[index.value()].sparse.is_some() {
+            return Err(format!(
+                "accessor {index}: sparse matrices are not supported; export without sparse accessors"
+            ));
+        }
         let columns = Accessor {
             type_: Checked::Valid(Type::Vec4),
             count: USize64(self.count(index).saturating_mul(4)),
-            sparse: None,
             ..self.root.accessors[index.value()].clone()
         };
         let columns = self.read_accessor(&columns, 0..columns.count.0, &[4], |it| it);

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::document::Document;
 use crate::formats::common::clips::{self, Candidate};
 use crate::formats::common::rig::KeyedWeight;
+use crate::limits;
 use crate::scene::{Clip, Interpolation, Step, Track};
 
 /// What a channel moves on its node.
@@ -65,6 +66,11 @@ impl<'a> Playing<'a> {
                 .extend(channels.map(|(node, part, sampler)| ((node, part), (number, sampler))));
             period = period.max(clip.seconds);
         }
+        let keys = |&(animation, sampler): &SamplerId| {
+            document.count(root.animations[animation].samplers[sampler].output)
+        };
+        let on_nodes = samplers.iter().filter(|it| it.0.1 != Part::Weights);
+        limits::INSTANCE_KEYS.check(on_nodes.map(|it| keys(it.1)).fold(0, u64::saturating_add))?;
         Ok(Self {
             document,
             clips,
