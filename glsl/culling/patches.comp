@@ -69,8 +69,8 @@ bool isOccluded(vec4 centre, float radius) {
 }
 
 bool survivesCulling(uint index) {
-    vec4 centre = vec4(patches[index].bounds.xyz, 1.0);
-    float radius = patches[index].bounds.w + cull.maxOffset;
+    vec4 centre = vec4(patchBounds[index].xyz, 1.0);
+    float radius = patchBounds[index].w + cull.maxOffset;
     if (!sphereInFrustum(cull.rows, centre, radius)) {
         return false;
     }
@@ -79,7 +79,8 @@ bool survivesCulling(uint index) {
     }
     // Facing is only a guess at which patches are good occluders. A wrong guess loses nothing,
     // because each patch belongs to exactly one of the two phases.
-    vec3 normal = corners[patches[index].corners.x].direction + corners[patches[index].corners.z].direction;
+    uvec4 vertices = patches[index].corners;
+    vec3 normal = cornerPoints[vertices.x].direction.xyz + cornerPoints[vertices.z].direction.xyz;
     bool isFront = dot(normal, cull.eye - centre.xyz) > 0.0;
     return cull.mode == CULL_FRONT_FACING ? isFront : !isFront && !isOccluded(centre, radius);
 }

@@ -16,6 +16,6 @@ void main() {
         vec3 ahead = readPoint() - control;
         sum += normal * angleBetween(ahead, readPoint() - control);
     }
-    corners[vertex].position = points[owner].xyz;
-    corners[vertex].direction = dot(sum, sum) < 1e-6 ? points[owner + 1u].xyz : normalize(sum);
+    cornerPoints[vertex].position.xyz = points[owner].xyz;
+    cornerPoints[vertex].direction.xyz = dot(sum, sum) < 1e-6 ? points[owner + 1u].xyz : normalize(sum);
 }

@@ -24,7 +24,7 @@ void main() {
         ringRadius = max(ringRadius, distance(readPoint(), centre));
     }
     // Every point of the patch is a mean of these vertices, in which its own weigh at least half.
-    patches[index].bounds = vec4(centre, 0.5 * (ownRadius + ringRadius));
+    patchBounds[index] = vec4(centre, 0.5 * (ownRadius + ringRadius));
 
     for (uint corner = 0u; !FLAT_FACES && corner < own.y - own.x; corner++) {
         PatchCoord coord = PatchCoord(index, TRIANGLES, domainCorner(TRIANGLES, corner));

@@ -19,6 +19,6 @@ void main() {
         sum += normalizeOrZero(mat2x3(ahead, behind) * weights) * angleBetween(ahead, behind);
     }
     for (uint at = targets.x; at < targets.y; at++) {
-        attributes[words[at]].tangent.xyz = normalizeOrZero(sum);
+        tangents[words[at]].xyz = normalizeOrZero(sum);
     }
 }

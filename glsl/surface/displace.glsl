@@ -34,8 +34,8 @@ vec4 ownTangent(PatchCoord coord) {
     }
     uvec4 at = cornerIndices(coord);
     vec4 weights = cornerWeights(coord.triangle, coord.uv);
-    precise vec4 tangent = attributes[at.x].tangent * weights.x + attributes[at.y].tangent * weights.y
-        + attributes[at.z].tangent * weights.z + attributes[at.w].tangent * weights.w;
+    precise vec4 tangent = tangents[at.x] * weights.x + tangents[at.y] * weights.y
+        + tangents[at.z] * weights.z + tangents[at.w] * weights.w;
     return tangent;
 }
 

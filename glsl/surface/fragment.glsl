@@ -7,7 +7,7 @@
 #include "varyings.glsl"
 
 // Each patch's distances from the sculpt, in rows over its domain, with 1 for red.
-layout(set = 2, binding = 9, std430) readonly buffer SculptDistances {
+layout(set = 2, binding = 8, std430) readonly buffer SculptDistances {
     // Cells along a side of a patch's grid; 0 with no sculpt.
     uint distanceSteps;
     float sculptDistances[];

@@ -39,7 +39,7 @@ float spacingAt(TessVertex vertex, PatchCoord owner, Texcoord own, vec3 position
     DisplacementMap map = displacements[patches[owner.patchIndex].material];
     uvec4 at = cornerIndices(owner);
     precise vec3 across = vec3(mapCoordinates(map, texcoords[at.y][0]) - mapCoordinates(map, texcoords[at.w][0]), 0.0);
-    precise float density = sqrt(preciseDot(across, across)) / max(2.0 * patches[owner.patchIndex].bounds.w, 1e-30);
+    precise float density = sqrt(preciseDot(across, across)) / max(2.0 * patchBounds[owner.patchIndex].w, 1e-30);
     precise float spacing = shortestSegment(position, direction) * density;
     return spacing;
 }

@@ -18,7 +18,7 @@ struct Nadir {
     vec2 uvRest;
 };
 
-layout(set = 2, binding = 10, std430) readonly buffer Leaves {
+layout(set = 2, binding = 14, std430) readonly buffer Leaves {
     Nadir nadir;
     Leaf leaves[];
 };

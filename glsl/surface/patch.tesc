@@ -15,11 +15,11 @@ layout(location = 2) patch out uint hardwarePatch;
 
 void main() {
     uint index = inPatchIndex[0];
-    EdgeDetail edge = edges[linkedEdge(patches[index].sides[gl_InvocationID])].detail;
+    EdgeDetail edge = edgeDetails[linkedEdge(patches[index].sides[gl_InvocationID])];
     float level = edgeLevel(edge);
     sideLevels[gl_InvocationID] = level;
     if (MODEL_DISPLACED) {
-        EdgeDetail atCorner = edges[corners[patches[index].corners[gl_InvocationID]].edge].detail;
+        EdgeDetail atCorner = edgeDetails[corners[patches[index].corners[gl_InvocationID]].edge];
         precise vec2 spacing = vec2(edge.uvLength / level, atCorner.uvLength / edgeLevel(atCorner));
         spacings[gl_InvocationID] = spacing;
     }
@@ -29,6 +29,6 @@ void main() {
         hardwarePatch = index;
         vec4 sides = vec4(sideLevels[0], sideLevels[1], sideLevels[2], sideLevels[3]);
         vec2 inner = max(sides.xy, sides.zw);
-        setLevels(sides, TRIANGLES ? max(inner, inner.yx) : inner, isVisible(patches[index].bounds, draw.maxOffset));
+        setLevels(sides, TRIANGLES ? max(inner, inner.yx) : inner, isVisible(patchBounds[index], draw.maxOffset));
     }
 }

@@ -112,10 +112,10 @@ BasePoint basePointAt(TessVertex vertex) {
         base.own.derivatives = -base.own.derivatives * (ownerFrame * inverse(cornerFrame(TRIANGLES, vertex.side)));
     }
     if (vertex.atCorner) {
-        Corner corner = corners[patches[vertex.coord.patchIndex].corners[vertex.side]];
-        base.owner = coordOnSide(corner.owner, 0.0);
-        base.position = corner.position;
-        base.direction = corner.direction;
+        uint corner = patches[vertex.coord.patchIndex].corners[vertex.side];
+        base.owner = coordOnSide(corners[corner].owner, 0.0);
+        base.position = cornerPoints[corner].position.xyz;
+        base.direction = cornerPoints[corner].direction.xyz;
     }
     return base;
 }

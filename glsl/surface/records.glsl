@@ -34,7 +34,6 @@ bool hasFlag(uint bits, uint flag) { return (bits & flag) != 0u; }
 uint linkedEdge(uint link) { return link >> 5; }
 
 struct Patch {
-    vec4 bounds;
     uvec4 sides;
     uvec4 corners;
     uint root;
@@ -50,20 +49,21 @@ struct EdgeDetail {
 };
 
 struct Edge {
-    EdgeDetail detail;
     uint owner;
     uint partner;
 };
 
 struct Corner {
-    vec3 position;
     uint owner;
-    vec3 direction;
     uint edge;
 };
 
+struct CornerPoint {
+    vec4 position;
+    vec4 direction;
+};
+
 struct CornerAttributes {
-    vec4 tangent;
     uvec2 color; // four half floats
     vec2 secondUv;
 };
@@ -83,18 +83,23 @@ struct DisplacementMap {
     float maxOffset;
 };
 
-// The tables that hold geometry are written by the shaders of ../deform, and by no others.
+// Topology and maps, which all poses of a model share.
+layout(set = 2, binding = 0, std430) readonly buffer Patches { Patch patches[]; };
+layout(set = 2, binding = 1, std430) readonly buffer Edges { Edge edges[]; };
+layout(set = 2, binding = 2, std430) readonly buffer Corners { Corner corners[]; };
+layout(set = 2, binding = 3, std430) readonly buffer Cells { uvec4 cells[]; };
+// For each patch corner: 0 its own, 1 its leaving side's, 2 its arriving side's, 3 the corner's.
+layout(set = 2, binding = 4, std430) readonly buffer Texcoords { vec2 texcoords[][4]; };
+layout(set = 2, binding = 5, std430) readonly buffer Contributors { uint contributors[]; };
+layout(set = 2, binding = 6, std430) readonly buffer Attributes { CornerAttributes attributes[]; };
+layout(set = 2, binding = 7, std430) readonly buffer Displacements { DisplacementMap displacements[]; };
+
+// Geometry, of which each pose has its own. Only the shaders of ../deform write it.
 #ifndef GEOMETRY_ACCESS
 #define GEOMETRY_ACCESS readonly
 #endif
-
-layout(set = 2, binding = 0, std430) GEOMETRY_ACCESS buffer Patches { Patch patches[]; };
-layout(set = 2, binding = 1, std430) GEOMETRY_ACCESS buffer Edges { Edge edges[]; };
-layout(set = 2, binding = 2, std430) GEOMETRY_ACCESS buffer Corners { Corner corners[]; };
-layout(set = 2, binding = 3, std430) readonly buffer Cells { uvec4 cells[]; };
-layout(set = 2, binding = 4, std430) GEOMETRY_ACCESS buffer Points { vec4 points[]; };
-// For each patch corner: 0 its own, 1 its leaving side's, 2 its arriving side's, 3 the corner's.
-layout(set = 2, binding = 5, std430) readonly buffer Texcoords { vec2 texcoords[][4]; };
-layout(set = 2, binding = 6, std430) readonly buffer Contributors { uint contributors[]; };
-layout(set = 2, binding = 7, std430) GEOMETRY_ACCESS buffer Attributes { CornerAttributes attributes[]; };
-layout(set = 2, binding = 8, std430) readonly buffer Displacements { DisplacementMap displacements[]; };
+layout(set = 2, binding = 9, std430) GEOMETRY_ACCESS buffer Points { vec4 points[]; };
+layout(set = 2, binding = 10, std430) GEOMETRY_ACCESS buffer PatchBounds { vec4 patchBounds[]; };
+layout(set = 2, binding = 11, std430) GEOMETRY_ACCESS buffer EdgeDetails { EdgeDetail edgeDetails[]; };
+layout(set = 2, binding = 12, std430) GEOMETRY_ACCESS buffer CornerPoints { CornerPoint cornerPoints[]; };
+layout(set = 2, binding = 13, std430) GEOMETRY_ACCESS buffer Tangents { vec4 tangents[]; };

@@ -74,8 +74,8 @@ impl Renderer {
 
     /// Lets the scene change between pictures. The next is what a new renderer would draw.
     ///
-    /// The camera, settings, transforms and a material's numbers change in place. A new mesh,
-    /// instance, map, displacement or environment makes the renderer prepare the scene again.
+    /// The camera, settings, transforms and a material's numbers, its displacement's among them,
+    /// change in place. A new mesh, instance, map or environment makes the renderer prepare the scene again.
     /// A map is known by its path: naming a file again does not make the renderer read it again.
     pub fn scene_mut(&mut self) -> &mut Scene {
         self.before_changes
@@ -177,12 +177,8 @@ fn has_same_resources(old: &Scene, new: &Scene) -> bool {
         Arc::ptr_eq(&old.cage, &new.cage)
             && (old.surface, &old.materials) == (new.surface, &new.materials)
     };
-    let has_same_maps = |old: &Material, new: &Material| {
-        (&old.maps, &old.displacement, &old.direction_map)
-            == (&new.maps, &new.displacement, &new.direction_map)
-    };
     all(&old.models, &new.models, is_same_model)
-        && all(&old.materials, &new.materials, has_same_maps)
+        && all(&old.materials, &new.materials, Material::has_same_textures)
         && all(&old.instances, &new.instances, |old, new| {
             old.model == new.model
         })

@@ -129,9 +129,10 @@ impl Scene {
         if cage.deformer.is_none() {
             Arc::make_mut(cage).deformer = Some(Default::default());
         }
-        if mesh::parts_a_weld(cage, &points) {
-            let parted = (cage.deformer.as_ref()).map(|it| it.parted_by(points.clone()).into());
-            Arc::make_mut(cage).deformer = parted;
+        if let Some(deformer) = cage.deformer.clone()
+            && mesh::parts_a_weld(cage, &deformer, &points)
+        {
+            Arc::make_mut(cage).deformer = Some(deformer.parted_by(points.clone()).into());
         }
         self.playbacks.entry(instance).or_default().points = Some(points);
         Ok(())

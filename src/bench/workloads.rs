@@ -34,10 +34,10 @@ pub fn workloads(cage: &Path, height: &Path, scale: f32) -> Result<Vec<Workload>
         let (patch_table, displacement_maps) = (patch_table.clone(), displacement_maps.clone());
         move || {
             Surface::new(
-                patch_table(),
+                patch_table().into(),
                 model.surface.seams,
                 &displacement_maps,
-                false,
+                None,
             )
         }
     };

@@ -43,7 +43,7 @@ pub fn base_points(
     tables: &[PatchTable],
     origin: DVec3,
 ) -> Vec<BasePoint> {
-    let tangents = |table: &PatchTable| corner_tangents(table, &table.corner_points());
+    let tangents = |table: &PatchTable| corner_tangents(table, &table.corner_points(), 0);
     let tangents: Vec<_> = tables.par_iter().map(tangents).collect();
     let areas: Vec<_> = tables.iter().map(running_areas).collect();
     let instance_areas = running_sums(instances.iter().map(|instance| {

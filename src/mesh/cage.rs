@@ -112,6 +112,28 @@ impl Cage {
         corners.map(|at| self.corner_position(at) / count).sum()
     }
 
+    /// A set of texture coordinates. The first stands in for a second that the cage lacks.
+    pub fn uv_set(&self, set: usize) -> &[Vec2] {
+        match set > 0 && !self.second_uvs.is_empty() {
+            true => &self.second_uvs,
+            false => &self.uvs,
+        }
+    }
+
+    /// By material index, up to the last that a face has: the vertices of its faces.
+    pub fn vertices_by_material(&self) -> Vec<Vec<u32>> {
+        let last = self.face_materials.iter().max().copied().unwrap_or(0);
+        let mut lists = vec![Vec::new(); last as usize + 1];
+        for (face, vertices) in self.faces.iter().enumerate() {
+            lists[self.face_material(face) as usize].extend(vertices);
+        }
+        for list in &mut lists {
+            list.sort_unstable();
+            list.dedup();
+        }
+        lists
+    }
+
     pub fn face_material(&self, face: usize) -> u32 {
         self.face_materials.get(face).copied().unwrap_or(0)
     }

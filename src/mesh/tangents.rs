@@ -1,21 +1,23 @@
 //! MikkTSpace tangents, the frame that bakers write tangent-space maps in.
 
-use glam::{Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 
 use super::{Cage, Faces, triangulate};
 
 /// A tangent and bitangent sign for every corner: the file's, or MikkTSpace's for `normals`.
-pub fn corner_tangents(cage: &Cage, normals: &[Vec3]) -> Vec<Vec4> {
+pub fn corner_tangents(cage: &Cage, normals: &[Vec3], uv_set: usize) -> Vec<Vec4> {
     if !cage.tangents.is_empty() {
         return cage.tangents.clone();
     }
     let any_tangent = |normal: &Vec3| normal.normalize_or(Vec3::Y).any_orthonormal_vector();
     let mut tangents: Vec<Vec4> = normals.iter().map(|n| any_tangent(n).extend(1.0)).collect();
-    if !cage.uvs.is_empty() {
+    let uvs = cage.uv_set(uv_set);
+    if !uvs.is_empty() {
         let faces = triangles_and_quads(cage);
         bevy_mikktspace::generate_tangents(&mut Geometry {
             cage,
             normals,
+            uvs,
             faces,
             tangents: &mut tangents,
         });
@@ -42,6 +44,7 @@ fn triangles_and_quads(cage: &Cage) -> Faces {
 struct Geometry<'a> {
     cage: &'a Cage,
     normals: &'a [Vec3],
+    uvs: &'a [Vec2],
     faces: Faces,
     tangents: &'a mut [Vec4],
 }
@@ -70,7 +73,7 @@ impl bevy_mikktspace::Geometry for Geometry<'_> {
     }
 
     fn tex_coord(&self, face: usize, index: usize) -> [f32; 2] {
-        self.cage.uvs[self.corner(face, index)].into()
+        self.uvs[self.corner(face, index)].into()
     }
 
     fn set_tangent_encoded(&mut self, tangent: [f32; 4], face: usize, index: usize) {
@@ -94,7 +97,7 @@ mod tests {
             cage.uvs
                 .extend(square.map(|point| Vec2::new(point.x * mirror, point.y)));
             cage.faces.push(0..4);
-            for tangent in corner_tangents(&cage, &[Vec3::Z; 4]) {
+            for tangent in corner_tangents(&cage, &[Vec3::Z; 4], 0) {
                 assert_eq!(tangent.truncate(), Vec3::X * mirror);
                 assert_eq!(Vec3::Z.cross(tangent.truncate()) * tangent.w, Vec3::Y);
             }

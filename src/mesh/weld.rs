@@ -5,7 +5,7 @@ use std::hash::Hash;
 use glam::Vec3;
 use rustc_hash::FxHashMap;
 
-use super::{Cage, CageBuilder, DisjointSets, Faces, Topology, position_key};
+use super::{Cage, CageBuilder, Deformer, DisjointSets, Faces, Topology, position_key};
 
 /// Joins open edges that lie exactly on each other, in every pose. Faces and corners keep their numbers.
 ///
@@ -31,10 +31,15 @@ pub fn topology_across_seams(cage: &Cage) -> Topology {
     Topology::new(faces, cage.positions.len())
 }
 
-/// Whether two vertices that [`weld`] joins are apart in `points`.
-pub fn parts_a_weld(cage: &Cage, points: &[Vec3]) -> bool {
-    let mut welded = coincident_vertices(cage);
-    (0..points.len()).any(|vertex| points[vertex] != points[welded.find(vertex)])
+/// Whether two vertices that [`weld`] joins are apart in `points`. `deformer` is the cage's.
+pub fn parts_a_weld(cage: &Cage, deformer: &Deformer, points: &[Vec3]) -> bool {
+    let find_pairs = || {
+        let mut welded = coincident_vertices(cage);
+        let pairs = (0..points.len()).map(|vertex| [vertex, welded.find(vertex)]);
+        pairs.filter(|[a, b]| a != b).collect()
+    };
+    let pairs = deformer.welded_pairs.get_or_init(find_pairs);
+    pairs.iter().any(|&[a, b]| points[a] != points[b])
 }
 
 /// Drops each side that joins a vertex to itself, and each face that is left with no area.

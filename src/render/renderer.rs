@@ -76,11 +76,12 @@ impl Renderer {
         &self.recorder.scene.device
     }
 
-    /// Takes in changes to the scene's materials, other than to their maps, displacement and
-    /// direction map. No texture or surface is made again.
+    /// Takes in changes to the numbers of the scene's materials, those of displacement among them.
+    /// No texture is read again, and no cage refined.
     pub fn update_materials(&mut self, scene: &Scene) -> Result<()> {
         self.within_memory(|it| it.recorder.scene.update_materials(scene))?;
         self.recorder.plan.probes.reset();
+        self.recorder.plan.patches = Default::default();
         self.history = FrameHistory::default();
         Ok(())
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{Affine3A, Mat3, Vec3, Vec4};
 
-use super::{AxisOrder, Displacement, DisplacementSpace, Model, Scene};
+use super::{AxisOrder, Displacement, DisplacementSpace, MapSlot, Model, Scene};
 use crate::Result;
 use crate::mesh::Cage;
 use crate::pages::{Role, Texture};
@@ -67,6 +67,12 @@ impl AxisOrder {
 }
 
 impl Scene {
+    /// The set of texture coordinates that a model's first normal map reads.
+    pub(crate) fn normal_map_uv_set(&self, model: &Model) -> Option<usize> {
+        let mut materials = model.materials.iter().map(|&index| &self.materials[index]);
+        Some(materials.find_map(|it| it.map(MapSlot::Normal))?.uv_set as usize)
+    }
+
     /// By the cage's material index.
     pub(crate) fn displacement_maps(&self, model: &Model) -> Result<Vec<Option<DisplacementMap>>> {
         let resolve = |it: &Displacement| {

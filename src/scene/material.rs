@@ -72,6 +72,19 @@ impl Default for Material {
 }
 
 impl Material {
+    /// Whether the two differ in numbers alone, so that the same textures on a device serve both.
+    pub(crate) fn has_same_textures(&self, other: &Self) -> bool {
+        let is_displaced_alike = match (&self.displacement, &other.displacement) {
+            // A texture holds the sample that stands in for its missing tiles.
+            (Some(own), Some(other)) if own.map.missing_tiles.is_empty() => {
+                (&own.map, own.space) == (&other.map, other.space)
+            }
+            (own, other) => own == other,
+        };
+        is_displaced_alike
+            && (&self.maps, &self.direction_map) == (&other.maps, &other.direction_map)
+    }
+
     /// For faces that the file gives no material: clay, or white under vertex colours.
     /// Scanners and sculpting tools bake those into the colour map, so one replaces them.
     pub(crate) fn plain(name: &str, cage: &Cage) -> Self {

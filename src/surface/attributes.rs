@@ -6,43 +6,29 @@ use super::tree::SurfacePoint;
 use super::{CornerAttributes, DisplacementMap, PatchTable, Subdivision};
 use crate::mesh::{self, Cage};
 
-/// Empty if no material needs them. `points` is the surface at every patch corner.
-pub fn collect(
-    table: &PatchTable,
-    points: &[SurfacePoint],
-    needs_tangents: bool,
-) -> Vec<CornerAttributes> {
-    let cage = &table.cage;
-    if !needs_tangents && cage.colors.is_empty() && cage.second_uvs.is_empty() {
-        return Vec::new();
-    }
-    let tangents = if needs_tangents {
-        tangents(table, points)
-    } else {
-        Vec::new()
-    };
+/// One for each patch corner.
+pub fn collect(cage: &Cage) -> Vec<CornerAttributes> {
     let attributes = |corner: usize| CornerAttributes {
-        tangent: *tangents.get(corner).unwrap_or(&Vec4::X.with_w(1.0)),
         color: (cage.colors.get(corner).unwrap_or(&Vec4::ONE).to_array()).map(half::f16::from_f32),
-        second_uv: (cage.second_uvs.get(corner).copied()).unwrap_or(table.corner_texcoord(corner)),
+        second_uv: cage.uv_set(1).get(corner).copied().unwrap_or_default(),
     };
-    (0..points.len()).map(attributes).collect()
+    Vec::from_iter((0..cage.faces.corner_vertices().len()).map(attributes))
 }
 
 /// [`tangents`], or zeros if none of `maps` needs them.
 pub fn displacement_tangents(table: &PatchTable, maps: &[Option<DisplacementMap>]) -> Vec<Vec4> {
     match DisplacementMap::any_in_tangent_space(maps) {
-        true => tangents(table, &table.corner_points()),
+        true => tangents(table, &table.corner_points(), 0),
         false => vec![Vec4::ZERO; table.topology.corner_count()],
     }
 }
 
 /// MikkTSpace tangents of the limit surface. Unlike its derivatives, they are continuous across
 /// a UV island, so a large vector displacement leaves no ridge along each patch's edges.
-pub fn tangents(table: &PatchTable, points: &[SurfacePoint]) -> Vec<Vec4> {
+pub fn tangents(table: &PatchTable, points: &[SurfacePoint], uv_set: usize) -> Vec<Vec4> {
     let PatchTable { cage, topology, .. } = table;
     if table.subdivision == Subdivision::None {
-        return mesh::corner_tangents(cage, &cage.normals);
+        return mesh::corner_tangents(cage, &cage.normals, uv_set);
     }
     // MikkTSpace joins corners only where their positions and normals are equal to the bit.
     let (wedges, wedge_count) = topology.wedges(|side, _| table.is_smooth(side));
@@ -59,8 +45,8 @@ pub fn tangents(table: &PatchTable, points: &[SurfacePoint]) -> Vec<Vec4> {
     let limit = Cage {
         positions,
         faces: cage.faces.clone(),
-        uvs: cage.uvs.clone(),
+        uvs: cage.uv_set(uv_set).to_vec(),
         ..Cage::default()
     };
-    mesh::corner_tangents(&limit, &normals)
+    mesh::corner_tangents(&limit, &normals, 0)
 }

@@ -1,11 +1,14 @@
 //! Giving every edge and corner one owner among the patches that meet there.
 
+use bytemuck::Zeroable;
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 
 use super::detail::{self, PatchDetail};
 use super::tree::SurfacePoint;
-use super::{Corner, DisplacementMap, Edge, Patch, PatchSide, PatchTable, SideLink};
+use super::{
+    Corner, CornerPoint, DisplacementMap, Edge, EdgeDetail, Patch, PatchSide, PatchTable, SideLink,
+};
 use crate::mesh::{self, DisjointSets};
 
 pub struct Owners<'a> {
@@ -75,7 +78,7 @@ impl<'a> Owners<'a> {
         SideLink::new(edge, bits.iter().sum())
     }
 
-    pub fn patches(&self, detail: &[PatchDetail]) -> Vec<Patch> {
+    pub fn patches(&self) -> Vec<Patch> {
         let PatchTable { cage, topology, .. } = self.table;
         let shapes = &self.table.shapes;
         let patch = |patch: usize| {
@@ -83,7 +86,6 @@ impl<'a> Owners<'a> {
             // A triangle repeats its last corner.
             let padded = [0, 1, 2, 3].map(|index| (corners.start + index).min(corners.end - 1));
             Patch {
-                bounds: detail[patch].bounds,
                 sides: padded.map(|side| self.link(side)),
                 corners: padded.map(|corner| topology.vertex(corner) as u32),
                 root: shapes[patch].root,
@@ -95,7 +97,7 @@ impl<'a> Owners<'a> {
         (0..shapes.len()).into_par_iter().map(patch).collect()
     }
 
-    pub fn edges(&self, detail: &[PatchDetail]) -> Vec<Edge> {
+    pub fn edges(&self) -> Vec<Edge> {
         let topology = &self.table.topology;
         let edge = |(edge, &owner): (usize, &usize)| {
             let partner = topology
@@ -103,42 +105,48 @@ impl<'a> Owners<'a> {
                 .find(|&side| side != owner)
                 .unwrap_or(owner);
             Edge {
-                detail: detail::of_edge(self.table, detail, owner),
                 owner: self.patch_side(owner, false),
                 partner: self.patch_side(partner, self.is_reversed(partner)),
-                padding: [0; 2],
             }
         };
         self.of_edges.par_iter().enumerate().map(edge).collect()
     }
 
+    pub fn corners(&self) -> Vec<Corner> {
+        let corner = |owner: usize| Corner {
+            owner: self.patch_side(owner, false),
+            edge: self.table.topology.edge(owner) as u32,
+        };
+        let owners = self.of_vertices.iter();
+        Vec::from_iter(owners.map(|it| it.map_or_else(Zeroable::zeroed, corner)))
+    }
+
+    pub fn edge_details(&self, detail: &[PatchDetail]) -> Vec<EdgeDetail> {
+        let of_edge = |&owner: &usize| detail::of_edge(self.table, detail, owner);
+        self.of_edges.par_iter().map(of_edge).collect()
+    }
+
     /// `points` is the surface at every patch corner.
-    pub fn corners(&self, points: &[SurfacePoint]) -> Vec<Corner> {
+    pub fn corner_points(&self, points: &[SurfacePoint]) -> Vec<CornerPoint> {
         let PatchTable { cage, topology, .. } = self.table;
         let weighted_normal =
             |corner: usize| points[corner].normal * mesh::corner_angle(cage, topology, corner);
         let corner = |(vertex, owner): (usize, &Option<usize>)| {
             let Some(owner) = *owner else {
-                return bytemuck::Zeroable::zeroed();
+                return Zeroable::zeroed();
             };
             let sum: Vec3 = topology.corners_at(vertex).map(weighted_normal).sum();
-            let cancelled = sum.length_squared() < 1e-6;
-            Corner {
-                position: points[owner].position,
-                owner: self.patch_side(owner, false),
-                direction: if cancelled {
-                    points[owner].normal
-                } else {
-                    sum.normalize()
-                },
-                edge: topology.edge(owner) as u32,
+            let direction = match sum.length_squared() < 1e-6 {
+                true => points[owner].normal,
+                false => sum.normalize(),
+            };
+            CornerPoint {
+                position: points[owner].position.extend(0.0),
+                direction: direction.extend(0.0),
             }
         };
-        self.of_vertices
-            .par_iter()
-            .enumerate()
-            .map(corner)
-            .collect()
+        let owners = self.of_vertices.par_iter().enumerate();
+        owners.map(corner).collect()
     }
 
     pub fn texcoords(&self) -> Vec<[Vec2; 4]> {

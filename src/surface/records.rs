@@ -1,7 +1,7 @@
 //! What the shaders read, laid out as in `glsl/surface/records.glsl`.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec4};
 
 use super::Domain;
 use super::tree::Node;
@@ -56,8 +56,6 @@ impl SideLink {
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub struct Patch {
-    /// The bounding sphere's centre and radius, before displacement.
-    pub bounds: Vec4,
     pub sides: [SideLink; 4],
     pub corners: [u32; 4],
     pub root: Node,
@@ -83,28 +81,31 @@ pub struct EdgeDetail {
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub struct Edge {
-    pub detail: EdgeDetail,
     pub owner: PatchSide,
     /// The side that shares a hard edge's direction with the owner; on an open edge, the owner.
     pub partner: PatchSide,
-    pub padding: [u32; 2],
 }
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub struct Corner {
-    pub position: Vec3,
     pub owner: PatchSide,
-    /// The mean normal of the patches that meet here.
-    pub direction: Vec3,
     /// The edge whose vertex spacing sets this corner's mip level.
     pub edge: u32,
+}
+
+/// The undisplaced surface at a corner. Each `w` is padding.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct CornerPoint {
+    pub position: Vec4,
+    /// The mean normal of the patches that meet here.
+    pub direction: Vec4,
 }
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub struct CornerAttributes {
-    pub tangent: Vec4,
     pub color: [half::f16; 4],
     pub second_uv: Vec2,
 }

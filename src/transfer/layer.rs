@@ -77,7 +77,7 @@ impl<'a> Layer<'a> {
         // Under a cube or polycube map there are no tangents.
         let tangents =
             |patch_table: &PatchTable| match needs_frames && patch_table.cage.mapping.is_none() {
-                true => corner_tangents(patch_table, &patch_table.corner_points()),
+                true => corner_tangents(patch_table, &patch_table.corner_points(), 0),
                 false => Vec::new(),
             };
         let tangents = rayon::join(|| tangents(old), || tangents(new)).into();

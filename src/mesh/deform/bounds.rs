@@ -21,12 +21,13 @@ pub struct PoseBounds {
 }
 
 impl PoseBounds {
-    /// `points` are those that the shapes and the skin start from. Files hold stray ones.
-    pub fn new(deformer: &Deformer, points: &[Vec3], is_used: &[bool]) -> Self {
+    /// `points` are those that the shapes and the skin start from, of which `vertices` count.
+    pub fn new(deformer: &Deformer, points: &[Vec3], vertices: &[u32]) -> Self {
         let (mut by_joint, mut by_pair) = (BTreeMap::new(), BTreeMap::new());
         let grow = |extent: &mut Extent, point: Vec3| *extent = including(*extent, point);
         let skin = deformer.skin.as_ref();
-        for (vertex, &point) in points.iter().enumerate().filter(|it| is_used[it.0]) {
+        for vertex in vertices.iter().map(|&it| it as usize) {
+            let point = points[vertex];
             let influences = skin.map_or(&[][..], |it| it.influences(vertex));
             if influences.is_empty() {
                 grow(by_joint.entry(None).or_insert(EMPTY), point);

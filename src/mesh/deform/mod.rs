@@ -63,6 +63,8 @@ pub struct Deformer {
     /// Points that a program gave, which parted vertices that had been welded.
     parting_points: Vec<Arc<[Vec3]>>,
     motion_keys: OnceLock<Vec<u64>>,
+    /// The vertices that welding joins, found when a program first gives points.
+    pub(super) welded_pairs: OnceLock<Vec<[usize; 2]>>,
 }
 
 impl Deformer {
@@ -73,6 +75,7 @@ impl Deformer {
             animation,
             parting_points: Vec::new(),
             motion_keys: OnceLock::new(),
+            welded_pairs: OnceLock::new(),
         }
     }
 
@@ -80,7 +83,7 @@ impl Deformer {
     pub fn parted_by(&self, points: Arc<[Vec3]>) -> Self {
         let mut parted = self.clone();
         parted.parting_points.push(points);
-        parted.motion_keys = OnceLock::new();
+        (parted.motion_keys, parted.welded_pairs) = Default::default();
         parted
     }
 

@@ -38,7 +38,8 @@ fn bounds_hold_extreme_poses() {
         let cage = deformers::rigged(shapes::torus(8, 5), seed, 1.0);
         let (deformer, rest) = (cage.deformer.as_ref().unwrap(), &cage.positions);
         let pose = deformer.pose(0.7, rest.len()).unwrap();
-        let [low, high] = PoseBounds::new(deformer, rest, &cage.used_vertices()).at(&pose);
+        let [low, high] =
+            PoseBounds::new(deformer, rest, &cage.vertices_by_material()[0]).at(&pose);
         for point in deformer.apply(rest, &pose) {
             assert!(
                 point.clamp(low, high).abs_diff_eq(point, 1e-5),

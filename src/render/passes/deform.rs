@@ -80,12 +80,12 @@ impl DeformPass {
             Some((model, rig, &rig.surfaces[index]))
         }));
         let uses = |access: Access| -> Vec<Use> {
-            let tables = jobs.iter().flat_map(|job| &job.2.tables.buffers);
+            let tables = jobs.iter().flat_map(|job| &job.2.geometry.buffers);
             tables.map(|it| it.used_as(access)).collect()
         };
         commands.pass(NAME, &[], |commands| -> Result<()> {
             for (model, _, surface) in jobs.iter().filter(|job| !job.2.is_initialized) {
-                model.buffers.copy_to(commands, &surface.tables);
+                model.buffers.copy_rest_to(commands, &surface.geometry);
             }
             for kernels in Kernel::PHASES {
                 commands.barrier(&uses(Access::ComputeReadWrite));
@@ -117,7 +117,7 @@ impl DeformPass {
         ];
         let has_points = surface.pending.iter().any(|it| it.points.is_some());
         commands.bind_compute_set(layout, 1, surface.inputs(slot));
-        commands.bind_compute_set(layout, 2, &surface.tables.set);
+        commands.bind_compute_set(layout, 2, &surface.geometry.set);
         for batch in rig.batches.iter().filter(|it| kernels.contains(&it.kernel)) {
             let build = |(kernel, _)| Pipeline::compute(layout, shader_of(kernel), &specialization);
             (self.pipelines).bind(commands, (batch.kernel, specialization), build)?;

@@ -22,6 +22,8 @@ pub struct Draw {
     pub opacity: Opacity,
     pub model_to_world: Affine3A,
     pub bounds: Aabb,
+    /// The point that it is sorted by.
+    center: Vec3,
 }
 
 #[derive(Default)]
@@ -39,8 +41,9 @@ impl DrawList {
         for (index, instance) in pose.instances.iter().enumerate() {
             let model_to_world = relative_to(pose.camera.eye, &scene.placement(instance));
             let model = &scene.models[instance.model];
-            let (parts, posed) = (model.parts().iter().enumerate(), model.posed_bounds(index));
+            let parts = model.parts().iter().enumerate();
             self.draws.extend(parts.map(|(part_index, part)| {
+                let (bounds, center) = model.extent(index, part_index);
                 Draw {
                     instance: index,
                     model: instance.model,
@@ -48,10 +51,8 @@ impl DrawList {
                     material: part.material,
                     opacity: scene.materials.keys[part.material].opacity_in(shading),
                     model_to_world,
-                    bounds: posed
-                        .unwrap_or(part.bounds)
-                        .transformed(&model_to_world)
-                        .grown(part.world_margin),
+                    bounds: bounds.transformed(&model_to_world).grown(part.world_margin),
+                    center: model_to_world.transform_point3(center),
                 }
             }));
         }
@@ -80,7 +81,7 @@ impl DrawList {
     }
 
     fn sort_from(&mut self, eye: Vec3) {
-        let distance = |draw: &Draw| draw.bounds.center().distance_squared(eye);
+        let distance = |draw: &Draw| draw.center.distance_squared(eye);
         // Ties keep the scene's order once the list is reversed for blending.
         let order = |draw: &Draw| Reverse((draw.instance, draw.part));
         self.draws.sort_unstable_by(|a, b| {

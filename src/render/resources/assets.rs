@@ -1,5 +1,7 @@
 //! The part of loading that needs no device, so that it can run while one is being opened.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::textures::{Catalog, Sources};
@@ -21,6 +23,7 @@ pub struct DisplacedSurface {
     pub surface: Surface,
     /// By the cage's material index.
     pub displacements: Vec<Option<DisplacementMap>>,
+    pub stencils: Option<Arc<PatchStencils>>,
     pub posing: Option<PosingTables>,
     /// The block `SculptDistances` of `glsl/surface/fragment.glsl`.
     pub sculpt_distances: Vec<u32>,
@@ -40,29 +43,48 @@ impl Assets {
             textures.share_displacement(&model.materials);
         }
         let surface = |index: usize, (table, stencils): (PatchTable, Option<PatchStencils>)| {
-            let model = &scene.models[index];
-            let displacement = |&index: &usize| {
-                let displacement = scene.materials[index].displacement.as_ref()?;
-                Some(displacement.resolve(textures.displacement(index)?.1.clone(), &model.cage))
-            };
-            let displacements: Vec<_> = model.materials.iter().map(displacement).collect();
-            let has_normal_map =
-                materials_of(scene, model).any(|it| it.map(MapSlot::Normal).is_some());
-            let sculpt_distances = sculpt_distances(scene, index, &table, &displacements)?;
-            let surface = Surface::new(table, model.surface.seams, &displacements, has_normal_map);
-            let posing = (model.cage.deformer.as_ref().zip(stencils))
-                .map(|(deformer, it)| PosingTables::new(&model.cage, deformer, &surface, &it));
-            Ok(DisplacedSurface {
-                surface,
-                posing,
-                sculpt_distances,
-                displacements,
-            })
+            DisplacedSurface::new(
+                scene,
+                index,
+                table.into(),
+                stencils.map(Arc::new),
+                &textures,
+            )
         };
         let surfaces = (tables.into_par_iter().enumerate())
             .map(|(index, table)| table.map(|it| surface(index, it)).transpose())
             .collect::<Result<_>>()?;
         Ok(Self { textures, surfaces })
+    }
+}
+
+impl DisplacedSurface {
+    /// `table` and `stencils` are of the scene's model at `index`.
+    pub fn new(
+        scene: &Scene,
+        index: usize,
+        table: Arc<PatchTable>,
+        stencils: Option<Arc<PatchStencils>>,
+        textures: &Catalog,
+    ) -> Result<Self> {
+        let model = &scene.models[index];
+        let displacement = |&index: &usize| {
+            let displacement = scene.materials[index].displacement.as_ref()?;
+            Some(displacement.resolve(textures.displacement(index)?.1.clone(), &model.cage))
+        };
+        let displacements: Vec<_> = model.materials.iter().map(displacement).collect();
+        let sculpt_distances = sculpt_distances(scene, index, &table, &displacements)?;
+        let uv_set = scene.normal_map_uv_set(model);
+        let surface = Surface::new(table, model.surface.seams, &displacements, uv_set);
+        let posing = (model.cage.deformer.as_ref().zip(stencils.as_ref()))
+            .map(|(deformer, it)| PosingTables::new(&model.cage, deformer, &surface, it));
+        Ok(Self {
+            surface,
+            displacements,
+            stencils,
+            posing,
+            sculpt_distances,
+        })
     }
 }
 

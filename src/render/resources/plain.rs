@@ -15,7 +15,7 @@ use super::part::Part;
 use crate::Result;
 use crate::gpu::{Buffer, Commands, Uploader};
 use crate::mesh::{self, Cage};
-use crate::scene::{MapSlot, Model, Scene};
+use crate::scene::{Model, Scene};
 
 #[repr(C)]
 #[derive(Clone, Copy, PartialEq, Pod, Zeroable)]
@@ -60,15 +60,9 @@ impl PlainMesh {
         }
         let cage = &*cage;
         let normals = mesh::corner_normals(cage);
-        let mut materials = model.materials.iter().map(|&index| &scene.materials[index]);
-        let tangents = match materials.find_map(|material| material.map(MapSlot::Normal)) {
+        let tangents = match scene.normal_map_uv_set(model) {
+            Some(uv_set) => mesh::corner_tangents(cage, &normals, uv_set),
             None => Vec::new(),
-            Some(map) if map.uv_set == 0 => mesh::corner_tangents(cage, &normals),
-            Some(_) => {
-                let mut by_second_set = cage.clone();
-                by_second_set.uvs = cage.second_uvs.clone();
-                mesh::corner_tangents(&by_second_set, &normals)
-            }
         };
         let (vertices, vertex_of_corner) = share_vertices(cage, |corner| Vertex {
             position: cage.corner_position(corner),

@@ -2,21 +2,22 @@
 
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec3};
+use glam::{DAffine3, DVec3, Vec3};
 
-use super::assets::Assets;
+use super::assets::{Assets, DisplacedSurface};
 use super::bounds::Aabb;
 use super::environment::Environment;
 use super::materials::Materials;
 use super::part::Part;
+use super::patches::PatchModel;
+use super::patches::buffers::{self, PatchBuffers};
 use super::patches::posed::PosedSurface;
-use super::patches::rig::RigLayouts;
-use super::patches::{PatchModel, buffers};
+use super::patches::rig::{GpuRig, RigLayouts};
 use super::plain::PlainMesh;
 use super::textures::Textures;
 use crate::Result;
 use crate::gpu::{Device, SetLayout, Uploader};
-use crate::scene::{Instance, Pose, Scene};
+use crate::scene::{Displacement, Instance, Pose, Scene};
 
 pub enum Geometry {
     Plain(PlainMesh),
@@ -39,16 +40,26 @@ impl GpuModel {
         }
     }
 
-    /// A box round every part of an instance, displacement included, if the model deforms.
-    pub fn posed_bounds(&self, instance: usize) -> Option<Aabb> {
-        let model = self.patches()?;
-        Some((model.posed(instance)?.bounds).grown(model.max_offset.in_model))
+    /// A box round a part of an instance, displacement included, and the point that it is sorted by.
+    pub fn extent(&self, instance: usize, part: usize) -> (Aabb, Vec3) {
+        let bounds = self.parts()[part].bounds;
+        let posed = self.patches().and_then(|model| {
+            // A patch also follows its neighbours' vertices, so only the whole box is sure to hold it.
+            let (posed, material) = (model.posed(instance)?, model.runs[part].material);
+            let bounds = posed.bounds.grown(model.max_offset.in_model);
+            Some((bounds, posed.centers[material as usize]))
+        });
+        posed.unwrap_or((bounds, bounds.center()))
     }
 
     pub fn posed_surface_mut(&mut self, index: usize) -> &mut PosedSurface {
+        &mut self.rig_mut().expect("the model deforms").0.surfaces[index]
+    }
+
+    fn rig_mut(&mut self) -> Option<(&mut GpuRig, &PatchBuffers)> {
         match &mut self.geometry {
-            Geometry::Patches(PatchModel { rig: Some(rig), .. }) => &mut rig.surfaces[index],
-            _ => panic!("{} does not deform", self.name),
+            Geometry::Plain(_) => None,
+            Geometry::Patches(model) => Some((model.rig.as_mut()?, &model.buffers)),
         }
     }
 
@@ -69,6 +80,8 @@ pub struct GpuScene {
     /// The layout of every patch model's descriptor set.
     pub patch_layout: SetLayout,
     pub rig_layouts: RigLayouts,
+    /// By material: what the models' records were made for.
+    displacements: Vec<Option<Displacement>>,
 }
 
 impl GpuScene {
@@ -112,15 +125,35 @@ impl GpuScene {
             environment,
             patch_layout,
             rig_layouts,
+            displacements: displacements(scene),
         })
     }
 
-    /// Takes in changes to materials, other than to their maps, displacement and direction map.
+    /// Takes in changes to materials that leave [`Material::has_same_textures`] true. A model whose
+    /// displacement has changed keeps its patch trees, and has its errors measured again.
+    ///
+    /// [`Material::has_same_textures`]: crate::scene::Material::has_same_textures
     pub fn update_materials(&mut self, scene: &Scene) -> Result<()> {
-        let mut uploader = Uploader::new(&self.device)?;
-        let materials = Materials::new(&mut uploader, scene, &self.textures.catalog)?;
+        let (mut uploader, catalog) = (Uploader::new(&self.device)?, &self.textures.catalog);
+        let materials = Materials::new(&mut uploader, scene, catalog)?;
+        let (displacements, mut remade) = (displacements(scene), Vec::new());
+        let has_changed = |&it: &usize| displacements[it] != self.displacements[it];
+        for (index, (model, old)) in scene.models.iter().zip(&self.models).enumerate() {
+            if let Some(old) = old.patches()
+                && model.materials.iter().any(has_changed)
+            {
+                let (table, stencils) = (old.table.clone(), old.stencils.clone());
+                let surface = DisplacedSurface::new(scene, index, table, stencils, catalog)?;
+                let layouts = (&self.patch_layout, &self.rig_layouts);
+                let new = PatchModel::new(&mut uploader, layouts, catalog, model, surface)?;
+                remade.push((index, new));
+            }
+        }
         uploader.finish()?;
-        self.materials = materials;
+        for (index, model) in remade {
+            self.models[index].geometry = Geometry::Patches(model);
+        }
+        (self.materials, self.displacements) = (materials, displacements);
         self.environment
             .probes
             .iter_mut()
@@ -130,18 +163,13 @@ impl GpuScene {
 
     /// Evaluates the animation of every deforming instance, which the deform pass then applies.
     pub fn assign_poses(&mut self, pose: &Pose) -> Result<()> {
-        for (index, model) in self.models.iter_mut().enumerate() {
-            if let Geometry::Patches(PatchModel {
-                rig: Some(rig),
-                buffers,
-                ..
-            }) = &mut model.geometry
-            {
-                let own = pose
-                    .deformations
-                    .iter()
-                    .filter(|it| pose.instances[it.instance].model == index);
-                rig.assign(&self.device, buffers, own)?;
+        for (rig, _) in self.models.iter_mut().filter_map(GpuModel::rig_mut) {
+            rig.clear_assignments();
+        }
+        for deformation in &pose.deformations {
+            let model = &mut self.models[pose.instances[deformation.instance].model];
+            if let Some((rig, rest)) = model.rig_mut() {
+                rig.assign(&self.device, rest, deformation)?;
             }
         }
         Ok(())
@@ -160,4 +188,8 @@ impl GpuScene {
         };
         pose.instances.iter().filter_map(altitude).reduce(f64::min)
     }
+}
+
+fn displacements(scene: &Scene) -> Vec<Option<Displacement>> {
+    Vec::from_iter(scene.materials.iter().map(|it| it.displacement.clone()))
 }

@@ -12,8 +12,8 @@ use crate::pages::testing::{bake, noise};
 use crate::pages::{Role, SampleKind, TextureSource};
 use crate::render::{Canvas, Outputs, Renderer};
 use crate::scene::{
-    AlphaMode, Filter, Map, MapSlot, Probe, Refine, Shading, Tessellation, TextureBackend,
-    Transparency,
+    AlphaMode, Displacement, Filter, Map, MapSlot, Probe, Refine, Shading, Tessellation,
+    TextureBackend, Transparency,
 };
 use crate::testing::maps::heights;
 
@@ -49,6 +49,10 @@ fn stage(folder: &Path) -> Stage {
         ..Probe::new(MIRROR..MIRROR + 1)
     });
     stage
+}
+
+fn wall_displacement(stage: &mut Stage) -> &mut Displacement {
+    stage.scene.materials[WALL].displacement.as_mut().unwrap()
 }
 
 type Change = (&'static str, fn(&mut Stage));
@@ -124,6 +128,10 @@ fn a_changed_material_gives_a_new_renderers_picture() {
         ("polished again", |it| {
             it.scene.materials[MIRROR].roughness = 0.0
         }),
+        ("higher", |it| wall_displacement(it).scale = Some(6.0)),
+        ("under ROAM", |it| it.settings.refine = Refine::Roam),
+        ("mid level", |it| wall_displacement(it).mid = Some(0.05)),
+        ("flat", |it| wall_displacement(it).scale = Some(0.0)),
         ("glass", |it| it.scene.materials[VEIL].glass = true),
         ("masked", |it| {
             it.scene.materials[VEIL].alpha_mode = AlphaMode::Mask { cutoff: 0.6 }
@@ -160,6 +168,7 @@ fn a_changed_material_reloads_nothing_and_a_window_redraws_its_probes() {
     assert!(before.1 > 0);
 
     stage.scene.materials[WALL].base_color.y = 0.2;
+    wall_displacement(&mut stage).scale = Some(2.0);
     // A texture that was opened again would now be missing.
     stage.scene.materials[WALL].insert_map(MapSlot::Color, Map::file("missing.png"));
     renderer.update_materials(&stage.scene).unwrap();

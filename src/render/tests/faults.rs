@@ -16,6 +16,7 @@ use crate::pages::testing::{bake, noise};
 use crate::pages::{Role, SampleKind, TextureSource};
 use crate::render::Renderer;
 use crate::scene::{Map, MapSlot, Material, Probe, Refine, Scene, Shading, TextureBackend};
+use crate::testing::deformers::rigged;
 use crate::testing::maps::heights;
 use crate::{ErrorKind, Result};
 
@@ -100,7 +101,7 @@ fn memory_may_run_out_at_any_site_and_the_renderer_goes_on() {
         unlit: true,
         ..paint(Vec4::splat(0.5))
     };
-    stage.add(square(Vec3::Z * 2.0, 0.2), veil);
+    stage.add(rigged(square(Vec3::Z * 2.0, 0.2), 1, 0.1), veil);
     stage.lights.push(sun(Vec3::ONE, 1.0));
     let settings = &mut stage.settings;
     (settings.shading, settings.refine) = (Shading::Lit, Refine::Roam);
@@ -118,6 +119,7 @@ fn memory_may_run_out_at_any_site_and_the_renderer_goes_on() {
         renderer.capture(&pose, settings, false)
     });
     assert_met(met, &["page table", "page staging", "ROAM leaves", "depth"]);
+    assert_met(met, &["posed tree points", "joints"]);
     assert_met(met, &["A-buffer nodes", "pixels", "captured vertices"]);
     assert!(!meshes[0].triangles.is_empty());
 

@@ -42,8 +42,8 @@ impl PosingTables {
         batches.extend(records::patches(surface, rings, &slots));
         batches.extend(records::corners(surface, &slots));
         batches.extend(records::edges(surface, &slots));
-        if surface.has_tangents {
-            batches.extend(tangents::tangents(surface, &slots));
+        if let Some(uv_set) = surface.tangent_uv_set {
+            batches.extend(tangents::tangents(surface, uv_set, &slots));
         }
         Self {
             batches,

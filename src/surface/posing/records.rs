@@ -47,7 +47,8 @@ pub fn edges(surface: &Surface, slots: &Slots) -> Vec<Batch> {
                 table.evaluate(patch, uv)
             });
             let to_middle = |end: SurfacePoint| end.position.distance(middle.position);
-            let bounds = edge.detail.bounds;
+            let detail = surface.geometry.edge_details[index];
+            let bounds = detail.bounds;
             let height = (bounds.truncate() - middle.position).dot(middle.normal);
             let spread = bounds.w - to_middle(start).max(to_middle(end));
             let bend = match table.subdivision {
@@ -57,7 +58,7 @@ pub fn edges(surface: &Surface, slots: &Slots) -> Vec<Batch> {
             row.index(index).index(slots.corner(side));
             row.index(slots.corner(table.topology.next(side)));
             row.value(Vec3::new(height, spread, bend));
-            row.value(edge.detail.log_errors.map(f32::exp2));
+            row.value(detail.log_errors.map(f32::exp2));
         },
     )
 }

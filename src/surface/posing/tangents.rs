@@ -8,28 +8,26 @@ use super::slots::{Slots, grouped};
 use crate::mesh::position_key;
 use crate::surface::{Subdivision, Surface};
 
-pub fn tangents(surface: &Surface, slots: &Slots) -> Vec<Batch> {
-    let table = &surface.patch_table;
-    let topology = &table.topology;
+pub fn tangents(surface: &Surface, uv_set: usize, slots: &Slots) -> Vec<Batch> {
+    let (table, at_rest) = (&surface.patch_table, &surface.geometry.tangents);
+    let (topology, uvs) = (&table.topology, table.cage.uv_set(uv_set));
+    let uv = |corner: usize| uvs.get(corner).copied().unwrap_or_default();
     let (wedges, _) = topology.wedges(|side, _| table.is_smooth(side));
     let key = |corner: usize| {
         let normal = match table.subdivision {
             Subdivision::None => position_key(table.cage.normals[corner]),
             _ => [wedges[corner]; 3],
         };
-        let uv = position_key(table.corner_texcoord(corner).extend(0.0));
-        let tangent = surface.attributes[corner]
-            .tangent
-            .to_array()
-            .map(f32::to_bits);
+        let uv = position_key(uv(corner).extend(0.0));
+        let tangent = at_rest[corner].to_array().map(f32::to_bits);
         (topology.vertex(corner), normal, uv, tangent)
     };
     let groups = grouped(topology.corner_count(), key);
     batches(Kernel::Tangents, groups, |row, (_, corners)| {
-        let handedness = surface.attributes[corners[0]].tangent.w;
-        let triangles = corners.iter().flat_map(|&it| triangles_at(surface, it));
+        let handedness = at_rest[corners[0]].w;
+        let triangles = corners.iter().flat_map(|&it| triangles_at(surface, uv, it));
         let with_weights = triangles.filter_map(|triangle| {
-            let [own, next, previous] = triangle.map(|it| table.corner_texcoord(it));
+            let [own, next, previous] = triangle.map(uv);
             let (ahead, behind) = (next - own, previous - own);
             let weights = Vec2::new(behind.y, -ahead.y).try_normalize()? * handedness;
             (ahead.perp_dot(behind) * handedness > 0.0).then_some((triangle, weights))
@@ -37,7 +35,7 @@ pub fn tangents(surface: &Surface, slots: &Slots) -> Vec<Batch> {
         let mut terms = Vec::from_iter(with_weights);
         if terms.is_empty() {
             // With no area in the map, any direction that turns with the surface will do.
-            terms.extend(triangles_at(surface, corners[0]).map(|it| (it, Vec2::X)));
+            terms.extend(triangles_at(surface, uv, corners[0]).map(|it| (it, Vec2::X)));
         }
         row.index(slots.corner(corners[0]));
         row.indices(corners.iter().copied());
@@ -49,16 +47,17 @@ pub fn tangents(surface: &Surface, slots: &Slots) -> Vec<Batch> {
 }
 
 /// The triangles of a patch that have a corner, as that corner and the next two of each.
-fn triangles_at(surface: &Surface, corner: usize) -> impl Iterator<Item = [usize; 3]> {
-    let table = &surface.patch_table;
-    let topology = &table.topology;
+fn triangles_at(
+    surface: &Surface,
+    uv: impl Fn(usize) -> Vec2,
+    corner: usize,
+) -> impl Iterator<Item = [usize; 3]> {
+    let topology = &surface.patch_table.topology;
     let (next, previous) = (topology.next(corner), topology.previous(corner));
     // MikkTSpace cuts along the diagonal that is shorter in the map, or else in space.
     let length = |[a, b]: [usize; 2]| {
-        let position = |it: usize| surface.corners[topology.vertex(it)].position;
-        let in_map = table
-            .corner_texcoord(a)
-            .distance_squared(table.corner_texcoord(b));
+        let position = |it: usize| surface.geometry.corner_points[topology.vertex(it)].position;
+        let in_map = uv(a).distance_squared(uv(b));
         let is_odd = topology.index_in_face(a) % 2 == 1;
         (in_map, position(a).distance_squared(position(b)), is_odd)
     };

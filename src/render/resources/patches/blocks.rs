@@ -24,7 +24,7 @@ pub fn runs(surface: &Surface) -> Vec<PatchRun> {
         (material, surface.patch_table.domain(patch as usize))
     };
     let patch_bounds = |patch: u32| {
-        let sphere = surface.patches[patch as usize].bounds;
+        let sphere = surface.geometry.patch_bounds[patch as usize];
         Aabb::around([sphere.truncate() + surface.patch_table.origin]).grown(sphere.w)
     };
     let block = |patches: Range<u32>| {

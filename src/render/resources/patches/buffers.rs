@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ash::vk::{self, ShaderStageFlags as Stages};
+use ash::vk::{self, BufferUsageFlags as Usage, ShaderStageFlags as Stages};
 use bytemuck::{Pod, Zeroable, cast_slice};
 use glam::{Mat4, Vec4};
 
@@ -13,37 +13,45 @@ use crate::gpu::{
 use crate::render::glsl;
 use crate::surface::{DisplacementMap, DisplacementSpace, Surface};
 
-/// The buffers' names, in the order of their bindings in `glsl/surface`.
-const TABLES: [&str; 10] = [
-    "patches",
-    "edges",
-    "corners",
-    "tree cells",
-    "tree points",
-    "texcoords",
-    "contributors",
-    "corner attributes",
-    "displacements",
-    "sculpt distances",
+const CONTROL: Stages = Stages::TESSELLATION_CONTROL;
+const EVALUATION: Stages = Stages::TESSELLATION_EVALUATION;
+const FRAGMENT: Stages = Stages::FRAGMENT;
+const COMPUTE: Stages = Stages::COMPUTE;
+
+/// A buffer's name, and the stages that read it. A stage may have only so many.
+type Table = (&'static str, &'static [Stages]);
+
+/// What all poses share. These, [`GEOMETRY`] and [`LEAVES`] are in the order of their bindings.
+const TOPOLOGY: [Table; 9] = [
+    ("patches", &[CONTROL, EVALUATION, FRAGMENT, COMPUTE]),
+    ("edges", &[EVALUATION, FRAGMENT, COMPUTE]),
+    ("corners", &[CONTROL, EVALUATION, FRAGMENT]),
+    ("tree cells", &[EVALUATION, FRAGMENT, COMPUTE]),
+    ("texcoords", &[EVALUATION, FRAGMENT]),
+    ("contributors", &[EVALUATION]),
+    ("corner attributes", &[EVALUATION]),
+    ("displacements", &[EVALUATION, FRAGMENT]),
+    ("sculpt distances", &[FRAGMENT]),
 ];
 
-/// The bindings of the tables that change with a pose.
-const GEOMETRY: [usize; 5] = [0, 1, 2, POINTS, 7];
-const CELLS: usize = 3;
-const POINTS: usize = 4;
-const SCULPT_DISTANCES: usize = 9;
+/// What each pose has its own of.
+const GEOMETRY: [Table; 5] = [
+    ("tree points", &[EVALUATION, FRAGMENT, COMPUTE]),
+    ("patch bounds", &[CONTROL, EVALUATION, COMPUTE]),
+    ("edge details", &[CONTROL, COMPUTE]),
+    ("corner points", &[EVALUATION, COMPUTE]),
+    ("tangents", &[EVALUATION, FRAGMENT, COMPUTE]),
+];
+
+const LEAVES: Table = ("ROAM leaves", &[CONTROL, EVALUATION]);
 
 pub fn set_layout(device: &Arc<Device>) -> Result<SetLayout> {
-    let stages = Stages::TESSELLATION_CONTROL | Stages::TESSELLATION_EVALUATION | Stages::FRAGMENT;
-    // The tables, then ROAM's leaves.
-    let mut bindings = [Binding::new(vk::DescriptorType::STORAGE_BUFFER, stages); TABLES.len() + 1];
-    // Culling and posing use the geometry, and posing walks the trees.
-    for binding in GEOMETRY.into_iter().chain([CELLS]) {
-        bindings[binding].stages |= Stages::COMPUTE;
-    }
-    // Only shading reads the distances.
-    bindings[SCULPT_DISTANCES].stages = Stages::FRAGMENT;
-    SetLayout::new(device, "patches", &bindings)
+    let binding = |(_, stages): Table| {
+        let stages = stages.iter().fold(Stages::empty(), |all, &it| all | it);
+        Binding::new(vk::DescriptorType::STORAGE_BUFFER, stages)
+    };
+    let tables = TOPOLOGY.into_iter().chain(GEOMETRY).chain([LEAVES]);
+    SetLayout::new(device, "patches", &Vec::from_iter(tables.map(binding)))
 }
 
 /// The default is no displacement.
@@ -77,18 +85,17 @@ impl GpuDisplacementMap {
     }
 }
 
-pub struct PatchBuffers {
-    /// The set for drawing whole patches; ROAM leaves have their own.
+/// One pose's geometry.
+pub struct GeometryBuffers {
+    pub buffers: Vec<Buffer>,
+    /// With the model's topology, for drawing whole patches; ROAM leaves have their own.
     pub set: DescriptorSet,
-    layout: SetLayout,
-    tables: Vec<Buffer>,
 }
 
-/// One pose's own copies of the tables that hold geometry.
-pub struct PosedTables {
-    pub buffers: Vec<Buffer>,
-    /// With the rest pose's other tables.
-    pub set: DescriptorSet,
+pub struct PatchBuffers {
+    pub rest: GeometryBuffers,
+    topology: Vec<Buffer>,
+    layout: SetLayout,
 }
 
 impl PatchBuffers {
@@ -100,69 +107,95 @@ impl PatchBuffers {
         displacements: &[GpuDisplacementMap],
         sculpt_distances: &[u32],
     ) -> Result<Self> {
-        let contents: [&[u8]; TABLES.len()] = [
+        let topology: [&[u8]; TOPOLOGY.len()] = [
             cast_slice(&surface.patches),
             cast_slice(&surface.edges),
             cast_slice(&surface.corners),
             cast_slice(&surface.patch_table.trees.cells),
-            cast_slice(&surface.patch_table.trees.points),
             cast_slice(&surface.texcoords),
             cast_slice(&surface.contributors),
             cast_slice(&surface.attributes),
             cast_slice(displacements),
             cast_slice(sculpt_distances),
         ];
-        let (usage, mut tables) = (vk::BufferUsageFlags::STORAGE_BUFFER, Vec::new());
-        for (table, bytes) in TABLES.into_iter().zip(contents) {
-            tables.push(uploader.buffer(&format!("{name} {table}"), usage, bytes)?);
-        }
-        Ok(Self {
-            // No shader reads leaves through this set, but lavapipe wants every binding written.
-            set: descriptor_set(layout, &format!("{name} patches"), &tables, &tables[0])?,
-            layout: layout.clone(),
-            tables,
-        })
-    }
-
-    /// They hold nothing until [`Self::copy_to`] fills them.
-    pub fn posed_tables(&self, device: &Arc<Device>, point_count: usize) -> Result<PosedTables> {
-        let copy = |binding: usize| {
-            let size = match binding {
-                POINTS => (point_count * size_of::<Vec4>()) as u64,
-                _ => self.tables[binding].size(),
+        let geometry: [&[u8]; GEOMETRY.len()] = [
+            cast_slice(&surface.patch_table.trees.points),
+            cast_slice(&surface.geometry.patch_bounds),
+            cast_slice(&surface.geometry.edge_details),
+            cast_slice(&surface.geometry.corner_points),
+            cast_slice(&surface.geometry.tangents),
+        ];
+        let mut upload = |tables: &[Table], contents: &[&[u8]]| -> Result<Vec<Buffer>> {
+            let buffer = |((table, _), bytes): (&Table, &&[u8])| {
+                uploader.buffer(&format!("{name} {table}"), Usage::STORAGE_BUFFER, bytes)
             };
-            let (name, usage) = (
-                format!("posed {}", TABLES[binding]),
-                vk::BufferUsageFlags::STORAGE_BUFFER,
-            );
-            Buffer::new(device, &name, size, usage, Location::Device)
+            tables.iter().zip(contents).map(buffer).collect()
         };
-        let buffers = GEOMETRY.into_iter().map(copy).collect::<Result<Vec<_>>>()?;
-        let mut tables = Vec::from_iter(&self.tables);
-        (GEOMETRY.into_iter().zip(&buffers)).for_each(|(binding, it)| tables[binding] = it);
-        Ok(PosedTables {
-            set: descriptor_set(&self.layout, "posed patches", tables, &self.tables[0])?,
-            buffers,
+        let (topology, buffers) = (upload(&TOPOLOGY, &topology)?, upload(&GEOMETRY, &geometry)?);
+        let name = format!("{name} patches");
+        let set = descriptor_set(layout, &name, &topology, &buffers, None)?;
+        Ok(Self {
+            rest: GeometryBuffers { buffers, set },
+            topology,
+            layout: layout.clone(),
         })
     }
 
-    pub fn copy_to(&self, commands: &mut Commands, posed: &PosedTables) {
-        for (binding, copy) in GEOMETRY.into_iter().zip(&posed.buffers) {
-            commands.copy_buffer(&self.tables[binding], copy);
+    /// Room for a pose with `point_count` points. It holds nothing until [`Self::copy_rest_to`].
+    pub fn allocate_pose(
+        &self,
+        device: &Arc<Device>,
+        point_count: usize,
+    ) -> Result<GeometryBuffers> {
+        let mut sizes = Vec::from_iter(self.rest.buffers.iter().map(Buffer::size));
+        sizes[0] = (point_count * size_of::<Vec4>()) as u64;
+        let buffer = |((table, _), size): (Table, u64)| {
+            let name = format!("posed {table}");
+            Buffer::new(device, &name, size, Usage::STORAGE_BUFFER, Location::Device)
+        };
+        let buffers = GEOMETRY.into_iter().zip(sizes).map(buffer);
+        let buffers = buffers.collect::<Result<Vec<_>>>()?;
+        let set = descriptor_set(
+            &self.layout,
+            "posed patches",
+            &self.topology,
+            &buffers,
+            None,
+        )?;
+        Ok(GeometryBuffers { buffers, set })
+    }
+
+    pub fn copy_rest_to(&self, commands: &mut Commands, posed: &GeometryBuffers) {
+        for (rest, posed) in self.rest.buffers.iter().zip(&posed.buffers) {
+            commands.copy_buffer(rest, posed);
         }
     }
 
     pub fn set_with_leaves(&self, leaves: &Buffer) -> Result<DescriptorSet> {
-        descriptor_set(&self.layout, "ROAM leaves", &self.tables, leaves)
+        let geometry = &self.rest.buffers;
+        descriptor_set(
+            &self.layout,
+            LEAVES.0,
+            &self.topology,
+            geometry,
+            Some(leaves),
+        )
     }
 }
 
-fn descriptor_set<'a>(
+fn descriptor_set(
     layout: &SetLayout,
     name: &str,
-    tables: impl IntoIterator<Item = &'a Buffer>,
-    leaves: &'a Buffer,
+    topology: &[Buffer],
+    geometry: &[Buffer],
+    leaves: Option<&Buffer>,
 ) -> Result<DescriptorSet> {
-    let descriptors = tables.into_iter().chain([leaves]).map(Descriptor::Buffer);
-    DescriptorSet::new(layout, name, &Vec::from_iter(descriptors))
+    // Lavapipe wants every binding written, even one that no shader reads.
+    let leaves = leaves.unwrap_or(&topology[0]);
+    let buffers = topology.iter().chain(geometry).chain([leaves]);
+    DescriptorSet::new(
+        layout,
+        name,
+        &Vec::from_iter(buffers.map(Descriptor::Buffer)),
+    )
 }

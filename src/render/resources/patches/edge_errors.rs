@@ -24,25 +24,26 @@ pub struct EdgeErrorIndex {
 impl EdgeErrorIndex {
     pub fn new(surface: &Surface) -> Self {
         let residual = |edge: usize| {
-            let detail = surface.edges[edge].detail;
+            let detail = surface.geometry.edge_details[edge];
             let bounds = detail.bounds;
             let error = detail.error(6).min(2.0 * bounds.w / 64.0 / LONG_SEGMENT);
             Residual { bounds, error }
         };
-        let group = |patches: &[Patch]| {
+        let group = |(patches, spheres): (&[Patch], &[Vec4])| {
             let links = patches.iter().flat_map(|patch| patch.sides);
             let mut edges: Vec<_> = links.map(|link| link.edge()).collect();
             edges.sort_unstable();
             edges.dedup();
             let edges: Vec<_> = edges.into_iter().map(residual).collect();
-            let centre = patches[patches.len() / 2].bounds.truncate();
+            let centre = spheres[spheres.len() / 2].truncate();
             let radius = |edge: &Residual| edge.bounds.truncate().distance(centre) + edge.bounds.w;
             let bounds = centre.extend(edges.iter().map(radius).fold(0.0, f32::max));
             let error = edges.iter().map(|edge| edge.error).fold(0.0, f32::max);
             (Residual { bounds, error }, edges)
         };
+        let spheres = surface.geometry.patch_bounds.chunks(64);
         Self {
-            groups: surface.patches.chunks(64).map(group).collect(),
+            groups: surface.patches.chunks(64).zip(spheres).map(group).collect(),
         }
     }
 

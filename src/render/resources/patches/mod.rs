@@ -19,7 +19,9 @@ use crate::Result;
 use crate::gpu::{DescriptorSet, SetLayout, Uploader};
 use crate::pages::Sampler;
 use crate::scene::{Model, stretch};
-use crate::surface::{DisplacementMap, DisplacementSpace, PatchTable, Seams, TerrainShape};
+use crate::surface::{
+    DisplacementMap, DisplacementSpace, PatchStencils, PatchTable, Seams, TerrainShape,
+};
 use blocks::PatchRun;
 use buffers::{GpuDisplacementMap, PatchBuffers};
 use edge_errors::EdgeErrorIndex;
@@ -38,6 +40,8 @@ pub struct PatchModel {
     /// With one, all else here is of the rest pose.
     pub rig: Option<Box<GpuRig>>,
     pub table: Arc<PatchTable>,
+    /// Kept, like the table, for when the displacement changes.
+    pub stencils: Option<Arc<PatchStencils>>,
     pub seams: Seams,
     pub corner_attributes: bool,
     /// Some edge is displaced by another island or material than a patch beside it.
@@ -107,7 +111,8 @@ impl PatchModel {
             parts: runs.iter().map(part).collect(),
             runs,
             edge_errors: EdgeErrorIndex::new(&surface),
-            table: Arc::new(surface.patch_table),
+            table: surface.patch_table,
+            stencils: displaced.stencils,
         })
     }
 
@@ -119,7 +124,7 @@ impl PatchModel {
 
     /// The records that an instance's whole patches are drawn from.
     pub fn records(&self, instance: usize) -> &DescriptorSet {
-        (self.posed(instance)).map_or(&self.buffers.set, |it| &it.tables.set)
+        (self.posed(instance)).map_or(&self.buffers.rest.set, |it| &it.geometry.set)
     }
 
     pub fn globe_radius(&self) -> Option<f64> {

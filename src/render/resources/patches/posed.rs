@@ -6,7 +6,7 @@ use ash::vk::BufferUsageFlags as Usage;
 use bytemuck::{Pod, Zeroable, cast_slice};
 use glam::{Mat4, Vec3, Vec4};
 
-use super::buffers::{PatchBuffers, PosedTables};
+use super::buffers::{GeometryBuffers, PatchBuffers};
 use crate::Result;
 use crate::gpu::{Buffer, Descriptor, DescriptorSet, Device, FRAMES_IN_FLIGHT, SetLayout};
 use crate::mesh::{CagePose, Joint};
@@ -37,12 +37,15 @@ impl From<Joint> for GpuJoint {
 pub type PoseKey = (f64, Option<Arc<[Vec3]>>);
 
 pub struct PosedSurface {
-    pub tables: PosedTables,
-    /// Whether `tables` have been copied from the rest pose, which gives them their topology.
+    pub geometry: GeometryBuffers,
+    /// Whether the rest pose has been copied in, for what no kernel writes: smooth texture
+    /// coordinates, lengths in the map and handedness.
     pub is_initialized: bool,
     pub key: Option<PoseKey>,
     /// Of the cage in that pose.
     pub bounds: Aabb,
+    /// By the cage's material index: the middle of its faces' box.
+    pub centers: Vec<Vec3>,
     /// That pose, until the device is told to take it.
     pub pending: Option<CagePose>,
     /// By frame slot: the joints, the shapes' weights and the stored points.
@@ -52,10 +55,11 @@ pub struct PosedSurface {
 impl PosedSurface {
     pub fn new(device: &Arc<Device>, rest: &PatchBuffers, point_count: usize) -> Result<Self> {
         Ok(Self {
-            tables: rest.posed_tables(device, point_count)?,
+            geometry: rest.allocate_pose(device, point_count)?,
             is_initialized: false,
             key: None,
             bounds: Aabb::EMPTY,
+            centers: Vec::new(),
             pending: None,
             inputs: Default::default(),
         })

@@ -42,14 +42,16 @@ pub struct GpuRig {
     name: String,
     cage: Arc<Cage>,
     deformer: Arc<Deformer>,
-    is_used: Vec<bool>,
-    rest_bounds: PoseBounds,
+    /// By the cage's material index: the vertices of its faces, and their bounds.
+    parts: Vec<(Vec<u32>, PoseBounds)>,
     point_count: usize,
     pub batches: Vec<GpuBatch>,
     /// One for each pose that some instance is in.
     pub surfaces: Vec<PosedSurface>,
     /// From an instance's index in the scene to its surface's.
     surface_of: FxHashMap<usize, usize>,
+    /// From the bits of a moment and the address of given points, to a surface's index.
+    surface_at: FxHashMap<(u64, Option<usize>), usize>,
 }
 
 impl GpuRig {
@@ -72,53 +74,66 @@ impl GpuRig {
                 _words: words,
             });
         }
-        let is_used = model.cage.used_vertices();
+        let with_bounds = |vertices: Vec<u32>| {
+            let bounds = PoseBounds::new(deformer, &model.cage.positions, &vertices);
+            (vertices, bounds)
+        };
+        let parts = model.cage.vertices_by_material().into_iter();
         Ok(Self {
             name: model.name.clone(),
             cage: model.cage.clone(),
             deformer: deformer.clone(),
-            rest_bounds: PoseBounds::new(deformer, &model.cage.positions, &is_used),
-            is_used,
+            parts: parts.map(with_bounds).collect(),
             point_count: tables.point_count,
             batches,
             surfaces: Vec::new(),
             surface_of: FxHashMap::default(),
+            surface_at: FxHashMap::default(),
         })
     }
 
-    /// Gives each of this model's instances a surface, with its bounds and a pending pose if it has
-    /// moved. Instances at the same moment share one.
-    pub fn assign<'a>(
+    /// Starts a frame with no instance assigned, and frees the surfaces that the last did not use.
+    pub fn clear_assignments(&mut self) {
+        self.surfaces.truncate(self.surface_at.len());
+        self.surface_of.clear();
+        self.surface_at.clear();
+    }
+
+    /// Gives an instance a surface, with its bounds and a pending pose if it has moved. Instances
+    /// at the same moment share one.
+    pub fn assign(
         &mut self,
         device: &Arc<Device>,
         rest: &PatchBuffers,
-        deformations: impl Iterator<Item = &'a Deformation>,
+        deformation: &Deformation,
     ) -> Result<()> {
-        let mut distinct = FxHashMap::default();
-        self.surface_of.clear();
-        for deformation in deformations {
-            let (seconds, points) = (deformation.seconds, &deformation.points);
-            let next = distinct.len();
-            let identity = (seconds.to_bits(), points.as_ref().map(Arc::as_ptr));
-            let index = *distinct.entry(identity).or_insert(next);
-            if index == self.surfaces.len() {
-                (self.surfaces).push(PosedSurface::new(device, rest, self.point_count)?);
-            }
-            self.surface_of.insert(deformation.instance, index);
-            let (surface, key) = (&mut self.surfaces[index], Some((seconds, points.clone())));
-            if index == next && surface.key != key {
-                let pose = deformation.pose(&self.name, &self.cage)?;
-                let [min, max] = match &pose.points {
-                    Some(points) => {
-                        PoseBounds::new(&self.deformer, points, &self.is_used).at(&pose)
-                    }
-                    None => self.rest_bounds.at(&pose),
-                };
-                (surface.key, surface.pending) = (key, Some(pose));
-                surface.bounds = Aabb { min, max };
-            }
+        let (seconds, points) = (deformation.seconds, &deformation.points);
+        let identity = (
+            seconds.to_bits(),
+            points.as_ref().map(|it| it.as_ptr().addr()),
+        );
+        let next = self.surface_at.len();
+        let index = *self.surface_at.entry(identity).or_insert(next);
+        if index == self.surfaces.len() {
+            (self.surfaces).push(PosedSurface::new(device, rest, self.point_count)?);
         }
-        self.surfaces.truncate(distinct.len());
+        self.surface_of.insert(deformation.instance, index);
+        let (surface, key) = (&mut self.surfaces[index], Some((seconds, points.clone())));
+        if index != next || surface.key == key {
+            return Ok(());
+        }
+        let pose = deformation.pose(&self.name, &self.cage)?;
+        surface.bounds = Aabb::EMPTY;
+        surface.centers.clear();
+        for (vertices, at_rest) in &self.parts {
+            let [min, max] = match &pose.points {
+                Some(points) => PoseBounds::new(&self.deformer, points, vertices).at(&pose),
+                None => at_rest.at(&pose),
+            };
+            surface.bounds = surface.bounds.union(Aabb { min, max });
+            surface.centers.push(min.midpoint(max));
+        }
+        (surface.key, surface.pending) = (key, Some(pose));
         Ok(())
     }
 

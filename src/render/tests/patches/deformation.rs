@@ -1,11 +1,14 @@
 //! Posed surfaces, against still ones with the same points, and closed in any pose.
 
+use glam::Vec4;
+
 use super::*;
 use crate::gpu::Gpu;
+use crate::pages::Samples;
 use crate::render::passes::deform::DeformConstants;
 use crate::render::resources::patches::posed::GpuJoint;
 use crate::render::{Canvas, Outputs};
-use crate::scene::Playback;
+use crate::scene::{AlphaMode, MapSlot, Playback, Probe, Transparency};
 use crate::testing::deformers::rigged;
 
 fn scene_of(cage: Cage, surface: SurfaceOptions, material: Material) -> Scene {
@@ -91,6 +94,24 @@ fn a_posed_surface_is_that_of_a_still_cage_with_its_points() {
         // Which side owns a seam goes by where the patches lie, and the mean needs no owner.
         let scene = scene_of(cage, options(subdivision, Seams::Average), vectors.clone());
         assert_as_still(&gpu, name, &scene, 8);
+    }
+}
+
+#[test]
+fn so_is_one_whose_seams_have_owners() {
+    let gpu = gpu();
+    for (cage, subdivision) in [
+        (creased(shapes::cube()), CatmullClark),
+        (shapes::torus(4, 3), CatmullClark),
+        (creased(shapes::spindle(5)), Loop),
+    ] {
+        // Between materials, the owner does not go by where the patches lie.
+        let mut cage = rigged(shapes::with_islands(cage, 2), 1, 0.15);
+        cage.face_materials = Vec::from_iter(0..cage.faces.len() as u32);
+        let materials = vec![displaced(maps::noise(1, 64, 0.1)); cage.faces.len()];
+        let mut scene = Scene::default();
+        add_model(&mut scene, cage, owned(subdivision), &materials);
+        assert_as_still(&gpu, &format!("{subdivision:?}"), &scene, 8);
     }
 }
 
@@ -191,19 +212,120 @@ fn culling_shadows_and_plain_normals_follow_the_pose() {
             owned(subdivision),
             Material::default(),
         );
-        let still = scene.posed(0.9).unwrap();
-        let mut camera = still.pose(0.0, 1.0).camera;
-        camera.fov /= 2.0;
-        let picture = |scene: &Scene, time: f64| {
-            let mut rig = Rig::new(&gpu, scene);
-            (rig.pose, rig.settings.shading) = (scene.pose_from(camera, time), Shading::Lit);
+        assert_looks_as_still(&gpu, &format!("{subdivision:?}"), &scene);
+    }
+}
+
+/// Returns the still scene's picture.
+fn assert_looks_as_still(gpu: &Gpu, name: &str, scene: &Scene) -> crate::Picture {
+    let still = scene.posed(0.9).unwrap();
+    let mut camera = still.pose(0.0, 1.0).camera;
+    camera.fov /= 2.0;
+    let rig_of = |scene: &Scene| {
+        let mut rig = Rig::new(gpu, scene);
+        (rig.settings.shading, rig.settings.shadows) = (Shading::Lit, scene.settings.shadows);
+        move |scene: &Scene, time: f64| {
+            rig.pose = scene.pose_from(camera, time);
             rig.picture(level(2))
+        }
+    };
+    let (expected, mut picture) = (rig_of(&still)(&still, 0.0), rig_of(scene));
+    assert!(background_pixels(&expected) < 128 * 128 * 3 / 4, "{name}");
+    assert!(
+        differences(&picture(scene, 0.0), &expected) > 2000,
+        "{name}"
+    );
+    let different = differences(&picture(scene, 0.9), &expected);
+    assert!(different < 80, "{name}: {different}");
+    expected
+}
+
+#[test]
+fn normal_maps_on_either_set_of_coordinates_turn_with_the_surface() {
+    let gpu = gpu();
+    let mut torus = with_uneven_islands(shapes::torus(24, 16));
+    torus.second_uvs = Vec::from_iter(torus.uvs.iter().map(|it| it.perp()));
+    torus.smoothing_groups = vec![1; torus.faces.len()];
+    let torus = crate::mesh::triangulated(&torus, |_| false);
+    let [first, second] = [0, 1].map(|uv_set| {
+        let mut leaning = maps::map(1, 3, Samples::U8(vec![210, 128, 220]));
+        leaning.uv_set = uv_set;
+        let mut material = Material::default();
+        material.insert_map(MapSlot::Normal, leaning);
+        let mut scene = scene_of(rigged(torus.clone(), 3, 0.3), owned(FLAT), material);
+        // A posed model's looser box moves the shadow map's texels, and with them the terminator.
+        scene.settings.shadows = false;
+        assert_looks_as_still(&gpu, &format!("set {uv_set}"), &scene)
+    });
+    assert!(differences(&first, &second) > 2000);
+}
+
+#[test]
+fn a_probe_and_the_a_buffer_see_the_pose() {
+    let veil = Material {
+        base_color: Vec4::new(1.0, 0.1, 0.1, 0.8),
+        alpha_mode: AlphaMode::Blend,
+        ..Material::default()
+    };
+    let mut scene = scene_of(
+        rigged(shapes::torus(12, 8), 4, 0.3),
+        owned(CatmullClark),
+        veil,
+    );
+    let mirror = Material {
+        metallic: 1.0,
+        roughness: 0.0,
+        ..Material::default()
+    };
+    let mut ball = shapes::cube();
+    ball.positions.iter_mut().for_each(|it| *it *= 0.6);
+    add_model(&mut scene, ball, owned(CatmullClark), &[mirror]);
+    let gpu = gpu();
+    let without_probe = assert_looks_as_still(&gpu, "no probe", &scene);
+    scene.probes.push(Probe {
+        side: 32,
+        ..Probe::new(1..2)
+    });
+    assert!(
+        differences(
+            &assert_looks_as_still(&gpu, "probe", &scene),
+            &without_probe
+        ) > 160
+    );
+}
+
+#[test]
+fn sorted_parts_of_one_model_change_places_as_it_moves() {
+    let at_depths = |depths: [f32; 2]| {
+        let square = |z| {
+            [
+                [-1.0, -1.0, z],
+                [1.0, -1.0, z],
+                [1.0, 1.0, z],
+                [-1.0, 1.0, z],
+            ]
         };
-        let expected = picture(&still, 0.0);
-        assert!(background_pixels(&expected) < 128 * 128 * 3 / 4);
-        let different = differences(&picture(&scene, 0.9), &expected);
-        assert!(different < 80, "{subdivision:?}: {different}");
-        assert!(differences(&picture(&scene, 0.0), &expected) > 2000);
+        depths.map(square).concat()
+    };
+    let mut panes = Cage {
+        positions: Vec::from_iter(at_depths([0.5, -0.5]).into_iter().map(Vec3::from)),
+        face_materials: vec![0, 1],
+        ..Cage::default()
+    };
+    [0..4, 4..8].into_iter().for_each(|it| panes.faces.push(it));
+    let materials = [Vec4::X, Vec4::Z].map(|color| Material {
+        base_color: color.with_w(0.8),
+        alpha_mode: AlphaMode::Blend,
+        ..Material::default()
+    });
+    let (gpu, mut scene) = (gpu(), Scene::default());
+    add_model(&mut scene, panes, owned(FLAT), &materials);
+    for depth in [0.5, -0.5] {
+        scene.set_points(0, at_depths([depth, -depth])).unwrap();
+        let mut rig = Rig::new(&gpu, &scene);
+        rig.settings.transparency = Transparency::Sorted;
+        let [red, _, blue, _] = rig.picture(level(1)).srgb()[64 * 128 + 64];
+        assert_eq!(red > blue, depth > 0.0);
     }
 }
 

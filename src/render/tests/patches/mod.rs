@@ -23,7 +23,8 @@ use crate::roam::Leaf;
 use crate::scene::{Camera, Displacement, DisplacementSpace, Material, Refine, Scene, Shading};
 use crate::surface::Subdivision::{self, CatmullClark, Loop};
 use crate::surface::{
-    Corner, CornerAttributes, Edge, EdgeDetail, Patch, Seams, SurfaceOptions, UvSmoothing,
+    Corner, CornerAttributes, CornerPoint, Edge, EdgeDetail, Patch, Seams, SurfaceOptions,
+    UvSmoothing,
 };
 use crate::testing::maps::{self, displaced};
 use crate::testing::{corpus, shapes};
@@ -88,12 +89,13 @@ fn textured_points(mesh: &TriangleMesh) -> impl Iterator<Item = (Vec3, Vec2)> {
 #[rustfmt::skip]
 fn rust_and_glsl_agree_on_the_records() {
     const SHADER: Shader = shader!("surface/patch.tese", "leaves");
-    assert_layout!(SHADER, "Patch", Patch { bounds, sides, corners, root, uv_root, material, first_corner });
-    assert_layout!(SHADER, "Edge", Edge { detail, owner, partner });
+    assert_layout!(SHADER, "Patch", Patch { sides, corners, root, uv_root, material, first_corner });
+    assert_layout!(SHADER, "Edge", Edge { owner, partner });
     assert_layout!(SHADER, "EdgeDetail", EdgeDetail { bounds, log_errors, uv_length });
     assert_layout!(SHADER, "Leaf", Leaf { sides, bounds, corners, patch_index });
     assert_layout!(SHADER, "Nadir", Nadir { on_cube, radius, uv_lattice, uv_rest });
-    assert_layout!(SHADER, "Corner", Corner { position, owner, direction, edge });
-    assert_layout!(SHADER, "CornerAttributes", CornerAttributes { tangent, color, second_uv });
+    assert_layout!(SHADER, "Corner", Corner { owner, edge });
+    assert_layout!(SHADER, "CornerPoint", CornerPoint { position, direction });
+    assert_layout!(SHADER, "CornerAttributes", CornerAttributes { color, second_uv });
     assert_layout!(SHADER, "DisplacementMap", GpuDisplacementMap { to_offset, uv_transform, base, space, texture_id, max_offset });
 }

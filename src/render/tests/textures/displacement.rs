@@ -8,6 +8,7 @@ use crate::pages::testing::noise;
 use crate::render::testing::{ADAPTIVE, Rig, add_model, background_pixels, level, options};
 use crate::scene::{Displacement, Scene};
 use crate::surface::{Seams, Subdivision};
+use crate::testing::deformers::rigged;
 use crate::testing::maps::displaced;
 use crate::testing::shapes;
 
@@ -146,6 +147,49 @@ fn no_frame_cracks_while_pages_stream_in_and_out() {
         TextureBackend::Auto,
         1,
     ));
+    assert_eq!(
+        [unzipped.frames_with_open_edges, unzipped.frames_with_leaks],
+        [unzipped.frames; 2]
+    );
+}
+
+#[test]
+fn no_frame_of_a_posed_surface_cracks_while_udim_tiles_stream_in() {
+    let (gpu, folder) = (gpu(), tempfile::tempdir().unwrap());
+    for (tile, size) in [(1001, [700, 700]), (1002, [300, 512])] {
+        let path = folder.path().join(format!("height.{tile}.svt"));
+        testing::bake(path, noise(size, 1, SampleKind::U16), Role::Height);
+    }
+    let material = displaced(Displacement {
+        scale: Some(0.15),
+        ..Displacement::new(file_map(folder.path().join("height.<UDIM>.svt")))
+    });
+    let mut cage = rigged(shapes::with_islands(shapes::torus(8, 6), 1), 2, 0.04);
+    for island in cage.uvs.chunks_mut(4).step_by(2) {
+        island.iter_mut().for_each(|uv| uv.x += 1.0);
+    }
+    let tally = |seams: Seams, backend: TextureBackend| {
+        let mut scene = Scene::default();
+        let surface = options(Subdivision::CatmullClark, seams);
+        add_model(
+            &mut scene,
+            cage.clone(),
+            surface,
+            std::slice::from_ref(&material),
+        );
+        let mut rig = Rig::new(&gpu, &scene);
+        (rig.pose.deformations, rig.settings.textures) = (scene.deformations_at(0.9), backend);
+        look_around(&mut rig)
+    };
+    for backend in paged_backends(&gpu) {
+        let closed = tally(Seams::Ownership, backend);
+        let faults = closed.frames_with_open_edges + closed.frames_with_leaks;
+        assert!(
+            faults == 0 && closed.frames_that_moved > 0,
+            "{backend:?}: {closed:?}"
+        );
+    }
+    let unzipped = tally(Seams::None, TextureBackend::Atlas);
     assert_eq!(
         [unzipped.frames_with_open_edges, unzipped.frames_with_leaks],
         [unzipped.frames; 2]
