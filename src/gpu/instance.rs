@@ -8,9 +8,8 @@ use raw_window_handle::RawDisplayHandle;
 
 use super::error::Context;
 use super::lock::lock;
+use super::validation;
 use crate::{Error, Result};
-
-const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 
 /// The validation layer's messages.
 #[derive(Clone, Default)]
@@ -66,8 +65,12 @@ impl Instance {
             flags |= vk::InstanceCreateFlags::ENUMERATE_PORTABILITY_KHR;
         }
         if validate {
-            layers.push(VALIDATION_LAYER.as_ptr());
+            layers.push(validation::LAYER.as_ptr());
             extensions.push(ext::validation_features::NAME.as_ptr());
+        }
+        let has_settings = validate && layer_takes_settings(&entry);
+        if has_settings {
+            extensions.push(ext::layer_settings::NAME.as_ptr());
         }
         if let Some(display) = display {
             let needed = ash_window::enumerate_required_extensions(display);
@@ -80,6 +83,8 @@ impl Instance {
             .api_version(vk::API_VERSION_1_2);
         let checks = [vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION];
         let mut checks = vk::ValidationFeaturesEXT::default().enabled_validation_features(&checks);
+        let settings = [validation::track_shader_accesses()];
+        let mut settings = vk::LayerSettingsCreateInfoEXT::default().settings(&settings);
         let mut messenger = messenger_info(&log);
         let mut info = vk::InstanceCreateInfo::default()
             .flags(flags)
@@ -88,6 +93,9 @@ impl Instance {
             .enabled_extension_names(&extensions);
         if validate {
             info = info.push_next(&mut checks).push_next(&mut messenger);
+        }
+        if has_settings {
+            info = info.push_next(&mut settings);
         }
         // SAFETY: `info` points at locals, and the messenger at `log`, which the instance keeps.
         let raw = unsafe { entry.create_instance(&info, None) }.map_err(|cause| match cause {
@@ -153,6 +161,12 @@ fn load() -> Result<ash::Entry> {
             .find_map(load_from)
             .ok_or_else(|| no_driver(cause))
     })
+}
+
+fn layer_takes_settings(entry: &ash::Entry) -> bool {
+    // SAFETY: a query with no preconditions.
+    let offered = unsafe { entry.enumerate_instance_extension_properties(Some(validation::LAYER)) };
+    offered.is_ok_and(|it| has_extension(&it, ext::layer_settings::NAME))
 }
 
 pub fn has_extension(offered: &[vk::ExtensionProperties], name: &CStr) -> bool {

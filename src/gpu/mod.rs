@@ -47,6 +47,7 @@ pub mod testing;
 #[cfg(test)]
 mod tests;
 mod upload;
+mod validation;
 
 use std::path::PathBuf;
 use std::sync::Arc;
