@@ -2,6 +2,7 @@
 //!
 //! Two bugs of lavapipe need no flag, because no shader does what sets them off: it restarts
 //! `gl_PrimitiveID` within a draw, and Mesa 22 crashes on a sampler index that varies in one.
+//! A third is too small to mend: up to Mesa 25, a centroid is divided by the pixel centre's `w`.
 
 use ash::vk;
 
