@@ -1,5 +1,6 @@
 //! Reading inputs with a useful error, and writing outputs whole or not at all.
 
+mod sharing;
 mod temporary;
 mod watch;
 
@@ -8,11 +9,14 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+pub use sharing::replace;
 pub use temporary::{Temporary, abandon_all, is_partial};
 pub use watch::{Stamps, note_read, note_reads, noting_reads};
 
 use crate::error::test_variable;
 use crate::{Error, Result};
+
+const IN_USE: &str = "another program has it open; close it there";
 
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     note_read(path);
@@ -40,6 +44,7 @@ pub fn names_in(folder: &Path) -> Result<Vec<OsString>> {
 fn unreadable(path: &Path, cause: &io::Error) -> Error {
     match cause.kind() {
         ErrorKind::NotFound => Error::file(path, "no such file; check the path"),
+        _ if sharing::is_violation(cause) => Error::file(path, IN_USE),
         _ => Error::file(path, format_args!("cannot read it: {cause}")),
     }
 }
@@ -53,10 +58,15 @@ pub fn unwritable(path: &Path, cause: &io::Error) -> Error {
         ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
             Error::file(path, "the disk is full; free some space")
         }
+        ErrorKind::InvalidFilename if cfg!(windows) => Error::file(
+            path,
+            r#"a name on Windows has none of <>:"|?*; choose another"#,
+        ),
         ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem => Error::file(
             path,
             "cannot write it: its folder is read-only for you; choose another",
         ),
+        _ if sharing::is_violation(cause) => Error::file(path, IN_USE),
         _ => Error::file(path, format_args!("cannot write it: {cause}")),
     }
 }
@@ -125,6 +135,6 @@ pub fn write_atomically<T>(
         log::warn!("stalled for a test, until standard input ends");
         _ = io::copy(&mut io::stdin(), &mut io::sink());
     }
-    (temporary.commit(|written| fs::rename(written, &replaced))).map_err(failed)?;
+    (temporary.commit(|written| replace(written, &replaced))).map_err(failed)?;
     Ok(value)
 }

@@ -6,13 +6,24 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-/// Files, each with its time and length when it was last looked at, or `None` if it was missing.
+use super::sharing;
+
+/// Files, each as it was when it was last looked at, or `None` if it was missing.
 #[derive(Default)]
-pub struct Stamps(BTreeMap<PathBuf, Option<(SystemTime, u64)>>);
+pub struct Stamps(BTreeMap<PathBuf, Option<Stamp>>);
+
+#[derive(Clone, Copy, PartialEq)]
+struct Stamp {
+    modified: SystemTime,
+    length: u64,
+    /// Another program keeps readers out. When it lets go, nothing else about the file changes.
+    is_held: bool,
+}
 
 impl Stamps {
     pub fn add(&mut self, path: &Path) {
-        self.0.entry(path.to_owned()).or_insert_with(|| stamp(path));
+        let entry = self.0.entry(path.to_owned());
+        entry.or_insert_with(|| stamp(path, None));
     }
 
     pub fn extend(&mut self, newer: Self) {
@@ -23,15 +34,22 @@ impl Stamps {
     pub fn refresh(&mut self) -> bool {
         let mut changed = false;
         for (path, known) in &mut self.0 {
-            changed |= std::mem::replace(known, stamp(path)) != *known;
+            changed |= std::mem::replace(known, stamp(path, *known)) != *known;
         }
         changed
     }
 }
 
-fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
+fn stamp(path: &Path, known: Option<Stamp>) -> Option<Stamp> {
     let metadata = fs::metadata(path).ok()?;
-    Some((metadata.modified().ok()?, metadata.len()))
+    let mut stamp = Stamp {
+        modified: metadata.modified().ok()?,
+        length: metadata.len(),
+        is_held: false,
+    };
+    // A file that is unchanged is not opened, which could make another program's save fail.
+    stamp.is_held = known != Some(stamp) && sharing::is_held(path);
+    Some(stamp)
 }
 
 thread_local! {

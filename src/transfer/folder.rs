@@ -55,7 +55,7 @@ impl OutputFolder {
                 .map_err(|cause| files::unwritable(&self.path, &cause))?;
             self.names.iter().try_for_each(|name| {
                 let path = self.path.join(name);
-                let moved = fs::rename(staging.join(name), &path);
+                let moved = files::replace(&staging.join(name), &path);
                 moved.map_err(|cause| files::unwritable(&path, &cause))
             })
         })
