@@ -1,7 +1,15 @@
 # Installing Debian packages, or unpacking them without installing.
 
+codename() {
+    sed -n 's/^VERSION_CODENAME=//p' /etc/os-release
+}
+
 is_debian_12() {
-    grep -qx 'VERSION_CODENAME=bookworm' /etc/os-release
+    [[ $(codename) == bookworm ]]
+}
+
+is_debian_13() {
+    [[ $(codename) == trixie ]]
 }
 
 is_installed() {
@@ -58,4 +66,33 @@ unpack_packages() {
     for archive in "$folder"/*.deb; do
         dpkg-deb --extract "$archive" "$folder"
     done
+}
+
+# Sets `backports` to the options that show apt this Debian and its backports. The sources and their
+# lists are in the checkout, so the system's stay as they are.
+use_backports() {
+    [[ -n ${backports:-} ]] && return
+    local folder=$TOOLS/apt release mirror suite
+    release=$(codename)
+    refresh_package_lists
+    # shellcheck disable=SC2016
+    mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' "Codename: $release" | sed -n 1p)
+    [[ -n $mirror ]] || fail "apt knows no Debian mirror; add one to its sources"
+
+    mkdir -p "$folder"/lists/partial
+    for suite in "$release" "$release-backports"; do
+        echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $suite main"
+    done >"$folder/sources.list"
+    backports=(
+        -o "Dir::Etc::SourceList=$folder/sources.list" -o Dir::Etc::SourceParts=-
+        -o "Dir::State::Lists=$folder/lists" -o Dir::Cache::pkgcache= -o Dir::Cache::srcpkgcache=
+        --target-release "$release-backports"
+    )
+    apt_get_as_user "${backports[@]}" update
+}
+
+install_backports() {
+    say "installing $* from Debian's backports"
+    use_backports
+    apt_get_as_root "${backports[@]}" install --yes --no-install-recommends "$@"
 }

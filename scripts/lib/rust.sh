@@ -14,9 +14,11 @@ install_rust() {
         rustup toolchain install stable --profile minimal
         # For this folder only: the user's default stays as it is.
         rust_is_new_enough || rustup override set stable
+    elif is_debian_13; then
+        install_backports rustc cargo
     else
         say "installing Rust; new shells will find it"
-        install_packages ca-certificates curl
+        install_packages curl
         curl --proto '=https' --tlsv1.2 --silent --show-error --fail https://sh.rustup.rs |
             RUSTUP_INIT_SKIP_PATH_CHECK=yes sh -s -- -y --profile minimal
     fi
@@ -25,7 +27,10 @@ install_rust() {
 }
 
 install_rust_linters() {
-    if ! { cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1; then
+    { cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1 && return
+    if command -v rustup >/dev/null; then
         rustup component add rustfmt clippy
+    else
+        install_backports rustfmt rust-clippy
     fi
 }
