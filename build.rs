@@ -49,7 +49,7 @@ fn compile_all() -> Result<()> {
     let compiler = Compiler::new()?;
     let folder = out_dir().join("spirv");
     write(&out_dir().join("map_slots.glsl"), map_slots_for_glsl())?;
-    let (mut errors, mut all_sources) = (Vec::new(), String::new());
+    let (mut errors, mut all_sources, mut modules) = (Vec::new(), String::new(), String::new());
     for path in files_under(Path::new(ROOT))? {
         let kind = stage(&path);
         if kind.is_none() && path.extension() != Some("glsl".as_ref()) {
@@ -61,6 +61,7 @@ fn compile_all() -> Result<()> {
         for (suffix, macros) in variants(&source) {
             let mut output = folder.join(path.strip_prefix(ROOT)?).into_os_string();
             output.push(&suffix);
+            modules += &format!("{}.spv\n", output.display());
             let job = Job {
                 path: &path,
                 source: &source,
@@ -73,6 +74,7 @@ fn compile_all() -> Result<()> {
             }
         }
     }
+    write(&out_dir().join("modules.txt"), modules)?;
     write(&out_dir().join("glsl.rs"), constants_for_rust(&all_sources))?;
     if errors.is_empty() {
         Ok(())

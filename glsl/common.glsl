@@ -1,5 +1,11 @@
 // Small helpers that any stage may use.
 
+// `precise` keeps shared vertices equal, and a fragment shader places none. On Metal each such
+// operation would be a call to an unoptimised function.
+#ifdef GL_FRAGMENT_SHADER
+#define precise
+#endif
+
 const float PI = 3.14159265;
 // The largest value that the half-float targets hold with room to blend.
 const float MAX_RADIANCE = 60000.0;

@@ -55,8 +55,9 @@ struct Sample {
 // Finds a fragment's depth at a sample, and says whether the sample sees it.
 bool isVisible(uint link, Sample at, out SortKey key) {
     vec2 slope = depthSlope(link);
-    // Every walk must find the very same depth.
-    precise float depth = nodes[link - 1].depth + dot(slope, at.offset);
+    // Every walk must find the very same depth. Each product that feeds a sum here is exact, so it
+    // makes no difference which of them a compiler fuses.
+    float depth = nodes[link - 1].depth * (1.0 + dot(unpackHalf2x16(nodes[link - 1].slope), at.offset) / SLOPE_SCALE);
     key = SortKey(depth, link);
     // The slack covers the rounding of that depth, so a decal stays on its surface.
     float epsilon = 2e-6 * depth + 1e-3 * depthRange(slope);

@@ -27,10 +27,12 @@
 #include "mapping/vertex.glsl"
 #include "transform.glsl"
 
+// Vulkan's v runs down, so `cw` is counter-clockwise with v up, the way a face's corners go. The
+// lower-left origin would say that directly, but MoltenVK then gives two sides each other's levels.
 #ifdef TRIANGLE_DOMAIN
-layout(triangles, ccw) in;
+layout(triangles, cw) in;
 #else
-layout(quads, ccw) in;
+layout(quads, cw) in;
 #endif
 #ifdef FRACTIONAL
 // New vertices grow out of old ones, so nothing pops.

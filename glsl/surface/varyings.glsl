@@ -6,7 +6,8 @@ layout(location = 7) VARYING vec3 vBaseNormal;
 layout(location = 8) VARYING vec4 vBaseTangent;
 layout(location = 9) VARYING vec3 vDpDu;
 layout(location = 10) VARYING vec3 vDpDv;
-layout(location = 3, component = 2) VARYING vec2 vDomain;
 // The patch's index above a bit for each side where its UV island ends. The shading modes that
 // show ROAM's leaves or the tessellation level put those instead of the index.
 layout(location = 11) flat VARYING uint vPatch;
+// Metal's tessellation stages cannot share a location between two varyings.
+layout(location = 12) VARYING vec2 vDomain;

@@ -1,6 +1,7 @@
 // Finding pages, and asking for them. Mirrors src/pages/grid.rs.
 
 #include "bindings.glsl"
+#include "common.glsl"
 
 // The page table entry of a page that is not resident.
 const uint PAGE_ABSENT = 0xffffffffu;

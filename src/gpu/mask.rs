@@ -19,6 +19,9 @@ pub enum Mask {
     /// No filtering of 16-bit integer or 32-bit float textures.
     #[cfg(test)]
     Filtering,
+    /// MoltenVK's quirks, on top of the driver's own.
+    #[cfg(test)]
+    MoltenVk,
 }
 
 impl Mask {
@@ -55,6 +58,14 @@ impl Mask {
 
     /// Drops the quirks that only save time, so that tests run the shaders that other drivers get.
     pub(super) fn quirks(self, quirks: Quirks) -> Quirks {
+        #[cfg(test)]
+        if self == Self::MoltenVk {
+            let molten = Quirks::of(vk::DriverId::MOLTENVK, true);
+            return Quirks {
+                patch_draws_restart_pass: molten.patch_draws_restart_pass,
+                ..quirks
+            };
+        }
         Quirks {
             inlines_dead_calls: quirks.inlines_dead_calls && !self.is_minimal(),
             shades_uncovered_quads: quirks.shades_uncovered_quads && !self.is_minimal(),

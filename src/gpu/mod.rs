@@ -30,6 +30,8 @@ mod instance;
 pub mod layout;
 mod lock;
 mod mask;
+#[cfg(test)]
+mod metal_tests;
 mod owned;
 mod pipeline;
 mod prune;

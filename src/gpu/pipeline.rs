@@ -59,9 +59,9 @@ pub(super) fn exceeded_limit(sets: &[&SetLayout]) -> Option<&'static str> {
 pub enum Primitives {
     #[default]
     Triangles,
-    /// The domain's origin is the lower left, so `ccw` in GLSL means counter-clockwise with u to
-    /// the right and v up.
-    Patches { control_points: u32 },
+    Patches {
+        control_points: u32,
+    },
 }
 
 /// Z is reversed: nearer is greater.
@@ -157,11 +157,8 @@ impl Pipeline {
             }
         };
         let assembly = vk::PipelineInputAssemblyStateCreateInfo::default().topology(topology);
-        let mut origin = vk::PipelineTessellationDomainOriginStateCreateInfo::default()
-            .domain_origin(vk::TessellationDomainOrigin::LOWER_LEFT);
         let tessellation = vk::PipelineTessellationStateCreateInfo::default()
-            .patch_control_points(control_points.unwrap_or_default())
-            .push_next(&mut origin);
+            .patch_control_points(control_points.unwrap_or_default());
 
         let viewport = vk::PipelineViewportStateCreateInfo::default()
             .viewport_count(1)

@@ -30,13 +30,24 @@ pub struct Quirks {
     pub shades_uncovered_quads: bool,
     /// Lavapipe creates larger sparse images, then crashes when they are used.
     pub max_sparse_image_bytes: Option<u64>,
+    /// For each draw of patches MoltenVK ends the render pass, runs the control shader in compute
+    /// and starts the pass again. An indirect draw, even an empty one, also takes temporary buffers
+    /// for 131,072 patches.
+    pub patch_draws_restart_pass: bool,
 }
 
 impl Quirks {
     pub(super) fn of(driver: vk::DriverId, non_uniform_indexing: bool) -> Self {
-        if driver != vk::DriverId::MESA_LLVMPIPE {
-            return Self::default();
+        match driver {
+            vk::DriverId::MESA_LLVMPIPE => Self::of_lavapipe(non_uniform_indexing),
+            _ => Self {
+                patch_draws_restart_pass: driver == vk::DriverId::MOLTENVK,
+                ..Self::default()
+            },
         }
+    }
+
+    fn of_lavapipe(non_uniform_indexing: bool) -> Self {
         Self {
             max_patches_per_draw: Some(15),
             timestamp_needs_barrier: true,
@@ -47,6 +58,7 @@ impl Quirks {
             inlines_dead_calls: true,
             shades_uncovered_quads: true,
             max_sparse_image_bytes: Some(2 << 30),
+            patch_draws_restart_pass: false,
         }
     }
 }

@@ -202,6 +202,8 @@ impl<'a> DrawContext<'a> {
             && let Some(range) = culled.range(params.view, patches.draw)
         {
             culled.draw(commands, range);
+        } else if self.scene.device.quirks.patch_draws_restart_pass {
+            draw(commands, patches.span_in_view(params.view));
         } else {
             for block in patches.blocks_in_view(params.view) {
                 draw(commands, block);

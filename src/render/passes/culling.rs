@@ -87,7 +87,8 @@ impl Culler {
         let sets = [&pyramid.set_layout, &result_layout, &scene.patch_layout];
         Ok(Self {
             layout: PipelineLayout::new(device, NAME, &sets, size_of::<CullConstants>() as u32)?,
-            enabled: device.capabilities.multi_draw_indirect,
+            enabled: device.capabilities.multi_draw_indirect
+                && !device.quirks.patch_draws_restart_pass,
             pyramid,
             result: CullResult::new(),
             result_layout,

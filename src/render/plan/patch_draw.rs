@@ -72,6 +72,12 @@ impl<'a> PatchDraw<'a> {
         };
         self.run().visible(Frustum(view.frustum.0.map(push_out)))
     }
+
+    /// One range that holds all of [`Self::blocks_in_view`], for a device on which draws are dear.
+    pub fn span_in_view(self, view: &View) -> Range<u32> {
+        let blocks = self.blocks_in_view(view);
+        (blocks.reduce(|first, last| first.start..last.end)).unwrap_or_default()
+    }
 }
 
 /// The most that a transform scales a length.

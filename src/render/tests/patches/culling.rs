@@ -3,6 +3,7 @@
 use glam::{DAffine3, DQuat};
 
 use super::*;
+use crate::gpu::testing::{Mask, masked_gpu};
 use crate::render::Picture;
 
 /// The picture and its triangles: without culling in compute, then with it if the device can.
@@ -66,4 +67,24 @@ fn the_back_of_an_open_surface_is_drawn() {
     rig.pose.camera = Camera::looking(DVec3::NEG_Z * 2.0, DVec3::ZERO, 35.0);
     let [(whole, _), (culled, _)] = both_ways(&mut rig);
     assert!(whole == culled && background_pixels(&culled) == 0);
+}
+
+#[test]
+fn moltenvk_gets_the_same_picture_with_no_indirect_draw() {
+    let [molten, usual] = [Mask::MoltenVk, Mask::None].map(|mask| {
+        let gpu = masked_gpu(mask);
+        let material = displaced(maps::noise(3, 64, 0.04));
+        let ring = shapes::torus(160, 48);
+        let mut rig = Rig::of_cage(&gpu, ring, owned(CatmullClark), &[material]);
+        rig.settings.shading = Shading::Normals;
+        // Each sees the near and the far side of the ring, and not the blocks between them.
+        let pictures = [DVec3::new(0.0, 6.0, 1.5), DVec3::new(6.0, 0.0, 1.5)].map(|eye| {
+            rig.pose.camera = Camera::looking(eye, DVec3::ZERO, 12.0);
+            rig.picture(level(1))
+        });
+        let passes = rig.renderer.stats().passes;
+        (pictures, passes.iter().any(|pass| pass.name == "culling"))
+    });
+    assert!(molten.0 == usual.0 && background_pixels(&molten.0[0]) < 128 * 100);
+    assert_eq!((molten.1, usual.1), (false, true));
 }
