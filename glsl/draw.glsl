@@ -24,6 +24,9 @@ layout(push_constant) uniform DrawConstants {
     uint displacement;
     // Whether the surface is inside its ROAM leaves' bounds. It may not be while pages stream in.
     bool leafBoundsValid;
+
+    // For any geometry again: the triangles and patches of the pass's earlier draws.
+    uint firstPrimitive;
 } draw;
 
 // The views of a multiview pass differ only in this matrix.

@@ -28,12 +28,15 @@ const uint MAX_STEPS = 5000;
 
 struct SortKey {
     float depth;
+    uint primitive;
     uint link;
 };
 
-// Of two fragments at one depth, the one drawn later is in front.
+// Of two fragments at one depth, the one drawn later is in front. The link only keeps apart two
+// from one patch, whose triangles have no order in Vulkan.
 bool isNearer(SortKey a, SortKey b) {
-    return a.depth > b.depth || (a.depth == b.depth && a.link > b.link);
+    bool isLater = a.primitive == b.primitive ? a.link > b.link : a.primitive > b.primitive;
+    return a.depth == b.depth ? isLater : a.depth > b.depth;
 }
 
 vec2 depthSlope(uint link) {
@@ -58,15 +61,14 @@ bool isVisible(uint link, Sample at, out SortKey key) {
     // Every walk must find the very same depth. Each product that feeds a sum here is exact, so it
     // makes no difference which of them a compiler fuses.
     float depth = nodes[link - 1].depth * (1.0 + dot(unpackHalf2x16(nodes[link - 1].slope), at.offset) / SLOPE_SCALE);
-    key = SortKey(depth, link);
+    key = SortKey(depth, nodes[link - 1].primitive, link);
     // The slack covers the rounding of that depth, so a decal stays on its surface.
     float epsilon = 2e-6 * depth + 1e-3 * depthRange(slope);
     return (nodes[link - 1].flags & at.bit) != 0 && depth + epsilon >= at.opaqueDepth;
 }
 
 Layer layerOf(uint link) {
-    uvec2 halves = nodes[link - 1].color;
-    vec4 color = vec4(unpackHalf2x16(halves.x), unpackHalf2x16(halves.y));
+    vec4 color = vec4(unpackHalf2x16(nodes[link - 1].color[0]), unpackHalf2x16(nodes[link - 1].color[1]));
     float unlit = (nodes[link - 1].flags & NODE_UNLIT) != 0 ? color.a : 0.0;
     return Layer(color.rgb * color.a, color.a, unlit);
 }
@@ -75,7 +77,7 @@ Layer layerOf(uint link) {
 // `isUniform` is cleared if the list holds one that some sample of the pixel does not see.
 uint nextBatch(uint head, Sample at, SortKey last, out SortKey batch[BATCH], inout bool isUniform) {
     for (int i = 0; i < BATCH; i++) {
-        batch[i] = SortKey(-1.0, END_OF_LIST);
+        batch[i] = SortKey(-1.0, 0, END_OF_LIST);
     }
     uint count = 0;
     for (uint link = head; link != END_OF_LIST; link = nodes[link - 1].next, count++) {
@@ -115,7 +117,7 @@ Layer blendUnsorted(uint head, Sample at, SortKey last) {
 // and intersections. `nearestOpaque` is the nearest opaque depth of any of them.
 Layer composite(uint head, Sample at, float nearestOpaque, out bool isUniform) {
     Layer layer = EMPTY_LAYER;
-    SortKey last = SortKey(1e30, END_OF_LIST);
+    SortKey last = SortKey(1e30, 0, END_OF_LIST);
     vec2 lastSlope = vec2(0.0);
     isUniform = true;
     bool more = true;

@@ -2,14 +2,17 @@
 // Define ABUFFER_SET and ABUFFER_ACCESS (a memory qualifier, or nothing) first.
 
 struct Node {
-    // Half floats: red and green, then blue and straight alpha.
-    uvec2 color;
+    // Half floats: red and green, then blue and straight alpha. A vector would pad the node.
+    uint color[2];
     // At the pixel's centre.
     float depth;
     // Half floats: depth's change over a pixel in x and y, times SLOPE_SCALE / depth.
     uint slope;
     // One bit for each sample that the fragment covers, and NODE_UNLIT.
     uint flags;
+    // Its triangle's or patch's number in the order of drawing. The order of the list says nothing
+    // of that, because a GPU runs fragments in any order.
+    uint primitive;
     uint next;
 };
 

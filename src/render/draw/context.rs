@@ -38,6 +38,7 @@ pub struct DrawConstants {
     pub error_pixels: f32,
     pub displacement: u32,
     pub leaf_bounds_valid: u32,
+    pub first_primitive: u32,
 }
 
 /// Pipelines for surfaces that share one layout, so that sets stay bound from one to the next.
@@ -139,7 +140,7 @@ impl<'a> DrawContext<'a> {
     ) -> Result<()> {
         let (scene, SurfacePipelines { layout, cache }) = (self.scene, self.pipelines);
         commands.bind_set(layout, 0, self.frame_set);
-        let mut bound = None;
+        let (mut bound, mut first_primitive) = (None, 0);
         for draw in draws {
             let mut cull_faces = params.cull_faces;
             // A one-sided sheet still stops light from behind.
@@ -154,7 +155,7 @@ impl<'a> DrawContext<'a> {
                 _ => vk::FrontFace::COUNTER_CLOCKWISE,
             };
             commands.set_culling(cull_faces, front);
-            commands.push(layout, 0, &self.constants(&params, draw));
+            commands.push(layout, 0, &self.constants(&params, draw, first_primitive));
             commands.bind_set(layout, 1, scene.textures.set(draw.material));
             commands.bind_set(layout, 4, self.env_map(&params, draw).set(self.slot));
             let key = self.pipeline_key(&params, draw);
@@ -173,6 +174,7 @@ impl<'a> DrawContext<'a> {
                     self.draw_patches(commands, &params, self.plan.patch_draw(it, draw))
                 }
             });
+            first_primitive = first_primitive.wrapping_add(self.primitive_end(draw));
             self.draw_count.update(|count| count + 1);
         }
         Ok(())
@@ -211,6 +213,14 @@ impl<'a> DrawContext<'a> {
         }
     }
 
+    /// One more than the highest number that a shader sees for a triangle or patch of the draw.
+    fn primitive_end(&self, draw: &Draw) -> u32 {
+        match &self.scene.models[draw.model].geometry {
+            Geometry::Plain(mesh) => mesh.triangle_count(draw.part),
+            Geometry::Patches(model) => model.runs[draw.part].patches.end,
+        }
+    }
+
     fn env_map(&self, params: &PassParams, draw: &Draw) -> &GpuEnvMap {
         let is_ready =
             |&probe: &usize| self.plan.probes.placed[probe].is_ready(params.probe_updates);
@@ -231,12 +241,13 @@ impl<'a> DrawContext<'a> {
         PipelineKey::new(self.scene, params, geometry, draw.material, environment)
     }
 
-    fn constants(&self, params: &PassParams, draw: &Draw) -> DrawConstants {
+    fn constants(&self, params: &PassParams, draw: &Draw, first_primitive: u32) -> DrawConstants {
         let common = DrawConstants {
             view: params.view.index,
             instance: draw.instance as u32,
             material: draw.material as u32,
             band: params.band,
+            first_primitive,
             ..DrawConstants::default()
         };
         let model = self.scene.models[draw.model].patches();

@@ -10,6 +10,8 @@ use std::sync::Arc;
 use ash::vk::{self, BufferUsageFlags as Usage, DescriptorType as Kind};
 use serde::Serialize;
 
+#[cfg(test)]
+use super::abuffer_shuffle::Shuffle;
 use crate::Result;
 use crate::gpu::{
     Access, Attachment, Binding, Buffer, Commands, Descriptor, DescriptorSet, Device,
@@ -29,6 +31,7 @@ pub struct Node {
     pub depth: f32,
     pub slope: u32,
     pub flags: u32,
+    pub primitive: u32,
     pub next: u32,
 }
 
@@ -98,6 +101,8 @@ pub struct ABuffer {
     /// The last finished frame lost fragments that the next will have room for.
     pub wants_redraw: bool,
     warned: bool,
+    #[cfg(test)]
+    pub shuffle: Option<Shuffle>,
 }
 
 impl ABuffer {
@@ -126,6 +131,8 @@ impl ABuffer {
             stats: TransparencyStats::default(),
             wants_redraw: false,
             warned: false,
+            #[cfg(test)]
+            shuffle: None,
         })
     }
 
@@ -185,6 +192,10 @@ impl ABuffer {
             let draws = context.plan.draws.transparent(view);
             context.draw(commands, params.culled(culled), draws)
         })?;
+        #[cfg(test)]
+        if let Some(shuffle) = self.shuffle {
+            shuffle.record(commands, &self.lists.heads, &self.lists.nodes)?;
+        }
         let band = Some(band);
         Ok(Layers {
             band,

@@ -2,6 +2,8 @@
 //! what it draws over.
 
 pub mod abuffer;
+#[cfg(test)]
+pub mod abuffer_shuffle;
 pub mod capture;
 pub mod culling;
 pub mod deform;

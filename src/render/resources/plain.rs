@@ -129,6 +129,10 @@ impl PlainMesh {
         triangles
     }
 
+    pub fn triangle_count(&self, part: usize) -> u32 {
+        self.ranges[part].len() as u32 / 3
+    }
+
     pub fn draw(&self, commands: &mut Commands, part: usize) {
         commands.bind_vertices(&self.vertices);
         commands.bind_indices(&self.indices);

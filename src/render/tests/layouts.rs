@@ -26,7 +26,7 @@ const SHADER: Shader = shader!("abuffer/collect.frag");
 fn rust_and_glsl_agree_on_every_shared_struct() {
     assert_layout!(SHADER, "DrawConstants", DrawConstants {
         view, instance, material, band, world_origin, max_scale, max_offset, max_level,
-        error_pixels, displacement, leaf_bounds_valid,
+        error_pixels, displacement, leaf_bounds_valid, first_primitive,
     });
     assert_layout!(SHADER, "Frame", GpuFrame {
         pixel_to_ray, background, exposure, light_count, shadow_view_count, probe_shadow_view_count,
@@ -52,7 +52,7 @@ fn rust_and_glsl_agree_on_every_shared_struct() {
     assert_layout!(shader!("culling/patches.comp"), "CullConstants", CullConstants {
         rows, eye, max_offset, size, mode, first_patch, end_patch, first_command,
     });
-    assert_layout!(SHADER, "Node", Node { color, depth, slope, flags, next });
+    assert_layout!(SHADER, "Node", Node { color, depth, slope, flags, primitive, next });
     assert_layout!(SHADER, "TileRecord", TileRecord { size, first_page, subresource });
     assert_layout!(SHADER, "TextureRecord", TextureRecord {
         tile, missing, tile_count, wrap, page_shift, first_tile, pool, atlas_texel, image, grey,

@@ -15,6 +15,7 @@ mod shadow_detail;
 mod shadows;
 mod textures;
 mod transparency;
+mod transparency_ties;
 
 use std::sync::Arc;
 
