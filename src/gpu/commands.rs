@@ -5,6 +5,7 @@ use std::fmt::Display;
 use std::io::Write;
 use std::sync::Arc;
 
+use ash::prelude::VkResult;
 use ash::vk;
 
 use super::access::{Resource, Use};
@@ -325,14 +326,22 @@ impl Semaphore {
 
     /// Blocks until a timeline reaches `value`.
     pub fn wait(&self, value: u64) -> Result<()> {
+        let result = self.block_until(value);
+        self.0.device().check_wait("timeline", result)
+    }
+
+    /// The same for a thread that only looks on. It leaves a failure to the threads that submit.
+    pub fn watch(&self, value: u64) {
+        _ = self.block_until(value);
+    }
+
+    fn block_until(&self, value: u64) -> VkResult<()> {
         let (semaphores, values) = ([self.raw()], [value]);
         let info = vk::SemaphoreWaitInfo::default()
             .semaphores(&semaphores)
             .values(&values);
-        let device = self.0.device();
         // SAFETY: the semaphore is alive.
-        let result = unsafe { device.raw.wait_semaphores(&info, u64::MAX) };
-        device.check_wait("timeline", result)
+        unsafe { self.0.device().raw.wait_semaphores(&info, u64::MAX) }
     }
 
     /// A timeline semaphore's current value.

@@ -12,6 +12,7 @@ use super::lock::lock;
 pub struct QueueFamilies {
     /// Runs every command buffer, compute and transfer included.
     pub graphics: u32,
+    /// Binds sparse pages. Timeline semaphores order that against the graphics queue.
     pub sparse: Option<u32>,
     /// The families that get a queue, `graphics` first.
     pub opened: Vec<u32>,
@@ -21,15 +22,20 @@ impl QueueFamilies {
     /// Which family can present is known only once there is a surface, so a device that `presents`
     /// opens them all, except those for video.
     pub fn choose(offered: &[QueueFlags], presents: bool) -> Option<Self> {
-        let with = |flags| (0..).zip(offered).find(|(_, it)| it.contains(flags));
-        let with = |flags| with(flags).map(|(index, _)| index);
         let general = QueueFlags::GRAPHICS | QueueFlags::COMPUTE;
-        let all_in_one = with(general | QueueFlags::SPARSE_BINDING);
-        let graphics = all_in_one.or(with(general))?;
-        let sparse = all_in_one.or(with(QueueFlags::SPARSE_BINDING));
+        let graphics = offered.iter().position(|it| it.contains(general))? as u32;
         let video = QueueFlags::VIDEO_DECODE_KHR
             | QueueFlags::VIDEO_ENCODE_KHR
             | QueueFlags::OPTICAL_FLOW_NV;
+        // A frame behind a bind on one queue may have to wait for it. So binds go to another
+        // family, the one that can do least else. That needs no transfer of ownership, since a
+        // bind neither reads nor writes an image.
+        let binders = (0..).zip(offered).filter(|(_, flags)| {
+            flags.contains(QueueFlags::SPARSE_BINDING) && !flags.intersects(video)
+        });
+        let sparse = binders
+            .min_by_key(|&(index, flags)| (index == graphics, flags.as_raw().count_ones()))
+            .map(|(index, _)| index);
         let others = (0..).zip(offered).filter(|&(index, flags)| {
             index != graphics && (Some(index) == sparse || (presents && !flags.intersects(video)))
         });

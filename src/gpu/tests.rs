@@ -179,9 +179,45 @@ fn sparse_binds_and_presentation_may_have_families_of_their_own() {
     assert_eq!(choose(&apart, false), Some((1, Some(3), vec![1, 3])));
     assert_eq!(choose(&apart, true), Some((1, Some(3), vec![1, 0, 3])));
     let together = [Flags::SPARSE_BINDING, general | Flags::SPARSE_BINDING];
-    assert_eq!(choose(&together, false), Some((1, Some(1), vec![1])));
+    assert_eq!(choose(&together, false), Some((1, Some(0), vec![1, 0])));
     assert_eq!(choose(&[general], true), Some((0, None, vec![0])));
     assert_eq!(choose(&[Flags::COMPUTE], false), None);
+}
+
+#[test]
+fn sparse_binds_leave_the_graphics_queue_on_each_driver_that_allows_it() {
+    use vk::QueueFlags as Flags;
+    let (transfer, sparse) = (Flags::TRANSFER, Flags::SPARSE_BINDING);
+    let compute = Flags::COMPUTE | transfer;
+    let general = Flags::GRAPHICS | compute;
+    let (decode, encode) = (Flags::VIDEO_DECODE_KHR, Flags::VIDEO_ENCODE_KHR);
+    let binding = |families: &[Flags]| Vec::from_iter(families.iter().map(|&it| it | sparse));
+    let nvidia = [
+        general,
+        transfer,
+        compute,
+        transfer | decode,
+        transfer | encode,
+    ];
+    let drivers = [
+        ("NVIDIA", binding(&nvidia), Some(1)),
+        ("AMD", binding(&[general, compute, transfer]), Some(2)),
+        (
+            "RADV",
+            vec![general, compute, decode, encode, sparse],
+            Some(4),
+        ),
+        ("older RADV", binding(&[general, compute]), Some(1)),
+        ("ANV", vec![general | sparse, decode], Some(0)),
+        ("lavapipe", vec![general | sparse], Some(0)),
+        ("MoltenVK", vec![general; 4], None),
+    ];
+    for (driver, offered, expected) in drivers {
+        let chosen = queues::QueueFamilies::choose(&offered, false).unwrap();
+        assert_eq!((chosen.graphics, chosen.sparse), (0, expected), "{driver}");
+        let second = expected.filter(|&family| family != 0);
+        assert_eq!(chosen.opened[1..], *second.as_slice(), "{driver}");
+    }
 }
 
 #[test]

@@ -15,6 +15,7 @@ mod pool;
 pub mod records;
 mod sparse;
 mod sparse_image;
+mod sparse_timing;
 mod stats;
 mod storage;
 mod streamer;
@@ -167,8 +168,18 @@ impl Textures {
     #[cfg(test)]
     pub fn pretend_that_binds_took(&mut self, cost: std::time::Duration) {
         for pool in &mut self.storage_mut().streamer.pools {
-            pool.note_bind(cost);
+            pool.bind_costs.note(cost);
         }
+    }
+
+    /// How many batches of sparse binds have been submitted.
+    #[cfg(test)]
+    pub fn bind_batches(&self) -> u64 {
+        let batches = |pool: &Pool| match &pool.store {
+            pool::PageStore::Sparse(sparse) => sparse.batch_count,
+            pool::PageStore::Atlas(_) => 0,
+        };
+        self.storage().streamer.pools.iter().map(batches).sum()
     }
 
     /// A step that fails leaves pages half moved, so the next [`Self::prepare`] starts afresh.

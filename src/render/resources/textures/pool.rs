@@ -1,13 +1,13 @@
 //! One share of the texture budget, with the pages that compete for it.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use rayon::prelude::*;
 
 use super::array::BATCH_BYTES;
 use super::atlas::Atlas;
 use super::sparse::Sparse;
+use super::sparse_timing::BindCosts;
 use super::upload::{PageUpload, staging};
 use crate::Result;
 use crate::gpu::{Buffer, Commands};
@@ -15,10 +15,9 @@ use crate::pages::{
     Demand, LoadedPage, Loader, PAGE_SIZE, PageSpace, Residency, ResidencyUpdate, Samples,
 };
 
-/// A batch of sparse binds that takes longer than this holds up streaming for several frames.
-const SLOW_BIND: Duration = Duration::from_millis(50);
-/// One slow batch may be the system's fault; this many in a row are the driver's.
-const SLOW_BINDS_TO_GIVE_UP: u32 = 3;
+/// A load outside frames waits for each batch of binds, which may take a driver 100 ms however
+/// small it is. The texels of a batch are on the host twice, decoded and staged.
+const SPARSE_BATCH_BYTES: u64 = 32 << 20;
 
 pub enum PageStore {
     Atlas(Box<Atlas>),
@@ -38,11 +37,11 @@ pub struct Pool {
     pub residency: Residency,
     pub store: PageStore,
     pub traffic: Traffic,
+    pub bind_costs: BindCosts,
     /// Every page is resident for good, so shaders need neither ask nor check.
     pub is_complete: bool,
     /// Started by the first frame that does not wait for its pages.
     loader: Option<Loader>,
-    slow_binds: u32,
     /// The bias that the page table holds.
     published_bias: Option<u32>,
     /// The pool's index, which is where the page table holds its bias.
@@ -62,7 +61,7 @@ impl Pool {
             traffic: Traffic::default(),
             is_complete: false,
             loader: None,
-            slow_binds: 0,
+            bind_costs: BindCosts::default(),
             published_bias: None,
             number,
         }
@@ -72,7 +71,7 @@ impl Pool {
     /// decoded, which costs less than the frames that it would take to find out which are needed.
     pub fn fill(&mut self, commands: &mut Commands, page_table: &Buffer) -> Result<()> {
         let pinned: Vec<u32> = self.space.pages(true).collect();
-        for batch in pinned.chunks(self.pages_in(BATCH_BYTES)) {
+        for batch in pinned.chunks(self.batch_pages()) {
             let arrive = |(index, texels)| LoadedPage {
                 index,
                 slot: None,
@@ -106,7 +105,7 @@ impl Pool {
             self.update_now(ResidencyUpdate::default(), commands, page_table)?;
         }
         let missing = self.residency.request(demand);
-        for batch in missing.chunks(self.pages_in(BATCH_BYTES)) {
+        for batch in missing.chunks(self.batch_pages()) {
             let update = self.residency.admit(self.read(batch)?);
             self.update_now(update, commands, page_table)?;
         }
@@ -140,7 +139,7 @@ impl Pool {
         {
             // No batch starts in this frame, since its layout transitions touch every page.
             if let Some(cost) = sparse.finish(commands, upload)? {
-                self.note_bind(cost);
+                self.bind_costs.note(cost);
             }
             return Ok(());
         }
@@ -158,19 +157,15 @@ impl Pool {
             }
         }
         let update = self.residency.admit(loaded);
-        self.begin(update, upload)
-    }
-
-    pub fn note_bind(&mut self, cost: Duration) {
-        self.slow_binds = if cost > SLOW_BIND {
-            self.slow_binds + 1
-        } else {
-            0
-        };
+        self.begin(update, upload)?;
+        if let PageStore::Sparse(sparse) = &mut self.store {
+            sparse.time_batch();
+        }
+        Ok(())
     }
 
     pub fn binds_are_slow(&self) -> bool {
-        self.slow_binds >= SLOW_BINDS_TO_GIVE_UP
+        self.bind_costs.are_slow()
     }
 
     pub fn is_binding(&self) -> bool {
@@ -189,6 +184,14 @@ impl Pool {
             PageStore::Atlas(atlas) => atlas.bytes(),
             PageStore::Sparse(sparse) => sparse.bytes(),
         }
+    }
+
+    /// How many pages one recording outside frames loads.
+    fn batch_pages(&self) -> usize {
+        self.pages_in(match self.store {
+            PageStore::Atlas(_) => BATCH_BYTES,
+            PageStore::Sparse(_) => SPARSE_BATCH_BYTES,
+        })
     }
 
     fn pages_in(&self, bytes: u64) -> usize {

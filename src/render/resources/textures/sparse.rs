@@ -4,6 +4,10 @@
 //! evicted pages out of the page table and submits one batch of binds, which waits for the frames
 //! that may still read them. The second, in the first frame after the batch has finished, uploads
 //! the new pages and enters them in the table.
+//!
+//! Binds may have a queue of their own, and Vulkan orders them against nothing even on a shared
+//! one. Two timeline semaphores give all the order there is: `finished` from recordings to binds,
+//! and `bound` from binds to recordings and to later binds.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -13,9 +17,10 @@ use ash::vk;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sparse_image::SparseImage;
+use super::sparse_timing::BindTimer;
 use super::upload::{PageUpload, Subresource, region};
 use crate::Result;
-use crate::gpu::{Commands, Device, FRAMES_IN_FLIGHT, Memory, Semaphore};
+use crate::gpu::{Commands, Device, Memory, Semaphore};
 use crate::pages::{LoadedPage, PageEdges, PageSpace, ResidencyUpdate};
 use crate::render::glsl::{PAGE_ABSENT, TAP_MARGIN};
 
@@ -27,10 +32,9 @@ const MAX_LEAKED: usize = if cfg!(test) { 256 } else { 8192 };
 /// A batch of binds that has been submitted, and the pages that wait for it.
 struct Batch {
     arrived: Vec<LoadedPage>,
-    /// What the submission took, plus any time that the batch is known to have run since.
-    cost: Duration,
-    polls: usize,
-    last_poll: Instant,
+    /// Some drivers do the work inside the call that submits it.
+    submission: Duration,
+    timer: Option<BindTimer>,
 }
 
 pub struct Sparse {
@@ -53,10 +57,10 @@ pub struct Sparse {
     leaked: FxHashSet<u32>,
     pending: Option<Batch>,
     /// Counts the batches that have finished.
-    bound: Semaphore,
-    batch_count: u64,
+    bound: Arc<Semaphore>,
+    pub batch_count: u64,
     /// Counts the recordings that have finished.
-    finished: Semaphore,
+    finished: Arc<Semaphore>,
     recording_count: u64,
 }
 
@@ -102,9 +106,9 @@ impl Sparse {
             readable: FxHashSet::default(),
             leaked: FxHashSet::default(),
             pending: None,
-            bound: Semaphore::timeline(device, "sparse pages bound")?,
+            bound: Semaphore::timeline(device, "sparse pages bound")?.into(),
             batch_count: 0,
-            finished: Semaphore::timeline(device, "sparse pages released")?,
+            finished: Semaphore::timeline(device, "sparse pages released")?.into(),
             recording_count: 0,
         };
         sparse.bind_tails()?;
@@ -170,11 +174,18 @@ impl Sparse {
         }
         self.pending = Some(Batch {
             arrived: update.arrived,
-            cost: start.elapsed(),
-            polls: 0,
-            last_poll: start,
+            submission: start.elapsed(),
+            timer: None,
         });
         Ok(())
+    }
+
+    /// Has [`Self::finish`] count the device's time too, for the batch that has just begun.
+    pub fn time_batch(&mut self) {
+        if let Some(batch) = &mut self.pending {
+            let ready = (self.finished.clone(), self.recording_count);
+            batch.timer = BindTimer::start(ready, (self.bound.clone(), self.batch_count));
+        }
     }
 
     /// The second step, if the binds have finished; it returns what they cost.
@@ -184,16 +195,11 @@ impl Sparse {
         upload: &mut PageUpload,
     ) -> Result<Option<Duration>> {
         let is_done = self.bound.value()? >= self.batch_count;
-        if let Some(batch) = self.pending.as_mut().filter(|_| !is_done) {
-            // Until the frames before it have certainly finished, the batch may only be waiting.
-            if batch.polls >= FRAMES_IN_FLIGHT {
-                batch.cost += batch.last_poll.elapsed();
-            }
-            (batch.polls, batch.last_poll) = (batch.polls + 1, Instant::now());
-        }
-        let Some(Batch { arrived, cost, .. }) = self.pending.take_if(|_| is_done) else {
+        let Some(batch) = self.pending.take_if(|_| is_done) else {
             return Ok(None);
         };
+        let cost = batch.submission + batch.timer.map_or(Duration::ZERO, BindTimer::elapsed);
+        let arrived = batch.arrived;
         commands.wait_for(
             &self.bound,
             self.batch_count,
@@ -380,5 +386,9 @@ impl Drop for Sparse {
     fn drop(&mut self) {
         // If the wait fails the device is lost, and binds nothing more.
         _ = self.wait_for_binds();
+        // The timer's thread holds the device, and must not outlive the renderer.
+        if let Some(timer) = self.pending.take().and_then(|batch| batch.timer) {
+            timer.elapsed();
+        }
     }
 }

@@ -3,6 +3,7 @@
 mod displacement;
 mod reference;
 mod sampling;
+mod sparse_binds;
 mod streaming;
 
 use std::path::{Path, PathBuf};

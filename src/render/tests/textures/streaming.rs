@@ -9,7 +9,7 @@ use crate::pages::testing::{damage, noise};
 use crate::pages::{SampleKind, Samples};
 
 /// 341 pages of RGBA8, with no channel near black, which is what an unbound page reads as.
-fn large_stage(folder: &Path, side: u32, budget_mib: u32) -> Stage {
+pub fn large_stage(folder: &Path, side: u32, budget_mib: u32) -> Stage {
     let mut pixels = noise([2048; 2], 3, SampleKind::U8);
     if let Samples::U8(samples) = &mut pixels.samples {
         samples.iter_mut().for_each(|sample| *sample |= 128);
