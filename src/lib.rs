@@ -47,6 +47,7 @@ mod remap;
 mod render;
 mod roam;
 mod scene;
+mod self_test;
 mod suggest;
 mod surface;
 #[cfg(test)]

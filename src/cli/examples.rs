@@ -22,6 +22,7 @@ bench scene.toml --baseline before.json --threshold 5
 test scenes --update
 test scenes --filter skin -o report
 info
+info --self-test
 info head.obj --json
 completions bash > ~/.local/share/bash-completion/completions/selvage
 completions fish > ~/.config/fish/completions/selvage.fish";

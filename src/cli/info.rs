@@ -1,4 +1,4 @@
-//! `selvage info`: the devices, or facts about an input.
+//! `selvage info`: the devices, a test of one, or facts about an input.
 
 use std::fmt::{self, Display, Formatter};
 use std::path::PathBuf;
@@ -10,12 +10,15 @@ use super::facts::Facts;
 use super::options::Flags;
 use crate::gpu::{self, DeviceInfo};
 use crate::options::Overrides;
-use crate::{Result, formats};
+use crate::{Result, formats, self_test};
 
 #[derive(clap::Args)]
 pub struct Args {
     /// A model, a folder, a scene or demo:NAME; without one, the devices are listed
     input: Option<PathBuf>,
+    /// Check Selvage's promises on the chosen device, and print a report for a bug
+    #[arg(long, conflicts_with = "input")]
+    self_test: bool,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -24,6 +27,13 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, device: &DeviceArgs) -> Result<()> {
+    if args.self_test {
+        return device.with_gpu_on(None, |gpu| {
+            let findings = self_test::run(gpu)?;
+            report(&findings, args.json)?;
+            findings.result()
+        });
+    }
     if let Some(input) = &args.input {
         return report(
             &Facts::of(&formats::load(input, &args.overrides.0)?),
@@ -78,37 +88,9 @@ impl Devices {
 impl Display for Devices {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         for device in &self.devices {
-            let DeviceInfo {
-                index,
-                name,
-                kind,
-                driver,
-                vulkan,
-                ..
-            } = device;
+            let (index, name) = (device.index, &device.name);
             writeln!(out, "device {index}: {name} ({})", self.verdict(device))?;
-            writeln!(out, "  kind          {kind}, {} MiB", device.memory_mib)?;
-            writeln!(out, "  driver        {driver}, Vulkan {vulkan}")?;
-            writeln!(
-                out,
-                "  images        up to {} a side",
-                device.max_image_size
-            )?;
-            writeln!(
-                out,
-                "  tessellation  up to level {}",
-                device.max_tessellation_level
-            )?;
-            writeln!(out, "  samples       {:?}", device.sample_counts)?;
-            let capabilities = serde_json::json!(device.capabilities);
-            for (label, present) in [("has", true), ("lacks", false)] {
-                let all = capabilities.as_object().into_iter().flatten();
-                let names = all.filter(|(_, value)| **value == present);
-                let names: Vec<_> = names.map(|(name, _)| name.replace('_', " ")).collect();
-                if !names.is_empty() {
-                    writeln!(out, "  {label:<14}{}", names.join(", "))?;
-                }
-            }
+            write!(out, "{device}")?;
         }
         Ok(())
     }

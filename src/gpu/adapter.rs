@@ -1,6 +1,7 @@
 //! Physical devices: what each offers, and which one to take.
 
 use std::ffi::CStr;
+use std::fmt::{self, Display, Formatter};
 
 use ash::{ext, khr, vk};
 use serde::Serialize;
@@ -29,6 +30,36 @@ pub struct DeviceInfo {
     pub capabilities: Capabilities,
     /// The requirements that it does not meet; empty if it is usable.
     pub missing: Vec<String>,
+}
+
+/// Indented lines, to follow one that names the device.
+impl Display for DeviceInfo {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        let (side, level) = (self.max_image_size, self.max_tessellation_level);
+        writeln!(
+            out,
+            "  kind          {}, {} MiB",
+            self.kind, self.memory_mib
+        )?;
+        writeln!(
+            out,
+            "  driver        {}, Vulkan {}",
+            self.driver, self.vulkan
+        )?;
+        writeln!(out, "  images        up to {side} a side")?;
+        writeln!(out, "  tessellation  up to level {level}")?;
+        writeln!(out, "  samples       {:?}", self.sample_counts)?;
+        let capabilities = serde_json::json!(self.capabilities);
+        for (label, present) in [("has", true), ("lacks", false)] {
+            let all = capabilities.as_object().into_iter().flatten();
+            let names = all.filter(|(_, value)| **value == present);
+            let names: Vec<_> = names.map(|(name, _)| name.replace('_', " ")).collect();
+            if !names.is_empty() {
+                writeln!(out, "  {label:<14}{}", names.join(", "))?;
+            }
+        }
+        Ok(())
+    }
 }
 
 pub struct Adapter {

@@ -16,6 +16,8 @@ pub enum Mask {
     All,
     /// Like `All`, but triangles can still be counted, timed and drawn as edges.
     AllButTools,
+    /// Lavapipe's wrong triangles and timestamps are let through, for the self-test to find.
+    Workarounds,
     /// No filtering of 16-bit integer or 32-bit float textures.
     #[cfg(test)]
     Filtering,
@@ -30,6 +32,7 @@ impl Mask {
             None | Some("") => Self::None,
             Some("all") => Self::All,
             Some("all-but-tools") => Self::AllButTools,
+            Some("workarounds") => Self::Workarounds,
             Some(other) => panic!("{VARIABLE} cannot be {other}"),
         }
     }
@@ -56,20 +59,28 @@ impl Mask {
         kept
     }
 
-    /// Drops the quirks that only save time, so that tests run the shaders that other drivers get.
     pub(super) fn quirks(self, quirks: Quirks) -> Quirks {
-        #[cfg(test)]
-        if self == Self::MoltenVk {
-            let molten = Quirks::of(vk::DriverId::MOLTENVK, true);
-            return Quirks {
-                patch_draws_restart_pass: molten.patch_draws_restart_pass,
+        match self {
+            // These only save time. Without them, tests run the shaders that other drivers get.
+            Self::All | Self::AllButTools => Quirks {
+                inlines_dead_calls: false,
+                shades_uncovered_quads: false,
                 ..quirks
-            };
-        }
-        Quirks {
-            inlines_dead_calls: quirks.inlines_dead_calls && !self.is_minimal(),
-            shades_uncovered_quads: quirks.shades_uncovered_quads && !self.is_minimal(),
-            ..quirks
+            },
+            Self::Workarounds => Quirks {
+                max_patches_per_draw: None,
+                timestamp_needs_barrier: false,
+                ..quirks
+            },
+            #[cfg(test)]
+            Self::MoltenVk => {
+                let molten = Quirks::of(vk::DriverId::MOLTENVK, true);
+                Quirks {
+                    patch_draws_restart_pass: molten.patch_draws_restart_pass,
+                    ..quirks
+                }
+            }
+            _ => quirks,
         }
     }
 

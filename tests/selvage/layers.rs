@@ -19,7 +19,7 @@ const ROWS: [&[&str]; 13] = [
     &["render"],
     &["verify", "fit", "export", "transfer"],
     &["api"],
-    &["bench", "regression", "viewer"],
+    &["bench", "regression", "self_test", "viewer"],
     &["cli"],
 ];
 

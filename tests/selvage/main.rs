@@ -20,6 +20,7 @@ mod remap;
 #[cfg(target_os = "linux")]
 mod renderdoc;
 mod scenes;
+mod self_test;
 mod support;
 mod surface;
 mod terrain;
