@@ -1,11 +1,13 @@
-//! Virtual textures: memory on flights over huge textures, and the cost of a settled frame.
+//! Virtual textures: memory on flights over huge textures, the cost of a settled frame, and the
+//! first opening of a large tile set.
 //!
-//! `cargo bench --bench textures [-- flights|settled]`. It fails if a flight passes its budget, or
-//! if the process's memory passes 500 MB or keeps growing.
+//! `cargo bench --bench textures [-- flights|settled|opening]`. It fails if a flight passes its
+//! budget, if the process's memory passes 500 MB or keeps growing, or if an opening bakes too much.
 
 mod inputs;
 #[path = "../support/mod.rs"]
 mod support;
+mod tile_sets;
 
 use std::path::Path;
 use std::process::Stdio;
@@ -150,6 +152,9 @@ fn main() -> Result<()> {
     }
     if is_wanted("settled") {
         settled(folder.path())?;
+    }
+    if is_wanted("opening") {
+        tile_sets::first_opening(folder.path())?;
     }
     Ok(())
 }

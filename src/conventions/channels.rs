@@ -15,7 +15,7 @@ const TEXELS: usize = 1 << 14;
 const FEWEST_TEXELS: usize = 16;
 
 /// The others are decoded whole or not at all, and are too coarse for vectors.
-const STREAMED_FORMATS: [&str; 5] = ["exr", "tif", "tiff", "png", "svt"];
+const STREAMED_FORMATS: [&str; 6] = ["exr", "tif", "tiff", "tx", "png", "svt"];
 
 pub fn holds_vectors(displacement: &Displacement) -> Result<Verdict<bool>> {
     let map = &displacement.map;

@@ -21,6 +21,9 @@ pub fn infer(scene: &mut Scene) -> Result<()> {
     scene.choose_layers();
     let subjects = Subject::all(scene, |_, map| map.origin == MapOrigin::Folder)?;
     subjects.iter().for_each(|it| choose_role(scene, it));
+    if scene.hold_back_unbaked_maps()? {
+        return Ok(());
+    }
     let surveys = open(scene, &subjects)?;
     let textures = |material: usize, slot| scene.materials[material].map(slot)?.opened.clone();
     let mut examined = examine(scene, &subjects, &surveys, &textures)?;

@@ -40,10 +40,8 @@ impl Subject {
         for slot in EXAMINED {
             for (index, material) in scene.materials.iter().enumerate() {
                 let is_file = |it: &&Map| {
-                    !matches!(
-                        it.source,
-                        TextureSource::Generated { .. } | TextureSource::FixedUp { .. }
-                    )
+                    !it.source.is_made_by_code()
+                        && !matches!(it.source, TextureSource::FixedUp { .. })
                 };
                 let Some(map) = material.map(slot).filter(is_file) else {
                     continue;

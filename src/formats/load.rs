@@ -14,15 +14,31 @@ use crate::{Error, Result, conventions};
 
 /// Loads a model, a folder, a scene file or `demo:NAME`, and applies `overrides` to all of it.
 pub fn load(input: &Path, overrides: &Overrides) -> Result<Scene> {
-    let scene = load_without_hints(input, overrides)?;
-    hints::print_hints(&scene);
-    report_chosen_schemes(&scene);
-    Ok(scene)
+    load_without_hints(input, overrides).inspect(report)
+}
+
+/// [`load`], but any map that would keep the user waiting goes into [`Scene::held_back`].
+pub fn load_preview(input: &Path, overrides: &Overrides) -> Result<Scene> {
+    let mut scene = table::read(input, &overrides.for_readers())?;
+    scene.is_preview = true;
+    finish(scene, input, overrides).inspect(report)
 }
 
 /// For a command that finds out for itself what the hints would guess at.
 pub fn load_without_hints(input: &Path, overrides: &Overrides) -> Result<Scene> {
-    let mut scene = table::read(input, &overrides.for_readers())?;
+    finish(
+        table::read(input, &overrides.for_readers())?,
+        input,
+        overrides,
+    )
+}
+
+fn report(scene: &Scene) {
+    hints::print_hints(scene);
+    report_chosen_schemes(scene);
+}
+
+fn finish(mut scene: Scene, input: &Path, overrides: &Overrides) -> Result<Scene> {
     let chosen = overrides.input.check(&scene);
     chosen.map_err(|cause| Error::file(input, cause))?;
     overrides.apply(&mut scene)?;

@@ -18,5 +18,5 @@ mod table;
 mod tests;
 mod usd;
 
-pub use load::{load, load_without_hints};
+pub use load::{load, load_preview, load_without_hints};
 pub use table::{Writer, describe_inputs, describe_outputs, writer};

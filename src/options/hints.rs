@@ -7,7 +7,7 @@ use strum::VariantArray;
 
 use super::values::Channel;
 use crate::choice::Choice;
-use crate::pages::{Decoder, SampleKind, Shape, Texture, TextureSource};
+use crate::pages::{Decoder, SampleKind, Shape, Texture};
 use crate::scene::{
     DEFAULT_SCALE, Displacement, Map, MapName, MapOrigin, MapSlot, Material, Scene,
 };
@@ -140,6 +140,6 @@ fn terraces(displacement: &Displacement, diagonal: f32) -> Option<String> {
 /// `None` for a map that no user can export again, or that cannot be read.
 fn stored_shape(map: &Map) -> Option<Shape> {
     let first = Texture::first_image(&map.source).ok()?;
-    let is_file = !matches!(first, TextureSource::Generated { .. });
+    let is_file = !first.is_made_by_code();
     Some(Decoder::open(&first).ok().filter(|_| is_file)?.shape())
 }

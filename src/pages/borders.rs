@@ -39,6 +39,12 @@ impl Borders {
         }
     }
 
+    /// Gives up the texels of every resident page.
+    pub fn take_pages(&mut self) -> Vec<(u32, Arc<Samples>)> {
+        let empty = Self::new(self.space.clone());
+        std::mem::replace(self, empty).pages.into_iter().collect()
+    }
+
     /// Returns the borders of the newly loaded pages, and of all others that they or evictions
     /// alter.
     pub fn apply(&mut self, update: &ResidencyUpdate) -> Vec<(u32, [Strip; 4])> {

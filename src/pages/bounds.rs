@@ -107,7 +107,45 @@ pub struct MapBounds {
     detail: Vec<MaxTree>,
 }
 
+/// What is known of one cell of a height map that has not been read, in sample values.
+#[derive(Clone, Copy)]
+pub struct CellEstimate {
+    /// No sample of the cell lies outside it.
+    pub range: [f32; 2],
+    /// How far level 0 is from the interpolation of every second texel.
+    pub finest_detail: f32,
+}
+
 impl MapBounds {
+    /// For a fractal height map, whose detail doubles from level to level. `cells` are `cell_size`
+    /// texels a side, row by row.
+    pub fn estimated(shape: Shape, cell_size: u32, cells: &[CellEstimate]) -> Self {
+        let tree = |lanes, values| {
+            let mut tree = MaxTree {
+                texels: shape.size(),
+                cell_size,
+                lanes,
+                grids: vec![values],
+            };
+            tree.add_coarse_grids();
+            tree
+        };
+        let detail = |level: u32| {
+            let of_cell = |CellEstimate {
+                               range,
+                               finest_detail,
+                           }: &CellEstimate| {
+                (finest_detail * (1 << level) as f32).min((range[1] - range[0]) / 4.0)
+            };
+            tree(1, cells.iter().map(of_cell).collect())
+        };
+        let ranges = cells.iter().flat_map(|it| [it.range[1], -it.range[0]]);
+        Self {
+            range: tree(2, ranges.collect()),
+            detail: (0..shape.level_count()).map(detail).collect(),
+        }
+    }
+
     /// The least and greatest values; a height is repeated in all three components.
     pub fn range(&self, rect: [Vec2; 2]) -> (Vec3, Vec3) {
         let mut maxima = [f32::MIN; 6];
@@ -129,10 +167,24 @@ impl MapBounds {
         }
     }
 
-    /// The measured cells, in the order that a page file holds them.
-    pub fn cells(&self) -> impl Iterator<Item = &[f32]> {
+    /// The measured cells, as a page file holds them.
+    pub fn to_bytes(&self) -> Vec<u8> {
         let trees = std::iter::once(&self.range).chain(&self.detail);
-        trees.map(|tree| &tree.grids[0][..])
+        Vec::from_iter(trees.map(|tree| bytemuck::cast_slice::<_, u8>(&tree.grids[0]))).concat()
+    }
+
+    /// The inverse of [`Self::to_bytes`]; `None` if `bytes` are not the bounds of such an image.
+    pub fn from_bytes(shape: Shape, smallest_cell: u32, bytes: &[u8]) -> Option<Self> {
+        let mut builder = BoundsBuilder::new(shape, smallest_cell);
+        let cells: usize = builder.cells_mut().map(|cells| cells.len()).sum();
+        let values: Vec<f32> = bytemuck::pod_collect_to_vec(bytes);
+        if bytes.len() != cells * size_of::<f32>() || !values.iter().all(|it| it.is_finite()) {
+            return None;
+        }
+        for (cell, value) in builder.cells_mut().flatten().zip(values) {
+            *cell = value;
+        }
+        Some(builder.finish())
     }
 }
 
@@ -209,8 +261,8 @@ impl BoundsBuilder {
         })
     }
 
-    /// The cells to fill from a page file, in the order of [`MapBounds::cells`].
-    pub fn cells_mut(&mut self) -> impl Iterator<Item = &mut [f32]> {
+    /// In the order of [`MapBounds::to_bytes`].
+    fn cells_mut(&mut self) -> impl Iterator<Item = &mut [f32]> {
         let trees = std::iter::once(&mut self.0.range).chain(&mut self.0.detail);
         trees.map(|tree| &mut tree.grids[0][..])
     }

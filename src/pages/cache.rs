@@ -6,14 +6,20 @@
 
 use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::time::{Duration, SystemTime};
 
-use super::decode::{self, Decoder};
+use super::bounds::SMALLEST_CELL;
+use super::decode::{self, Decoder, Stop};
 use super::file::{self, PageFile};
-use super::{DecodeOptions, TextureSource};
+use super::{DecodeOptions, MapBounds, Shape, TextureSource};
 use crate::{Error, Result, files};
+
+/// The extensions of the two kinds of entry: a page file, and a checksum followed by bounds.
+const PAGES: &str = "svt";
+const BOUNDS: &str = "bounds";
 
 const FOLDER_VARIABLE: &str = "SELVAGE_CACHE_DIR";
 const LIMIT_VARIABLE: &str = "SELVAGE_CACHE_MIB";
@@ -24,6 +30,7 @@ const ABANDONED_AFTER: Duration = Duration::from_secs(3600);
 /// When this process first used the cache. Entries used since may be open, and are not evicted.
 static FIRST_USE: LazyLock<SystemTime> = LazyLock::new(SystemTime::now);
 
+#[derive(Clone)]
 pub struct Cache {
     pub folder: PathBuf,
     pub limit_bytes: u64,
@@ -56,41 +63,89 @@ impl Cache {
         })
     }
 
-    /// The entry for `source`, baked now unless it is there and passes `check`.
-    pub fn open<T>(
+    /// The page file for `source`, if it is there and passes `check`.
+    pub fn find<T>(
         &self,
         source: &TextureSource,
         options: &DecodeOptions,
         check: impl Fn(PageFile) -> Result<T>,
+    ) -> Option<T> {
+        let path = self.use_entry(source, options, PAGES);
+        PageFile::open(&path).and_then(check).ok()
+    }
+
+    /// [`Self::find`], but it bakes what it does not find.
+    pub fn open<T>(
+        &self,
+        source: &TextureSource,
+        options: &DecodeOptions,
+        stop: &Stop,
+        check: impl Fn(PageFile) -> Result<T>,
     ) -> Result<T> {
-        let (identity, state) = fingerprint(source, options);
-        let path = self
-            .folder
-            .join(format!("{identity:016x}-{state:016x}.svt"));
-        let open = || {
-            // Eviction goes by this time. A cache that cannot be written can still be read.
-            _ = File::options()
-                .append(true)
-                .open(&path)
-                .and_then(|file| file.set_modified(SystemTime::now()));
-            PageFile::open(&path).and_then(&check)
-        };
+        let path = self.use_entry(source, options, PAGES);
+        let open = || PageFile::open(&path).and_then(&check);
         if let Ok(entry) = open() {
             return Ok(entry);
         }
+        self.make_folder()?;
+        log::info!("{}: baking it into the texture cache", source.name());
+        let mut decoder = Decoder::open_as(source, options)?.until(stop);
+        file::bake(&mut decoder, options.role, &path, |_| {})?;
+        let entry = open();
+        self.trim(&path);
+        entry
+    }
+
+    /// What [`Self::keep_bounds`] kept, unless it is damaged.
+    pub fn find_bounds(
+        &self,
+        source: &TextureSource,
+        options: &DecodeOptions,
+        shape: Shape,
+    ) -> Option<MapBounds> {
+        let bytes = fs::read(self.use_entry(source, options, BOUNDS)).ok()?;
+        let (checksum, cells) = bytes.split_first_chunk()?;
+        let is_sound = crc32fast::hash(cells).to_le_bytes() == *checksum;
+        MapBounds::from_bytes(shape, SMALLEST_CELL, cells).filter(|_| is_sound)
+    }
+
+    /// For a displacement map that is paged where it lies.
+    pub fn keep_bounds(
+        &self,
+        source: &TextureSource,
+        options: &DecodeOptions,
+        bounds: &MapBounds,
+    ) -> Result<()> {
+        self.make_folder()?;
+        let (path, cells) = (self.use_entry(source, options, BOUNDS), bounds.to_bytes());
+        files::write(&path, |file| {
+            file.write_all(&crc32fast::hash(&cells).to_le_bytes())?;
+            file.write_all(&cells)
+        })?;
+        self.trim(&path);
+        Ok(())
+    }
+
+    /// The path of an entry, which is marked as used if it is there.
+    fn use_entry(&self, source: &TextureSource, options: &DecodeOptions, kind: &str) -> PathBuf {
+        let (identity, state) = fingerprint(source, options);
+        let path = (self.folder).join(format!("{identity:016x}-{state:016x}.{kind}"));
+        // Eviction goes by this time. A cache that cannot be written can still be read.
+        _ = File::options()
+            .append(true)
+            .open(&path)
+            .and_then(|file| file.set_modified(SystemTime::now()));
+        path
+    }
+
+    fn make_folder(&self) -> Result<()> {
         fs::create_dir_all(&self.folder).map_err(|cause| {
             let remedy = format_args!("set {FOLDER_VARIABLE} to a folder that can be written");
             Error::file(
                 &self.folder,
                 format_args!("cannot make the texture cache: {cause}; {remedy}"),
             )
-        })?;
-        log::info!("{}: baking it into the texture cache", source.name());
-        let mut decoder = Decoder::open_as(source, options)?;
-        file::bake(&mut decoder, options.role, &path, |_| {})?;
-        let entry = open();
-        self.trim(&path);
-        entry
+        })
     }
 
     /// Deletes what `newest` supersedes, abandoned bakes, and the least recently used entries past
@@ -124,11 +179,11 @@ impl Cache {
 
 /// `None` for a file that is not named like an entry, which the cache never touches.
 fn identity_of(path: &Path) -> Option<&str> {
-    let name = path.file_name()?.to_str()?;
-    let (identity, state) = name.strip_suffix(".svt")?.split_once('-')?;
+    let (stem, kind) = path.file_name()?.to_str()?.split_once('.')?;
+    let (identity, state) = stem.split_once('-')?;
     let is_hash =
         |text: &str| text.len() == 16 && text.bytes().all(|digit| digit.is_ascii_hexdigit());
-    (is_hash(identity) && is_hash(state)).then_some(identity)
+    (is_hash(identity) && is_hash(state) && [PAGES, BOUNDS].contains(&kind)).then_some(identity)
 }
 
 /// Hashes of which image this is, and of the state that it is in.
@@ -154,8 +209,8 @@ fn fingerprint(source: &TextureSource, options: &DecodeOptions) -> (u64, u64) {
             }
         }
         TextureSource::Encoded { bytes, .. } => bytes.hash(&mut identity),
-        // Each tile has an entry of its own.
-        TextureSource::Tiles { .. } => {}
+        // Each tile has an entry of its own, and a procedure needs none.
+        TextureSource::Tiles { .. } | TextureSource::Procedural { .. } => {}
         TextureSource::Generated { pixels, .. } => {
             let samples = &pixels.samples;
             (pixels.width, pixels.height, samples.kind(), samples.bytes()).hash(&mut identity);

@@ -36,6 +36,20 @@ pub fn build(
     Ok(builder.bounds.map(BoundsBuilder::finish))
 }
 
+/// Every level whole, and the bounds of a displacement map.
+pub fn build_in_memory(
+    decoder: &mut Decoder,
+    role: Role,
+) -> Result<(Vec<Samples>, Option<MapBounds>)> {
+    let shape = decoder.shape().stored_for(role);
+    let mut levels = Vec::from_iter(shape.levels().map(|_| Samples::zeroed(shape.kind, 0)));
+    let bounds = build(decoder, role, |band| {
+        levels[band.level as usize].append(band.samples);
+        Ok(())
+    })?;
+    Ok((levels, bounds))
+}
+
 struct Builder {
     shape: Shape,
     role: Role,

@@ -117,8 +117,8 @@ pub struct Residency {
     bias: u32,
     /// The demand that was expected when the bias fell, until a frame has reported since.
     expected: Option<usize>,
-    /// The bias falls only if the demand after that is expected to be below this.
-    fall_limit: usize,
+    /// After a fall that had to be undone, the bias falls only for a demand below this.
+    fall_limit: Option<usize>,
 }
 
 impl Residency {
@@ -133,12 +133,30 @@ impl Residency {
             clock: 0,
             bias: 0,
             expected: None,
-            fall_limit: with_headroom(capacity).max(1),
+            fall_limit: None,
         }
     }
 
     pub fn capacity(&self) -> usize {
         self.capacity
+    }
+
+    /// Changes the capacity, and returns the pages that have lost their slots.
+    pub fn resize(&mut self, capacity: usize) -> Vec<u32> {
+        self.capacity = capacity;
+        let beyond = (self.resident).extract_if(|_, it| it.slot as usize >= capacity);
+        beyond.map(|(index, _)| index).collect()
+    }
+
+    /// How many pages it would hold if it took in `demand` and evicted none.
+    pub fn count_with(&self, demand: &Demand) -> usize {
+        let new = demand.pages.iter().filter(|&&it| !self.is_resident(it));
+        self.resident.len() + new.count()
+    }
+
+    /// `None` for a page that is pinned or absent.
+    pub fn slot(&self, index: u32) -> Option<u32> {
+        self.resident.get(&index).map(|it| it.slot)
     }
 
     pub fn is_resident(&self, index: u32) -> bool {
@@ -158,25 +176,22 @@ impl Residency {
         (self.bias, self.expected) = (bias, None);
     }
 
-    /// Moves the bias by at most one level, given the demand under the present one.
+    /// Moves the bias by at most one level, given the demand under the present one and the `room`,
+    /// in pages, that the budget leaves for it.
     ///
     /// Sharper displacement can bring more into view than was expected. Then the bias goes back up,
     /// and stays until less is expected, so that a still view cannot oscillate.
-    pub fn adapt_bias(&mut self, demand: &Demand) {
-        let overflows = demand.pages.len() > self.capacity;
+    pub fn adapt_bias(&mut self, demand: &Demand, room: usize) {
+        let overflows = demand.pages.len() > room;
         if let Some(expected) = self.expected.take() {
-            self.fall_limit = if overflows {
-                with_headroom(expected)
-            } else {
-                with_headroom(self.capacity).max(1)
-            };
+            self.fall_limit = overflows.then(|| with_headroom(expected));
         }
+        let limit = with_headroom(room)
+            .max(1)
+            .min(self.fall_limit.unwrap_or(usize::MAX));
         if overflows {
             self.bias += 1;
-        } else if demand
-            .sharper_count
-            .is_some_and(|count| count < self.fall_limit)
-        {
+        } else if demand.sharper_count.is_some_and(|count| count < limit) {
             (self.bias, self.expected) = (self.bias - 1, demand.sharper_count);
         }
     }

@@ -2,7 +2,7 @@
 
 use strum::{Display, EnumMessage, IntoStaticStr, VariantArray};
 
-use super::SampleKind;
+use super::{SampleKind, Samples};
 use crate::limits::IMAGE_SIDE;
 
 /// Texels along the side of a page.
@@ -103,6 +103,13 @@ impl Shape {
             origin: [0; 2],
             size: self.size(),
         }
+    }
+
+    /// The part `rect` of an image of this shape.
+    pub fn crop(self, image: &Samples, rect: Rect) -> Samples {
+        let mut part = Samples::zeroed(self.kind, rect.area() * self.channels as usize);
+        (self.rect()).copy_overlap(image.bytes(), rect, part.bytes_mut(), self.texel_bytes());
+        part
     }
 
     /// The shape in which an image of this shape is kept for `role`.

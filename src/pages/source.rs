@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{Samples, udim};
+use super::{Procedure, Samples, udim};
 use crate::Result;
 
 #[derive(Clone, Debug)]
@@ -19,6 +19,11 @@ pub enum TextureSource {
     },
     /// Texels made by code.
     Generated { name: String, pixels: Arc<Pixels> },
+    /// Texels that code makes as they are read.
+    Procedural {
+        name: String,
+        procedure: Arc<dyn Procedure>,
+    },
     /// A file of heights, some of which are replaced before any mip level is made.
     FixedUp { path: PathBuf, fixup: HeightFixup },
 }
@@ -79,13 +84,19 @@ impl TextureSource {
         }
     }
 
+    /// Whether code made it, so that no user can export it again.
+    pub(crate) fn is_made_by_code(&self) -> bool {
+        matches!(self, Self::Generated { .. } | Self::Procedural { .. })
+    }
+
     /// The name to use in messages.
     pub(crate) fn name(&self) -> String {
         match self {
             Self::Path(path) | Self::FixedUp { path, .. } => path.display().to_string(),
             Self::Encoded { name, .. }
             | Self::Tiles { name, .. }
-            | Self::Generated { name, .. } => name.clone(),
+            | Self::Generated { name, .. }
+            | Self::Procedural { name, .. } => name.clone(),
         }
     }
 }
@@ -98,6 +109,9 @@ impl PartialEq for TextureSource {
             (Self::Encoded { bytes: a, .. }, Self::Encoded { bytes: b, .. }) => Arc::ptr_eq(a, b),
             (Self::Tiles { tiles: a, .. }, Self::Tiles { tiles: b, .. }) => a == b,
             (Self::Generated { pixels: a, .. }, Self::Generated { pixels: b, .. }) => {
+                Arc::ptr_eq(a, b)
+            }
+            (Self::Procedural { procedure: a, .. }, Self::Procedural { procedure: b, .. }) => {
                 Arc::ptr_eq(a, b)
             }
             (

@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use glam::Vec4;
+
 use super::{Image, Page, PageGrid, Role, Samples, TexelFormat};
 use crate::Result;
 
@@ -12,6 +14,17 @@ pub struct PagedImage {
     pub role: Role,
     pub format: TexelFormat,
     pub grid: PageGrid,
+}
+
+impl PagedImage {
+    /// The pages that are always resident, or else all the others, coarse first.
+    pub fn pages(&self, pinned: bool) -> impl Iterator<Item = u32> + use<> {
+        let grid = self.grid;
+        let levels = (0..grid.shape.level_count()).rev();
+        let chosen = levels.filter(move |&level| (level >= grid.pinned_level) == pinned);
+        let pages = chosen.flat_map(move |level| grid.pages(level));
+        pages.map(move |page| grid.index(page))
+    }
 }
 
 pub struct PageSpace {
@@ -55,17 +68,22 @@ impl PageSpace {
         (image, page)
     }
 
-    /// The pages that are always resident, or else all the others, coarse first in each image.
+    /// [`PagedImage::pages`] of each image in turn.
     pub fn pages(&self, pinned: bool) -> impl Iterator<Item = u32> {
-        self.images
-            .iter()
-            .flat_map(move |&PagedImage { grid, .. }| {
-                let levels = (0..grid.shape.level_count()).rev();
-                let chosen = levels.filter(move |&level| (level >= grid.pinned_level) == pinned);
-                chosen
-                    .flat_map(move |level| grid.pages(level))
-                    .map(move |page| grid.index(page))
-            })
+        self.images.iter().flat_map(move |it| it.pages(pinned))
+    }
+
+    /// A page of one linear `value`, as the device would hold it.
+    pub fn flat_page(&self, index: u32, value: Vec4) -> Samples {
+        let (PagedImage { grid, format, .. }, page) = self.locate(index);
+        let count = grid.rect(page).area() * format.channels as usize;
+        let mut samples = Samples::zeroed(format.kind, count);
+        let (first, rest) = samples.bytes_mut().split_at_mut(format.bytes());
+        format.encode(value, first);
+        for texel in rest.chunks_exact_mut(first.len()) {
+            texel.copy_from_slice(first);
+        }
+        samples
     }
 
     /// A page's texels, as the device holds them.

@@ -3,8 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::cache::Cache;
 use super::samples::{Sample, with_samples};
-use super::{Decoder, Pixels, Role, SampleKind, Samples, TextureSource};
+use super::{
+    DecodeOptions, Decoder, Image, Pixels, Role, SampleKind, Samples, Texture, TextureSource,
+};
 
 /// `value` gets a sample's column, row from the top and channel.
 pub fn pixels(
@@ -57,6 +60,21 @@ pub fn bake(path: PathBuf, pixels: Pixels, role: Role) -> PathBuf {
     )
     .unwrap();
     path
+}
+
+/// A small image or UDIM set, opened as a large one is, with a cache in `folder`.
+pub fn as_if_large(path: &Path, role: Role, folder: &Path) -> Arc<Texture> {
+    let open = |source: &TextureSource, options: &DecodeOptions, _| {
+        let cache = Cache {
+            folder: folder.to_owned(),
+            limit_bytes: u64::MAX,
+            keep_since: std::time::UNIX_EPOCH,
+        };
+        let shape = Decoder::open_as(source, options)?.shape().stored_for(role);
+        Image::in_file(source, options, shape, u64::MAX, Ok(cache))
+    };
+    let source = TextureSource::Path(path.to_owned());
+    Texture::open_with(&source, Texture::list(&source).unwrap(), role.into(), open).unwrap()
 }
 
 /// Flips one bit of a file.

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use glam::{UVec2, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::bounds::MapBounds;
 use super::{DecodeOptions, Image, Role, TextureSource, TileSource, udim};
 use crate::{Error, Result};
 
@@ -36,7 +35,8 @@ impl fmt::Debug for Texture {
 impl Texture {
     /// A [`Role`] will do for `options`.
     pub fn open(source: &TextureSource, options: impl Into<DecodeOptions>) -> Result<Arc<Self>> {
-        Self::open_listed(source, Self::list(source)?, options.into())
+        let texture = Self::open_unbaked(source, Self::list(source)?, options.into())?;
+        texture.finish().map(|()| texture)
     }
 
     /// The tiles of `source`, if it is a UDIM set.
@@ -57,16 +57,25 @@ impl Texture {
         Ok(first.map_or_else(|| source.clone(), |(_, tile)| tile))
     }
 
-    /// [`Self::open`], with the `tiles` that [`Self::list`] found.
-    pub fn open_listed(
+    /// With the `tiles` that [`Self::list`] found. Each that needs a bake gets it when it is read.
+    pub fn open_unbaked(
         source: &TextureSource,
         tiles: Option<Vec<TileSource>>,
         options: DecodeOptions,
     ) -> Result<Arc<Self>> {
+        Self::open_with(source, tiles, options, Image::open)
+    }
+
+    pub(super) fn open_with(
+        source: &TextureSource,
+        tiles: Option<Vec<TileSource>>,
+        options: DecodeOptions,
+        open: impl Fn(&TextureSource, &DecodeOptions, usize) -> Result<Image> + Sync,
+    ) -> Result<Arc<Self>> {
         let (is_udim, role) = (tiles.is_some(), options.role);
         let sources = tiles.unwrap_or_else(|| vec![([0, 0], source.clone())]);
         let open_tile = |(origin, source): &TileSource| {
-            let image = Arc::new(Image::open(source, &options, sources.len())?);
+            let image = Arc::new(open(source, &options, sources.len())?);
             Ok(Tile {
                 origin: *origin,
                 image,
@@ -97,6 +106,19 @@ impl Texture {
             )));
         }
         Ok(Arc::new(texture))
+    }
+
+    /// Waits until every tile is baked.
+    pub fn finish(&self) -> Result<()> {
+        for batch in self.tiles.chunks(rayon::current_num_threads()) {
+            let outcomes: Vec<_> = batch.par_iter().map(|tile| tile.image.finish()).collect();
+            outcomes.into_iter().collect::<Result<()>>()?;
+        }
+        Ok(())
+    }
+
+    pub fn is_ready(&self) -> bool {
+        self.tiles.iter().all(|tile| tile.image.is_ready())
     }
 
     pub fn name(&self) -> &str {
@@ -180,8 +202,8 @@ impl Texture {
             false => 0.5 / self.size(),
         };
         let mut range = (Vec3::MAX, Vec3::MIN);
-        let covered = self.visit(uv_min - margin, uv_max + margin, |bounds, rect| {
-            range = union(range, bounds.range(rect));
+        let covered = self.visit(uv_min - margin, uv_max + margin, |image, rect| {
+            range = image.range_in(rect).into_iter().fold(range, union);
         });
         let missing = self.missing_value().truncate();
         if covered {
@@ -196,8 +218,9 @@ impl Texture {
     pub fn sampling_error_in(&self, uv_min: Vec2, uv_max: Vec2) -> impl FnMut(f32) -> f32 {
         // Nearly every rectangle lies in one piece.
         let (mut first, mut others) = (None, Vec::new());
-        self.visit(uv_min, uv_max, |bounds, rect| {
-            others.extend(first.replace(bounds.sampling_error(rect)));
+        self.visit(uv_min, uv_max, |image, rect| {
+            let error = image.bounds().map(|it| it.sampling_error(rect));
+            others.extend(error.and_then(|it| first.replace(it)));
         });
         move |spacing| {
             let pieces = first.iter_mut().chain(&mut others);
@@ -210,13 +233,13 @@ impl Texture {
         &'a self,
         min: Vec2,
         max: Vec2,
-        mut visit: impl FnMut(&'a MapBounds, [Vec2; 2]),
+        mut visit: impl FnMut(&'a Image, [Vec2; 2]),
     ) -> bool {
         let mut visit = |tile: &'a Tile, min: Vec2, max: Vec2| {
             let from_top = [Vec2::new(min.x, 1.0 - max.y), Vec2::new(max.x, 1.0 - min.y)];
             tile.image
                 .bounds()
-                .map(|bounds| visit(bounds, from_top))
+                .map(|_| visit(&tile.image, from_top))
                 .is_some()
         };
         if !self.is_udim {

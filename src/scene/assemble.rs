@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::DAffine3;
 
-use super::{Instance, Light, LightKind, Material, Model, Motion, Probe, Scene};
+use super::{Atmosphere, Instance, Light, LightKind, Material, Model, Motion, Probe, Scene};
 use crate::mesh::Cage;
 use crate::surface::SurfaceOptions;
 
@@ -93,6 +93,10 @@ impl Scene {
             (self.environment, self.has_model_environment) = (part.environment, true);
             self.settings.environment = part.settings.environment;
         }
+        self.atmosphere = self.atmosphere.or(part.atmosphere.map(|it| Atmosphere {
+            model: first_model + it.model,
+            ..it
+        }));
         add_new(&mut self.variant_sets, part.variant_sets);
         add_new(&mut self.clips, part.clips);
         self.materials.extend(part.materials);

@@ -129,8 +129,14 @@ impl Map {
     }
 
     pub(crate) fn open(&self, options: DecodeOptions) -> Result<Arc<Texture>> {
+        let texture = self.open_unbaked(options)?;
+        texture.finish().map(|()| texture)
+    }
+
+    pub(crate) fn open_unbaked(&self, options: DecodeOptions) -> Result<Arc<Texture>> {
         let opened = self.opened.clone().filter(|it| *it.options() == options);
-        opened.map_or_else(|| Texture::open(&self.source, options), Ok)
+        let open = || Texture::open_unbaked(&self.source, Texture::list(&self.source)?, options);
+        opened.map_or_else(open, Ok)
     }
 
     pub(crate) fn path(&self) -> Option<&Path> {

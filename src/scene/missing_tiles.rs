@@ -14,10 +14,15 @@ const MOST_NAMED: usize = 8;
 impl Material {
     /// The `texture` of the map in `slot`, made to do the least harm where it has no tile.
     pub(crate) fn fill_missing_tiles(&self, slot: MapSlot, texture: &Arc<Texture>) -> Arc<Texture> {
-        texture.with_missing_value(match (slot, &self.displacement) {
+        texture.with_missing_value(self.harmless_sample(slot, texture))
+    }
+
+    /// What the map in `slot` is best taken to hold where nothing is known of it.
+    pub(crate) fn harmless_sample(&self, slot: MapSlot, texture: &Texture) -> Vec4 {
+        match (slot, &self.displacement) {
             (MapSlot::Displacement, Some(displacement)) => displacement.neutral_sample(texture),
             _ => self.missing_sample(slot),
-        })
+        }
     }
 
     fn missing_sample(&self, slot: MapSlot) -> Vec4 {

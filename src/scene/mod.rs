@@ -1,6 +1,7 @@
 //! What to draw, as plain typed data. It knows no file format and no flag.
 
 mod assemble;
+mod atmosphere;
 mod bounds;
 mod camera;
 mod deformation;
@@ -18,6 +19,7 @@ mod missing_tiles;
 mod motion;
 mod pose;
 mod prepare;
+mod preview;
 mod probe;
 mod repair;
 mod sculpt;
@@ -29,6 +31,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3, Vec3};
 
+pub use atmosphere::Atmosphere;
 pub use bounds::{Bounds, stretch};
 pub use camera::{Camera, CameraRig};
 pub use deformation::{Clip, Deformation, Playback};
@@ -53,6 +56,7 @@ pub use uv_range::UvRange;
 
 use crate::envmap;
 use crate::mesh::Cage;
+use crate::pages::Texture;
 use crate::surface::{Subdivision, SurfaceOptions};
 
 /// Models, their materials and the lights, ready to render. The default is empty.
@@ -65,6 +69,7 @@ pub struct Scene {
     pub(crate) environment: Option<envmap::Source>,
     /// The environment came with a model, whose settings for it suit no other map.
     pub(crate) has_model_environment: bool,
+    pub(crate) atmosphere: Option<Atmosphere>,
     /// With none and no environment, studio lights follow the camera.
     pub(crate) lights: Vec<Light>,
     pub(crate) probes: Vec<Probe>,
@@ -83,6 +88,10 @@ pub struct Scene {
     /// What else its files could have given.
     pub(crate) variant_sets: Vec<VariantSet>,
     pub(crate) clips: Vec<Clip>,
+    /// It may go without maps that are slow to open.
+    pub(crate) is_preview: bool,
+    /// Those maps. Once they are baked, the scene is worth loading again.
+    pub(crate) held_back: Vec<Arc<Texture>>,
 }
 
 /// Alternatives in a model's file, of which one was read.

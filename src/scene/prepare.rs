@@ -15,6 +15,7 @@ impl Scene {
         self.check_valence()?;
         self.check_deformers()?;
         self.choose_layers();
+        self.hold_back_unbaked_maps()?;
         self.repair_cages();
         self.find_missing_tiles();
         self.open_unbounded_displacement()

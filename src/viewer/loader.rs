@@ -6,12 +6,13 @@ use std::time::Duration;
 
 use winit::event_loop::EventLoopProxy;
 
+use super::preview::Preview;
 use super::request::SceneRequest;
 use crate::files::{self, Stamps};
 use crate::gpu::Gpu;
 use crate::render::{Canvas, Outputs, Renderer};
 use crate::scene::Scene;
-use crate::{Result, conventions, formats};
+use crate::{Result, conventions};
 
 /// Asking, unlike being told by the system, also works on network drives and across renames.
 const WATCH_PERIOD: Duration = Duration::from_millis(250);
@@ -53,6 +54,7 @@ impl Loader {
             window,
             requests,
             next: None,
+            preview: Preview::default(),
         };
         scope.spawn(|| worker.run());
         Self {
@@ -78,6 +80,7 @@ struct Worker {
     window: EventLoopProxy<LoaderEvent>,
     requests: Receiver<Job>,
     next: Option<Job>,
+    preview: Preview,
 }
 
 impl Worker {
@@ -101,7 +104,7 @@ impl Worker {
                 // A file that is still being written is left until it has been quiet for a period.
                 Err(RecvTimeoutError::Timeout) => {
                     let was_changing = std::mem::replace(&mut changing, watched.refresh());
-                    if was_changing && !changing {
+                    if (was_changing && !changing) || self.preview.has_ended() {
                         self.notify(LoaderEvent::FilesChanged);
                     }
                 }
@@ -119,7 +122,7 @@ impl Worker {
         if !self.begin_stage(0) {
             return Ok(None);
         }
-        let scene = files::noting_reads(read, || formats::load(&request.input, &request.options))?;
+        let scene = files::noting_reads(read, || self.preview.load(request))?;
         scene.map_files().iter().for_each(|path| read.add(path));
         if !self.begin_stage(1) {
             return Ok(None);

@@ -10,6 +10,7 @@ mod notices;
 mod orbit;
 mod panel;
 mod playback;
+mod preview;
 mod request;
 mod window;
 

@@ -50,7 +50,8 @@ impl Conversion {
         }
     }
 
-    pub fn apply(&self, mut rows: Samples) -> Samples {
+    /// Gives texels of the shape that [`Shape::stored_for`] makes of [`Self::shape`].
+    pub fn apply_for(&self, role: Role, mut rows: Samples) -> Samples {
         let channels = self.from.channels as usize;
         if let Some(color) = &self.color {
             let mut linear = Samples::zeroed(color.kind, rows.count());
@@ -59,6 +60,11 @@ impl Conversion {
         }
         if let Some(channel) = self.channel {
             rows.keep_channels(channels, channel..channel + 1);
+        }
+        if role.displaces() {
+            let kept = self.shape().stored_for(role).channels as usize;
+            rows.keep_channels(self.shape().channels as usize, 0..kept);
+            rows.widen();
         }
         rows
     }

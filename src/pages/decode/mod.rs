@@ -9,7 +9,9 @@ mod open;
 mod options;
 mod png;
 mod reader;
+mod stop;
 mod tiff;
+mod tiled_level;
 mod whole;
 
 use std::path::Path;
@@ -18,6 +20,8 @@ use glam::UVec2;
 
 pub use options::DecodeOptions;
 pub use reader::{DecodeError, DecodeResult, RowReader};
+pub use stop::Stop;
+pub use tiled_level::TiledLevel;
 
 use self::convert::Conversion;
 use self::no_data::{Infill, Markers};
@@ -31,7 +35,7 @@ pub const REVISION: u32 = 1;
 /// Whether `path` has the extension of a format that is read.
 pub fn is_image(path: &Path) -> bool {
     let extension = files::extension(path);
-    let known = "png jpg jpeg tga bmp tif tiff exr hdr webp ktx2 svt";
+    let known = "png jpg jpeg tga bmp tif tiff tx exr hdr webp ktx2 svt";
     known.split(' ').any(|it| it == extension)
 }
 
@@ -45,6 +49,7 @@ pub struct Decoder {
     non_finite: usize,
     /// Made at the first gap, from a second reading of the source.
     infill: Option<Infill>,
+    stop: Stop,
 }
 
 impl Decoder {
@@ -70,7 +75,14 @@ impl Decoder {
             rows_read: 0,
             non_finite: 0,
             infill: None,
+            stop: Stop::default(),
         })
+    }
+
+    /// Makes it fail once `stop` is raised.
+    pub fn until(self, stop: &Stop) -> Self {
+        let stop = stop.clone();
+        Self { stop, ..self }
     }
 
     pub fn name(&self) -> &str {
@@ -96,6 +108,7 @@ impl Decoder {
 
     /// The next rows, in the shape that [`Shape::stored_for`] gives.
     pub fn next_rows_for(&mut self, role: Role) -> Result<Option<Samples>> {
+        self.stop.check(&self.name)?;
         let first_row = self.rows_read;
         let mut rows = self.next_rows_with_gaps(role)?;
         match &mut rows {
@@ -122,12 +135,7 @@ impl Decoder {
         if role != Role::Height || self.markers().is_none() {
             self.non_finite += rows.zero_non_finite();
         }
-        let mut rows = self.conversion.apply(rows);
-        if role.displaces() {
-            rows.keep_channels(channels as usize, 0..kept as usize);
-            rows.widen();
-        }
-        Ok(Some(rows))
+        Ok(Some(self.conversion.apply_for(role, rows)))
     }
 
     /// `None` unless the file or the user says that there may be gaps.

@@ -2,12 +2,13 @@
 
 use std::io::{self, BufRead, BufReader, Cursor};
 use std::path::Path;
+use std::sync::Arc;
 
 use super::reader::{DecodeError, DecodeResult, Input, RowReader};
 use super::whole::{self, Format};
 use super::{DecodeOptions, exr, ktx, png, tiff};
-use crate::pages::TextureSource;
 use crate::pages::file::PageFile;
+use crate::pages::{Procedure, Rect, Samples, Shape, TextureSource};
 use crate::{Error, Result, files, misnamed};
 
 pub fn reader(source: &TextureSource, options: &DecodeOptions) -> Result<Box<dyn RowReader>> {
@@ -25,11 +26,23 @@ pub fn reader(source: &TextureSource, options: &DecodeOptions) -> Result<Box<dyn
             open_encoded(Box::new(Cursor::new(bytes.clone())), name.as_ref(), options)
         }
         TextureSource::Generated { pixels, .. } => whole::generated(pixels.clone()),
+        TextureSource::Procedural { procedure, .. } => Ok(Box::new(procedure.clone()) as _),
         TextureSource::Tiles { .. } => {
             Err(DecodeError("it is a UDIM set; name one tile".to_owned()))
         }
     };
     rows.map_err(|DecodeError(cause)| Error::file(source.name().as_ref(), cause))
+}
+
+impl RowReader for Arc<dyn Procedure> {
+    fn shape(&self) -> Shape {
+        Procedure::shape(&**self)
+    }
+
+    fn read(&mut self, y: u32) -> DecodeResult<Samples> {
+        let (origin, size) = ([0, y], [RowReader::shape(self).width, 1]);
+        Ok(self.texels(0, Rect { origin, size }))
+    }
 }
 
 /// Goes by content, because files are often misnamed. Only TGA has no signature.

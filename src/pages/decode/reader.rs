@@ -11,7 +11,7 @@ use tiff::{TiffError, TiffFormatError};
 use crate::Error;
 use crate::limits::DECODED_BYTES;
 use crate::pages::color_space::ColorEncoding;
-use crate::pages::{SampleKind, Samples, Shape};
+use crate::pages::{Rect, SampleKind, Samples, Shape};
 
 /// Image viewers obey an orientation tag, but programs that make texture coordinates do not.
 pub const ORIENTATION_IS_IGNORED: &str =
@@ -105,6 +105,13 @@ pub trait RowReader: Send {
     fn warning(&self) -> Option<&str> {
         None
     }
+}
+
+/// The reader of one mip level that is stored in tiles.
+pub trait TileReader: RowReader {
+    fn tile_size(&self) -> [u32; 2];
+
+    fn read_rect(&mut self, rect: Rect) -> DecodeResult<Samples>;
 }
 
 /// A file's length in bytes, which bounds how much it can decompress to.

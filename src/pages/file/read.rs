@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use super::{Header, KINDS, MAGIC, PageOrder, ROLES, Span, VERSION, codec};
-use crate::pages::bounds::{BoundsBuilder, MapBounds, SMALLEST_CELL};
+use crate::pages::bounds::{MapBounds, SMALLEST_CELL};
 use crate::pages::budget::{Budget, Reservation};
 use crate::pages::decode::{DecodeError, DecodeResult, RowReader};
 use crate::pages::{PAGE_SIZE, Rect, Role, Samples, Shape};
@@ -114,16 +114,8 @@ impl PageFile {
             .reader
             .read(self.bounds, format_args!("its table of heights"))?;
         let smallest_cell = if self.version == 1 { 8 } else { SMALLEST_CELL };
-        let mut builder = BoundsBuilder::new(self.shape(), smallest_cell);
-        let cells: usize = builder.cells_mut().map(|cells| cells.len()).sum();
-        let values: Vec<f32> = bytemuck::pod_collect_to_vec(&bytes);
-        if bytes.len() != cells * size_of::<f32>() || !values.iter().all(|it| it.is_finite()) {
-            return Err(damaged(self.path(), "its table of heights is malformed"));
-        }
-        for (cell, value) in builder.cells_mut().flatten().zip(values) {
-            *cell = value;
-        }
-        Ok(builder.finish())
+        MapBounds::from_bytes(self.shape(), smallest_cell, &bytes)
+            .ok_or_else(|| damaged(self.path(), "its table of heights is malformed"))
     }
 
     /// The texels of `rect`, which must lie inside mip level `level`.

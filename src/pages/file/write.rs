@@ -50,7 +50,6 @@ pub fn write(
         Ok(())
     })?;
 
-    let cells: Vec<&[f32]> = bounds.iter().flat_map(|bounds| bounds.cells()).collect();
     let mut header = Header {
         magic: MAGIC,
         version: VERSION,
@@ -60,7 +59,7 @@ pub fn write(
         kind: code(&KINDS, shape.kind),
         role: code(&ROLES, role),
         page_shift: PAGE_SIZE.ilog2() as u8,
-        bounds: append(bytemuck::cast_slice(&cells.concat()))?,
+        bounds: append(&bounds.map(|it| it.to_bytes()).unwrap_or_default())?,
         index: append(bytemuck::cast_slice(&index))?,
         ..Header::default()
     };

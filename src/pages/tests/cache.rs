@@ -35,7 +35,12 @@ impl Fixture {
     fn open(&self, name: &str) -> (PathBuf, f32) {
         let file = self
             .cache
-            .open(&at(self.folder.path().join(name)), &Role::Data.into(), Ok)
+            .open(
+                &at(self.folder.path().join(name)),
+                &Role::Data.into(),
+                &Default::default(),
+                Ok,
+            )
             .unwrap();
         (
             file.path().to_owned(),
@@ -136,7 +141,10 @@ fn each_way_of_reading_an_image_has_its_own_entry() {
             color_space,
             ..Role::Height.into()
         };
-        let file = fixture.cache.open(&source, &options, Ok).unwrap();
+        let file = fixture
+            .cache
+            .open(&source, &options, &Default::default(), Ok)
+            .unwrap();
         file.read_rect(0, Rect::of_cell([0; 2], [1; 2], [1; 2]))
             .unwrap()
             .value(0)

@@ -8,6 +8,7 @@ mod ktx;
 mod levels;
 mod residency;
 mod texture;
+mod tiled;
 mod writers;
 
 use std::path::Path;

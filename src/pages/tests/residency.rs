@@ -123,7 +123,7 @@ fn the_bias_settles_even_if_a_sharper_view_needs_more_than_it_seemed_to() {
     let mut biases_when_blurred_sees = |length| {
         [(); 5].map(|()| {
             let seen = if residency.bias() == 0 { 8 } else { length };
-            residency.adapt_bias(&demand(&space, &row(seen), residency.bias()));
+            residency.adapt_bias(&demand(&space, &row(seen), residency.bias()), 10);
             residency.bias()
         })
     };

@@ -39,6 +39,7 @@ impl Assets {
             || scene.models.par_iter().map(table).collect(),
         );
         let mut textures = textures?;
+        textures.held_back.clone_from(&scene.held_back);
         for model in &scene.models {
             textures.share_displacement(&model.materials);
         }

@@ -191,7 +191,8 @@ fn short_of_memory_textures_stream_through_less() {
         let mut pairs = picture.srgb().iter().zip(expected.srgb());
         assert!(pairs.all(|(&a, &b)| super::difference(a, b) <= 2));
         let budget = renderer.stats().textures.budget_bytes;
-        assert!(budget < 4 << 20, "{budget}");
+        let taken = renderer.stats().textures.device_bytes;
+        assert!(budget <= 4 << 20 && taken < 2 << 20, "{budget}, {taken}");
 
         // A picture that cannot fit costs later ones nothing.
         let mut huge = stage.settings.clone();

@@ -11,38 +11,73 @@ use std::io::SeekFrom;
 use exr::block::UncompressedBlock;
 use exr::block::chunk::Chunk;
 use exr::compression::Compression;
-use exr::meta::MetaData;
-use exr::meta::attribute::SampleType;
+use exr::math::RoundingMode;
+use exr::meta::attribute::{LevelMode, SampleType};
 use exr::meta::header::Header;
+use exr::meta::{BlockDescription, MetaData};
 use half::f16;
 use rayon::prelude::*;
 
 use self::layers::Layer;
 use super::DecodeOptions;
 use super::reader::{
-    DecodeError, DecodeResult, FileLength, Input, RowReader, allocate, check_buffer, checked_shape,
+    DecodeError, DecodeResult, FileLength, Input, RowReader, TileReader, allocate, check_buffer,
+    checked_shape,
 };
 use crate::limits;
 use crate::pages::color_space::ColorEncoding;
 use crate::pages::samples::{Sample, with_samples};
-use crate::pages::{PAGE_SIZE, SampleKind, Samples, Shape};
+use crate::pages::{PAGE_SIZE, Rect, SampleKind, Samples, Shape};
 
 struct Exr {
     input: Box<dyn Input>,
     meta: MetaData,
     part: usize,
-    /// Where in the file the part's table of block offsets starts.
+    /// Where in the file the offsets of the level's blocks start.
     offsets: u64,
+    /// That of the level's data window.
+    data_size: [usize; 2],
     /// For each output channel, its index in the file.
     channels: Vec<usize>,
     shape: Shape,
     layers: Vec<Layer>,
 }
 
-pub fn open(
-    mut input: Box<dyn Input>,
+pub fn open(input: Box<dyn Input>, options: &DecodeOptions) -> DecodeResult<Box<dyn RowReader>> {
+    Ok(Box::new(open_finest(input, options)?))
+}
+
+/// `None` unless the part has this mip level, and no margin round its data.
+pub fn open_level(
+    input: Box<dyn Input>,
     options: &DecodeOptions,
-) -> DecodeResult<Box<dyn RowReader>> {
+    level: u32,
+) -> DecodeResult<Option<Box<dyn TileReader>>> {
+    let mut exr = open_finest(input, options)?;
+    let BlockDescription::Tiles(tiles) = exr.header().blocks else {
+        return Ok(None);
+    };
+    let is_whole = exr.shift() == [0; 2] && exr.data_size == exr.shape.size().map(|it| it as usize);
+    let rounds_down = tiles.rounding_mode == RoundingMode::Down
+        || exr.data_size.iter().all(|side| side.is_power_of_two());
+    if tiles.level_mode != LevelMode::MipMap || !is_whole || !rounds_down {
+        return Ok(None);
+    }
+    let [across, down] = exr.tile_size();
+    let count =
+        |it: Shape| u64::from(it.width.div_ceil(across)) * u64::from(it.height.div_ceil(down));
+    exr.offsets += 8 * exr
+        .shape
+        .levels()
+        .take(level as usize)
+        .map(count)
+        .sum::<u64>();
+    exr.shape = exr.shape.level(level);
+    exr.data_size = exr.shape.size().map(|side| side as usize);
+    Ok(Some(Box::new(exr)))
+}
+
+fn open_finest(mut input: Box<dyn Input>, options: &DecodeOptions) -> DecodeResult<Exr> {
     let length = FileLength::of(&mut input)?;
     let meta = header::read(&mut input)?;
     let layers = layers::list(&meta.headers, options.role);
@@ -64,7 +99,8 @@ pub fn open(
     let band_rows = header.max_block_pixel_size().1 as u64 + u64::from(PAGE_SIZE);
     let row_bytes = header.layer_size.0 as u64 * header.channels.bytes_per_pixel as u64;
     check_buffer(band_rows.saturating_mul(row_bytes))?;
-    Ok(Box::new(Exr {
+    Ok(Exr {
+        data_size: [header.layer_size.0, header.layer_size.1],
         input,
         meta,
         part,
@@ -72,7 +108,7 @@ pub fn open(
         channels,
         shape,
         layers,
-    }))
+    })
 }
 
 fn check_size(header: &Header, shape: Shape, length: FileLength) -> DecodeResult<()> {
@@ -112,7 +148,7 @@ impl Exr {
         ]
     }
 
-    /// Blocks of the finest level come first in the table, row by row.
+    /// A level's blocks are in the table row by row.
     fn read_chunk(&mut self, index: usize) -> DecodeResult<Chunk> {
         let mut offset = [0; 8];
         self.input
@@ -129,21 +165,23 @@ impl Exr {
         Ok(chunk)
     }
 
-    fn copy_block<T: Sample>(&self, block: &UncompressedBlock, first_row: u32, rows: &mut [T]) {
+    fn copy_block<T: Sample>(&self, block: &UncompressedBlock, rect: Rect, rows: &mut [T]) {
+        let [left, top] = rect.origin.map(i64::from);
+        let row_samples = rect.size[0] as usize * self.channels.len();
         let (list, [shift_x, shift_y]) = (&self.header().channels, self.shift());
         for line in block.lines(list) {
             let location = line.location;
             let Some(channel) = self.channels.iter().position(|&it| it == location.channel) else {
                 continue;
             };
-            let y = usize::try_from(location.position.1 as i64 + shift_y - i64::from(first_row));
+            let y = usize::try_from(location.position.1 as i64 + shift_y - top);
             let Some(row) = y
                 .ok()
-                .and_then(|y| rows.chunks_exact_mut(self.shape.row_samples()).nth(y))
+                .and_then(|y| rows.chunks_exact_mut(row_samples).nth(y))
             else {
                 continue;
             };
-            let x = location.position.0 as i64 + shift_x;
+            let x = location.position.0 as i64 + shift_x - left;
             let kind = list.list[location.channel].sample_type;
             let samples = line
                 .value
@@ -179,13 +217,30 @@ impl RowReader for Exr {
     }
 
     fn read(&mut self, y: u32) -> DecodeResult<Samples> {
-        let data = self.header().layer_size;
+        let count = PAGE_SIZE
+            .max(self.tile_size()[1])
+            .min(self.shape.height - y);
+        let (origin, size) = ([0, y], [self.shape.width, count]);
+        self.read_rect(Rect { origin, size })
+    }
+}
+
+impl TileReader for Exr {
+    fn tile_size(&self) -> [u32; 2] {
         let block = self.header().max_block_pixel_size();
-        let count = PAGE_SIZE.max(block.1 as u32).min(self.shape.height - y);
-        let [top, bottom] = [y, y + count]
-            .map(|row| (i64::from(row) - self.shift()[1]).clamp(0, data.1 as i64) as usize);
-        let across = data.0.div_ceil(block.0);
-        let indices = top / block.1 * across..bottom.div_ceil(block.1) * across;
+        [block.0 as u32, block.1 as u32]
+    }
+
+    fn read_rect(&mut self, rect: Rect) -> DecodeResult<Samples> {
+        let (data, block) = (self.data_size, self.tile_size().map(|side| side as usize));
+        let [columns, rows] = [0, 1].map(|axis| {
+            let in_data =
+                |at: u32| (i64::from(at) - self.shift()[axis]).clamp(0, data[axis] as i64) as usize;
+            in_data(rect.origin[axis]) / block[axis]
+                ..in_data(rect.end()[axis]).div_ceil(block[axis])
+        });
+        let across = data[0].div_ceil(block[0]);
+        let indices = rows.flat_map(|y| columns.clone().map(move |x| y * across + x));
         let chunks: Vec<Chunk> = indices
             .map(|index| self.read_chunk(index))
             .collect::<DecodeResult<_>>()?;
@@ -194,9 +249,9 @@ impl RowReader for Exr {
             .into_par_iter()
             .map(|chunk| UncompressedBlock::decompress_chunk(chunk, meta, false));
         let blocks: Vec<_> = blocks.collect::<Result<_, _>>()?;
-        let mut rows = allocate(self.shape.kind, count as usize * self.shape.row_samples())?;
+        let mut rows = allocate(self.shape.kind, rect.area() * self.channels.len())?;
         for block in blocks {
-            with_samples!(&mut rows, |rows| self.copy_block(&block, y, rows));
+            with_samples!(&mut rows, |rows| self.copy_block(&block, rect, rows));
         }
         Ok(rows)
     }

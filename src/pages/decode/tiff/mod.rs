@@ -15,8 +15,8 @@ use tiff::decoder::{Decoder, Limits};
 use tiff::tags::{ByteOrder, Tag};
 
 use super::reader::{
-    DecodeError, DecodeResult, FileLength, Input, ORIENTATION_IS_IGNORED, RowReader, ZSTD_RATIO,
-    allocate, check_buffer, checked_shape,
+    DecodeError, DecodeResult, FileLength, Input, ORIENTATION_IS_IGNORED, RowReader, TileReader,
+    ZSTD_RATIO, allocate, check_buffer, checked_shape,
 };
 use crate::limits::DECODED_BYTES;
 use crate::pages::samples::with_samples;
@@ -51,10 +51,21 @@ struct Tiff {
     is_rotated: bool,
 }
 
-pub fn open(mut input: Box<dyn Input>) -> DecodeResult<Box<dyn RowReader>> {
+pub fn open(input: Box<dyn Input>) -> DecodeResult<Box<dyn RowReader>> {
+    Ok(Box::new(open_directory(input, 0)?))
+}
+
+/// Mip levels follow the image, each in a directory of its own.
+pub fn open_level(input: Box<dyn Input>, level: u32) -> DecodeResult<Option<Box<dyn TileReader>>> {
+    let mut tiff = open_directory(input, level)?;
+    let is_tiled = tiff.decoder.inner().has(Tag::TileWidth);
+    Ok(is_tiled.then(|| Box::new(tiff) as _))
+}
+
+fn open_directory(mut input: Box<dyn Input>, directory: u32) -> DecodeResult<Tiff> {
     const LOWEST_BIT_FIRST: u32 = 2;
     let length = FileLength::of(&mut input)?;
-    let mut file = PatchedTiff::new(input, length)?;
+    let mut file = PatchedTiff::new(input, length, directory)?;
     let is_geographic = geo::is_geographic(&file);
     let mut tags = Decoder::new(&mut file)?;
     let layout = Layout::of(&mut tags, is_geographic)?;
@@ -83,12 +94,12 @@ pub fn open(mut input: Box<dyn Input>) -> DecodeResult<Box<dyn RowReader>> {
     limits.intermediate_buffer_size = DECODED_BYTES as usize;
     let mut decoder = Decoder::new(file)?.with_limits(limits);
     decoder.inner().reverses_bits = is_reversed && compression != JPEG;
-    Ok(Box::new(Tiff {
+    Ok(Tiff {
         decoder,
         layout,
         color,
         is_rotated,
-    }))
+    })
 }
 
 impl Layout {
@@ -227,7 +238,7 @@ impl Tiff {
         }
         let texel_bytes = channels * stored.kind.bytes();
         for y in band.origin[1] / chunk[1]..band.end()[1].div_ceil(chunk[1]) {
-            for x in 0..across {
+            for x in band.origin[0] / chunk[0]..band.end()[0].div_ceil(chunk[0]) {
                 let index = (plane * down + y) * across + x;
                 if self.layout.offsets.get(index as usize) == Some(&0) {
                     continue;
@@ -263,14 +274,7 @@ impl RowReader for Tiff {
             origin: [0, y],
             size: [stored.width, self.layout.band_rows().min(stored.height - y)],
         };
-        let rows = if self.layout.is_raw {
-            self.read_raw(band)
-        } else if self.layout.is_planar {
-            self.read_planes(band)
-        } else {
-            self.read_plane(band, 0, stored.channels as usize)
-        };
-        Ok(self.color.convert(rows?))
+        self.read_rect(band)
     }
 
     fn no_data(&self) -> Option<f32> {
@@ -279,5 +283,23 @@ impl RowReader for Tiff {
 
     fn warning(&self) -> Option<&str> {
         self.is_rotated.then_some(ORIENTATION_IS_IGNORED)
+    }
+}
+
+impl TileReader for Tiff {
+    fn tile_size(&self) -> [u32; 2] {
+        self.layout.chunk
+    }
+
+    /// A file of strips takes whole rows only.
+    fn read_rect(&mut self, rect: Rect) -> DecodeResult<Samples> {
+        let samples = if self.layout.is_raw {
+            self.read_raw(rect)
+        } else if self.layout.is_planar {
+            self.read_planes(rect)
+        } else {
+            self.read_plane(rect, 0, self.layout.stored.channels as usize)
+        };
+        Ok(self.color.convert(samples?))
     }
 }

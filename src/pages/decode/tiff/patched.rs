@@ -15,7 +15,9 @@ pub struct PatchedTiff {
     is_big_endian: bool,
     /// The size of a count or an offset: 4, or 8 in a BigTIFF.
     word_bytes: usize,
-    /// The first directory's entries, as they are to be read.
+    /// Where the directory is, in place of the header's word for the first.
+    link: Vec<u8>,
+    /// The directory's entries, as they are to be read.
     entries: Vec<u8>,
     entries_start: u64,
     /// Undoes a `FillOrder` of lowest bit first. Set once the tags have been read.
@@ -23,7 +25,12 @@ pub struct PatchedTiff {
 }
 
 impl PatchedTiff {
-    pub fn new(mut input: Box<dyn Input>, length: FileLength) -> DecodeResult<Self> {
+    /// Makes the image in this `directory` seem the first.
+    pub fn new(
+        mut input: Box<dyn Input>,
+        length: FileLength,
+        directory: u32,
+    ) -> DecodeResult<Self> {
         const BIG_TIFF: u8 = 43;
         let mut start = [0; 16];
         input.read_exact(&mut start)?;
@@ -33,6 +40,7 @@ impl PatchedTiff {
             position: 0,
             is_big_endian: start[0] == b'M',
             word_bytes: if is_big { 8 } else { 4 },
+            link: Vec::new(),
             entries: Vec::new(),
             entries_start: 0,
             reverses_bits: false,
@@ -40,15 +48,24 @@ impl PatchedTiff {
         let damaged = || {
             DecodeError("its tags count more than the file holds; it is damaged or cut short, so export it again".to_owned())
         };
-        let directory = file.number(&start[file.word_bytes..][..file.word_bytes]);
-        let count = &mut start[..if is_big { 8 } else { 2 }];
-        file.seek(SeekFrom::Start(directory))?;
-        file.read_exact(count).map_err(|_| damaged())?;
-        // Tag numbers have 16 bits, so a larger count is damage.
-        let count = u16::try_from(file.number(count)).map_err(|_| damaged())?;
-        let mut entries = vec![0; usize::from(count) * file.entry_bytes()];
-        file.entries_start = file.position;
-        file.read_exact(&mut entries).map_err(|_| damaged())?;
+        let mut link = start[file.word_bytes..][..file.word_bytes].to_vec();
+        let mut entries = Vec::new();
+        for index in 0..=directory {
+            if index > 0 {
+                file.input.read_exact(&mut link)?;
+                if file.number(&link) == 0 {
+                    return Err(DecodeError("it has no more images".to_owned()));
+                }
+            }
+            let count = &mut start[..if is_big { 8 } else { 2 }];
+            file.seek(SeekFrom::Start(file.number(&link)))?;
+            file.read_exact(count).map_err(|_| damaged())?;
+            // Tag numbers have 16 bits, so a larger count is damage.
+            let count = u16::try_from(file.number(count)).map_err(|_| damaged())?;
+            entries = vec![0; usize::from(count) * file.entry_bytes()];
+            file.entries_start = file.position;
+            file.read_exact(&mut entries).map_err(|_| damaged())?;
+        }
         // The crate makes room for a tag's values before it reads them. It reads no later tag.
         let overcounts = |entry: &[u8]| {
             file.number(&entry[..2]) <= Tag::ChromaSubsampling.to_u16().into()
@@ -57,7 +74,7 @@ impl PatchedTiff {
         if entries.chunks(file.entry_bytes()).any(overcounts) {
             return Err(damaged());
         }
-        file.entries = entries;
+        (file.link, file.entries) = (link, entries);
         file.rewind()?;
         Ok(file)
     }
@@ -106,9 +123,13 @@ impl Read for PatchedTiff {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.input.read(buffer)?;
         let (start, end) = (self.position, self.position + count as u64);
-        let entries_end = self.entries_start + self.entries.len() as u64;
-        for at in start.max(self.entries_start)..end.min(entries_end) {
-            buffer[(at - start) as usize] = self.entries[(at - self.entries_start) as usize];
+        for (first, patch) in [
+            (self.word_bytes as u64, &self.link),
+            (self.entries_start, &self.entries),
+        ] {
+            for at in start.max(first)..end.min(first + patch.len() as u64) {
+                buffer[(at - start) as usize] = patch[(at - first) as usize];
+            }
         }
         if self.reverses_bits {
             for byte in &mut buffer[..count] {

@@ -1,12 +1,13 @@
-//! Chooses each texture's back end, and shares the budget among the pools.
+//! Chooses each texture's back end, and makes the pools.
 
 use std::sync::Arc;
 
 use super::array::ArrayLayout;
 use super::atlas::{Atlas, SLOT_SIZE};
 use super::catalog::{Catalog, Entry};
-use super::pool::{PageStore, Pool};
+use super::pool::{PageStore, Placeholder, Pool};
 use super::records::DISPLACEMENT_IMAGES;
+use super::shares::even_shares;
 use super::sparse::Sparse;
 use super::sparse_image::SparseImage;
 use super::upload::Subresource;
@@ -47,6 +48,7 @@ enum Choice {
 struct PoolGroup {
     atlas_format: Option<TexelFormat>,
     images: Vec<PagedImage>,
+    placeholders: Vec<Placeholder>,
     sparse_images: Vec<SparseImage>,
     pinned_bytes: u64,
     /// The number of pages that are not pinned.
@@ -92,7 +94,9 @@ pub fn allocate(
 }
 
 fn choose(device: &Arc<Device>, catalog: &Catalog, config: Config) -> Result<Vec<Choice>> {
-    let Catalog { entries, materials } = catalog;
+    let Catalog {
+        entries, materials, ..
+    } = catalog;
     let backend = match config.backend {
         TextureBackend::Auto if need_no_pages(entries, config) => TextureBackend::Resident,
         TextureBackend::Sparse if !device.capabilities.sparse_residency => {
@@ -214,6 +218,12 @@ impl PoolGroup {
                 None => PageGrid::new(tile.image.shape(), [PAGE_SIZE; 2], entry.repeats()),
             };
             self.page_count += grid.page_count(0..grid.pinned_level);
+            if !tile.image.is_ready() {
+                self.placeholders.push(Placeholder {
+                    image: self.images.len(),
+                    value: entry.placeholder,
+                });
+            }
             self.images.push(PagedImage {
                 image: tile.image.clone(),
                 role: entry.texture.role(),
@@ -232,7 +242,8 @@ impl PoolGroup {
     }
 }
 
-/// Pools with equal shares of what the pinned levels leave; what one cannot use goes to the rest.
+/// A pool starts with its pinned levels alone, unless it is in memory and fits an even share of the
+/// budget. Then it is loaded whole, which costs less than the frames that would find what is needed.
 fn make_pools(device: &Arc<Device>, groups: Vec<PoolGroup>, budget: u64) -> Result<Vec<Pool>> {
     let pinned: u64 = groups.iter().map(|group| group.pinned_bytes).sum();
     if pinned > budget {
@@ -242,43 +253,33 @@ fn make_pools(device: &Arc<Device>, groups: Vec<PoolGroup>, budget: u64) -> Resu
         );
     }
     let wanted: Vec<u64> = groups.iter().map(PoolGroup::wanted_bytes).collect();
-    let shares = share(budget.saturating_sub(pinned), &wanted);
+    let shares = even_shares(budget.saturating_sub(pinned), &wanted);
     // The page table starts with each pool's bias.
     let mut first_index = groups.len() as u32;
     let mut pools = Vec::new();
     for ((group, share), number) in groups.into_iter().zip(shares).zip(0..) {
+        let in_memory = group.images.iter().all(|it| it.image.is_in_memory());
+        let is_complete = in_memory && share >= wanted[number as usize];
         let space = Arc::new(PageSpace::new(group.images, first_index));
         first_index = space.indices().end;
-        let (count, bytes) = (group.page_count, group.pinned_bytes + share);
+        let (count, bytes) = (
+            group.page_count,
+            group.pinned_bytes + u64::from(is_complete) * share,
+        );
         let images = group.sparse_images;
         let store = match group.atlas_format {
             Some(_) => PageStore::Atlas(Atlas::new(device, space.clone(), count, bytes)?.into()),
-            None => {
-                PageStore::Sparse(Sparse::new(device, space.clone(), images, count, bytes)?.into())
-            }
+            None => PageStore::Sparse(
+                Sparse::new(device, space.clone(), images, count, budget.max(bytes))?.into(),
+            ),
         };
-        pools.push(Pool::new(number, space, store));
+        pools.push(Pool::new(
+            number,
+            space,
+            store,
+            [bytes, budget],
+            group.placeholders,
+        ));
     }
     Ok(pools)
-}
-
-/// Divides `total` evenly, except that none gets more than it wants while another wants more.
-fn share(mut total: u64, wanted: &[u64]) -> Vec<u64> {
-    let mut order: Vec<usize> = (0..wanted.len()).collect();
-    order.sort_by_key(|&index| wanted[index]);
-    let mut shares = vec![0; wanted.len()];
-    for (served, &index) in order.iter().enumerate() {
-        shares[index] = wanted[index].min(total / (order.len() - served) as u64);
-        total -= shares[index];
-    }
-    shares
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn what_a_small_pool_leaves_goes_to_the_large_ones() {
-        assert_eq!(super::share(100, &[500, 10, 900]), [45, 10, 45]);
-        assert_eq!(super::share(100, &[30, 20]), [30, 20]);
-    }
 }

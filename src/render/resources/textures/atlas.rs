@@ -9,7 +9,9 @@ use super::array;
 use super::upload::{PageUpload, Subresource};
 use crate::Result;
 use crate::gpu::{Device, Image, ImageDesc};
-use crate::pages::{Borders, PAGE_SIZE, PageGrid, PageSpace, Rect, ResidencyUpdate, TexelFormat};
+use crate::pages::{
+    Borders, PAGE_SIZE, PageGrid, PageSpace, Rect, ResidencyUpdate, Samples, TexelFormat,
+};
 use crate::render::glsl::PAGE_ABSENT;
 
 /// A page and its border.
@@ -34,7 +36,19 @@ impl AtlasExtent {
         let sizes = LAYER_SIDES
             .into_iter()
             .flat_map(|width| LAYER_SIDES.map(|height| [width, height]));
-        let all = sizes.flat_map(|size| (1..=MAX_LAYERS).map(move |layers| Self { size, layers }));
+        // The best count of layers for a size is one that just meets one of the three aims.
+        let all = sizes.flat_map(|size| {
+            let layer = Self { size, layers: 1 };
+            let counts = [
+                least.div_ceil(layer.slots()),
+                most.div_ceil(layer.slots()),
+                texels / layer.texels(),
+            ];
+            counts.map(|count| Self {
+                size,
+                layers: count.clamp(1, MAX_LAYERS.into()) as u32,
+            })
+        });
         let best = all.min_by_key(|extent| {
             let (lack, excess) = (
                 least.saturating_sub(extent.slots()),
@@ -99,6 +113,8 @@ impl SlotOrigin {
 pub struct Atlas {
     pub image: Arc<Image>,
     space: Arc<PageSpace>,
+    /// The number of its images' pages that are not pinned.
+    page_count: u64,
     extent: AtlasExtent,
     borders: Borders,
     origins: FxHashMap<u32, SlotOrigin>,
@@ -112,12 +128,8 @@ impl Atlas {
         page_count: u64,
         bytes: u64,
     ) -> Result<Self> {
-        let (format, pinned) = (space.images()[0].format, space.images().len() as u64);
-        let extent = AtlasExtent::choose(
-            pinned,
-            pinned + page_count,
-            bytes.min(MAX_BYTES) / format.bytes() as u64,
-        );
+        let format = space.images()[0].format;
+        let extent = extent_within(&space, page_count, bytes);
         let desc = ImageDesc {
             layers: extent.layers,
             ..array::describe(extent.size, format)
@@ -127,6 +139,7 @@ impl Atlas {
             image: Arc::new(Image::new(device, &name, desc)?),
             borders: Borders::new(space.clone()),
             space,
+            page_count,
             extent,
             origins: FxHashMap::default(),
         })
@@ -137,9 +150,25 @@ impl Atlas {
         AtlasExtent::choose(1, slots, u64::MAX).texels() * format.bytes() as u64
     }
 
-    /// Slots for pages that are not pinned. They follow one slot for each image.
-    pub fn capacity(&self) -> usize {
-        self.extent.slots() as usize - self.space.images().len()
+    /// The slots for pages that are not pinned, if it took `bytes`. They follow one for each image.
+    pub fn capacity_within(&self, bytes: u64) -> usize {
+        let extent = extent_within(&self.space, self.page_count, bytes);
+        extent.slots() as usize - self.space.images().len()
+    }
+
+    /// Becomes an empty atlas in `bytes`, and returns the pages that it held.
+    pub fn replace(
+        &mut self,
+        device: &Arc<Device>,
+        bytes: u64,
+    ) -> Result<Vec<(u32, Arc<Samples>)>> {
+        let pages = self.borders.take_pages();
+        *self = Self::new(device, self.space.clone(), self.page_count, bytes)?;
+        Ok(pages)
+    }
+
+    pub fn texel_size(&self) -> [f32; 2] {
+        self.extent.size.map(|side| 1.0 / side as f32)
     }
 
     pub fn bytes(&self) -> u64 {
@@ -148,7 +177,7 @@ impl Atlas {
 
     /// Frees the host's copy of the pages, once none will come or go again.
     pub fn drop_host_pages(&mut self) {
-        self.borders = Borders::new(self.space.clone());
+        self.borders.take_pages();
     }
 
     pub fn apply(&mut self, update: &ResidencyUpdate, upload: &mut PageUpload) {
@@ -183,6 +212,12 @@ impl Atlas {
             }
         }
     }
+}
+
+fn extent_within(space: &PageSpace, page_count: u64, bytes: u64) -> AtlasExtent {
+    let (format, pinned) = (space.images()[0].format, space.images().len() as u64);
+    let texels = bytes.min(MAX_BYTES) / format.bytes() as u64;
+    AtlasExtent::choose(pinned, pinned + page_count, texels)
 }
 
 #[cfg(test)]

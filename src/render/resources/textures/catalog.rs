@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use glam::{BVec2, IVec2};
+use glam::{BVec2, IVec2, Vec4};
 use rayon::prelude::*;
 
 use crate::Result;
@@ -49,7 +49,15 @@ impl Source<'_> {
     fn open(&self) -> Result<Arc<Texture>> {
         match &self.map.opened {
             Some(texture) if *texture.options() == self.options => Ok(texture.clone()),
-            _ => Texture::open_listed(&self.map.source, self.tiles.clone(), self.options.clone()),
+            _ => {
+                let (tiles, options) = (self.tiles.clone(), self.options.clone());
+                let texture = Texture::open_unbaked(&self.map.source, tiles, options)?;
+                // Culling and tessellation need the bounds of every tile, seen or not.
+                if texture.role().displaces() {
+                    texture.finish()?;
+                }
+                Ok(texture)
+            }
         }
     }
 }
@@ -67,6 +75,8 @@ pub struct Entry {
     pub wrap: [Wrap; 2],
     /// By axis: faces lie beyond the last tile of a UDIM set.
     pub has_faces_beyond: BVec2,
+    /// What a tile shows until it is baked.
+    pub placeholder: Vec4,
 }
 
 impl Entry {
@@ -91,6 +101,8 @@ pub struct MaterialSlots {
 pub struct Catalog {
     pub(super) entries: Vec<Entry>,
     pub(super) materials: Vec<MaterialSlots>,
+    /// Textures that a preview does not draw, but bakes along with its own.
+    pub held_back: Vec<Arc<Texture>>,
 }
 
 impl Catalog {
@@ -116,6 +128,7 @@ impl Catalog {
                     format: TexelFormat::of(texture),
                     wrap,
                     has_faces_beyond: BVec2::FALSE,
+                    placeholder: material.harmless_sample(slot, texture),
                 });
                 entries.len() - 1
             });
@@ -139,6 +152,7 @@ impl Catalog {
         Ok(Self {
             materials: materials.collect(),
             entries,
+            held_back: Vec::new(),
         })
     }
 

@@ -10,9 +10,12 @@
 mod allocate;
 mod array;
 mod atlas;
+mod baking;
+mod balance;
 mod catalog;
 mod pool;
 pub mod records;
+mod shares;
 mod sparse;
 mod sparse_image;
 mod sparse_timing;
@@ -30,6 +33,7 @@ pub use records::TextureKey;
 pub use stats::TextureStats;
 
 use self::allocate::Config;
+use self::baking::Baking;
 use self::pool::Pool;
 use self::storage::Storage;
 use self::streamer::Streamer;
@@ -43,6 +47,7 @@ pub struct Textures {
     device: Arc<Device>,
     layout: SetLayout,
     pub catalog: Catalog,
+    baking: Baking,
     storage: Option<Storage>,
     binds_are_slow: bool,
     /// What a lack of device memory has cut the budget to, in bytes.
@@ -59,6 +64,7 @@ impl Textures {
         Ok(Self {
             device: device.clone(),
             layout: SetLayout::new(device, "textures", &records::bindings())?,
+            baking: Baking::new(&catalog),
             catalog,
             storage: None,
             binds_are_slow: false,
@@ -128,9 +134,10 @@ impl Textures {
     }
 
     /// Starts a frame in `slot`, whose previous frame has finished. Residency then holds still
-    /// until the next.
+    /// until the next. Sets may change.
     pub fn update(&mut self, commands: &mut Commands, slot: usize) -> Result<()> {
-        self.stream(|streamer| streamer.update(commands, slot))
+        let in_view = self.stream(|streamer| streamer.update(commands, slot))?;
+        in_view.map_or(Ok(()), |in_view| self.baking.proceed(&in_view))
     }
 
     /// Ends the frame, after its last draw.
@@ -138,9 +145,9 @@ impl Textures {
         self.storage_mut().streamer.collect_feedback(commands, slot);
     }
 
-    /// Whether more frames of the same view would look the same.
+    /// Whether more frames of the same view would look the same, and show no more progress.
     pub fn is_settled(&self) -> bool {
-        self.storage().streamer.is_settled()
+        self.storage().streamer.is_settled() && !self.baking.is_under_way()
     }
 
     /// Says that the view has changed, so that earlier feedback proves nothing.
@@ -159,10 +166,16 @@ impl Textures {
     }
 
     pub fn stats(&self) -> TextureStats {
-        self.storage
-            .as_ref()
-            .map(TextureStats::of)
-            .unwrap_or_default()
+        let (total, unbaked) = (self.baking.total() as u64, self.baking.waiting() as u64);
+        TextureStats {
+            baked_tiles: total - unbaked,
+            unbaked_tiles: unbaked,
+            ..self
+                .storage
+                .as_ref()
+                .map(TextureStats::of)
+                .unwrap_or_default()
+        }
     }
 
     #[cfg(test)]
@@ -184,8 +197,18 @@ impl Textures {
 
     /// A step that fails leaves pages half moved, so the next [`Self::prepare`] starts afresh.
     fn stream<T>(&mut self, step: impl FnOnce(&mut Streamer) -> Result<T>) -> Result<T> {
-        step(&mut self.storage_mut().streamer).inspect_err(|error| {
-            self.failed_at = error.is_out_of_memory().then(|| self.stats().device_bytes);
+        let storage = self.storage.as_mut().expect("`prepare` comes first");
+        let outcome = step(&mut storage.streamer).and_then(|value| {
+            storage.follow_atlases(&self.device, &self.layout, &self.catalog)?;
+            Ok(value)
+        });
+        outcome.inspect_err(|error| {
+            // A pool that was growing has not got all that it tried to take.
+            let tried = self
+                .stats()
+                .device_bytes
+                .max(self.storage().streamer.granted_bytes());
+            self.failed_at = error.is_out_of_memory().then_some(tried);
             self.storage = None;
         })
     }

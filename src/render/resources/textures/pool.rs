@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use glam::Vec4;
 use rayon::prelude::*;
 
 use super::array::BATCH_BYTES;
@@ -12,7 +13,7 @@ use super::upload::{PageUpload, staging};
 use crate::Result;
 use crate::gpu::{Buffer, Commands};
 use crate::pages::{
-    Demand, LoadedPage, Loader, PAGE_SIZE, PageSpace, Residency, ResidencyUpdate, Samples,
+    Demand, Image, LoadedPage, Loader, PAGE_SIZE, PageSpace, Residency, ResidencyUpdate, Samples,
 };
 
 /// A load outside frames waits for each batch of binds, which may take a driver 100 ms however
@@ -22,6 +23,23 @@ const SPARSE_BATCH_BYTES: u64 = 32 << 20;
 pub enum PageStore {
     Atlas(Box<Atlas>),
     Sparse(Box<Sparse>),
+}
+
+impl PageStore {
+    fn capacity_within(&self, bytes: u64) -> usize {
+        match self {
+            Self::Atlas(atlas) => atlas.capacity_within(bytes),
+            Self::Sparse(sparse) => sparse.capacity_within(bytes),
+        }
+    }
+}
+
+/// An image that was not baked in time, so that its pinned levels hold one flat value.
+#[derive(Clone, Copy)]
+pub struct Placeholder {
+    /// Among those of the pool's space.
+    pub image: usize,
+    pub value: Vec4,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -38,6 +56,10 @@ pub struct Pool {
     pub store: PageStore,
     pub traffic: Traffic,
     pub bind_costs: BindCosts,
+    /// Its capacity if it had the whole budget.
+    pub most_pages: usize,
+    /// In the order of their images.
+    placeholders: Vec<Placeholder>,
     /// Every page is resident for good, so shaders need neither ask nor check.
     pub is_complete: bool,
     /// Started by the first frame that does not wait for its pages.
@@ -49,13 +71,18 @@ pub struct Pool {
 }
 
 impl Pool {
-    pub fn new(number: u32, space: Arc<PageSpace>, store: PageStore) -> Self {
-        let capacity = match &store {
-            PageStore::Atlas(atlas) => atlas.capacity(),
-            PageStore::Sparse(sparse) => sparse.capacity(),
-        };
+    /// It starts in `bytes`, and may grow to `budget`.
+    pub fn new(
+        number: u32,
+        space: Arc<PageSpace>,
+        store: PageStore,
+        [bytes, budget]: [u64; 2],
+        placeholders: Vec<Placeholder>,
+    ) -> Self {
         Self {
-            residency: Residency::new(space.clone(), capacity),
+            residency: Residency::new(space.clone(), store.capacity_within(bytes)),
+            most_pages: store.capacity_within(budget.max(bytes)),
+            placeholders,
             space,
             store,
             traffic: Traffic::default(),
@@ -67,18 +94,11 @@ impl Pool {
         }
     }
 
-    /// Loads the pinned pages, and all the others too if they fit and are already
-    /// decoded, which costs less than the frames that it would take to find out which are needed.
+    /// Loads the pinned pages, and all the others too if they are decoded and it has room for them.
     pub fn fill(&mut self, commands: &mut Commands, page_table: &Buffer) -> Result<()> {
         let pinned: Vec<u32> = self.space.pages(true).collect();
         for batch in pinned.chunks(self.batch_pages()) {
-            let arrive = |(index, texels)| LoadedPage {
-                index,
-                slot: None,
-                texels: Arc::new(texels),
-            };
-            let arrived = self.read(batch)?.into_iter().map(arrive).collect();
-            let evicted = Vec::new();
+            let (evicted, arrived) = (Vec::new(), self.read_pinned(batch)?);
             self.update_now(ResidencyUpdate { evicted, arrived }, commands, page_table)?;
         }
         let in_memory = self.space.images().iter().all(|it| it.image.is_in_memory());
@@ -100,16 +120,148 @@ impl Pool {
         commands: &mut Commands,
         page_table: &Buffer,
     ) -> Result<bool> {
-        let was_binding = self.is_binding();
-        if was_binding {
-            self.update_now(ResidencyUpdate::default(), commands, page_table)?;
-        }
+        let was_binding = self.finish_binds(commands, page_table)?;
         let missing = self.residency.request(demand);
         for batch in missing.chunks(self.batch_pages()) {
             let update = self.residency.admit(self.read(batch)?);
             self.update_now(update, commands, page_table)?;
         }
         Ok(was_binding || !missing.is_empty())
+    }
+
+    /// The device memory that so many pages take, along with those that are always resident.
+    pub fn bytes_for(&self, pages: usize) -> u64 {
+        let images = self.space.images();
+        match &self.store {
+            _ if self.is_complete => self.device_bytes(),
+            PageStore::Atlas(_) => {
+                Atlas::bytes_for((images.len() + pages) as u64, images[0].format)
+            }
+            PageStore::Sparse(sparse) => sparse.bytes_for(pages),
+        }
+    }
+
+    pub fn pages_within(&self, bytes: u64) -> usize {
+        self.store.capacity_within(bytes).min(self.most_pages)
+    }
+
+    /// Takes or gives up memory, in recordings of its own, and says whether it did. An atlas
+    /// becomes a new image, into which the host's copy of its pages is uploaded.
+    pub fn resize(
+        &mut self,
+        bytes: u64,
+        commands: &mut Commands,
+        page_table: &Buffer,
+    ) -> Result<bool> {
+        let capacity = self.store.capacity_within(bytes);
+        if capacity == self.residency.capacity() {
+            return Ok(false);
+        }
+        let (evicted, arrived) = (self.residency.resize(capacity), Vec::new());
+        if !evicted.is_empty() {
+            self.finish_binds(commands, page_table)?;
+            self.update_now(ResidencyUpdate { evicted, arrived }, commands, page_table)?;
+        }
+        let mut kept = match &mut self.store {
+            PageStore::Atlas(atlas) => atlas.replace(commands.device(), bytes)?,
+            PageStore::Sparse(sparse) => {
+                sparse.shrink_to(capacity);
+                Vec::new()
+            }
+        };
+        kept.sort_unstable_by_key(|&(index, _)| std::cmp::Reverse(index));
+        let traffic = self.traffic;
+        for batch in kept.chunks(self.pages_in(BATCH_BYTES)) {
+            let arrive = |(index, texels): &(u32, Arc<Samples>)| LoadedPage {
+                index: *index,
+                slot: self.residency.slot(*index),
+                texels: texels.clone(),
+            };
+            let (evicted, arrived) = (Vec::new(), batch.iter().map(arrive).collect());
+            self.update_now(ResidencyUpdate { evicted, arrived }, commands, page_table)?;
+        }
+        self.traffic = traffic;
+        Ok(true)
+    }
+
+    /// The images behind placeholders that a frame's `feedback` says were sampled.
+    pub fn placeholders_seen(&self, feedback: &[u32]) -> Vec<Arc<Image>> {
+        let images = self
+            .placeholders
+            .iter()
+            .map(|it| &self.space.images()[it.image]);
+        let seen = images.filter(|it| {
+            let words = &feedback[it.grid.first_index as usize..];
+            words[..it.grid.table_length() as usize]
+                .iter()
+                .any(|&word| word != 0)
+        });
+        seen.map(|it| it.image.clone()).collect()
+    }
+
+    /// Replaces the placeholders of all images that have been baked, in recordings of its own.
+    pub fn replace_placeholders(
+        &mut self,
+        commands: &mut Commands,
+        page_table: &Buffer,
+    ) -> Result<()> {
+        self.finish_binds(commands, page_table)?;
+        while let Some(update) = self.replace_baked_placeholder() {
+            self.update_now(update, commands, page_table)?;
+        }
+        Ok(())
+    }
+
+    /// The true pinned pages of one image that has been baked since it got its placeholder.
+    fn replace_baked_placeholder(&mut self) -> Option<ResidencyUpdate> {
+        let space = self.space.clone();
+        let is_baked = |it: &Placeholder| space.images()[it.image].image.is_ready();
+        let place = self.placeholders.iter().position(is_baked)?;
+        let image = &space.images()[self.placeholders.remove(place).image];
+        let arrived = self.read_pinned(&Vec::from_iter(image.pages(true)));
+        let arrived = arrived.unwrap_or_else(|error| {
+            log::warn!("{error}; it is drawn plain");
+            image
+                .pages(false)
+                .for_each(|index| self.residency.mark_unreadable(index));
+            Vec::new()
+        });
+        self.traffic.evicted_pages += arrived.len() as u64;
+        let evicted = Vec::new();
+        Some(ResidencyUpdate { evicted, arrived })
+    }
+
+    fn placeholder_of(&self, page: u32) -> Option<Placeholder> {
+        let image = self.space.image_index(page);
+        let place = self
+            .placeholders
+            .binary_search_by_key(&image, |it| it.image);
+        place.ok().map(|place| self.placeholders[place])
+    }
+
+    fn read_pinned(&self, pages: &[u32]) -> Result<Vec<LoadedPage>> {
+        let pages = Vec::from_iter(pages.iter().map(|&it| (it, self.placeholder_of(it))));
+        let space = &self.space;
+        let read = |&(index, placeholder): &(u32, Option<Placeholder>)| {
+            let flat = placeholder.map(|it| space.flat_page(index, it.value));
+            let texels = Arc::new(flat.map_or_else(|| space.load(index), Ok)?);
+            let slot = None;
+            Ok(LoadedPage {
+                index,
+                slot,
+                texels,
+            })
+        };
+        pages.par_iter().map(read).collect()
+    }
+
+    /// Completes a batch of binds that a window's frame began, and says whether there was one.
+    fn finish_binds(&mut self, commands: &mut Commands, page_table: &Buffer) -> Result<bool> {
+        let was_binding = self.is_binding();
+        if was_binding {
+            self.update_now(ResidencyUpdate::default(), commands, page_table)?;
+        }
+        Ok(was_binding)
     }
 
     /// Sets the loader threads to work on `demand`.
@@ -119,7 +271,11 @@ impl Pool {
             self.loader = Some(Loader::new(&self.space)?);
         }
         if let Some(loader) = &self.loader {
-            loader.request(missing);
+            loader.request(
+                missing
+                    .into_iter()
+                    .filter(|&it| self.placeholder_of(it).is_none()),
+            );
         }
         Ok(())
     }
@@ -142,6 +298,9 @@ impl Pool {
                 self.bind_costs.note(cost);
             }
             return Ok(());
+        }
+        if let Some(update) = self.replace_baked_placeholder() {
+            return self.begin(update, upload);
         }
         let Some(loader) = &self.loader else {
             return Ok(());
@@ -208,7 +367,7 @@ impl Pool {
     }
 
     fn begin(&mut self, update: ResidencyUpdate, upload: &mut PageUpload) -> Result<()> {
-        if update.arrived.is_empty() {
+        if update.arrived.is_empty() && update.evicted.is_empty() {
             return Ok(());
         }
         self.traffic.loaded_pages += update.arrived.len() as u64;

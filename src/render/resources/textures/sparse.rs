@@ -24,8 +24,8 @@ use crate::gpu::{Commands, Device, Memory, Semaphore};
 use crate::pages::{LoadedPage, PageEdges, PageSpace, ResidencyUpdate};
 use crate::render::glsl::{PAGE_ABSENT, TAP_MARGIN};
 
-/// The pool grows by this many pages at a time, and never shrinks.
-const BLOCK_PAGES: u32 = 256;
+/// The pool grows and shrinks by blocks of at most this many pages.
+const MAX_BLOCK_PAGES: u32 = 256;
 /// Where unbound pages leak memory mappings, the leak is cleared when it reaches this many.
 const MAX_LEAKED: usize = if cfg!(test) { 256 } else { 8192 };
 
@@ -45,6 +45,7 @@ pub struct Sparse {
     owners: Vec<(usize, usize)>,
     page: vk::MemoryRequirements,
     blocks: Vec<Memory>,
+    block_pages: u32,
     tails: Vec<Memory>,
     /// The first slots are for pinned pages.
     pinned_slots: u32,
@@ -91,6 +92,7 @@ impl Sparse {
         };
         let affordable =
             bytes.saturating_sub(images.iter().map(SparseImage::tail_bytes).sum()) / page.size;
+        let slot_count = affordable.clamp(pinned_slots, pinned_slots + page_count) as u32;
         let mut sparse = Self {
             device: device.clone(),
             space,
@@ -101,7 +103,9 @@ impl Sparse {
             tails: Vec::new(),
             pinned_slots: pinned_slots as u32,
             pinned_bound: 0,
-            slot_count: affordable.clamp(pinned_slots, pinned_slots + page_count) as u32,
+            slot_count,
+            // Small enough for pools to share even a small budget.
+            block_pages: (slot_count / 32).clamp(1, MAX_BLOCK_PAGES),
             slots: FxHashMap::default(),
             readable: FxHashSet::default(),
             leaked: FxHashSet::default(),
@@ -115,15 +119,37 @@ impl Sparse {
         Ok(sparse)
     }
 
-    /// Slots for pages that are not pinned.
-    pub fn capacity(&self) -> usize {
-        (self.slot_count - self.pinned_slots) as usize
+    /// The slots for pages that are not pinned, if it may take `bytes`.
+    pub fn capacity_within(&self, bytes: u64) -> usize {
+        let slots = match bytes.saturating_sub(self.bytes_of_blocks(0)) / self.page.size {
+            slots if slots >= self.slot_count.into() => self.slot_count,
+            slots => slots as u32 / self.block_pages * self.block_pages,
+        };
+        let least = self.slot_count.min(self.blocks_for(0) * self.block_pages);
+        (slots.max(least) - self.pinned_slots) as usize
+    }
+
+    /// The device memory that it holds once it has so many pages that are not pinned.
+    pub fn bytes_for(&self, pages: usize) -> u64 {
+        self.bytes_of_blocks(self.blocks_for(pages))
     }
 
     /// The device memory that it holds now.
     pub fn bytes(&self) -> u64 {
-        let pages = self.slot_count.min(self.blocks.len() as u32 * BLOCK_PAGES);
-        u64::from(pages) * self.page.size
+        self.bytes_of_blocks(self.blocks.len() as u32)
+    }
+
+    /// Frees the memory beyond `capacity`, whose pages must have been unbound.
+    pub fn shrink_to(&mut self, capacity: usize) {
+        self.blocks.truncate(self.blocks_for(capacity) as usize);
+    }
+
+    fn blocks_for(&self, pages: usize) -> u32 {
+        (self.pinned_slots + pages as u32).div_ceil(self.block_pages)
+    }
+
+    fn bytes_of_blocks(&self, blocks: u32) -> u64 {
+        u64::from(self.slot_count.min(blocks * self.block_pages)) * self.page.size
             + self.images.iter().map(SparseImage::tail_bytes).sum::<u64>()
     }
 
@@ -154,6 +180,8 @@ impl Sparse {
                 {
                     continue;
                 }
+                // A pinned page that held a placeholder keeps its slot.
+                None if self.slots.contains_key(&loaded_page.index) => continue,
                 None => {
                     self.pinned_bound += 1;
                     self.pinned_bound - 1
@@ -260,8 +288,10 @@ impl Sparse {
     }
 
     fn grow_to(&mut self, slot: u32) -> Result<()> {
-        while self.blocks.len() as u32 * BLOCK_PAGES <= slot {
-            let pages = BLOCK_PAGES.min(self.slot_count - self.blocks.len() as u32 * BLOCK_PAGES);
+        while self.blocks.len() as u32 * self.block_pages <= slot {
+            let pages = self
+                .block_pages
+                .min(self.slot_count - self.blocks.len() as u32 * self.block_pages);
             let block = self.page.size(u64::from(pages) * self.page.size);
             self.blocks
                 .push(Memory::for_images(&self.device, "sparse pages", block)?);
@@ -308,10 +338,10 @@ impl Sparse {
                 ..Default::default()
             };
             if let Some(slot) = self.slots.get(&index) {
-                let block = &self.blocks[(slot / BLOCK_PAGES) as usize];
-                bind = bind
-                    .memory(block.raw())
-                    .memory_offset(block.offset() + u64::from(slot % BLOCK_PAGES) * self.page.size);
+                let block = &self.blocks[(slot / self.block_pages) as usize];
+                bind = bind.memory(block.raw()).memory_offset(
+                    block.offset() + u64::from(slot % self.block_pages) * self.page.size,
+                );
             }
             binds
                 .entry(self.images[image].image.raw())

@@ -27,6 +27,10 @@ pub struct TextureStats {
     pub evicted_pages: u64,
     /// How many mip levels coarser than it should be the budget makes a texture, at worst.
     pub mip_bias: u32,
+    /// Images that have been baked since drawing began.
+    pub baked_tiles: u64,
+    /// Images that are not baked yet. A picture leaves those that it does not see.
+    pub unbaked_tiles: u64,
 }
 
 impl TextureStats {

@@ -45,6 +45,7 @@ pub struct Storage {
     pub textures: Vec<StoredTexture>,
     pub materials: Vec<MaterialSet>,
     pub streamer: Streamer,
+    tiles: Vec<TileRecord>,
     shared: SharedBindings,
 }
 
@@ -67,23 +68,64 @@ impl Storage {
         config: Config,
     ) -> Result<Self> {
         let (locations, pools) = allocate(device, catalog, config)?;
-        let mut streamer = Streamer::new(device, pools)?;
+        let mut streamer = Streamer::new(device, pools, config.budget_bytes)?;
         let mut tiles = Vec::new();
         let mut textures = Vec::new();
         for ((entry, location), id) in catalog.entries.iter().zip(locations).zip(0..) {
             textures.push(store(entry, id, location, &mut streamer, &mut tiles)?);
         }
-        let shared = SharedBindings::new(device, &textures, tiles)?;
+        let shared = SharedBindings::new(device, &textures, tiles.clone())?;
         let mut storage = Self {
             config,
             textures,
             materials: Vec::new(),
             streamer,
+            tiles,
             shared,
         };
-        let bind = |material| storage.bind(device, layout, material);
-        storage.materials = catalog.materials.iter().map(bind).collect::<Result<_>>()?;
+        storage.bind_materials(device, layout, catalog)?;
         Ok(storage)
+    }
+
+    /// Makes new sets if an atlas has become another image. Frames in flight keep the old ones.
+    pub fn follow_atlases(
+        &mut self,
+        device: &Arc<Device>,
+        layout: &SetLayout,
+        catalog: &Catalog,
+    ) -> Result<()> {
+        if !std::mem::take(&mut self.streamer.has_resized) {
+            return Ok(());
+        }
+        let mut has_moved = false;
+        for stored in self
+            .textures
+            .iter_mut()
+            .filter(|it| it.mode & MODE_ATLAS != 0)
+        {
+            if let PageStore::Atlas(atlas) = &self.streamer.pools[stored.record.pool as usize].store
+            {
+                has_moved |= !Arc::ptr_eq(&stored.image, &atlas.image);
+                stored.image = atlas.image.clone();
+                stored.record.atlas_texel = atlas.texel_size();
+            }
+        }
+        if has_moved {
+            self.shared = SharedBindings::new(device, &self.textures, self.tiles.clone())?;
+            self.bind_materials(device, layout, catalog)?;
+        }
+        Ok(())
+    }
+
+    fn bind_materials(
+        &mut self,
+        device: &Arc<Device>,
+        layout: &SetLayout,
+        catalog: &Catalog,
+    ) -> Result<()> {
+        let bind = |material| self.bind(device, layout, material);
+        self.materials = catalog.materials.iter().map(bind).collect::<Result<_>>()?;
+        Ok(())
     }
 
     fn bind(
@@ -199,7 +241,7 @@ fn store(
                 (Some((image, subresources)), _) => (TextureBackend::Sparse, image, subresources),
                 (None, PageStore::Atlas(atlas)) => {
                     (mode, sampler_wrap) = (mode | MODE_ATLAS, CLAMP);
-                    record.atlas_texel = atlas.image.desc.size.map(|side| 1.0 / side as f32);
+                    record.atlas_texel = atlas.texel_size();
                     record.image = !record.pool;
                     (TextureBackend::Atlas, atlas.image.clone(), Vec::new())
                 }

@@ -7,11 +7,13 @@
 use std::sync::Arc;
 
 use ash::vk;
+use rayon::prelude::*;
 
+use super::balance::Needs;
 use super::pool::Pool;
 use super::upload::{PageUpload, staging};
 use crate::gpu::{Access, Buffer, Commands, Device, FRAMES_IN_FLIGHT, GrowableBuffer, Location};
-use crate::pages::Demand;
+use crate::pages::{Demand, Image};
 use crate::render::glsl::PAGE_ABSENT;
 use crate::{Error, Result};
 
@@ -27,8 +29,20 @@ struct Readback {
     frame: Option<u64>,
 }
 
+/// What a finished frame asked for.
+struct Feedback {
+    frame: u64,
+    /// By pool.
+    demands: Vec<Demand>,
+    /// The images that it saw a placeholder of.
+    unbaked: Vec<Arc<Image>>,
+}
+
 pub struct Streamer {
     pub pools: Vec<Pool>,
+    budget: u64,
+    /// A pool has changed size since this was cleared, so an atlas may be another image.
+    pub has_resized: bool,
     pub page_table: Buffer,
     pub feedback: Buffer,
     /// The recording for uploads outside frames.
@@ -46,7 +60,7 @@ pub struct Streamer {
 }
 
 impl Streamer {
-    pub fn new(device: &Arc<Device>, mut pools: Vec<Pool>) -> Result<Self> {
+    pub fn new(device: &Arc<Device>, mut pools: Vec<Pool>, budget: u64) -> Result<Self> {
         let words = pools.last().map_or(1, |pool| pool.space.indices().end);
         let size = u64::from(words) * size_of::<u32>() as u64;
         if size > u64::from(device.limits.max_storage_buffer_range) {
@@ -85,6 +99,8 @@ impl Streamer {
             readbacks: readbacks.collect::<Result<_>>()?,
             staging: std::array::from_fn(|_| staging()),
             pools,
+            budget,
+            has_resized: false,
             page_table,
             feedback,
             commands,
@@ -110,6 +126,12 @@ impl Streamer {
         self.satisfied_frames = 0;
     }
 
+    /// What the pools take once they are full.
+    pub fn granted_bytes(&self) -> u64 {
+        let granted = |pool: &Pool| pool.bytes_for(pool.residency.capacity());
+        self.pools.iter().map(granted).sum()
+    }
+
     pub fn bias(&self) -> u32 {
         self.pools
             .iter()
@@ -119,24 +141,35 @@ impl Streamer {
     }
 
     /// Starts a frame in `slot`, whose previous frame has finished.
-    pub fn update(&mut self, commands: &mut Commands, slot: usize) -> Result<()> {
+    /// Returns the images in view that wait to be baked, unless that is unknown, as in a picture.
+    pub fn update(
+        &mut self,
+        commands: &mut Commands,
+        slot: usize,
+    ) -> Result<Option<Vec<Arc<Image>>>> {
         if !self.is_streaming() {
-            return Ok(());
+            return Ok(Some(Vec::new()));
         }
         self.frame += 1;
         let was_binding = self.pools.iter().any(Pool::is_binding);
-        if let Some((frame, demands)) = self.read_feedback(slot) {
-            let is_current = frame >= self.bias_frame;
-            for (pool, demand) in self.pools.iter_mut().zip(&demands).filter(|_| is_current) {
-                let bias = pool.residency.bias();
-                pool.residency.adapt_bias(demand);
-                if pool.residency.bias() != bias {
+        let feedback = self.read_feedback(slot);
+        if let Some(Feedback {
+            frame,
+            demands,
+            unbaked,
+        }) = &feedback
+        {
+            if *frame >= self.bias_frame {
+                if self.adapt(demands)? {
                     self.bias_frame = self.frame;
                 }
-                pool.load_soon(demand)?;
+                for (pool, demand) in self.pools.iter_mut().zip(demands) {
+                    pool.load_soon(demand)?;
+                }
             }
             let is_satisfied = self.pools.iter().all(|pool| pool.residency.is_satisfied());
-            let is_stable = is_satisfied && !was_binding && frame >= self.bias_frame;
+            let is_stable =
+                is_satisfied && unbaked.is_empty() && !was_binding && *frame >= self.bias_frame;
             self.satisfied_frames = if is_stable {
                 self.satisfied_frames + 1
             } else {
@@ -157,7 +190,35 @@ impl Streamer {
             commands.fill(&self.feedback, 0);
             commands.barrier(&[self.feedback.used_as(Access::ShaderReadWrite)]);
             upload.record(commands, &self.page_table, &mut self.staging[slot])
-        })
+        })?;
+        Ok(feedback.map(|it| it.unbaked))
+    }
+
+    /// Changes one pool's bias by a level, or else the pools' sizes, to suit a window's `demands`.
+    /// Says whether a bias has changed.
+    fn adapt(&mut self, demands: &[Demand]) -> Result<bool> {
+        let counts = Vec::from_iter(demands.iter().map(|it| it.pages().len()));
+        let needs = Needs::new(&self.pools, &counts, self.budget);
+        for (index, demand) in demands.iter().enumerate() {
+            let room = match needs.greediest {
+                None => needs.room(&self.pools, index),
+                Some(greediest) if greediest == index => 0,
+                Some(_) => continue,
+            };
+            let residency = &mut self.pools[index].residency;
+            let bias = residency.bias();
+            residency.adapt_bias(demand, room);
+            if residency.bias() != bias {
+                return Ok(true);
+            }
+        }
+        self.grant(&needs, demands).map(|()| false)
+    }
+
+    fn grant(&mut self, needs: &Needs, demands: &[Demand]) -> Result<()> {
+        let (commands, page_table) = (&mut self.commands, &self.page_table);
+        self.has_resized |= needs.grant(&mut self.pools, demands, commands, page_table)?;
+        Ok(())
     }
 
     /// Ends the frame, after its last draw.
@@ -188,9 +249,21 @@ impl Streamer {
 
     /// Loads all that the finished frame in `slot` lacked, and says whether that was nothing.
     pub fn load_missing(&mut self, slot: usize) -> Result<bool> {
-        let Some((_, demands)) = self.read_feedback(slot) else {
+        let Some(Feedback {
+            demands, unbaked, ..
+        }) = self.read_feedback(slot)
+        else {
             return Ok(true);
         };
+        // A placeholder may hide what its image would show, so such a frame decides nothing else.
+        if !unbaked.is_empty() {
+            let outcomes: Vec<_> = unbaked.par_iter().map(|it| it.finish()).collect();
+            outcomes.into_iter().collect::<Result<()>>()?;
+            for pool in &mut self.pools {
+                pool.replace_placeholders(&mut self.commands, &self.page_table)?;
+            }
+            return Ok(false);
+        }
         // What shading asks for depends on the surface, so it counts only once that is final.
         let surface_is_final = self.pools.iter().zip(&demands).all(|(pool, demand)| {
             demand
@@ -198,18 +271,20 @@ impl Streamer {
                 .iter()
                 .all(|&index| pool.residency.is_resident(index))
         });
-        let mut is_settled = true;
-        for (pool, demand) in self.pools.iter_mut().zip(&demands) {
-            let certain = if surface_is_final {
-                demand.pages()
-            } else {
-                demand.displacement_pages()
-            };
-            if certain.len() > pool.residency.capacity() {
-                pool.residency.set_bias(pool.residency.bias() + 1);
-                is_settled = false;
-            } else if pool.load_now(demand, &mut self.commands, &self.page_table)? {
-                is_settled = false;
+        let certain = |demand: &Demand| match surface_is_final {
+            true => demand.pages().len(),
+            false => demand.displacement_pages().len(),
+        };
+        let counts = Vec::from_iter(demands.iter().map(certain));
+        let needs = Needs::new(&self.pools, &counts, self.budget);
+        let mut is_settled = needs.greediest.is_none();
+        if let Some(index) = needs.greediest {
+            let residency = &mut self.pools[index].residency;
+            residency.set_bias(residency.bias() + 1);
+        } else {
+            self.grant(&needs, &demands)?;
+            for (pool, demand) in self.pools.iter_mut().zip(&demands) {
+                is_settled &= !pool.load_now(demand, &mut self.commands, &self.page_table)?;
             }
         }
         self.rounds += 1;
@@ -225,8 +300,8 @@ impl Streamer {
         Ok(is_settled)
     }
 
-    /// The number of the frame that last used `slot`, and its demand on each pool.
-    fn read_feedback(&mut self, slot: usize) -> Option<(u64, Vec<Demand>)> {
+    /// That of the frame that last used `slot`.
+    fn read_feedback(&mut self, slot: usize) -> Option<Feedback> {
         let readback = self.readbacks.get_mut(slot)?;
         let frame = readback.frame.take()?;
         let demands = self.pools.iter_mut().map(|pool| {
@@ -235,7 +310,14 @@ impl Streamer {
             pool.traffic.requested_pages = demand.pages().len() as u64;
             demand
         });
-        Some((frame, demands.collect()))
+        let demands = demands.collect();
+        let seen = |pool: &Pool| pool.placeholders_seen(readback.buffer.read());
+        let unbaked = self.pools.iter().flat_map(seen).collect();
+        Some(Feedback {
+            frame,
+            demands,
+            unbaked,
+        })
     }
 
     fn report_bias(&mut self) {

@@ -1,5 +1,7 @@
 //! The three texture back ends, against a CPU reference and against each other.
 
+mod baking;
+mod budget;
 mod displacement;
 mod reference;
 mod sampling;
@@ -104,7 +106,7 @@ fn stream(
 ) -> Picture {
     renderer.recorder.scene.textures.prepare(settings).unwrap();
     renderer.recorder.scene.textures.expect_new_demand();
-    for _ in 0..2000 {
+    for _ in 0..20_000 {
         let picture = frame(renderer, pose, settings);
         check(renderer, &picture);
         if renderer.recorder.scene.textures.is_settled() {
