@@ -4,6 +4,7 @@ use super::draw::context::{DrawContext, SurfacePipelines};
 use super::draw::frame_data::FrameData;
 use super::draw::params::{PassTarget, ShadingKey};
 use super::passes::abuffer::ABuffer;
+use super::passes::atmosphere::AtmospherePass;
 use super::passes::culling::Culler;
 use super::passes::deform::DeformPass;
 use super::passes::output::{Destination, OutputPass};
@@ -26,6 +27,7 @@ pub struct Passes {
     pub culler: Culler,
     shadow_map: ShadowMap,
     probes: ProbePass,
+    atmosphere: AtmospherePass,
     pub abuffer: ABuffer,
     output: OutputPass,
 }
@@ -46,6 +48,7 @@ impl Passes {
         let lighting = self.shadow_map.draw(commands, context, culler)?;
         let lighting = self.probes.draw(commands, context, culler, lighting)?;
         opaque::draw(commands, context, culler, lighting, targets)?;
+        self.atmosphere.draw(commands, context, targets)?;
         if settings.shading == Shading::Wireframe {
             wireframe::draw(commands, context, culler, targets)?;
         }
@@ -99,6 +102,7 @@ impl FrameRecorder {
                 culler: Culler::new(&scene)?,
                 shadow_map: ShadowMap::new(device)?,
                 probes: ProbePass::new(&scene)?,
+                atmosphere: AtmospherePass::new(&scene)?,
                 output: OutputPass::new(&scene, &frame, &abuffer.layout)?,
                 abuffer,
             },
@@ -170,6 +174,7 @@ impl FrameRecorder {
         scene.assign_poses(request.pose)?;
         plan.update(scene, request)?;
         shadow_map.fit(&scene.device, plan.views.shadow(), request.kind)?;
+        (self.passes.atmosphere).prepare(scene, request, plan.views.main());
         scene.environment.write(slot, &settings.environment);
         for (probe, placed) in scene.environment.probes.iter_mut().zip(&plan.probes.placed) {
             probe.write(slot, eye, placed.center(), settings.exposure);

@@ -22,8 +22,8 @@ use crate::scene::{CameraRig, Lighting, Motion, Scene};
 use crate::suggest::unknown_name;
 use crate::{Error, Result, files, limits};
 pub use schema::VERSION;
-use schema::{ModelTable, Preamble, SceneFile, TestTable};
-use source::Source;
+use schema::{ModelTable, SceneFile, TestTable};
+use source::{Preamble, Source};
 use view::View;
 pub use view::save_view;
 

@@ -21,14 +21,6 @@ use crate::scene::{Bounds, Cone, Light, LightKind, Motion, Probe, Refresh, Step}
 /// Version 1 differs only in that its lighting is plain by default.
 pub const VERSION: u32 = 2;
 
-/// Read first, because a newer version may have keys that this one would refuse.
-#[derive(Deserialize)]
-pub struct Preamble {
-    pub version: Option<Spanned<u32>>,
-    /// Only a saved view has one.
-    pub base: Option<IgnoredAny>,
-}
-
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct SceneFile {

@@ -5,7 +5,8 @@ use std::fmt::Display;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use serde::de::DeserializeOwned;
+use serde::Deserialize;
+use serde::de::{DeserializeOwned, IgnoredAny};
 use toml::Spanned;
 
 use crate::envmap::FACE_TOKEN;
@@ -13,6 +14,14 @@ use crate::formats::common::locate::{folder_of, locate};
 use crate::formats::common::text;
 use crate::suggest::unknown_name;
 use crate::{Error, Result, demos};
+
+/// Read first, because a newer version may have keys that this one would refuse.
+#[derive(Deserialize)]
+pub struct Preamble {
+    pub version: Option<Spanned<u32>>,
+    /// Only a saved view has one.
+    pub base: Option<IgnoredAny>,
+}
 
 pub struct Source<'a> {
     pub path: &'a Path,
@@ -64,7 +73,12 @@ impl<'a> Source<'a> {
         let path = Path::new(name.get_ref());
         let beside = folder_of(self.path).join(name.get_ref().replace('\\', "/"));
         match demos::name_in(path) {
-            Some(_) => Ok(path.to_owned()),
+            Some(_) => {
+                let version = self.parse::<Preamble>()?.version;
+                let path =
+                    version.map_or(path, |it| demos::in_scene_version(path, it.into_inner()));
+                Ok(path.to_owned())
+            }
             None if beside.is_dir() && !name.get_ref().is_empty() => Ok(beside),
             None => self
                 .find(path)

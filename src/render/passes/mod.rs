@@ -4,6 +4,7 @@
 pub mod abuffer;
 #[cfg(test)]
 pub mod abuffer_shuffle;
+pub mod atmosphere;
 pub mod capture;
 pub mod culling;
 pub mod deform;

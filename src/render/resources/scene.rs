@@ -17,7 +17,7 @@ use super::plain::PlainMesh;
 use super::textures::Textures;
 use crate::Result;
 use crate::gpu::{Device, SetLayout, Uploader};
-use crate::scene::{Displacement, Instance, Pose, Scene};
+use crate::scene::{Atmosphere, Displacement, Instance, Pose, Scene};
 
 pub enum Geometry {
     Plain(PlainMesh),
@@ -77,6 +77,9 @@ pub struct GpuScene {
     pub materials: Materials,
     pub textures: Textures,
     pub environment: Environment,
+    pub atmosphere: Option<Atmosphere>,
+    /// The user has not replaced the environment that came with a model.
+    pub has_model_environment: bool,
     /// The layout of every patch model's descriptor set.
     pub patch_layout: SetLayout,
     pub rig_layouts: RigLayouts,
@@ -123,6 +126,8 @@ impl GpuScene {
             materials,
             textures,
             environment,
+            atmosphere: scene.atmosphere,
+            has_model_environment: scene.has_model_environment,
             patch_layout,
             rig_layouts,
             displacements: displacements(scene),

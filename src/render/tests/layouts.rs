@@ -9,6 +9,7 @@ use crate::render::draw::context::DrawConstants;
 use crate::render::draw::frame_data::{GpuFrame, GpuInstance, GpuLight, GpuView};
 use crate::render::glsl;
 use crate::render::passes::abuffer::Node;
+use crate::render::passes::atmosphere::Globe;
 use crate::render::passes::culling::CullConstants;
 use crate::render::passes::depth_pyramid::PyramidLevel;
 use crate::render::passes::probes::SkyFace;
@@ -46,6 +47,9 @@ fn rust_and_glsl_agree_on_every_shared_struct() {
         cube_texel, disc_texel,
     });
     assert_layout!(shader!("environment/sky.frag"), "SkyFace", SkyFace { first, side, exposure });
+    assert_layout!(shader!("atmosphere/atmosphere.frag"), "Globe", Globe {
+        pixel_to_point, eye, radius, to_sun, pixel_angle, sunlight, shows_space,
+    });
     let convolve = shader!("environment/convolve.comp");
     assert_layout!(convolve, "Lobe", Lobe { alpha, sample_count, summed_side });
     assert_layout!(shader!("culling/pyramid.comp"), "PyramidLevel", PyramidLevel { size, level });

@@ -8,6 +8,7 @@ mod layouts;
 mod masks;
 mod output;
 mod patches;
+mod planet;
 mod probes;
 mod projection;
 mod shading;

@@ -1,4 +1,5 @@
-//! A world the size of the Earth, from noise. Its mountains are far too tall, so that they show.
+//! The planet of version 1 scene files, whose look must not change: the size of the Earth, with
+//! mountains far too tall, so that they show.
 
 use std::f32::consts::{PI, TAU};
 use std::path::Path;
