@@ -43,6 +43,21 @@ struct Map {
     vec4 bias;
 };
 
+// Each factor multiplies the map of its name.
+struct Lobes {
+    float clearcoat;
+    // What the index of refraction and the specular colour make a non-metal reflect head on.
+    vec3 specularF0;
+    float specular;
+    // In model units.
+    vec3 subsurfaceRadius;
+    float clearcoatRoughness;
+    vec3 sheenColor;
+    float sheenRoughness;
+    vec3 subsurfaceColor;
+    float subsurface;
+};
+
 struct Material {
     vec4 baseColor;
     vec3 emission;
@@ -51,6 +66,7 @@ struct Material {
     float roughness;
     float normalScale;
     float occlusionStrength;
+    Lobes lobes;
     // By texture slot.
     Map maps[MAP_COUNT];
     // Its model's polycube map, if any: the size in cubes, the start in `polycubeCorners`, and the

@@ -65,13 +65,13 @@ vec4 adjusted(uint map, vec4 texel, vec2 uv) {
     return (isBlack ? vec4(0.0) : texel) * material.maps[map].scale + material.maps[map].bias;
 }
 
-vec4 sampleMapImage(sampler2DArray image, uint map) {
+vec4 sampleMapImage(texture2DArray image, sampler wrap, uint map) {
     mat3x2 uv = mapUv(map);
-    vec4 texel = sampleImage(image, map, uv[0], uv[1], uv[2]);
+    vec4 texel = sampleImage(image, wrap, map, uv[0], uv[1], uv[2]);
     return ADJUSTED_MAPS != 0u && (ADJUSTED_MAPS >> map & 1u) != 0u ? adjusted(map, texel, uv[0]) : texel;
 }
 // White where there is no map.
-#define sampleMap(map) (has(map) ? sampleMapImage(slotImages[map], map) : vec4(1.0))
+#define sampleMap(map) (has(map) ? sampleMapImage(slotImages[map], samplerOf(map), map) : vec4(1.0))
 
 // The channel of `texel` that a scalar map picks, or 1 where there is no map.
 #define channelOf(map, texel) (has(map) ? dot(texel, material.maps[map].channel) : 1.0)

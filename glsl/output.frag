@@ -12,7 +12,6 @@ const uint BACKDROP_FLAT = 1;
 const uint BACKDROP_NONE = 2;
 
 layout(constant_id = 71) const uint BACKDROP = BACKDROP_SKY;
-layout(constant_id = 72) const bool TONE_MAP = true;
 layout(constant_id = 73) const bool ABUFFER = false;
 // Off for a target that encodes by itself.
 layout(constant_id = 74) const bool ENCODE_SRGB = true;
@@ -25,6 +24,7 @@ const uint ALL_SAMPLES = (1u << SAMPLES) - 1u;
 #include "common.glsl"
 #include "environment/env_map.glsl"
 #include "frame.glsl"
+#include "tone_map.glsl"
 
 layout(set = 1, binding = 0) uniform Target colorTarget;
 layout(set = 1, binding = 1) uniform Target depthTarget;
@@ -44,22 +44,11 @@ const vec2 SAMPLE_OFFSETS[15] = {
     {1, -3}, {-1, 3}, {5, 1}, {-3, -5}, {-5, 5}, {-7, -1}, {3, 7}, {7, -7},
 };
 
-// Khronos PBR Neutral: base colours come through unchanged under even white light.
-vec3 toneMap(vec3 color) {
-    const float F90 = 0.04, KNEE = 0.8 - F90, DESATURATION = 0.15;
-    float darkest = min(color.r, min(color.g, color.b));
-    color -= darkest < 2.0 * F90 ? darkest - square(darkest) / (4.0 * F90) : F90;
-    float peak = max(maxComponent(color), KNEE);
-    float newPeak = 1.0 - square(1.0 - KNEE) / (peak + 1.0 - 2.0 * KNEE);
-    float kept = 1.0 / (DESATURATION * (peak - newPeak) + 1.0);
-    return mix(vec3(newPeak), color * (newPeak / peak), kept);
-}
-
 // The tone-mapped colour of a layer: premultiplied, and not yet encoded as sRGB.
 vec3 toDisplay(Layer layer) {
     float coverage = max(layer.coverage, 1e-6);
     vec3 color = layer.color / coverage;
-    if (TONE_MAP) {
+    if (TONE_MAP != TONE_MAP_NONE) {
         color = mix(toneMap(color), color, saturate(layer.unlit / coverage));
     }
     return clamp(color, 0.0, 1.0) * layer.coverage;

@@ -1,8 +1,8 @@
 // The colour of a surface at one pixel, in every shading mode.
 
 #define ENV_SET 4
-#include "brdf.glsl"
 #include "environment/env_map.glsl"
+#include "lobes.glsl"
 #include "mapping/inspect.glsl"
 #include "material.glsl"
 #include "shadow.glsl"
@@ -16,6 +16,8 @@ struct Normals {
     vec3 geometric;
     // The smooth normal, bent by displacement and the normal map.
     vec3 shading;
+    // The same without the normal map.
+    vec3 unmapped;
 };
 
 Normals normals(vec3 toEye) {
@@ -34,6 +36,7 @@ Normals normals(vec3 toEye) {
         front = true;
     }
 #endif
+    vec3 unmapped = normalizeOrZero(front ? normal : -normal);
     if (has(MAP_NORMAL)) {
         vec3 mapped = sampleMap(MAP_NORMAL).xyz * 2.0 - 1.0;
         if (MAPPED) {
@@ -47,7 +50,7 @@ Normals normals(vec3 toEye) {
         }
     }
     normal = normalizeOrZero(front ? normal : -normal);
-    return Normals(geometric, normal == vec3(0.0) ? toEye : normal);
+    return Normals(geometric, normal == vec3(0.0) ? toEye : normal, unmapped == vec3(0.0) ? toEye : unmapped);
 }
 
 // The square of the angle by which the normal turns within the pixel, summed over x and y.
@@ -74,48 +77,151 @@ vec3 incomingLight(Light light, out vec3 toLight) {
     return light.intensity * (window / distanceSquared);
 }
 
-vec3 ambientLight(BrdfParams brdf, vec3 normal, vec3 toEye) {
-    vec3 specular = specularAlbedo(brdf, abs(dot(normal, toEye)));
-    vec3 diffuse = brdf.color * (1.0 - brdf.metallic) * (1.0 - specular);
-    // A rough lobe leans from the mirror direction towards the normal.
-    vec3 reflected = normalizeOrZero(mix(reflect(-toEye, normal), normal, square(brdf.alpha)));
-    float footprint = sqrt(2.0 * normalVariance()) + 1.0 / views[draw.view].pixelsPerRadian;
-    return diffuse * ambientDiffuse(normal)
-        + specular * ambientSpecular(correctParallax(vPosition, reflected), brdf.alpha, footprint);
+// All that the material says of one pixel.
+struct Surface {
+    BrdfParams base;
+    float roughness;
+    float occlusion;
+    vec3 emission;
+    // The colour of the light that scatters under the surface, times its share.
+    vec3 subsurface;
+    Sheen sheen;
+    Clearcoat coat;
+};
+
+Surface readSurface(vec3 color, Normals normals) {
+    Surface surface;
+    vec4 texel = sampleMap(MAP_ROUGHNESS);
+    surface.roughness = saturate(material.roughness * channelOf(MAP_ROUGHNESS, texel));
+    float metallic = saturate(material.metallic * samplePackedChannel(MAP_METALLIC, texel));
+    surface.occlusion = mix(1.0, samplePackedChannel(MAP_OCCLUSION, texel), material.occlusionStrength);
+    surface.base = metallicRoughness(color, metallic, square(surface.roughness));
+    surface.emission = material.emission * sampleMap(MAP_EMISSION).rgb;
+    if (hasLobe(LOBE_SPECULAR)) {
+        applySpecular(surface.base);
+    }
+    if (hasLobe(LOBE_SUBSURFACE)) {
+        surface.subsurface = splitSubsurface(surface.base.diffuseColor);
+    }
+    if (hasLobe(LOBE_SHEEN)) {
+        surface.sheen = readSheen();
+    }
+    if (hasLobe(LOBE_CLEARCOAT)) {
+        surface.coat = readClearcoat(hasLobe(LOBE_BUMPY_CLEARCOAT) ? normals.shading : normals.unmapped);
+    }
+    return surface;
 }
 
-vec3 litColor(vec3 color, Normals normals, vec3 toEye) {
-    vec4 texel = sampleMap(MAP_ROUGHNESS);
-    float roughness = saturate(material.roughness * channelOf(MAP_ROUGHNESS, texel));
-    float metallic = saturate(material.metallic * samplePackedChannel(MAP_METALLIC, texel));
-    float occlusion = mix(1.0, samplePackedChannel(MAP_OCCLUSION, texel), material.occlusionStrength);
-    BrdfParams brdf = BrdfParams(color, metallic, filteredAlpha(roughness));
+// The share of an even surround that each layer sends to the eye, through those above it.
+struct Albedos {
+    vec3 diffuse;
+    vec3 subsurface;
+    vec3 specular;
+    float coat;
+};
 
-    vec3 radiance = material.emission * sampleMap(MAP_EMISSION).rgb;
-    radiance += occlusion * ambientLight(BrdfParams(color, metallic, square(roughness)), normals.shading, toEye);
+Albedos albedos(Surface surface, vec3 normal, vec3 toEye) {
+    float nv = abs(dot(normal, toEye)), metallic = surface.base.metallic;
+    Albedos albedo;
+    albedo.specular = specularAlbedo(surface.base, nv);
+    vec3 entering = 1.0 - albedo.specular;
+    if (hasLobe(LOBE_SPECULAR)) {
+        // A tinted reflection must not give the body the opposite tint.
+        entering = mix(vec3(1.0 - maxComponent(albedo.specular)), entering, metallic);
+    }
+    vec3 sheen = vec3(0.0);
+    float throughCoat = 1.0, throughBoth = 1.0;
+    if (hasLobe(LOBE_CLEARCOAT)) {
+        BrdfParams varnish = metallicRoughness(vec3(0.0), 0.0, square(surface.coat.roughness));
+        albedo.coat = surface.coat.weight * specularAlbedo(varnish, abs(dot(surface.coat.normal, toEye))).x;
+        throughCoat = throughBoth = 1.0 - albedo.coat;
+    }
+    if (hasLobe(LOBE_SHEEN)) {
+        sheen = throughCoat * surface.sheen.color * sheenAlbedo(surface.sheen.roughness, nv);
+        throughBoth *= sheenTransmittance(surface.sheen, nv);
+    }
+    // A sheen is so broad that it sees the same light as the diffuse lobe.
+    albedo.diffuse = surface.base.diffuseColor * (1.0 - metallic) * entering * throughBoth + sheen;
+    albedo.subsurface = surface.subsurface * (1.0 - metallic) * entering * throughBoth;
+    albedo.specular *= throughBoth;
+    return albedo;
+}
 
+// What a perfect reflector of GGX roughness `alpha` shows of the environment.
+vec3 ambientReflection(float alpha, vec3 normal, vec3 toEye) {
+    // A rough lobe leans from the mirror direction towards the normal.
+    vec3 reflected = normalizeOrZero(mix(reflect(-toEye, normal), normal, square(alpha)));
+    float footprint = sqrt(2.0 * normalVariance()) + 1.0 / views[draw.view].pixelsPerRadian;
+    return ambientSpecular(correctParallax(vPosition, reflected), alpha, footprint);
+}
+
+// Light at one pixel, before exposure.
+struct Illumination {
+    // What goes to the eye, other than by scattering under the surface.
+    vec3 radiance;
+    // What a white diffuse surface would reflect.
+    vec3 diffuse;
+};
+
+Illumination ambientLight(Surface surface, Albedos albedo, vec3 normal, vec3 toEye) {
+    vec3 diffuse = ambientDiffuse(normal);
+    vec3 radiance = albedo.diffuse * diffuse + albedo.specular * ambientReflection(surface.base.alpha, normal, toEye);
+    if (hasLobe(LOBE_CLEARCOAT)) {
+        radiance += albedo.coat * ambientReflection(square(surface.coat.roughness), surface.coat.normal, toEye);
+    }
+    return Illumination(surface.occlusion * radiance, surface.occlusion * diffuse);
+}
+
+void addLamps(inout Illumination sum, Surface surface, Normals normals, vec3 toEye) {
+    surface.base.alpha = filteredAlpha(surface.roughness);
+    float coatAlpha = hasLobe(LOBE_CLEARCOAT) ? filteredAlpha(surface.coat.roughness) : 0.0;
     float visibility = 1.0;
     if (SHADOWS) {
         vec3 toLight;
         incomingLight(lights[0], toLight);
-        if (dot(normals.shading, toLight) > 0.0) {
+        if (hasLobe(LOBE_CLEARCOAT) || dot(normals.shading, toLight) > 0.0) {
             visibility = shadowVisibility(vPosition, normals.geometric, toLight);
         }
     }
     for (uint index = 0; index < frame.lightCount; index++) {
         vec3 toLight;
         vec3 incoming = visibility * incomingLight(lights[index], toLight);
-        radiance += incoming * evaluateBrdf(brdf, normals.shading, toEye, toLight);
+        vec3 reflected = evaluateBrdf(surface.base, normals.shading, toEye, toLight);
+        if (hasLobe(LOBE_SHEEN)) {
+            reflected = underSheen(reflected, surface.sheen, normals.shading, toEye, toLight);
+        }
+        if (hasLobe(LOBE_CLEARCOAT)) {
+            reflected = underClearcoat(reflected, surface.coat, coatAlpha, toEye, toLight);
+        }
+        sum.radiance += incoming * reflected;
+        sum.diffuse += incoming * (saturate(dot(normals.shading, toLight)) / PI);
         visibility = 1.0;
     }
-    return radiance * frame.exposure;
+}
+
+Illumination illuminate(Surface surface, Albedos albedo, Normals normals, vec3 toEye) {
+    Illumination sum = ambientLight(surface, albedo, normals.shading, toEye);
+    float throughCoat = hasLobe(LOBE_CLEARCOAT) ? 1.0 - clearcoatFresnel(surface.coat, toEye) : 1.0;
+    sum.radiance += surface.emission * throughCoat;
+    addLamps(sum, surface, normals, toEye);
+    return sum;
+}
+
+vec3 litColor(vec3 color, Normals normals, vec3 toEye) {
+    Surface surface = readSurface(color, normals);
+    Albedos albedo = albedos(surface, normals.shading, toEye);
+    Illumination light = illuminate(surface, albedo, normals, toEye);
+    if (hasLobe(LOBE_SUBSURFACE)) {
+        light.radiance += albedo.subsurface * light.diffuse;
+    }
+    return light.radiance * frame.exposure;
 }
 
 // A thin shell's body thickens towards the outline, and its surface reflects in full.
 // Returns the body's colour, premultiplied, and the share of the light behind that is stopped.
 vec4 thinGlass(vec4 color, float nv) {
     float body = 1.0 - pow(max(1.0 - color.a, 1e-6), 1.0 / max(nv, 0.05));
-    float reflected = specularAlbedo(BrdfParams(vec3(0.0), 0.0, square(material.roughness)), nv).x;
+    float reflected = specularAlbedo(metallicRoughness(vec3(0.0), 0.0, square(material.roughness)), nv).x;
     return vec4(color.rgb * body, max(mix(body, 1.0, reflected), 1e-3));
 }
 

@@ -64,7 +64,7 @@ pub use gpu::PassStats;
 pub use render::{Picture, RefinementStats, Stats, TextureStats, TransparencyStats};
 pub use scene::{
     AlphaMode, DisplacementSpace, EnvironmentSettings, Filter, Lighting, Map, MapSlot, Material,
-    Refine, Scene, Settings, Shading, Tessellation, TextureBackend, Transparency, Wrap,
+    Refine, Scene, Settings, Shading, Tessellation, TextureBackend, ToneMap, Transparency, Wrap,
 };
 pub use surface::{Seam, Subdivision};
 pub use verify::{Findings, ModelReport, VerifyReport};

@@ -28,6 +28,13 @@ layout(constant_id = 25) const uint DISPLACEMENT_MODE = 0u;
 layout(constant_id = 26) const uint DISPLACEMENT_TEXTURE_COUNT = 0u;
 layout(constant_id = 27) const uint DISPLACEMENT_IMAGE_COUNT = 0u;
 
+// A stage may have as few as 16 samplers, so a material's images share one for each pair of wrap
+// modes. These hold four bits for each image, the slots' and then the displacements': its sampler.
+layout(constant_id = 110) const uint SAMPLER_CHOICES_0 = 0u;
+layout(constant_id = 111) const uint SAMPLER_CHOICES_1 = 0u;
+layout(constant_id = 112) const uint SAMPLER_CHOICES_2 = 0u;
+const uint MAP_SAMPLERS = 9u;
+
 const uint WRAP_REPEAT = 0u;
 const uint WRAP_CLAMP = 1u;
 const uint WRAP_MIRROR = 2u;
@@ -52,8 +59,8 @@ struct TextureRecord {
     uint grey;       // it has one channel
 };
 
-layout(set = 1, binding = 0) uniform sampler2DArray slotImages[MAP_COUNT];
-layout(set = 1, binding = 1) uniform sampler2DArray displacementImages[DISPLACEMENT_IMAGES];
+layout(set = 1, binding = 0) uniform texture2DArray slotImages[MAP_COUNT];
+layout(set = 1, binding = 1) uniform texture2DArray displacementImages[DISPLACEMENT_IMAGES];
 
 layout(set = 1, binding = 2, std140) uniform MaterialTextures {
     TextureRecord slots[MAP_COUNT];
@@ -70,3 +77,9 @@ const uint TILE_RECORD_COLUMNS = 1024u;
 // Starts with each pool's mip bias. It changes only between frames.
 layout(set = 1, binding = 5, std430) readonly buffer PageTable { uint pageTable[]; };
 layout(set = 1, binding = 6, std430) buffer PageFeedback { uint pageFeedback[]; };
+
+layout(set = 1, binding = 7) uniform sampler mapSamplers[MAP_SAMPLERS];
+
+// Macros, so that the index is a constant: not every device can index an array of samplers.
+#define samplerChoices(image) ((image) < 8u ? SAMPLER_CHOICES_0 : (image) < 16u ? SAMPLER_CHOICES_1 : SAMPLER_CHOICES_2)
+#define samplerOf(image) mapSamplers[samplerChoices(image) >> (image) % 8u * 4u & 15u]

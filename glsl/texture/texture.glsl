@@ -17,12 +17,12 @@ struct TextureTaps {
     uint level;  // the finest level that is really read
 };
 
-vec4 readTaps(sampler2DArray image, uint mode, TextureTaps taps) {
+vec4 readTaps(texture2DArray image, sampler wrap, uint mode, TextureTaps taps) {
     if (!hasMode(mode, MODE_ATLAS)) {
-        return textureLod(image, taps.fine, taps.lod);
+        return textureLod(sampler2DArray(image, wrap), taps.fine, taps.lod);
     }
-    vec4 fine = textureLod(image, taps.fine, 0.0);
-    precise vec4 value = fine + taps.lod * (textureLod(image, taps.coarse, 0.0) - fine);
+    vec4 fine = textureLod(sampler2DArray(image, wrap), taps.fine, 0.0);
+    precise vec4 value = fine + taps.lod * (textureLod(sampler2DArray(image, wrap), taps.coarse, 0.0) - fine);
     return value;
 }
 
@@ -103,8 +103,8 @@ TextureFootprint findFootprint(uint slot, TileRecord tile, vec2 dx, vec2 dy) {
     return TextureFootprint(lod, samples, (squares.x > squares.y ? dx : dy) * vec2(1.0, -1.0));
 }
 
-// `image` is the slot's. `dx` and `dy` are the change in `uv` from one pixel to the next.
-vec4 sampleImage(sampler2DArray image, uint slot, vec2 uv, vec2 dx, vec2 dy) {
+// `image` and `wrap` are the slot's. `dx` and `dy` are the change in `uv` from one pixel to the next.
+vec4 sampleImage(texture2DArray image, sampler wrap, uint slot, vec2 uv, vec2 dx, vec2 dy) {
     TexturePoint at = findTile(materialTextures.slots[slot], slotMode(slot), uv);
     TextureFootprint footprint = findFootprint(slot, at.tile, dx, dy);
     if (slotFilter(slot) == FILTER_NEAREST) {
@@ -118,13 +118,13 @@ vec4 sampleImage(sampler2DArray image, uint slot, vec2 uv, vec2 dx, vec2 dy) {
             at.st = centre + footprint.axis * (i / footprint.samples - 0.5);
         }
         TextureTaps taps = planTaps(materialTextures.slots[slot], slotMode(slot), at, footprint.lod, FOR_SHADING);
-        value += readTaps(image, slotMode(slot), taps) / footprint.samples;
+        value += readTaps(image, wrap, slotMode(slot), taps) / footprint.samples;
     }
     return resolveSample(materialTextures.slots[slot], at, value);
 }
 
 // A macro, so that the index is a constant in the source.
-#define sampleTexture(slot, uv, dx, dy) sampleImage(slotImages[slot], slot, uv, dx, dy)
+#define sampleTexture(slot, uv, dx, dy) sampleImage(slotImages[slot], samplerOf(slot), slot, uv, dx, dy)
 
 // The size of a texel of level 0, in texture coordinates.
 vec2 texelSize(uint slot, vec2 uv) {
@@ -134,6 +134,8 @@ vec2 texelSize(uint slot, vec2 uv) {
 bool isDisplacementImage(TextureRecord record, uint index) {
     return index < DISPLACEMENT_IMAGE_COUNT && record.image == materialTextures.displacements[index].image;
 }
+
+#define readDisplacement(index, mode, taps) readTaps(displacementImages[index], samplerOf(MAP_COUNT + index), mode, taps)
 
 // A trilinear sample of any displacement map of the current model, for a mesh whose vertices are
 // `spacing` apart. Within a frame it is a pure function of its arguments, bit for bit.
@@ -153,12 +155,12 @@ vec4 sampleTextureSpacing(uint id, vec2 uv, float spacing) {
     precise float lod = log2(spacing * float(max(at.tile.size.x, at.tile.size.y)));
     TextureTaps taps = planTaps(record, mode, at, usableLod(record, mode, at.tile, lod), FOR_DISPLACEMENT);
     vec4 value = record.missing;
-    if (isDisplacementImage(record, 0u)) value = readTaps(displacementImages[0], mode, taps);
-    if (isDisplacementImage(record, 1u)) value = readTaps(displacementImages[1], mode, taps);
-    if (isDisplacementImage(record, 2u)) value = readTaps(displacementImages[2], mode, taps);
-    if (isDisplacementImage(record, 3u)) value = readTaps(displacementImages[3], mode, taps);
-    if (isDisplacementImage(record, 4u)) value = readTaps(displacementImages[4], mode, taps);
-    if (isDisplacementImage(record, 5u)) value = readTaps(displacementImages[5], mode, taps);
+    if (isDisplacementImage(record, 0u)) value = readDisplacement(0u, mode, taps);
+    if (isDisplacementImage(record, 1u)) value = readDisplacement(1u, mode, taps);
+    if (isDisplacementImage(record, 2u)) value = readDisplacement(2u, mode, taps);
+    if (isDisplacementImage(record, 3u)) value = readDisplacement(3u, mode, taps);
+    if (isDisplacementImage(record, 4u)) value = readDisplacement(4u, mode, taps);
+    if (isDisplacementImage(record, 5u)) value = readDisplacement(5u, mode, taps);
     return resolveSample(record, at, value);
 }
 

@@ -36,12 +36,11 @@ pub struct DescriptorLimit {
 }
 
 pub const DESCRIPTOR_LIMITS: [DescriptorLimit; 5] = [
-    // One for each map of a material, six for displacement, the shadow map's and the environment's.
     // Metal has no more than 16.
     DescriptorLimit {
         name: "samplers",
         kinds: &[Kind::SAMPLER, Kind::COMBINED_IMAGE_SAMPLER],
-        count: MapSlot::COUNT as u32 + 8,
+        count: 16,
         limit: |it| it.max_per_stage_descriptor_samplers,
     },
     DescriptorLimit {

@@ -7,12 +7,12 @@ use glam::Affine2;
 use super::environment::{DirectionChoice, NORMALIZATION};
 use super::field::options;
 use super::maps::{FactorOrMap, MapOptions, ReadOptions};
-use super::values::{AlphaChoice, Color, Fraction, Green, Number};
+use super::values::{AlphaChoice, Color, Fraction, Green, Number, Radii, RefractiveIndex};
 use crate::envmap::Layout;
 use crate::pages::{TextureSource, around_tile_token};
 use crate::scene::{
-    AlphaMode, AxisOrder, DisplacementSpace, FLIP_V, Map, MapOrigin, MapSlot, Material, Model,
-    Scene, UvRange, VertexColors, Wrap,
+    AlphaMode, AxisOrder, DisplacementSpace, FLIP_V, Lobe, Map, MapOrigin, MapSlot, Material,
+    Model, Scene, UvRange, VertexColors, Wrap,
 };
 use crate::{Error, Result, files};
 
@@ -30,6 +30,16 @@ options! {
         displacement_axes: Option<AxisOrder> => "displacement-axes" "ORDER",
         /// Which way the normal map's green points [default: up]
         normal_green: Option<Green> => "normal-green" "WAY",
+        /// The index of refraction, which sets how much a non-metal reflects [default: 1.5]
+        ior: Option<RefractiveIndex> => "ior" "N",
+        /// Tints a non-metal's reflections, seen head on; multiplies its map
+        specular_color: Option<Color> => "specular-color" "COLOR",
+        /// The colour of a sheen, as of velvet or down; multiplies its map [default: none]
+        sheen_color: Option<Color> => "sheen-color" "COLOR",
+        /// How far light travels under the surface, in model units [default: skin's, if the model is a bust]
+        subsurface_radius: Option<Radii> => "subsurface-radius" "R|R,G,B",
+        /// Multiplies its map [default: the base colour]
+        subsurface_color: Option<Color> => "subsurface-color" "COLOR",
         /// Read every map upside down
         flip_v: bool => "flip-v" "",
         /// Read a folder's maps the right way up, whatever their seams suggest
@@ -48,6 +58,8 @@ options! {
         normal_scale: Option<Number> => "normal-scale",
         /// Emitted light, which multiplies its map
         emission: Option<Color> => "emission",
+        /// The clear coat follows the normal map
+        clearcoat_bumpy: Option<bool> => "clearcoat-bumpy",
         /// How alpha is used
         alpha_mode: Option<AlphaChoice> => "alpha-mode",
         /// The least alpha that a mask keeps
@@ -122,6 +134,7 @@ impl MaterialOptions {
         choice.apply(&mut material.direction_map)?;
         self.apply_maps(material, wrap);
         self.apply_factors(material);
+        self.apply_lobes(material);
         self.apply_alpha(material);
         self.apply_displacement(material);
         if let Some(wrap) = self.wrap {
@@ -191,6 +204,23 @@ impl MaterialOptions {
         material.unlit = self.unlit.unwrap_or(material.unlit);
     }
 
+    fn apply_lobes(&self, material: &mut Material) {
+        let tints = [
+            (MapSlot::SpecularColor, self.specular_color),
+            (MapSlot::SheenColor, self.sheen_color),
+            (MapSlot::SubsurfaceColor, self.subsurface_color),
+        ];
+        for (slot, tint) in tints {
+            tint.into_iter()
+                .for_each(|it| material.set_tint(slot, it.0));
+        }
+        let lobes = &mut material.lobes;
+        lobes.ior = self.ior.map_or(lobes.ior, |it| it.0);
+        lobes.clearcoat_bumpy = self.clearcoat_bumpy.unwrap_or(lobes.clearcoat_bumpy);
+        let radius = self.subsurface_radius.map(|it| it.0);
+        lobes.subsurface_radius = radius.or(lobes.subsurface_radius);
+    }
+
     fn apply_alpha(&self, material: &mut Material) {
         let opacity = self.maps.get(MapSlot::Opacity);
         let is_see_through = opacity.is_some_and(|it| *it != FactorOrMap::Factor(1.0));
@@ -244,6 +274,15 @@ impl MaterialOptions {
                 let (name, key) = (slot.name(), slot.key());
                 log::warn!("there is no {name} map to adjust; name one with `{key}`");
             }
+        }
+        let shapes_subsurface = self.subsurface_radius.is_some() || self.subsurface_color.is_some();
+        if shapes_subsurface
+            && !scene
+                .materials
+                .iter()
+                .any(|it| it.has_lobe(Lobe::Subsurface))
+        {
+            log::warn!("no material scatters light under its surface; set `subsurface` to 1");
         }
         if self.maps.paths().next().is_some() {
             for model in scene

@@ -7,7 +7,8 @@ use super::values::{
     FrameCount, LeafBudget, Mebibytes, Rgb, SampleCount, Size, Stops, TessError, TessLevel,
 };
 use crate::scene::{
-    Filter, Lighting, Refine, Settings, Shading, Tessellation, TextureBackend, Transparency,
+    Filter, Lighting, Refine, Settings, Shading, Tessellation, TextureBackend, ToneMap,
+    Transparency,
 };
 use crate::{Error, Result};
 
@@ -37,6 +38,8 @@ options! {
         transparent_background: bool => "transparent-background" "",
         /// Brighten the picture; each stop doubles the light [default: 0]
         exposure: Option<Stops> => "exposure" "STOPS",
+        /// How light becomes the colours of a PNG or a window [default: neutral]
+        tone_map: Option<ToneMap> => "tone-map" "CURVE",
         /// Samples a pixel; 1 turns anti-aliasing off [default: 4]
         msaa: Option<SampleCount> => "msaa" "N",
         /// The main light casts no shadow
@@ -84,6 +87,7 @@ impl RenderOptions {
         let implied = (self.samples.filter(|count| count.0 > 1)).map(|_| Lighting::Occluded);
         settings.lighting = self.lighting.or(implied).unwrap_or(settings.lighting);
         settings.exposure = self.exposure.map_or(settings.exposure, |stops| stops.0);
+        settings.tone_map = self.tone_map.unwrap_or(settings.tone_map);
         settings.msaa = self.msaa.map_or(settings.msaa, |count| count.0);
         settings.transparency = self.transparency.unwrap_or(settings.transparency);
         settings.textures = self.textures.unwrap_or(settings.textures);

@@ -18,8 +18,8 @@ use crate::limits::OUTPUT_SIDE;
 use crate::mesh::BoundaryRule;
 use crate::pages::{ColorSpace, srgb_to_linear};
 use crate::scene::{
-    AxisOrder, DisplacementSpace, Filter, Lighting, Refine, Shading, TextureBackend, Transparency,
-    VertexColors, Wrap,
+    AxisOrder, DisplacementSpace, Filter, Lighting, Refine, Shading, TextureBackend, ToneMap,
+    Transparency, VertexColors, Wrap,
 };
 use crate::surface::{Seams, Subdivision, UvSmoothing};
 
@@ -71,7 +71,7 @@ macro_rules! choice_values {
     )*};
 }
 
-choice_values! { AlphaChoice, BoundaryRule, Channel, ColorSpace, DisplacementSpace, Filter, Green, Layout, Lighting, Refine, Seams, Shading, Subdivision, TextureBackend, Transparency, UvSmoothing, VertexColors, Wrap }
+choice_values! { AlphaChoice, BoundaryRule, Channel, ColorSpace, DisplacementSpace, Filter, Green, Layout, Lighting, Refine, Seams, Shading, Subdivision, TextureBackend, ToneMap, Transparency, UvSmoothing, VertexColors, Wrap }
 
 impl Value for PathBuf {
     fn syntax() -> Syntax {
@@ -177,6 +177,7 @@ ranged! {
     NonNegative(f32): 0.0..=f32::MAX, "a number of 0 or more";
     Fraction(f32): 0.0..=1.0, "a number from 0 to 1";
     Intensity(f32): 0.0..=1e6, "a number from 0 to 1000000";
+    RefractiveIndex(f32): 1.0..=100.0, "a number from 1 to 100, such as 1.5";
     FaceCount(u32): 1..=6, "a whole number from 1 to 6";
     Seconds(f64): -1e9..=1e9, "a number of seconds";
     Fov(f64): 0.01..=179.0, "an angle from 0.01 to 179 degrees";
@@ -199,6 +200,7 @@ text_values! {
     Period => |it| it.0.to_string();
     Scale => |it| Point(it.0).text();
     Color => |it| Point(it.0.as_dvec3()).text();
+    Radii => |it| Point(it.0.as_dvec3()).text();
     Rgb => |it| it.0.map(|byte| format!("{byte:02x}")).concat();
     SampleCount => |it| it.0.to_string();
     AxisOrder => |it| it.0.map(axis_name).join(",");
@@ -291,6 +293,21 @@ impl FromStr for Scale {
         match factors {
             Ok(Point(factors)) if factors.abs().min_element() > 0.0 => Ok(Self(factors)),
             _ => Err("expected one factor or three, none of them 0"),
+        }
+    }
+}
+
+/// One length for all colours, or one each for red, green and blue.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Radii(pub Vec3);
+
+impl FromStr for Radii {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text.parse().or_else(|_| [text; 3].join(",").parse()) {
+            Ok(Point(radii)) if radii.min_element() >= 0.0 => Ok(Self(radii.as_vec3())),
+            _ => Err("expected one length of 0 or more, or three for red, green and blue"),
         }
     }
 }

@@ -48,4 +48,56 @@ map_table! {
         role: Role::Height,
         flag_help: "Moves the surface by (sample - mid) x scale, in model units",
     }
+    /// Multiplies the strength of a non-metal's reflections.
+    Specular {
+        takes_number: true,
+        flag_help: "The strength of a non-metal's reflections, from 0 to 1, or a map of it",
+    }
+    /// Multiplies the colour of a non-metal's reflections, seen head on.
+    SpecularColor {
+        role: Role::Color,
+        is_scalar: false,
+        key: Some("specular-color-map"),
+        flag_help: "Tints a non-metal's reflections, seen head on",
+    }
+    /// Multiplies the strength of the clear coat.
+    Clearcoat {
+        takes_number: true,
+        missing: Vec3::ZERO,
+        flag_help: "A coat of varnish, from 0 (none) to 1, or a map of it",
+    }
+    /// Multiplies the roughness of the clear coat.
+    ClearcoatRoughness {
+        takes_number: true,
+        missing: Vec3::splat(0.5),
+        flag_help: "The roughness of the clear coat, from 0 to 1, or a map of it",
+    }
+    /// Multiplies the colour of the sheen.
+    SheenColor {
+        role: Role::Color,
+        is_scalar: false,
+        missing: Vec3::ZERO,
+        key: Some("sheen-color-map"),
+        flag_help: "The colour of a sheen, as of velvet or down",
+    }
+    /// Multiplies the roughness of the sheen.
+    SheenRoughness {
+        takes_number: true,
+        missing: Vec3::splat(0.5),
+        flag_help: "From 0 (a sheen at the outline alone) to 1 (all over), or a map of it",
+    }
+    /// Multiplies the share of diffuse light that scatters under the surface.
+    Subsurface {
+        takes_number: true,
+        missing: Vec3::ZERO,
+        flag_help: "The share of light that scatters under the surface, from 0 to 1, or a mask",
+    }
+    /// Multiplies the colour of the light that scatters under the surface.
+    SubsurfaceColor {
+        role: Role::Color,
+        is_scalar: false,
+        missing: Vec3::splat(0.5),
+        key: Some("subsurface-color-map"),
+        flag_help: "Replaces the base colour where light scatters under the surface",
+    }
 }

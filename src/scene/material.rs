@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use glam::{Affine2, Vec2, Vec3, Vec4};
 
-use super::{DirectionMap, Map, MapSlot};
+use super::{DirectionMap, Lobe, Lobes, Map, MapSlot};
 use crate::mesh::Cage;
 pub use crate::pages::Wrap;
 use crate::pages::{DecodeOptions, Role};
@@ -25,6 +25,7 @@ pub struct Material {
     pub(crate) normal_scale: f32,
     pub(crate) occlusion_strength: f32,
     pub(crate) emission: Vec3,
+    pub(crate) lobes: Lobes,
     /// All but displacement, which comes with settings of its own.
     pub(crate) maps: BTreeMap<MapSlot, Map>,
     pub(crate) alpha_mode: AlphaMode,
@@ -58,6 +59,7 @@ impl Default for Material {
             normal_scale: 1.0,
             occlusion_strength: 1.0,
             emission: Vec3::ZERO,
+            lobes: Lobes::default(),
             maps: BTreeMap::new(),
             alpha_mode: AlphaMode::Opaque,
             glass: false,
@@ -145,7 +147,7 @@ impl Material {
     pub fn set_map(&mut self, slot: MapSlot, map: Map) -> &mut Self {
         match slot {
             MapSlot::Color => self.whiten_default_color(),
-            MapSlot::Emission => self.emission = Vec3::ONE,
+            _ if slot.row().role == Role::Color => self.set_tint(slot, Vec3::ONE),
             _ => self.set_factor(slot, 1.0),
         }
         self.insert_map(slot, map);
@@ -180,6 +182,32 @@ impl Material {
         self.factor_mut(slot).into_iter().for_each(|it| *it = value);
     }
 
+    /// Sets the colour that multiplies the map in `slot`, if that is a map of colours.
+    pub(crate) fn set_tint(&mut self, slot: MapSlot, tint: Vec3) {
+        match slot {
+            MapSlot::Color => self.base_color = tint.extend(self.base_color.w),
+            MapSlot::Emission => self.emission = tint,
+            MapSlot::SpecularColor => self.lobes.specular_color = tint,
+            MapSlot::SheenColor => self.lobes.sheen_color = tint,
+            MapSlot::SubsurfaceColor => self.lobes.subsurface_color = Some(tint),
+            _ => {}
+        }
+    }
+
+    /// Whether the lobe makes any difference to the material's look.
+    pub(crate) fn has_lobe(&self, lobe: Lobe) -> bool {
+        let specular = |it: Lobes| (it.ior, it.specular, it.specular_color);
+        match lobe {
+            Lobe::Specular => {
+                specular(self.lobes) != specular(Lobes::default())
+                    || lobe.slots().iter().any(|it| self.maps.contains_key(it))
+            }
+            Lobe::Clearcoat => self.lobes.clearcoat > 0.0,
+            Lobe::Sheen => self.lobes.sheen_color.max_element() > 0.0,
+            Lobe::Subsurface => self.lobes.subsurface > 0.0,
+        }
+    }
+
     fn factor_mut(&mut self, slot: MapSlot) -> Option<&mut f32> {
         match slot {
             MapSlot::Opacity => Some(&mut self.base_color.w),
@@ -187,6 +215,11 @@ impl Material {
             MapSlot::Metallic => Some(&mut self.metallic),
             MapSlot::Occlusion => Some(&mut self.occlusion_strength),
             MapSlot::Normal => Some(&mut self.normal_scale),
+            MapSlot::Specular => Some(&mut self.lobes.specular),
+            MapSlot::Clearcoat => Some(&mut self.lobes.clearcoat),
+            MapSlot::ClearcoatRoughness => Some(&mut self.lobes.clearcoat_roughness),
+            MapSlot::SheenRoughness => Some(&mut self.lobes.sheen_roughness),
+            MapSlot::Subsurface => Some(&mut self.lobes.subsurface),
             _ => None,
         }
     }

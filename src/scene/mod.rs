@@ -10,6 +10,7 @@ mod environment;
 mod flip;
 mod landscape;
 mod layers;
+mod lobes;
 mod map;
 mod map_files;
 mod map_name;
@@ -38,6 +39,7 @@ pub use deformation::{Clip, Deformation, Playback};
 pub use displacement::DEFAULT_SCALE;
 pub use environment::{DirectionMap, EnvironmentSettings};
 pub use landscape::{Heights, Registration};
+pub use lobes::{Lobe, Lobes};
 pub use map::{Map, MapOrigin};
 pub use map_name::{Content, MapName, PackedMap};
 pub use map_slot::MapSlot;
@@ -50,7 +52,8 @@ pub use motion::{
 pub use probe::{Probe, Refresh};
 pub use sculpt::Sculpt;
 pub use settings::{
-    Filter, Lighting, Refine, Settings, Shading, Tessellation, TextureBackend, Transparency,
+    Filter, Lighting, Refine, Settings, Shading, Tessellation, TextureBackend, ToneMap,
+    Transparency,
 };
 pub use uv_range::UvRange;
 

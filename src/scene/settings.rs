@@ -34,6 +34,8 @@ pub struct Settings {
     pub environment: EnvironmentSettings,
     /// In stops.
     pub exposure: f32,
+    /// How light becomes the colours of a PNG or a window.
+    pub tone_map: ToneMap,
     /// Samples a pixel: 1, 2, 4, 8 or 16.
     pub msaa: u32,
     /// Whether the main light casts a shadow.
@@ -73,6 +75,7 @@ impl Default for Settings {
             transparent_background: false,
             environment: EnvironmentSettings::default(),
             exposure: 0.0,
+            tone_map: ToneMap::Neutral,
             msaa: 4,
             shadows: true,
             multiview: true,
@@ -177,6 +180,23 @@ pub enum Lighting {
     Occluded,
     /// The whole sky reaches every point, and only the first light casts a shadow.
     Plain,
+}
+
+/// How light becomes the colours of a PNG or a window.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize)]
+#[derive(IntoStaticStr, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ToneMap {
+    /// Khronos PBR Neutral, which keeps base colours true.
+    Neutral,
+    /// AgX, under which bright colours pale and keep their hue.
+    Agx,
+    /// ACES 1, with the contrast of film.
+    Aces,
+    /// Light is clipped at 1.
+    None,
 }
 
 /// How transparent surfaces are put in order.

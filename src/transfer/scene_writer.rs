@@ -7,7 +7,7 @@ use glam::{DAffine3, DVec3, EulerRot, Vec3};
 use crate::choice::Choice;
 use crate::formats::scene_file::VERSION;
 use crate::mesh::{Cage, Projection, printable_point};
-use crate::scene::{AlphaMode, LightKind, Lighting, MapSlot, Material, Scene};
+use crate::scene::{AlphaMode, LightKind, Lighting, Lobe, MapSlot, Material, Scene};
 use crate::surface::SurfaceOptions;
 
 pub struct SceneWriter<'a> {
@@ -147,7 +147,9 @@ impl<'a> SceneWriter<'a> {
     fn add_material(&mut self, material: &Material) {
         self.triple("base-color", material.base_color.truncate());
         self.triple("emission", material.emission);
-        for slot in MapSlot::ALL {
+        self.add_lobes(material);
+        let is_used = |&slot: &MapSlot| Lobe::of(slot).is_none_or(|it| material.has_lobe(it));
+        for slot in MapSlot::ALL.into_iter().filter(is_used) {
             match material.map(slot) {
                 Some(map) => self.text(slot.key(), map.source.name()),
                 None if slot.row().takes_number => {
@@ -169,6 +171,30 @@ impl<'a> SceneWriter<'a> {
             self.choice("displacement-space", Some(displacement.space));
             self.number("displacement-scale", displacement.scale.unwrap_or(1.0));
             self.number("displacement-mid", displacement.mid.unwrap_or(0.0));
+        }
+    }
+
+    /// The keys of its lobes that are not rows of the map table.
+    fn add_lobes(&mut self, material: &Material) {
+        let lobes = material.lobes;
+        if material.has_lobe(Lobe::Specular) {
+            self.number("ior", lobes.ior);
+            self.triple("specular-color", lobes.specular_color);
+        }
+        if material.has_lobe(Lobe::Clearcoat) {
+            self.key("clearcoat-bumpy", lobes.clearcoat_bumpy);
+        }
+        if material.has_lobe(Lobe::Sheen) {
+            self.triple("sheen-color", lobes.sheen_color);
+        }
+        if material.has_lobe(Lobe::Subsurface) {
+            let keys = [
+                ("subsurface-color", lobes.subsurface_color),
+                ("subsurface-radius", lobes.subsurface_radius),
+            ];
+            for (key, value) in keys {
+                value.into_iter().for_each(|it| self.triple(key, it));
+            }
         }
     }
 

@@ -14,7 +14,7 @@ use crate::render::glsl::{self, Spec};
 use crate::render::resources::environment::env_map::EnvMapKind;
 use crate::render::resources::scene::GpuScene;
 use crate::render::resources::targets::Targets;
-use crate::scene::Shading;
+use crate::scene::{Shading, ToneMap};
 
 /// Where a frame ends up.
 #[derive(Clone, Copy)]
@@ -34,7 +34,7 @@ struct Key {
     /// One of the shader's `BACKDROP_` constants.
     backdrop: u32,
     sky: EnvMapKind,
-    tone_map: bool,
+    tone_map: ToneMap,
     layers: bool,
     display: vk::Format,
     linear: Option<vk::Format>,
@@ -90,7 +90,10 @@ impl OutputPass {
             samples: targets.samples(),
             backdrop,
             sky: sky_kind,
-            tone_map: context.plan.is_lit || has_lit_sky,
+            tone_map: match context.plan.is_lit || has_lit_sky {
+                true => settings.tone_map,
+                false => ToneMap::None,
+            },
             layers: layers.band.is_some(),
             display: to.display.desc.format,
             linear: to.linear.map(|image| image.desc.format),
@@ -143,7 +146,7 @@ fn build(layout: &PipelineLayout, key: Key) -> Result<Pipeline> {
             Spec::SAMPLES.set(key.samples),
             Spec::BACKDROP.set(key.backdrop),
             Spec::ENV_KIND.set(key.sky as u32),
-            Spec::TONE_MAP.set(key.tone_map),
+            Spec::TONE_MAP.set(key.tone_map as u32),
             Spec::ABUFFER.set(key.layers),
             Spec::ENCODE_SRGB.set(!is_srgb(key.display)),
         ],

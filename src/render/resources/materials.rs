@@ -4,10 +4,11 @@ use ash::vk;
 use bytemuck::{Pod, Zeroable};
 use glam::{BVec2, IVec3, UVec2, Vec3, Vec4};
 
+use super::lobes::{GpuLobes, lobe_bits};
 use super::textures::Catalog;
 use crate::Result;
 use crate::gpu::{Buffer, Uploader};
-use crate::scene::{AlphaMode, DirectionMap, MapSlot, Material, Scene, Shading};
+use crate::scene::{AlphaMode, DirectionMap, Lobe, MapSlot, Material, Scene, Shading};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Opacity {
@@ -36,6 +37,8 @@ pub struct MaterialKey {
     pub packed_maps: u32,
     /// The bit of each map that has a scale, a bias or a black border.
     pub adjusted_maps: u32,
+    /// The shaders' `LOBE_` bits.
+    pub lobes: u32,
     pub unlit: bool,
     pub glass: bool,
     pub double_sided: bool,
@@ -74,6 +77,7 @@ pub struct GpuMaterial {
     pub roughness: f32,
     pub normal_scale: f32,
     pub occlusion_strength: f32,
+    pub lobes: GpuLobes,
     pub maps: [GpuMap; MapSlot::COUNT],
     pub polycube_size: IVec3,
     pub polycube_start: u32,
@@ -98,6 +102,13 @@ impl Materials {
         let (mut table, keys): (Vec<_>, Vec<_>) = converted.unzip();
         let mut corners: Vec<u32> = Vec::new();
         for model in &scene.models {
+            for &index in &model.materials {
+                let (material, lobes) = (&scene.materials[index], &mut table[index].lobes);
+                if material.has_lobe(Lobe::Subsurface) {
+                    let radius = material.lobes.subsurface_radius(&model.cage);
+                    lobes.subsurface_radius = lobes.subsurface_radius.max(radius);
+                }
+            }
             let Some(mapping) = &model.cage.mapping else {
                 continue;
             };
@@ -133,6 +144,7 @@ fn convert(material: &Material, index: usize, catalog: &Catalog) -> (GpuMaterial
         maps: 0,
         packed_maps: 0,
         adjusted_maps: 0,
+        lobes: lobe_bits(material),
         unlit: material.unlit
             || matches!(
                 material.direction_map,
@@ -178,6 +190,7 @@ fn convert(material: &Material, index: usize, catalog: &Catalog) -> (GpuMaterial
         roughness: material.roughness,
         normal_scale: material.normal_scale,
         occlusion_strength: material.occlusion_strength,
+        lobes: GpuLobes::new(&material.lobes),
         maps: table,
         uses_vertex_colors: material.uses_vertex_colors().into(),
         ..GpuMaterial::zeroed()

@@ -3,6 +3,7 @@
 pub mod assets;
 pub mod bounds;
 pub mod environment;
+pub mod lobes;
 pub mod materials;
 pub mod part;
 pub mod patches;

@@ -24,7 +24,7 @@ pub(super) fn finish(metallic: f32, roughness: f32) -> Material {
     }
 }
 
-fn under(sky: Source) -> Stage {
+pub(super) fn under(sky: Source) -> Stage {
     let mut stage = Stage::new(Shading::Lit);
     stage.scene.environment = Some(sky);
     stage.settings.background = None;

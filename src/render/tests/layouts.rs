@@ -15,9 +15,10 @@ use crate::render::passes::depth_pyramid::PyramidLevel;
 use crate::render::passes::probes::SkyFace;
 use crate::render::resources::environment::cubes::Lobe;
 use crate::render::resources::environment::env_map::EnvUniforms;
+use crate::render::resources::lobes::GpuLobes;
 use crate::render::resources::materials::{GpuMap, GpuMaterial};
 use crate::render::resources::textures::records::{MaterialTextures, TextureRecord, TileRecord};
-use crate::scene::{Filter, Shading, Wrap};
+use crate::scene::{Filter, Shading, ToneMap, Wrap};
 use crate::surface::Seams;
 
 const SHADER: Shader = shader!("abuffer/collect.frag");
@@ -40,7 +41,11 @@ fn rust_and_glsl_agree_on_every_shared_struct() {
     assert_layout!(SHADER, "Map", GpuMap { transform, uv_set, black_border, channel, scale, bias });
     assert_layout!(SHADER, "Material", GpuMaterial {
         base_color, emission, alpha_cutoff, metallic, roughness, normal_scale, occlusion_strength,
-        maps, polycube_size, polycube_start, polycube_tiles, uses_vertex_colors,
+        lobes, maps, polycube_size, polycube_start, polycube_tiles, uses_vertex_colors,
+    });
+    assert_layout!(SHADER, "Lobes", GpuLobes {
+        clearcoat, specular_f0, specular, subsurface_radius, clearcoat_roughness, sheen_color,
+        sheen_roughness, subsurface_color, subsurface,
     });
     assert_layout!(SHADER, "EnvUniforms", EnvUniforms {
         world_to_map, center, gain, box_min, has_box, box_max, sky_alpha, rim_color, finest_alpha,
@@ -79,6 +84,7 @@ fn rust_and_glsl_number_the_scenes_enums_alike() {
     }
     check("SHADING", |it: Shading| it as u32);
     check("FILTER", |it: Filter| it as u32);
+    check("TONE_MAP", |it: ToneMap| it as u32);
     check("SEAMS", |it: Seams| it as u32);
     assert_eq!(
         [Wrap::Repeat, Wrap::Clamp, Wrap::Mirror].map(|it| it as u32),

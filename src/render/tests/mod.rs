@@ -5,6 +5,7 @@ mod changes;
 mod environment;
 mod faults;
 mod layouts;
+mod lobes;
 mod masks;
 mod output;
 mod patches;
@@ -15,6 +16,7 @@ mod shading;
 mod shadow_detail;
 mod shadows;
 mod textures;
+mod tone_maps;
 mod transparency;
 mod transparency_ties;
 

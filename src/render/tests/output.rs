@@ -4,7 +4,7 @@ use super::*;
 use crate::gpu::testing;
 use crate::scene::MapSlot;
 
-fn glowing(emission: Vec3) -> Material {
+pub(super) fn glowing(emission: Vec3) -> Material {
     Material {
         emission,
         // With no lamps, this leaves nothing but the emission.

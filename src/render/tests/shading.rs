@@ -7,7 +7,14 @@ use crate::gpu::testing;
 use crate::scene::{Cone, MapSlot};
 
 /// Appendix B of the glTF 2.0 specification, term by term, times the cosine of the light's angle.
-fn gltf_brdf(color: Vec3, metallic: f32, roughness: f32, n: Vec3, v: Vec3, l: Vec3) -> Vec3 {
+pub(super) fn gltf_brdf(
+    color: Vec3,
+    metallic: f32,
+    roughness: f32,
+    n: Vec3,
+    v: Vec3,
+    l: Vec3,
+) -> Vec3 {
     let h = (l + v).normalize();
     let a2 = roughness.powi(4);
     let d = a2 / (PI * (n.dot(h).powi(2) * (a2 - 1.0) + 1.0).powi(2));
@@ -19,7 +26,7 @@ fn gltf_brdf(color: Vec3, metallic: f32, roughness: f32, n: Vec3, v: Vec3, l: Ve
 }
 
 /// The largest error, as a share of the expected value, beyond the rounding of half floats.
-fn worst_error(actual: &[Vec3], expected: impl Fn(Vec3) -> Vec3) -> f32 {
+pub(super) fn worst_error(actual: &[Vec3], expected: impl Fn(Vec3) -> Vec3) -> f32 {
     let error = |(pixel, actual): (usize, &Vec3)| {
         let expected = expected(point_in(pixel, Vec2::ZERO));
         (((actual - expected).abs() - 1e-3) / (expected + 1e-3)).max_element()

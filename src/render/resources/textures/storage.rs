@@ -153,7 +153,7 @@ impl Storage {
         };
         let usage = vk::BufferUsageFlags::UNIFORM_BUFFER;
         let records = Buffer::mapped(device, "material textures", usage, &[records])?;
-        let unused = Descriptor::Combined(blank, &samplers[&CLAMP]);
+        let unused = Descriptor::Image(blank);
         let descriptors = [
             unused,
             unused,
@@ -166,11 +166,14 @@ impl Storage {
         let mut set = DescriptorSet::new(layout, "material textures", &descriptors)?;
         for (binding, elements) in [(0, &slots[..]), (1, &images[..])] {
             for (stored, element) in elements.iter().zip(0..) {
-                let combined = stored.map(|stored| {
-                    Descriptor::Combined(&stored.image, &samplers[&stored.sampler_wrap])
-                });
-                set.write(binding, element, combined.unwrap_or(unused));
+                let image = stored.map(|stored| Descriptor::Image(&stored.image));
+                set.write(binding, element, image.unwrap_or(unused));
             }
+        }
+        let (wraps, sampler_choices) = share_samplers(slots.into_iter().chain(images));
+        for element in 0..MAP_SAMPLERS {
+            let wrap = wraps.get(element).unwrap_or(&CLAMP);
+            set.write(7, element as u32, Descriptor::Sampler(&samplers[wrap]));
         }
 
         let modes = material.slots.map(|slot| {
@@ -183,6 +186,7 @@ impl Storage {
         };
         let key = TextureKey {
             slots: MODES.map(|(bit, _)| slots_with(bit)),
+            sampler_choices,
             displacement_mode: displacements.fold(0, |mode, stored| mode | stored.mode),
             // The shader tells only none, one and several apart.
             displacement_textures: material.displacements.len().min(2) as u32,
@@ -194,6 +198,24 @@ impl Storage {
             _records: records,
         })
     }
+}
+
+/// The different wrap modes of a material's images, and each image's index among them. They are
+/// numbered as they come, so that materials which wrap all their maps alike share pipelines.
+fn share_samplers<'a>(
+    images: impl Iterator<Item = Option<&'a StoredTexture>>,
+) -> (Vec<[Wrap; 2]>, [u32; SAMPLER_CHOICES.len()]) {
+    let (mut wraps, mut choices) = (Vec::new(), [0; SAMPLER_CHOICES.len()]);
+    for (image, stored) in images.enumerate() {
+        let Some(stored) = stored else { continue };
+        let known = wraps.iter().position(|&it| it == stored.sampler_wrap);
+        let index = known.unwrap_or_else(|| {
+            wraps.push(stored.sampler_wrap);
+            wraps.len() - 1
+        });
+        choices[image / 8] |= (index as u32) << (image % 8 * 4);
+    }
+    (wraps, choices)
 }
 
 /// Loads a resident texture or finds a paged one, and describes it.
