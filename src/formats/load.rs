@@ -4,6 +4,7 @@ use std::path::Path;
 
 use strum::VariantArray;
 
+use super::common::lobes;
 use super::table;
 use crate::choice::Choice;
 use crate::envmap::Source;
@@ -42,6 +43,7 @@ fn finish(mut scene: Scene, input: &Path, overrides: &Overrides) -> Result<Scene
     let chosen = overrides.input.check(&scene);
     chosen.map_err(|cause| Error::file(input, cause))?;
     overrides.apply(&mut scene)?;
+    lobes::suit_to_lighting(&mut scene);
     if scene.environment.is_some() {
         let up = &mut scene.settings.environment.up;
         *up = up.or(scene.camera.up_axis().map(|it| it.as_vec3().into()));

@@ -219,6 +219,20 @@ impl MaterialOptions {
         lobes.clearcoat_bumpy = self.clearcoat_bumpy.unwrap_or(lobes.clearcoat_bumpy);
         let radius = self.subsurface_radius.map(|it| it.0);
         lobes.subsurface_radius = radius.or(lobes.subsurface_radius);
+        for lobe in Lobe::ALL {
+            material.stated.lobes[lobe as usize] |= self.mentions(lobe);
+        }
+    }
+
+    fn mentions(&self, lobe: Lobe) -> bool {
+        let has_own = match lobe {
+            Lobe::Specular => self.ior.is_some() || self.specular_color.is_some(),
+            Lobe::Clearcoat => self.clearcoat_bumpy.is_some(),
+            Lobe::Sheen => self.sheen_color.is_some(),
+            Lobe::Subsurface => self.subsurface_radius.is_some() || self.subsurface_color.is_some(),
+        };
+        let is_given = |slot| self.maps.get(slot).is_some() || self.adjusts(slot);
+        has_own || lobe.slots().into_iter().any(is_given)
     }
 
     fn apply_alpha(&self, material: &mut Material) {
@@ -275,14 +289,20 @@ impl MaterialOptions {
                 log::warn!("there is no {name} map to adjust; name one with `{key}`");
             }
         }
-        let shapes_subsurface = self.subsurface_radius.is_some() || self.subsurface_color.is_some();
-        if shapes_subsurface
-            && !scene
-                .materials
-                .iter()
-                .any(|it| it.has_lobe(Lobe::Subsurface))
-        {
-            log::warn!("no material scatters light under its surface; set `subsurface` to 1");
+        let switches = [
+            (Lobe::Clearcoat, MapSlot::Clearcoat, "clearcoat"),
+            (Lobe::Sheen, MapSlot::SheenColor, "sheen-color"),
+            (Lobe::Subsurface, MapSlot::Subsurface, "subsurface"),
+        ];
+        for (lobe, slot, key) in switches {
+            let is_chosen = self.maps.get(slot).is_some()
+                || (lobe == Lobe::Sheen && self.sheen_color.is_some());
+            if self.mentions(lobe)
+                && !is_chosen
+                && !scene.materials.iter().any(|it| it.has_lobe(lobe))
+            {
+                log::warn!("there is no {key} to adjust; turn it on with `{key}`");
+            }
         }
         if self.maps.paths().next().is_some() {
             for model in scene

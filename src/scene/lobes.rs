@@ -50,6 +50,31 @@ impl Lobes {
         ((self.ior - 1.0) / (self.ior + 1.0)).powi(2)
     }
 
+    pub(super) fn reset(&mut self, lobe: Lobe) {
+        let plain = Self::default();
+        match lobe {
+            Lobe::Specular => {
+                self.ior = plain.ior;
+                self.specular = plain.specular;
+                self.specular_color = plain.specular_color;
+            }
+            Lobe::Clearcoat => {
+                self.clearcoat = plain.clearcoat;
+                self.clearcoat_roughness = plain.clearcoat_roughness;
+                self.clearcoat_bumpy = plain.clearcoat_bumpy;
+            }
+            Lobe::Sheen => {
+                self.sheen_color = plain.sheen_color;
+                self.sheen_roughness = plain.sheen_roughness;
+            }
+            Lobe::Subsurface => {
+                self.subsurface = plain.subsurface;
+                self.subsurface_color = plain.subsurface_color;
+                self.subsurface_radius = plain.subsurface_radius;
+            }
+        }
+    }
+
     /// The radius on the model that has this cage.
     pub fn subsurface_radius(&self, cage: &Cage) -> Vec3 {
         /// In millimetres, as Jensen et al. (2001) measured it.

@@ -46,6 +46,8 @@ pub(crate) struct Stated {
     pub flip_v: bool,
     pub displacement_space: bool,
     pub normal_green: bool,
+    /// By [`Lobe`]. Plain lighting draws only these.
+    pub lobes: [bool; Lobe::ALL.len()],
 }
 
 impl Default for Material {
@@ -206,6 +208,12 @@ impl Material {
             Lobe::Sheen => self.lobes.sheen_color.max_element() > 0.0,
             Lobe::Subsurface => self.lobes.subsurface > 0.0,
         }
+    }
+
+    /// Removes the lobe's maps, and gives its factors their defaults.
+    pub(crate) fn remove_lobe(&mut self, lobe: Lobe) {
+        self.maps.retain(|&slot, _| Lobe::of(slot) != Some(lobe));
+        self.lobes.reset(lobe);
     }
 
     fn factor_mut(&mut self, slot: MapSlot) -> Option<&mut f32> {

@@ -4,6 +4,7 @@ pub mod bump;
 pub mod clips;
 pub mod color;
 pub mod isolate;
+pub mod lobes;
 pub mod locate;
 pub mod node_tree;
 pub mod omissions;

@@ -1,7 +1,9 @@
-//! Finding the textures that feed a material.
+//! Finding the textures and values that feed a material.
 
+use glam::Vec3;
 use ufbx::{Material, MaterialMap, Texture};
 
+use super::convert::rgb;
 use crate::scene::DisplacementSpace;
 
 pub struct DisplacementInput<'a> {
@@ -47,4 +49,22 @@ pub fn displacement_input(material: &Material) -> Option<DisplacementInput<'_>> 
             space,
         })
     })
+}
+
+pub fn number(input: &MaterialMap) -> Option<f32> {
+    Some(input.value_vec4.x as f32).filter(|it| input.has_value && it.is_finite())
+}
+
+pub fn color(input: &MaterialMap) -> Option<Vec3> {
+    let color = rgb(input.value_vec4).as_vec3();
+    (input.has_value && color.is_finite()).then(|| color.max(Vec3::ZERO))
+}
+
+pub fn weighted(input: &MaterialMap, weight: &MaterialMap) -> Option<Vec3> {
+    let product = color(input)? * number(weight).unwrap_or(1.0);
+    product.is_finite().then(|| product.max(Vec3::ZERO))
+}
+
+pub fn share(value: f32) -> f32 {
+    value.clamp(0.0, 1.0)
 }

@@ -3,9 +3,9 @@
 use glam::Vec3;
 use ufbx::{MaterialMap, ShaderType};
 
-use super::convert::rgb;
 use super::document::Document;
-use super::inputs::{connected, displacement_input};
+use super::inputs::{connected, displacement_input, number, share, weighted};
+use super::lobes;
 use super::texture::{Textures, inverted};
 use super::uv_sets::UvSets;
 use crate::formats::common::bump::Bumps;
@@ -47,6 +47,9 @@ impl<'a> Materials<'a> {
         let bump = number(&pbr.normal_map).filter(|_| pbr.normal_map.value_components == 1);
         material.normal_scale = bump.or(number(&source.fbx.bump_factor)).unwrap_or(1.0);
         material.displacement = self.displacement(source, uv_sets);
+        lobes::read(source, &mut material, |texture| {
+            self.textures.map(texture, uv_sets)
+        });
         opacity::choose_alpha_mode(&mut material);
         self.name_unused_inputs(source);
         material
@@ -106,17 +109,20 @@ impl<'a> Materials<'a> {
     fn name_unused_inputs(&self, source: &ufbx::Material) {
         let (pbr, classic) = (&source.pbr, &source.fbx);
         let has_map = |inputs: &[&MaterialMap]| inputs.iter().any(|it| connected(it).is_some());
-        let is_on = |weight| has_map(&[weight]) || number(weight).is_some_and(|it| it > 0.0);
         let unused = [
             ("ambient maps", has_map(&[&classic.ambient_color])),
             ("reflection maps", has_map(&[&classic.reflection_color])),
             (
                 "specular maps",
-                has_map(&[&pbr.specular_color, &pbr.specular_factor]),
+                !lobes::has_specular(source)
+                    && has_map(&[&pbr.specular_color, &pbr.specular_factor]),
             ),
-            ("clear coats", is_on(&pbr.coat_factor)),
-            ("sheen layers", is_on(&pbr.sheen_factor)),
-            ("subsurface layers", is_on(&pbr.subsurface_factor)),
+            ("maps of IOR", has_map(&[&pbr.specular_ior])),
+            ("maps of a coat's colour", has_map(&[&pbr.coat_color])),
+            (
+                "maps of a subsurface's radius",
+                has_map(&[&pbr.subsurface_radius]),
+            ),
         ];
         for (inputs, _) in unused.iter().filter(|(_, is_used)| *is_used) {
             let warning = format!("{inputs} are not supported and are ignored");
@@ -164,17 +170,4 @@ fn alpha(source: &ufbx::Material) -> f32 {
     };
     let stated = stated.filter(|it| it.is_finite());
     stated.or_else(from_transparency).unwrap_or(1.0)
-}
-
-fn number(input: &MaterialMap) -> Option<f32> {
-    Some(input.value_vec4.x as f32).filter(|it| input.has_value && it.is_finite())
-}
-
-fn weighted(color: &MaterialMap, weight: &MaterialMap) -> Option<Vec3> {
-    let product = rgb(color.value_vec4).as_vec3() * number(weight).unwrap_or(1.0);
-    (color.has_value && product.is_finite()).then(|| product.max(Vec3::ZERO))
-}
-
-fn share(value: f32) -> f32 {
-    value.clamp(0.0, 1.0)
 }

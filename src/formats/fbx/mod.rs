@@ -8,6 +8,7 @@ mod deform;
 mod document;
 mod inputs;
 mod light;
+mod lobes;
 mod material;
 mod mesh;
 mod models;
@@ -29,6 +30,7 @@ use document::Document;
 pub fn load(path: &Path, options: &InputOptions) -> Result<Scene> {
     let in_file = |cause| Error::file(path, cause);
     let document = Document::parse(&common::read(path)?, path).map_err(in_file)?;
-    let scene = nodes::build_scene(&document, options.animation.as_deref()).map_err(in_file)?;
+    let mut scene = nodes::build_scene(&document, options.animation.as_deref()).map_err(in_file)?;
+    common::lobes::radii_to_model_units(&mut scene);
     document.omissions.report(scene, path, "polygons")
 }

@@ -4,16 +4,20 @@ use gltf::json::Root;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
+pub const CLEARCOAT: &str = "KHR_materials_clearcoat";
 pub const DRACO: &str = "KHR_draco_mesh_compression";
 pub const INSTANCING: &str = "EXT_mesh_gpu_instancing";
+pub const IOR: &str = "KHR_materials_ior";
 pub const MESHOPT: [&str; 2] = ["EXT_meshopt_compression", "KHR_meshopt_compression"];
 pub const QUANTIZATION: &str = "KHR_mesh_quantization";
+pub const SHEEN: &str = "KHR_materials_sheen";
+pub const SPECULAR: &str = "KHR_materials_specular";
 pub const SPECULAR_GLOSSINESS: &str = "KHR_materials_pbrSpecularGlossiness";
 pub const TEXTURE_SOURCES: [&str; 2] = ["EXT_texture_webp", "KHR_texture_basisu"];
 pub const TEXTURE_TRANSFORM: &str = "KHR_texture_transform";
 pub const VARIANTS: &str = "KHR_materials_variants";
 
-const SUPPORTED: [&[&str]; 5] = [
+const SUPPORTED: [&[&str]; 6] = [
     &[
         DRACO,
         INSTANCING,
@@ -22,6 +26,7 @@ const SUPPORTED: [&[&str]; 5] = [
         TEXTURE_TRANSFORM,
         VARIANTS,
     ],
+    &[CLEARCOAT, IOR, SHEEN, SPECULAR],
     &MESHOPT,
     &TEXTURE_SOURCES,
     &["KHR_lights_punctual"],

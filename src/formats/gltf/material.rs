@@ -7,6 +7,7 @@ use gltf::json::{self, Index};
 
 use super::document::Document;
 use super::extensions::{self, SPECULAR_GLOSSINESS, TEXTURE_TRANSFORM};
+use super::lobes;
 use super::specular_glossiness::SpecularGlossiness;
 use super::texture::Textures;
 use crate::scene::{AlphaMode, Map, MapSlot, Material};
@@ -97,6 +98,7 @@ impl<'a> Materials<'a> {
         if let Some(older) = older.filter(|_| packed.is_none()) {
             older.convert(self.document, &mut self.textures, &mut material);
         }
+        lobes::read(self.document, &mut self.textures, json, &mut material);
         Ok(material)
     }
 }

@@ -10,6 +10,7 @@ mod extensions;
 mod hierarchy;
 mod instancing;
 mod json;
+mod lobes;
 mod material;
 mod mesh;
 mod meshopt;

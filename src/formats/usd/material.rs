@@ -8,8 +8,9 @@ use super::signal::{Signal, Source};
 use super::stage::Prim;
 use super::surface_shader::Shading;
 use crate::files;
+use crate::formats::common::lobes;
 use crate::formats::common::text::quote;
-use crate::pages::{Samples, TextureSource};
+use crate::pages::{Role, Samples, TextureSource};
 use crate::scene::{
     AlphaMode, AxisOrder, Displacement, DisplacementSpace, Map, MapSlot, Material, VertexColors,
 };
@@ -44,6 +45,7 @@ impl<'a> Fitter<'a> {
     ) -> (Material, [Option<String>; 2]) {
         let mut material = Material {
             name: shading.name.clone(),
+            lobes: shading.lobes,
             ..Material::default()
         };
         let mut tints = [None, None];
@@ -68,6 +70,7 @@ impl<'a> Fitter<'a> {
                 _ => set(&mut material, slot, map, signal.bias),
             }
         }
+        lobes::remove_unused(&mut material);
         if matches!(tints, [Some(_), None]) {
             material.vertex_colors = VertexColors::UnlessMapped;
         }
@@ -120,7 +123,7 @@ impl<'a> Fitter<'a> {
         };
         Some(Map {
             channel: signal.channel.unwrap_or(0) as u32,
-            as_grey: signal.channel.is_some() && matches!(slot, MapSlot::Color | MapSlot::Emission),
+            as_grey: signal.channel.is_some() && slot.row().role == Role::Color,
             uv_set: self.uv_set(primvar.as_deref()),
             scale: signal.scale,
             bias: signal.bias,
@@ -170,9 +173,8 @@ fn set(material: &mut Material, slot: MapSlot, mut map: Option<Map>, constant: V
         None => constant,
     };
     let color = factor.truncate().max(Vec3::ZERO);
-    match slot {
-        MapSlot::Color => material.base_color = color.extend(material.base_color.w),
-        MapSlot::Emission => material.emission = color,
+    match slot.row().role {
+        Role::Color => material.set_tint(slot, color),
         _ => material.set_factor(slot, color.x.min(1.0)),
     }
     material.maps.extend(map.map(|it| (slot, it)));

@@ -37,8 +37,8 @@ use std::path::Path;
 use std::rc::Rc;
 
 use crate::formats::common::isolate::{self, Failure};
-use crate::formats::common::omissions;
 use crate::formats::common::text::quote;
+use crate::formats::common::{lobes, omissions};
 use crate::options::InputOptions;
 use crate::scene::Scene;
 use crate::{Error, Result, files};
@@ -98,6 +98,7 @@ fn compose(assets: Rc<Assets>, options: &InputOptions) -> Result<Scene, String> 
     let mut stage = Stage::open(assets)?;
     let survey = survey::run(&mut stage, &options.variants.0)?;
     let mut scene = hierarchy::build_scene(&stage, survey.timeline)?;
+    lobes::radii_to_model_units(&mut scene);
     scene.variant_sets = survey.variant_sets;
     stage.report_composition();
     Ok(scene)

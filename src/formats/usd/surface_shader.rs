@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 
 use super::network::{Network, Node};
 use super::signal::{Signal, Source};
 use super::stage::Prim;
+use crate::formats::common::lobes::usable_ior;
 use crate::formats::common::text::quote;
-use crate::scene::MapSlot;
+use crate::scene::{Lobes, MapSlot};
 
 /// The inputs of one kind of shader.
 struct Standard {
@@ -16,6 +17,12 @@ struct Standard {
     kind: &'static str,
     /// For each slot, the inputs whose product it is, with their defaults.
     slots: &'static [(MapSlot, &'static [(&'static str, f32)])],
+    /// The input that is the index of refraction.
+    ior: &'static str,
+    /// The inputs whose product is the subsurface radius, with their defaults.
+    radius: &'static [(&'static str, Vec3)],
+    /// The clear coat's normal. With no such input, it is the base's.
+    coat_normal: Option<&'static str>,
     /// The share of light that passes through, and its colour.
     transmission: Option<[&'static str; 2]>,
     /// Inputs that are not drawn, with the value at which nothing is lost.
@@ -35,9 +42,14 @@ const STANDARDS: [Standard; 3] = [
             (MapSlot::Normal, &[("normal", 0.0)]),
             (MapSlot::Emission, &[("emissiveColor", 0.0)]),
             (MapSlot::Displacement, &[("displacement", 0.0)]),
+            (MapSlot::Clearcoat, &[("clearcoat", 0.0)]),
+            (MapSlot::ClearcoatRoughness, &[("clearcoatRoughness", 0.01)]),
         ],
+        ior: "ior",
+        radius: &[],
+        coat_normal: None,
         transmission: None,
-        others: &[("clearcoat", 0.0), ("ior", 1.5), ("useSpecularWorkflow", 0.0)],
+        others: &[],
     },
     Standard {
         kind: "standard",
@@ -48,12 +60,20 @@ const STANDARDS: [Standard; 3] = [
             (MapSlot::Metallic, &[("metalness", 0.0)]),
             (MapSlot::Normal, &[("normal", 0.0)]),
             (MapSlot::Emission, &[("emission_color", 1.0), ("emission", 0.0)]),
+            (MapSlot::Specular, &[("specular", 1.0)]),
+            (MapSlot::SpecularColor, &[("specular_color", 1.0)]),
+            (MapSlot::Clearcoat, &[("coat", 0.0)]),
+            (MapSlot::ClearcoatRoughness, &[("coat_roughness", 0.1)]),
+            (MapSlot::SheenColor, &[("sheen_color", 1.0), ("sheen", 0.0)]),
+            (MapSlot::SheenRoughness, &[("sheen_roughness", 0.3)]),
+            (MapSlot::Subsurface, &[("subsurface", 0.0)]),
+            (MapSlot::SubsurfaceColor, &[("subsurface_color", 1.0)]),
         ],
+        ior: "specular_IOR",
+        radius: &[("subsurface_radius", Vec3::ONE), ("subsurface_scale", Vec3::ONE)],
+        coat_normal: Some("coat_normal"),
         transmission: Some(["transmission", "transmission_color"]),
-        others: &[
-            ("coat", 0.0), ("sheen", 0.0), ("subsurface", 0.0), ("thin_film_thickness", 0.0), ("diffuse_roughness", 0.0),
-            ("specular", 1.0), ("specular_color", 1.0), ("specular_IOR", 1.5), ("specular_anisotropy", 0.0),
-        ],
+        others: &[("coat_color", 1.0), ("thin_film_thickness", 0.0), ("diffuse_roughness", 0.0), ("specular_anisotropy", 0.0)],
     },
     Standard {
         kind: "open",
@@ -64,12 +84,20 @@ const STANDARDS: [Standard; 3] = [
             (MapSlot::Metallic, &[("base_metalness", 0.0)]),
             (MapSlot::Normal, &[("geometry_normal", 0.0)]),
             (MapSlot::Emission, &[("emission_color", 1.0), ("emission_luminance", 0.0)]),
+            (MapSlot::Specular, &[("specular_weight", 1.0)]),
+            (MapSlot::SpecularColor, &[("specular_color", 1.0)]),
+            (MapSlot::Clearcoat, &[("coat_weight", 0.0)]),
+            (MapSlot::ClearcoatRoughness, &[("coat_roughness", 0.0)]),
+            (MapSlot::SheenColor, &[("fuzz_color", 1.0), ("fuzz_weight", 0.0)]),
+            (MapSlot::SheenRoughness, &[("fuzz_roughness", 0.5)]),
+            (MapSlot::Subsurface, &[("subsurface_weight", 0.0)]),
+            (MapSlot::SubsurfaceColor, &[("subsurface_color", 0.8)]),
         ],
+        ior: "specular_ior",
+        radius: &[("subsurface_radius", Vec3::ONE), ("subsurface_radius_scale", Vec3::new(1.0, 0.5, 0.25))],
+        coat_normal: Some("geometry_coat_normal"),
         transmission: Some(["transmission_weight", "transmission_color"]),
-        others: &[
-            ("coat_weight", 0.0), ("fuzz_weight", 0.0), ("subsurface_weight", 0.0), ("thin_film_weight", 0.0), ("base_diffuse_roughness", 0.0),
-            ("specular_weight", 1.0), ("specular_color", 1.0), ("specular_ior", 1.5), ("specular_roughness_anisotropy", 0.0),
-        ],
+        others: &[("coat_color", 1.0), ("thin_film_weight", 0.0), ("base_diffuse_roughness", 0.0), ("specular_roughness_anisotropy", 0.0)],
     },
 ];
 
@@ -81,6 +109,8 @@ const CONTEXTS: [&str; 3] = ["", "mtlx:", "glslfx:"];
 pub struct Shading {
     pub name: String,
     pub signals: BTreeMap<MapSlot, Signal>,
+    /// What no signal gives. The radius is in the stage's units.
+    pub lobes: Lobes,
     /// Above 0, opacity cuts holes.
     pub opacity_threshold: f32,
     pub is_glass: bool,
@@ -101,6 +131,7 @@ impl Shading {
                 (MapSlot::Color, primvar("displayColor", fallback)),
                 (MapSlot::Opacity, primvar("displayOpacity", Vec4::ONE)),
             ]),
+            lobes: Lobes::default(),
             opacity_threshold: 0.0,
             is_glass: false,
             has_vector_displacement: false,
@@ -171,6 +202,7 @@ impl Shading {
                 leave_out(other.0);
             }
         }
+        self.read_lobes(network, node, standard);
         self.opacity_threshold = network.constant(node, "opacityThreshold", Vec4::ZERO).x;
         match standard.transmission {
             Some([weight, color]) => {
@@ -181,6 +213,42 @@ impl Shading {
             None => {
                 self.is_glass = network.text(node, "opacityMode").as_deref() != Some("presence")
             }
+        }
+    }
+
+    fn read_lobes(&mut self, network: &Network, node: &Node, standard: &Standard) {
+        let constant = |input, default: Vec3| {
+            network
+                .constant(node, input, default.extend(1.0))
+                .truncate()
+        };
+        if constant("useSpecularWorkflow", Vec3::ZERO).x > 0.0 {
+            // That workflow gives the reflectance itself.
+            let color = network
+                .signal(node, "specularColor")
+                .unwrap_or(Signal::constant(Vec4::ZERO));
+            let scale = Vec4::splat(self.lobes.reflectance().recip());
+            (self.signals).insert(MapSlot::SpecularColor, color.adjusted(scale, Vec4::ZERO));
+        } else if let ior @ f32::MIN_POSITIVE.. = constant(standard.ior, Vec3::ZERO).x {
+            self.lobes.ior = usable_ior(ior);
+        }
+        let is_mapped = |input| {
+            network
+                .signal(node, input)
+                .is_some_and(|it| it.source.is_some())
+        };
+        self.lobes.clearcoat_bumpy = standard.coat_normal.is_none_or(is_mapped);
+        if self
+            .signals
+            .get(&MapSlot::Subsurface)
+            .is_some_and(|it| !it.is_zero())
+        {
+            let factors = standard
+                .radius
+                .iter()
+                .map(|&(input, default)| constant(input, default));
+            self.lobes.subsurface_radius =
+                Some(factors.product::<Vec3>().max(Vec3::ZERO)).filter(|it| it.is_finite());
         }
     }
 

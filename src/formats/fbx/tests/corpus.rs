@@ -325,6 +325,8 @@ fn each_map_is_on_the_input_that_it_is_named_for() {
         (Normal, "bump"),
         (Emission, "emissive"),
         (Displacement, "displacement"),
+        (Specular, "specular"),
+        (SpecularColor, "reflection"),
     ];
     let phong = [
         (Color, "diffuse"),
@@ -340,7 +342,10 @@ fn each_map_is_on_the_input_that_it_is_named_for() {
             "max_physical_material_textures_7500",
             [&common[..], &max].concat(),
         ),
-        ("maya_arnold_textures_7500", common.to_vec()),
+        (
+            "maya_arnold_textures_7500",
+            [&common[..], &[(SpecularColor, "specular")]].concat(),
+        ),
         ("maya_textured_cube_7500", phong.to_vec()),
     ] {
         let material = open(&folder.join(format!("{name}_binary.fbx")))

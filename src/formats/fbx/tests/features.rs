@@ -10,7 +10,7 @@ use crate::formats::load;
 use crate::formats::tests::{FBX_BINARY, FBX_TEXT, MAP, assert_refused, load_files};
 use crate::options::Overrides;
 use crate::pages::TextureSource;
-use crate::scene::{AlphaMode, DisplacementSpace, MapSlot, Scene, Wrap};
+use crate::scene::{AlphaMode, DisplacementSpace, Lobes, MapSlot, Scene, Wrap};
 use crate::surface::Subdivision;
 
 #[track_caller]
@@ -210,4 +210,63 @@ fn bad_files_are_refused_for_their_own_faults() {
     ] {
         assert_refused(&[(name, bytes)], expected);
     }
+}
+
+#[test]
+fn a_physical_material_has_its_lobes_and_phong_has_none() {
+    let inputs = [
+        ("specular_weight", "0.5"),
+        ("specular_ior", "1.25"),
+        ("coat_weight", "1"),
+        ("coat_roughness", "0.25"),
+        ("fuzz_weight", "0.5"),
+        ("fuzz_color", "1,0,0"),
+        ("subsurface_weight", "0.75"),
+        ("subsurface_color", "0,1,0"),
+        ("subsurface_radius", "2"),
+        ("subsurface_radius_scale", "1,0.5,0.25"),
+    ];
+    let property = |(name, value): (&str, &str)| {
+        let kind = if value.contains(',') {
+            "Color"
+        } else {
+            "Number"
+        };
+        format!(r#"P: "3dsMax|Parameters|{name}", "{kind}", "", "A",{value}"#)
+    };
+    let open_pbr = format!(
+        r#""unknown"
+        Properties70: {{
+        P: "3dsMax|ClassIDa", "int", "Integer", "",-246079949
+        P: "3dsMax|ClassIDb", "int", "Integer", "",939201335
+        {}"#,
+        inputs.map(property).join("\n")
+    );
+    let paint = |text: &str| {
+        let mut materials = open(text).materials.into_iter();
+        materials.find(|it| it.name == "paint").unwrap().lobes
+    };
+    let expected = Lobes {
+        ior: 1.25,
+        specular: 0.5,
+        clearcoat: 1.0,
+        clearcoat_roughness: 0.25,
+        sheen_color: Vec3::X / 2.0,
+        subsurface: 0.75,
+        subsurface_color: Some(Vec3::Y),
+        ..Lobes::default()
+    };
+    let mut lobes = paint(&edited("\"phong\"\n\t\tProperties70: {", &open_pbr));
+    let radius = lobes.subsurface_radius.take().unwrap();
+    assert_eq!(lobes, expected);
+    let scale = open(FBX_TEXT).pose(0.0, 1.0).instances[0]
+        .transform
+        .matrix3
+        .determinant()
+        .cbrt();
+    assert!(
+        (radius * scale as f32).abs_diff_eq(Vec3::new(2.0, 1.0, 0.5), 1e-5),
+        "{radius}"
+    );
+    assert_eq!(paint(FBX_TEXT), Lobes::default());
 }

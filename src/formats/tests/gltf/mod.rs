@@ -1,6 +1,7 @@
 mod characters;
 mod compression;
 pub mod extensions;
+mod lobes;
 mod specification;
 
 use std::fs;

@@ -4,7 +4,7 @@ use glam::{Vec2, Vec3, Vec4};
 
 use super::{MAP, QUADS, read_beside, scene};
 use crate::pages::{ColorSpace, TextureSource};
-use crate::scene::{AlphaMode, DisplacementSpace, MapSlot, Wrap};
+use crate::scene::{AlphaMode, DisplacementSpace, Lobes, MapSlot, Wrap};
 
 /// A mesh with two UV sets, whose material has a `surface` of this `id`, and other `nodes`.
 fn bound(id: &str, surface: &str, nodes: &str) -> String {
@@ -211,4 +211,66 @@ fn a_network_that_feeds_itself_ends() {
     );
     let (_, warnings) = read_beside(&body, &[]).unwrap();
     assert_eq!(warnings, ["left out: shader networks with cycles"]);
+}
+
+#[test]
+fn a_preview_surface_has_a_clear_coat_and_an_ior_or_a_reflectance() {
+    let lobes = |inputs| scene(&bound("UsdPreviewSurface", inputs, "")).materials[0].lobes;
+    let expected = Lobes {
+        ior: 2.0,
+        clearcoat: 0.5,
+        clearcoat_roughness: 0.01,
+        clearcoat_bumpy: true,
+        ..Lobes::default()
+    };
+    assert_eq!(
+        lobes("float inputs:clearcoat = 0.5; float inputs:ior = 2"),
+        expected
+    );
+    assert_eq!(
+        lobes("color3f inputs:specularColor = (1, 0, 0)"),
+        Lobes::default()
+    );
+    let gold =
+        lobes("int inputs:useSpecularWorkflow = 1; color3f inputs:specularColor = (1, 0.5, 0)");
+    assert!((gold.specular_color * gold.reflectance()).abs_diff_eq(Vec3::new(1.0, 0.5, 0.0), 1e-6));
+}
+
+#[test]
+fn materialx_surfaces_have_every_lobe_and_a_radius_in_the_stages_units() {
+    let standard = "float inputs:specular = 0.5; float inputs:specular_IOR = 1.25
+        float inputs:coat = 1; float inputs:coat_roughness = 0.25
+        float inputs:sheen = 0.5; color3f inputs:sheen_color = (1, 0, 0); float inputs:sheen_roughness = 0.5
+        float inputs:subsurface = 0.75; color3f inputs:subsurface_color = (0, 1, 0)
+        color3f inputs:subsurface_radius = (1, 0.5, 0.25); float inputs:subsurface_scale = 2";
+    let open = "float inputs:specular_weight = 0.5; float inputs:specular_ior = 1.25
+        float inputs:coat_weight = 1; float inputs:coat_roughness = 0.25
+        float inputs:fuzz_weight = 0.5; color3f inputs:fuzz_color = (1, 0, 0)
+        float inputs:subsurface_weight = 0.75; color3f inputs:subsurface_color = (0, 1, 0)
+        float inputs:subsurface_radius = 2";
+    let expected = Lobes {
+        ior: 1.25,
+        specular: 0.5,
+        clearcoat: 1.0,
+        clearcoat_roughness: 0.25,
+        sheen_color: Vec3::X / 2.0,
+        subsurface: 0.75,
+        subsurface_color: Some(Vec3::Y),
+        subsurface_radius: Some(Vec3::new(0.5, 0.25, 0.125)),
+        ..Lobes::default()
+    };
+    let scaled = r#"float3 xformOp:scale = (4, 4, 4)
+        uniform token[] xformOpOrder = ["xformOp:scale"]
+        rel material"#;
+    for (id, inputs) in [
+        ("ND_standard_surface_surfaceshader", standard),
+        ("ND_open_pbr_surface_surfaceshader", open),
+    ] {
+        let body = bound(id, inputs, "").replace("rel material", scaled);
+        assert_eq!(scene(&body).materials[0].lobes, expected, "{id}");
+        assert_eq!(
+            scene(&bound(id, "", "")).materials[0].lobes,
+            Lobes::default()
+        );
+    }
 }
