@@ -2,10 +2,12 @@
 
 #define ENV_SET 4
 #include "environment/env_map.glsl"
+#include "lamp.glsl"
 #include "lobes.glsl"
 #include "mapping/inspect.glsl"
 #include "material.glsl"
 #include "shadow.glsl"
+#include "subsurface/scattered.glsl"
 
 layout(constant_id = 4) const bool SHADOWS = false;
 layout(constant_id = 12) const bool GLASS = false;
@@ -67,14 +69,8 @@ float filteredAlpha(float roughness) {
     return clamp(sqrt(square(square(roughness)) + variance), 0.002, 1.0);
 }
 
-// The light that arrives at this pixel from one lamp, and the direction towards the lamp.
 vec3 incomingLight(Light light, out vec3 toLight) {
-    vec3 offset = light.position.xyz - vPosition * light.position.w;
-    float distanceSquared = max(dot(offset, offset), 1e-20);
-    toLight = offset * inversesqrt(distanceSquared);
-    float window = saturate(1.0 - square(distanceSquared * square(light.inverseRange)));
-    window *= square(saturate(dot(light.cone, vec4(toLight, 1.0))));
-    return light.intensity * (window / distanceSquared);
+    return lightAt(vPosition, light, toLight);
 }
 
 // All that the material says of one pixel.
@@ -212,7 +208,7 @@ vec3 litColor(vec3 color, Normals normals, vec3 toEye) {
     Albedos albedo = albedos(surface, normals.shading, toEye);
     Illumination light = illuminate(surface, albedo, normals, toEye);
     if (hasLobe(LOBE_SUBSURFACE)) {
-        light.radiance += albedo.subsurface * light.diffuse;
+        light.radiance += albedo.subsurface * subsurfaceLight(light.diffuse);
     }
     return light.radiance * frame.exposure;
 }

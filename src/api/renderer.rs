@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 
 use super::{Camera, Device, Triangles};
-use crate::render::{self, Assets, Outputs, Picture, Stats};
+use crate::render::{self, Assets, Layer, Layers, Outputs, Picture, Stats};
 use crate::scene::{CameraRig, Material, Model, Pose, Scene};
 use crate::verify::{self, VerifyReport};
 use crate::{Error, Result, conventions, export};
@@ -126,6 +126,14 @@ impl Renderer {
         self.inner.picture_in(outputs, &pose, &self.scene.settings)
     }
 
+    pub(crate) fn layers(&mut self, saved: &[Layer], time: f64) -> Result<Layers> {
+        if saved.is_empty() {
+            return Ok(Layers::default());
+        }
+        let pose = self.update(time)?;
+        self.inner.layers(saved, &pose, &self.scene.settings)
+    }
+
     /// Draws the last picture again for RenderDoc, which so gets one whole frame and no streaming.
     pub(crate) fn render_captured(&mut self, time: f64) -> Result<Picture> {
         self.inner.forget_picture();
@@ -155,6 +163,7 @@ impl Renderer {
             } else if old.materials != self.scene.materials {
                 self.inner.update_materials(&self.scene)?;
             }
+            self.scene.place_ground();
             self.camera = self.scene.framed_camera(self.scene.settings.aspect());
             self.before_changes = None;
         }

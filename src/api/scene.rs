@@ -8,8 +8,8 @@ use glam::{DAffine3, DMat4, Vec3};
 use super::Mesh;
 use crate::envmap::{MapFile, Source};
 use crate::options::values::{
-    Fov, Fraction, FrameCount, Intensity, LeafBudget, Mebibytes, Number, Ranged, SampleCount, Size,
-    Stops, TessError, TessLevel,
+    Coordinate, Fov, Fraction, FrameCount, Intensity, LeafBudget, Mebibytes, Number, Ranged,
+    SampleCount, Size, Stops, TessError, TessLevel,
 };
 use crate::scene::{self, CameraRig, Instance, Material, Model, Scene, Settings, Tessellation};
 use crate::surface::SurfaceOptions;
@@ -234,6 +234,10 @@ impl Settings {
         named(
             "texture_budget_mib",
             Mebibytes::new(self.texture_budget_mib),
+        )?;
+        named(
+            "ground_height",
+            Coordinate::new(self.ground_height.unwrap_or(0.0)),
         )?;
         named("rotation", Number::new(self.environment.rotation))?;
         named("intensity", Intensity::new(self.environment.intensity))?;

@@ -4,7 +4,8 @@ use serde::Deserialize;
 
 use super::field::options;
 use super::values::{
-    FrameCount, LeafBudget, Mebibytes, Rgb, SampleCount, Size, Stops, TessError, TessLevel,
+    Coordinate, FrameCount, LeafBudget, Mebibytes, Rgb, SampleCount, Size, Stops, TessError,
+    TessLevel,
 };
 use crate::scene::{
     Filter, Lighting, Refine, Settings, Shading, Tessellation, TextureBackend, ToneMap,
@@ -36,6 +37,10 @@ options! {
         background: Option<Rgb> => "background" "RRGGBB",
         /// Leave the background transparent
         transparent_background: bool => "transparent-background" "",
+        /// Add a floor that shows only its shadow
+        ground: bool => "ground" "",
+        /// Add that floor at this height [default: the scene's lowest point]
+        ground_height: Option<Coordinate> => "ground-height" "Y",
         /// Brighten the picture; each stop doubles the light [default: 0]
         exposure: Option<Stops> => "exposure" "STOPS",
         /// How light becomes the colours of a PNG or a window [default: neutral]
@@ -74,6 +79,8 @@ impl RenderOptions {
             settings.transparent_background = false;
         }
         settings.transparent_background |= self.transparent_background;
+        settings.ground |= self.ground || self.ground_height.is_some();
+        settings.ground_height = (self.ground_height.map(|it| it.0)).or(settings.ground_height);
         settings.multiview &= !self.no_multiview;
         settings.shadows &= !self.no_shadows;
         settings.size = self.size.map_or(settings.size, |size| size.0);

@@ -180,6 +180,7 @@ ranged! {
     RefractiveIndex(f32): 1.0..=100.0, "a number from 1 to 100, such as 1.5";
     FaceCount(u32): 1..=6, "a whole number from 1 to 6";
     Seconds(f64): -1e9..=1e9, "a number of seconds";
+    Coordinate(f64): -1e30..=1e30, "a finite number";
     Fov(f64): 0.01..=179.0, "an angle from 0.01 to 179 degrees";
     Stops(f32): -64.0..=64.0, "a number of stops from -64 to 64";
     TessLevel(u32): 1..=64, "a whole number from 1 to 64";

@@ -5,14 +5,16 @@ use std::sync::Arc;
 use ash::vk;
 use bytemuck::Pod;
 
+use super::passes::layers;
 use super::passes::output::Destination;
-use super::picture::{Outputs, Picture};
-use crate::Result;
+use super::picture::{Layers, Outputs, Picture};
 use crate::gpu::{Access, Buffer, Commands, Device, Image, ImageDesc, Location};
+use crate::{Error, Result};
 
 pub struct Canvas {
     display: Image,
     linear: Option<Image>,
+    layers: Option<[Image; 2]>,
 }
 
 impl Canvas {
@@ -20,7 +22,15 @@ impl Canvas {
         let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC;
         let image = |name, format| Image::new(device, name, ImageDesc::new(size, format, usage));
         let linear = || image("linear picture", vk::Format::R16G16B16A16_SFLOAT);
+        let [albedo, geometry] = layers::FORMATS;
+        let layers = || {
+            Ok::<_, Error>([
+                image("albedo", albedo)?,
+                image("normal and depth", geometry)?,
+            ])
+        };
         Ok(Self {
+            layers: (outputs == Outputs::Layers).then(layers).transpose()?,
             display: image("picture", vk::Format::R8G8B8A8_UNORM)?,
             linear: (outputs == Outputs::DisplayAndLinear)
                 .then(linear)
@@ -32,18 +42,29 @@ impl Canvas {
         Destination {
             display: &self.display,
             linear: self.linear.as_ref(),
+            layers: self.layers.as_ref(),
             keeps_alpha: true,
         }
     }
 
     pub fn read(self, device: &Arc<Device>, has_alpha: bool) -> Result<Picture> {
-        let linear = self.linear.map(|image| read_back(device, image));
-        Ok(Picture {
+        let mut picture = Picture {
             size: self.display.desc.size,
-            srgb: read_back(device, self.display)?,
-            linear: linear.transpose()?.unwrap_or_default(),
+            srgb: Vec::new(),
+            linear: Vec::new(),
+            layers: Layers::default(),
             has_alpha,
-        })
+        };
+        if let Some([albedo, geometry]) = self.layers {
+            picture.layers.albedo = read_back(device, albedo)?;
+            picture.layers.normal_and_depth = read_back(device, geometry)?;
+            return Ok(picture);
+        }
+        picture.srgb = read_back(device, self.display)?;
+        if let Some(linear) = self.linear {
+            picture.linear = read_back(device, linear)?;
+        }
+        Ok(picture)
     }
 }
 

@@ -7,9 +7,12 @@ use super::passes::abuffer::ABuffer;
 use super::passes::atmosphere::AtmospherePass;
 use super::passes::culling::Culler;
 use super::passes::deform::DeformPass;
+use super::passes::ground::GroundPass;
+use super::passes::layers::LayerPass;
 use super::passes::output::{Destination, OutputPass};
 use super::passes::probes::ProbePass;
 use super::passes::shadow::ShadowMap;
+use super::passes::subsurface::SubsurfacePass;
 use super::passes::{capture, opaque, sorted, wireframe};
 use super::plan::FramePlan;
 use super::plan::request::FrameRequest;
@@ -28,7 +31,10 @@ pub struct Passes {
     shadow_map: ShadowMap,
     probes: ProbePass,
     atmosphere: AtmospherePass,
+    subsurface: SubsurfacePass,
+    ground: GroundPass,
     pub abuffer: ABuffer,
+    layers: LayerPass,
     output: OutputPass,
 }
 
@@ -41,17 +47,23 @@ impl Passes {
         to: Destination,
     ) -> Result<()> {
         let (culler, settings) = (&mut self.culler, context.settings);
+        if let Some(layers) = to.layers {
+            return self.layers.draw(commands, context, culler, targets, layers);
+        }
         let view = context.plan.views.main();
         let transparent = context.plan.draws.transparent(view);
         let transparency = transparent.clone().next().map(|_| settings.transparency);
 
+        commands.barrier(&[self.subsurface.reads()]);
         let lighting = self.shadow_map.draw(commands, context, culler)?;
         let lighting = self.probes.draw(commands, context, culler, lighting)?;
+        self.subsurface.draw(commands, context, culler, lighting)?;
         opaque::draw(commands, context, culler, lighting, targets)?;
         self.atmosphere.draw(commands, context, targets)?;
         if settings.shading == Shading::Wireframe {
             wireframe::draw(commands, context, culler, targets)?;
         }
+        self.ground.draw(commands, context, lighting, targets)?;
         if transparency == Some(Transparency::Sorted) {
             sorted::draw(commands, context, culler, lighting, targets)?;
         }
@@ -103,6 +115,9 @@ impl FrameRecorder {
                 shadow_map: ShadowMap::new(device)?,
                 probes: ProbePass::new(&scene)?,
                 atmosphere: AtmospherePass::new(&scene)?,
+                subsurface: SubsurfacePass::new(device, &frame)?,
+                ground: GroundPass::new(&scene, &frame)?,
+                layers: LayerPass::new(device, &frame)?,
                 output: OutputPass::new(&scene, &frame, &abuffer.layout)?,
                 abuffer,
             },
@@ -179,6 +194,7 @@ impl FrameRecorder {
         for (probe, placed) in scene.environment.probes.iter_mut().zip(&plan.probes.placed) {
             probe.write(slot, eye, placed.center(), settings.exposure);
         }
+        self.frame_data[slot].write_scattered_light(self.passes.subsurface.fit(scene, plan)?);
         self.frame_data[slot].write(request, plan, scene, shadow_map.descriptor())
     }
 }

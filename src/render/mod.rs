@@ -23,7 +23,7 @@ mod tests;
 pub use canvas::Canvas;
 pub use passes::abuffer::TransparencyStats;
 pub use passes::overlay::Overlay;
-pub use picture::{Outputs, Picture};
+pub use picture::{Layer, Layers, Outputs, Picture};
 pub use plan::refinement::RefinementStats;
 pub use renderer::Renderer;
 pub use resources::assets::Assets;

@@ -3,8 +3,9 @@
 use std::io::{self, Seek, Write};
 use std::path::Path;
 
-use exr::prelude::{SpecificChannels, Vec2, WritableImage};
+use exr::prelude::{AnyChannel, AnyChannels, FlatSamples, WritableImage};
 use half::f16;
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use crate::{Error, Result, files};
 
@@ -15,7 +16,26 @@ pub struct Picture {
     pub(super) srgb: Vec<[u8; 4]>,
     /// Empty under [`Outputs::Display`], which the library's users never get.
     pub(super) linear: Vec<[f16; 4]>,
+    pub(super) layers: Layers,
     pub(super) has_alpha: bool,
+}
+
+/// What an EXR can carry beside its picture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(IntoStaticStr, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Layer {
+    Depth,
+    Normal,
+    Albedo,
+}
+
+/// The pixels of every [`Layer`], and which of them are saved.
+#[derive(Clone, Default, PartialEq)]
+pub struct Layers {
+    pub(super) saved: Vec<Layer>,
+    pub(super) albedo: Vec<[f16; 4]>,
+    pub(super) normal_and_depth: Vec<[f32; 4]>,
 }
 
 #[derive(Clone, Copy)]
@@ -51,6 +71,10 @@ impl Picture {
     /// Linear light with premultiplied alpha and no tone map, as an EXR holds it.
     pub fn linear(&self) -> impl ExactSizeIterator<Item = [f32; 4]> {
         self.linear.iter().map(|pixel| pixel.map(f16::to_f32))
+    }
+
+    pub(crate) fn with_layers(self, layers: Layers) -> Self {
+        Self { layers, ..self }
     }
 
     /// What reading the saved PNG would give.
@@ -96,12 +120,38 @@ impl Picture {
         Ok(writer.finish()?)
     }
 
+    fn exr_channels(&self) -> Vec<AnyChannel<FlatSamples>> {
+        fn column<T: Copy>(pixels: &[[T; 4]], index: usize) -> Vec<T> {
+            pixels.iter().map(|pixel| pixel[index]).collect()
+        }
+        let (layers, geometry) = (&self.layers, &self.layers.normal_and_depth);
+        let samples = |layer, index| match layer {
+            Layer::Depth => FlatSamples::F32(column(geometry, 3)),
+            Layer::Normal => FlatSamples::F32(column(geometry, index)),
+            Layer::Albedo => FlatSamples::F16(column(&layers.albedo, index)),
+        };
+        let light =
+            |(index, name)| AnyChannel::new(name, FlatSamples::F16(column(&self.linear, index)));
+        let mut channels = Vec::from_iter(["R", "G", "B", "A"].into_iter().enumerate().map(light));
+        for &layer in Layer::VARIANTS
+            .iter()
+            .filter(|it| layers.saved.contains(it))
+        {
+            let names: &[&str] = match layer {
+                Layer::Depth => &["depth.Z"],
+                Layer::Normal => &["normal.X", "normal.Y", "normal.Z"],
+                Layer::Albedo => &["albedo.R", "albedo.G", "albedo.B"],
+            };
+            let names = names.iter().enumerate();
+            channels
+                .extend(names.map(|(index, &name)| AnyChannel::new(name, samples(layer, index))));
+        }
+        channels
+    }
+
     fn write_exr(&self, file: impl Write + Seek) -> io::Result<()> {
         let [width, height] = self.size.map(|side| side as usize);
-        let channels = SpecificChannels::rgba(|Vec2(x, y): Vec2<usize>| {
-            let [red, green, blue, alpha] = self.linear[y * width + x];
-            (red, green, blue, alpha)
-        });
+        let channels = AnyChannels::sort(self.exr_channels().into());
         let encoding = exr::prelude::Encoding::SMALL_LOSSLESS;
         let image = exr::prelude::Image::from_encoded_channels((width, height), encoding, channels);
         image
@@ -119,6 +169,8 @@ impl Picture {
 pub enum Outputs {
     Display,
     DisplayAndLinear,
+    /// Neither, but the [`Layers`].
+    Layers,
 }
 
 impl Outputs {

@@ -7,7 +7,7 @@ use super::canvas::Canvas;
 use super::frame::FrameRecorder;
 use super::passes::output::Destination;
 use super::passes::overlay::Overlay;
-use super::picture::{Outputs, Picture};
+use super::picture::{Layer, Layers, Outputs, Picture};
 use super::plan::request::{FrameKind, FrameRequest};
 use super::resources::assets::Assets;
 use super::resources::scene::GpuScene;
@@ -15,7 +15,7 @@ use super::stats::Stats;
 use crate::Result;
 use crate::gpu::{Device, FRAMES_IN_FLIGHT, Frames, Gpu, Load, Swapchain};
 use crate::pages::Texture;
-use crate::scene::{MapSlot, Pose, Scene, Settings};
+use crate::scene::{MapSlot, Pose, Scene, Settings, Shading};
 use crate::surface::{DisplacementMap, PatchTable};
 
 /// One scene on one device.
@@ -100,6 +100,23 @@ impl Renderer {
         self.within_memory(|it| it.try_picture(outputs, pose, settings))
     }
 
+    /// The layers that go with [`Self::picture`], which no light or accumulation changes.
+    pub fn layers(&mut self, saved: &[Layer], pose: &Pose, settings: &Settings) -> Result<Layers> {
+        let settings = Settings {
+            shading: Shading::Unlit,
+            samples: Some(1),
+            ..settings.clone()
+        };
+        let drawn = self.picture_in(Outputs::Layers, pose, &settings)?;
+        self.forget_picture();
+        self.recorder.plan.probes.reset();
+        let saved = saved.to_vec();
+        Ok(Layers {
+            saved,
+            ..drawn.layers
+        })
+    }
+
     fn try_picture(
         &mut self,
         outputs: Outputs,
@@ -167,6 +184,7 @@ impl Renderer {
             let to = Destination {
                 display,
                 linear: None,
+                layers: None,
                 keeps_alpha: false,
             };
             it.record(pose, settings, FrameKind::Interactive, to)?;

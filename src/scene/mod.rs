@@ -8,6 +8,7 @@ mod deformation;
 mod displacement;
 mod environment;
 mod flip;
+mod ground;
 mod landscape;
 mod layers;
 mod lobes;
@@ -52,7 +53,7 @@ pub use motion::{
 pub use probe::{Probe, Refresh};
 pub use sculpt::Sculpt;
 pub use settings::{
-    Filter, Lighting, Refine, Settings, Shading, Tessellation, TextureBackend, ToneMap,
+    Filter, GroundDisc, Lighting, Refine, Settings, Shading, Tessellation, TextureBackend, ToneMap,
     Transparency,
 };
 pub use uv_range::UvRange;

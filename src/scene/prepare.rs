@@ -18,7 +18,9 @@ impl Scene {
         self.hold_back_unbaked_maps()?;
         self.repair_cages();
         self.find_missing_tiles();
-        self.open_unbounded_displacement()
+        self.open_unbounded_displacement()?;
+        self.place_ground();
+        Ok(())
     }
 
     /// Cube maps and globes go by position, so their maps would slide over a surface that moves.

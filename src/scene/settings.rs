@@ -1,5 +1,6 @@
 //! How a scene is drawn.
 
+use glam::DVec3;
 use serde::{Deserialize, Serialize};
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
@@ -30,6 +31,12 @@ pub struct Settings {
     pub background: Option<[u8; 3]>,
     /// Leaves the background transparent.
     pub transparent_background: bool,
+    /// Adds a floor that shows only its shadow.
+    pub ground: bool,
+    /// The floor's place along the up axis. `None` is the scene's lowest point.
+    pub ground_height: Option<f64>,
+    /// What those two come to, once the scene is prepared.
+    pub(crate) ground_disc: Option<GroundDisc>,
     /// How the sky is placed and shown.
     pub environment: EnvironmentSettings,
     /// In stops.
@@ -73,6 +80,9 @@ impl Default for Settings {
             samples: None,
             background: None,
             transparent_background: false,
+            ground: false,
+            ground_height: None,
+            ground_disc: None,
             environment: EnvironmentSettings::default(),
             exposure: 0.0,
             tone_map: ToneMap::Neutral,
@@ -85,6 +95,15 @@ impl Default for Settings {
             filter: Filter::Trilinear,
         }
     }
+}
+
+/// The floor that catches shadows.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct GroundDisc {
+    pub center: DVec3,
+    /// Along one of the world's axes.
+    pub up: DVec3,
+    pub radius: f64,
 }
 
 /// How finely patches are cut into triangles.

@@ -80,6 +80,7 @@ impl FrameData {
             Binding::new(Kind::STORAGE_BUFFER, readers_of_maps),
             Binding::new(Kind::COMBINED_IMAGE_SAMPLER, fragment),
             Binding::new(Kind::STORAGE_BUFFER, readers_of_maps),
+            Binding::new(Kind::SAMPLED_IMAGE, fragment),
         ];
         SetLayout::new(device, "frame", &bindings)
     }
@@ -133,6 +134,10 @@ impl FrameData {
             self.set.write(binding, 0, descriptor);
         }
         Ok(())
+    }
+
+    pub fn write_scattered_light(&mut self, image: Descriptor) {
+        self.set.write(7, 0, image);
     }
 
     /// Writes some rows, each at its index, of a table of `count`.

@@ -15,13 +15,20 @@ pub enum PassTarget {
     ShadowMap,
     Color,
     ABuffer,
+    /// The light that enters a surface, for the subsurface pass.
+    Irradiance,
+    /// Albedo and normal, for an EXR.
+    Layers,
     /// Nowhere: the rasterizer is off, and the triangles may be read back.
     Capture,
 }
 
 impl PassTarget {
     pub fn shades(self) -> bool {
-        matches!(self, Self::Color | Self::ABuffer)
+        matches!(
+            self,
+            Self::Color | Self::ABuffer | Self::Irradiance | Self::Layers
+        )
     }
 }
 

@@ -14,7 +14,7 @@ use crate::render::resources::environment::env_map::EnvMapKind;
 use crate::render::resources::materials::{Opacity, map_bit};
 use crate::render::resources::plain;
 use crate::render::resources::scene::GpuScene;
-use crate::render::resources::targets::{COLOR_FORMAT, DEPTH_FORMAT};
+use crate::render::resources::targets::{COLOR_FORMAT, DEPTH_FORMAT, IRRADIANCE_FORMATS};
 use crate::render::resources::textures::TextureKey;
 use crate::scene::{MapSlot, Shading};
 
@@ -55,6 +55,7 @@ impl PipelineKey {
         }
         (view.shading, environment) = match view.shading {
             _ if !target.shades() => (Shading::Unlit, Studio),
+            _ if target == PassTarget::Layers => (Shading::Lit, Studio),
             Shading::Matcap if environment != Matcap => (Shading::Unlit, Clay),
             Shading::Lit | Shading::Matcap if environment.replaces_lighting() => {
                 (Shading::Unlit, environment)
@@ -102,6 +103,22 @@ impl PipelineKey {
                 shader!("shade.frag", "masked-patches"),
             ],
             (PassTarget::Color, _) => [shader!("shade.frag"), shader!("shade.frag", "patches")],
+            (PassTarget::Irradiance, Opacity::Opaque) => [
+                shader!("subsurface/irradiance.frag"),
+                shader!("subsurface/irradiance.frag", "patches"),
+            ],
+            (PassTarget::Irradiance, _) => [
+                shader!("subsurface/irradiance.frag", "masked"),
+                shader!("subsurface/irradiance.frag", "masked-patches"),
+            ],
+            (PassTarget::Layers, Opacity::Opaque) => [
+                shader!("layers/surface.frag"),
+                shader!("layers/surface.frag", "patches"),
+            ],
+            (PassTarget::Layers, _) => [
+                shader!("layers/surface.frag", "masked"),
+                shader!("layers/surface.frag", "masked-patches"),
+            ],
             (PassTarget::ABuffer, _) => [
                 shader!("abuffer/collect.frag"),
                 shader!("abuffer/collect.frag", "patches"),
@@ -137,7 +154,8 @@ impl PipelineKey {
         constants.extend(self.textures.constants());
         constants.extend(self.patches.iter().flat_map(|stages| stages.constants));
 
-        let blends = self.opacity == Opacity::Blended && self.target != PassTarget::ShadowMap;
+        let blends = self.opacity == Opacity::Blended
+            && !matches!(self.target, PassTarget::ShadowMap | PassTarget::Layers);
         let desc = GraphicsDesc {
             shaders: &shaders,
             constants: &constants,
@@ -156,6 +174,8 @@ impl PipelineKey {
             views: view.views,
             colors: match self.target {
                 PassTarget::Color => &[COLOR_FORMAT],
+                PassTarget::Irradiance => &IRRADIANCE_FORMATS,
+                PassTarget::Layers => &[COLOR_FORMAT; 2],
                 _ => &[],
             },
             blend: if blends { Blend::Over } else { Blend::Replace },

@@ -23,6 +23,8 @@ pub struct Destination<'a> {
     pub display: &'a Image,
     /// Linear light, with no tone map.
     pub linear: Option<&'a Image>,
+    /// With these, the frame draws an EXR's layers in place of a picture.
+    pub layers: Option<&'a [Image; 2]>,
     /// False for a window, which has nothing behind it to show.
     pub keeps_alpha: bool,
 }

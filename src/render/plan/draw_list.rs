@@ -32,6 +32,8 @@ pub struct DrawList {
     draws: Vec<Draw>,
     /// The instances that have a draw, in the scene's order.
     instances: Vec<usize>,
+    /// The box round the floor, which takes shadows though it is no draw.
+    pub ground: Option<Aabb>,
 }
 
 impl DrawList {

@@ -2,6 +2,7 @@
 
 pub mod draw_list;
 pub mod frame_views;
+pub mod ground;
 pub mod patch_draw;
 mod patch_instances;
 mod probe_schedule;
@@ -17,6 +18,7 @@ use crate::Result;
 use crate::scene::Shading;
 use draw_list::{Draw, DrawList};
 use frame_views::FrameViews;
+use ground::GpuGround;
 use patch_draw::PatchDraw;
 use patch_instances::PatchInstances;
 use probes::ProbePlan;
@@ -26,6 +28,7 @@ use request::{FrameKind, FrameRequest};
 pub struct FramePlan {
     pub draws: DrawList,
     pub views: FrameViews,
+    pub ground: Option<GpuGround>,
     pub probes: ProbePlan,
     pub patches: PatchInstances,
     /// Some surface is shaded by the lights.
@@ -37,6 +40,7 @@ impl FramePlan {
         Self {
             draws: DrawList::default(),
             views: FrameViews::default(),
+            ground: None,
             probes: ProbePlan::new(scene),
             patches: PatchInstances::default(),
             is_lit: false,
@@ -50,6 +54,8 @@ impl FramePlan {
         self.is_lit = !is_capture && settings.shading == Shading::Lit && scene.materials.any_lit();
 
         draws.rebuild(pose, scene, settings.shading);
+        self.ground = (settings.ground_disc).and_then(|it| GpuGround::seen(it, pose.camera.eye));
+        draws.ground = self.ground.map(GpuGround::bounds);
         self.probes.update(scene, request, draws);
         views.start(request, draws, scene.altitude(pose));
         if self.is_lit && settings.shadows {

@@ -138,7 +138,9 @@ fn axes_along(direction: Vec3) -> Mat3 {
 fn seen_bounds(draws: &DrawList, view: &View, to_space: &Affine3A) -> Aabb {
     let boxes = draws
         .seen_by(view)
-        .map(|draw| draw.bounds.transformed(to_space));
+        .map(|draw| draw.bounds)
+        .chain(draws.ground);
+    let boxes = boxes.map(|it| it.transformed(to_space));
     boxes.fold(Aabb::EMPTY, Aabb::union)
 }
 
@@ -178,10 +180,17 @@ impl DirectionalLight {
     fn new(direction: Vec3, pose: &Pose, draws: &DrawList, main: &View) -> Self {
         let rotation = axes_along(direction).transpose();
         let world_to_light = Affine3A::from_mat3(rotation);
+        let casters = draws.bounds().transformed(&world_to_light);
+        let mut receivers = seen_bounds(draws, main, &world_to_light);
+        if draws.ground.is_some() {
+            // Most of the floor is beside every caster, and needs no texels.
+            receivers.min = receivers.min.max(casters.min.with_z(f32::MIN));
+            receivers.max = receivers.max.min(casters.max.with_z(f32::MAX));
+        }
         Self {
             world_to_light,
-            casters: draws.bounds().transformed(&world_to_light),
-            receivers: seen_bounds(draws, main, &world_to_light),
+            casters,
+            receivers,
             camera: (rotation.as_dmat3() * pose.camera.eye).xy(),
         }
     }

@@ -8,6 +8,7 @@ use super::lobes::{GpuLobes, lobe_bits};
 use super::textures::Catalog;
 use crate::Result;
 use crate::gpu::{Buffer, Uploader};
+use crate::render::glsl;
 use crate::scene::{AlphaMode, DirectionMap, Lobe, MapSlot, Material, Scene, Shading};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -46,6 +47,11 @@ pub struct MaterialKey {
 }
 
 impl MaterialKey {
+    /// Whether the subsurface pass draws it, when shading is lit.
+    pub fn scatters(&self) -> bool {
+        self.lobes & glsl::LOBE_SUBSURFACE != 0 && !self.unlit && self.opacity != Opacity::Blended
+    }
+
     /// The opacity under a shading mode. Diagnostic colours are not blended.
     pub fn opacity_in(&self, shading: Shading) -> Opacity {
         match (self.opacity, shading) {

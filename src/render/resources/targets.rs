@@ -8,6 +8,8 @@ use crate::Result;
 use crate::gpu::{Attachment, Commands, Device, Image, ImageDesc, Load, Rendering};
 
 pub const COLOR_FORMAT: vk::Format = vk::Format::R16G16B16A16_SFLOAT;
+/// Light with its distance, which needs all of a float, and the subsurface radius.
+pub const IRRADIANCE_FORMATS: [vk::Format; 2] = [vk::Format::R32G32B32A32_SFLOAT, COLOR_FORMAT];
 pub const DEPTH_FORMAT: vk::Format = vk::Format::D32_SFLOAT;
 
 /// The output shader knows where this many samples lie.

@@ -13,6 +13,7 @@ use crate::render::passes::atmosphere::Globe;
 use crate::render::passes::culling::CullConstants;
 use crate::render::passes::depth_pyramid::PyramidLevel;
 use crate::render::passes::probes::SkyFace;
+use crate::render::plan::ground::GpuGround;
 use crate::render::resources::environment::cubes::Lobe;
 use crate::render::resources::environment::env_map::EnvUniforms;
 use crate::render::resources::lobes::GpuLobes;
@@ -55,6 +56,7 @@ fn rust_and_glsl_agree_on_every_shared_struct() {
     assert_layout!(shader!("atmosphere/atmosphere.frag"), "Globe", Globe {
         pixel_to_point, eye, radius, to_sun, pixel_angle, sunlight, shows_space,
     });
+    assert_layout!(shader!("ground.frag"), "GroundDisc", GpuGround { center, radius, up });
     let convolve = shader!("environment/convolve.comp");
     assert_layout!(convolve, "Lobe", Lobe { alpha, sample_count, summed_side });
     assert_layout!(shader!("culling/pyramid.comp"), "PyramidLevel", PyramidLevel { size, level });

@@ -1,0 +1,90 @@
+//! The floor that catches shadows, against a ray trace.
+
+use std::f32::consts::PI;
+
+use glam::vec4;
+
+use super::environment::{generated, rays, under};
+use super::*;
+use crate::demos::ball;
+use crate::envmap::Layout;
+use crate::gpu::testing::gpu;
+
+const TO_SUN: Vec3 = vec3(-0.6, 0.8, 0.0);
+
+/// The unit ball on its floor, which has as much light from the sun as from the sky.
+fn ball_on_ground() -> Stage {
+    let mut stage = under(generated(Layout::Cube, 16, |_| Vec3::ONE));
+    stage.add(ball::cage(16), Material::default());
+    stage.lights = vec![sun(TO_SUN, PI / TO_SUN.y)];
+    stage.camera = Camera::looking(DVec3::new(1.0, 3.0, 6.0), DVec3::new(0.5, -0.5, 0.0), 40.0);
+    stage.scene.settings.ground = true;
+    stage.scene.place_ground();
+    stage.settings.ground_disc = stage.scene.settings.ground_disc;
+    (
+        stage.settings.shadows,
+        stage.settings.transparent_background,
+    ) = (true, true);
+    stage
+}
+
+/// The alpha that a ray trace gives each pixel that is clear of an edge.
+fn traced(camera: &Camera) -> Vec<(usize, f32)> {
+    let eye = camera.eye.as_vec3();
+    let trace = |(pixel, ray): (usize, Vec3)| {
+        let floor = eye + ray * (-1.0 - eye.y) / ray.y;
+        let [from_ray, from_sunbeam] = [eye.cross(ray), floor.cross(TO_SUN)].map(Vec3::length);
+        match (from_ray, from_sunbeam) {
+            (..0.9, _) => Some((pixel, 1.0)),
+            (1.1.., ..0.9) => Some((pixel, 0.5)),
+            (1.1.., 1.1..) => Some((pixel, 0.0)),
+            _ => None,
+        }
+    };
+    rays(camera).enumerate().filter_map(trace).collect()
+}
+
+#[test]
+fn the_floor_is_as_opaque_as_the_share_of_its_light_that_is_blocked() {
+    let (gpu, mut stage) = (gpu(), ball_on_ground());
+    let (mut renderer, traced) = (stage.renderer(&gpu), traced(&stage.camera));
+    assert!(traced.iter().filter(|it| it.1 == 0.5).count() > 50);
+    let mut error = |stage: &Stage| {
+        let seen = Vec::from_iter(stage.shoot(&mut renderer).linear());
+        let errors = traced
+            .iter()
+            .map(|&(pixel, alpha)| (seen[pixel][3] - alpha).abs());
+        errors.fold(0.0, f32::max)
+    };
+    for msaa in [1, 4] {
+        stage.settings.msaa = msaa;
+        assert!(error(&stage) < 0.005, "{}", error(&stage));
+    }
+    stage.settings.ground_disc = None;
+    assert_eq!(error(&stage), 0.5);
+}
+
+#[test]
+fn the_shadow_darkens_the_sky_behind_glass_and_is_unseen_from_below() {
+    let (gpu, mut stage) = (gpu(), ball_on_ground());
+    stage.settings.transparent_background = false;
+    // Beside the camera, from where its own shadow falls out of sight.
+    let pane = Material {
+        unlit: true,
+        ..paint(vec4(0.0, 0.0, 0.0, 0.5))
+    };
+    stage.add(square(vec3(1.0, 2.7, 5.5), 0.5), pane);
+    let mut renderer = stage.renderer(&gpu);
+    let seen = linear(&stage.shoot(&mut renderer));
+    for (pixel, alpha) in traced(&stage.camera).into_iter().filter(|it| it.1 < 1.0) {
+        assert!(
+            (seen[pixel].x - 0.5 * (1.0 - alpha)).abs() < 0.005,
+            "{}",
+            seen[pixel]
+        );
+    }
+    stage.camera.eye.y = -3.0;
+    let from_below = stage.shoot(&mut renderer);
+    stage.settings.ground_disc = None;
+    assert!(from_below == stage.shoot(&mut renderer));
+}
