@@ -153,7 +153,7 @@ impl Display for Facts {
         for material in &self.materials {
             writeln!(out, "material {} ({})", material.name, material.alpha_mode)?;
             for (role, name) in &material.maps {
-                writeln!(out, "  {role:<14}{name}")?;
+                writeln!(out, "  {role:<13} {name}")?;
             }
         }
         Ok(())

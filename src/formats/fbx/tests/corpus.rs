@@ -325,8 +325,12 @@ fn each_map_is_on_the_input_that_it_is_named_for() {
         (Normal, "bump"),
         (Emission, "emissive"),
         (Displacement, "displacement"),
-        (Specular, "specular"),
+        (Specular, "reflection"),
         (SpecularColor, "reflection"),
+        (Clearcoat, "specular"),
+        (ClearcoatRoughness, "specular"),
+        (Subsurface, "weight"),
+        (SubsurfaceColor, "weight"),
     ];
     let phong = [
         (Color, "diffuse"),

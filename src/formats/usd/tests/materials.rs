@@ -127,7 +127,7 @@ fn a_materialx_document_gives_its_materials_and_names_what_they_lose() {
         def Plane "B" { rel material:binding = </Looks/Lamp>; }"#;
     let document = include_bytes!("../../../../tests/usd/looks.mtlx");
     let (scene, warnings) = read_beside(body, &[("looks.mtlx", document), MAP]).unwrap();
-    let lost = "left out: `ND_noise2d_float` nodes, the input `coat_weight`, the input `coat`";
+    let lost = "left out: `ND_noise2d_float` nodes";
     assert_eq!(warnings, [lost]);
     let [rock, lamp] = &scene.materials[..] else {
         panic!("{:?}", scene.materials);
@@ -147,6 +147,7 @@ fn a_materialx_document_gives_its_materials_and_names_what_they_lose() {
     assert_eq!((heights.scale, heights.mid), (Some(1.0), Some(0.25)));
     assert_eq!((lamp.metallic, lamp.roughness), (1.0, 0.125));
     assert_eq!(lamp.emission, Vec3::new(4.0, 2.0, 0.0));
+    assert_eq!((rock.lobes.clearcoat, lamp.lobes.clearcoat), (1.0, 1.0));
 }
 
 #[test]
