@@ -172,6 +172,7 @@ struct DirectionalLight {
     world_to_light: Affine3A,
     casters: Aabb,
     receivers: Aabb,
+    has_ground: bool,
     /// Where the camera is in the light's space, measured from the scene's fixed origin.
     camera: glam::DVec2,
 }
@@ -191,13 +192,18 @@ impl DirectionalLight {
             world_to_light,
             casters,
             receivers,
+            has_ground: draws.ground.is_some(),
             camera: (rotation.as_dmat3() * pose.camera.eye).xy(),
         }
     }
 
     /// A projection that holds the receivers among `corners`, and whatever could shadow them.
     fn projection(&self, corners: impl Iterator<Item = Vec3>, side: f32) -> Mat4 {
-        let slice = Aabb::around(corners.map(|it| self.world_to_light.transform_point3(it)));
+        let mut slice = Aabb::around(corners.map(|it| self.world_to_light.transform_point3(it)));
+        if self.has_ground {
+            // The floor runs on behind a near cascade, and would read as shadowed past its depths.
+            slice.min.z = f32::MIN;
+        }
         let (min, max) = (
             slice.min.max(self.receivers.min),
             slice.max.min(self.receivers.max),

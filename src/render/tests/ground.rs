@@ -13,10 +13,10 @@ use crate::gpu::testing::gpu;
 const TO_SUN: Vec3 = vec3(-0.6, 0.8, 0.0);
 
 /// The unit ball on its floor, which has as much light from the sun as from the sky.
-fn ball_on_ground() -> Stage {
+fn ball_on_ground(to_sun: Vec3) -> Stage {
     let mut stage = under(generated(Layout::Cube, 16, |_| Vec3::ONE));
     stage.add(ball::cage(16), Material::default());
-    stage.lights = vec![sun(TO_SUN, PI / TO_SUN.y)];
+    stage.lights = vec![sun(to_sun, PI / to_sun.y)];
     stage.camera = Camera::looking(DVec3::new(1.0, 3.0, 6.0), DVec3::new(0.5, -0.5, 0.0), 40.0);
     stage.scene.settings.ground = true;
     stage.scene.place_ground();
@@ -29,11 +29,11 @@ fn ball_on_ground() -> Stage {
 }
 
 /// The alpha that a ray trace gives each pixel that is clear of an edge.
-fn traced(camera: &Camera) -> Vec<(usize, f32)> {
+fn traced(camera: &Camera, to_sun: Vec3) -> Vec<(usize, f32)> {
     let eye = camera.eye.as_vec3();
     let trace = |(pixel, ray): (usize, Vec3)| {
         let floor = eye + ray * (-1.0 - eye.y) / ray.y;
-        let [from_ray, from_sunbeam] = [eye.cross(ray), floor.cross(TO_SUN)].map(Vec3::length);
+        let [from_ray, from_sunbeam] = [eye.cross(ray), floor.cross(to_sun)].map(Vec3::length);
         match (from_ray, from_sunbeam) {
             (..0.9, _) => Some((pixel, 1.0)),
             (1.1.., ..0.9) => Some((pixel, 0.5)),
@@ -46,8 +46,8 @@ fn traced(camera: &Camera) -> Vec<(usize, f32)> {
 
 #[test]
 fn the_floor_is_as_opaque_as_the_share_of_its_light_that_is_blocked() {
-    let (gpu, mut stage) = (gpu(), ball_on_ground());
-    let (mut renderer, traced) = (stage.renderer(&gpu), traced(&stage.camera));
+    let (gpu, mut stage) = (gpu(), ball_on_ground(TO_SUN));
+    let (mut renderer, traced) = (stage.renderer(&gpu), traced(&stage.camera, TO_SUN));
     assert!(traced.iter().filter(|it| it.1 == 0.5).count() > 50);
     let mut error = |stage: &Stage| {
         let seen = Vec::from_iter(stage.shoot(&mut renderer).linear());
@@ -66,7 +66,7 @@ fn the_floor_is_as_opaque_as_the_share_of_its_light_that_is_blocked() {
 
 #[test]
 fn the_shadow_darkens_the_sky_behind_glass_and_is_unseen_from_below() {
-    let (gpu, mut stage) = (gpu(), ball_on_ground());
+    let (gpu, mut stage) = (gpu(), ball_on_ground(TO_SUN));
     stage.settings.transparent_background = false;
     // Beside the camera, from where its own shadow falls out of sight.
     let pane = Material {
@@ -76,7 +76,10 @@ fn the_shadow_darkens_the_sky_behind_glass_and_is_unseen_from_below() {
     stage.add(square(vec3(1.0, 2.7, 5.5), 0.5), pane);
     let mut renderer = stage.renderer(&gpu);
     let seen = linear(&stage.shoot(&mut renderer));
-    for (pixel, alpha) in traced(&stage.camera).into_iter().filter(|it| it.1 < 1.0) {
+    for (pixel, alpha) in traced(&stage.camera, TO_SUN)
+        .into_iter()
+        .filter(|it| it.1 < 1.0)
+    {
         assert!(
             (seen[pixel].x - 0.5 * (1.0 - alpha)).abs() < 0.005,
             "{}",
@@ -87,4 +90,17 @@ fn the_shadow_darkens_the_sky_behind_glass_and_is_unseen_from_below() {
     let from_below = stage.shoot(&mut renderer);
     stage.settings.ground_disc = None;
     assert!(from_below == stage.shoot(&mut renderer));
+}
+
+#[test]
+fn the_floor_behind_a_near_cascade_is_not_in_shadow() {
+    let (gpu, to_sun) = (gpu(), vec3(0.0, 0.5, 0.75_f32.sqrt()));
+    let mut stage = ball_on_ground(to_sun);
+    stage.settings.ground_disc.as_mut().unwrap().radius *= 4.0;
+    let mut renderer = stage.renderer(&gpu);
+    let seen = Vec::from_iter(stage.shoot(&mut renderer).linear());
+    assert!(renderer.stats().shadow_views > 1);
+    for (pixel, alpha) in traced(&stage.camera, to_sun) {
+        assert!((seen[pixel][3] - alpha).abs() < 0.005, "{pixel}");
+    }
 }
