@@ -12,6 +12,8 @@ struct View {
     float pixelSize;
     // An error of this many of the view's own pixels is always allowed.
     float tolerancePixels;
+    // Its column and row in a shadow map.
+    vec2 tile;
 };
 
 struct Instance {
@@ -30,7 +32,20 @@ struct Light {
     // Its dot product with the direction to the light, and 1, is 0 at a spot's outer cone and 1 at
     // its inner. Other lights have (0, 0, 0, 1).
     vec4 cone;
+    // The start and end of its views in `views`: those for the main view, and those for probes.
+    uvec2 shadowViews;
+    uvec2 probeShadowViews;
 };
+
+// A direction to the sky, and the part of the sky that it stands for.
+struct SkySample {
+    vec3 direction;
+    float solidAngle;
+    // In proportion to that of the other samples.
+    vec3 radiance;
+};
+
+const uint MAX_SKY_SAMPLES = 32u;
 
 struct Map {
     mat3x2 transform;
@@ -83,10 +98,17 @@ layout(set = 0, binding = 0) uniform Frame {
     vec3 background;
     float exposure;
     uint lightCount;
-    // Views 1 to this one lie side by side in the shadow map.
-    uint shadowViewCount;
-    // This many views follow them there, and cover the whole scene for probes.
-    uint probeShadowViewCount;
+    // 1 if the first light is the sky's sun.
+    uint sunCount;
+    // 0 unless the frame is one of several to be averaged. Each sample has a view.
+    uint skySampleCount;
+    uint firstSkyView;
+    // The sphere that those views hold.
+    vec3 skyCenter;
+    float skyRadius;
+    // From -0.5 to 0.5, and different in each of those frames.
+    vec2 skyJitter;
+    SkySample skySamples[MAX_SKY_SAMPLES];
 } frame;
 
 layout(set = 0, binding = 1) readonly buffer Views { View views[]; };

@@ -8,6 +8,7 @@
 #define ENV_SET 2
 #include "environment/env_map.glsl"
 #include "lamp.glsl"
+#include "occlusion/sky_shadows.glsl"
 #include "shadow.glsl"
 
 layout(set = 1, binding = 0) uniform Target depthTarget;
@@ -27,14 +28,15 @@ float luminance(vec3 color) {
 }
 
 float blockedShare(vec3 position) {
-    float total = PI * luminance(ambientDiffuse(ground.up)), blocked = 0.0;
+    vec3 ambient = PI * ambientDiffuse(ground.up);
+    float total = luminance(ambient), blocked = luminance(ambient * skyShadowOnFloor(position, ground.up));
     for (uint index = 0; index < frame.lightCount; index++) {
         vec3 toLight;
         float light = luminance(lightAt(position, lights[index], toLight));
         light *= saturate(dot(ground.up, toLight));
         total += light;
-        if (index == 0 && light > 0.0) {
-            blocked += light * (1.0 - shadowVisibility(position, ground.up, toLight));
+        if (light > 0.0) {
+            blocked += light * (1.0 - shadowVisibility(index, position, ground.up, toLight));
         }
     }
     return saturate(blocked / max(total, 1e-20));

@@ -3,6 +3,10 @@
 // variant masked: MASKED
 // variant patches: PATCHES
 // variant masked-patches: MASKED PATCHES
+// variant occluded: OCCLUDED
+// variant occluded-masked: OCCLUDED MASKED
+// variant occluded-patches: OCCLUDED PATCHES
+// variant occluded-masked-patches: OCCLUDED MASKED PATCHES
 
 #include "shade.glsl"
 
@@ -13,6 +17,10 @@ layout(early_fragment_tests) in;
 
 // Premultiplied. Alpha up to 1 is coverage; what lies above 1 is the share to spare the tone map.
 layout(location = 0) out vec4 outColor;
+#ifdef OCCLUDED
+layout(location = 1) out vec4 outShares;
+layout(location = 2) out vec4 outSurface;
+#endif
 
 // The device may run whole quads of helper invocations.
 layout(constant_id = 14) const bool IDLE_QUADS = false;
@@ -37,4 +45,8 @@ void main() {
 #endif
     float opaque = SHADING == SHADING_LIT ? 1.0 : 2.0;
     outColor = BLENDED ? vec4(color.rgb * color.a, color.a) : vec4(color.rgb, opaque);
+#ifdef OCCLUDED
+    outShares = packShares(occlusionInputs);
+    outSurface = packSurface(occlusionInputs);
+#endif
 }

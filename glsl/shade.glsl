@@ -6,6 +6,7 @@
 #include "lobes.glsl"
 #include "mapping/inspect.glsl"
 #include "material.glsl"
+#include "occlusion/ambient.glsl"
 #include "shadow.glsl"
 #include "subsurface/scattered.glsl"
 
@@ -171,17 +172,12 @@ Illumination ambientLight(Surface surface, Albedos albedo, vec3 normal, vec3 toE
 void addLamps(inout Illumination sum, Surface surface, Normals normals, vec3 toEye) {
     surface.base.alpha = filteredAlpha(surface.roughness);
     float coatAlpha = hasLobe(LOBE_CLEARCOAT) ? filteredAlpha(surface.coat.roughness) : 0.0;
-    float visibility = 1.0;
-    if (SHADOWS) {
+    for (uint index = firstLight(); index < frame.lightCount; index++) {
         vec3 toLight;
-        incomingLight(lights[0], toLight);
-        if (hasLobe(LOBE_CLEARCOAT) || dot(normals.shading, toLight) > 0.0) {
-            visibility = shadowVisibility(vPosition, normals.geometric, toLight);
+        vec3 incoming = incomingLight(lights[index], toLight);
+        if (SHADOWS && (hasLobe(LOBE_CLEARCOAT) || dot(normals.shading, toLight) > 0.0)) {
+            incoming *= shadowVisibility(index, vPosition, normals.geometric, toLight);
         }
-    }
-    for (uint index = 0; index < frame.lightCount; index++) {
-        vec3 toLight;
-        vec3 incoming = visibility * incomingLight(lights[index], toLight);
         vec3 reflected = evaluateBrdf(surface.base, normals.shading, toEye, toLight);
         if (hasLobe(LOBE_SHEEN)) {
             reflected = underSheen(reflected, surface.sheen, normals.shading, toEye, toLight);
@@ -191,12 +187,30 @@ void addLamps(inout Illumination sum, Surface surface, Normals normals, vec3 toE
         }
         sum.radiance += incoming * reflected;
         sum.diffuse += incoming * (saturate(dot(normals.shading, toLight)) / PI);
-        visibility = 1.0;
     }
 }
 
-Illumination illuminate(Surface surface, Albedos albedo, Normals normals, vec3 toEye) {
+vec3 totalAlbedo(Albedos albedo) {
+    return albedo.diffuse + albedo.specular + (hasLobe(LOBE_SUBSURFACE) ? albedo.subsurface : vec3(0.0));
+}
+
+// Puts the ambient light through the sky's shadow maps, if there are any, and returns what is left.
+Ambient shadowAmbient(inout Illumination light, Surface surface, Albedos albedo, Normals normals, vec3 toEye) {
+    // A rough reflection is as broad as diffuse light.
+    vec3 glossy = max(light.radiance - albedo.diffuse * light.diffuse, 0.0) * (1.0 - surface.base.alpha);
+    if (SKY_SHADOWS) {
+        SkyVisibility visibility = ambientVisibility(vPosition, normals.unmapped, normals.shading, toEye, totalAlbedo(albedo));
+        light.radiance = (light.radiance - glossy) * visibility.diffuse + glossy * visibility.glossy;
+        light.diffuse *= visibility.diffuse;
+        glossy *= visibility.glossy;
+    }
+    vec3 scattered = hasLobe(LOBE_SUBSURFACE) ? albedo.subsurface * light.diffuse : vec3(0.0);
+    return Ambient(light.radiance - glossy + scattered, glossy);
+}
+
+Illumination illuminate(Surface surface, Albedos albedo, Normals normals, vec3 toEye, out Ambient ambient) {
     Illumination sum = ambientLight(surface, albedo, normals.shading, toEye);
+    ambient = shadowAmbient(sum, surface, albedo, normals, toEye);
     float throughCoat = hasLobe(LOBE_CLEARCOAT) ? 1.0 - clearcoatFresnel(surface.coat, toEye) : 1.0;
     sum.radiance += surface.emission * throughCoat;
     addLamps(sum, surface, normals, toEye);
@@ -206,10 +220,12 @@ Illumination illuminate(Surface surface, Albedos albedo, Normals normals, vec3 t
 vec3 litColor(vec3 color, Normals normals, vec3 toEye) {
     Surface surface = readSurface(color, normals);
     Albedos albedo = albedos(surface, normals.shading, toEye);
-    Illumination light = illuminate(surface, albedo, normals, toEye);
+    Ambient ambient;
+    Illumination light = illuminate(surface, albedo, normals, toEye, ambient);
     if (hasLobe(LOBE_SUBSURFACE)) {
         light.radiance += albedo.subsurface * subsurfaceLight(light.diffuse);
     }
+    describeForOcclusion(ambient, light.radiance, normals.shading, totalAlbedo(albedo));
     return light.radiance * frame.exposure;
 }
 

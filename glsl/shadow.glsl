@@ -1,9 +1,12 @@
-// Reading the main light's shadow map.
+// Reading the lights' shadow map.
+
+#extension GL_EXT_samplerless_texture_functions : require
 
 #include "common.glsl"
 #include "draw.glsl"
 
-layout(set = 0, binding = 5) uniform sampler2DShadow shadowMap;
+layout(set = 0, binding = 5) uniform texture2D shadowMap;
+layout(set = 0, binding = 9) uniform samplerShadow shadowSampler;
 
 // How far the filter reaches from its centre, in texels.
 const float SHADOW_FILTER_RADIUS = 3.0;
@@ -30,7 +33,8 @@ float filterShadow(vec3 at, vec2 slope) {
         for (int x = 0; x < 3; x++) {
             vec2 tap = vec2(xs[x], ys[y]);
             float depth = at.z + max(dot(tap - at.xy, slope), 0.0);
-            lit += xWeights[x] * yWeights[y] * textureLod(shadowMap, vec3(tap / mapSize, depth), 0.0);
+            float tapLit = textureLod(sampler2DShadow(shadowMap, shadowSampler), vec3(tap / mapSize, depth), 0.0);
+            lit += xWeights[x] * yWeights[y] * tapLit;
         }
     }
     return lit;
@@ -47,8 +51,12 @@ vec2 receiverSlope(View view, vec4 clip, vec3 normal) {
     return -plane.xy / plane.z;
 }
 
-// The fraction of the main light that reaches `position`, on a triangle whose normal is `normal`.
-float shadowVisibility(vec3 position, vec3 normal, vec3 toLight) {
+// The fraction of a light that reaches `position`, on a triangle whose normal is `normal`.
+float shadowVisibility(uint light, vec3 position, vec3 normal, vec3 toLight) {
+    uvec2 range = draw.view == 0 ? lights[light].shadowViews : lights[light].probeShadowViews;
+    if (range.x == range.y) {
+        return 1.0;
+    }
     // Lifting the point this many texels clears the four texels of a tap, and gentle hollows.
     float cosine = dot(normal, toLight);
     vec3 normalOffset = normal * (0.3 + 1.4 * sqrt(saturate(1.0 - square(cosine)))) + toLight;
@@ -58,15 +66,13 @@ float shadowVisibility(vec3 position, vec3 normal, vec3 toLight) {
     // Views run from fine to coarse; the first that holds the whole filter wins.
     vec3 at = vec3(-1.0);
     vec2 slope;
-    bool inProbe = draw.view != 0;
-    uint end = frame.shadowViewCount + (inProbe ? frame.probeShadowViewCount : 0);
-    for (uint index = inProbe ? frame.shadowViewCount : 0; index < end; index++) {
-        View view = views[1 + index];
+    for (uint index = range.x; index < range.y; index++) {
+        View view = views[index];
         float texelSize = view.pixelSize * (view.worldToClip * vec4(position, 1.0)).w;
         vec4 clip = view.worldToClip * vec4(position + normalOffset * texelSize, 1.0);
         if (all(lessThan(abs(clip.xy), clip.w * (1.0 - 2.0 * SHADOW_FILTER_RADIUS / view.size)))) {
             at = clip.xyz / clip.w;
-            at.xy = (0.5 * at.xy + vec2(0.5 + index, 0.5)) * view.size;
+            at.xy = (0.5 * at.xy + (0.5 + view.tile)) * view.size;
             slope = receiverSlope(view, clip, plane);
             break;
         }

@@ -72,7 +72,14 @@ impl Head {
     /// Each option changes the work of some passes only, so the others' times must stay. Their sum
     /// is set against the CPU's clock, and it fails if that is off by a twentieth.
     pub fn passes(&self) -> Result<()> {
-        const PASSES: [&str; 5] = ["shadow", "culling", "opaque", "depth pyramid", "output"];
+        const PASSES: [&str; 6] = [
+            "shadow",
+            "culling",
+            "opaque",
+            "depth pyramid",
+            "occlusion",
+            "output",
+        ];
         let changes = [
             "",
             "--no-shadows",
@@ -129,7 +136,8 @@ impl Head {
     pub fn throughput(&self) -> Result<()> {
         for options in ["", "--no-shadows --msaa 1", "--shading unlit --msaa 1"] {
             let contenders = [PLAIN.into(), displaced("--tess-level 8")];
-            let runs = self.race(contenders.map(|input| format!("{input} {options}")))?;
+            let runs =
+                self.race(contenders.map(|input| format!("{input} --lighting plain {options}")))?;
             let [plain, tessellated] = runs.map(|run| {
                 let triangles = ["shadow", "opaque"].map(|name| of_pass(&run, name, "/triangles"));
                 triangles.iter().sum::<f64>() / gpu_time(&run) / 1e3
@@ -137,6 +145,40 @@ impl Head {
             println!(
                 "{options:<26}{tessellated:.2} million triangles a second against {plain:.2}: {:.0}%",
                 100.0 * tessellated / plain
+            );
+        }
+        Ok(())
+    }
+
+    /// An occluded frame against a plain one with as many shadows.
+    pub fn lighting(&self, corpus: &Path) -> Result<()> {
+        let folder = self.0.path();
+        fs::copy(
+            corpus.join("env/polyhaven/quarry_01_1k.hdr"),
+            folder.join("quarry.hdr"),
+        )?;
+        // Under plain lighting a map casts no shadow, so a light stands where its sun is.
+        let lit = format!(
+            "version = 2\n[[model]]\nfile = '{HEAD_CAGE}'\n[[light]]\ndirection = [-0.8, -0.15, -0.6]"
+        );
+        fs::write(folder.join("lit.toml"), lit)?;
+        let under_sun = displaced("--env quarry.hdr");
+        let pairs = [
+            ("the studio", displaced(""), displaced("")),
+            (
+                "a sunny sky",
+                under_sun.replace(HEAD_CAGE, "lit.toml"),
+                under_sun,
+            ),
+        ];
+        for (name, plain, occluded) in pairs {
+            let [plain, occluded] = self.race([plain + " --lighting plain", occluded])?;
+            println!(
+                "{name:<14}plain {:.0} ms, occluded {:.0} ms ({:.2}x), of which the pass takes {:.0}",
+                gpu_time(&plain),
+                gpu_time(&occluded),
+                gpu_time(&occluded) / gpu_time(&plain),
+                of_pass(&occluded, "occlusion", "/time/median"),
             );
         }
         Ok(())

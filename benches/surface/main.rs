@@ -1,6 +1,6 @@
 //! Frames of displaced surfaces. All the parts need the corpus.
 //!
-//! `cargo bench --bench surface [-- passes|adaptive|throughput|seams|descent|fit|deform]`
+//! `cargo bench --bench surface [-- passes|adaptive|throughput|seams|lighting|descent|fit|deform]`
 
 mod deform;
 mod descent;
@@ -23,6 +23,7 @@ fn main() -> Result<()> {
         ("adaptive", &|| head.adaptive()),
         ("throughput", &|| head.throughput()),
         ("seams", &|| head.seams()),
+        ("lighting", &|| head.lighting(&corpus)),
         ("descent", &|| descent::descent(&corpus)),
         ("fit", &|| fit::fit(&corpus.join(HEAD_FOLDER))),
         ("deform", &|| deform::deform(&corpus.join(HEAD_FOLDER))),

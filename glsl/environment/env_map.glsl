@@ -32,6 +32,9 @@ layout(set = ENV_SET, binding = 0) uniform EnvUniforms {
     // The width of a texel of radianceCube, in radians, and of discMap, in radii.
     float cubeTexel;
     float discTexel;
+    // The sky's sun has been left out, and is to be added as a light.
+    uint isSunless;
+    uint isProbe;
 } env;
 
 // Mip levels that are box-filtered.

@@ -30,16 +30,20 @@ def load(cage: str, heights: str, scale: float, level: int) -> None:
     relief.texture, relief.texture_coords, relief.strength = texture, "UV", scale
 
 
+def aim(eye: Vector, target: Vector, fov: float) -> None:
+    camera = bpy.context.scene.camera
+    camera.location = eye
+    camera.rotation_euler = (target - eye).to_track_quat("-Z", "Y").to_euler()
+    camera.data.sensor_fit = "VERTICAL"
+    camera.data.angle_y = math.radians(fov)
+
+
 def photograph(eye: Vector, target: Vector, fov: float, output: str) -> None:
     """With Blender's quickest engine, and one sample a pixel."""
     scene = bpy.context.scene
     scene.render.engine, scene.display.render_aa = "BLENDER_WORKBENCH", "OFF"
     scene.render.resolution_x, scene.render.resolution_y = 1280, 720
-    camera = scene.camera
-    camera.location = eye
-    camera.rotation_euler = (target - eye).to_track_quat("-Z", "Y").to_euler()
-    camera.data.sensor_fit = "VERTICAL"
-    camera.data.angle_y = math.radians(fov)
+    aim(eye, target, fov)
     scene.render.filepath = output
     bpy.ops.render.render(write_still=True)
 
@@ -59,4 +63,5 @@ def main() -> None:
         photograph(options.eye, options.target, options.fov, options.output)
 
 
-main()
+if __name__ == "__main__":
+    main()

@@ -45,6 +45,19 @@ fn texel_direction(face: u32, texel: IVec2, side: u32) -> Vec3 {
     direction(face, (texel.as_vec2() + 0.5) * (2.0 / side as f32) - 1.0)
 }
 
+/// The unit direction and the solid angle of each texel in a column of faces.
+pub(super) fn texel_cones(side: u32) -> impl Iterator<Item = (Vec3, f32)> + Clone {
+    (0..6 * side * side).map(move |index| {
+        let texel = UVec2::new(index % side, index / side % side).as_ivec2();
+        let vector = texel_direction(index / (side * side), texel, side);
+        let inverse = vector.length_recip();
+        (
+            vector * inverse,
+            (2.0 / side as f32).powi(2) * inverse.powi(3),
+        )
+    })
+}
+
 pub(super) fn sample(column: &Raster, direction: Vec3) -> Vec3 {
     let ((face, point), side) = (locate(direction), column.size.x);
     bilinear((point + 1.0) / 2.0 * side as f32, |texel| {

@@ -3,10 +3,12 @@
 mod convert;
 pub mod cube;
 mod discs;
+mod distribution;
 mod guess;
 mod raster;
 mod read;
 mod source;
+mod sun;
 #[cfg(test)]
 pub mod testing;
 #[cfg(test)]
@@ -20,10 +22,15 @@ use serde::Deserialize;
 use strum::{Display, EnumMessage, IntoStaticStr, VariantArray};
 
 pub use cube::Arrangement;
+pub use distribution::{DirectionSample, Distribution};
 pub use raster::Raster;
 pub use read::{FACE_TOKEN, open_exr_layout};
 pub use source::{MapFile, Source};
+pub use sun::Sun;
 pub use write::check_name;
+
+/// The brightness of linear sRGB is its dot product with this.
+const LUMINANCE: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
 #[derive(Display, IntoStaticStr, VariantArray, EnumMessage)]

@@ -77,6 +77,8 @@ pub enum Blend {
     Replace,
     /// Premultiplied alpha blending.
     Over,
+    /// Multiplies the target, alpha and all.
+    Multiply,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -244,13 +246,18 @@ impl Pipeline {
 const NO_CACHE: vk::PipelineCache = vk::PipelineCache::null();
 
 fn blend_state(blend: Blend) -> vk::PipelineColorBlendAttachmentState {
+    use vk::BlendFactor as Factor;
+    let (source, target) = match blend {
+        Blend::Replace | Blend::Over => (Factor::ONE, Factor::ONE_MINUS_SRC_ALPHA),
+        Blend::Multiply => (Factor::DST_COLOR, Factor::ZERO),
+    };
     vk::PipelineColorBlendAttachmentState::default()
         .color_write_mask(vk::ColorComponentFlags::RGBA)
-        .blend_enable(blend == Blend::Over)
-        .src_color_blend_factor(vk::BlendFactor::ONE)
-        .dst_color_blend_factor(vk::BlendFactor::ONE_MINUS_SRC_ALPHA)
-        .src_alpha_blend_factor(vk::BlendFactor::ONE)
-        .dst_alpha_blend_factor(vk::BlendFactor::ONE_MINUS_SRC_ALPHA)
+        .blend_enable(blend != Blend::Replace)
+        .src_color_blend_factor(source)
+        .dst_color_blend_factor(target)
+        .src_alpha_blend_factor(source)
+        .dst_alpha_blend_factor(target)
 }
 
 /// Owns the modules and constants that a pipeline's stage create-infos point at.

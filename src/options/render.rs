@@ -31,7 +31,7 @@ options! {
         shading: Option<Shading> => "shading" "MODE",
         /// Whether the scene blocks the sky's light [default: occluded; in a version 1 scene, plain]
         lighting: Option<Lighting> => "lighting" "MODE",
-        /// Average N frames, for soft shadows from the sky and every light [default: 1; 64 in a still window]
+        /// Average N samples, for soft shadows from the sky and every light [default: 1; 64 in a still window]
         samples: Option<FrameCount> => "samples" "N",
         /// A flat background of exactly this colour, in place of the sky
         background: Option<Rgb> => "background" "RRGGBB",
@@ -47,7 +47,7 @@ options! {
         tone_map: Option<ToneMap> => "tone-map" "CURVE",
         /// Samples a pixel; 1 turns anti-aliasing off [default: 4]
         msaa: Option<SampleCount> => "msaa" "N",
-        /// The main light casts no shadow
+        /// Nothing casts a shadow
         no_shadows: bool => "no-shadows" "",
         /// Draw each probe in six passes, even where the device could do it in one
         no_multiview: bool => "no-multiview" "",

@@ -1,5 +1,7 @@
 //! One frame, the same for a window and for a file.
 
+use std::ops::Range;
+
 use super::draw::context::{DrawContext, SurfacePipelines};
 use super::draw::frame_data::FrameData;
 use super::draw::params::{PassTarget, ShadingKey};
@@ -9,9 +11,10 @@ use super::passes::culling::Culler;
 use super::passes::deform::DeformPass;
 use super::passes::ground::GroundPass;
 use super::passes::layers::LayerPass;
+use super::passes::occlusion::OcclusionPass;
 use super::passes::output::{Destination, OutputPass};
 use super::passes::probes::ProbePass;
-use super::passes::shadow::ShadowMap;
+use super::passes::shadow::ShadowMaps;
 use super::passes::subsurface::SubsurfacePass;
 use super::passes::{capture, opaque, sorted, wireframe};
 use super::plan::FramePlan;
@@ -28,7 +31,8 @@ use crate::scene::{Shading, Transparency};
 pub struct Passes {
     deform: DeformPass,
     pub culler: Culler,
-    shadow_map: ShadowMap,
+    shadow_maps: ShadowMaps,
+    occlusion: OcclusionPass,
     probes: ProbePass,
     atmosphere: AtmospherePass,
     subsurface: SubsurfacePass,
@@ -55,10 +59,11 @@ impl Passes {
         let transparency = transparent.clone().next().map(|_| settings.transparency);
 
         commands.barrier(&[self.subsurface.reads()]);
-        let lighting = self.shadow_map.draw(commands, context, culler)?;
+        let lighting = self.shadow_maps.draw_lights(commands, context, culler)?;
         let lighting = self.probes.draw(commands, context, culler, lighting)?;
         self.subsurface.draw(commands, context, culler, lighting)?;
         opaque::draw(commands, context, culler, lighting, targets)?;
+        self.occlusion.draw(commands, context, targets)?;
         self.atmosphere.draw(commands, context, targets)?;
         if settings.shading == Shading::Wireframe {
             wireframe::draw(commands, context, culler, targets)?;
@@ -112,7 +117,8 @@ impl FrameRecorder {
             passes: Passes {
                 deform: DeformPass::new(&scene)?,
                 culler: Culler::new(&scene)?,
-                shadow_map: ShadowMap::new(device)?,
+                shadow_maps: ShadowMaps::new(device)?,
+                occlusion: OcclusionPass::new(&scene, &frame)?,
                 probes: ProbePass::new(&scene)?,
                 atmosphere: AtmospherePass::new(&scene)?,
                 subsurface: SubsurfacePass::new(device, &frame)?,
@@ -134,19 +140,21 @@ impl FrameRecorder {
         to: Destination,
     ) -> Result<Stats> {
         let (settings, slot) = (request.settings, request.slot);
-        self.prepare(request)?;
-        self.scene.textures.update(commands, slot)?;
-        let pending = DeformPass::pending(&self.scene, &self.plan.draws);
-        (self.passes.deform).record(commands, &mut self.scene, &pending, slot)?;
+        self.begin(commands, request)?;
         let device = &self.scene.device;
         let targets = Targets::fit(&mut self.targets, device, request.size, settings.msaa)?;
+        targets.fit_occlusion_inputs(device, self.plan.is_lit && settings.is_occluded())?;
         (self.passes.culler.pyramid).fit(device, slot, &targets.depth)?;
 
         let (plan, set) = (&self.plan, &self.frame_data[slot].set);
         let mut context = DrawContext::new(&self.scene, plan, request, set, &self.pipelines);
         context.key.samples = targets.samples();
-        if self.precompiled.replace(context.key) != Some(context.key) {
-            precompile(&context)?;
+        let opaque_key = ShadingKey {
+            occlusion_inputs: targets.occlusion_inputs.is_some(),
+            ..context.key
+        };
+        if self.precompiled.replace(opaque_key) != Some(opaque_key) {
+            precompile(&context, opaque_key)?;
         }
         self.passes.record(commands, &context, targets, to)?;
 
@@ -159,8 +167,56 @@ impl FrameRecorder {
             refinement: plan.patches.stats,
             ..Stats::default()
         };
-        self.scene.textures.collect_feedback(commands, slot);
+        self.end(commands, request);
         Ok(stats)
+    }
+
+    /// Records some of the sky's shadow maps for a sampled frame, and nothing else of it.
+    pub fn record_sky_shadows(
+        &mut self,
+        commands: &mut Commands,
+        request: &FrameRequest,
+        some: Range<u32>,
+    ) -> Result<()> {
+        self.begin(commands, request)?;
+        if let Some(targets) = &self.targets {
+            // Culling binds the pyramid even where it does not read it.
+            (self.passes.culler.pyramid).fit(&self.scene.device, request.slot, &targets.depth)?;
+        }
+        let set = &self.frame_data[request.slot].set;
+        let context = DrawContext::new(&self.scene, &self.plan, request, set, &self.pipelines);
+        (self.passes.shadow_maps).draw_sky(commands, &context, &mut self.passes.culler, some)?;
+        self.end(commands, request);
+        Ok(())
+    }
+
+    /// Tessellates the shadow casters of sampled frames. It waits for the device.
+    pub fn keep_casters(&mut self, commands: &mut Commands, request: &FrameRequest) -> Result<()> {
+        self.begin(commands, request)?;
+        // The captures run by themselves, and need the pages and poses that were just recorded.
+        commands.submit()?;
+        commands.begin()?;
+        let (set, pipelines) = (&self.frame_data[request.slot].set, &self.capture_pipelines);
+        let context = DrawContext::new(&self.scene, &self.plan, request, set, pipelines);
+        (self.passes.shadow_maps).keep_casters(&context, &self.capture_layout)?;
+        self.end(commands, request);
+        Ok(())
+    }
+
+    /// Plans a frame, and records the page uploads and the poses that its surfaces need.
+    fn begin(&mut self, commands: &mut Commands, request: &FrameRequest) -> Result<()> {
+        self.prepare(request)?;
+        if request.kind.streams() {
+            self.scene.textures.update(commands, request.slot)?;
+        }
+        let pending = DeformPass::pending(&self.scene, &self.plan.draws);
+        (self.passes.deform).record(commands, &mut self.scene, &pending, request.slot)
+    }
+
+    fn end(&mut self, commands: &mut Commands, request: &FrameRequest) {
+        if request.kind.streams() {
+            self.scene.textures.collect_feedback(commands, request.slot);
+        }
     }
 
     /// Plans a frame for the capture pass, and poses its surfaces.
@@ -183,24 +239,28 @@ impl FrameRecorder {
 
     /// Plans a frame, and writes the uniforms and descriptors that its surfaces read.
     fn prepare(&mut self, request: &FrameRequest) -> Result<()> {
-        let (scene, plan, shadow_map) =
-            (&mut self.scene, &mut self.plan, &mut self.passes.shadow_map);
+        let (scene, plan, shadow_maps) = (
+            &mut self.scene,
+            &mut self.plan,
+            &mut self.passes.shadow_maps,
+        );
         let (settings, slot, eye) = (request.settings, request.slot, request.pose.camera.eye);
         scene.assign_poses(request.pose)?;
+        scene.environment.prepare(&scene.device, settings)?;
         plan.update(scene, request)?;
-        shadow_map.fit(&scene.device, plan.views.shadow(), request.kind)?;
+        shadow_maps.fit(&scene.device, &plan.views, request.kind)?;
         (self.passes.atmosphere).prepare(scene, request, plan.views.main());
         scene.environment.write(slot, &settings.environment);
         for (probe, placed) in scene.environment.probes.iter_mut().zip(&plan.probes.placed) {
             probe.write(slot, eye, placed.center(), settings.exposure);
         }
         self.frame_data[slot].write_scattered_light(self.passes.subsurface.fit(scene, plan)?);
-        self.frame_data[slot].write(request, plan, scene, shadow_map.descriptor())
+        self.frame_data[slot].write(request, plan, scene, shadow_maps.descriptors())
     }
 }
 
 /// Builds the pipelines of the main view and the shadow map side by side.
-fn precompile(context: &DrawContext) -> Result<()> {
+fn precompile(context: &DrawContext, opaque_key: ShadingKey) -> Result<()> {
     let plan = context.plan;
     let uses_abuffer = context.settings.transparency == Transparency::ABuffer;
     let views = plan.views.all[..=plan.views.shadow().len()].iter();
@@ -212,6 +272,9 @@ fn precompile(context: &DrawContext) -> Result<()> {
                 (0, _) => PassTarget::Color,
             };
             let mut params = context.params(target, view);
+            if view.index == 0 && draw.opacity != Opacity::Blended {
+                params.key = opaque_key;
+            }
             params.probe_updates = plan.probes.updates.len();
             (params, draw)
         })

@@ -3,6 +3,7 @@
 //! Each of these uses only those before it: [`resources`], [`plan`], [`draw`], [`passes`],
 //! [`frame`], [`renderer`].
 
+mod averaging;
 mod canvas;
 mod capture;
 mod capture_grids;

@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use super::canvas::Canvas;
 use super::frame::FrameRecorder;
+use super::passes::accumulate::Accumulator;
 use super::passes::output::Destination;
 use super::passes::overlay::Overlay;
 use super::picture::{Layer, Layers, Outputs, Picture};
 use super::plan::request::{FrameKind, FrameRequest};
+use super::plan::sampling::{Progress, Task};
 use super::resources::assets::Assets;
 use super::resources::scene::GpuScene;
 use super::stats::Stats;
@@ -22,6 +24,7 @@ use crate::surface::{DisplacementMap, PatchTable};
 pub struct Renderer {
     pub(super) frames: Frames,
     pub(super) recorder: FrameRecorder,
+    pub(super) accumulator: Accumulator,
     history: FrameHistory,
     /// By frame slot: what is known of a frame that has not yet been seen to finish.
     in_flight: [Option<Stats>; FRAMES_IN_FLIGHT],
@@ -36,17 +39,24 @@ struct FrameHistory {
     window: Option<(Pose, Settings, [u32; 2])>,
     /// How many frames in a row have shown the same as the one before.
     repeats: usize,
+    /// The averaging of a window's frames, once they have stopped changing.
+    averaging: Option<Progress>,
     /// The pose and settings of the last picture, while the probes still hold it.
     picture: Option<(Pose, Settings)>,
 }
 
 impl FrameHistory {
+    fn window_shows(&self, pose: &Pose, settings: &Settings, size: [u32; 2]) -> bool {
+        let last = self.window.as_ref();
+        last.is_some_and(|last| (&last.0, &last.1, last.2) == (pose, settings, size))
+    }
+
     /// Notes a window's next frame, and says whether it differs from the last.
     fn note(&mut self, pose: &Pose, settings: &Settings, size: [u32; 2]) -> bool {
-        let last = (self.window).get_or_insert_with(|| (pose.clone(), settings.clone(), [0; 2]));
-        if (&last.0, &last.1, last.2) == (pose, settings, size) {
+        if self.window_shows(pose, settings, size) {
             self.repeats += 1;
         } else {
+            let last = (self.window).get_or_insert_with(|| (pose.clone(), settings.clone(), size));
             last.0.copy_from(pose);
             (last.1, last.2, self.repeats) = (settings.clone(), size, 0);
         }
@@ -65,6 +75,7 @@ impl Renderer {
         Ok(Self {
             frames: Frames::new(gpu.device())?,
             recorder: FrameRecorder::new(GpuScene::new(gpu.device(), scene, assets)?)?,
+            accumulator: Accumulator::new(gpu.device())?,
             history: FrameHistory::default(),
             in_flight: Default::default(),
             finished: Stats::default(),
@@ -144,6 +155,7 @@ impl Renderer {
             self.wait()?;
             probes_are_valid = self.recorder.scene.textures.load_missing(slot)?;
             if probes_are_valid && !self.recorder.passes.abuffer.wants_redraw {
+                self.average(pose, settings, canvas.destination())?;
                 self.history.picture = shown;
                 return canvas.read(self.device(), settings.transparent_background);
             }
@@ -187,16 +199,36 @@ impl Renderer {
                 layers: None,
                 keeps_alpha: false,
             };
-            it.record(pose, settings, FrameKind::Interactive, to)?;
+            let would_differ = it.record_for_window(pose, settings, to)?;
             overlay.draw(it.frames.current().1, slot, display, Load::Keep)?;
             swapchain.present(index, it.frames.current().1)?;
-            // What a frame lacked is known only when its slot comes round again.
-            Ok(it.history.repeats < FRAMES_IN_FLIGHT
-                || swapchain.is_stale()
-                || !it.recorder.plan.probes.schedule.is_done()
-                || it.recorder.passes.abuffer.wants_redraw
-                || !it.recorder.scene.textures.is_settled())
+            Ok(would_differ || swapchain.is_stale())
         })
+    }
+
+    /// Records a window's frame, and says whether another would look different. Once ordinary
+    /// frames have stopped changing, it goes on to average sampled ones.
+    pub(super) fn record_for_window(
+        &mut self,
+        pose: &Pose,
+        settings: &Settings,
+        to: Destination,
+    ) -> Result<bool> {
+        let is_unchanged = (self.history).window_shows(pose, settings, to.display.desc.size);
+        if let Some(mut progress) = self.history.averaging.take().filter(|_| is_unchanged) {
+            self.record_next_task(&mut progress, pose, settings, to)?;
+            return Ok(self.history.averaging.insert(progress).task != Task::Rest);
+        }
+        self.record(pose, settings, FrameKind::Interactive, to)?;
+        // What a frame lacked is known only when its slot comes round again.
+        let is_final = self.history.repeats >= FRAMES_IN_FLIGHT
+            && self.recorder.plan.probes.schedule.is_done()
+            && !self.recorder.passes.abuffer.wants_redraw
+            && self.recorder.scene.textures.is_settled();
+        if is_final {
+            self.history.averaging = Progress::start(settings, true);
+        }
+        Ok(!is_final || self.history.averaging.is_some())
     }
 
     /// Starts recording in the next slot, which it returns.
@@ -214,6 +246,7 @@ impl Renderer {
         to: Destination,
     ) -> Result<()> {
         let ((slot, commands), size) = (self.frames.current(), to.display.desc.size);
+        self.history.averaging = None;
         if kind == FrameKind::Interactive && self.history.note(pose, settings, size) {
             self.recorder.scene.textures.expect_new_demand();
         }
@@ -224,11 +257,15 @@ impl Renderer {
             slot,
             kind,
         };
-        let mut stats = self.recorder.record(commands, &request, to)?;
+        let stats = self.recorder.record(commands, &request, to)?;
+        self.note_in_flight(slot, stats);
+        Ok(())
+    }
+
+    pub(super) fn note_in_flight(&mut self, slot: usize, mut stats: Stats) {
         self.frame_count += 1;
         stats.frames = self.frame_count;
         self.in_flight[slot] = Some(stats);
-        Ok(())
     }
 
     /// Waits for the frame that was started last.
@@ -296,6 +333,7 @@ impl Renderer {
             self.frames.current().1.submit_if_interrupted()?;
             self.recorder.plan.probes.reset();
             self.forget_picture();
+            self.history.averaging = None;
             // What the failed frame replaced is free only now, and that may be enough. Textures
             // that have outgrown the device would only do so again.
             let may_fit =

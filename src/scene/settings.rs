@@ -24,7 +24,7 @@ pub struct Settings {
     pub shading: Shading,
     /// Whether the scene blocks the sky's light.
     pub lighting: Lighting,
-    /// How many frames are averaged, from 1 to 4096. `None` is 1 for a picture, and lets a still
+    /// Directions to the sky that a picture averages, from 1 to 4096. `None` is 1 for a picture, and lets a still
     /// window refine under [`Lighting::Occluded`].
     pub samples: Option<u32>,
     /// Exact sRGB bytes, in place of the sky.
@@ -45,7 +45,7 @@ pub struct Settings {
     pub tone_map: ToneMap,
     /// Samples a pixel: 1, 2, 4, 8 or 16.
     pub msaa: u32,
-    /// Whether the main light casts a shadow.
+    /// Whether lights and the sky cast shadows.
     pub shadows: bool,
     /// Whether a probe's faces share one pass, where the device allows it.
     pub multiview: bool,
@@ -60,6 +60,15 @@ pub struct Settings {
 }
 
 impl Settings {
+    pub(crate) fn is_occluded(&self) -> bool {
+        self.shading == Shading::Lit && self.lighting == Lighting::Occluded
+    }
+
+    /// Whether the sky's light goes through shadow maps: its sun's, and with samples all of it.
+    pub(crate) fn shadows_the_sky(&self) -> bool {
+        self.is_occluded() && self.shadows
+    }
+
     /// Width over height.
     pub(crate) fn aspect(&self) -> f64 {
         f64::from(self.size[0]) / f64::from(self.size[1])

@@ -54,10 +54,13 @@ impl Folder {
         Selvage(command).words(words)
     }
 
-    /// Renders `input`, which must succeed, and reads the picture.
+    /// Renders `input`, which must succeed, and reads the picture. The lighting is plain, which is
+    /// easy to predict, unless `options` choose it.
     #[track_caller]
     pub fn render(&self, input: impl AsRef<OsStr>, options: &str) -> Png {
+        let is_chosen = options.contains("--lighting") || options.contains("--samples");
         self.selvage("render -o picture.png")
+            .words(if is_chosen { "" } else { "--lighting plain" })
             .arg(input)
             .words(options)
             .succeeds();

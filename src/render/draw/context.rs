@@ -91,6 +91,8 @@ impl<'a> DrawContext<'a> {
             shading: settings.shading,
             filter: settings.filter,
             shadows: !plan.views.shadow().is_empty(),
+            sky_shadows: !plan.views.sky().is_empty(),
+            occlusion_inputs: false,
             lines: false,
             samples: 1,
             views: 1,

@@ -1,5 +1,6 @@
 //! Descriptor set 0: the numbers that change from frame to frame.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use ash::vk::{self, BufferUsageFlags as Usage, DescriptorType as Kind};
@@ -24,8 +25,22 @@ pub struct GpuFrame {
     pub background: Vec3,
     pub exposure: f32,
     pub light_count: u32,
-    pub shadow_view_count: u32,
-    pub probe_shadow_view_count: u32,
+    pub sun_count: u32,
+    pub sky_sample_count: u32,
+    pub first_sky_view: u32,
+    pub sky_center: Vec3,
+    pub sky_radius: f32,
+    pub sky_jitter: Vec2,
+    padding: [u32; 2],
+    pub sky_samples: [GpuSkySample; glsl::MAX_SKY_SAMPLES as usize],
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct GpuSkySample {
+    pub direction: Vec3,
+    pub solid_angle: f32,
+    pub radiance: Vec3,
     padding: u32,
 }
 
@@ -38,6 +53,8 @@ pub struct GpuView {
     pub size: Vec2,
     pub pixel_size: f32,
     pub tolerance_pixels: f32,
+    pub tile: Vec2,
+    padding: [u32; 2],
 }
 
 #[repr(C)]
@@ -56,6 +73,8 @@ pub struct GpuLight {
     pub intensity: Vec3,
     pub inverse_range: f32,
     pub cone: Vec4,
+    pub shadow_views: [u32; 2],
+    pub probe_shadow_views: [u32; 2],
 }
 
 /// Bindings 0 to 3, which are mapped buffers.
@@ -78,9 +97,11 @@ impl FrameData {
             Binding::new(Kind::STORAGE_BUFFER, all),
             Binding::new(Kind::STORAGE_BUFFER, fragment),
             Binding::new(Kind::STORAGE_BUFFER, readers_of_maps),
-            Binding::new(Kind::COMBINED_IMAGE_SAMPLER, fragment),
+            Binding::new(Kind::SAMPLED_IMAGE, fragment),
             Binding::new(Kind::STORAGE_BUFFER, readers_of_maps),
             Binding::new(Kind::SAMPLED_IMAGE, fragment),
+            Binding::new(Kind::SAMPLED_IMAGE, fragment),
+            Binding::new(Kind::SAMPLER, fragment),
         ];
         SetLayout::new(device, "frame", &bindings)
     }
@@ -99,19 +120,27 @@ impl FrameData {
         request: &FrameRequest,
         plan: &FramePlan,
         scene: &GpuScene,
-        shadow_map: Descriptor,
+        [shadow_map, sky_shadow_map, shadow_sampler]: [Descriptor; 3],
     ) -> Result<()> {
         let (pose, settings, views) = (request.pose, request.settings, &plan.views);
         let (eye, background) = (pose.camera.eye, settings.background.unwrap_or_default());
-        let frame = GpuFrame {
+        let mut frame = GpuFrame {
             pixel_to_ray: glsl::mat3(views.camera.pixel_to_ray(request.size)),
             background: Vec3::from(background.map(|byte| srgb_to_linear(f32::from(byte) / 255.0))),
             exposure: settings.exposure.exp2(),
-            light_count: pose.lights.len() as u32,
-            shadow_view_count: views.shadow_counts[0] as u32,
-            probe_shadow_view_count: views.shadow_counts[1] as u32,
-            padding: 0,
+            light_count: plan.lights.all.len() as u32,
+            sun_count: plan.lights.has_sun.into(),
+            sky_sample_count: views.sky().len() as u32,
+            first_sky_view: views.sky().first().map_or(0, |view| view.index),
+            sky_center: plan.sky.center,
+            sky_radius: plan.sky.radius,
+            sky_jitter: request.kind.sample().map_or(Vec2::ZERO, |it| it.in_pixel()),
+            ..GpuFrame::zeroed()
         };
+        for (row, sample) in frame.sky_samples.iter_mut().zip(&plan.sky.directions) {
+            (row.direction, row.radiance) = (sample.direction, sample.radiance);
+            row.solid_angle = sample.solid_angle / plan.sky.directions.len() as f32;
+        }
         let instance = |&index: &usize| {
             (
                 index,
@@ -119,7 +148,10 @@ impl FrameData {
             )
         };
         let instances = plan.draws.instances().iter().map(instance);
-        let lights = pose.lights.iter().map(|it| gpu_light(it, eye));
+        let lights = plan.lights.all.iter().enumerate().map(|(index, light)| {
+            let for_probes = Some(&views.for_probes).filter(|_| index == 0);
+            gpu_light(light, eye, [views.by_light.get(index), for_probes])
+        });
         self.fill(0, 1, [(0, frame)].into_iter())?;
         self.fill(
             1,
@@ -130,7 +162,8 @@ impl FrameData {
         self.fill(3, lights.len(), lights.enumerate())?;
         let materials = &scene.materials;
         let [table, polycubes] = [&materials.buffer, &materials.polycubes].map(Descriptor::Buffer);
-        for (descriptor, binding) in [table, shadow_map, polycubes].into_iter().zip(4..) {
+        let descriptors = [table, shadow_map, polycubes, sky_shadow_map, shadow_sampler];
+        for (descriptor, binding) in descriptors.into_iter().zip([4, 5, 6, 8, 9]) {
             self.set.write(binding, 0, descriptor);
         }
         Ok(())
@@ -167,6 +200,8 @@ fn gpu_view(view: &View) -> GpuView {
         size,
         pixel_size: 2.0 / (size.x * view.world_to_clip.row(0).truncate().length()),
         tolerance_pixels: view.lod.tolerance_pixels,
+        tile: Vec2::from(view.tile.map(|it| it as f32)),
+        padding: [0; 2],
     }
 }
 
@@ -187,7 +222,10 @@ fn gpu_instance(placement: &DAffine3, eye: DVec3) -> GpuInstance {
     }
 }
 
-fn gpu_light(light: &Light, eye: DVec3) -> GpuLight {
+/// `shadow_views` are those that serve the main view, and those that serve probes.
+fn gpu_light(light: &Light, eye: DVec3, shadow_views: [Option<&Range<u32>>; 2]) -> GpuLight {
+    let [shadow_views, probe_shadow_views] =
+        shadow_views.map(|views| views.map_or([0; 2], |it| [it.start, it.end]));
     let (position, range, cone) = match light.kind {
         LightKind::Directional { direction } => {
             ((-direction).normalize_or(Vec3::Y).extend(0.0), None, None)
@@ -207,5 +245,7 @@ fn gpu_light(light: &Light, eye: DVec3) -> GpuLight {
         intensity: light.intensity,
         inverse_range: range.map_or(0.0, f32::recip),
         cone: cone.map_or(Vec4::W, ramp),
+        shadow_views,
+        probe_shadow_views,
     }
 }

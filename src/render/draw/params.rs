@@ -38,6 +38,10 @@ pub struct ShadingKey {
     pub shading: Shading,
     pub filter: Filter,
     pub shadows: bool,
+    /// Ambient light goes through the sky's shadow maps.
+    pub sky_shadows: bool,
+    /// Surfaces also write what the occlusion pass reads.
+    pub occlusion_inputs: bool,
     /// Only the edges of triangles are drawn.
     pub lines: bool,
     pub samples: u32,
@@ -48,15 +52,16 @@ pub struct ShadingKey {
 /// What earlier passes have drawn for lit surfaces to read.
 #[derive(Clone, Copy)]
 pub struct Lighting<'a> {
-    pub shadow_map: &'a Image,
+    /// The lights' and the sky's.
+    pub shadow_maps: [&'a Image; 2],
     /// How many of the plan's probe updates are done.
     pub probe_updates: usize,
 }
 
 impl<'a> Lighting<'a> {
     /// What a pass that shades must declare. The probes' filter leaves their cubes ready to sample.
-    pub fn reads(self) -> Use<'a> {
-        self.shadow_map.used_as(Access::FragmentRead)
+    pub fn reads(self) -> [Use<'a>; 2] {
+        self.shadow_maps.map(|it| it.used_as(Access::FragmentRead))
     }
 }
 

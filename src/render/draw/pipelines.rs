@@ -14,7 +14,9 @@ use crate::render::resources::environment::env_map::EnvMapKind;
 use crate::render::resources::materials::{Opacity, map_bit};
 use crate::render::resources::plain;
 use crate::render::resources::scene::GpuScene;
-use crate::render::resources::targets::{COLOR_FORMAT, DEPTH_FORMAT, IRRADIANCE_FORMATS};
+use crate::render::resources::targets::{
+    COLOR_FORMAT, DEPTH_FORMAT, IRRADIANCE_FORMATS, OCCLUSION_INPUT_FORMAT,
+};
 use crate::render::resources::textures::TextureKey;
 use crate::scene::{MapSlot, Shading};
 
@@ -65,6 +67,7 @@ impl PipelineKey {
             other => (other, Studio),
         };
         view.shadows &= view.shading == Shading::Lit;
+        view.sky_shadows &= view.shading == Shading::Lit;
         let base_color = map_bit(MapSlot::Color) | map_bit(MapSlot::Opacity);
         let used = match (target, opacity, view.shading) {
             (PassTarget::ShadowMap, Opacity::Opaque, _) => 0,
@@ -98,6 +101,14 @@ impl PipelineKey {
             (PassTarget::ShadowMap, _) => {
                 [shader!("shadow.frag"), shader!("shadow.frag", "patches")]
             }
+            (PassTarget::Color, Opacity::Masked) if self.view.occlusion_inputs => [
+                shader!("shade.frag", "occluded-masked"),
+                shader!("shade.frag", "occluded-masked-patches"),
+            ],
+            (PassTarget::Color, _) if self.view.occlusion_inputs => [
+                shader!("shade.frag", "occluded"),
+                shader!("shade.frag", "occluded-patches"),
+            ],
             (PassTarget::Color, Opacity::Masked) => [
                 shader!("shade.frag", "masked"),
                 shader!("shade.frag", "masked-patches"),
@@ -138,6 +149,7 @@ impl PipelineKey {
             Spec::SHADING.set(view.shading as u32),
             Spec::TEXTURE_FILTER.set(view.filter as u32),
             Spec::SHADOWS.set(view.shadows),
+            Spec::SKY_SHADOWS.set(view.sky_shadows),
             Spec::WIREFRAME_LINES.set(view.lines),
             Spec::MULTIVIEW.set(view.views > 1),
             Spec::IDLE_QUADS.set(device.quirks.shades_uncovered_quads && view.samples > 1),
@@ -173,6 +185,9 @@ impl PipelineKey {
             samples: view.samples,
             views: view.views,
             colors: match self.target {
+                PassTarget::Color if view.occlusion_inputs => {
+                    &[COLOR_FORMAT, OCCLUSION_INPUT_FORMAT, OCCLUSION_INPUT_FORMAT]
+                }
                 PassTarget::Color => &[COLOR_FORMAT],
                 PassTarget::Irradiance => &IRRADIANCE_FORMATS,
                 PassTarget::Layers => &[COLOR_FORMAT; 2],

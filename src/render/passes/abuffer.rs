@@ -174,7 +174,8 @@ impl ABuffer {
         let mut params = context.params(PassTarget::ABuffer, view).lit_by(lighting);
         params.band = band.index;
         let uses = [
-            lighting.reads(),
+            lighting.reads()[0],
+            lighting.reads()[1],
             self.lists.heads.used_as(Access::FragmentReadWrite),
             self.lists.nodes.used_as(Access::FragmentReadWrite),
             self.counts.used_as(Access::FragmentReadWrite),

@@ -15,6 +15,7 @@ use crate::mesh::{DomainVertex, SoupVertex, retriangulate};
 use crate::render::draw::context::{DrawContext, SurfacePipelines};
 use crate::render::draw::params::{CaptureBatch, PassTarget};
 use crate::render::plan::draw_list::Draw;
+use crate::render::plan::view::View;
 use crate::{Error, Result};
 
 /// With the rasterizer off nothing is attached, but drawing still needs an area.
@@ -84,7 +85,19 @@ impl CaptureBuffers {
         batch: Option<&CaptureBatch>,
         draws: impl IntoIterator<Item = &'a Draw>,
     ) -> Result<()> {
-        let mut params = context.params(PassTarget::Capture, context.plan.views.main());
+        self.draw_for(commands, context, context.plan.views.main(), batch, draws)
+    }
+
+    /// The same, at the level of detail of another view than the camera's.
+    pub fn draw_for<'a>(
+        &self,
+        commands: &mut Commands,
+        context: &DrawContext,
+        view: &View,
+        batch: Option<&CaptureBatch>,
+        draws: impl IntoIterator<Item = &'a Draw>,
+    ) -> Result<()> {
+        let mut params = context.params(PassTarget::Capture, view);
         params.batch = batch;
         let name = batch.map_or("displacement demand", |_| "capture");
         let both = |access| [self.vertices.used_as(access), self.count.used_as(access)];

@@ -62,7 +62,8 @@ impl GroundPass {
         lighting: Lighting,
         targets: &mut Targets,
     ) -> Result<()> {
-        let Some(ground) = context.plan.ground.filter(|_| context.key.shadows) else {
+        let has_shadows = context.key.shadows || context.key.sky_shadows;
+        let Some(ground) = context.plan.ground.filter(|_| has_shadows) else {
             return Ok(());
         };
         let ((set, buffer), layout) = (&mut self.sets[context.slot], &self.layout);
@@ -70,7 +71,7 @@ impl GroundPass {
         set.write(0, 0, Descriptor::Image(&targets.depth));
         set.write(1, 0, Descriptor::Buffer(buffer));
 
-        let sky = context.scene.environment.sky();
+        let sky = context.scene.environment.ambient();
         let key = Key {
             samples: targets.samples(),
             sky: sky.kind,
@@ -81,8 +82,10 @@ impl GroundPass {
             colors: &[Attachment { image, load }],
             depth: None,
         };
+        let [shadow_map, sky_shadow_map] = lighting.reads();
         let uses = [
-            lighting.reads(),
+            shadow_map,
+            sky_shadow_map,
             targets.depth.used_as(Access::FragmentRead),
         ];
         commands.render_pass(NAME, &uses, &rendering, |commands| {

@@ -4,13 +4,16 @@
 pub mod abuffer;
 #[cfg(test)]
 pub mod abuffer_shuffle;
+pub mod accumulate;
 pub mod atmosphere;
 pub mod capture;
+mod casters;
 pub mod culling;
 pub mod deform;
 pub mod depth_pyramid;
 pub mod ground;
 pub mod layers;
+pub mod occlusion;
 pub mod opaque;
 pub mod output;
 pub mod overlay;

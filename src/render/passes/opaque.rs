@@ -22,11 +22,12 @@ pub fn draw(
     let view = context.plan.views.main();
     let draws = context.plan.draws.opaque(view);
     let in_view = draws.clone().map(|draw| (view, draw));
-    let params = context.params(PassTarget::Color, view).lit_by(lighting);
+    let mut params = context.params(PassTarget::Color, view).lit_by(lighting);
+    params.key.occlusion_inputs = targets.occlusion_inputs.is_some();
 
     let facing = culler.cull(commands, context, CullMode::FrontFacing, in_view.clone())?;
-    commands.pass(NAME, &[lighting.reads()], |commands| {
-        targets.render(commands, Load::Clear, |commands| {
+    commands.pass(NAME, &lighting.reads(), |commands| {
+        targets.render_opaque(commands, Load::Clear, |commands| {
             context.draw(commands, params.culled(facing), draws.clone())
         })
     })?;
@@ -38,8 +39,8 @@ pub fn draw(
     let rest = culler.cull(commands, context, CullMode::Occlusion, in_view)?;
     // A draw that is not culled in compute went whole in the first phase.
     let draws = draws.filter(|draw| rest.range(view, draw).is_some());
-    commands.pass(NAME, &[lighting.reads()], |commands| {
-        targets.render(commands, Load::Keep, |commands| {
+    commands.pass(NAME, &lighting.reads(), |commands| {
+        targets.render_opaque(commands, Load::Keep, |commands| {
             context.draw(commands, params.culled(rest), draws)
         })
     })

@@ -76,7 +76,7 @@ impl ProbePass {
                 context.precompile(self.draws.all().iter().map(|draw| (params, draw)))?;
             }
 
-            commands.pass("probe", &[lighting.reads()], |commands| {
+            commands.pass("probe", &lighting.reads(), |commands| {
                 if at_once {
                     return self.faces(commands, context, culler, params, 0, &probe.all_faces);
                 }
@@ -110,7 +110,7 @@ impl ProbePass {
         let (view, draws, layout) = (params.view, &self.draws, &self.sky_layout);
         let params =
             params.culled(culler.cull_view(commands, context, view, draws.seen_by(view))?);
-        let sky = context.scene.environment.sky();
+        let sky = context.scene.environment.ambient();
         let constants = SkyFace {
             first,
             side: view.size[0],

@@ -23,7 +23,7 @@ pub fn draw(
     let draws = &context.plan.draws;
     let culled = culler.cull_view(commands, context, view, draws.transparent(view))?;
     let params = context.params(PassTarget::Color, view).lit_by(lighting);
-    commands.pass(NAME, &[lighting.reads()], |commands| {
+    commands.pass(NAME, &lighting.reads(), |commands| {
         targets.render(commands, Load::Keep, |commands| {
             blend(commands, context, params.culled(culled), draws)
         })

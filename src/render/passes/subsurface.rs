@@ -108,7 +108,7 @@ impl SubsurfacePass {
         };
         commands.render_pass(
             "subsurface light",
-            &[lighting.reads()],
+            &lighting.reads(),
             &rendering,
             |commands| context.draw(commands, params.culled(facing), draws),
         )?;

@@ -3,13 +3,16 @@
 pub mod draw_list;
 pub mod frame_views;
 pub mod ground;
+mod lights;
 pub mod patch_draw;
 mod patch_instances;
 mod probe_schedule;
 pub mod probes;
 pub mod refinement;
 pub mod request;
+pub mod sampling;
 mod shadow_views;
+mod sky_views;
 pub mod view;
 
 use super::resources::patches::PatchModel;
@@ -19,20 +22,26 @@ use crate::scene::Shading;
 use draw_list::{Draw, DrawList};
 use frame_views::FrameViews;
 use ground::GpuGround;
+use lights::FrameLights;
 use patch_draw::PatchDraw;
 use patch_instances::PatchInstances;
 use probes::ProbePlan;
 use request::{FrameKind, FrameRequest};
+use sky_views::SkySamples;
 
 /// It is kept from frame to frame, for its memory and for what ROAM and the probes carry on from.
 pub struct FramePlan {
     pub draws: DrawList,
     pub views: FrameViews,
     pub ground: Option<GpuGround>,
+    pub lights: FrameLights,
+    pub sky: SkySamples,
     pub probes: ProbePlan,
     pub patches: PatchInstances,
     /// Some surface is shaded by the lights.
     pub is_lit: bool,
+    /// The diagonal of the box round every draw, seen or not.
+    pub scene_size: f32,
 }
 
 impl FramePlan {
@@ -41,9 +50,12 @@ impl FramePlan {
             draws: DrawList::default(),
             views: FrameViews::default(),
             ground: None,
+            lights: FrameLights::default(),
+            sky: SkySamples::default(),
             probes: ProbePlan::new(scene),
             patches: PatchInstances::default(),
             is_lit: false,
+            scene_size: 0.0,
         }
     }
 
@@ -56,11 +68,20 @@ impl FramePlan {
         draws.rebuild(pose, scene, settings.shading);
         self.ground = (settings.ground_disc).and_then(|it| GpuGround::seen(it, pose.camera.eye));
         draws.ground = self.ground.map(GpuGround::bounds);
+        if settings.is_occluded() {
+            self.scene_size = 2.0 * draws.bounds().half_size().length();
+        }
         self.probes.update(scene, request, draws);
         views.start(request, draws, scene.altitude(pose));
+        self.lights.update(&scene.environment, request, draws);
+        self.sky.directions.clear();
         if self.is_lit && settings.shadows {
             let max_width = scene.device.limits.max_image_dimension2_d;
-            views.add_shadow_views(pose, draws, self.probes.first_lod(), max_width);
+            let probe = self.probes.first_lod();
+            views.add_shadow_views(&self.lights.shadowing, pose, draws, probe, max_width);
+            if let Some(sky) = request.kind.sample().zip(scene.environment.distribution()) {
+                self.sky.choose(sky, request, draws, views, max_width);
+            }
         }
         self.probes.add_views(&mut views.all);
         draws.retain_and_sort(|draw| {

@@ -94,7 +94,7 @@ impl PatchInstances {
             instance.leaf_bounds_valid =
                 scene.textures.is_settled() && !model.has_seams && model.max_offset.in_world == 0.0;
             let kept = &mut instance.refinement;
-            if request.kind != FrameKind::Interactive {
+            if !matches!(request.kind, FrameKind::Interactive | FrameKind::Sampled(_)) {
                 kept.take_if(|it| !it.equals_new(&viewpoint, budget));
             }
             let refinement = kept.get_or_insert_with(|| Refinement::new(model, viewpoint));

@@ -91,7 +91,7 @@ impl ProbePlan {
     pub fn update(&mut self, scene: &GpuScene, request: &FrameRequest, draws: &DrawList) {
         self.updates.clear();
         match request.kind {
-            FrameKind::Capture | FrameKind::StillRepeated => {}
+            FrameKind::Capture | FrameKind::StillRepeated | FrameKind::Sampled(_) => {}
             _ if request.settings.shading != Shading::Lit => self.reset(),
             FrameKind::Still => {
                 self.reset();

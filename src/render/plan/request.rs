@@ -1,5 +1,6 @@
 //! What one frame is asked to show.
 
+use super::sampling::Sample;
 use crate::scene::{Pose, Settings};
 
 #[derive(Clone, Copy)]
@@ -21,6 +22,22 @@ pub enum FrameKind {
     Still,
     /// The last still again, whose probes are kept.
     StillRepeated,
+    /// The last frame again, with its probes and refinement, as one of several to be averaged.
+    Sampled(Sample),
     /// Geometry alone, with nothing culled, that must not depend on the frames before it.
     Capture,
+}
+
+impl FrameKind {
+    pub fn sample(self) -> Option<Sample> {
+        match self {
+            Self::Sampled(sample) => Some(sample),
+            _ => None,
+        }
+    }
+
+    /// Whether the frame asks for the texture pages that it lacks.
+    pub fn streams(self) -> bool {
+        self.sample().is_none_or(|it| !it.is_for_window)
+    }
 }

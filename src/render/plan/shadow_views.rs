@@ -15,44 +15,60 @@ const MARGIN: f32 = 12.0;
 /// The error in texels that a caster may always have. It keeps segments above a texel or two; any
 /// more, and spikes lose their points in the shadow.
 const TOLERANCE_TEXELS: f32 = 0.3;
+/// The texels that the views of several lights may have in all.
+const MAX_TEXELS: u32 = 1 << 25;
 
-/// Appends the main light's views, finest first, to `views`, which holds the camera's.
-/// With `for_probes`, they leave room in the map for those of [`fit_to_scene`].
-pub fn fit_to_camera(
-    views: &mut Vec<View>,
+/// The side of every view in the shadow map. With `for_probes`, it leaves room for those of
+/// [`fit_to_scene`].
+pub fn side(
+    lights: &[LightKind],
     pose: &Pose,
     projection: &Projection,
-    draws: &DrawList,
+    (draws, main): (&DrawList, &View),
     max_width: u32,
     for_probes: bool,
-) {
-    let main = views[0];
-    let (Some(light), Some(_)) = (pose.lights.first(), draws.seen_by(&main).next()) else {
-        return;
+) -> u32 {
+    let count = |light: &LightKind| match *light {
+        LightKind::Directional { .. } => cascades(pose, projection, draws, main).len() as u32,
+        LightKind::Point { position, .. } => {
+            let seen = seen_bounds(draws, main, &Affine3A::IDENTITY);
+            cones((position - pose.camera.eye).as_vec3(), &seen).len() as u32
+        }
     };
-    let longest_side = main.size[0].max(main.size[1]);
-    let probe_views = match light.kind {
+    let probe_views = match lights[0] {
         _ if !for_probes => 0,
         LightKind::Directional { .. } => 1,
         LightKind::Point { .. } => 6,
     };
-    let side_for = |count: u32| {
-        // Many views share the work, so each can be smaller.
-        let side = longest_side.next_power_of_two() / if count > 2 { 2 } else { 1 };
-        side.clamp(1024, 4096)
-            .min(max_width / (count + probe_views))
-    };
+    let (first, longest_side) = (count(&lights[0]), main.size[0].max(main.size[1]));
+    // Many views share the work, so each can be smaller.
+    let side = longest_side.next_power_of_two() / if first > 2 { 2 } else { 1 };
+    let mut side = side
+        .clamp(1024, 4096)
+        .min(max_width / (first + probe_views));
+    let total = probe_views + lights.iter().map(count).sum::<u32>();
+    let room = |side: u32| (max_width / side).pow(2).min(MAX_TEXELS / side.pow(2));
+    while lights.len() > 1 && total > room(side) {
+        side /= 2;
+    }
+    side
+}
+
+/// Appends a light's views, finest first, to `views`, which starts with the camera's.
+pub fn fit_to_camera(
+    views: &mut Vec<View>,
+    light: LightKind,
+    pose: &Pose,
+    projection: &Projection,
+    draws: &DrawList,
+    side: u32,
+) {
+    let main = views[0];
     let mut add = |projection, side| push(views, projection, side, main.lod);
-    match light.kind {
+    match light {
         LightKind::Directional { direction } => {
             let light = DirectionalLight::new(direction, pose, draws, &main);
-            let focus = pose.camera.eye.distance(pose.camera.target) as f32;
-            let cascades = cascades(
-                seen_bounds(draws, &main, &projection.world_to_view()),
-                focus,
-            );
-            let side = side_for(cascades.len() as u32);
-            for ends in cascades {
+            for ends in cascades(pose, projection, draws, &main) {
                 let corners = ends.into_iter().flat_map(|end| projection.corners_at(end));
                 add(light.projection(corners, side as f32), side);
             }
@@ -60,9 +76,7 @@ pub fn fit_to_camera(
         LightKind::Point { position, .. } => {
             let eye = (position - pose.camera.eye).as_vec3();
             let seen = seen_bounds(draws, &main, &Affine3A::IDENTITY);
-            let cones = cones(eye, &seen);
-            let side = side_for(cones.len() as u32);
-            for cone in cones {
+            for cone in cones(eye, &seen) {
                 add(cone_projection(eye, cone, side, projection.near), side);
             }
         }
@@ -72,6 +86,7 @@ pub fn fit_to_camera(
 /// Appends views of the whole scene, for probes, which also see what the camera does not.
 pub fn fit_to_scene(
     views: &mut Vec<View>,
+    light: LightKind,
     pose: &Pose,
     draws: &DrawList,
     lod: LodParams,
@@ -82,9 +97,8 @@ pub fn fit_to_scene(
         .map_or(1024.min(max_width / 6), |view| view.size[0]);
     let (main, all) = (views[0], draws.bounds());
     let mut add = |it| push(views, it, side, lod);
-    match pose.lights.first().map(|light| light.kind) {
-        None => {}
-        Some(LightKind::Directional { direction }) => {
+    match light {
+        LightKind::Directional { direction } => {
             let mut light = DirectionalLight::new(direction, pose, draws, &main);
             light.receivers = light.casters;
             let to_world = light.world_to_light.inverse();
@@ -92,7 +106,7 @@ pub fn fit_to_scene(
                 [light.casters.min, light.casters.max].map(|it| to_world.transform_point3(it));
             add(light.projection(corners.into_iter(), side as f32));
         }
-        Some(LightKind::Point { position, .. }) => {
+        LightKind::Point { position, .. } => {
             let eye = (position - pose.camera.eye).as_vec3();
             let near = 1e-4 * all.half_size().length();
             cones(eye, &all).for_each(|cone| add(cone_projection(eye, cone, side, near)));
@@ -128,7 +142,7 @@ fn padding(side: f32) -> f32 {
     side / (side - 2.0 * MARGIN)
 }
 
-fn axes_along(direction: Vec3) -> Mat3 {
+pub fn axes_along(direction: Vec3) -> Mat3 {
     let back = (-direction).normalize_or(Vec3::Y);
     let right = Vec3::Y.cross(back).normalize_or(Vec3::X);
     Mat3::from_cols(right, back.cross(right), back)
@@ -144,8 +158,15 @@ fn seen_bounds(draws: &DrawList, view: &View, to_space: &Affine3A) -> Aabb {
     boxes.fold(Aabb::EMPTY, Aabb::union)
 }
 
-/// Distances from the camera at which cascades begin and end. `seen` is in view space.
-fn cascades(seen: Aabb, focus: f32) -> impl ExactSizeIterator<Item = [f32; 2]> {
+/// Distances from the camera at which cascades begin and end.
+fn cascades(
+    pose: &Pose,
+    projection: &Projection,
+    draws: &DrawList,
+    main: &View,
+) -> impl ExactSizeIterator<Item = [f32; 2]> + use<> {
+    let seen = seen_bounds(draws, main, &projection.world_to_view());
+    let focus = pose.camera.eye.distance(pose.camera.target) as f32;
     let (near, far) = ((-seen.max.z).max(0.0), -seen.min.z);
     // Inside the scene's box nothing says how near things are, except what the camera looks at.
     let start = near.max(0.4 * focus.min(far)).max(1e-4 * far);

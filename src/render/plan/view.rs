@@ -22,6 +22,8 @@ pub struct View {
     pub world_to_clip: Mat4,
     pub frustum: Frustum,
     pub size: [u32; 2],
+    /// Its column and row in a shadow map.
+    pub tile: [u32; 2],
     pub lod: LodParams,
 }
 
@@ -34,6 +36,7 @@ impl View {
             world_to_clip,
             frustum: Frustum::new(&world_to_clip),
             size,
+            tile: [0; 2],
             lod,
         }
     }
@@ -50,6 +53,12 @@ impl View {
             lod.pixels_per_radian *= ORTHOGRAPHIC_EYE_DISTANCE;
         }
         Self::new(0, projection.world_to_clip(), size, lod)
+    }
+
+    /// Shifts the picture by a part of a pixel. The frustum stays, and so does what ROAM refines.
+    pub fn jitter(&mut self, pixels: Vec2) {
+        let shift = 2.0 * pixels / Vec2::from(self.size.map(|side| side as f32));
+        self.world_to_clip = Mat4::from_translation(shift.extend(0.0)) * self.world_to_clip;
     }
 }
 

@@ -11,6 +11,7 @@ pub const COLOR_FORMAT: vk::Format = vk::Format::R16G16B16A16_SFLOAT;
 /// Light with its distance, which needs all of a float, and the subsurface radius.
 pub const IRRADIANCE_FORMATS: [vk::Format; 2] = [vk::Format::R32G32B32A32_SFLOAT, COLOR_FORMAT];
 pub const DEPTH_FORMAT: vk::Format = vk::Format::D32_SFLOAT;
+pub const OCCLUSION_INPUT_FORMAT: vk::Format = vk::Format::R8G8B8A8_UNORM;
 
 /// The output shader knows where this many samples lie.
 const MAX_SAMPLES: u32 = 8;
@@ -18,6 +19,8 @@ const MAX_SAMPLES: u32 = 8;
 pub struct Targets {
     pub color: Image,
     pub depth: Image,
+    /// Those of `glsl/occlusion/inputs.glsl`, in a frame that is occluded.
+    pub occlusion_inputs: Option<[Image; 2]>,
     /// The device may have granted another number.
     wanted_samples: u32,
 }
@@ -45,8 +48,23 @@ impl Targets {
         Ok(kept.insert(Self {
             color: image("colour", COLOR_FORMAT, Usage::COLOR_ATTACHMENT)?,
             depth: image("depth", DEPTH_FORMAT, Usage::DEPTH_STENCIL_ATTACHMENT)?,
+            occlusion_inputs: None,
             wanted_samples,
         }))
+    }
+
+    pub fn fit_occlusion_inputs(&mut self, device: &Arc<Device>, are_needed: bool) -> Result<()> {
+        let desc = ImageDesc {
+            format: OCCLUSION_INPUT_FORMAT,
+            ..self.color.desc
+        };
+        let image = |name| Image::new(device, name, desc);
+        self.occlusion_inputs = match self.occlusion_inputs.take() {
+            _ if !are_needed => None,
+            None => Some([image("ambient share")?, image("normal and albedo")?]),
+            kept => kept,
+        };
+        Ok(())
     }
 
     pub fn size(&self) -> [u32; 2] {
@@ -65,6 +83,32 @@ impl Targets {
         draw: impl FnOnce(&mut Commands) -> T,
     ) -> T {
         render_into(commands, [&self.color, &self.depth], load, draw)
+    }
+
+    /// Renders into colour, depth and any inputs of occlusion.
+    pub fn render_opaque<T>(
+        &mut self,
+        commands: &mut Commands,
+        load: Load,
+        draw: impl FnOnce(&mut Commands) -> T,
+    ) -> T {
+        let Some(inputs) = &self.occlusion_inputs else {
+            return self.render(commands, load, draw);
+        };
+        let [color, depth] = [&self.color, &self.depth].map(|image| Attachment { image, load });
+        // They are read only where the depth shows a surface, so they need no clearing.
+        let load = if load == Load::Keep {
+            load
+        } else {
+            Load::Discard
+        };
+        let [share, surface] = inputs.each_ref().map(|image| Attachment { image, load });
+        let rendering = Rendering {
+            size: self.size(),
+            colors: &[color, share, surface],
+            depth: Some(depth),
+        };
+        commands.render(&rendering, draw)
     }
 }
 

@@ -6,12 +6,14 @@ use crate::gpu::layout::assert_layout;
 use crate::gpu::{Shader, shader};
 use crate::mesh::DomainVertex;
 use crate::render::draw::context::DrawConstants;
-use crate::render::draw::frame_data::{GpuFrame, GpuInstance, GpuLight, GpuView};
+use crate::render::draw::frame_data::{GpuFrame, GpuInstance, GpuLight, GpuSkySample, GpuView};
 use crate::render::glsl;
 use crate::render::passes::abuffer::Node;
+use crate::render::passes::accumulate::FrameCounts;
 use crate::render::passes::atmosphere::Globe;
 use crate::render::passes::culling::CullConstants;
 use crate::render::passes::depth_pyramid::PyramidLevel;
+use crate::render::passes::occlusion::OcclusionConstants;
 use crate::render::passes::probes::SkyFace;
 use crate::render::plan::ground::GpuGround;
 use crate::render::resources::environment::cubes::Lobe;
@@ -32,13 +34,17 @@ fn rust_and_glsl_agree_on_every_shared_struct() {
         error_pixels, displacement, leaf_bounds_valid, first_primitive,
     });
     assert_layout!(SHADER, "Frame", GpuFrame {
-        pixel_to_ray, background, exposure, light_count, shadow_view_count, probe_shadow_view_count,
+        pixel_to_ray, background, exposure, light_count, sun_count, sky_sample_count,
+        first_sky_view, sky_center, sky_radius, sky_jitter, sky_samples,
     });
+    assert_layout!(SHADER, "SkySample", GpuSkySample { direction, solid_angle, radiance });
     assert_layout!(SHADER, "View", GpuView {
-        world_to_clip, eye, pixels_per_radian, size, pixel_size, tolerance_pixels,
+        world_to_clip, eye, pixels_per_radian, size, pixel_size, tolerance_pixels, tile,
     });
     assert_layout!(SHADER, "Instance", GpuInstance { model_to_world, normal_to_world, handedness });
-    assert_layout!(SHADER, "Light", GpuLight { position, intensity, inverse_range, cone });
+    assert_layout!(SHADER, "Light", GpuLight {
+        position, intensity, inverse_range, cone, shadow_views, probe_shadow_views,
+    });
     assert_layout!(SHADER, "Map", GpuMap { transform, uv_set, black_border, channel, scale, bias });
     assert_layout!(SHADER, "Material", GpuMaterial {
         base_color, emission, alpha_cutoff, metallic, roughness, normal_scale, occlusion_strength,
@@ -50,8 +56,11 @@ fn rust_and_glsl_agree_on_every_shared_struct() {
     });
     assert_layout!(SHADER, "EnvUniforms", EnvUniforms {
         world_to_map, center, gain, box_min, has_box, box_max, sky_alpha, rim_color, finest_alpha,
-        cube_texel, disc_texel,
+        cube_texel, disc_texel, is_sunless, is_probe,
     });
+    let horizons = shader!("occlusion/horizons.frag");
+    assert_layout!(horizons, "OcclusionConstants", OcclusionConstants { pixel_to_world, scene_size });
+    assert_layout!(shader!("accumulate.frag"), "FrameCounts", FrameCounts { summed, added });
     assert_layout!(shader!("environment/sky.frag"), "SkyFace", SkyFace { first, side, exposure });
     assert_layout!(shader!("atmosphere/atmosphere.frag"), "Globe", Globe {
         pixel_to_point, eye, radius, to_sun, pixel_angle, sunlight, shows_space,

@@ -10,7 +10,7 @@ use crate::support::{Folder, Png, Selvage, skip};
 
 /// A wedge with no symmetry, so that every move of the camera shows.
 pub const MODEL: &str = "v 0 0 0\nv 3 0 0\nv 0 2 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\n";
-pub const LOOK: &str = "--background 0000ff --msaa 1 --no-shadows";
+pub const LOOK: &str = "--background 0000ff --msaa 1 --no-shadows --lighting plain";
 pub const BACKGROUND: [u8; 3] = [0, 0, 255];
 
 /// A child that ends with the test.

@@ -49,7 +49,8 @@ pub struct EnvUniforms {
     pub finest_alpha: f32,
     pub cube_texel: f32,
     pub disc_texel: f32,
-    padding: [u32; 2],
+    pub is_sunless: u32,
+    pub is_probe: u32,
 }
 
 /// The images of one map. Those that its kind does not read may be missing.

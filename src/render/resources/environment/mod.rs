@@ -3,20 +3,25 @@
 pub mod cubes;
 pub mod env_map;
 mod probe;
+mod sky_light;
 mod upload;
+
+use std::sync::Arc;
 
 use glam::Mat3;
 
 use crate::Result;
-use crate::envmap::{Layout, Source};
-use crate::gpu::{SetLayout, Uploader};
-use crate::scene::{DirectionMap, EnvironmentSettings, Scene};
+use crate::envmap::{Distribution, Layout, Source, Sun};
+use crate::gpu::{Device, SetLayout, Uploader};
+use crate::scene::{DirectionMap, EnvironmentSettings, Scene, Settings};
 use env_map::{EnvMapFactory, EnvMapImages, EnvMapKind, GpuEnvMap};
 use probe::GpuProbe;
+use sky_light::SkyLight;
 use upload::SourceMap;
 
 /// The option that names the layout of a material's own map.
 const OPTION: &str = "map-layout";
+const SKY_OPTION: &str = "--env-layout";
 
 /// One source, read as one kind.
 struct Entry {
@@ -34,6 +39,10 @@ pub struct Environment {
     material_entries: Vec<usize>,
     /// By instance, an index into `probes`.
     instance_probes: Vec<Option<usize>>,
+    /// Made only once some settings need it.
+    sky_light: Option<SkyLight>,
+    /// Whether the frame at hand does.
+    uses_sky_light: bool,
 }
 
 impl Environment {
@@ -46,7 +55,12 @@ impl Environment {
             entries: Vec::new(),
         };
         let sky = scene.environment.as_ref();
-        builder.add(sky, "--env-layout", |_| EnvMapKind::Cube)?;
+        builder.add(sky, SKY_OPTION, |_| EnvMapKind::Cube)?;
+        let mut sky_light = None;
+        if scene.settings.shadows_the_sky() {
+            let map = builder.maps.first().map(|(_, it)| &*it.map);
+            sky_light = Some(SkyLight::new(map, &mut builder.factory, builder.uploader)?);
+        }
         let mut material_entries = Vec::new();
         for material in &scene.materials {
             material_entries.push(match &material.direction_map {
@@ -88,7 +102,43 @@ impl Environment {
             entries: builder.entries,
             material_entries,
             instance_probes,
+            sky_light,
+            uses_sky_light: false,
         })
+    }
+
+    /// Readies the maps for a frame with these settings.
+    pub fn prepare(&mut self, device: &Arc<Device>, settings: &Settings) -> Result<()> {
+        self.uses_sky_light = settings.shadows_the_sky();
+        if self.uses_sky_light && self.sky_light.is_none() {
+            let source = self.entries[0].source.as_ref();
+            let map = source.map(|it| it.open(SKY_OPTION)).transpose()?;
+            let mut uploader = Uploader::new(device)?;
+            let light = SkyLight::new(map.as_deref(), &mut self.factory, &mut uploader)?;
+            uploader.finish()?;
+            self.sky_light = Some(light);
+        }
+        Ok(())
+    }
+
+    fn sky_light(&self) -> Option<&SkyLight> {
+        self.sky_light.as_ref().filter(|_| self.uses_sky_light)
+    }
+
+    /// The sky's sun in the map's axes, if this frame makes a light of it.
+    pub fn sun(&self) -> Option<Sun> {
+        Some(self.sky_light()?.sun.as_ref()?.0)
+    }
+
+    /// The sky as it lights surfaces: without [`Self::sun`].
+    pub fn ambient(&self) -> &GpuEnvMap {
+        let sun = self.sky_light().and_then(|it| it.sun.as_ref());
+        sun.map_or(self.sky(), |(_, rest)| rest)
+    }
+
+    /// Where the light of [`Self::ambient`] comes from, if it casts shadows in this frame.
+    pub fn distribution(&self) -> Option<&Distribution> {
+        Some(&self.sky_light()?.distribution)
     }
 
     pub fn layout(&self) -> &SetLayout {
@@ -108,12 +158,17 @@ impl Environment {
     pub fn map_for(&self, material: usize, probe: Option<usize>) -> &GpuEnvMap {
         match (self.material_entries[material], probe) {
             (0, Some(probe)) => &self.probes[probe].map,
+            (0, None) => self.ambient(),
             (index, _) => &self.entries[index].map,
         }
     }
 
     /// Writes this frame's uniforms. A material's own map is neither turned nor dimmed with the sky.
     pub fn write(&mut self, slot: usize, settings: &EnvironmentSettings) {
+        if let Some((_, rest)) = self.sky_light.as_mut().and_then(|it| it.sun.as_mut()) {
+            let to_map = settings.world_to_map();
+            rest.write(slot, to_map, settings.intensity, |it| it.is_sunless = 1);
+        }
         for index in 0..self.entries.len() {
             let is_sky = self.entries[index].source == self.entries[0].source;
             let map = &mut self.entries[index].map;

@@ -71,6 +71,7 @@ impl GpuProbe {
         self.map
             .write(slot, FLIP_Z, (-exposure).exp2(), |uniforms| {
                 uniforms.center = center;
+                (uniforms.is_sunless, uniforms.is_probe) = (1, 1);
                 if let Some(walls) = self.desc.parallax_box {
                     uniforms.has_box = 1;
                     uniforms.box_min = (walls.min - eye).as_vec3();

@@ -17,9 +17,19 @@ use crate::render::glsl::MAX_RADIANCE;
 /// Every device takes cubes of this side, and images of twice this width.
 const MAX_SIDE: u32 = 2048;
 
+/// The side of a map's radiance cube, which is a power of two.
+pub fn cube_side(map: &EnvMap) -> u32 {
+    let mut side = map.matching_side(Layout::Cube).next_power_of_two();
+    // Resampling softens, which shows in a small map behind a scene.
+    if map.layout() != Layout::Cube && side <= 256 {
+        side *= 2;
+    }
+    side.clamp(MIN_SIDE, MAX_SIDE)
+}
+
 /// One map, whose filtered cubes all its kinds share.
 pub struct SourceMap {
-    map: Arc<EnvMap>,
+    pub map: Arc<EnvMap>,
     /// What stored texels are to be multiplied by.
     gain: f32,
     cubes: Option<Arc<FilteredCubes>>,
@@ -72,12 +82,7 @@ impl SourceMap {
         if let Some(cubes) = &self.cubes {
             return Ok(cubes.clone());
         }
-        let mut side = self.map.matching_side(Layout::Cube).next_power_of_two();
-        // Resampling softens, which shows in a small map behind a scene.
-        if self.layout() != Layout::Cube && side <= 256 {
-            side *= 2;
-        }
-        let cubes = factory.cubes(side.clamp(MIN_SIDE, MAX_SIDE))?;
+        let cubes = factory.cubes(cube_side(&self.map))?;
         self.fill_faces(uploader, &cubes.radiance)?;
         cubes.generate_mips(uploader.commands());
         cubes.prefilter(uploader.commands());

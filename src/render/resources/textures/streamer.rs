@@ -295,6 +295,7 @@ impl Streamer {
             is_settled = true;
         }
         if is_settled {
+            self.rounds = 0;
             self.report_bias();
         }
         Ok(is_settled)
