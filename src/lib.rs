@@ -55,6 +55,7 @@ mod testing;
 mod transfer;
 mod verify;
 mod viewer;
+mod warnings;
 
 pub use api::{Camera, Device, Mesh, Renderer, Triangles};
 #[doc(hidden)]

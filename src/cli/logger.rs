@@ -61,6 +61,9 @@ impl Log for Logger {
             _ => "",
         };
         if self.enabled(record.metadata()) {
+            if record.level() == Level::Warn {
+                crate::warnings::keep(record.args().to_string());
+            }
             // There is nowhere left to report a failure to.
             _ = BARS.suspend(|| writeln!(io::stderr().lock(), "{label}{}", record.args()));
         }

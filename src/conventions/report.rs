@@ -9,17 +9,17 @@ use super::subject::Finding;
 /// What a map's samples say of how it should be read.
 #[derive(Clone, Debug, Serialize)]
 pub struct Convention {
-    map: String,
+    pub map: String,
     /// A scene key, such as `flip-v`.
     setting: &'static str,
     value: serde_json::Value,
     /// The flags that give that value.
-    flags: String,
+    pub flags: String,
     /// Otherwise the value is only assumed.
-    confident: bool,
-    evidence: String,
+    pub confident: bool,
+    pub evidence: String,
     /// The scene reads the map so.
-    agrees: bool,
+    pub agrees: bool,
 }
 
 impl Convention {

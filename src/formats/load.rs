@@ -49,6 +49,7 @@ fn finish(mut scene: Scene, input: &Path, overrides: &Overrides) -> Result<Scene
         *up = up.or(scene.camera.up_axis().map(|it| it.as_vec3().into()));
     }
     conventions::infer(&mut scene)?;
+    scene.remove_muted_maps();
     scene.prepare()?;
     scene.warn_of_missing_tiles();
     if let Some(Source::File(file)) = &scene.environment {

@@ -19,4 +19,4 @@ mod tests;
 mod usd;
 
 pub use load::{load, load_preview, load_without_hints};
-pub use table::{Writer, describe_inputs, describe_outputs, writer};
+pub use table::{Writer, describe_inputs, describe_outputs, is_model, writer};

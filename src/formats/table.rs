@@ -1,7 +1,7 @@
 //! Which formats are read and written, by extension.
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::folder::Folder;
 use super::qtile::TileSet;
@@ -47,7 +47,7 @@ fn format_of(path: &Path) -> Option<&'static Format> {
     FORMATS.iter().find(has_extension)
 }
 
-fn is_model(path: &Path) -> bool {
+pub fn is_model(path: &Path) -> bool {
     format_of(path).is_some() && files::extension(path) != scene_file::EXTENSION
 }
 
@@ -63,14 +63,17 @@ pub fn read(input: &Path, options: &InputOptions) -> Result<Scene> {
         .as_ref()
         .filter(|_| files::extension(input) != scene_file::EXTENSION)
     {
-        maps_folder(maps)?.add_maps(&mut scene, input, &options.named_maps)?;
+        maps_folder(maps, &options.only)?.add_maps(&mut scene, input, &options.named_maps)?;
     }
     Ok(scene)
 }
 
 fn read_folder(input: &Path, options: &InputOptions) -> Result<Scene> {
-    let folder = Folder::list(input, is_model)?;
-    let elsewhere = options.maps.as_deref().map(maps_folder).transpose()?;
+    let only = &options.only[..];
+    let own = if options.maps.is_some() { &[] } else { only };
+    let folder = Folder::list(input, own, is_model)?;
+    let elsewhere = options.maps.as_ref().map(|it| maps_folder(it, only));
+    let elsewhere = elsewhere.transpose()?;
     let maps = elsewhere.as_ref().unwrap_or(&folder);
     let Some((model, mut scene)) = folder.read_model(|path| read_file(path, options))? else {
         return maps.on_balls(&options.named_maps)?.ok_or_else(|| {
@@ -85,8 +88,8 @@ fn read_folder(input: &Path, options: &InputOptions) -> Result<Scene> {
     Ok(scene)
 }
 
-fn maps_folder(path: &Path) -> Result<Folder<'_>> {
-    let folder = Folder::list(path, is_model)?;
+fn maps_folder<'a>(path: &'a Path, only: &[PathBuf]) -> Result<Folder<'a>> {
+    let folder = Folder::list(path, only, is_model)?;
     let cause = "this folder holds no images; give --maps the one that the maps are in";
     (folder.has_images().then_some(folder)).ok_or_else(|| Error::file(path, cause))
 }

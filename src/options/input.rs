@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::path::PathBuf;
 
-use super::field::{FieldValue, Syntax, options};
+use super::field::{FieldValue, Syntax, Value, options};
 use crate::scene::{MapSlot, Scene, VariantSet};
 use crate::suggest::unknown_name;
 
@@ -14,6 +14,8 @@ options! {
         variants: Variants => "variant" "SET=NAME",
         /// Find the model's maps in this folder, and infer how they were baked
         maps: Option<PathBuf> => "maps" "FOLDER",
+        /// Take only this file or subfolder from the folder of maps; may be given several times
+        only: Vec<PathBuf> => "only" "NAME",
         /// The maps that other options give, which no folder is searched for
         named_maps: Vec<MapSlot>,
         /// The glTF animation or FBX take to play, of those that `selvage info` lists
@@ -31,6 +33,9 @@ impl InputOptions {
         let mut both = inner.clone();
         both.variants.0.extend(self.variants.0.clone());
         both.maps = self.maps.clone().or(both.maps);
+        if !self.only.is_empty() {
+            both.only.clone_from(&self.only);
+        }
         both.named_maps.extend(&self.named_maps);
         both.animation = self.animation.clone().or(both.animation);
         both
@@ -60,6 +65,20 @@ impl InputOptions {
             }
             _ => Ok(()),
         }
+    }
+}
+
+impl FieldValue for Vec<PathBuf> {
+    fn syntax(&self) -> Syntax {
+        Syntax::Repeated
+    }
+
+    fn set(&mut self, text: &OsStr) -> Result<(), String> {
+        PathBuf::parse(text).map(|path| self.push(path))
+    }
+
+    fn texts(&self) -> Vec<String> {
+        self.iter().map(Value::text).collect()
     }
 }
 

@@ -2,10 +2,12 @@
 //! files, or both.
 
 mod camera;
+mod edits;
 mod environment;
 mod field;
 pub mod hints;
 mod input;
+mod lights;
 mod maps;
 mod material;
 mod render;
@@ -16,9 +18,11 @@ pub mod values;
 use std::path::PathBuf;
 
 pub use camera::CameraOptions;
+pub use edits::Edits;
 pub use environment::EnvironmentOptions;
 pub use field::{Field, Flag, Options, Syntax, Value};
 pub use input::{InputOptions, Variants};
+pub use lights::LightOptions;
 pub use material::MaterialOptions;
 pub use render::RenderOptions;
 pub use sculpt::SculptOptions;
@@ -36,8 +40,11 @@ pub struct Overrides {
     pub surface: SurfaceOverrides,
     pub sculpt: SculptOptions,
     pub environment: EnvironmentOptions,
+    pub lights: LightOptions,
     pub camera: CameraOptions,
     pub render: RenderOptions,
+    /// These have no flags.
+    pub edits: Edits,
 }
 
 impl Options for Overrides {
@@ -48,6 +55,7 @@ impl Options for Overrides {
             self.surface.fields(),
             self.sculpt.fields(),
             self.environment.fields(),
+            self.lights.fields(),
             self.camera.fields(),
             self.render.fields(),
         ];
@@ -59,6 +67,8 @@ impl Overrides {
     pub fn apply(&self, scene: &mut Scene) -> Result<()> {
         self.material.apply(scene, |_| true)?;
         self.material.warn_if_ineffective(scene);
+        self.edits.apply(scene)?;
+        self.lights.apply(&mut scene.light_turn);
         self.surface.apply(scene);
         self.sculpt.apply(scene);
         self.environment.apply(scene)?;
@@ -85,6 +95,9 @@ impl Overrides {
             &mut self.environment.map,
             &mut self.sculpt.mesh,
         ];
-        (self.material.maps.paths_mut()).chain(others.into_iter().flatten())
+        let edited = self.edits.materials.values_mut();
+        (self.material.maps.paths_mut())
+            .chain(others.into_iter().flatten())
+            .chain(edited.flat_map(|it| it.maps.paths_mut()))
     }
 }

@@ -126,7 +126,6 @@ pub trait Ranged: Copy {
     type Number;
 
     fn new(number: Self::Number) -> Result<Self, String>;
-    fn get(self) -> Self::Number;
 }
 
 macro_rules! ranged {
@@ -140,10 +139,6 @@ macro_rules! ranged {
             fn new(number: $number) -> Result<Self, String> {
                 let checked = $range.contains(&number).then_some(Self(number));
                 checked.ok_or_else(|| format!("expected {}", $expected))
-            }
-
-            fn get(self) -> $number {
-                self.0
             }
         }
 

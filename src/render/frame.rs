@@ -7,6 +7,7 @@ use super::draw::frame_data::FrameData;
 use super::draw::params::{PassTarget, ShadingKey};
 use super::passes::abuffer::ABuffer;
 use super::passes::atmosphere::AtmospherePass;
+use super::passes::cage::{CageLines, CagePass};
 use super::passes::culling::Culler;
 use super::passes::deform::DeformPass;
 use super::passes::ground::GroundPass;
@@ -24,7 +25,7 @@ use super::resources::scene::GpuScene;
 use super::resources::targets::Targets;
 use super::stats::Stats;
 use crate::Result;
-use crate::gpu::{Commands, FRAMES_IN_FLIGHT, SetLayout};
+use crate::gpu::{Commands, FRAMES_IN_FLIGHT, Image, SetLayout};
 use crate::scene::{Shading, Transparency};
 
 /// What the passes keep from frame to frame.
@@ -40,6 +41,7 @@ pub struct Passes {
     pub abuffer: ABuffer,
     layers: LayerPass,
     output: OutputPass,
+    cage: CagePass,
 }
 
 impl Passes {
@@ -125,6 +127,7 @@ impl FrameRecorder {
                 ground: GroundPass::new(&scene, &frame)?,
                 layers: LayerPass::new(device, &frame)?,
                 output: OutputPass::new(&scene, &frame, &abuffer.layout)?,
+                cage: CagePass::new(device)?,
                 abuffer,
             },
             capture_layout,
@@ -217,6 +220,19 @@ impl FrameRecorder {
         if request.kind.streams() {
             self.scene.textures.collect_feedback(commands, request.slot);
         }
+    }
+
+    /// Draws the cages over `image`, which holds the frame that was just recorded.
+    pub fn record_cages(
+        &mut self,
+        commands: &mut Commands,
+        lines: CageLines,
+        request: &FrameRequest,
+        image: &Image,
+    ) -> Result<()> {
+        let targets = self.targets.as_ref().expect("a frame was recorded");
+        let frame = (&self.scene, &self.plan, request);
+        (self.passes.cage).draw(commands, lines, frame, [image, &targets.depth])
     }
 
     /// Plans a frame for the capture pass, and poses its surfaces.

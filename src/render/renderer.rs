@@ -6,8 +6,9 @@ use std::sync::Arc;
 use super::canvas::Canvas;
 use super::frame::FrameRecorder;
 use super::passes::accumulate::Accumulator;
+use super::passes::cage::CageLines;
 use super::passes::output::Destination;
-use super::passes::overlay::Overlay;
+use super::passes::overlay::OverlayImage;
 use super::picture::{Layer, Layers, Outputs, Picture};
 use super::plan::request::{FrameKind, FrameRequest};
 use super::plan::sampling::{Progress, Task};
@@ -15,7 +16,7 @@ use super::resources::assets::Assets;
 use super::resources::scene::GpuScene;
 use super::stats::Stats;
 use crate::Result;
-use crate::gpu::{Device, FRAMES_IN_FLIGHT, Frames, Gpu, Load, Swapchain};
+use crate::gpu::{Device, FRAMES_IN_FLIGHT, Frames, Gpu};
 use crate::pages::Texture;
 use crate::scene::{MapSlot, Pose, Scene, Settings, Shading};
 use crate::surface::{DisplacementMap, PatchTable};
@@ -95,6 +96,15 @@ impl Renderer {
         self.recorder.plan.patches = Default::default();
         self.history = FrameHistory::default();
         Ok(())
+    }
+
+    /// Takes in which of the scene's models are hidden.
+    pub fn update_visibility(&mut self, scene: &Scene) {
+        for (model, is_hidden) in self.recorder.scene.is_hidden.iter_mut().enumerate() {
+            *is_hidden = scene.is_hidden(model);
+        }
+        self.recorder.plan.probes.reset();
+        self.history = FrameHistory::default();
     }
 
     /// Draws frames until nothing more would change, and returns the last.
@@ -177,32 +187,37 @@ impl Renderer {
         })
     }
 
-    /// Draws one frame at the window's size, and says whether another would look different.
+    /// Starts one frame for a window, and says whether another would look different.
     pub fn present(
         &mut self,
-        swapchain: &mut Swapchain,
+        target: &OverlayImage,
         pose: &Pose,
         settings: &Settings,
-        overlay: &mut Overlay,
+        cages: Option<CageLines>,
     ) -> Result<bool> {
         self.within_memory(|it| {
             it.recorder.scene.textures.prepare(settings)?;
-            let slot = it.begin_frame()?;
-            let Some(index) = swapchain.acquire(slot, it.frames.current().1)? else {
-                it.frames.current().1.submit()?;
-                return Ok(!swapchain.is_paused());
-            };
-            let display = swapchain.image(index);
+            let (slot, kind) = (it.begin_frame()?, FrameKind::Interactive);
             let to = Destination {
-                display,
+                display: &target.image,
                 linear: None,
                 layers: None,
                 keeps_alpha: false,
             };
             let would_differ = it.record_for_window(pose, settings, to)?;
-            overlay.draw(it.frames.current().1, slot, display, Load::Keep)?;
-            swapchain.present(index, it.frames.current().1)?;
-            Ok(would_differ || swapchain.is_stale())
+            let commands = it.frames.current().1;
+            if let Some(lines) = cages {
+                let request = FrameRequest {
+                    pose,
+                    settings,
+                    size: target.size(),
+                    slot,
+                    kind,
+                };
+                (it.recorder).record_cages(commands, lines, &request, to.display)?;
+            }
+            commands.submit()?;
+            Ok(would_differ)
         })
     }
 

@@ -97,6 +97,7 @@ impl Scene {
             model: first_model + it.model,
             ..it
         }));
+        (self.left_out).append(part.left_out, first_model, first_material);
         add_new(&mut self.variant_sets, part.variant_sets);
         add_new(&mut self.clips, part.clips);
         self.materials.extend(part.materials);

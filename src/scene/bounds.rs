@@ -102,6 +102,7 @@ impl Scene {
             placements.extend((1..TIME_SAMPLES).map(at));
             placements[*index] = placements[*index].moved(motion.at(0.0));
         }
+        placements.retain(|it| !self.is_hidden(it.model));
         placements
     }
 

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use glam::{DAffine3, DQuat, DVec3};
+use glam::{DAffine3, DQuat, DVec2, DVec3};
 
 use super::motion::{Motion, Track};
 
@@ -152,6 +152,24 @@ impl Camera {
             up: transform.transform_vector3(self.up).normalize_or(self.up),
             ..self
         }
+    }
+
+    /// The step from the target that moves it by `offset` in the picture, in heights with y up.
+    pub fn beside_target(&self, offset: DVec2) -> DVec3 {
+        let [right, up, _] = self.axes();
+        let height = 2.0 * self.eye.distance(self.target) * (self.fov.to_radians() / 2.0).tan();
+        (right * offset.x + up * offset.y) * height
+    }
+
+    /// Where `point` is seen, from the middle of the picture in heights with y up, unless it is
+    /// behind the camera.
+    pub fn project(&self, point: DVec3) -> Option<DVec2> {
+        let [x, y, z] = self.axes().map(|axis| axis.dot(point - self.eye));
+        let distance = match self.orthographic {
+            true => self.eye.distance(self.target),
+            false => -z,
+        };
+        (z < 0.0).then(|| DVec2::new(x, y) / (2.0 * distance * (self.fov.to_radians() / 2.0).tan()))
     }
 
     /// Unit vectors to the right, up and backwards.

@@ -94,6 +94,9 @@ impl Scene {
                 deformer: None,
                 ..Cage::clone(&model.cage)
             };
+            if self.is_hidden(self.instances[deformation.instance].model) {
+                still.left_out.hidden.insert(still.models.len());
+            }
             still.instances[deformation.instance].model = still.models.len();
             still.models.push(Model {
                 cage: cage.into(),

@@ -11,6 +11,8 @@ mod flip;
 mod ground;
 mod landscape;
 mod layers;
+mod left_out;
+mod light_turn;
 mod lobes;
 mod map;
 mod map_files;
@@ -40,6 +42,8 @@ pub use deformation::{Clip, Deformation, Playback};
 pub use displacement::DEFAULT_SCALE;
 pub use environment::{DirectionMap, EnvironmentSettings};
 pub use landscape::{Heights, Registration};
+pub use left_out::LeftOut;
+pub use light_turn::LightTurn;
 pub use lobes::{Lobe, Lobes};
 pub use map::{Map, MapOrigin};
 pub use map_name::{Content, MapName, PackedMap};
@@ -96,6 +100,8 @@ pub struct Scene {
     pub(crate) is_preview: bool,
     /// Those maps. Once they are baked, the scene is worth loading again.
     pub(crate) held_back: Vec<Arc<Texture>>,
+    pub(crate) left_out: LeftOut,
+    pub(crate) light_turn: LightTurn,
 }
 
 /// Alternatives in a model's file, of which one was read.

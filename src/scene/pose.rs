@@ -27,19 +27,26 @@ impl Scene {
 
     /// The scene after `time` seconds, through another camera than its own.
     pub(crate) fn pose_from(&self, camera: Camera, time: f64) -> Pose {
-        let mut lights = self.lights.clone();
-        for (index, motion) in &self.moving_lights {
-            lights[*index] = lights[*index].moved(motion.at(time));
-        }
+        let mut lights = self.lights_at(time);
         if lights.is_empty() && self.environment.is_none() {
             lights.extend(studio_lights(&camera));
         }
+        let up = self.camera.up_axis().unwrap_or(DVec3::Y);
+        self.light_turn.apply(&mut lights, up.as_vec3());
         Pose {
             camera,
             instances: self.instances_at(time),
             deformations: self.deformations_at(time),
             lights,
         }
+    }
+
+    fn lights_at(&self, time: f64) -> Vec<Light> {
+        let mut lights = self.lights.clone();
+        for (index, motion) in &self.moving_lights {
+            lights[*index] = lights[*index].moved(motion.at(time));
+        }
+        lights
     }
 
     pub(crate) fn instances_at(&self, time: f64) -> Vec<Instance> {
@@ -52,11 +59,8 @@ impl Scene {
 
     /// Stops the instances and the lights where they are at `time`, and the camera's orbit.
     pub(crate) fn freeze(&mut self, time: f64) {
-        let pose = self.pose_from(self.camera.at(time), time);
-        self.instances = pose.instances;
-        if !self.lights.is_empty() {
-            self.lights = pose.lights;
-        }
+        self.instances = self.instances_at(time);
+        self.lights = self.lights_at(time);
         self.freeze_deformations(time);
         self.moving_instances.clear();
         self.moving_lights.clear();
@@ -68,6 +72,24 @@ impl Scene {
             || !self.moving_lights.is_empty()
             || self.camera.is_animated()
             || self.deformations_at(0.0) != self.deformations_at(1.0)
+    }
+
+    /// The seconds that its slowest motion takes to repeat, or its camera's path to end.
+    pub(crate) fn duration(&self) -> f64 {
+        let rig = &self.camera;
+        let motions = self.moving_instances.iter().chain(&self.moving_lights);
+        let motions = motions.map(|it| &it.1).chain([&rig.parent]);
+        let deformers = self.models.iter().flat_map(|it| &it.cage.deformer);
+        let paths = [&rig.eye_path, &rig.target_path, &rig.fov_path];
+        (motions.filter_map(|it| it.period()))
+            .chain(deformers.filter_map(|it| it.period()))
+            .chain(
+                paths
+                    .iter()
+                    .filter_map(|it| it.as_ref()?.times.last().copied()),
+            )
+            .chain(rig.orbit.map(f64::abs))
+            .fold(0.0, f64::max)
     }
 
     /// The scene's camera, with an eye and a target chosen if it has none.

@@ -42,6 +42,15 @@ pub fn verify(renderer: &mut Renderer, scene: &Scene, pose: &Pose) -> Result<Ver
     ))
 }
 
+/// The seams that [`verify`] lists for a model, found with no device.
+pub fn model_seams(scene: &Scene, model: &Model) -> Result<Vec<Seam>> {
+    if !scene.is_displaced(model) {
+        return Ok(Vec::new());
+    }
+    let maps = scene.displacement_maps(model)?;
+    seams((&PatchTable::new(&model.cage, &model.surface, &maps), &maps))
+}
+
 fn crack_positions(mesh: &TriangleMesh) -> impl Iterator<Item = DVec3> {
     let middle = |[a, b]: [u32; 2]| mesh.positions[a as usize].midpoint(mesh.positions[b as usize]);
     let cracks = mesh.cracks().into_iter();

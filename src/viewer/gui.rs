@@ -1,195 +1,176 @@
 //! Between the window system and egui.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use egui::{Event, PointerButton, Pos2, Rect, ViewportId, vec2};
-use winit::event::{MouseButton, MouseScrollDelta, WindowEvent};
-use winit::keyboard::{Key, NamedKey};
+use egui::{ClippedPrimitive, Context, Event, Order, Pos2, Rect, Ui, ViewportId};
+use winit::event::WindowEvent;
+use winit::window::Window;
 
 use crate::render::Overlay;
+
+/// A panel's edge can be dragged from this many points beside it.
+const GRIP: f32 = 4.0;
 
 /// Who an input event is for.
 #[derive(PartialEq)]
 pub enum InputTarget {
     Scene,
     Gui,
-    /// The pointer has left the panel, which must stop highlighting.
     Both,
 }
 
 pub struct Gui {
-    context: egui::Context,
-    start: Instant,
-    events: Vec<Event>,
-    modifiers: egui::Modifiers,
+    platform: egui_winit::State,
+    /// What the panels leave for the picture, in points.
+    pub free_area: Rect,
+    /// It takes all keys, and not only while a field is typed in.
+    pub is_modal: bool,
     pointer: Pos2,
     was_over: bool,
-    /// While a button is down, whether it went down on the panel.
+    /// While a button is down, whether it went down on a panel.
     grab: Option<bool>,
-    is_shown: bool,
+}
+
+/// One layout, ready to paint.
+pub struct Layout {
+    pub shapes: Vec<ClippedPrimitive>,
+    /// In pixels a point.
+    pub scale: f32,
+    /// How soon there must be another.
+    pub lasts: Duration,
 }
 
 impl Gui {
-    pub fn new() -> Self {
-        let context = egui::Context::default();
-        context.set_theme(egui::Theme::Dark);
-        context.global_style_mut(|style| {
-            // Each step of an animation would draw the whole scene again.
-            style.animation_time = 0.0;
-            style.visuals.text_cursor.blink = false;
-            style.visuals.widgets.noninteractive.fg_stroke.color = egui::Color32::from_gray(200);
-            style.interaction.selectable_labels = false;
-        });
+    pub fn new(context: Context, window: &Window) -> Self {
+        let scale = Some(window.scale_factor() as f32);
+        // Vulkan promises images of this size.
+        let max_side = Some(4096);
         Self {
-            context,
-            start: Instant::now(),
-            events: Vec::new(),
-            modifiers: egui::Modifiers::NONE,
+            platform: egui_winit::State::new(
+                context,
+                ViewportId::ROOT,
+                window,
+                scale,
+                None,
+                max_side,
+            ),
+            free_area: Rect::EVERYTHING,
+            is_modal: false,
             pointer: Pos2::ZERO,
             was_over: false,
             grab: None,
-            is_shown: false,
         }
     }
 
-    /// `scale` is in pixels a point.
-    pub fn take(&mut self, event: &WindowEvent, scale: f64) -> InputTarget {
-        if !self.is_shown {
-            self.events.clear();
-        }
-        let modifiers = self.modifiers;
-        let is_ours = match event {
-            WindowEvent::ModifiersChanged(keys) => {
-                self.modifiers = egui::Modifiers {
-                    alt: keys.state().alt_key(),
-                    ctrl: keys.state().control_key(),
-                    command: keys.state().control_key(),
-                    shift: keys.state().shift_key(),
-                    mac_cmd: false,
-                };
-                self.events.push(Event::ModifiersChanged(self.modifiers));
-                false
+    pub fn context(&self) -> &Context {
+        self.platform.egui_ctx()
+    }
+
+    pub fn clipboard_text(&mut self) -> Option<String> {
+        self.platform.clipboard_text()
+    }
+
+    pub fn is_button_down(&self) -> bool {
+        self.grab.is_some()
+    }
+
+    pub fn take(&mut self, window: &Window, event: &WindowEvent) -> InputTarget {
+        let target = self.target(window, event);
+        // The viewer's keys, Tab and Space among them, must not also work the panels.
+        let is_key = matches!(event, WindowEvent::KeyboardInput { .. });
+        if !is_key || target != InputTarget::Scene {
+            // Moves over the picture pile up until the next layout.
+            let events = &mut self.platform.egui_input_mut().events;
+            if matches!(event, WindowEvent::CursorMoved { .. }) {
+                events.pop_if(|it| matches!(it, Event::PointerMoved(_)));
             }
+            _ = self.platform.on_window_event(window, event);
+        }
+        target
+    }
+
+    fn target(&mut self, window: &Window, event: &WindowEvent) -> InputTarget {
+        let either = |is_gui| {
+            if is_gui {
+                InputTarget::Gui
+            } else {
+                InputTarget::Scene
+            }
+        };
+        match event {
             WindowEvent::CursorMoved { position, .. } => {
-                let position = position.to_logical::<f32>(scale);
-                self.pointer = Pos2::new(position.x, position.y);
-                self.events
-                    .pop_if(|it| matches!(it, Event::PointerMoved(_)));
-                self.events.push(Event::PointerMoved(self.pointer));
+                let scale = egui_winit::pixels_per_point(self.context(), window);
+                self.pointer = Pos2::new(position.x as f32, position.y as f32) / scale;
                 let is_over = self.has_pointer();
-                if std::mem::replace(&mut self.was_over, is_over) && !is_over {
-                    return InputTarget::Both;
+                // A panel that the pointer has left must stop highlighting.
+                match std::mem::replace(&mut self.was_over, is_over) || is_over {
+                    true => InputTarget::Both,
+                    false => InputTarget::Scene,
                 }
-                is_over
             }
-            WindowEvent::CursorLeft { .. } if self.grab.is_none() && self.was_over => {
-                self.events.push(Event::PointerGone);
-                true
-            }
-            WindowEvent::MouseInput { state, button, .. } => {
-                let (is_over, pressed) = (self.has_pointer(), state.is_pressed());
-                self.grab = pressed.then_some(is_over);
-                if *button == MouseButton::Left {
-                    self.events.push(Event::PointerButton {
-                        pos: self.pointer,
-                        button: PointerButton::Primary,
-                        pressed,
-                        modifiers,
-                    });
+            WindowEvent::CursorLeft { .. } => either(self.was_over),
+            WindowEvent::MouseInput { state, .. } => {
+                // A click beside a menu closes that, and does no more.
+                let is_over = self.has_pointer() || (state.is_pressed() && self.has_menu());
+                self.grab = state.is_pressed().then_some(is_over);
+                if is_over {
+                    InputTarget::Gui
+                } else {
+                    InputTarget::Both
                 }
-                // A click beside the panel closes its menus.
-                if !is_over && self.is_shown {
-                    return InputTarget::Both;
-                }
-                is_over
             }
-            WindowEvent::MouseWheel { delta, .. } if self.has_pointer() => {
-                let points = match delta {
-                    MouseScrollDelta::LineDelta(_, lines) => 40.0 * lines,
-                    MouseScrollDelta::PixelDelta(pixels) => (pixels.y / scale) as f32,
-                };
-                self.events.push(Event::MouseWheel {
-                    unit: egui::MouseWheelUnit::Point,
-                    delta: vec2(0.0, points),
-                    phase: egui::TouchPhase::Move,
-                    modifiers,
-                });
-                true
+            WindowEvent::Focused(false) => {
+                self.grab = None;
+                InputTarget::Both
             }
-            WindowEvent::KeyboardInput { event, .. }
-                if event.state.is_pressed()
-                    && self.is_shown
-                    && self.context.egui_wants_keyboard_input() =>
-            {
-                self.type_key(&event.logical_key, event.text.as_deref());
-                true
+            WindowEvent::MouseWheel { .. } | WindowEvent::PinchGesture { .. } => {
+                either(self.has_pointer())
             }
-            _ => false,
-        };
-        if is_ours {
-            InputTarget::Gui
-        } else {
-            InputTarget::Scene
+            WindowEvent::KeyboardInput { event, .. } if event.state.is_pressed() => {
+                either(self.is_modal || self.context().text_edit_focused() || self.has_menu())
+            }
+            WindowEvent::KeyboardInput { .. }
+            | WindowEvent::HoveredFile(_)
+            | WindowEvent::HoveredFileCancelled => InputTarget::Both,
+            WindowEvent::Ime(_) | WindowEvent::Touch(_) => InputTarget::Gui,
+            _ => InputTarget::Scene,
         }
     }
 
-    fn type_key(&mut self, key: &Key, text: Option<&str>) {
-        let key = match key {
-            Key::Named(NamedKey::Space) => None,
-            Key::Named(name) => egui::Key::from_name(&format!("{name:?}")),
-            Key::Character(letter) if self.modifiers.ctrl => egui::Key::from_name(letter),
-            _ => None,
-        };
-        match (key, text) {
-            (Some(key), _) => self.events.extend([true, false].map(|pressed| Event::Key {
-                key,
-                physical_key: None,
-                pressed,
-                repeat: false,
-                modifiers: self.modifiers,
-            })),
-            (None, Some(text)) => self.events.push(Event::Text(text.to_owned())),
-            (None, None) => {}
-        }
+    fn has_menu(&self) -> bool {
+        egui::Popup::is_any_open(self.context())
     }
 
     fn has_pointer(&self) -> bool {
-        let layer = self.context.layer_id_at(self.pointer);
-        let is_over = layer.is_some_and(|layer| layer.order != egui::Order::Background);
-        self.grab.unwrap_or(self.is_shown && is_over)
+        let layer = self.context().layer_id_at(self.pointer);
+        let is_on_card = layer.is_some_and(|layer| layer.order != Order::Background);
+        let mut picture = self.free_area;
+        if picture.right() < self.context().content_rect().right() {
+            picture.max.x -= GRIP;
+        }
+        (self.grab).unwrap_or(self.is_modal || is_on_card || !picture.contains(self.pointer))
     }
 
-    pub fn hide(&mut self, overlay: &mut Overlay) {
-        self.is_shown = false;
-        overlay.set_shapes(&[], 1.0);
-    }
-
-    /// Lays out a window of `size` pixels, and says how soon that must be done again.
-    pub fn show(
+    /// `contents` returns the area that it leaves free.
+    pub fn lay_out(
         &mut self,
+        window: &Window,
         overlay: &mut Overlay,
-        size: [u32; 2],
-        scale: f32,
-        mut contents: impl FnMut(&egui::Context),
-    ) -> Duration {
-        self.is_shown = true;
-        let points = vec2(size[0] as f32, size[1] as f32) / scale;
-        let mut input = egui::RawInput {
-            screen_rect: Some(Rect::from_min_size(Pos2::ZERO, points)),
-            time: Some(self.start.elapsed().as_secs_f64()),
-            events: std::mem::take(&mut self.events),
-            ..Default::default()
-        };
-        let viewport = input.viewports.entry(ViewportId::ROOT).or_default();
-        viewport.native_pixels_per_point = Some(scale);
-
-        let mut output = self.context.run_ui(input, |ui| contents(ui.ctx()));
-        let atlas = output.textures_delta.set.remove(&Default::default());
-        overlay.change_atlas(atlas.into_iter().flatten());
-        output.textures_delta.clear();
+        mut contents: impl FnMut(&mut Ui) -> Rect,
+    ) -> Layout {
+        let (context, input) = (
+            self.context().clone(),
+            self.platform.take_egui_input(window),
+        );
+        let mut output = context.run_ui(input, |ui| self.free_area = contents(ui));
+        overlay.change_textures(&mut output.textures_delta);
+        (self.platform).handle_platform_output(window, std::mem::take(&mut output.platform_output));
         let (shapes, scale) = (std::mem::take(&mut output.shapes), output.pixels_per_point);
-        overlay.set_shapes(&self.context.tessellate(shapes, scale), scale);
         let viewport = output.viewport_output.get(&ViewportId::ROOT);
-        viewport.map_or(Duration::MAX, |viewport| viewport.repaint_delay)
+        Layout {
+            shapes: context.tessellate(shapes, scale),
+            scale,
+            lasts: viewport.map_or(Duration::MAX, |viewport| viewport.repaint_delay),
+        }
     }
 }

@@ -1,203 +1,289 @@
-//! A loaded scene, and the user's place in it.
+//! A loaded scene, the user's place in it, and the changes that it takes with no reload.
 
-use std::path::PathBuf;
-use std::time::Instant;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 
-use glam::{DVec2, DVec3};
+use glam::DVec2;
 
-use super::controls::Move;
-use super::fly::{self, Vertical};
-use super::orbit;
+use super::background::Background;
+use super::inspection::Inspection;
+use super::loader::Prepared;
+use super::navigation::{Navigation, Surroundings};
 use super::playback::Playback;
-use super::request::SceneRequest;
+use super::request::{SceneRequest, Setting};
+use super::seams::ModelSeam;
 use crate::Result;
 use crate::formats::scene_file::save_view;
-use crate::options::CameraOptions;
-use crate::options::values::{Direction, Fov, Point, Size};
-use crate::render::Renderer;
-use crate::scene::{Camera, CameraRig, Pose, Scene};
+use crate::options::values::{Direction, FrameCount, Size};
+use crate::options::{MaterialOptions, Overrides};
+use crate::render::{Renderer, WINDOW_SAMPLES};
+use crate::scene::{MapSlot, Pose, Scene};
 use crate::surface::Subdivision;
 
-/// What one click of the wheel does to the speed of flight.
-const SPEED_STEP: f64 = 1.25;
+/// The flags that act on the next frame. Any other needs the scene loaded again.
+const LIVE_FLAGS: &[&str] = &[
+    "shading",
+    "lighting",
+    "samples",
+    "exposure",
+    "tone-map",
+    "tess-level",
+    "tess-error",
+    "refine",
+    "env-rotation",
+    "env-intensity",
+    "env-blur",
+    "light-rotation",
+    "light-tilt",
+];
+
+/// The same for a material's keys. A number in place of a map does not count.
+const LIVE_KEYS: &[&str] = &[
+    "base-color",
+    "roughness",
+    "metallic",
+    "opacity",
+    "normal-scale",
+    "specular",
+    "clearcoat",
+    "clearcoat-roughness",
+    "sheen-color",
+    "sheen-roughness",
+    "subsurface",
+];
 
 pub struct LoadedScene {
     /// What gives `scene`.
     pub request: SceneRequest,
-    /// Its size is the window's, or the last that the window had pixels at.
+    /// Its size is that of the picture in the window.
     pub scene: Scene,
     pub renderer: Renderer,
-    /// That of the first model.
-    pub subdivision: Option<Subdivision>,
+    /// Counts the changes to the picture that neither its pose nor its settings show.
+    pub revision: u64,
+    pub model_labels: Vec<String>,
+    pub material_labels: Vec<String>,
+    /// By model.
+    pub subdivisions: Vec<Subdivision>,
     pub playback: Playback,
-    diameter: f64,
-    /// The scene's camera, framed for the window's shape.
-    own_camera: CameraRig,
-    /// `None` until the user takes over from `own_camera`.
-    camera: Option<Camera>,
-    flight: Option<Flight>,
-}
-
-#[derive(Clone, Copy)]
-struct Flight {
-    /// In altitudes a second, or where there is no ground in the scene's radii.
-    speed: f64,
-    moved_at: Instant,
+    pub navigation: Navigation,
+    pub selected_model: Option<usize>,
+    pub selected_material: usize,
+    pub inspection: Background<Inspection>,
+    pub seams: Background<Result<Vec<ModelSeam>>>,
+    /// An index into `seams`.
+    pub visited_seam: Option<usize>,
 }
 
 impl LoadedScene {
-    pub fn new(request: SceneRequest, mut scene: Scene, renderer: Renderer, time: f64) -> Self {
+    pub fn new(request: SceneRequest, prepared: Prepared, time: f64) -> Self {
+        let Prepared {
+            mut scene,
+            renderer,
+        } = prepared;
         // The window is opaque.
         scene.settings.transparent_background = false;
-        let model = scene.models.first();
+        let duration = if scene.is_animated() {
+            scene.duration()
+        } else {
+            0.0
+        };
         Self {
             request,
             renderer,
-            subdivision: model.map(|it| scene.subdivision(it)),
-            playback: Playback::new(time, scene.is_animated()),
-            diameter: scene.bounds().size().length(),
-            own_camera: scene.camera.clone(),
-            camera: None,
-            flight: None,
+            revision: 0,
+            model_labels: scene.model_labels(),
+            material_labels: scene.material_labels(),
+            subdivisions: Vec::from_iter(scene.models.iter().map(|it| scene.subdivision(it))),
+            playback: Playback::new(time, duration, true),
+            navigation: Navigation::new(&scene),
+            selected_model: None,
+            selected_material: scene
+                .materials
+                .iter()
+                .position(|it| it.has_maps())
+                .unwrap_or(0),
+            inspection: Background::default(),
+            seams: Background::default(),
+            visited_seam: None,
             scene,
         }
     }
 
     /// Carries on from where the user was in an earlier version of the same input.
     pub fn continue_from(&mut self, earlier: &Self) {
-        let keeps_still = earlier.scene.is_animated() && !earlier.playback.is_playing();
-        let plays = self.scene.is_animated() && !keeps_still;
-        self.playback = Playback::new(earlier.playback.time(), plays);
-        (self.camera, self.flight) = (earlier.camera, earlier.flight);
+        let was = earlier.playback;
+        let plays = was.is_playing() || was.duration() == 0.0;
+        let is_same_clip =
+            self.request.options.input.animation == earlier.request.options.input.animation;
+        let time = if is_same_clip { was.time() } else { 0.0 };
+        self.playback = Playback::new(time, self.playback.duration(), plays);
+        self.navigation.continue_from(&earlier.navigation);
+
+        let find = |labels: &[String], label: Option<&String>| {
+            labels.iter().position(|it| Some(it) == label)
+        };
+        let model = earlier.selected_model.map(|it| &earlier.model_labels[it]);
+        self.selected_model = find(&self.model_labels, model);
+        let material = earlier.material_labels.get(earlier.selected_material);
+        self.selected_material = find(&self.material_labels, material).unwrap_or(0);
     }
 
     pub fn resize(&mut self, size: [u32; 2]) {
-        self.scene.settings.size = size;
-        self.own_camera = self.scene.framed_camera(self.scene.settings.aspect());
-    }
-
-    /// Applies the options that need no new renderer.
-    pub fn apply_live_options(&mut self) -> Result<()> {
-        let mut overrides = self.request.options.clone();
-        overrides.render.size = None;
-        overrides.render.transparent_background = false;
-        overrides.render.apply(&mut self.scene.settings)?;
-        overrides.environment.apply(&mut self.scene)
+        if std::mem::replace(&mut self.scene.settings.size, size) != size {
+            self.navigation.fit(&self.scene);
+        }
     }
 
     pub fn pose(&self) -> Pose {
         let time = self.playback.time();
-        let camera = self.camera.unwrap_or_else(|| self.own_camera.at(time));
-        self.scene.pose_from(camera, time)
+        self.scene.pose_from(self.navigation.camera(time), time)
     }
 
-    /// The scale and the mid value of the first displaced material.
-    pub fn displacement(&self) -> Option<[f32; 2]> {
-        let mut models = self.scene.models.iter().enumerate();
-        models.find_map(|(index, model)| {
-            let (_, maps) = self.renderer.patches(index)?;
-            maps.iter()
-                .zip(&model.materials)
-                .find_map(|(displacement_map, &material)| {
-                    let given = self.scene.materials[material].displacement.as_ref()?;
-                    let to_offset = displacement_map.as_ref()?.to_offset;
-                    let red = to_offset.matrix3.x_axis;
-                    let mid = -to_offset.translation.dot(red) / red.length_squared().max(1e-30);
-                    Some([
-                        given.scale.unwrap_or(red.length()),
-                        given.mid.unwrap_or(mid),
-                    ])
-                })
-        })
-    }
-
-    pub fn is_flying(&self) -> bool {
-        self.flight.is_some()
-    }
-
-    pub fn fly_or_orbit(&mut self) {
-        let (speed, moved_at) = (1.0, Instant::now());
-        self.flight = self.flight.xor(Some(Flight { speed, moved_at }));
-    }
-
-    /// Flies on for the time since the last call, during which `heading` was held.
-    pub fn fly(&mut self, heading: DVec3) {
-        let Some(flight) = &mut self.flight else {
-            return;
-        };
-        let since = std::mem::replace(&mut flight.moved_at, Instant::now());
-        if heading == DVec3::ZERO {
-            return;
-        }
-        let share = since.elapsed().as_secs_f64() * flight.speed * heading.abs().max_element();
+    pub fn navigate(&mut self, go: impl FnOnce(&mut Navigation, &Surroundings)) {
         let pose = self.pose();
-        let altitude = self.renderer.altitude(&pose);
-        let reach = altitude.map_or(self.diameter / 2.0, |it| it.max(1e-9 * self.diameter));
-        // However slow the frame, one step never covers the whole way to the ground.
-        let distance = reach * share.min(0.5);
-        let vertical = Vertical::of(&self.scene, &pose, self.own_camera.pole());
-        self.camera = Some(fly::travel(pose.camera, vertical, heading, distance));
+        let around = Surroundings {
+            scene: &self.scene,
+            altitude: self.renderer.altitude(&pose),
+            pose,
+        };
+        go(&mut self.navigation, &around);
     }
 
-    pub fn move_camera(&mut self, movement: Move) {
-        let (pose, pole) = (self.pose(), self.own_camera.pole());
-        let camera = pose.camera;
+    /// With no model, all that is shown.
+    pub fn frame(&mut self, model: Option<usize>) {
+        let mut scene = self.scene.clone();
+        if let Some(model) = model {
+            scene.left_out.hidden = (0..scene.models.len()).filter(|&it| it != model).collect();
+        }
+        let camera = scene.frame_all(self.pose().camera, scene.settings.aspect());
+        self.navigation.jump_to(camera);
+    }
+
+    /// Selects what is at `pixel`, from the top left.
+    pub fn pick(&mut self, pixel: DVec2) -> Result<()> {
         let size = DVec2::from(self.scene.settings.size.map(f64::from));
-        let in_heights = |pixels: DVec2| pixels * DVec2::new(1.0, -1.0) / size.y;
-        let speed_factor = orbit::speed_factor(&camera, self.renderer.altitude(&pose));
-        self.camera = match (movement, &mut self.flight) {
-            (Move::Turn(drag), None) => {
-                Some(orbit::turn(camera, pole, in_heights(drag) * speed_factor))
+        let offset = (pixel + 0.5 - size / 2.0) * DVec2::new(1.0, -1.0) / size.y;
+        let hit = self
+            .renderer
+            .pick(&self.pose(), &self.scene.settings, offset)?;
+        self.selected_model = hit.map(|it| it.model);
+        let material = hit.and_then(|it| self.scene.models[it.model].materials.get(it.material));
+        self.selected_material = material.map_or(self.selected_material, |&it| it);
+        Ok(())
+    }
+
+    pub fn select_model(&mut self, model: usize) {
+        self.selected_model = Some(model);
+        let materials = &self.scene.models[model].materials;
+        if !materials.contains(&self.selected_material) {
+            self.selected_material = materials.first().map_or(0, |&it| it);
+        }
+    }
+
+    pub fn set_hidden(&mut self, hidden: BTreeSet<usize>) {
+        self.navigation.hold();
+        for &model in hidden.symmetric_difference(&self.scene.left_out.hidden) {
+            let label = self.model_labels[model].clone();
+            (self.request.options.edits.hidden).insert(label, hidden.contains(&model));
+        }
+        self.scene.left_out.hidden = hidden;
+        self.renderer.update_visibility(&self.scene);
+        self.revision += 1;
+    }
+
+    /// Says whether the flag could be set with no reload.
+    pub fn set(&mut self, setting: &Setting) -> Result<bool> {
+        if !LIVE_FLAGS.contains(&setting.name.as_str()) {
+            return Ok(false);
+        }
+        self.request.set(setting)?;
+        // Flags of the picture imply one another, and the window has its own size and no alpha.
+        let mut picture = self.request.options.render.clone();
+        (picture.size, picture.transparent_background) = (None, false);
+        picture.apply(&mut self.scene.settings)?;
+        let options: Overrides = setting.alone()?;
+        options.environment.apply(&mut self.scene)?;
+        options.lights.apply(&mut self.scene.light_turn);
+        Ok(true)
+    }
+
+    /// The same for one material's key.
+    pub fn set_in_material(&mut self, material: usize, setting: &Setting) -> Result<bool> {
+        let options: MaterialOptions = setting.alone()?;
+        let is_muted = |slot| self.scene.muted_map(material, slot).is_some();
+        let has_map = |slot| self.scene.materials[material].map(slot).is_some() || is_muted(slot);
+        let replaces_map = |slot| options.maps.get(slot).is_some() && has_map(slot);
+        // Muting has gone into the factor.
+        let is_under_mute = (options.base_color.is_some() && is_muted(MapSlot::Color))
+            || (options.sheen_color.is_some() && is_muted(MapSlot::SheenColor));
+        if !LIVE_KEYS.contains(&setting.name.as_str())
+            || is_under_mute
+            || MapSlot::ALL.into_iter().any(replaces_map)
+        {
+            return Ok(false);
+        }
+        options.apply_by_index(&mut self.scene, |it| it == material)?;
+        setting.put_in(self.request.material(&self.material_labels[material]))?;
+        self.revision += 1;
+        if setting.name.starts_with("displacement") {
+            self.navigation.hold();
+            (self.seams, self.visited_seam) = Default::default();
+        }
+        Ok(true)
+    }
+
+    /// The scale and the mid level that a material is displaced by.
+    pub fn displacement(&self, material: usize) -> Option<[f32; 2]> {
+        let given = self.scene.materials[material].displacement.as_ref()?;
+        let mut models = self.scene.models.iter().enumerate();
+        let map = models.find_map(|(index, model)| {
+            let place = model.materials.iter().position(|&it| it == material)?;
+            self.renderer.patches(index)?.1[place].as_ref()
+        })?;
+        let scale = given.scale.unwrap_or(map.to_offset.matrix3.x_axis.length());
+        Some([scale, given.mid_for(&map.texture)])
+    }
+
+    /// The scene with the renderer's textures in its maps, so that no file is read again.
+    pub fn with_open_maps(&self) -> Scene {
+        let mut scene = self.scene.clone();
+        for (index, material) in scene.materials.iter_mut().enumerate() {
+            for slot in MapSlot::ALL {
+                if let Some(map) = material.map_mut(slot) {
+                    map.opened = self.renderer.texture(index, slot).or(map.opened.take());
+                }
             }
-            (Move::Turn(drag), Some(_)) => {
-                let vertical = Vertical::of(&self.scene, &pose, pole);
-                Some(fly::look(camera, vertical, in_heights(drag)))
-            }
-            (Move::Pan(drag), _) => Some(orbit::pan(camera, in_heights(drag) * speed_factor)),
-            (Move::Zoom { steps, at }, None) => {
-                let from_middle = at.map_or(DVec2::ZERO, |at| in_heights(at - size / 2.0));
-                Some(orbit::zoom(camera, steps * speed_factor, from_middle))
-            }
-            (Move::Zoom { steps, .. }, Some(flight)) => {
-                flight.speed = (flight.speed * SPEED_STEP.powf(steps)).clamp(1e-3, 1e2);
-                self.camera
-            }
-            (Move::FrameAll, _) => Some(self.scene.frame_all(camera, size.x / size.y)),
-            (Move::Reset, _) => None,
-        };
+        }
+        scene
+    }
+
+    /// What the window averages once it is still. A picture takes 1 unless it is told.
+    fn samples(&self) -> Option<u32> {
+        let settings = &self.scene.settings;
+        (settings.samples).or(settings.is_occluded().then_some(WINDOW_SAMPLES))
     }
 
     pub fn screenshot(&mut self) -> Result<PathBuf> {
         let (path, pose) = (self.request.unused_name("png"), self.pose());
-        let picture = self.renderer.picture(&pose, &self.scene.settings)?;
+        let mut settings = self.scene.settings.clone();
+        settings.samples = self.samples();
+        let picture = self.renderer.picture(&pose, &settings)?;
         picture.save(&path).map(|()| path)
     }
 
-    pub fn save_view(&self) -> Result<PathBuf> {
-        let (camera, pole) = (self.pose().camera, self.own_camera.pole());
-        // The saved `up` is also what orbits turn about, so it stays the pole where it can.
-        let upright = Camera { up: pole, ..camera };
-        let has_horizon = pole.cross(camera.axes()[2]).length() > 1e-3;
-        let is_level = has_horizon && upright.axes()[0].abs_diff_eq(camera.axes()[0], 1e-9);
-        let up = if is_level { pole } else { camera.up };
-
+    pub fn save_view(&self, path: &Path) -> Result<()> {
+        let time = self.playback.time();
         let mut options = self.request.options.clone();
-        options.camera = CameraOptions {
-            eye: Some(Point(camera.eye)),
-            target: Some(Point(camera.target)),
-            up: Some(Direction(up)),
-            fov: Some(Fov(camera.fov)),
-            orthographic: camera.orthographic,
-            ..CameraOptions::default()
-        };
+        options.camera = self.navigation.options(time);
         // The saved `up` may be a roll, which says nothing of the sky's.
         let has_sky = self.scene.environment.is_some();
         let sky_up = (self.scene.settings.environment.up).or(has_sky.then_some([0.0, 1.0, 0.0]));
         options.environment.up = sky_up.map(|up| Direction(up.map(f64::from).into()));
         options.render.transparent_background = false;
+        options.render.samples = self.samples().map(FrameCount);
+        options.render.lighting = Some(self.scene.settings.lighting);
         options.render.size = Some(Size(self.scene.settings.size));
-        let time = self.scene.is_animated().then(|| self.playback.time());
-        let path = self.request.unused_name("toml");
-        save_view(&path, &self.request.input, options, time).map(|()| path)
+        let time = self.scene.is_animated().then_some(time);
+        save_view(path, &self.request.input, options, time)
     }
 }

@@ -1,19 +1,38 @@
 //! The interactive window. It draws only when something has changed.
+//!
+//! [`controls`] and [`panels`] turn input into an [`action::Action`], [`act`] applies that to the
+//! [`state::State`], and [`viewport`] and [`panels`] show the result. The state needs no window.
 
+mod act;
+mod action;
+mod background;
+mod coarsening;
+mod comparison;
 mod controls;
 mod fly;
-mod graph;
 mod gui;
+mod hints;
+mod inspection;
 mod loaded_scene;
 mod loader;
+mod mouse;
+mod navigation;
 mod notices;
 mod orbit;
-mod panel;
+mod panels;
+mod pasted;
 mod playback;
+mod preferences;
 mod preview;
 mod request;
+mod seams;
+mod state;
+#[cfg(test)]
+mod tests;
+mod viewport;
 mod window;
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use raw_window_handle::{HasDisplayHandle, RawDisplayHandle};
@@ -28,19 +47,22 @@ pub use request::SceneRequest;
 use crate::gpu::Gpu;
 use crate::render::Stats;
 use crate::{Error, Result};
-use loader::{Loader, LoaderEvent};
+use background::Wake;
+use loader::Loader;
+use preferences::Store;
+use state::State;
 use window::{SceneWindow, window_system_error};
 
 /// The connection to the window system.
 pub struct Desktop {
     /// A process has one event loop, and runs it once.
-    events: Option<EventLoop<LoaderEvent>>,
+    events: Option<EventLoop<()>>,
     display: OwnedDisplayHandle,
 }
 
 impl Desktop {
     pub fn connect() -> Result<Self> {
-        let events = EventLoop::with_user_event().build().map_err(|_| {
+        let events = EventLoop::new().map_err(|_| {
             Error::device(
                 "cannot reach a display; set DISPLAY or WAYLAND_DISPLAY, or use `selvage render`, \
                  which needs none",
@@ -64,10 +86,13 @@ impl Desktop {
     pub fn show(&mut self, gpu: &Gpu, request: SceneRequest, time: f64) -> Result<Stats> {
         let events = self.events.take().expect("a desktop shows one window");
         std::thread::scope(|scope| {
-            let loader = Loader::start(scope, gpu.clone(), events.create_proxy());
+            let proxy = events.create_proxy();
+            // The window may have closed.
+            let wake: Wake = Arc::new(move || _ = proxy.send_event(()));
+            let loader = Loader::start(scope, gpu.clone(), wake.clone());
             let mut viewer = Viewer {
                 gpu,
-                unopened: Some((loader, request, time)),
+                unopened: Some(State::new(loader, wake, Store::of_user(), request, time)),
                 window: None,
                 outcome: Ok(Stats::default()),
             };
@@ -80,7 +105,7 @@ impl Desktop {
 struct Viewer<'a> {
     gpu: &'a Gpu,
     /// What the window starts with.
-    unopened: Option<(Loader, SceneRequest, f64)>,
+    unopened: Option<State>,
     window: Option<SceneWindow>,
     outcome: Result<Stats>,
 }
@@ -108,10 +133,10 @@ impl Viewer<'_> {
     }
 }
 
-impl ApplicationHandler<LoaderEvent> for Viewer<'_> {
+impl ApplicationHandler for Viewer<'_> {
     fn resumed(&mut self, events: &ActiveEventLoop) {
-        if let Some((loader, request, time)) = self.unopened.take() {
-            match SceneWindow::open(events, self.gpu, loader, request, time) {
+        if let Some(state) = self.unopened.take() {
+            match SceneWindow::open(events, self.gpu, state) {
                 Ok(window) => self.window = Some(window),
                 Err(error) => self.fail(events, error),
             }
@@ -122,8 +147,11 @@ impl ApplicationHandler<LoaderEvent> for Viewer<'_> {
         self.step(events, |window| window.handle(&event));
     }
 
-    fn user_event(&mut self, events: &ActiveEventLoop, event: LoaderEvent) {
-        self.step(events, |window| window.handle_loader_event(event));
+    fn user_event(&mut self, events: &ActiveEventLoop, (): ()) {
+        self.step(events, |window| {
+            window.redraw();
+            window.update()
+        });
     }
 
     fn about_to_wait(&mut self, events: &ActiveEventLoop) {

@@ -32,7 +32,7 @@ pub fn turn(camera: Camera, pole: DVec3, drag: DVec2) -> Camera {
 
 /// What is as far away as the target follows the cursor.
 pub fn pan(camera: Camera, drag: DVec2) -> Camera {
-    let shift = beside_target(&camera, drag);
+    let shift = camera.beside_target(drag);
     Camera {
         eye: camera.eye - shift,
         target: camera.target - shift,
@@ -42,7 +42,7 @@ pub fn pan(camera: Camera, drag: DVec2) -> Camera {
 
 /// What is under the cursor, `at` from the middle of the window, stays under it.
 pub fn zoom(camera: Camera, steps: f64, at: DVec2) -> Camera {
-    let fixed = camera.target + beside_target(&camera, at);
+    let fixed = camera.target + camera.beside_target(at);
     let scale = ZOOM_STEP.powf(steps);
     // An orthographic camera sees nothing behind its eye, so moving in would cut the model open.
     if camera.orthographic && (scale < 1.0 || camera.fov < WIDEST_ORTHOGRAPHIC_FOV) {
@@ -63,12 +63,6 @@ pub fn zoom(camera: Camera, steps: f64, at: DVec2) -> Camera {
         target: fixed.lerp(camera.target, scale),
         ..camera
     }
-}
-
-fn beside_target(camera: &Camera, offset: DVec2) -> DVec3 {
-    let [right, up, _] = camera.axes();
-    let height = 2.0 * camera.eye.distance(camera.target) * (camera.fov.to_radians() / 2.0).tan();
-    (right * offset.x + up * offset.y) * height
 }
 
 #[cfg(test)]
@@ -101,7 +95,7 @@ mod tests {
     fn an_orthographic_camera_zooms_in_without_coming_closer() {
         let (cursor, mut camera) = (DVec2::new(0.3, -0.2), camera());
         camera.orthographic = true;
-        let under_cursor = camera.target + beside_target(&camera, cursor);
+        let under_cursor = camera.target + camera.beside_target(cursor);
         let zoomed = zoom(camera, 20.0, cursor);
         assert!(on_screen(zoomed, under_cursor).abs_diff_eq(cursor, 1e-9));
         assert!((zoomed.eye - camera.eye).dot(camera.axes()[2]).abs() < 1e-9);

@@ -1,10 +1,10 @@
 //! A folder's models and maps, and putting the maps on a scene.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::attach::Picker;
 use super::balls;
-use super::listing::list;
+use super::listing::{list, list_only};
 use super::matching::{Choice, Matcher};
 use super::model_file::ModelFile;
 use super::texture_set::{TextureSet, texture_sets};
@@ -19,8 +19,12 @@ pub struct Folder<'a> {
 }
 
 impl<'a> Folder<'a> {
-    pub fn list(path: &'a Path, is_model: fn(&Path) -> bool) -> Result<Self> {
-        let files = list(path)?;
+    /// If `only` names any of its files and subfolders, the rest are left out.
+    pub fn list(path: &'a Path, only: &[PathBuf], is_model: fn(&Path) -> bool) -> Result<Self> {
+        let files = match only {
+            [] => list(path)?,
+            only => list_only(path, only)?,
+        };
         let models = files.iter().filter(|it| is_model(it));
         let models = Vec::from_iter(models.map(|it| ModelFile::new(it)));
         Ok(Self {

@@ -45,6 +45,23 @@ pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(found)
 }
 
+/// The same for `names` alone, which are files and subfolders.
+pub fn list_only(folder: &Path, names: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let mut found = Vec::new();
+    for name in names {
+        let path = folder.join(name);
+        if path.is_dir() {
+            found.extend(list(&path)?.iter().map(|it| name.join(it)));
+        } else {
+            files::open(&path)?;
+            found.push(name.clone());
+        }
+    }
+    found.sort_by_cached_key(|it| (it.components().count(), it.clone()));
+    found.dedup();
+    Ok(found)
+}
+
 /// A few of `names`, for a message.
 pub fn some_of(names: impl IntoIterator<Item = impl AsRef<Path>>) -> String {
     const SHOWN: usize = 4;

@@ -12,8 +12,9 @@ use super::schema::VERSION;
 use super::source::Source;
 use crate::formats::common::locate::folder_of;
 use crate::options::values::{Seconds, as_text};
-use crate::options::{Field, Options, Overrides, Syntax};
-use crate::scene::Scene;
+use crate::options::{Edits, Field, MaterialOptions, Options, Overrides, Syntax};
+use crate::scene::{MapSlot, Scene};
+use crate::suggest::unknown_name;
 use crate::{Error, Result, demos, files, limits};
 
 #[derive(Deserialize)]
@@ -25,6 +26,12 @@ struct ViewFile {
     time: Option<Seconds>,
     #[serde(default)]
     options: BTreeMap<Spanned<String>, toml::Value>,
+    #[serde(default)]
+    hidden: BTreeMap<String, bool>,
+    #[serde(default)]
+    muted: BTreeMap<String, BTreeMap<Spanned<String>, bool>>,
+    #[serde(default)]
+    materials: BTreeMap<String, MaterialOptions>,
 }
 
 pub struct View {
@@ -65,6 +72,22 @@ impl View {
             for value in values {
                 let set = options.set_flag(name.get_ref(), as_text(value).as_ref());
                 set.map_err(|cause| source.error(name.span(), format_args!("{name}: {cause}")))?;
+            }
+        }
+        for (material, names) in &file.muted {
+            let muted = options.edits.muted.entry(material.clone()).or_default();
+            for (name, &is_muted) in names {
+                let known = MapSlot::ALL.map(MapSlot::name);
+                let slot = known.iter().position(|it| it == name.get_ref());
+                let unknown =
+                    || source.error(name.span(), unknown_name("map", name.get_ref(), known));
+                muted.insert(MapSlot::ALL[slot.ok_or_else(unknown)?], is_muted);
+            }
+        }
+        (options.edits.hidden, options.edits.materials) = (file.hidden, file.materials);
+        for material in options.edits.materials.values_mut() {
+            for path in material.direction_paths_mut() {
+                *path = folder_of(source.path).join(&path);
             }
         }
         for path in options.paths_mut() {
@@ -125,5 +148,36 @@ pub fn save_view(
         };
         lines.extend(field.flag.map(|_| format!("{} = {value}", field.name)));
     }
+    lines.extend(edit_tables(options.edits));
     files::write(path, |file| writeln!(file, "{}", lines.join("\n")))
+}
+
+/// The tables after `[options]`, if any has a key.
+fn edit_tables(edits: Edits) -> Option<String> {
+    let hidden = toml::Table::from_iter(edits.hidden.into_iter().map(|it| (it.0, it.1.into())));
+    let muted = edits.muted.into_iter().map(|(material, slots)| {
+        let slots = slots
+            .into_iter()
+            .map(|it| (it.0.name().into(), it.1.into()));
+        (material, toml::Table::from_iter(slots).into())
+    });
+    let materials = edits.materials.into_iter().map(|(material, mut options)| {
+        let keys = options.fields().into_iter().filter_map(|field| {
+            let text = field.value.texts().pop()?;
+            let value = match field.value.syntax() {
+                Syntax::Switch => toml::Value::from(text == "true"),
+                _ => text.into(),
+            };
+            Some((field.name.into(), value))
+        });
+        (material, toml::Table::from_iter(keys).into())
+    });
+    let tables = [
+        ("hidden", hidden),
+        ("muted", muted.collect()),
+        ("materials", materials.collect()),
+    ];
+    let tables = tables.into_iter().filter(|it| !it.1.is_empty());
+    let tables = toml::Table::from_iter(tables.map(|it| (it.0.into(), it.1.into())));
+    (!tables.is_empty()).then(|| format!("\n{}", tables.to_string().trim_end()))
 }

@@ -6,6 +6,7 @@ pub mod abuffer;
 pub mod abuffer_shuffle;
 pub mod accumulate;
 pub mod atmosphere;
+pub mod cage;
 pub mod capture;
 mod casters;
 pub mod culling;

@@ -41,6 +41,9 @@ impl DrawList {
     pub fn rebuild(&mut self, pose: &Pose, scene: &GpuScene, shading: Shading) {
         self.draws.clear();
         for (index, instance) in pose.instances.iter().enumerate() {
+            if scene.is_hidden[instance.model] {
+                continue;
+            }
             let model_to_world = relative_to(pose.camera.eye, &scene.placement(instance));
             let model = &scene.models[instance.model];
             let parts = model.parts().iter().enumerate();

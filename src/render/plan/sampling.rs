@@ -13,7 +13,7 @@ use crate::render::glsl::MAX_SKY_SAMPLES;
 use crate::scene::Settings;
 
 /// What a still window takes, unless the settings say.
-const WINDOW_SAMPLES: u32 = 64;
+pub const WINDOW_SAMPLES: u32 = 64;
 /// With fewer, a surface could face none of a set's directions.
 const MIN_SKY_SAMPLES: u32 = 16;
 /// Up to this many samples, each has a frame of its own.

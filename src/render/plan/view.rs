@@ -130,6 +130,14 @@ impl Projection {
         view_to_clip * self.world_to_view()
     }
 
+    /// Depth d is (x d + y) / (z d + w) along the line of sight.
+    pub fn depth_to_distance(&self) -> Vec4 {
+        match self.orthographic {
+            None => Vec4::new(0.0, self.near, 1.0, 0.0),
+            Some(Orthographic { far, .. }) => Vec4::new(-far, far, 0.0, 1.0),
+        }
+    }
+
     /// The corners of what is seen at `distance` along the line of sight.
     pub fn corners_at(&self, distance: f32) -> [Vec3; 4] {
         [(-1.0, -1.0), (1.0, -1.0), (-1.0, 1.0), (1.0, 1.0)].map(|corner| {

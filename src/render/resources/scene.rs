@@ -74,6 +74,8 @@ impl GpuModel {
 pub struct GpuScene {
     pub device: Arc<Device>,
     pub models: Vec<GpuModel>,
+    /// By model.
+    pub is_hidden: Vec<bool>,
     pub materials: Materials,
     pub textures: Textures,
     pub environment: Environment,
@@ -122,6 +124,7 @@ impl GpuScene {
         uploader.finish()?;
         Ok(Self {
             device: device.clone(),
+            is_hidden: Vec::from_iter((0..models.len()).map(|it| scene.is_hidden(it))),
             models,
             materials,
             textures,

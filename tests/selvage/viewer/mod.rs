@@ -1,5 +1,6 @@
 //! The viewer, in a real window on a private X server, driven by real input events.
 
+mod panels;
 mod session;
 
 use std::fs;
@@ -190,10 +191,9 @@ fn the_panel_opens_a_map_that_is_then_watched() {
     let paint = |color: [u8; 3]| session.folder.write_png("skin.png", [4, 4], |_, _| color);
     paint([0, 255, 0]);
     session.send("key Tab");
-    // At one pixel a point, the panel would not reach this far to the left.
-    session.shows("the panel", |shown| shown.rgb(120, 100) != BACKGROUND);
-    session.send("mousemove --window WINDOW 300 46 click 1");
-    session.comes_to_rest();
+    // At one pixel a point, the menu bar would not reach this far down.
+    session.shows("the panel", |shown| shown.rgb(10, 36) != BACKGROUND);
+    session.click([500, 22]);
     session.send("type skin.png");
     session.send("key Return");
     session.comes_to_rest();
@@ -218,9 +218,8 @@ fn a_folder_is_opened_watched_and_saved_as_a_view() {
     fs::create_dir(session.folder.path("rock")).unwrap();
     paint("rock_diff_1k.png", 4, [0, 255, 0]);
     session.send("key Tab");
-    session.shows("the panel", |shown| shown.rgb(120, 100) != BACKGROUND);
-    session.send("mousemove --window WINDOW 300 46 click 1");
-    session.comes_to_rest();
+    session.shows("the panel", |shown| shown.rgb(10, 36) != BACKGROUND);
+    session.click([500, 22]);
     session.send("type rock");
     session.send("key Return");
     session.comes_to_rest();
@@ -251,6 +250,10 @@ fn a_bad_saved_view_gives_its_line() {
             "view.toml:4",
         ),
         ("base = 'wedge.obj'\n[options]\nfov = 200", "view.toml:4"),
+        (
+            "base = 'wedge.obj'\n[muted.default]\ncolour = true",
+            "view.toml:4",
+        ),
     ] {
         folder.write("view.toml", format!("version = 1\n{rest}"));
         folder

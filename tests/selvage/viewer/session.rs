@@ -76,7 +76,7 @@ impl Session {
             return None;
         }
         let mut server = Command::new("Xvfb");
-        server.args("-displayfd 1 -nolisten tcp -noreset -screen 0 640x480x24".split(' '));
+        server.args("-displayfd 1 -nolisten tcp -noreset -screen 0 1024x768x24".split(' '));
         let mut server = Process(
             server
                 .stdout(Stdio::piped())
@@ -116,8 +116,13 @@ impl Session {
     }
 
     pub fn command(&self, options: &str) -> Selvage {
-        let mut viewer = (self.folder).selvage(&format!("wedge.obj -q {LOOK} {options}"));
+        self.command_for("wedge.obj", options)
+    }
+
+    pub fn command_for(&self, input: &str, options: &str) -> Selvage {
+        let mut viewer = (self.folder).selvage(&format!("{input} -q {LOOK} {options}"));
         viewer.0.env_remove("WAYLAND_DISPLAY");
+        let viewer = viewer.env("XDG_CONFIG_HOME", self.folder.path("config"));
         viewer.env("DISPLAY", &self.display)
     }
 
@@ -127,7 +132,23 @@ impl Session {
             self.run("xdotool search --onlyvisible --name Selvage$")
         });
         self.send("windowactivate --sync WINDOW");
-        self.shows("the scene to load", |shown| shown.rgb(0, 0) == BACKGROUND);
+        self.shows("the scene to load", |shown| {
+            shown.count(|rgb| rgb == BACKGROUND) > 0
+        });
+    }
+
+    /// Clicks at a pixel of the window, and waits for what comes of that.
+    pub fn click(&self, [x, y]: [u32; 2]) {
+        self.send(&format!("mousemove --window WINDOW {x} {y} click 1"));
+        self.comes_to_rest();
+    }
+
+    #[track_caller]
+    pub fn is_titled(&self, name: &str) {
+        let title = || self.run("xdotool getwindowname WINDOW");
+        eventually(name, || {
+            title().filter(|it| *it == format!("{name} - Selvage"))
+        });
     }
 
     fn tool(&self, words: &str) -> Command {

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use egui::{Color32, Rect, RichText, Sense, Ui, pos2, vec2};
 
+use super::widgets::{heading, remark, split_row};
 use crate::render::Stats;
 
 const FRAMES: usize = 80;
@@ -20,13 +21,13 @@ const COLORS: [Color32; 7] = [
 ];
 
 #[derive(Default)]
-pub struct Graph {
+pub struct Timings {
     frames: VecDeque<Stats>,
     /// In the order of their first appearance, which gives each its colour.
     passes: Vec<&'static str>,
 }
 
-impl Graph {
+impl Timings {
     pub fn add(&mut self, stats: Stats) {
         if self.frames.back().map(|last| last.frames) == Some(stats.frames) {
             return;
@@ -51,26 +52,25 @@ impl Graph {
         let Some(last) = self.frames.back() else {
             return;
         };
-        ui.label(format!("GPU {:.2} ms", last.gpu_milliseconds));
-        self.bars(ui, 44.0, |frame| {
+        heading(ui, &format!("GPU time: {:.2} ms", last.gpu_milliseconds));
+        let [width, height] = last.size;
+        remark(ui, format!("{width} × {height} pixels on {}", last.device));
+        self.bars(ui, 80.0, |frame| {
             let passes = frame.passes.iter();
             let parts = passes.map(|pass| (pass.milliseconds, self.color(pass.name)));
             parts.collect()
         });
-        // Rows of their own for all passes seen, so that the controls below keep still.
-        for row in self.passes.chunks(2) {
-            ui.horizontal(|ui| {
-                for name in row {
-                    let pass = last.passes.iter().find(|pass| pass.name == *name);
-                    let time = pass.map_or(0.0, |pass| pass.milliseconds);
-                    let text = RichText::new(format!("{name} {time:.2}"));
-                    ui.label(text.color(self.color(name)));
-                }
-            });
+        // A row for every pass seen, so that the graphs below keep still.
+        for &name in &self.passes {
+            let pass = last.passes.iter().find(|pass| pass.name == name);
+            let time = format!("{:.2} ms", pass.map_or(0.0, |pass| pass.milliseconds));
+            let name = RichText::new(name).color(self.color(name));
+            split_row(ui, |ui| _ = ui.label(name), |ui| _ = ui.label(time));
         }
-        ui.label(format!("{} triangles", last.triangles));
-        self.bars(ui, 18.0, |it| vec![(it.triangles as f64, Color32::GRAY)]);
+        heading(ui, &format!("Triangles: {}", last.triangles));
+        self.bars(ui, 36.0, |it| vec![(it.triangles as f64, Color32::GRAY)]);
         let textures = &last.textures;
+        heading(ui, "Textures");
         ui.label(format!(
             "{} pages, {} in use, {} of {} MiB",
             textures.resident_pages,
@@ -78,7 +78,7 @@ impl Graph {
             textures.device_bytes >> 20,
             textures.budget_bytes >> 20,
         ));
-        self.bars(ui, 18.0, |frame| {
+        self.bars(ui, 36.0, |frame| {
             let resident = frame.textures.resident_pages;
             let used = frame.textures.requested_pages.min(resident);
             let idle = (resident - used) as f64;
