@@ -47,10 +47,10 @@ fn bake(image: PathBuf, output: &Path, args: &Args, role: &mut Option<Role>) -> 
     let source = TextureSource::Path(image);
     let open = |role| {
         let options = DecodeOptions {
-            role,
             layer: args.layer.clone(),
             color_space: args.colorspace,
             channel: args.channel.map(|it| it as u32),
+            ..DecodeOptions::from(role)
         };
         Decoder::open_as(&source, &options)
     };

@@ -9,7 +9,7 @@ use super::table;
 use crate::choice::Choice;
 use crate::envmap::Source;
 use crate::options::{Overrides, hints};
-use crate::scene::{Model, Scene, Shading};
+use crate::scene::{Lighting, MapSlot, Model, Scene, Shading};
 use crate::surface::Subdivision;
 use crate::{Error, Result, conventions};
 
@@ -44,6 +44,7 @@ fn finish(mut scene: Scene, input: &Path, overrides: &Overrides) -> Result<Scene
     chosen.map_err(|cause| Error::file(input, cause))?;
     overrides.apply(&mut scene)?;
     lobes::suit_to_lighting(&mut scene);
+    choose_mip_levels(&mut scene);
     if scene.environment.is_some() {
         let up = &mut scene.settings.environment.up;
         *up = up.or(scene.camera.up_axis().map(|it| it.as_vec3().into()));
@@ -57,6 +58,18 @@ fn finish(mut scene: Scene, input: &Path, overrides: &Overrides) -> Result<Scene
     }
     read_sculpt(&mut scene)?;
     Ok(scene)
+}
+
+/// Plain lighting is the look of version 1 scenes, which never shows a file's own mip levels.
+fn choose_mip_levels(scene: &mut Scene) {
+    let is_plain = scene.settings.lighting == Lighting::Plain;
+    for material in &mut scene.materials {
+        for slot in MapSlot::ALL {
+            if let Some(map) = material.map_mut(slot) {
+                map.remakes_levels = is_plain && !map.source.is_made_by_code();
+            }
+        }
+    }
 }
 
 fn read_sculpt(scene: &mut Scene) -> Result<()> {

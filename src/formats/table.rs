@@ -1,7 +1,7 @@
 //! Which formats are read and written, by extension.
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::folder::Folder;
 use super::qtile::TileSet;
@@ -63,7 +63,7 @@ pub fn read(input: &Path, options: &InputOptions) -> Result<Scene> {
         .as_ref()
         .filter(|_| files::extension(input) != scene_file::EXTENSION)
     {
-        maps_folder(maps, &options.only)?.add_maps(&mut scene, input, &options.named_maps)?;
+        maps_folder(maps, options)?.add_maps(&mut scene, input, &options.named_maps)?;
     }
     Ok(scene)
 }
@@ -71,8 +71,8 @@ pub fn read(input: &Path, options: &InputOptions) -> Result<Scene> {
 fn read_folder(input: &Path, options: &InputOptions) -> Result<Scene> {
     let only = &options.only[..];
     let own = if options.maps.is_some() { &[] } else { only };
-    let folder = Folder::list(input, own, is_model)?;
-    let elsewhere = options.maps.as_ref().map(|it| maps_folder(it, only));
+    let folder = Folder::list(input, own, options.lighting, is_model)?;
+    let elsewhere = options.maps.as_ref().map(|it| maps_folder(it, options));
     let elsewhere = elsewhere.transpose()?;
     let maps = elsewhere.as_ref().unwrap_or(&folder);
     let Some((model, mut scene)) = folder.read_model(|path| read_file(path, options))? else {
@@ -88,8 +88,8 @@ fn read_folder(input: &Path, options: &InputOptions) -> Result<Scene> {
     Ok(scene)
 }
 
-fn maps_folder<'a>(path: &'a Path, only: &[PathBuf]) -> Result<Folder<'a>> {
-    let folder = Folder::list(path, only, is_model)?;
+fn maps_folder<'a>(path: &'a Path, options: &InputOptions) -> Result<Folder<'a>> {
+    let folder = Folder::list(path, &options.only, options.lighting, is_model)?;
     let cause = "this folder holds no images; give --maps the one that the maps are in";
     (folder.has_images().then_some(folder)).ok_or_else(|| Error::file(path, cause))
 }

@@ -5,7 +5,7 @@ use std::ffi::OsStr;
 use std::path::PathBuf;
 
 use super::field::{FieldValue, Syntax, Value, options};
-use crate::scene::{MapSlot, Scene, VariantSet};
+use crate::scene::{Lighting, MapSlot, Scene, VariantSet};
 use crate::suggest::unknown_name;
 
 options! {
@@ -18,6 +18,8 @@ options! {
         only: Vec<PathBuf> => "only" "NAME",
         /// The maps that other options give, which no folder is searched for
         named_maps: Vec<MapSlot>,
+        /// The lighting that other options choose, which decides what a folder is searched for
+        lighting: Option<Lighting>,
         /// The glTF animation or FBX take to play, of those that `selvage info` lists
         animation: Option<String> => "animation" "NAME",
     }
@@ -37,8 +39,17 @@ impl InputOptions {
             both.only.clone_from(&self.only);
         }
         both.named_maps.extend(&self.named_maps);
+        both.lighting = self.lighting.or(both.lighting);
         both.animation = self.animation.clone().or(both.animation);
         both
+    }
+
+    /// These options, with `lighting` unless they know of another.
+    pub fn or_lighting(&self, lighting: Lighting) -> Self {
+        Self {
+            lighting: self.lighting.or(Some(lighting)),
+            ..self.clone()
+        }
     }
 
     /// Refuses a choice that no model of the scene offers.

@@ -83,6 +83,7 @@ impl Overrides {
         let is_named = |&slot: &MapSlot| self.material.maps.get(slot).is_some();
         InputOptions {
             named_maps: MapSlot::ALL.into_iter().filter(is_named).collect(),
+            lighting: self.render.chosen_lighting(),
             ..self.input.clone()
         }
     }

@@ -63,6 +63,12 @@ options! {
 }
 
 impl RenderOptions {
+    pub(crate) fn chosen_lighting(&self) -> Option<Lighting> {
+        // Whoever asks a version 1 scene for samples wants their shadows.
+        let implied = (self.samples.filter(|count| count.0 > 1)).map(|_| Lighting::Occluded);
+        self.lighting.or(implied)
+    }
+
     pub fn apply(&self, settings: &mut Settings) -> Result<()> {
         settings.tessellation = match (self.tess_level, self.tess_error) {
             (None, None) => settings.tessellation,
@@ -90,9 +96,7 @@ impl RenderOptions {
             .map_or(settings.refine_budget, |budget| budget.0);
         settings.shading = self.shading.unwrap_or(settings.shading);
         settings.samples = self.samples.map(|count| count.0).or(settings.samples);
-        // Whoever asks a version 1 scene for samples wants their shadows.
-        let implied = (self.samples.filter(|count| count.0 > 1)).map(|_| Lighting::Occluded);
-        settings.lighting = self.lighting.or(implied).unwrap_or(settings.lighting);
+        settings.lighting = self.chosen_lighting().unwrap_or(settings.lighting);
         settings.exposure = self.exposure.map_or(settings.exposure, |stops| stops.0);
         settings.tone_map = self.tone_map.unwrap_or(settings.tone_map);
         settings.msaa = self.msaa.map_or(settings.msaa, |count| count.0);

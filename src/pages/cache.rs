@@ -189,7 +189,7 @@ fn identity_of(path: &Path) -> Option<&str> {
 /// Hashes of which image this is, and of the state that it is in.
 fn fingerprint(source: &TextureSource, options: &DecodeOptions) -> (u64, u64) {
     let (mut identity, mut state) = (DefaultHasher::new(), DefaultHasher::new());
-    options.hash(&mut identity);
+    options.for_page_file().hash(&mut identity);
     (file::VERSION, decode::REVISION).hash(&mut state);
     let fixup = source.fixup();
     let numbers = [fixup.no_data, fixup.fill, fixup.floor];

@@ -40,7 +40,7 @@ impl Image {
             return Self::procedural(source, procedure, role);
         }
         if let TextureSource::Path(path) = source
-            && *options == role.into()
+            && options.for_page_file() == role.into()
             && PageFile::recognises(path)
         {
             let file = PageFile::open(path)?;
@@ -75,14 +75,17 @@ impl Image {
         set_bytes: u64,
         cache: Result<Cache>,
     ) -> Result<Self> {
-        // Size alone decides whose mip levels are drawn, so that a picture is the same in every run.
-        let tiled = (set_bytes > LARGE_BYTES).then(|| TiledImage::open(source, options));
+        // Free memory has no say in whose mip levels are drawn, so a picture is the same in every run.
+        let may_page = set_bytes > LARGE_BYTES && !options.remakes_levels;
+        let tiled = may_page.then(|| TiledImage::open(source, options));
+        let tiled = tiled.transpose()?.flatten();
         let recipe = Recipe {
             source: source.clone(),
             options: options.clone(),
+            shape,
             cache,
             set_bytes,
-            tiled: tiled.transpose()?.flatten().map(Arc::new),
+            tiled: tiled.filter(|it| it.shape() == shape).map(Arc::new),
         };
         Ok(match recipe.find() {
             Some(content) => Self::ready(source, shape, content),

@@ -7,11 +7,11 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::budget::Reservation;
 use super::cache::Cache;
-use super::decode::{DecodeOptions, Decoder, Stop};
+use super::decode::{CHANGED, DecodeOptions, Decoder, RowReader, Stop};
 use super::file::PageFile;
 use super::tiled::TiledImage;
-use super::{MapBounds, Procedure, Role, Samples, TextureSource, pyramid};
-use crate::Result;
+use super::{MapBounds, Procedure, Role, Samples, Shape, TextureSource, pyramid};
+use crate::{Error, Result};
 
 /// Without a cache, a texture up to this size is kept in memory after all.
 const LAST_RESORT_BYTES: u64 = 1 << 30;
@@ -60,6 +60,8 @@ impl Content {
 pub struct Recipe {
     pub source: TextureSource,
     pub options: DecodeOptions,
+    /// As the image was opened. Its file may be replaced before it is baked.
+    pub shape: Shape,
     pub cache: Result<Cache>,
     /// Of level 0, in all the tiles of its texture.
     pub set_bytes: u64,
@@ -107,6 +109,7 @@ impl Recipe {
             Err(error) if self.set_bytes <= LAST_RESORT_BYTES => {
                 // If the image is at fault and not the cache, this fails in the same way.
                 let mut decoder = Decoder::open_as(source, options)?.until(stop);
+                self.check_shape(decoder.shape().stored_for(options.role))?;
                 let content = Content::decode(&mut decoder, options.role, None)?;
                 log::warn!("{error}; {} is kept in memory instead", source.name());
                 Ok(content)
@@ -116,7 +119,15 @@ impl Recipe {
     }
 
     fn cached(&self, file: PageFile) -> Result<Content> {
+        self.check_shape(file.shape())?;
         Content::paged(file, self.options.role, Levels::Cached)
+    }
+
+    fn check_shape(&self, found: Shape) -> Result<()> {
+        match found == self.shape {
+            true => Ok(()),
+            false => Err(Error::file(self.source.name().as_ref(), CHANGED)),
+        }
     }
 }
 

@@ -63,18 +63,26 @@ pub fn bake(path: PathBuf, pixels: Pixels, role: Role) -> PathBuf {
 }
 
 /// A small image or UDIM set, opened as a large one is, with a cache in `folder`.
-pub fn as_if_large(path: &Path, role: Role, folder: &Path) -> Arc<Texture> {
+pub fn as_if_large(path: &Path, options: impl Into<DecodeOptions>, folder: &Path) -> Arc<Texture> {
     let open = |source: &TextureSource, options: &DecodeOptions, _| {
         let cache = Cache {
             folder: folder.to_owned(),
             limit_bytes: u64::MAX,
             keep_since: std::time::UNIX_EPOCH,
         };
-        let shape = Decoder::open_as(source, options)?.shape().stored_for(role);
+        let shape = Decoder::open_as(source, options)?
+            .shape()
+            .stored_for(options.role);
         Image::in_file(source, options, shape, u64::MAX, Ok(cache))
     };
     let source = TextureSource::Path(path.to_owned());
-    Texture::open_with(&source, Texture::list(&source).unwrap(), role.into(), open).unwrap()
+    Texture::open_with(
+        &source,
+        Texture::list(&source).unwrap(),
+        options.into(),
+        open,
+    )
+    .unwrap()
 }
 
 /// Flips one bit of a file.

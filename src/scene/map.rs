@@ -45,6 +45,8 @@ pub struct Map {
     pub(crate) black_border: [bool; 2],
     /// The file asks for unfiltered texels.
     pub(crate) nearest: bool,
+    /// As in [`DecodeOptions`].
+    pub(crate) remakes_levels: bool,
     /// The UDIM tiles that faces lie in and that have no image, once the scene is prepared.
     pub(crate) missing_tiles: Vec<[i32; 2]>,
     /// The texture, if the scene has had to open it; it is not read twice.
@@ -78,6 +80,7 @@ impl Map {
             bias: Vec4::ZERO,
             black_border: [false; 2],
             nearest: false,
+            remakes_levels: false,
             missing_tiles: Vec::new(),
             opened: None,
         }
@@ -125,6 +128,7 @@ impl Map {
             layer: self.layer.clone(),
             color_space: self.color_space.filter(|it| !is_default(it)),
             channel: picks_channel.then_some(self.channel),
+            remakes_levels: self.remakes_levels,
         }
     }
 

@@ -9,7 +9,8 @@ use super::matching::{Choice, Matcher};
 use super::model_file::ModelFile;
 use super::texture_set::{TextureSet, texture_sets};
 use crate::Result;
-use crate::scene::{MapSlot, Material, Scene};
+use crate::files::extension;
+use crate::scene::{Lighting, MapSlot, Material, Scene};
 
 /// What is in a folder, by paths that are relative to it.
 pub struct Folder<'a> {
@@ -20,11 +21,25 @@ pub struct Folder<'a> {
 
 impl<'a> Folder<'a> {
     /// If `only` names any of its files and subfolders, the rest are left out.
-    pub fn list(path: &'a Path, only: &[PathBuf], is_model: fn(&Path) -> bool) -> Result<Self> {
-        let files = match only {
+    pub fn list(
+        path: &'a Path,
+        only: &[PathBuf],
+        lighting: Option<Lighting>,
+        is_model: fn(&Path) -> bool,
+    ) -> Result<Self> {
+        let mut files = match only {
             [] => list(path)?,
             only => list_only(path, only)?,
         };
+        // Plain lighting is the look of version 1 scenes, whose folders have no such maps.
+        let is_tx = |it: &PathBuf| extension(it) == "tx";
+        if lighting == Some(Lighting::Plain) && files.iter().any(is_tx) {
+            log::warn!(
+                "{}: plain lighting leaves out its .tx files; --lighting occluded uses them",
+                path.display()
+            );
+            files.retain(|it| !is_tx(it));
+        }
         let models = files.iter().filter(|it| is_model(it));
         let models = Vec::from_iter(models.map(|it| ModelFile::new(it)));
         Ok(Self {

@@ -47,7 +47,7 @@ pub fn load(path: &Path, options: &InputOptions, read_model: ReadModel) -> Resul
     let mut scene = match is_scene_file(&base) {
         true => build(&base, options, read_model, lighting)?,
         false => {
-            let mut model = read_model(&base, options)?;
+            let mut model = read_model(&base, &options.or_lighting(lighting))?;
             model.settings.lighting = lighting;
             model
         }
@@ -155,9 +155,10 @@ fn build(
             .map_err(|cause| source.error(table.span(), cause))?;
         scene.add_light(light, motion);
     }
+    let own_lighting = (file.render.as_ref()).and_then(|it| it.get_ref().chosen_lighting());
     let mut parts = Parts {
         source: &source,
-        options,
+        options: &options.or_lighting(own_lighting.unwrap_or(lighting)),
         read_model,
         materials: &file.materials,
         loaded: Vec::new(),

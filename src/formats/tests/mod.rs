@@ -2,6 +2,7 @@ mod fuzz;
 mod gltf;
 mod large;
 mod obj;
+mod plain_maps;
 mod ply_and_stl;
 
 use std::fs;

@@ -19,7 +19,7 @@ use std::path::Path;
 use glam::UVec2;
 
 pub use options::DecodeOptions;
-pub use reader::{DecodeError, DecodeResult, RowReader};
+pub use reader::{CHANGED, DecodeError, DecodeResult, RowReader};
 pub use stop::Stop;
 pub use tiled_level::TiledLevel;
 

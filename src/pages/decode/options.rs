@@ -12,6 +12,18 @@ pub struct DecodeOptions {
     pub color_space: Option<ColorSpace>,
     /// Makes a grey image of one channel: 0 red to 3 alpha.
     pub channel: Option<u32>,
+    /// A tiled TIFF's or EXR's own mip levels are not drawn, however large it is.
+    pub remakes_levels: bool,
+}
+
+impl DecodeOptions {
+    /// What decides the texels of a page file, whose levels are always Selvage's.
+    pub fn for_page_file(&self) -> Self {
+        Self {
+            remakes_levels: false,
+            ..self.clone()
+        }
+    }
 }
 
 impl From<Role> for DecodeOptions {
@@ -21,6 +33,7 @@ impl From<Role> for DecodeOptions {
             layer: None,
             color_space: None,
             channel: None,
+            remakes_levels: false,
         }
     }
 }

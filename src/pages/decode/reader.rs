@@ -17,6 +17,9 @@ use crate::pages::{Rect, SampleKind, Samples, Shape};
 pub const ORIENTATION_IS_IGNORED: &str =
     "its orientation tag is ignored; if it lies the wrong way, save it upright";
 
+/// For a file that was replaced between two reads of it.
+pub const CHANGED: &str = "it has changed; open it again";
+
 /// The most bytes that one byte of Zstandard stands for: a run of 128 KiB takes four.
 pub const ZSTD_RATIO: u64 = 1 << 15;
 

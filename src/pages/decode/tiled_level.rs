@@ -4,9 +4,10 @@ use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::SystemTime;
 
 use super::convert::Conversion;
-use super::reader::{DecodeError, DecodeResult, TileReader};
+use super::reader::{CHANGED, DecodeError, DecodeResult, TileReader};
 use super::{DecodeOptions, exr, tiff};
 use crate::pages::{Rect, Samples, Shape};
 use crate::{Error, Result};
@@ -16,6 +17,8 @@ const MAX_TILE_SIDE: u32 = 1024;
 
 pub struct TiledLevel {
     path: PathBuf,
+    /// From before the header was read.
+    stamp: Stamp,
     options: DecodeOptions,
     level: u32,
     stored: Shape,
@@ -28,6 +31,7 @@ pub struct TiledLevel {
 impl TiledLevel {
     /// `None` if the file has no such level in tiles, or needs more than its texels converted.
     pub fn open(path: &Path, options: &DecodeOptions, level: u32) -> Option<Self> {
+        let stamp = Stamp::of(path)?;
         let reader = open_reader(path, options, level).ok()??;
         let conversion = Conversion::new(reader.shape(), reader.color_encoding(), options);
         let (shape, [tile_width, tile_height]) = (conversion.shape(), reader.tile_size());
@@ -36,6 +40,7 @@ impl TiledLevel {
             && shape.stored_for(options.role).channels <= shape.channels;
         (is_plain && tile_width.max(tile_height) <= MAX_TILE_SIDE).then(|| Self {
             path: path.to_owned(),
+            stamp,
             options: options.clone(),
             level,
             stored: reader.shape(),
@@ -56,6 +61,10 @@ impl TiledLevel {
 
     pub fn read(&self, rect: Rect) -> Result<Samples> {
         let read = self.read_stored(rect);
+        // Checked last, so that a change during the read counts too.
+        if Stamp::of(&self.path) != Some(self.stamp) {
+            return Err(Error::file(&self.path, CHANGED));
+        }
         let mut samples = read.map_err(|DecodeError(cause)| Error::file(&self.path, cause))?;
         samples.zero_non_finite();
         Ok(self.conversion.apply_for(self.options.role, samples))
@@ -67,7 +76,7 @@ impl TiledLevel {
             Some(reader) => reader,
             None => open_reader(&self.path, &self.options, self.level)?
                 .filter(|it| it.shape() == self.stored)
-                .ok_or_else(|| DecodeError("it has changed; open it again".to_owned()))?,
+                .ok_or_else(|| DecodeError(CHANGED.to_owned()))?,
         };
         let samples = reader.read_rect(rect)?;
         self.idle().push(reader);
@@ -76,6 +85,23 @@ impl TiledLevel {
 
     fn idle(&self) -> MutexGuard<'_, Vec<Box<dyn TileReader>>> {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Tells a file from a later one at the same path, to which the old header does not apply.
+#[derive(Clone, Copy, PartialEq)]
+struct Stamp {
+    length: u64,
+    modified: Option<SystemTime>,
+}
+
+impl Stamp {
+    fn of(path: &Path) -> Option<Self> {
+        let metadata = fs::metadata(path).ok()?;
+        Some(Self {
+            length: metadata.len(),
+            modified: metadata.modified().ok(),
+        })
     }
 }
 

@@ -2,10 +2,12 @@
 
 use std::fs;
 use std::path::PathBuf;
+use std::time::{Duration, SystemTime};
 
 use glam::Vec3;
 
 use super::*;
+use crate::pages::cache::Cache;
 
 fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -97,22 +99,75 @@ fn levels_that_a_file_lacks_are_made_and_a_file_with_none_is_baked() {
     assert!(!with_levels(1).is_ready());
 }
 
+/// Dates a file `seconds` after a fixed time.
+fn set_time(path: &Path, seconds: u64) {
+    let time = SystemTime::UNIX_EPOCH + Duration::from_secs(1_000_000_000 + seconds);
+    let file = fs::File::options().append(true).open(path).unwrap();
+    file.set_modified(time).unwrap();
+}
+
 #[test]
 fn damage_anywhere_is_an_error_that_names_the_file() {
     let folder = tempfile::tempdir().unwrap();
     for name in ["color.tx", "color.exr"] {
         let (path, bytes) = (folder.path().join(name), fs::read(fixture(name)).unwrap());
         fs::write(&path, &bytes).unwrap();
+        set_time(&path, 0);
         let (image, mut failures) = (open_large(&path, Role::Color, folder.path()), 0);
         for offset in (0..bytes.len()).step_by(bytes.len() / 60) {
             fs::write(&path, &bytes).unwrap();
             damage(&path, offset);
+            set_time(&path, 0);
             let levels = (0..).zip(image.shape().levels());
             for error in levels.filter_map(|(level, it)| image.read(level, it.rect()).err()) {
                 assert!(error.to_string().contains(name), "{error}");
-                failures += 1;
+                failures += usize::from(error.to_string().contains("cannot decode"));
             }
         }
         assert!(failures > 0, "{name}");
+    }
+}
+
+#[track_caller]
+fn assert_has_changed(image: &Image) {
+    let error = image.read(0, image.shape().rect()).unwrap_err();
+    let expected = format!("{}: it has changed; open it again", image.name());
+    assert!(error.to_string().ends_with(&expected), "{error}");
+}
+
+#[test]
+fn a_file_of_another_length_or_time_is_not_read_by_the_old_header() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["color.tx", "color.exr"] {
+        let (path, bytes) = (folder.path().join(name), fs::read(fixture(name)).unwrap());
+        for (padding, seconds) in [(1, 0), (0, 2)] {
+            fs::write(&path, &bytes).unwrap();
+            set_time(&path, 0);
+            let image = open_large(&path, Role::Color, folder.path());
+            level(&image, 0);
+            fs::write(&path, [bytes.clone(), vec![0; padding]].concat()).unwrap();
+            set_time(&path, seconds);
+            assert_has_changed(&image);
+        }
+    }
+}
+
+#[test]
+fn a_file_that_changes_size_before_its_bake_is_an_error() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("tile.png");
+    let export = |side| ::image::GrayImage::new(side, side).save(&path).unwrap();
+    let cache = Cache {
+        folder: folder.path().join("cache"),
+        limit_bytes: u64::MAX,
+        keep_since: SystemTime::UNIX_EPOCH,
+    };
+    let (source, options) = (TextureSource::Path(path.clone()), Role::Data.into());
+    for cache in [Ok(cache), Err(crate::Error::input("there is no cache"))] {
+        export(64);
+        let shape = open(&source, Role::Data).shape();
+        let image = Image::in_file(&source, &options, shape, shape.bytes(), cache).unwrap();
+        export(32);
+        assert_has_changed(&image);
     }
 }
