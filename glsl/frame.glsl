@@ -108,6 +108,8 @@ layout(set = 0, binding = 0) uniform Frame {
     float skyRadius;
     // From -0.5 to 0.5, and different in each of those frames.
     vec2 skyJitter;
+    // Half the angle that the sky's sun spans.
+    float sunRadius;
     SkySample skySamples[MAX_SKY_SAMPLES];
 } frame;
 

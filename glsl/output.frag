@@ -63,7 +63,8 @@ vec3 skyAt(vec2 pixel) {
 
 Layer targetLayer(ivec2 pixel, int index) {
     vec4 stored = texelFetch(colorTarget, pixel, index);
-    return Layer(stored.rgb, min(stored.a, 1.0), max(stored.a - 1.0, 0.0));
+    // Bounced light can multiply a bright sample past the range of half floats.
+    return Layer(min(stored.rgb, MAX_RADIANCE), min(stored.a, 1.0), max(stored.a - 1.0, 0.0));
 }
 
 // Sums over the pixel's samples.

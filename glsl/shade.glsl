@@ -169,8 +169,14 @@ Illumination ambientLight(Surface surface, Albedos albedo, vec3 normal, vec3 toE
     return Illumination(surface.occlusion * radiance, surface.occlusion * diffuse);
 }
 
+// Widens the highlight of the sky's sun, so that a mirror shows it as large and as bright as it is.
+// The halfway vector turns by half as much as the direction to the light.
+float alphaUnder(uint light, float alpha) {
+    return light < frame.sunCount ? min(length(vec2(alpha, 0.5 * frame.sunRadius)), 1.0) : alpha;
+}
+
 void addLamps(inout Illumination sum, Surface surface, Normals normals, vec3 toEye) {
-    surface.base.alpha = filteredAlpha(surface.roughness);
+    float baseAlpha = filteredAlpha(surface.roughness);
     float coatAlpha = hasLobe(LOBE_CLEARCOAT) ? filteredAlpha(surface.coat.roughness) : 0.0;
     for (uint index = firstLight(); index < frame.lightCount; index++) {
         vec3 toLight;
@@ -178,12 +184,13 @@ void addLamps(inout Illumination sum, Surface surface, Normals normals, vec3 toE
         if (SHADOWS && (hasLobe(LOBE_CLEARCOAT) || dot(normals.shading, toLight) > 0.0)) {
             incoming *= shadowVisibility(index, vPosition, normals.geometric, toLight);
         }
+        surface.base.alpha = alphaUnder(index, baseAlpha);
         vec3 reflected = evaluateBrdf(surface.base, normals.shading, toEye, toLight);
         if (hasLobe(LOBE_SHEEN)) {
             reflected = underSheen(reflected, surface.sheen, normals.shading, toEye, toLight);
         }
         if (hasLobe(LOBE_CLEARCOAT)) {
-            reflected = underClearcoat(reflected, surface.coat, coatAlpha, toEye, toLight);
+            reflected = underClearcoat(reflected, surface.coat, alphaUnder(index, coatAlpha), toEye, toLight);
         }
         sum.radiance += incoming * reflected;
         sum.diffuse += incoming * (saturate(dot(normals.shading, toLight)) / PI);

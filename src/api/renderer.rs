@@ -163,7 +163,9 @@ impl Renderer {
             } else if old.materials != self.scene.materials {
                 self.inner.update_materials(&self.scene)?;
             }
-            self.scene.place_ground();
+            if !self.scene.keeps_ground_of(old) {
+                self.scene.place_ground();
+            }
             self.camera = self.scene.framed_camera(self.scene.settings.aspect());
             self.before_changes = None;
         }

@@ -18,15 +18,19 @@ impl Renderer {
         let Some(mut progress) = Progress::start(settings, false) else {
             return Ok(());
         };
+        let biases = self.recorder.scene.textures.biases();
         while progress.task != Task::Rest {
             let slot = self.begin_frame()?;
             self.record_task(&progress, pose, settings, to)?;
             self.frames.current().1.submit()?;
             self.wait()?;
             let is_frame = progress.task == Task::Frame;
-            if !self.recorder.scene.textures.load_missing(slot)?
-                || (is_frame && self.recorder.passes.abuffer.wants_redraw)
-            {
+            let (textures, passes) = (&mut self.recorder.scene.textures, &mut self.recorder.passes);
+            let is_complete = textures.load_missing(slot)?;
+            if progress.task == Task::Casters && textures.biases() != biases {
+                // Whole casters need more pages than fit, so each map is left to cull its own.
+                passes.shadow_maps.drop_casters();
+            } else if !is_complete || (is_frame && passes.abuffer.wants_redraw) {
                 continue;
             }
             if is_frame {
@@ -35,6 +39,9 @@ impl Renderer {
                 self.accumulator
                     .draw(commands, Some(progress.sample.frame), to)?;
                 commands.submit()?;
+            } else {
+                // What lies outside the picture must not blur what lies in it.
+                textures.restore_biases(&biases);
             }
             progress.advance();
         }

@@ -32,7 +32,7 @@ use crate::scene::{Shading, Transparency};
 pub struct Passes {
     deform: DeformPass,
     pub culler: Culler,
-    shadow_maps: ShadowMaps,
+    pub shadow_maps: ShadowMaps,
     occlusion: OcclusionPass,
     probes: ProbePass,
     atmosphere: AtmospherePass,

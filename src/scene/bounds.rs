@@ -167,7 +167,7 @@ impl Scene {
 }
 
 /// Files hold stray vertices that no face uses.
-fn used_vertices(cage: &Cage, positions: &[Vec3]) -> Vec<DVec3> {
+pub(super) fn used_vertices(cage: &Cage, positions: &[Vec3]) -> Vec<DVec3> {
     let used = cage.used_vertices();
     let points = positions.iter().zip(used).filter(|(_, used)| *used);
     points.map(|(point, _)| point.as_dvec3()).collect()

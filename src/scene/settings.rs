@@ -22,7 +22,8 @@ pub struct Settings {
     pub refine_budget: u32,
     /// What the pixels show.
     pub shading: Shading,
-    /// Whether the scene blocks the sky's light.
+    /// Whether the scene blocks the sky's light. Setting it changes no material, whereas loading a
+    /// file with plain lighting also leaves out the file's lobes.
     pub lighting: Lighting,
     /// Directions to the sky that a picture averages, from 1 to 4096. `None` is 1 for a picture, and lets a still
     /// window refine under [`Lighting::Occluded`].

@@ -31,7 +31,8 @@ pub struct GpuFrame {
     pub sky_center: Vec3,
     pub sky_radius: f32,
     pub sky_jitter: Vec2,
-    padding: [u32; 2],
+    pub sun_radius: f32,
+    padding: u32,
     pub sky_samples: [GpuSkySample; glsl::MAX_SKY_SAMPLES as usize],
 }
 
@@ -135,6 +136,7 @@ impl FrameData {
             sky_center: plan.sky.center,
             sky_radius: plan.sky.radius,
             sky_jitter: request.kind.sample().map_or(Vec2::ZERO, |it| it.in_pixel()),
+            sun_radius: scene.environment.sun().map_or(0.0, |it| it.radius),
             ..GpuFrame::zeroed()
         };
         for (row, sample) in frame.sky_samples.iter_mut().zip(&plan.sky.directions) {

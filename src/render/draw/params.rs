@@ -51,14 +51,14 @@ pub struct ShadingKey {
 
 /// What earlier passes have drawn for lit surfaces to read.
 #[derive(Clone, Copy)]
-pub struct Lighting<'a> {
+pub struct ShadingInputs<'a> {
     /// The lights' and the sky's.
     pub shadow_maps: [&'a Image; 2],
     /// How many of the plan's probe updates are done.
     pub probe_updates: usize,
 }
 
-impl<'a> Lighting<'a> {
+impl<'a> ShadingInputs<'a> {
     /// What a pass that shades must declare. The probes' filter leaves their cubes ready to sample.
     pub fn reads(self) -> [Use<'a>; 2] {
         self.shadow_maps.map(|it| it.used_as(Access::FragmentRead))
@@ -83,7 +83,7 @@ pub struct PassParams<'a> {
 }
 
 impl<'a> PassParams<'a> {
-    pub fn lit_by(mut self, lighting: Lighting) -> Self {
+    pub fn lit_by(mut self, lighting: ShadingInputs) -> Self {
         self.probe_updates = lighting.probe_updates;
         self
     }

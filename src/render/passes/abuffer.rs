@@ -19,7 +19,7 @@ use crate::gpu::{
 };
 use crate::render::draw::context::{DrawContext, SurfacePipelines};
 use crate::render::draw::cull_result::CullResult;
-use crate::render::draw::params::{Lighting, PassTarget};
+use crate::render::draw::params::{PassTarget, ShadingInputs};
 use crate::render::resources::targets::Targets;
 
 pub const NAME: &str = "transparent";
@@ -166,7 +166,7 @@ impl ABuffer {
         commands: &mut Commands,
         context: &DrawContext,
         culled: &CullResult,
-        lighting: Lighting,
+        lighting: ShadingInputs,
         targets: &Targets,
         band: Band,
     ) -> Result<Layers<'_>> {

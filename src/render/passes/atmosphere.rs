@@ -2,7 +2,7 @@
 
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
-use glam::{DMat4, DVec3, Mat4, Vec3};
+use glam::{DMat4, Mat4, Vec3};
 
 use crate::Result;
 use crate::gpu::{
@@ -42,12 +42,8 @@ impl Globe {
             return None;
         };
         let to_model = instance.transform.inverse();
-        let [width, height] = view.size.map(f64::from);
-        let pixel_to_clip = DMat4::from_translation(DVec3::new(-1.0, -1.0, 0.0))
-            * DMat4::from_scale(DVec3::new(2.0 / width, 2.0 / height, 1.0));
-        let pixel_to_point = DMat4::from_mat3(to_model.matrix3 / KILOMETRE)
-            * view.world_to_clip.as_dmat4().inverse()
-            * pixel_to_clip;
+        let height = f64::from(view.size[1]);
+        let pixel_to_point = DMat4::from_mat3(to_model.matrix3 / KILOMETRE) * view.pixel_to_world();
         let has_backdrop = settings.background.is_some() || settings.transparent_background;
         let to_sun = to_model.transform_vector3(-direction.as_dvec3());
         Some(Self {

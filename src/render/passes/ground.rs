@@ -11,7 +11,7 @@ use crate::gpu::{
     FRAMES_IN_FLIGHT, GraphicsDesc, Load, Pipeline, PipelineLayout, Rendering, SetLayout, shader,
 };
 use crate::render::draw::context::{DrawConstants, DrawContext};
-use crate::render::draw::params::Lighting;
+use crate::render::draw::params::ShadingInputs;
 use crate::render::draw::pipeline_cache::PipelineCache;
 use crate::render::glsl::Spec;
 use crate::render::plan::ground::GpuGround;
@@ -59,7 +59,7 @@ impl GroundPass {
         &mut self,
         commands: &mut Commands,
         context: &DrawContext,
-        lighting: Lighting,
+        lighting: ShadingInputs,
         targets: &mut Targets,
     ) -> Result<()> {
         let has_shadows = context.key.shadows || context.key.sky_shadows;

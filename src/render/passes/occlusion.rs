@@ -3,7 +3,7 @@
 
 use ash::vk::{self, ImageUsageFlags as Usage};
 use bytemuck::{Pod, Zeroable};
-use glam::{DMat4, DVec3, Mat4, Vec2, Vec3, Vec4Swizzles};
+use glam::{Mat4, Vec2, Vec3, Vec4Swizzles};
 
 use crate::Result;
 use crate::gpu::{
@@ -131,12 +131,8 @@ impl OcclusionPass {
 }
 
 fn constants(plan: &FramePlan) -> OcclusionConstants {
-    let view = plan.views.main();
-    let [width, height] = view.size.map(f64::from);
-    let pixel_to_clip = DMat4::from_translation(DVec3::new(-1.0, -1.0, 0.0))
-        * DMat4::from_scale(DVec3::new(2.0 / width, 2.0 / height, 1.0));
     OcclusionConstants {
-        pixel_to_world: (view.world_to_clip.as_dmat4().inverse() * pixel_to_clip).as_mat4(),
+        pixel_to_world: plan.views.main().pixel_to_world().as_mat4(),
         scene_size: plan.scene_size,
         padding: [0; 3],
     }

@@ -7,7 +7,7 @@ use super::culling::{CullMode, Culler};
 use crate::Result;
 use crate::gpu::{Commands, Load};
 use crate::render::draw::context::DrawContext;
-use crate::render::draw::params::{Lighting, PassTarget};
+use crate::render::draw::params::{PassTarget, ShadingInputs};
 use crate::render::resources::targets::Targets;
 
 pub const NAME: &str = "opaque";
@@ -16,7 +16,7 @@ pub fn draw(
     commands: &mut Commands,
     context: &DrawContext,
     culler: &mut Culler,
-    lighting: Lighting,
+    lighting: ShadingInputs,
     targets: &mut Targets,
 ) -> Result<()> {
     let view = context.plan.views.main();

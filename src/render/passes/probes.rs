@@ -10,7 +10,7 @@ use crate::gpu::{
     Commands, Depth, Device, GraphicsDesc, Image, Load, Pipeline, PipelineLayout, shader,
 };
 use crate::render::draw::context::DrawContext;
-use crate::render::draw::params::{Lighting, PassParams, PassTarget};
+use crate::render::draw::params::{PassParams, PassTarget, ShadingInputs};
 use crate::render::draw::pipeline_cache::PipelineCache;
 use crate::render::glsl::Spec;
 use crate::render::plan::draw_list::DrawList;
@@ -52,8 +52,8 @@ impl ProbePass {
         commands: &mut Commands,
         context: &DrawContext,
         culler: &mut Culler,
-        mut lighting: Lighting<'a>,
-    ) -> Result<Lighting<'a>> {
+        mut lighting: ShadingInputs<'a>,
+    ) -> Result<ShadingInputs<'a>> {
         let (plan, probes) = (context.plan, &context.scene.environment.probes);
         let multiview = context.settings.multiview && allows_multiview(commands.device());
         for (update, views) in plan

@@ -12,7 +12,7 @@ use crate::gpu::{
     Attachment, Commands, Descriptor, Device, Image, ImageDesc, Load, Rendering, Sampler, SetLayout,
 };
 use crate::render::draw::context::DrawContext;
-use crate::render::draw::params::{Lighting, PassTarget};
+use crate::render::draw::params::{PassTarget, ShadingInputs};
 use crate::render::plan::draw_list::Draw;
 use crate::render::plan::frame_views::FrameViews;
 use crate::render::plan::request::FrameKind;
@@ -69,6 +69,10 @@ impl ShadowMaps {
         Ok(())
     }
 
+    pub fn drop_casters(&mut self) {
+        (self.lights.casters, self.sky.casters) = (None, None);
+    }
+
     /// Draws some of the sky's views. The first clears the map.
     pub fn draw_sky(
         &self,
@@ -95,11 +99,11 @@ impl ShadowMaps {
         commands: &mut Commands,
         context: &DrawContext,
         culler: &mut Culler,
-    ) -> Result<Lighting<'_>> {
+    ) -> Result<ShadingInputs<'_>> {
         let views = context.plan.views.shadow();
         let tiles = (views, size_of_tiles(views), Load::Clear);
         (self.lights).draw(commands, context, culler, &self.caster_pipeline, tiles)?;
-        Ok(Lighting {
+        Ok(ShadingInputs {
             shadow_maps: [&self.lights.image, &self.sky.image],
             probe_updates: 0,
         })

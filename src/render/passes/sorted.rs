@@ -6,7 +6,7 @@ use super::culling::Culler;
 use crate::Result;
 use crate::gpu::{Commands, Load};
 use crate::render::draw::context::DrawContext;
-use crate::render::draw::params::{Lighting, PassParams, PassTarget};
+use crate::render::draw::params::{PassParams, PassTarget, ShadingInputs};
 use crate::render::plan::draw_list::DrawList;
 use crate::render::resources::targets::Targets;
 
@@ -16,7 +16,7 @@ pub fn draw(
     commands: &mut Commands,
     context: &DrawContext,
     culler: &mut Culler,
-    lighting: Lighting,
+    lighting: ShadingInputs,
     targets: &mut Targets,
 ) -> Result<()> {
     let view = context.plan.views.main();

@@ -15,7 +15,7 @@ use crate::gpu::{
     ImageDesc, Load, Pipeline, PipelineLayout, Rendering, SetLayout, Use, shader,
 };
 use crate::render::draw::context::DrawContext;
-use crate::render::draw::params::{Lighting, PassTarget};
+use crate::render::draw::params::{PassTarget, ShadingInputs};
 use crate::render::draw::pipeline_cache::PipelineCache;
 use crate::render::plan::FramePlan;
 use crate::render::plan::draw_list::Draw;
@@ -77,7 +77,7 @@ impl SubsurfacePass {
         commands: &mut Commands,
         context: &DrawContext,
         culler: &mut Culler,
-        lighting: Lighting,
+        lighting: ShadingInputs,
     ) -> Result<()> {
         let (view, draws) = (
             context.plan.views.main(),

@@ -111,6 +111,15 @@ impl DrawList {
             .filter(|draw| view.frustum.may_see(&draw.bounds))
     }
 
+    pub fn shows_ground(&self, view: &View) -> bool {
+        self.ground.is_some_and(|it| view.frustum.may_see(&it))
+    }
+
+    /// Whether `view` may see anything that a draw could cast its shadow on.
+    pub fn shows_receivers(&self, view: &View) -> bool {
+        self.seen_by(view).next().is_some() || (self.shows_ground(view) && !self.draws.is_empty())
+    }
+
     /// The opaque and masked draws in view, front to back.
     pub fn opaque(&self, view: &View) -> impl Iterator<Item = &Draw> + Clone {
         self.seen_by(view)

@@ -56,7 +56,7 @@ impl FrameViews {
         let Some(&first) = lights.first() else {
             return;
         };
-        if draws.seen_by(&views[0]).next().is_some() {
+        if draws.shows_receivers(&views[0]) {
             let seen = (draws, &views[0]);
             let side = shadow_views::side(lights, pose, camera, seen, max_width, probe.is_some());
             for &light in lights {

@@ -31,7 +31,7 @@ const R2_STEP: Vec2 = Vec2::new(0.754_877_7, 0.569_840_3);
 pub enum Task {
     /// Keep an ordinary frame, for a window to show until the first sampled one.
     Preview,
-    /// Tessellate the shadow casters.
+    /// Tessellate the shadow casters. A window does not, because input would wait for it.
     Casters,
     /// Draw the shadow maps of these directions of the frame's set.
     SkyShadows(Range<u32>),
@@ -120,8 +120,7 @@ impl Progress {
 
     pub fn advance(&mut self) {
         self.task = match self.task {
-            Task::Preview => Task::Casters,
-            Task::Casters => self.sky_shadows_from(0),
+            Task::Preview | Task::Casters => self.sky_shadows_from(0),
             Task::SkyShadows(ref done) => self.sky_shadows_from(done.end),
             Task::Frame if self.sample.frame + 1 < self.sample.frames => {
                 let set = self.sample.set();
@@ -164,7 +163,8 @@ mod tests {
                 Task::Rest => return Some((frames, maps)),
                 Task::Frame => frames += 1,
                 Task::SkyShadows(some) => maps += some.len(),
-                Task::Preview | Task::Casters => {}
+                Task::Preview => assert!(is_for_window),
+                Task::Casters => assert!(!is_for_window),
             }
             progress.advance();
         }

@@ -39,7 +39,7 @@ impl SkySamples {
         let receivers = receivers(request, draws, views);
         self.center = receivers.center();
         self.radius = receivers.half_size().length() / SKY_FADE_START;
-        if draws.seen_by(views.main()).next().is_none() || !self.radius.is_normal() {
+        if !draws.shows_receivers(views.main()) || !self.radius.is_normal() {
             return;
         }
         let longest_side = request.size[0].max(request.size[1]);
@@ -74,10 +74,14 @@ impl SkySamples {
     }
 }
 
-/// A box round what the camera sees, other than the far part of a deep scene.
+/// A box round what the camera sees, other than the far part of a deep scene, or round all that
+/// stands on a ground in view.
 fn receivers(request: &FrameRequest, draws: &DrawList, views: &FrameViews) -> Aabb {
     let (camera, main) = (&views.camera, views.main());
-    // The ground is left out: it casts no shadow, and can look the maps up from outside their sphere.
+    if draws.shows_ground(main) {
+        // Any draw may shadow the ground, which can itself look the maps up from outside their sphere.
+        return draws.bounds();
+    }
     let seen = draws
         .seen_by(main)
         .map(|draw| draw.bounds)

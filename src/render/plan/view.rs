@@ -1,7 +1,7 @@
 //! Points of view. World space is in `f32` with the main camera at its origin, so that precision
 //! is greatest where the picture needs it.
 
-use glam::{Affine3A, DVec3, Mat3, Mat4, Vec2, Vec3, Vec4};
+use glam::{Affine3A, DMat4, DVec3, Mat3, Mat4, Vec2, Vec3, Vec4};
 
 use crate::render::resources::bounds::{Aabb, Frustum};
 use crate::scene::Camera;
@@ -53,6 +53,14 @@ impl View {
             lod.pixels_per_radian *= ORTHOGRAPHIC_EYE_DISTANCE;
         }
         Self::new(0, projection.world_to_clip(), size, lod)
+    }
+
+    /// Takes (x, y, depth, 1), in pixels from the top left, to a homogeneous point of the world.
+    pub fn pixel_to_world(&self) -> DMat4 {
+        let [width, height] = self.size.map(f64::from);
+        let pixel_to_clip = DMat4::from_translation(DVec3::new(-1.0, -1.0, 0.0))
+            * DMat4::from_scale(DVec3::new(2.0 / width, 2.0 / height, 1.0));
+        self.world_to_clip.as_dmat4().inverse() * pixel_to_clip
     }
 
     /// Shifts the picture by a part of a pixel. The frustum stays, and so does what ROAM refines.

@@ -9,6 +9,8 @@ use super::*;
 use crate::demos::ball;
 use crate::envmap::Layout;
 use crate::gpu::testing::gpu;
+use crate::testing::maps::{displaced, heights};
+use crate::testing::shapes;
 
 const TO_SUN: Vec3 = vec3(-0.6, 0.8, 0.0);
 
@@ -54,7 +56,7 @@ fn the_floor_is_as_opaque_as_the_share_of_its_light_that_is_blocked() {
         let errors = traced
             .iter()
             .map(|&(pixel, alpha)| (seen[pixel][3] - alpha).abs());
-        errors.fold(0.0, f32::max)
+        errors.max_by(f32::total_cmp).unwrap()
     };
     for msaa in [1, 4] {
         stage.settings.msaa = msaa;
@@ -103,4 +105,40 @@ fn the_floor_behind_a_near_cascade_is_not_in_shadow() {
     for (pixel, alpha) in traced(&stage.camera, to_sun) {
         assert!((seen[pixel][3] - alpha).abs() < 0.005, "{pixel}");
     }
+}
+
+#[test]
+fn the_shadow_stays_when_its_caster_leaves_the_view() {
+    let (gpu, mut stage) = (gpu(), ball_on_ground(TO_SUN));
+    // From under the ball's side, away from it and down on its shadow.
+    stage.camera = Camera::looking(DVec3::new(1.3, -0.7, 0.0), DVec3::new(1.7, -1.0, 0.0), 5.0);
+    let (mut renderer, middle) = (stage.renderer(&gpu), pixel_at(0.0, 0.0));
+    let mut alpha = |stage: &Stage| stage.shoot(&mut renderer).linear().nth(middle).unwrap()[3];
+    assert!((alpha(&stage) - 0.5).abs() < 0.005, "{}", alpha(&stage));
+
+    // The ball's form factor is its height over the cube of its distance.
+    stage.lights.clear();
+    (stage.settings.lighting, stage.settings.samples) = (Lighting::Occluded, Some(32));
+    let (found, expected) = (alpha(&stage), 1.7_f32.hypot(1.0).powi(-3));
+    assert!((found - expected).abs() < 0.06, "{found}, not {expected}");
+}
+
+#[test]
+fn the_floor_touches_the_displaced_limit_surface() {
+    let height = |stage: &mut Stage| {
+        stage.scene.settings.ground = true;
+        stage.scene.place_ground();
+        stage.scene.settings.ground_disc.unwrap().center.y
+    };
+    let mut stage = Stage::new(Shading::Lit);
+    let slope = displaced(heights(8, |uv| if uv.x < 0.5 { 0.25 } else { 0.5 }));
+    stage.add(square(Vec3::ZERO, 1.0), slope).transform =
+        DAffine3::from_rotation_x(-90_f64.to_radians());
+    assert!((height(&mut stage) - 0.25).abs() < 1e-3);
+
+    stage.add(shapes::cube(), Material::default());
+    assert_eq!(height(&mut stage), -1.0);
+    stage.scene.models[1].surface.subdivision = Some(Subdivision::CatmullClark);
+    // The limit of a face's centre.
+    assert!((height(&mut stage) + 68.0 / 81.0).abs() < 1e-3);
 }

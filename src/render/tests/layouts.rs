@@ -35,7 +35,7 @@ fn rust_and_glsl_agree_on_every_shared_struct() {
     });
     assert_layout!(SHADER, "Frame", GpuFrame {
         pixel_to_ray, background, exposure, light_count, sun_count, sky_sample_count,
-        first_sky_view, sky_center, sky_radius, sky_jitter, sky_samples,
+        first_sky_view, sky_center, sky_radius, sky_jitter, sun_radius, sky_samples,
     });
     assert_layout!(SHADER, "SkySample", GpuSkySample { direction, solid_angle, radiance });
     assert_layout!(SHADER, "View", GpuView {

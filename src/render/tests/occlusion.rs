@@ -6,7 +6,8 @@ use glam::{DAffine3, DVec3, Vec3, vec3};
 
 use super::environment::{finish, generated, under};
 use super::{SIDE, Stage, linear, map, pixel_at, polygon, square};
-use crate::envmap::Layout;
+use crate::demos::ball;
+use crate::envmap::{Layout, Source};
 use crate::gpu::Gpu;
 use crate::gpu::testing::gpu;
 use crate::scene::{Lighting, MapSlot, Material};
@@ -16,6 +17,16 @@ pub(super) fn furnace() -> Stage {
     let mut stage = under(generated(Layout::Cube, 16, |_| Vec3::ONE));
     (stage.settings.lighting, stage.settings.shadows) = (Lighting::Occluded, true);
     stage
+}
+
+const SUN_RADIANCE: f32 = 800.0;
+
+/// A dim sky with a sun of this radius.
+fn sunny(towards: Vec3, radius: f32) -> Source {
+    let is_sun = |at: Vec3| at.angle_between(towards) < radius;
+    generated(Layout::Cube, 64, |at| {
+        Vec3::splat(if is_sun(at) { SUN_RADIANCE } else { 0.1 })
+    })
 }
 
 pub(super) fn clay(albedo: f32) -> Material {
@@ -171,14 +182,7 @@ fn a_wrinkle_that_is_only_in_the_normals_is_dark_and_a_ridge_is_not() {
 fn the_skys_sun_casts_a_shadow_and_keeps_its_power() {
     let (gpu, mut stage) = (gpu(), furnace());
     let towards = vec3(1.5, 0.0, 1.0).normalize();
-    let sky = |at: Vec3| {
-        Vec3::splat(if at.angle_between(towards) < 0.05 {
-            800.0
-        } else {
-            0.1
-        })
-    };
-    stage.scene.environment = Some(generated(Layout::Cube, 64, sky));
+    stage.scene.environment = Some(sunny(towards, 0.05));
     stage.add(square(Vec3::ZERO, 1.2), clay(0.5));
     stage.add(square(vec3(1.5, 0.0, 1.0), 0.25), clay(0.5));
     let shares = share_of_plain(&gpu, &stage);
@@ -191,4 +195,24 @@ fn the_skys_sun_casts_a_shadow_and_keeps_its_power() {
     // The sun turns with the sky.
     stage.settings.environment.rotation = -90.0;
     assert!(share_of_plain(&gpu, &stage)[pixel_at(0.0, 0.0)] > 0.9);
+}
+
+#[test]
+fn a_mirror_shows_a_broad_sun_no_brighter_than_it_is() {
+    let (gpu, mut stage) = (gpu(), furnace());
+    stage.scene.environment = Some(sunny(vec3(0.3, 0.2, 1.0), 0.1));
+    stage.add(ball::cage(16), finish(1.0, 0.0));
+    let light = linear(&stage.picture(&gpu));
+    let peak = light.iter().map(|it| it.y).max_by(f32::total_cmp).unwrap();
+    assert!((0.5..1.1).contains(&(peak / SUN_RADIANCE)), "{peak}");
+}
+
+#[test]
+fn bounced_light_does_not_overflow() {
+    let (gpu, mut stage) = (gpu(), groove(&clay(1.0)));
+    stage.scene.environment = Some(sunny(vec3(1.5, 0.0, 1.0), 0.05));
+    stage.settings.environment.intensity = 1e6;
+    let picture = stage.picture(&gpu);
+    assert!(linear(&picture).iter().all(|it| it.is_finite()));
+    assert!(picture.srgb()[pixel_at(0.1, 0.0)][1] > 250);
 }

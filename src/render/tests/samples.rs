@@ -2,12 +2,14 @@
 
 use glam::{DAffine3, DVec3, Vec3, Vec4, vec3};
 
+use super::environment::finish;
 use super::occlusion::{clay, furnace, groove, share_of_plain};
 use super::{Stage, lamp, linear, paint, pixel_at, square, sun};
 use crate::gpu::testing::gpu;
 use crate::render::{Canvas, Outputs, Picture, Renderer};
-use crate::scene::Shading;
+use crate::scene::{Probe, Shading, Transparency};
 use crate::surface::Subdivision;
+use crate::testing::deformers::rigged;
 use crate::testing::shapes;
 
 #[test]
@@ -82,6 +84,38 @@ fn casters_are_tessellated_once_and_a_picture_has_no_past() {
     }
     assert!(four.srgb() != one.srgb());
     assert!(four.srgb() == stage.picture(&gpu).srgb());
+}
+
+#[test]
+fn samples_work_with_a_probe_glass_a_rig_and_parallel_rays() {
+    let (gpu, mut stage) = (gpu(), furnace());
+    let small_at =
+        |x| DAffine3::from_translation(DVec3::X * x) * DAffine3::from_scale(DVec3::splat(0.3));
+    stage.add(shapes::cube(), finish(1.0, 0.0)).transform = small_at(-0.5);
+    stage
+        .add(rigged(shapes::cube(), 1, 0.2), clay(0.5))
+        .transform = small_at(0.5);
+    stage.scene.models[1].surface.subdivision = Some(Subdivision::CatmullClark);
+    stage.add(square(-0.4 * Vec3::Z, 2.0), clay(0.5));
+    stage.add(square(vec3(0.0, 0.7, 0.5), 0.2), paint(Vec4::W * 0.5));
+    stage.scene.probes.push(Probe {
+        side: 16,
+        ..Probe::new(0..1)
+    });
+    (stage.settings.samples, stage.camera.orthographic) = (Some(2), true);
+    stage.lights.push(sun(vec3(0.0, -0.5, 1.0), 1.0));
+    let mut renderer = stage.renderer(&gpu);
+    for transparency in [Transparency::ABuffer, Transparency::Sorted] {
+        stage.settings.transparency = transparency;
+        let light = linear(&stage.shoot(&mut renderer));
+        assert!(light.iter().all(|it| it.is_finite()));
+        let [open, behind_pane, mirror] =
+            [(0.0, -0.8), (0.0, 0.7), (-0.5, 0.0)].map(|(x, y)| light[pixel_at(x, y)].y);
+        assert!(
+            (0.35..0.7).contains(&(behind_pane / open)) && mirror > 0.8,
+            "{open}, {behind_pane} and {mirror}"
+        );
+    }
 }
 
 /// One frame as a window draws it, and whether another would differ.

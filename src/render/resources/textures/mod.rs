@@ -160,6 +160,14 @@ impl Textures {
         self.storage_mut().streamer.start_picture();
     }
 
+    pub fn biases(&self) -> Vec<u32> {
+        self.storage().streamer.biases()
+    }
+
+    pub fn restore_biases(&mut self, biases: &[u32]) {
+        self.storage_mut().streamer.restore_biases(biases);
+    }
+
     /// Loads all that the finished frame in `slot` lacked, and says whether that was nothing.
     pub fn load_missing(&mut self, slot: usize) -> Result<bool> {
         self.stream(|streamer| streamer.load_missing(slot))

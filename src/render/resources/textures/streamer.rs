@@ -247,6 +247,19 @@ impl Streamer {
         self.rounds = 0;
     }
 
+    /// By pool.
+    pub fn biases(&self) -> Vec<u32> {
+        Vec::from_iter(self.pools.iter().map(|pool| pool.residency.bias()))
+    }
+
+    /// Goes back to what [`Self::biases`] gave earlier in the picture.
+    pub fn restore_biases(&mut self, biases: &[u32]) {
+        for (pool, &bias) in self.pools.iter_mut().zip(biases) {
+            pool.residency.set_bias(bias);
+        }
+        self.rounds = 0;
+    }
+
     /// Loads all that the finished frame in `slot` lacked, and says whether that was nothing.
     pub fn load_missing(&mut self, slot: usize) -> Result<bool> {
         let Some(Feedback {

@@ -7,6 +7,10 @@ use crate::ErrorKind;
 use crate::gpu::testing::gpu;
 use crate::pages::testing::{damage, noise};
 use crate::pages::{SampleKind, Samples};
+use crate::render::testing::level;
+use crate::render::tests::sun;
+use crate::scene::{Displacement, Lighting};
+use crate::testing::maps::displaced;
 
 /// 341 pages of RGBA8, with no channel near black, which is what an unbound page reads as.
 pub fn large_stage(folder: &Path, side: u32, budget_mib: u32) -> Stage {
@@ -95,6 +99,40 @@ fn too_small_a_budget_biases_the_level_and_never_thrashes() {
         );
         assert_eq!(renderer.stats().textures.mip_bias, before.mip_bias);
     }
+}
+
+#[test]
+fn casters_outside_a_close_view_do_not_bias_its_samples() {
+    let (gpu, folder) = (gpu(), tempfile::tempdir().unwrap());
+    let heights = noise([2048; 2], 1, SampleKind::U16);
+    let path = testing::bake(folder.path().join("heights.svt"), heights, Role::Height);
+    // Each face needs a page of its own from the finest level.
+    let mut cage = floor(Vec2::ZERO, Vec2::ONE, 16);
+    for island in cage.uvs.chunks_mut(4) {
+        let middle = island[0].midpoint(island[2]);
+        island
+            .iter_mut()
+            .for_each(|uv| *uv = middle.lerp(*uv, 0.02));
+    }
+    let mut stage = Stage::new(Shading::Lit);
+    stage.add(
+        cage,
+        displaced(Displacement {
+            scale: Some(0.001),
+            ..Displacement::new(file_map(path))
+        }),
+    );
+    stage.camera = overhead(0.06, 0.06, 0.03);
+    stage.lights.push(sun(vec3(0.1, 1.0, 0.0), 1.0));
+    let settings = &mut stage.settings;
+    (settings.lighting, settings.shadows, settings.samples) = (Lighting::Occluded, true, Some(2));
+    (settings.tessellation, settings.texture_budget_mib) = (level(4), 2);
+    let mut renderer = stage.renderer(&gpu);
+    stage.shoot(&mut renderer);
+    let stats = renderer.stats();
+    assert_eq!(stats.textures.mip_bias, 0);
+    let shadow = stats.passes.iter().find(|it| it.name == "shadow").unwrap();
+    assert!(shadow.patches > 0 || !gpu.device().capabilities.pipeline_statistics);
 }
 
 #[test]
