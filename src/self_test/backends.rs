@@ -4,9 +4,9 @@ use glam::{Affine2, DVec3, Vec2};
 
 use super::check::Check;
 use super::report::Case;
-use super::stage::{Fixtures, Stage, unlit};
+use super::stage::{Fixtures, Stage, differing_pixels, unlit};
 use crate::choice::Choice;
-use crate::render::Picture;
+use crate::render::{Canvas, Outputs, Picture};
 use crate::scene::{Camera, MapSlot, Scene, Tessellation, TextureBackend};
 use crate::{Error, Result};
 
@@ -20,6 +20,7 @@ pub const CHECK: Check = Check {
 const SIDE: u32 = 256;
 /// Too little for the knot's maps, so that they stream, and enough for one view of them.
 const BUDGET_MIB: u32 = 24;
+const WINDOW_FRAMES: usize = 8;
 const TEXEL: f32 = 1.0 / 1920.0;
 
 fn run(fixtures: &Fixtures) -> Result<Vec<Case>> {
@@ -37,6 +38,7 @@ fn run(fixtures: &Fixtures) -> Result<Vec<Case>> {
     let has_sparse = fixtures.gpu.device().capabilities.sparse_residency;
     let sparse = has_sparse.then_some(TextureBackend::Sparse);
     let case = |backend| {
+        stream_as_a_window(&mut stage, backend)?;
         let picture = draw(&mut stage, backend)?;
         Ok(Case {
             name: backend.name().to_owned(),
@@ -58,6 +60,15 @@ fn close_up(fixtures: &Fixtures, knot: Scene) -> Result<Stage> {
     Ok(stage)
 }
 
+/// A picture waits for every upload and bind. Here they run beside frames in flight, and the next
+/// picture reads the pages that they leave.
+fn stream_as_a_window(stage: &mut Stage, backend: TextureBackend) -> Result<()> {
+    stage.scene.settings.textures = backend;
+    let (renderer, settings) = (&mut stage.renderer, &stage.scene.settings);
+    let canvas = Canvas::new(renderer.device(), settings.size, Outputs::DisplayAndLinear)?;
+    (0..WINDOW_FRAMES).try_for_each(|_| renderer.frame(&stage.pose, settings, &canvas))
+}
+
 fn draw(stage: &mut Stage, backend: TextureBackend) -> Result<Picture> {
     stage.scene.settings.textures = backend;
     let picture = stage.picture()?;
@@ -68,9 +79,4 @@ fn draw(stage: &mut Stage, backend: TextureBackend) -> Result<Picture> {
             backend.name()
         ))),
     }
-}
-
-fn differing_pixels(a: &Picture, b: &Picture) -> usize {
-    let differ = |(a, b): &(&[u8; 4], &[u8; 4])| a.iter().zip(*b).any(|(a, b)| a.abs_diff(*b) > 2);
-    a.srgb().iter().zip(b.srgb()).filter(differ).count()
 }

@@ -15,6 +15,7 @@ mod stage;
 mod tests;
 mod timestamps;
 mod transparency;
+mod winding;
 
 use self::check::Check;
 use self::report::Report;
@@ -22,9 +23,10 @@ use self::stage::Fixtures;
 use crate::Result;
 use crate::gpu::Gpu;
 
-const CHECKS: [Check; 7] = [
+const CHECKS: [Check; 8] = [
     open_edges::CHECK,
     leaks::CHECK,
+    winding::CHECK,
     backends::CHECK,
     transparency::CHECK,
     probes::CHECK,

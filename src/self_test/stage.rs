@@ -157,3 +157,8 @@ impl Stage {
         Ok(self.picture()?.linear().zip(0..).filter(is_wrong).count())
     }
 }
+
+pub fn differing_pixels(a: &Picture, b: &Picture) -> usize {
+    let differ = |(a, b): &(&[u8; 4], &[u8; 4])| a.iter().zip(*b).any(|(a, b)| a.abs_diff(*b) > 2);
+    a.srgb().iter().zip(b.srgb()).filter(differ).count()
+}

@@ -5,10 +5,10 @@ use std::time::Instant;
 use super::check::Check;
 use super::report::Case;
 use super::stage::{Fixtures, Stage};
-use crate::Result;
 use crate::render::{Canvas, Outputs};
 use crate::scene::Tessellation;
 use crate::surface::Subdivision;
+use crate::{Error, Result};
 
 pub const CHECK: Check = Check {
     name: "timestamps",
@@ -69,7 +69,8 @@ fn time_frames(stage: &mut Stage, level: u32) -> Result<Vec<Timing>> {
         let clock = start.elapsed().as_secs_f64() * 1e3;
         let passes = renderer.stats().passes;
         let opaque = passes.iter().find(|pass| pass.name == "opaque");
-        let timestamps = opaque.map_or(0.0, |pass| pass.milliseconds);
+        let opaque = opaque.ok_or_else(|| Error::device("the opaque pass was not timed"))?;
+        let timestamps = opaque.milliseconds;
         Ok(Timing { clock, timestamps })
     };
     (0..FRAMES).map(time_frame).collect()

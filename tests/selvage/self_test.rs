@@ -15,7 +15,7 @@ fn the_self_test_passes_with_no_files_and_each_control_fails() {
     let stderr = String::from_utf8_lossy(&output.stderr);
     let report: Value = serde_json::from_slice(&output.stdout).expect(&stderr);
     let checks = report["checks"].as_array().unwrap();
-    assert_eq!(checks.len(), 7);
+    assert_eq!(checks.len(), 8);
     for check in checks {
         // A busy machine can upset this one, but not make it an error.
         if check["name"] == "timestamps" {
