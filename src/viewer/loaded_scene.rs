@@ -44,6 +44,8 @@ const LIVE_KEYS: &[&str] = &[
     "metallic",
     "opacity",
     "normal-scale",
+    "displacement-scale",
+    "displacement-mid",
     "specular",
     "clearcoat",
     "clearcoat-roughness",
@@ -216,8 +218,15 @@ impl LoadedScene {
         // Muting has gone into the factor.
         let is_under_mute = (options.base_color.is_some() && is_muted(MapSlot::Color))
             || (options.sheen_color.is_some() && is_muted(MapSlot::SheenColor));
+        // Only a load knows the alpha mode that the material had.
+        let ends_blending = setting.name == "opacity" && setting.text.parse() == Ok(1.0_f32);
+        // A texture holds the sample that stands in for its missing tiles.
+        let heights = self.scene.materials[material].map(MapSlot::Displacement);
+        let lacks_tiles = heights.is_some_and(|it| !it.missing_tiles.is_empty());
         if !LIVE_KEYS.contains(&setting.name.as_str())
+            || (setting.name.starts_with("displacement") && lacks_tiles)
             || is_under_mute
+            || ends_blending
             || MapSlot::ALL.into_iter().any(replaces_map)
         {
             return Ok(false);

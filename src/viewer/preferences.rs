@@ -111,12 +111,13 @@ impl Store {
             return;
         };
         let before = match read(path) {
-            Err(Fault::NotOurs(_)) => return,
-            read => read.ok(),
+            // Someone may be editing it, and the next window sets a damaged one aside.
+            Err(_) => return,
+            Ok(stored) => stored,
         };
-        let mut after = before.clone().unwrap_or_else(|| self.stored.clone());
+        let mut after = before.clone();
         edit(&mut after);
-        if before.as_ref() != Some(&after)
+        if before != after
             && let Err(error) = write(path, &after)
         {
             log::info!("the viewer's settings are not kept: {error}");

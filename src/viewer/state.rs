@@ -251,7 +251,7 @@ impl State {
             Some(earlier) => {
                 loaded.continue_from(&earlier);
                 let (scene, renderer) = (earlier.scene, earlier.renderer);
-                if self.rereads {
+                if self.rereads && scene.held_back.is_empty() {
                     self.review.previous = Some(Box::new(Prepared { scene, renderer }));
                 }
             }

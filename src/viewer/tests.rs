@@ -263,6 +263,8 @@ fn sliders_need_no_reload_and_outlast_one_that_is_under_way() {
                 .act(Action::SetInMaterial(1, Setting::new("roughness", value)));
         };
         slide(bench, 0.25);
+        let scale = Setting::new("displacement-scale", 0.05);
+        bench.state.act(Action::SetInMaterial(1, scale));
         assert!(bench.state.notices.loading.is_none());
         bench.state.act(Action::Reload);
         slide(bench, 0.75);

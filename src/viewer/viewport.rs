@@ -7,9 +7,9 @@ use egui::{Rect, TextureFilter};
 use super::coarsening::Coarsening;
 use super::comparison::Version;
 use super::state::State;
-use crate::Result;
 use crate::render::{CageLines, Overlay, OverlayImage, Placement, Renderer};
 use crate::scene::{Pose, Settings, Shading};
+use crate::{ErrorKind, Result};
 
 /// In points.
 const CAGE_WIDTH: f32 = 1.0;
@@ -131,12 +131,18 @@ impl Viewport {
             scene: &loaded.scene,
             width: CAGE_WIDTH * scale / divisor as f32,
         });
-        let drew = (self.main).update(
-            overlay,
-            &mut loaded.renderer,
-            subject(pose, settings),
-            cages,
-        )?;
+        let subject = subject(pose, settings);
+        let drew = match (self.main).update(overlay, &mut loaded.renderer, subject, cages) {
+            // A point cache or a tile is being written again, and a reload will follow.
+            Err(error) if error.kind() == ErrorKind::Input => {
+                self.main = KeptPicture::default();
+                if state.notices.error != Some(error.to_string()) {
+                    state.notices.report(&error);
+                }
+                false
+            }
+            drew => drew?,
+        };
         self.whole_frame_began = (drew && divisor == 1).then_some(began);
 
         // The files of an earlier version may be gone, and the scene itself is none the worse.
