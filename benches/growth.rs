@@ -15,7 +15,7 @@ use support::{Result, bench, is_wanted, number, selvage};
 
 const GROWTH_LIMIT: f64 = 15.0;
 /// Straight down on the ground's corner, of which it sees about 40x22 units.
-const VIEW: &str = "--eye 25,35,-25.1 --target 25,0,-25 --msaa 1";
+const VIEW: &str = "--eye 25,35,-25.1 --target 25,0,-25 --msaa 1 --lighting plain";
 
 /// Writes the input of some size, and returns the words that name it.
 type Maker = fn(&Path, u32) -> Result<String>;

@@ -44,9 +44,13 @@ pub fn run(command: &mut Command) -> Result<Vec<u8>> {
     }
 }
 
-/// The summary of `selvage bench`.
+/// The summary of `selvage bench`, under plain lighting unless `words` choose another.
 pub fn bench(folder: &Path, words: &str) -> Result<Value> {
-    let printed = run(&mut selvage(folder, &format!("bench --json {words}")))?;
+    let mut command = selvage(folder, &format!("bench --json {words}"));
+    if !words.contains("--lighting") {
+        command.args(["--lighting", "plain"]);
+    }
+    let printed = run(&mut command)?;
     Ok(serde_json::from_slice(&printed)?)
 }
 

@@ -136,8 +136,7 @@ impl Head {
     pub fn throughput(&self) -> Result<()> {
         for options in ["", "--no-shadows --msaa 1", "--shading unlit --msaa 1"] {
             let contenders = [PLAIN.into(), displaced("--tess-level 8")];
-            let runs =
-                self.race(contenders.map(|input| format!("{input} --lighting plain {options}")))?;
+            let runs = self.race(contenders.map(|input| format!("{input} {options}")))?;
             let [plain, tessellated] = runs.map(|run| {
                 let triangles = ["shadow", "opaque"].map(|name| of_pass(&run, name, "/triangles"));
                 triangles.iter().sum::<f64>() / gpu_time(&run) / 1e3
@@ -172,7 +171,7 @@ impl Head {
             ),
         ];
         for (name, plain, occluded) in pairs {
-            let [plain, occluded] = self.race([plain + " --lighting plain", occluded])?;
+            let [plain, occluded] = self.race([plain, occluded + " --lighting occluded"])?;
             println!(
                 "{name:<14}plain {:.0} ms, occluded {:.0} ms ({:.2}x), of which the pass takes {:.0}",
                 gpu_time(&plain),

@@ -23,7 +23,8 @@ const MEMORY_LIMIT_MB: f64 = 500.0;
 /// The last quarter of a flight may peak this much above the second.
 const GROWTH_LIMIT: f64 = 1.1;
 const FRAMES: usize = 96;
-const RENDER: &str = "render ground.obj --subdivision none -o frame_##.png --stats stats.json";
+const RENDER: &str =
+    "render ground.obj --lighting plain --subdivision none -o frame_##.png --stats stats.json";
 
 fn read_stats(folder: &Path) -> Result<Value> {
     Ok(serde_json::from_slice(&fs::read(

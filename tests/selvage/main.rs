@@ -11,6 +11,7 @@ mod fit;
 mod folders;
 mod gltf;
 mod layers;
+mod lighting;
 #[cfg(target_os = "linux")]
 mod limits;
 mod odd_files;

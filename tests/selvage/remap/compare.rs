@@ -38,12 +38,16 @@ pub fn views(folder: &Folder, scene: &str, distances: &[f32], options: &str) -> 
         "[[camera.path]]\ntime = {count}\neye = [9, 0, 0]\ntarget = [0, 0, 0]"
     )
     .unwrap();
+    let size = if options.contains("--size") {
+        ""
+    } else {
+        "--size 160x160"
+    };
     let filmed = scene.replace(".toml", "-views.toml");
     folder.write(&filmed, text);
-    let common =
-        "-o view_##.png --size 160x160 --lighting plain --msaa 1 --background 00ff00 --fps 1";
+    let common = "-o view_##.png --lighting plain --msaa 1 --background 00ff00 --fps 1";
     let words = format!(
-        "render {filmed} {common} --frames 0..{} {options}",
+        "render {filmed} {common} {size} --frames 0..{} {options}",
         count - 1
     );
     folder.selvage(&words).succeeds();
