@@ -30,7 +30,9 @@ install_rust_linters() {
     { cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1 && return
     if command -v rustup >/dev/null; then
         rustup component add rustfmt clippy
-    else
+    elif is_debian_13; then
         install_backports rustfmt rust-clippy
+    else
+        install_packages rustfmt rust-clippy
     fi
 }
