@@ -46,6 +46,8 @@ def standard_text(package: Package) -> str:
     terms = package["license"] or ""
     if "Apache-2.0" in terms:
         return read(Path("LICENSE-APACHE"))
+    if terms == "BSL-1.0":
+        return "Boost Software License 1.0, which asks for no notice in machine code."
     if "MIT" in terms and package["authors"]:
         permission = read(Path("LICENSE-MIT")).partition("Permission")
         return f"Copyright (c) {', '.join(package['authors'])}\n\n{permission[1]}{permission[2]}"
