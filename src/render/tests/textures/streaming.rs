@@ -126,7 +126,8 @@ fn casters_outside_a_close_view_do_not_bias_its_samples() {
     stage.lights.push(sun(vec3(0.1, 1.0, 0.0), 1.0));
     let settings = &mut stage.settings;
     (settings.lighting, settings.shadows, settings.samples) = (Lighting::Occluded, true, Some(2));
-    (settings.tessellation, settings.texture_budget_mib) = (level(4), 2);
+    // The frames alone need just over 2 MiB of sparse pages, and whole casters several times that.
+    (settings.tessellation, settings.texture_budget_mib) = (level(4), 3);
     let mut renderer = stage.renderer(&gpu);
     stage.shoot(&mut renderer);
     let stats = renderer.stats();
