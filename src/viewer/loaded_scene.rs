@@ -17,13 +17,12 @@ use crate::formats::scene_file::save_view;
 use crate::options::values::{Direction, FrameCount, Size};
 use crate::options::{MaterialOptions, Overrides};
 use crate::render::{Renderer, WINDOW_SAMPLES};
-use crate::scene::{MapSlot, Pose, Scene};
+use crate::scene::{Lighting, MapSlot, Pose, Scene};
 use crate::surface::Subdivision;
 
 /// The flags that act on the next frame. Any other needs the scene loaded again.
 const LIVE_FLAGS: &[&str] = &[
     "shading",
-    "lighting",
     "samples",
     "exposure",
     "tone-map",
@@ -195,7 +194,10 @@ impl LoadedScene {
 
     /// Says whether the flag could be set with no reload.
     pub fn set(&mut self, setting: &Setting) -> Result<bool> {
-        if !LIVE_FLAGS.contains(&setting.name.as_str()) {
+        // Samples can end plain lighting, which also chose the maps and lobes that were loaded.
+        let may_end_plain =
+            setting.name == "samples" && self.scene.settings.lighting == Lighting::Plain;
+        if !LIVE_FLAGS.contains(&setting.name.as_str()) || may_end_plain {
             return Ok(false);
         }
         self.request.set(setting)?;
@@ -220,11 +222,14 @@ impl LoadedScene {
             || (options.sheen_color.is_some() && is_muted(MapSlot::SheenColor));
         // Only a load knows the alpha mode that the material had.
         let ends_blending = setting.name == "opacity" && setting.text.parse() == Ok(1.0_f32);
-        // A texture holds the sample that stands in for its missing tiles.
+        // Loading fills missing tiles, lays the ground and measures a sculpt, all by the heights.
         let heights = self.scene.materials[material].map(MapSlot::Displacement);
-        let lacks_tiles = heights.is_some_and(|it| !it.missing_tiles.is_empty());
+        let settings = &self.scene.settings;
+        let load_uses_heights = heights.is_some_and(|it| !it.missing_tiles.is_empty())
+            || (settings.ground && settings.ground_height.is_none())
+            || self.scene.sculpt.is_some();
         if !LIVE_KEYS.contains(&setting.name.as_str())
-            || (setting.name.starts_with("displacement") && lacks_tiles)
+            || (setting.name.starts_with("displacement") && load_uses_heights)
             || is_under_mute
             || ends_blending
             || MapSlot::ALL.into_iter().any(replaces_map)
